@@ -1,0 +1,105 @@
+"""What all our algorithms share: identity, help, and turning the core's errors into messages."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import Cancelled, KfsError
+from ..core.files import RESOURCES
+from ..core.i18n import mark, tr
+from .job import Job
+
+GROUPS = {
+    "import": mark("Import"),
+    "tests": mark("Field tests"),
+    "mapping": mark("Mapping and review"),
+    "soil": mark("Soil curves"),
+}
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+class KfsAlgorithm(QgsProcessingAlgorithm):
+    """A subclass sets the class attributes, and writes `define` and `execute`.
+
+    Its icon is `resources/icons/<key>.svg`.
+    """
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    group_key: ClassVar[str]
+    #: The paragraphs of the help, in plain text, each passed through `mark`.
+    paragraphs: ClassVar[tuple[str, ...]]
+
+    def define(self) -> list[Any]:
+        """The parameters, in the order shown."""
+        raise NotImplementedError
+
+    def execute(self, job: Job) -> dict[str, Any] | None:
+        """Do the work, hand layers and files to `job`, and return any other outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def groupId(self) -> str:
+        return self.group_key
+
+    def group(self) -> str:
+        return tr(GROUPS[self.group_key])
+
+    def icon(self) -> QIcon:
+        return icon(self.key)
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icons" / f"{self.key}.svg")
+
+    def shortHelpString(self) -> str:
+        return "".join(f"<p>{escape(tr(text), quote=False)}</p>" for text in self.paragraphs)
+
+    def createInstance(self) -> KfsAlgorithm:
+        return type(self)()
+
+    def initAlgorithm(self, _configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.define():
+            self.addParameter(parameter)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        return super().checkParameterValues(self._with_default_outputs(parameters), context)
+
+    def _with_default_outputs(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """QGIS falls back on the default of an input, but not on that of an output."""
+        outputs = self.destinationParameterDefinitions()
+        return {**{o.name(): o.defaultValue() for o in outputs if o.defaultValue()}, **parameters}
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        parameters = self._with_default_outputs(parameters)
+        try:
+            with Job(self, parameters, context, feedback or QgsProcessingFeedback()) as job:
+                values = self.execute(job) or {}
+                return {**values, **job.commit()}
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except KfsError as error:
+            raise QgsProcessingException(str(error)) from None

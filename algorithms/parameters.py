@@ -1,0 +1,129 @@
+"""Short constructors for Processing parameters. Labels come translated."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ..core.formats.units import UNITS
+from ..core.i18n import mark, tr
+
+TABLE = QgsProcessing.SourceType.TypeVector
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+
+#: By dimension, the parameter that gives the unit of columns whose header names none.
+UNIT_PARAMETERS = {
+    "length": ("LENGTH_UNIT", mark("Unit of lengths and levels")),
+    "area": ("AREA_UNIT", mark("Unit of areas")),
+    "volume": ("VOLUME_UNIT", mark("Unit of volumes")),
+    "time": ("TIME_UNIT", mark("Unit of elapsed times")),
+    "flow": ("FLOW_UNIT", mark("Unit of flows")),
+    "conductivity": ("K_UNIT", mark("Unit of conductivities")),
+    "per_length": ("ALPHA_UNIT", mark("Unit of α")),
+    "suction": ("SUCTION_UNIT", mark("Unit of suction")),
+    "fraction": ("THETA_UNIT", mark("Unit of water content")),
+}
+
+
+def advanced(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def source(name: str, label: str, kind: Any = TABLE, *, optional: bool = False) -> Any:
+    return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+
+
+def field(name: str, label: str, parent: str, default: str | None = None) -> Any:
+    return QgsProcessingParameterField(name, label, default, parent, optional=True)
+
+
+def number(
+    name: str,
+    label: str,
+    default: float | None = None,
+    *,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    integer: bool = False,
+    required: bool = False,
+    decimals: int | None = None,
+) -> Any:
+    """A number; optional when it has no default. Conductivities need about 12 `decimals`."""
+    types = QgsProcessingParameterNumber.Type
+    parameter = QgsProcessingParameterNumber(
+        name,
+        label,
+        types.Integer if integer else types.Double,
+        default,
+        optional=default is None and not required,
+    )
+    if minimum is not None:
+        parameter.setMinimum(minimum)
+    if maximum is not None:
+        parameter.setMaximum(maximum)
+    if decimals is not None:
+        parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return parameter
+
+
+def choice(name: str, label: str, options: Sequence[str]) -> Any:
+    """One of some strings; the first is the default."""
+    return QgsProcessingParameterEnum(
+        name, label, list(options), defaultValue=options[0], usesStaticStrings=True
+    )
+
+
+def flag(name: str, label: str, default: bool) -> Any:
+    return QgsProcessingParameterBoolean(name, label, default)
+
+
+def text(name: str, label: str) -> Any:
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def sink(name: str, label: str, kind: Any = TABLE, *, optional: bool = False) -> Any:
+    return QgsProcessingParameterFeatureSink(
+        name,
+        label,
+        kind,
+        None if optional else QgsProcessing.TEMPORARY_OUTPUT,
+        optional=optional,
+        createByDefault=not optional,
+    )
+
+
+def file_output(name: str, label: str, extension: str, *, optional: bool = False) -> Any:
+    return QgsProcessingParameterFileDestination(
+        name,
+        label,
+        f"{extension.upper()} (*.{extension})",
+        None if optional else QgsProcessing.TEMPORARY_OUTPUT,
+        optional=optional,
+        createByDefault=not optional,
+    )
+
+
+def reading_options(*dimensions: str) -> list[Any]:
+    """The options that `Job.read_options` collects, with a unit for each of these dimensions."""
+    units = [
+        choice(UNIT_PARAMETERS[key][0], tr(UNIT_PARAMETERS[key][1]), list(UNITS[key]))
+        for key in dimensions
+    ]
+    columns = text("COLUMNS", tr("Your own column names, as radius=R; flow=Q"))
+    return [advanced(parameter) for parameter in (*units, columns)]

@@ -1,0 +1,1 @@
+"""The analysis core. It imports neither qgis, Qt nor pyplot, and works in SI."""

@@ -1,0 +1,1 @@
+"""matplotlib figures and HTML pages, shared by the dock and the reports."""

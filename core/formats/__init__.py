@@ -1,0 +1,1 @@
+"""Units, tables and the file formats that feed them."""

@@ -1,0 +1,60 @@
+"""A table as it was found, and the columns that we write."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+
+#: Output columns by field name. Numbers are arrays (NaN is NULL); text is a list.
+Columns = dict[str, Union[np.ndarray, list[str]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Headers and untouched cells, column by column. An empty cell is None."""
+
+    headers: Sequence[str]
+    cells: Sequence[Sequence[Any]]
+    name: str = ""
+    #: What the user calls each row: its line in a file, say. Counted from 1 when absent.
+    row_numbers: Sequence[int] | None = None
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:
+        return cls(list(columns), list(columns.values()), name)
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]], name: str = "") -> Table:
+        headers = list(dict.fromkeys(header for row in rows for header in row))
+        return cls(headers, [[row.get(header) for row in rows] for header in headers], name)
+
+    def __len__(self) -> int:
+        return len(self.cells[0]) if self.cells else 0
+
+    def row_number(self, index: int) -> int:
+        return index + 1 if self.row_numbers is None else self.row_numbers[index]
+
+
+def make_room(headers: Sequence[str], added: Sequence[str]) -> list[str]:
+    """Rename the input fields that would clash with added ones, so that neither is lost.
+
+    >>> make_room(["id", "Status"], ["kfs", "status"])
+    ['id', 'Status_in']
+    """
+    reserved = {name.lower() for name in added}
+    taken = reserved | {header.lower() for header in headers}
+    names = []
+    for header in headers:
+        name, attempt = header, 0
+        if header.lower() in reserved:
+            while name.lower() in taken:
+                attempt += 1
+                suffix = "_in" if attempt == 1 else f"_in{attempt}"
+                name = header[: 10 - len(suffix)] + suffix  # a shapefile allows ten characters
+            taken.add(name.lower())
+        names.append(name)
+        reserved.add(name.lower())
+    return names

@@ -1,0 +1,1 @@
+"""Field tests: one module a family, and one registry of them."""

@@ -1,0 +1,1 @@
+"""Reach statistics, screening and test planning."""

@@ -1,0 +1,1 @@
+"""Retention models, their fitting, and flow solvers."""

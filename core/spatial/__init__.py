@@ -1,0 +1,1 @@
+"""The levee frame, variograms, kriging, simulation and raster writing."""
