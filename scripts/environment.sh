@@ -8,7 +8,7 @@ KFS_LINKS="$KFS_CACHE/links/$(printf %s "$KFS_ROOT" | cksum | cut -d' ' -f1)"
 mkdir -p "$KFS_LINKS"
 [ -e "$KFS_LINKS/kfs_mapper" ] || ln -sfn "$KFS_ROOT" "$KFS_LINKS/kfs_mapper"
 
-export PYTHONPATH="$KFS_LINKS:/usr/share/qgis/python/plugins${PYTHONPATH:+:$PYTHONPATH}"
+export PYTHONPATH="$KFS_LINKS:$KFS_ROOT/tests:/usr/share/qgis/python/plugins${PYTHONPATH:+:$PYTHONPATH}"
 export QT_QPA_PLATFORM="${QT_QPA_PLATFORM:-offscreen}"
 export QGIS_PREFIX_PATH=/usr
 
