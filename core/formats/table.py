@@ -8,6 +8,10 @@ from typing import Any, Union
 
 import numpy as np
 
+from ..i18n import tr
+
+SHAPEFILE_NAME_BYTES = 10
+
 #: Output columns by field name. Numbers are arrays (NaN is NULL); text is a list.
 Columns = dict[str, Union[np.ndarray, list[str]]]
 
@@ -21,6 +25,8 @@ class Table:
     name: str = ""
     #: What the user calls each row: its line in a file, say. Counted from 1 when absent.
     row_numbers: Sequence[int] | None = None
+    #: Whether the format cuts headers short, as a shapefile does.
+    cut_headers: bool = False
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:
@@ -33,6 +39,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.cells[0]) if self.cells else 0
+
+    @property
+    def title(self) -> str:
+        """What to call the table at the start of a message."""
+        return self.name or tr("The table")
 
     def row_number(self, index: int) -> int:
         return index + 1 if self.row_numbers is None else self.row_numbers[index]
@@ -53,7 +64,7 @@ def make_room(headers: Sequence[str], added: Sequence[str]) -> list[str]:
             while name.lower() in taken:
                 attempt += 1
                 suffix = "_in" if attempt == 1 else f"_in{attempt}"
-                name = header[: 10 - len(suffix)] + suffix  # a shapefile allows ten characters
+                name = header[: SHAPEFILE_NAME_BYTES - len(suffix)] + suffix
             taken.add(name.lower())
         names.append(name)
         reserved.add(name.lower())
