@@ -15,10 +15,14 @@ from ..formats.columns import Column, Parsed, read_columns
 from ..formats.table import Columns, Table
 from ..i18n import mark, tr
 from .models import SoilModel, VanGenuchten
+from .slope import SlopeModel
 
-MODELS: dict[str, Any] = {"vg": VanGenuchten}
+MODELS: dict[str, Any] = {"vg": VanGenuchten, "slope": SlopeModel}
 #: Each model's parameters, with the short names that the correlation fields use.
-PARAMETERS = {"vg": {"theta_s": "ts", "theta_r": "tr", "alpha": "a", "n": "n"}}
+PARAMETERS = {
+    "vg": {"theta_s": "ts", "theta_r": "tr", "alpha": "a", "n": "n"},
+    "slope": {"theta_s": "ts", "theta_r": "tr", "phi_0": "p0", "phi_p": "pp", "slope_c": "c"},
+}
 
 ZONE = Column("zone", mark("Zone"), "id", aliases=("ゾーン", "ゾーン名", "区分"))
 BRANCH = Column(
@@ -44,6 +48,7 @@ _COLUMNS = (
     Column("theta_r", "θr", dimension="fraction", aliases=("θr", "残留体積含水率")),
     Column("alpha", "α", dimension="per_length", aliases=("α",)),
     Column("n", "n"),
+    *(Column(name, name) for name in ("phi_0", "phi_p", "slope_c")),
     Column("alpha_star", "α*", dimension="per_length"),
     Column("rmse", "RMSE"),
     Column("aic", "AIC"),
