@@ -70,9 +70,9 @@ def _value(test: FieldTest, wanted: Input, work: Working) -> Any:
         if wanted.required and not wanted.or_readings:
             raise InputError(tr("{field}: is missing.", field=name))
         return wanted.default
-    if COLUMNS[name].kind == "choice":
-        if value not in COLUMNS[name].choices:
-            raise InputError(not_one_of(name, value))
+    if COLUMNS[name].kind == "choice" and value not in COLUMNS[name].choices:
+        raise InputError(not_one_of(name, value))
+    if COLUMNS[name].kind != "number":
         return value
     _check_limits(name, value, wanted)
     if not wanted.usual[0] <= value <= wanted.usual[1]:

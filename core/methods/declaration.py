@@ -56,6 +56,8 @@ class Method:
     #: The reading columns of which it takes one, in order of preference.
     readings: tuple[str, ...] = ()
     needs_readings: bool = False
+    #: A further reading column that it needs, to tell its stages apart.
+    stage_column: str = ""
     regime: str = FIELD_SATURATED
     #: Its name in JGS 1319, section 8 c); empty for a method outside that standard.
     standard: str = ""

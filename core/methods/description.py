@@ -23,6 +23,8 @@ def describe(method: Method) -> str:
         sentences.append(tr("Readings: one of {fields}.", fields=readings))
     elif readings:
         sentences.append(tr("Readings in place of flow: one of {fields}.", fields=readings))
+    if method.stage_column:
+        sentences.append(tr("The readings' {field} marks the stages.", field=method.stage_column))
     return " ".join(sentences)
 
 

@@ -29,9 +29,12 @@ def ellipsoid_factor(length: float, radius: float, anisotropy: float) -> float:
     return 2 * math.pi * length / math.asinh(math.sqrt(anisotropy) * length / (2 * radius))
 
 
-def check_pit(test: FieldTest, work: Working, head: float) -> None:
-    """The source's conditions for even the order of magnitude to be right."""
-    radius, depth = test["radius"], test.get("depth", head)
+def check_pit(test: FieldTest, work: Working, head: float, fullest: float) -> None:
+    """The source's conditions for even the order of magnitude to be right.
+
+    `head` is the depth of water while K was measured, and `fullest` the greatest in the test.
+    """
+    radius, depth = test["radius"], test.get("depth", fullest)
     if round(depth, 9) < 0.5:
         work.warn(tr("depth: the pit is {depth:.3g} m deep, under 0.5 m.", depth=depth))
     if round(depth / (2 * radius), 9) < 4:
@@ -46,7 +49,7 @@ def check_pit(test: FieldTest, work: Working, head: float) -> None:
                 ratio=head / radius,
             )
         )
-    check_open_hole(test, work, head)
+    check_open_hole(test, work, fullest)
     check_water_table(test, work, head, warn_within=1.0)
     work.note(tr("A pit test gives only an order of magnitude, and reads high."))
     if "depth" not in test.values:
@@ -65,7 +68,7 @@ def place_section(test: FieldTest, work: Working) -> None:
 
 
 def _pit(test: FieldTest, work: Working) -> float:
-    check_pit(test, work, test["head"])
+    check_pit(test, work, test["head"], test["head"])
     return from_factor(test, work, ellipsoid_factor(test["head"], test["radius"], test["aniso"]))
 
 

@@ -1,15 +1,224 @@
-"""The steady flow of a constant-head test."""
+"""The steady flow of a constant-head test, from its flow, volume or tank readings."""
 
 from __future__ import annotations
 
+import math
+from typing import Callable
+
+import numpy as np
+
 from ..errors import InputError
 from ..i18n import tr
+from .declaration import FLOW_READINGS
+from .lines import Line, first_straight, fit_mean, fit_slope, window_starts
 from .model import FieldTest, Working
+from .series import (
+    in_window,
+    median,
+    noise_level,
+    ordered_series,
+    pick_column,
+    record_window,
+    resolution,
+    running_median,
+)
+from .traces import FlowTrace
+
+#: The windows that are tried, as trailing shares of the test's duration.
+_SHARES = (0.5, 0.4, 0.3, 0.2)
+#: The flow has settled if, at its last rate of change, half the test's duration would change it
+#: by less than this.
+_SETTLED = 0.05
+#: A logger's intervals are pooled into about this many points for the plot.
+_PLOTTED = 60
 
 
 def steady_flow(test: FieldTest, work: Working) -> float:
-    """The test's steady flow in m³/s."""
-    if "flow" not in test.values:
-        raise InputError(tr("{field}: is missing.", field="flow"))
-    work.details.update(head_used=test["head"], flow_used=test["flow"])
-    return test["flow"]
+    """The steady flow in m³/s: the test's own `flow` if it has one, or else from its readings."""
+    if "flow" in test.values:
+        flow = test["flow"]
+        if test.readings is not None:
+            _compare_with_readings(test, work)
+    else:
+        trace = work.trace = find_steady(test, work)
+        flow = require_flow(trace)
+        record_window(work, *trace.window, trace.count)
+        work.details["drift"] = trace.drift
+        work.scatter(trace.relative_error)
+    work.details.update(head_used=test["head"], flow_used=flow)
+    return flow
+
+
+def require_flow(trace: FlowTrace) -> float:
+    if not trace.steady > 0 or trace.relative_error > 0.5:
+        raise InputError(
+            tr(
+                "The readings show no flow from {start:g} to {end:g} s. If they go on after the "
+                "test ended, set fit_to.",
+                start=trace.window[0],
+                end=trace.window[1],
+            )
+        )
+    return trace.steady
+
+
+def _compare_with_readings(test: FieldTest, work: Working) -> None:
+    work.note(tr("The flow is the one in the tests table, not one from the readings."))
+    try:
+        work.trace = find_steady(test, Working(work.settings))
+    except InputError:
+        return
+    if abs(work.trace.steady / test["flow"] - 1) > 0.2:
+        work.warn(
+            tr(
+                "flow: is {given:.3g} m³/s, but the readings give {found:.3g} m³/s.",
+                given=test["flow"],
+                found=work.trace.steady,
+            )
+        )
+
+
+def find_steady(test: FieldTest, work: Working, among: np.ndarray | None = None) -> FlowTrace:
+    """Find the steady flow in the test's readings, or in those with the indices `among`."""
+    readings, name = pick_column(test, FLOW_READINGS)
+    if name == "tank" and "tank_area" not in test.values:
+        raise InputError(tr("tank_area: is missing, and is needed for tank readings."))
+    time, values = ordered_series(readings, name, work, among, refills=name != "flow")
+    if name == "flow":
+        return _from_rates(test, work, time, values)
+    return _from_totals(test, work, time, values * (test["tank_area"] if name == "tank" else 1.0))
+
+
+def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarray) -> FlowTrace:
+    kept = in_window(test, time, 1)
+    breaks = np.zeros(len(time), bool)
+    if "fit_from" not in test.values and kept.sum() >= 8:
+        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0)
+        kept &= ~breaks
+    times, flows = time[kept], flow[kept]
+    line = _settle(test, work, times, lambda first: fit_mean(times, flows, first), 3)
+    used = kept & (time >= times[line.first])
+    return _trace(line, times[line.first :], time, flow, used, time[breaks], work)
+
+
+def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.ndarray) -> FlowTrace:
+    inside = in_window(test, time, 2)
+    steps, spans = np.diff(total), np.diff(time)
+    # A tank's level falls and a meter rises, but a scale may be numbered either way.
+    if _direction(total) < 0:
+        total, steps = -total, -steps
+    sound = spans > 0
+    noise = noise_level(time[len(time) // 3 :], total[len(time) // 3 :])
+    allowance = max(6 * math.sqrt(2) * noise, 1.5 * resolution(total))
+    sound &= steps >= -min(allowance, 0.1 * (total.max() - total.min()))
+    if sound.sum() >= 6:
+        sound[sound] = ~_stray(steps[sound], spans[sound], allowance)
+    fitted = sound & inside[1:] & inside[:-1]
+    if not fitted.any():
+        raise InputError(tr("The readings hold no interval without a refill."))
+    kept = np.r_[fitted, False] | np.r_[False, fitted]
+    pieces = np.r_[0, np.cumsum(~fitted)][kept]
+    pieces = np.r_[0, np.cumsum(np.diff(pieces) > 0)]
+    times, totals = time[kept], total[kept]
+    # Windows count intervals, so that each holds three whatever the refills.
+    starts = np.flatnonzero(np.diff(pieces) == 0)
+
+    def fit(first: int) -> Line:
+        return fit_slope(times, totals, int(starts[first]), pieces=pieces, noise=noise)
+
+    line = _settle(test, work, np.r_[times[starts], times[-1]], fit, 4, times)
+    if (~sound).any():
+        count = int((np.diff(np.r_[0, ~sound]) > 0).sum())
+        work.note(
+            tr("Refills or jumps in the record that were stepped over: {count}.", count=count)
+        )
+    used = fitted & (time[:-1] >= times[line.first])
+    middle = (time[1:] + time[:-1]) / 2
+    pooled = _pooled(middle[sound], steps[sound], spans[sound], used[sound])
+    return _trace(line, times[line.first :], *pooled, middle[~sound], work)
+
+
+def _direction(total: np.ndarray) -> float:
+    """Positive if the readings mostly rise. Longer strides see through a logger's noise."""
+    strides = {1, max(1, len(total) // 100), max(1, len(total) // 20)}
+    votes = sum(np.sign(total[n:] - total[:-n]).sum() for n in strides)
+    return float(votes or total[1] - total[0])
+
+
+def _stray(amounts: np.ndarray, spans: np.ndarray, allowance: float) -> np.ndarray:
+    """Which amounts are far from what their neighbours' rate gives: a top-up, or a slip."""
+    rates = amounts / spans
+    # Mirrored at the end, so that the last one is also held against its neighbours.
+    expected = running_median(np.r_[rates, rates[-2:-4:-1]], 5)[:-2] * spans
+    scatter = median(np.abs(np.diff(rates[len(rates) // 3 :]))) * median(spans)
+    limit = np.maximum(0.35 * np.abs(expected), max(allowance, 5 * scatter))
+    return np.abs(amounts - expected) > limit
+
+
+def _settle(
+    test: FieldTest,
+    work: Working,
+    marks: np.ndarray,
+    fit: Callable[[int], Line],
+    least: int,
+    time: np.ndarray | None = None,
+) -> Line:
+    """Choose among windows that start at `marks`; warn unless the flow in it has settled."""
+    time = marks if time is None else time
+    if "fit_from" in test.values:
+        lines, half = [fit(0)], time[-1] - time[0]
+    else:
+        lines = [fit(first) for first in window_starts(marks, _SHARES, least)]
+        half = (time[-1] - time[0]) / 2
+    line = first_straight(lines)
+    if len(marks) < least:
+        if len(marks) > 1 or least > 3:
+            work.warn(tr("There are too few readings to show that the flow settled."))
+        return line
+    stretch = max(1.0, half / (time[-1] - time[line.first]))
+    changing = line.drifts and abs(line.drift) * stretch > _SETTLED
+    # A short, noisy window cannot clear a flow that was plainly changing just before it.
+    unproven = (abs(line.drift) + line.drift_error) * stretch > 2 * _SETTLED
+    if changing or (unproven and lines[0].drifts and abs(lines[0].drift) > 2 * _SETTLED):
+        shown = line if changing else lines[0]
+        work.warn(
+            tr(
+                "The flow never settled: it still changed by {change:+.0%} from {start:g} to "
+                "{end:g} s.",
+                change=shown.drift,
+                start=time[shown.first],
+                end=time[-1],
+            )
+        )
+    return line
+
+
+def _pooled(
+    middle: np.ndarray, steps: np.ndarray, spans: np.ndarray, used: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Times, flows and use of the intervals, pooled so that rounding does not swamp the plot."""
+    size = max(1, round(len(steps) / _PLOTTED))
+    starts = np.arange(0, len(steps), size)
+    duration = np.add.reduceat(spans, starts)
+    return (
+        np.add.reduceat(middle * spans, starts) / duration,
+        np.add.reduceat(steps, starts) / duration,
+        np.add.reduceat(spans * used, starts) > duration / 2,
+    )
+
+
+def _trace(
+    line: Line,
+    window: np.ndarray,
+    time: np.ndarray,
+    flow: np.ndarray,
+    used: np.ndarray,
+    breaks: np.ndarray,
+    work: Working,
+) -> FlowTrace:
+    if 0.1 < line.error <= 0.5:
+        work.warn(
+            tr("The readings scatter: the flow is uncertain by {error:.0%}.", error=line.error)
+        )
+    span = (float(window[0]), float(window[-1]))
+    return FlowTrace(time, flow, used, span, len(window), line.rate, line.error, line.drift, breaks)

@@ -1,0 +1,197 @@
+"""Slug tests in a confined aquifer with storage (Cooper, Bredehoeft and Papadopulos 1967)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..i18n import mark, tr
+from .declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
+from .lines import effective_scatter
+from .model import FieldTest, Working
+from .recovery import Slug, fit_record, no_recovery
+from .series import too_few
+from .slug_record import SLUG_READINGS
+from .slugs import WELL_INPUTS, check_below_water_table
+
+#: The range of ln α that is searched, α = S·r²/r_pipe², and of ln β, β = T·t/r_pipe².
+_LOG_ALPHA = (math.log(1e-10), math.log(10.0))
+_LOG_BETA = (math.log(1e-10), math.log(1e6))
+_LEAST = 6
+#: A longer record is fitted as this many means of neighbouring readings.
+_MOST = 1000
+
+
+def type_curve(beta: np.ndarray, alpha: np.ndarray | float) -> np.ndarray:
+    """H/H0, by Stehfest's inversion of its Laplace transform; good to about 2e-5.
+
+    >>> round(float(type_curve(np.array(1.0), 1e-3)), 4)
+    0.5729
+    """
+    from scipy.special import k0e, k1e
+
+    weights = _stehfest_weights(14)
+    order = np.arange(1, len(weights) + 1)
+    p = order * math.log(2) / np.asarray(beta)[..., None]
+    q = np.sqrt(np.asarray(alpha)[..., None] * p)
+    return (1 / (1 + 2 * q * k1e(q) / (p * k0e(q)))) @ (weights / order)
+
+
+@cache
+def _stehfest_weights(count: int) -> np.ndarray:
+    half = count // 2
+
+    def weight(i: int) -> float:
+        terms = (
+            k ** (half + 1) * math.comb(half, k) * math.comb(2 * k, k) * math.comb(k, i - k)
+            for k in range((i + 1) // 2, min(i, half) + 1)
+        )
+        return (-1) ** (half + i) * sum(terms) / math.factorial(half)
+
+    return np.array([weight(i) for i in range(1, count + 1)])
+
+
+@cache
+def _curves() -> Any:
+    """The type curves as a spline in ln α and ln β, which is far quicker to search."""
+    from scipy.interpolate import RectBivariateSpline
+
+    log_alpha, log_beta = np.linspace(*_LOG_ALPHA, 45), np.linspace(*_LOG_BETA, 260)
+    values = type_curve(np.exp(log_beta)[None, :], np.exp(log_alpha)[:, None])
+    return RectBivariateSpline(log_alpha, log_beta, values)
+
+
+def _remaining(log_time: np.ndarray, log_rate: float, log_alpha: float, **order: int) -> np.ndarray:
+    return _curves()(log_alpha, np.clip(log_time + log_rate, *_LOG_BETA), **order)[0]
+
+
+@dataclass(frozen=True)
+class _Fit:
+    #: ln(T/r_pipe²), ln α, H0, and the offset of the static level.
+    log_rate: float
+    log_alpha: float
+    size: float
+    offset: float
+    error: float
+    misfit: float
+
+
+def _fit(log_time: np.ndarray, height: np.ndarray, free: bool, size: float | None) -> _Fit:
+    """Least squares for T and α, for H0 unless it is given, and for the offset if `free`."""
+    from scipy.optimize import least_squares
+
+    def solve(point: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float]:
+        curve = _remaining(log_time, *point)
+        columns = [curve] * (size is None) + [np.ones(len(curve))] * free
+        linear = np.array(columns).reshape(len(columns), len(curve)).T
+        target = height - (size or 0.0) * curve
+        found = np.linalg.lstsq(linear, target, rcond=None)[0] if columns else np.empty(0)
+        return target - linear @ found, linear, size or found[0], found[-1] if free else 0.0
+
+    # Each start has the curve pass half way down when the record does.
+    middle = (height[0] + (height[-1] if free else 0.0)) / 2
+    halfway = log_time[np.argmin(np.abs(height - middle))]
+    log_beta = np.linspace(*_LOG_BETA, 260)
+    starts = [
+        np.array([np.interp(-0.5, -_remaining(log_beta, 0.0, alpha), log_beta) - halfway, alpha])
+        for alpha in (-18.0, -11.0, -7.0, -4.0, -1.5, 1.0)
+    ]
+    start = min(starts, key=lambda point: float(np.sum(solve(point)[0] ** 2)))
+    bounds = ([start[0] - 12, _LOG_ALPHA[0]], [start[0] + 12, _LOG_ALPHA[1]])
+    scale = float(np.abs(height).max())
+    point = least_squares(
+        lambda point: solve(point)[0] / scale, start, bounds=bounds, x_scale=[0.1, 1], gtol=1e-12
+    ).x
+    residuals, linear, fitted_size, offset = solve(point)
+    by_rate, by_alpha = (_remaining(log_time, *point, **{axis: 1}) for axis in ("dy", "dx"))
+    others = np.column_stack([by_alpha, linear])
+    by_rate = by_rate - others @ np.linalg.lstsq(others, by_rate, rcond=None)[0]
+    scatter = effective_scatter(residuals, len(height) - 1 - others.shape[1])
+    error = scatter / np.linalg.norm(by_rate * fitted_size)
+    return _Fit(point[0], point[1], fitted_size, offset, float(error), float(np.std(residuals)))
+
+
+def _origin(slug: Slug) -> float:
+    """When the slug went in. A record that starts just after its clock's zero starts there."""
+    time = slug.time
+    if slug.recovery.onset == 0 and 0 < time[0] <= max(0.02 * time[-1], 2 * (time[1] - time[0])):
+        return 0.0
+    return slug.start
+
+
+def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
+    """T/r_pipe² in 1/s."""
+    origin = _origin(slug)
+    rows = slug.rows[slug.time[slug.rows] > origin]
+    if len(rows) < _LEAST:
+        raise too_few(len(rows), _LEAST)
+    every_time = log_time = np.log(slug.time[rows] - origin)
+    height = slug.height[rows]
+    if len(rows) > _MOST:
+        starts = np.unique(np.geomspace(1, len(rows), _MOST).astype(int)) - 1
+        counts = np.diff(np.r_[starts, len(rows)])
+        log_time, height = (np.add.reduceat(v, starts) / counts for v in (log_time, height))
+    fit = plain = _fit(log_time, height, False, test.get("h0"))
+    corrected = False
+    if slug.wants_correction:
+        shifted = _fit(log_time, height, True, test.get("h0"))
+        corrected = shifted.size > 0 and height[-1] - shifted.offset < 0.5 * shifted.size
+        fit = shifted if corrected else plain
+    if not corrected:
+        slug.not_corrected(work)
+    if not fit.size > 0 or height[0] <= height[-1]:
+        raise no_recovery()
+    if slug.static_known and plain.size > 0:
+        work.details["k_uncorr"] = math.exp(plain.log_rate)
+    if not _LOG_ALPHA[0] + 0.1 < fit.log_alpha < _LOG_ALPHA[1] - 0.1:
+        work.warn(
+            tr(
+                "The storativity ended at the limit of its range, so the type curves do not suit "
+                "this record. Compare with hvorslev or bouwer_rice."
+            )
+        )
+    if fit.misfit > max(0.015 * fit.size, 2 * slug.noise):
+        work.warn(
+            tr(
+                "The type curve misses the record by {share:.1%} of H0.",
+                share=fit.misfit / fit.size,
+            )
+        )
+    work.details["transmiss"] = math.exp(fit.log_rate) * test["r_pipe"] ** 2
+    work.details["storativ"] = math.exp(fit.log_alpha) * (test["r_pipe"] / test["radius"]) ** 2
+    fitted = fit.size * _remaining(every_time, fit.log_rate, fit.log_alpha) + fit.offset
+    trace = slug.report(work, rows, fitted, fit.offset if corrected else None, fit.size, fit.error)
+    work.trace = replace(trace, start=origin)
+    return math.exp(fit.log_rate)
+
+
+def _cooper(test: FieldTest, work: Working) -> float:
+    check_below_water_table(test, work)
+    if test.get("aquifer", 0.0) > 1.25 * test["length"]:
+        work.warn(tr("length: the method assumes a screen through the whole aquifer."))
+    return fit_record(test, work, _fit_transmissivity, test["r_pipe"] ** 2 / test["length"])
+
+
+COOPER = Method(
+    id="cooper",
+    label=mark("Slug test, Cooper and others"),
+    aliases=("CBP", "Cooper法", "クーパー法"),
+    inputs=(
+        HOLE_RADIUS,
+        PIPE_RADIUS,
+        OPEN_LENGTH,
+        optional("h0", usual=(0.01, 15.0)),
+        optional("aquifer", usual=(0.0, 500.0)),
+        *WELL_INPUTS,
+    ),
+    formula="H/H0 = F(Tr·t/r_pipe², S·r²/r_pipe²),  K = Tr/L",
+    source="Cooper, Bredehoeft & Papadopulos (1967)",
+    function=_cooper,
+    readings=SLUG_READINGS,
+    needs_readings=True,
+    regime=SATURATED,
+)

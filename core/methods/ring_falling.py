@@ -1,0 +1,158 @@
+"""A ring that is refilled several times under a logger (Takeshita 2021, section 4.3)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..i18n import mark, tr
+from .declaration import TEMPERATURE, WINDOW, Method, optional, signed
+from .falling import HEAD_READINGS, head_series, split_runs
+from .lines import fit_slope
+from .model import FieldTest, Working
+from .series import in_window, median, noise_level, record_window, running_median
+from .surface import ALPHA, RING_FORMULA, RING_INPUTS, ring_kfs, ring_result
+from .traces import FallTrace
+
+#: The last two runs must agree this well for the rate of fall to count as settled.
+_SETTLED = 0.05
+#: A run with this many readings can spare its ends, where pouring and an empty ring disturb it.
+_DENSE = 12
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One fall of the level, with the straight line through it."""
+
+    rows: np.ndarray
+    fitted: np.ndarray
+    head: float
+    flow: float
+    error: float
+
+
+def _ring_falling(test: FieldTest, work: Working) -> float:
+    if test.get("probe_area", 0.0) >= 0.9 * math.pi * test["radius"] ** 2:
+        raise InputError(tr("probe_area: the logger would fill the ring. Check its unit."))
+    time, head = head_series(test, work, test.get("floor"), "floor", restarts=True)
+    work.trace = FallTrace(time, head, np.zeros(len(time), bool), np.empty(0))
+    runs = _find_runs(test, time, head, np.flatnonzero(in_window(test, time, 2)))
+    if not runs:
+        raise InputError(tr("The water level does not fall in these readings."))
+    last = runs[-1]
+    if not 0 < last.head < 2:
+        raise InputError(
+            tr(
+                "floor: the readings put {head:.3g} m of water in the ring. Give the reading at "
+                "the soil's surface as floor, and take the air pressure off a logger's record.",
+                head=last.head,
+            )
+        )
+    if last.head > 0.5:
+        work.warn(tr("floor: {head:.3g} m is deep for the water in a ring.", head=last.head))
+
+    # Runs at different heads are compared by the flow that each would give at the last one's.
+    geometry = (test["radius"], test["insertion"], work.details["alpha_used"])
+    flows = np.array([ring_kfs(run.flow, run.head, *geometry) for run in runs])
+    flows *= last.flow / flows[-1]
+    used = np.zeros(len(time), bool)
+    used[last.rows] = True
+    middles = np.array([time[run.rows].mean() for run in runs])
+    work.trace = FallTrace(time, head, used, last.fitted, middles, flows)
+    _check_settled(test, work, runs, flows)
+    record_window(work, time[last.rows[0]], time[last.rows[-1]], len(last.rows))
+    if "probe_area" not in test.values:
+        work.note(tr("With no probe_area, no logger's cross-section is allowed for."))
+    work.details.update(head_used=last.head, flow_used=last.flow)
+    work.scatter(last.error)
+    return ring_result(test, work, last.flow, last.head)
+
+
+def _check_settled(test: FieldTest, work: Working, runs: list[_Run], flows: np.ndarray) -> None:
+    if len(runs) == 1:
+        if "fit_from" not in test.values:
+            work.warn(tr("There is only one run, so nothing shows that the rate of fall settled."))
+        return
+    change = work.details["drift"] = float(flows[-1] / flows[-2] - 1)
+    work.note(tr("The last of {count} runs was taken.", count=len(runs)))
+    if abs(change) > np.fmax(_SETTLED, 2 * math.hypot(runs[-1].error, runs[-2].error)):
+        work.warn(
+            tr(
+                "The rate of fall never settled: it changed by {change:+.0%} in the last run.",
+                change=change,
+            )
+        )
+
+
+def _find_runs(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.ndarray) -> list[_Run]:
+    """The complete runs among `rows`. An analyst's window with no refill in it is one as it is."""
+    noise = noise_level(time[rows], head[rows])
+    falls = [rows[top : bottom + 1] for top, bottom in split_runs(head[rows], noise)]
+    if len(falls) == 1 and "fit_from" in test.values and "fit_to" in test.values:
+        falls = [rows]
+    else:
+        # A splash also rises and falls, but in a moment.
+        longest = max((len(fall) for fall in falls), default=0)
+        falls = [fall for fall in falls if len(fall) > 3 or longest < _DENSE]
+        falls = [_undisturbed(time, head, fall, noise) for fall in falls]
+    runs = [_fit_run(test, time, head, fall) for fall in falls]
+    runs = [run for run in runs if run.flow > 0]
+    drops = np.array([run.fitted[0] - run.fitted[-1] for run in runs])
+    return [run for run, drop in zip(runs, drops) if drop >= 0.4 * median(drops)]
+
+
+def _undisturbed(time: np.ndarray, head: np.ndarray, rows: np.ndarray, noise: float) -> np.ndarray:
+    """A fall without its splash, a level held at the top, or the flat of an empty ring."""
+    if len(rows) >= 5:
+        # A logger that is lifted out drops at once; keep the longest stretch between such drops.
+        steps, spans = -np.diff(head[rows]), np.diff(time[rows])
+        usual = np.sort(steps / spans)[3 * (len(steps) - 1) // 4] * spans
+        sudden = steps > 4 * np.abs(usual) + 8 * noise + 0.05 * steps.sum()
+        pieces = np.split(rows, np.flatnonzero(sudden) + 1)
+        rows = max(pieces, key=lambda piece: (len(piece) > 2, head[piece[0]] - head[piece[-1]]))
+    if len(rows) < _DENSE:
+        return rows[:-1] if len(rows) > 2 and head[rows[-1]] <= 0 else rows
+    level = running_median(head[rows], 5)
+    margin = max(3 * noise, 0.04 * (level.max() - level.min()))
+    first = np.flatnonzero(level >= level.max() - margin)[-1]
+    end = np.flatnonzero(level <= level.min() + margin)[0]
+    if end - first < 4:
+        return rows
+    kept = np.abs(head[rows] - level) <= 2 * margin
+    return rows[first:end][kept[first:end]]
+
+
+def _fit_run(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.ndarray) -> _Run:
+    """h is midway between the line's highest and lowest level; Q is its rate of loss of water."""
+    time, head = time[rows], head[rows]
+    beside_logger = np.minimum(head, test.get("probe_top", math.inf))
+    stored = math.pi * test["radius"] ** 2 * head - test.get("probe_area", 0.0) * beside_logger
+    loss = fit_slope(time, -stored)
+    fitted = head.mean() + fit_slope(time, head).rate * (time - time.mean())
+    return _Run(rows, fitted, float(fitted[0] + fitted[-1]) / 2, loss.rate, loss.error)
+
+
+RING_FALLING = Method(
+    id="ring_falling",
+    label=mark("Ring, falling head"),
+    aliases=("円筒変水位", "リング変水位", "簡易型変水位", "簡易型変水位透水試験"),
+    inputs=(
+        *RING_INPUTS,
+        optional("probe_area", usual=(1e-6, 3e-3)),
+        optional("probe_top", usual=(0.01, 1.0)),
+        signed("floor"),
+        ALPHA,
+        *WINDOW,
+        TEMPERATURE,
+    ),
+    formula=f"{RING_FORMULA},  h = (hmax + hmin)/2,  Q = A·|dh/dt|",
+    source="Takeshita (2021), 4.3",
+    function=_ring_falling,
+    readings=HEAD_READINGS,
+    needs_readings=True,
+    standard=mark("Infiltration under positive pressure, with a falling head"),
+    shape_label=mark("Shape factor G"),
+)
