@@ -84,6 +84,7 @@ def parts_of(geometry: Any, kind: str) -> list[Any]:
 
 def _covers(polygon: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     if hasattr(shapely, "intersects_xy"):
+        shapely.prepare(polygon)
         return shapely.intersects_xy(polygon, x, y)
     from shapely import vectorized  # shapely 1.8
 

@@ -1,0 +1,150 @@
+"""The map of Kfs along a levee."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterRasterDestination,
+)
+
+from ..core.errors import InputError
+from ..core.files import atomic_path
+from ..core.i18n import mark, tr
+from ..core.spatial.legend import ColourClass, conductivity_classes, raster_style
+from . import parameters
+from .base import KfsAlgorithm
+from .job import Job
+from .mapping import MappedSurvey, crs_name, describe_inputs, mapping_parameters, read_survey
+from .sinks import Rows
+from .styles import style_cross_validation, style_kfs, style_tests
+
+_FIGURES = {
+    "FITTED_NUGGET": mark("Nugget, (log10 K)²"),
+    "FITTED_PSILL": mark("Partial sill, (log10 K)²"),
+    "FITTED_RANGE": mark("Range along (m)"),
+    "FITTED_RANGE_ACROSS": mark("Range across (m)"),
+    "CV_RMSE": mark("Root-mean-square error, log10 K"),
+    "TESTS_USED": mark("Number of tests"),
+}
+
+
+class _GeoTiffDestination(QgsProcessingParameterRasterDestination):
+    """Offers GeoTIFF alone, whatever the user's default raster format."""
+
+    def clone(self) -> _GeoTiffDestination:
+        return _GeoTiffDestination(self.name(), self.description(), self.defaultValue())
+
+    def defaultFileExtension(self) -> str:
+        return "tif"
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+
+class Krige(KfsAlgorithm):
+    key = "krige"
+    title = mark("Map Kfs by kriging")
+    group_key = "mapping"
+    paragraphs = (
+        mark(
+            "Kriges log10 K from test results. With a centreline, distances run along and across "
+            "the levee, each with its own range, and only the corridor is mapped. Without one, "
+            "the tests are kriged in the plane."
+        ),
+        mark(
+            "Variogram values that you leave empty are fitted by restricted maximum likelihood; "
+            "those that you give are held. Ranges are gstat's range parameter. Each zone has its "
+            "own mean, and each test's log10_sd is its measurement error. Separate levees share "
+            "neither tests nor means."
+        ),
+        mark(
+            "The map's bands are kfs (the median, m/s), log10_k, log10_sd, kfs_mean (arithmetic), "
+            "kfs_p05, kfs_p95 and p_exceed (the probability of exceeding the threshold). They "
+            "describe a new test at the spot, and so include the nugget."
+        ),
+        mark(
+            "Rows with the status 'error', without a value or a location, or outside the corridor "
+            "are left out and listed. Read the report before you rely on the map: it says whether "
+            "kriging does better than plain zone means."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        points = parameters.POINTS
+        return [
+            *mapping_parameters(),
+            parameters.source("TARGETS", tr("Points to estimate at"), points, optional=True),
+            _GeoTiffDestination("OUTPUT", tr("Kfs map"), QgsProcessing.TEMPORARY_OUTPUT),
+            parameters.sink("PREDICTIONS", tr("Estimates at the points"), points, optional=True),
+            parameters.sink("CROSS_VALIDATION", tr("Cross-validation"), points, optional=True),
+            parameters.file_output("REPORT", tr("Kriging report"), "html", optional=True),
+        ]
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputString("FITTED_MODEL", tr("Variogram model")))
+        for name, label in _FIGURES.items():
+            self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.spatial.mapping import cross_validation_columns
+
+        raster = job.file("OUTPUT", style_kfs)
+        if raster.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(tr("The map is a GeoTIFF: give OUTPUT a name that ends in .tif."))
+        if job.given("PREDICTIONS") and not job.given("TARGETS"):
+            job.progress.warn(tr("PREDICTIONS is not written, because TARGETS is not given."))
+        if job.given("TARGETS") and not job.given("PREDICTIONS"):
+            job.parameters["PREDICTIONS"] = QgsProcessing.TEMPORARY_OUTPUT
+        mapped = read_survey(job, 0.3)
+        survey = mapped.survey
+        classes = self._write_map(job, mapped, raster)
+        if job.given("TARGETS"):
+            self._write_predictions(job, mapped, classes)
+        if job.given("CROSS_VALIDATION"):
+            rows = Rows.extending(mapped.tests, cross_validation_columns(survey))
+            job.write("CROSS_VALIDATION", rows, style_cross_validation)
+        if job.given("REPORT"):
+            self._write_report(job, mapped)
+        job.progress.update(1.0)
+        v, rmse = survey.variogram, survey.cross_validation.rmse
+        values = (v.nugget, v.psill, v.range, v.range_across, None if math.isnan(rmse) else rmse)
+        return {"FITTED_MODEL": v.model, **dict(zip(_FIGURES, (*values, len(survey.tests.used))))}
+
+    def _write_map(self, job: Job, mapped: MappedSurvey, path: Path) -> list[ColourClass]:
+        from ..core.spatial.raster import write_raster
+
+        summary = write_raster(mapped.survey, path, mapped.crs.toWkt(), job.progress.part(0.3, 0.9))
+        classes = conductivity_classes(*summary.limits["log10_k"])
+        final = Path(self.parameterAsOutputLayer(job.parameters, "OUTPUT", job.context))
+        style = job.enter_context(atomic_path(final.with_suffix(".qml")))
+        style.write_text(raster_style(classes), encoding="utf-8")
+        return classes
+
+    def _write_predictions(
+        self, job: Job, mapped: MappedSurvey, classes: list[ColourClass]
+    ) -> None:
+        from ..core.spatial.mapping import prediction_columns
+        from .geometry import read_points
+
+        targets = job.source("TARGETS")
+        points = read_points(targets, mapped.crs, job.context.transformContext())
+        columns = prediction_columns(mapped.survey, points, job.progress.part(0.9, 0.95))
+        job.write(
+            "PREDICTIONS", Rows.extending(targets, columns), partial(style_tests, classes=classes)
+        )
+
+    def _write_report(self, job: Job, mapped: MappedSurvey) -> None:
+        from ..core.figures.kriging_report import kriging_report
+
+        page = kriging_report(mapped.survey, describe_inputs(job, mapped))
+        if mapped.crs.isValid():
+            page.paragraph(tr("Distances are measured in {crs}.", crs=crs_name(mapped.crs)))
+        page.write(job.file("REPORT"))

@@ -1,0 +1,157 @@
+"""The parameters that every algorithm that kriges shares, and reading them into a survey."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..core.i18n import tr
+from ..core.spatial.settings import CHOICES, MapSettings
+from . import parameters
+from .job import Job
+from .parameters import advanced, number
+from .sources import Source
+
+if TYPE_CHECKING:
+    from ..core.spatial.survey import Survey
+
+_USUAL = MapSettings()
+_CENTERLINE_FIELDS = ("LEVEE_FIELD", "SIDE_FIELD", "STATION_FIELD")
+
+
+@dataclass(frozen=True)
+class MappedSurvey:
+    """A fitted survey, with the layers that it came from and the CRS of its coordinates."""
+
+    survey: Survey
+    crs: QgsCoordinateReferenceSystem
+    tests: Source
+    centerline: Source | None
+    zones: Source | None
+
+
+def mapping_parameters(*, needs_centerline: bool = False) -> list[Any]:
+    """The inputs that `read_survey` reads."""
+    return [
+        parameters.source("INPUT", tr("Test results"), parameters.POINTS),
+        parameters.field("FIELD", tr("Conductivity field"), "INPUT", _USUAL.field),
+        parameters.source(
+            "CENTERLINE", tr("Levee centreline"), parameters.LINES, optional=not needs_centerline
+        ),
+        _choice("RIVER_SIDE", tr("Side of the river, looking along the centreline")),
+        number("HALF_WIDTH", tr("Half width of the corridor (m)"), minimum=0.0),
+        number("CREST_WIDTH", tr("Crest width, to make three slope zones (m)"), 0.0, minimum=0.0),
+        parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
+        parameters.field("ZONE_FIELD", tr("Field with the zone's name"), "ZONES"),
+        number("CELL_SIZE", tr("Cell size (m)"), minimum=0.0),
+        number("THRESHOLD", tr("Threshold (m/s)"), _USUAL.threshold, minimum=0.0, decimals=12),
+        number("DEPTH_MIN", tr("Least depth of the tests to use (m)")),
+        number("DEPTH_MAX", tr("Greatest depth of the tests to use (m)")),
+        _choice("REGIME", tr("Regime of the tests to use")),
+        *map(advanced, _variogram_parameters()),
+        *map(advanced, _centerline_parameters()),
+        *parameters.reading_options("conductivity", "length"),
+    ]
+
+
+def _variogram_parameters() -> list[Any]:
+    return [
+        _choice("MODEL", tr("Variogram model")),
+        number("NUGGET", tr("Nugget, (log10 K)²"), minimum=0.0),
+        number("PSILL", tr("Partial sill, (log10 K)²"), minimum=0.0),
+        number("RANGE", tr("Range along (m)"), minimum=0.0),
+        number("RANGE_ACROSS", tr("Range across (m)"), minimum=0.0),
+        parameters.flag("USE_ERRORS", tr("Use log10_sd as each test's measurement error"), True),
+        _choice("ENGINE", tr("Kriging engine")),
+    ]
+
+
+def _centerline_parameters() -> list[Any]:
+    labels = (
+        tr("Centreline field with the levee's name"),
+        tr("Centreline field with the side of the river"),
+        tr("Centreline field with the station of a section's first point"),
+    )
+    return [
+        number("START_STATION", tr("Station of the centreline's start (m)"), 0.0),
+        number(
+            "JOIN_DISTANCE",
+            tr("Widest gap to close between centreline sections (m)"),
+            _USUAL.join_distance,
+            minimum=0.0,
+        ),
+        *(parameters.field(n, label, "CENTERLINE") for n, label in zip(_CENTERLINE_FIELDS, labels)),
+    ]
+
+
+def _choice(name: str, label: str) -> Any:
+    return parameters.choice(name, label, CHOICES[name.lower()])
+
+
+def read_settings(job: Job) -> MapSettings:
+    values: dict[str, Any] = {}
+    for item in fields(MapSettings):
+        name = item.name.upper()
+        if item.name in CHOICES:
+            values[item.name] = job.choice(name)
+        elif isinstance(item.default, bool):
+            values[item.name] = job.flag(name)
+        elif isinstance(item.default, str):
+            values[item.name] = job.text(name) or item.default
+        elif job.given(name):
+            values[item.name] = job.number(name)
+    return MapSettings(**values)
+
+
+def read_survey(job: Job, share: float = 1.0) -> MappedSurvey:
+    """Read the layers in one metric CRS and fit the model, as the first `share` of the progress."""
+    from ..core.spatial.centerline import read_sections
+    from ..core.spatial.mapping import fit_survey
+    from .geometry import metric_crs, read_points, read_shapes, read_zones
+
+    settings, transforms = read_settings(job), job.context.transformContext()
+    tests = job.source("INPUT")
+    centerline, zones = job.optional_source("CENTERLINE"), job.optional_source("ZONES")
+    crs = metric_crs([tests, centerline, zones], transforms)
+    for source in filter(None, (tests, centerline, zones)):
+        if not source.crs.isValid():
+            job.progress.warn(
+                tr(
+                    "{table} has no CRS. Its coordinates are taken as they are, as metres.",
+                    table=source.table.title,
+                )
+            )
+    if tests.crs.isValid() and crs != tests.crs:
+        job.progress.info(tr("Distances are measured in {crs}.", crs=crs_name(crs)))
+    sections = polygons = None
+    if centerline is not None:
+        lines = read_shapes(centerline, crs, transforms)
+        sections = read_sections(centerline.table, lines, *map(job.text, _CENTERLINE_FIELDS))
+    if zones is not None:
+        polygons = read_zones(zones, job.text("ZONE_FIELD"), crs, transforms)
+    survey = fit_survey(
+        tests.table,
+        read_points(tests, crs, transforms),
+        sections,
+        polygons,
+        settings,
+        job.read_options(),
+        job.progress.part(0.0, share),
+    )
+    return MappedSurvey(survey, crs, tests, centerline, zones)
+
+
+def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
+    """What repeats a run besides its `MapSettings`. A layer's source may hold a password: not it."""
+    layers = {"INPUT": mapped.tests, "CENTERLINE": mapped.centerline, "ZONES": mapped.zones}
+    described: dict[str, object] = {
+        name: source.table.name for name, source in layers.items() if source is not None
+    }
+    texts = ("ZONE_FIELD", *_CENTERLINE_FIELDS, "K_UNIT", "LENGTH_UNIT", "COLUMNS")
+    return {**described, **{name: job.text(name) for name in texts if job.text(name)}}
+
+
+def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
+    return f"{crs.authid()} {crs.description()}".strip() or crs.toProj()

@@ -1,0 +1,98 @@
+"""How our map layers look. Call these in the main thread, or hand them to `Job` as stylers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRuleBasedRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..core.i18n import tr
+from ..core.spatial import legend
+from ..core.spatial.bands import BANDS
+from ..core.spatial.legend import ColourClass
+from .compat import MINIMUM_AND_MAXIMUM
+
+
+def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:
+    """The least and greatest value of a band. Our rasters carry them, so no cell is read."""
+    found = layer.dataProvider().bandStatistics(list(BANDS).index(band) + 1, MINIMUM_AND_MAXIMUM)
+    return found.minimumValue, found.maximumValue
+
+
+def style_kfs(layer: QgsRasterLayer, classes: Sequence[ColourClass] | None = None) -> None:
+    """A map's median Kfs, on a logarithmic scale."""
+    classes = classes or legend.conductivity_classes(*band_limits(layer, "log10_k"))
+    _apply(layer, legend.raster_style(classes))
+
+
+def style_uncertainty(layer: QgsRasterLayer) -> None:
+    """A map's `log10_sd`."""
+    classes = legend.uncertainty_classes(*band_limits(layer, "log10_sd"))
+    _apply(layer, legend.raster_style(classes, "log10_sd"))
+
+
+def style_exceedance(layer: QgsRasterLayer) -> None:
+    """A map's `p_exceed`."""
+    _apply(layer, legend.raster_style(legend.probability_classes(), "p_exceed"))
+
+
+def style_tests(
+    layer: QgsVectorLayer, classes: Sequence[ColourClass] | None = None, field: str = "kfs"
+) -> None:
+    """Points coloured by a field in m/s. Give the raster's `classes` to share its scale."""
+    if classes is None:
+        values = layer.uniqueValues(layer.fields().lookupField(field))
+        logs = [math.log10(v) for v in values if isinstance(v, float) and 0 < v < math.inf]
+        classes = legend.conductivity_classes(min(logs, default=-6.0), max(logs, default=-4.0))
+    column, rules = QgsExpression.quotedColumnRef(field), []
+    for item in classes:
+        bounds = [f"{column} > 0"]
+        bounds += [f"log10({column}) > {item.low!r}"] * math.isfinite(item.low)
+        bounds += [f"log10({column}) <= {item.high!r}"] * math.isfinite(item.high)
+        rules.append((_marker("circle", item.colour), " AND ".join(bounds), item.label))
+    rules.append((_marker("cross2", "#000000"), f"coalesce({column}, 0) <= 0", tr("No value")))
+    _set_rules(layer, rules)
+
+
+def style_cross_validation(layer: QgsVectorLayer) -> None:
+    """Tests by how they compare with their estimates from the others."""
+    _set_rules(
+        layer,
+        [
+            (_marker("circle", "#ffffff"), '"used" = 1 AND "outlier" = 0', tr("Used")),
+            (_marker("diamond", "#d55e00", 4.0), '"outlier" = 1', tr("Outlier")),
+            (_marker("cross2", "#000000"), '"used" = 0', tr("Left out")),
+        ],
+    )
+
+
+def _marker(shape: str, colour: str, size: float = 2.2) -> QgsMarkerSymbol:
+    outline = {"outline_color": "#1a1a1a", "outline_width": "0.4" if shape == "cross2" else "0.2"}
+    return QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": colour, "size": str(size), **outline}
+    )
+
+
+def _set_rules(layer: QgsVectorLayer, rules: Sequence[tuple[Any, str, str]]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for symbol, expression, label in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    layer.triggerRepaint()
+
+
+def _apply(layer: QgsMapLayer, style: str) -> None:
+    document = QDomDocument()
+    document.setContent(style)
+    layer.importNamedStyle(document)
+    layer.triggerRepaint()
