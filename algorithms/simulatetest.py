@@ -1,0 +1,55 @@
+"""Kfs from a flow simulation of each test, beside that from its formula."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.i18n import mark, tr
+from . import parameters
+from .base import KfsAlgorithm
+from .computekfs import read_site
+from .job import Job
+from .sinks import Rows
+
+
+class SimulateTest(KfsAlgorithm):
+    key = "simulatetest"
+    title = mark("Check test formulas by flow simulation")
+    group_key = "tests"
+    paragraphs = (
+        mark(
+            "Simulates the steady saturated and unsaturated flow around each disk, ring, pit, "
+            "borehole or packer test in the output of 'Compute Kfs from field tests'. It adds "
+            "kfs_sim, the Kfs that reproduces the measured flow, and sim_ratio, which is kfs "
+            "divided by it. The standard result stays as it is."
+        ),
+        mark(
+            "The formulas neglect different things, so unlike methods disagree in one soil. To put "
+            "them on one map, krige the field kfs_sim. It is at the same reference temperature as "
+            "kfs. Slug tests and given values are skipped, and sim_msg says why."
+        ),
+        mark(
+            "A table of soils gives each zone's conductivity curve; a test's zone is its 'zone' "
+            "field, or the polygon that it lies in. Other tests use Gardner's curve with their α*. "
+            "'depth' and 'gw_depth' place the ground surface and the water table. Set the same "
+            "unit options as when the results were computed."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        return [
+            parameters.source("INPUT", tr("Test results")),
+            parameters.source("SOILS", tr("Soils"), optional=True),
+            parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
+            parameters.field("ZONE_FIELD", tr("Field that names the zones"), "ZONES"),
+            *parameters.reading_options("length", "per_length"),
+            parameters.sink("OUTPUT", tr("Simulated tests")),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.soil.simulation import simulate_tests
+
+        results = job.source("INPUT")
+        site = read_site(job, results)
+        columns = simulate_tests(results.table, site, job.read_options(), job.progress)
+        job.write("OUTPUT", Rows.extending(results, columns))
