@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from ..errors import InputError
 from ..i18n import tr
@@ -81,8 +81,7 @@ def fit_curve(
         points = Points(points.suction, points.theta)
     problem = _Problem(points, model, held, _free_axes(FAMILIES[model], held, points), k_weight)
     _check_points(points, [axis.name for axis in problem.axes if axis is not KFS_AXIS])
-    values, uncertainty = problem.solve(progress) if problem.axes else (held, None)
-    uncertainty = uncertainty or Uncertainty({}, {}, ())
+    values, uncertainty = problem.solve(progress)
     parameters = {name: float(values[name]) for name in PARAMETERS[model]}
     soil = Soil(
         model=model,
@@ -154,9 +153,11 @@ class _Problem:
         return np.concatenate([theta - points.theta, self.k_weight * misfit])
 
     def solve(self, progress: Progress) -> tuple[dict[str, float], Uncertainty]:
+        if not self.axes:
+            return dict(self.held), Uncertainty({}, {}, ())
         low, high = np.array([axis.limits() for axis in self.axes]).T
 
-        def refine(start: np.ndarray, tolerance: float):  # type: ignore[no-untyped-def]
+        def refine(start: np.ndarray, tolerance: float) -> OptimizeResult:
             progress.check()
             return least_squares(
                 lambda coordinates: self.residuals(self.values(coordinates)),
@@ -171,7 +172,7 @@ class _Problem:
         if len(starts) > 1:
             starts = [min((refine(start, 1e-3) for start in starts), key=lambda r: r.cost).x]
         best = refine(starts[0], 1e-9)
-        values = self.values(best.x)
+        values = self.values(np.where((low == 0) & (best.x < 1e-6), 0.0, best.x))
         uncertainty = estimate_uncertainty(
             best.jac @ np.linalg.inv(self._stretch(best.x)),
             best.fun,

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..formats.columns import Column, Parsed, read_columns
+from ..formats.spelling import join_key
 from ..formats.table import Columns, Table
 from ..i18n import mark, tr
 from .models import SoilModel, VanGenuchten
@@ -135,7 +136,7 @@ def soil_columns(soils: Sequence[Soil]) -> Columns:
 
 @dataclass(frozen=True)
 class Soils:
-    """The soils of a table, one a zone."""
+    """The soils of a table, one a zone. The keys are the zones' `join_key`s."""
 
     by_zone: dict[str, Soil] = field(default_factory=dict)
     #: For each zone of the table that has no usable soil, why not.
@@ -152,7 +153,7 @@ class Soils:
         )
 
     def _key(self, zone: str) -> str:
-        return zone if any(self.by_zone) or any(self.left_out) else ""
+        return join_key(zone) if any(self.by_zone) or any(self.left_out) else ""
 
 
 def read_soils(table: Table) -> Soils:
@@ -209,7 +210,7 @@ def _read_soil(parsed: Parsed, row: int) -> Soil:
     if missing and math.isnan(number["alpha_star"]):
         raise InputError(tr("It has no value for {names}.", names=", ".join(missing)))
     soil = Soil(
-        zone=text["zone"],
+        zone=parsed.labels["zone"][row],
         branch=text["branch"] or "drying",
         model=model,
         parameters={} if missing else {name: number[name] for name in PARAMETERS[model]},

@@ -1,0 +1,75 @@
+"""Unsaturated conductivity from a monitored soil profile."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.i18n import mark, tr
+from ..core.soil.profile import METHODS, ProfileSettings, instantaneous_profile, profile_columns
+from . import parameters
+from .base import KfsAlgorithm
+from .fitretention import suction_sign
+from .job import Job
+from .sinks import Rows
+
+
+class InstantaneousProfile(KfsAlgorithm):
+    key = "instantaneousprofile"
+    title = mark("Instantaneous profile method")
+    group_key = "soil"
+    paragraphs = (
+        mark(
+            "Computes unsaturated conductivity from a profile that drains or wets. The input has "
+            "one row for each time and depth, with theta, suction or both. The fields 'profile' "
+            "and 'zone' keep several experiments apart."
+        ),
+        mark(
+            "The full method divides the flux through each depth by the measured gradient of total "
+            "head. unit_gradient takes that gradient as 1 and needs no tensiometers. linear takes "
+            "the moisture profile as a straight line and needs only two moisture sensors. auto is "
+            "full where suction was measured, and unit_gradient elsewhere."
+        ),
+        mark(
+            "The surface is taken as covered, unless a 'flux' field or the parameter gives the "
+            "flux into it. The output is in SI, and 'Fit soil curves for each zone' takes it as "
+            "its input or beside laboratory points."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        window = parameters.number(
+            "WINDOW",
+            tr("Pool readings over this share of the elapsed time (0: never)"),
+            ProfileSettings.window,
+            minimum=0.0,
+            maximum=3.0,
+        )
+        flux_label = tr("Flux into the surface (m/s; evaporation is negative)")
+        return [
+            parameters.source("INPUT", tr("Profile readings")),
+            parameters.choice("METHOD", tr("Variant of the method"), METHODS),
+            parameters.number("SURFACE_FLUX", flux_label, 0.0, decimals=12),
+            parameters.advanced(window),
+            suction_sign(),
+            *parameters.reading_options("time", "length", "suction", "fraction", "conductivity"),
+            parameters.sink("OUTPUT", tr("Instantaneous profile results")),
+            parameters.file_output("REPORT", tr("Report"), "html", optional=True),
+        ]
+
+    def execute(self, job: Job) -> None:
+        settings = ProfileSettings(
+            method=job.choice("METHOD"),
+            surface_flux=job.number("SURFACE_FLUX"),
+            window=job.number("WINDOW"),
+            suction_sign=job.choice("SUCTION_SIGN"),
+        )
+        source = job.source("INPUT")
+        points = instantaneous_profile(
+            source.table, settings, options=job.read_options(), progress=job.progress.part(0, 0.7)
+        )
+        places = [source.geometries[point.row] for point in points]
+        job.write("OUTPUT", Rows(profile_columns(points), places, source.wkb_type, source.crs))
+        if job.given("REPORT"):
+            from ..core.figures.profile import profile_report
+
+            profile_report(points, job.progress.part(0.7, 1)).write(job.file("REPORT"))
