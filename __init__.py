@@ -2,9 +2,27 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import Any
 
 __version__ = "0.1.0"
+
+_PUBLIC = {
+    "compute_kfs": ".api.functions",
+    "krige": ".api.functions",
+    "KfsMap": ".api.functions",
+    "KfsError": ".core.errors",
+    "InputError": ".core.errors",
+    "set_language": ".core.i18n",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    """Import the Python API on first use: it needs geopandas, which QGIS must not load."""
+    if name in _PUBLIC:
+        return getattr(import_module(_PUBLIC[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def classFactory(iface: Any) -> Any:

@@ -14,7 +14,7 @@ from pathlib import Path
 from kfs_mapper.core.i18n import read_catalogue
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCE = [*ROOT.glob("*.py"), ROOT / "core", ROOT / "algorithms", ROOT / "ui"]
+SOURCE = [*ROOT.glob("*.py"), ROOT / "core", ROOT / "algorithms", ROOT / "ui", ROOT / "api"]
 
 
 def marked_strings(places: Iterable[Path] = SOURCE) -> list[str]:

@@ -22,9 +22,12 @@ def imported(path):
 @pytest.mark.parametrize(
     ("folder", "banned"),
     [
-        ("core", {"qgis", "PyQt5", "PyQt6", "pyplot", "algorithms", "ui", "geopandas", "pyproj"}),
-        ("algorithms", {"PyQt5", "PyQt6", "pyplot", "ui", "geopandas", "pyproj", "pandas"}),
-        ("ui", {"PyQt5", "PyQt6", "pyplot", "geopandas", "pyproj", "pandas"}),
+        (
+            "core",
+            {"qgis", "PyQt5", "PyQt6", "pyplot", "algorithms", "ui", "api", "geopandas", "pyproj"},
+        ),
+        ("algorithms", {"PyQt5", "PyQt6", "pyplot", "ui", "api", "geopandas", "pyproj", "pandas"}),
+        ("ui", {"PyQt5", "PyQt6", "pyplot", "api", "geopandas", "pyproj", "pandas"}),
     ],
 )
 def test_imports_flow_one_way(folder, banned):
