@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -17,6 +18,7 @@ from ..core.errors import Cancelled, KfsError
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
 from .job import Job
+from .locations import locate_input
 
 GROUPS = {
     "import": mark("Import"),
@@ -81,7 +83,15 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        return super().checkParameterValues(self._with_default_outputs(parameters), context)
+        values = self._with_default_outputs(parameters)
+        # QGIS refuses a CSV or xlsx file that OGR cannot open, but we read those ourselves.
+        stand_in = QgsVectorLayer("Point", "", "memory")
+        for definition in self.parameterDefinitions():
+            if definition.type() == "source":
+                location = locate_input(values.get(definition.name()), context)
+                if location.is_table_file:
+                    values[definition.name()] = stand_in
+        return super().checkParameterValues(values, context)
 
     def _with_default_outputs(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """QGIS falls back on the default of an input, but not on that of an output."""

@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeatureSink,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
 )
 
 from ..core.errors import InputError
 from ..core.files import atomic_path
-from ..core.formats.columns import ReadOptions
+from ..core.formats.declarations import ReadOptions, not_one_of, parse_mapping
+from ..core.formats.reading import READING_SHEETS, TEST_SHEETS
 from ..core.i18n import tr
 from ..core.progress import Progress
 from .compat import to_python
+from .filesources import FileReader, unknown_crs
+from .locations import Location, locate_input, locate_output
 from .parameters import UNIT_PARAMETERS
 from .sinks import Rows
 from .sources import Source, read_source
+from .vectorfiles import StagedFile
 
 Styler = Callable[[QgsMapLayer], None]
 
@@ -51,6 +59,9 @@ class Job(ExitStack):
         self._results: dict[str, Any] = {}
         self._rows: dict[str, Rows] = {}
         self._stylers: dict[str, Styler] = {}
+        self._mapped: set[str] = set()
+        self._said: set[str] = set()
+        self._check_destinations()
 
     def given(self, name: str) -> bool:
         """Whether a parameter has a value, its own or a default. For an output: it is wanted."""
@@ -80,27 +91,74 @@ class Job(ExitStack):
         definition = self.algorithm.parameterDefinition(name)
         value = self.text(name) or definition.defaultValue()
         if value not in definition.options():
-            raise InputError(
-                tr(
-                    "{field}: '{value}' is not one of {choices}.",
-                    field=name,
-                    value=value,
-                    choices=", ".join(definition.options()),
-                )
-            )
+            raise InputError(not_one_of(name, value, definition.options()))
         return value
 
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """A CRS; an invalid one if none is given."""
+        if not self.given(name):
+            return QgsCoordinateReferenceSystem()
+        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        value = self.parameters.get(name)
+        if not crs.isValid() and isinstance(value, str) and value != "ProjectCrs":
+            raise unknown_crs(value)
+        return crs
+
+    def path(self, name: str) -> Path:
+        """A file or folder to read."""
+        return Path(self.algorithm.parameterAsFile(self.parameters, name, self.context))
+
     def read_options(self) -> ReadOptions:
-        """The values of `parameters.reading_options`."""
+        """The values of `parameters.table_options`."""
         units = {
             dimension: self.choice(name)
             for dimension, (name, _) in UNIT_PARAMETERS.items()
             if self.given(name)
         }
-        pairs = [item.partition("=") for item in self.text("COLUMNS").split(";") if item.strip()]
-        return ReadOptions(units, {name.strip(): header.strip() for name, _, header in pairs})
+        return ReadOptions(
+            units,
+            parse_mapping(self.text("COLUMNS")),
+            self.choice("DECIMAL_MARK") if self.given("DECIMAL_MARK") else "auto",
+            self.choice("DATE_ORDER") if self.given("DATE_ORDER") else "auto",
+            self.text("ENCODING").strip() or "auto",
+            self.text("SHEET").strip(),
+            replace(
+                self.progress,
+                info=self._once(self.progress.info),
+                warn=self._once(self.progress.warn),
+            ),
+            self._mapped,
+        )
+
+    def _once(self, report: Callable[[str], None]) -> Callable[[str], None]:
+        """A table may be read several times in a run; what is said of it is said once."""
+
+        def report_once(message: str) -> None:
+            if message not in self._said:
+                self._said.add(message)
+                report(message)
+
+        return report_once
 
     def source(self, name: str) -> Source:
+        """A layer, or a CSV or xlsx file through our own reader."""
+        location = locate_input(self.parameters.get(name), self.context)
+        if location.is_table_file:
+            options = self.read_options()
+            sheet = location.part or (options.sheet if name == "INPUT" else "")
+            reader = FileReader(
+                replace(options, sheet=sheet),
+                READING_SHEETS if name == "READINGS" else (*TEST_SHEETS, name),
+                self.crs("CRS"),
+                self.given("X_IS_NORTHING") and self.flag("X_IS_NORTHING"),
+            )
+            return reader.read(location, lambda: self._layer_source(name))
+        source = self._layer_source(name)
+        if location.path is not None and location.path.suffix.lower() in (".shp", ".dbf"):
+            return replace(source, table=replace(source.table, cut_headers=True))
+        return source
+
+    def _layer_source(self, name: str) -> Source:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
@@ -130,18 +188,87 @@ class Job(ExitStack):
     def commit(self) -> dict[str, Any]:
         """Write all outputs, past the last point at which the run can be cancelled."""
         self.progress.check()
-        for name, rows in self._rows.items():
-            self._results[name] = self._write_sink(name, rows)
-        self.close()
+        self._check_mapping()
+        with ExitStack() as outputs:
+            staged = {}
+            for name, rows in self._rows.items():
+                if (path := self._vector_path(name)) is not None:
+                    staged[name] = outputs.enter_context(StagedFile(path))
+                    staged[name].write(rows, self.context.transformContext(), self.progress)
+            self.progress.check()
+            for name, rows in self._rows.items():
+                if name not in staged:
+                    self._results[name] = self._write_sink(name, rows)
+            for name, file in staged.items():
+                self._results[name] = str(file.publish())
+            self.close()
+        for name in staged:
+            self._load_on_completion(name)
         for name, style in self._stylers.items():
             if self.context.willLoadLayerOnCompletion(self._results[name]):
                 details = self.context.layerToLoadOnCompletionDetails(self._results[name])
                 details.setPostProcessor(_PostProcessor(style))
         return self._results
 
+    def _check_mapping(self) -> None:
+        for name, header in parse_mapping(self.text("COLUMNS")).items():
+            if name not in self._mapped:
+                raise InputError(
+                    tr(
+                        "COLUMNS: {name}={header} matches nothing. Check the spelling of both.",
+                        name=name,
+                        header=header,
+                    )
+                )
+
+    def _check_destinations(self) -> None:
+        """Refuse, before any work, an output that would replace an input or another output."""
+        used = {
+            definition.name(): locate_input(self.parameters.get(definition.name()), self.context)
+            for definition in self.algorithm.parameterDefinitions()
+            if definition.type() in ("source", "vector", "raster", "file")
+        }
+        for name in (output.name() for output in self.algorithm.destinationParameterDefinitions()):
+            output = self._destination(name)
+            for other, location in used.items():
+                if location.is_overwritten_by(output):
+                    raise InputError(
+                        tr(
+                            "{name} would overwrite {other}: {path}. Choose another file.",
+                            name=name,
+                            other=other,
+                            path=output.path,
+                        )
+                    )
+            used[name] = output
+
+    def _destination(self, name: str) -> Location:
+        location = locate_output(self.parameters.get(name), self.context)
+        definition = self.algorithm.parameterDefinition(name)
+        if location.path is None or location.path.suffix or definition.type() != "sink":
+            return location
+        return replace(location, path=Path(f"{location.path}.{definition.defaultFileExtension()}"))
+
+    def _vector_path(self, name: str) -> Path | None:
+        """The file that an output replaces whole. QGIS itself writes all other destinations."""
+        value, location = self.parameters.get(name), self._destination(name)
+        appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+        return None if appends or location.part else location.path
+
+    def _load_on_completion(self, name: str) -> None:
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            title = value.destinationName or self.algorithm.parameterDefinition(name).description()
+            details = QgsProcessingContext.LayerDetails(
+                title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
+            )
+            self.context.addLayerToLoadOnCompletion(self._results[name], details)
+
     def _write_sink(self, name: str, rows: Rows) -> str:
+        in_database = self._destination(name).path is not None
+        fields = rows.database_fields() if in_database else rows.fields()
         sink, identifier = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, rows.fields(), rows.wkb_type, rows.crs
+            self.parameters, name, self.context, fields, rows.wkb_type, rows.crs
         )
         if sink is None:
             raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
@@ -151,6 +278,9 @@ class Job(ExitStack):
                     tr("Cannot write {name}: {reason}", name=name, reason=sink.lastError())
                 )
         sink.flushBuffer()
+        layer = self.context.temporaryLayerStore().mapLayer(identifier)
+        if layer is not None and not rows.crs.isValid():
+            layer.setCrs(rows.crs)  # or a temporary layer would claim to be in EPSG:4326
         return identifier
 
 

@@ -8,17 +8,20 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
 
-from ..core.formats.units import UNITS
+from ..core.formats.declarations import DATE_ORDERS, DECIMAL_MARKS
+from ..core.formats.units import unit_names
 from ..core.i18n import mark, tr
 
 TABLE = QgsProcessing.SourceType.TypeVector
@@ -35,6 +38,7 @@ UNIT_PARAMETERS = {
     "flow": ("FLOW_UNIT", mark("Unit of flows")),
     "conductivity": ("K_UNIT", mark("Unit of conductivities")),
     "per_length": ("ALPHA_UNIT", mark("Unit of α")),
+    "temperature": ("TEMP_UNIT", mark("Unit of temperatures")),
     "suction": ("SUCTION_UNIT", mark("Unit of suction")),
     "fraction": ("THETA_UNIT", mark("Unit of water content")),
 }
@@ -119,11 +123,41 @@ def file_output(name: str, label: str, extension: str, *, optional: bool = False
     )
 
 
-def reading_options(*dimensions: str) -> list[Any]:
+def crs(name: str, label: str) -> Any:
+    return QgsProcessingParameterCrs(name, label, optional=True)
+
+
+def file_input(name: str, label: str, extensions: str = "", *, optional: bool = False) -> Any:
+    """A file to read. `extensions`, such as "csv xlsx", only narrow the file dialog."""
+    patterns = " ".join(f"*.{each} *.{each.upper()}" for each in extensions.split())
+    filters = [f"{label} ({patterns})"] * bool(patterns) + [tr("All files") + " (*)"]
+    return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=";;".join(filters))
+
+
+def encoding_option() -> Any:
+    return advanced(text("ENCODING", tr("Encoding of text files, such as cp932 (found if empty)")))
+
+
+def table_options(*dimensions: str) -> list[Any]:
     """The options that `Job.read_options` collects, with a unit for each of these dimensions."""
-    units = [
-        choice(UNIT_PARAMETERS[key][0], tr(UNIT_PARAMETERS[key][1]), list(UNITS[key]))
+    options = [
+        choice(UNIT_PARAMETERS[key][0], tr(UNIT_PARAMETERS[key][1]), unit_names(key))
         for key in dimensions
     ]
-    columns = text("COLUMNS", tr("Your own column names, as radius=R; flow=Q"))
-    return [advanced(parameter) for parameter in (*units, columns)]
+    options += [
+        text("COLUMNS", tr("Your own column names, as radius=R; flow=Q")),
+        text("SHEET", tr("Sheet of the input workbook")),
+        choice("DECIMAL_MARK", tr("Decimal mark in numbers such as 1,234"), DECIMAL_MARKS),
+        choice("DATE_ORDER", tr("Order in dates such as 01/02/2024"), DATE_ORDERS),
+        encoding_option(),
+    ]
+    return list(map(advanced, options))
+
+
+def reading_options(*dimensions: str) -> list[Any]:
+    """`table_options`, and those with which `Job.source` makes points from coordinate columns."""
+    positions = [
+        crs("CRS", tr("CRS of the coordinates in CSV and xlsx files")),
+        flag("X_IS_NORTHING", tr("Their X is the northing, as in Japanese surveys"), False),
+    ]
+    return [*table_options(*dimensions), *map(advanced, positions)]

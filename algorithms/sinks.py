@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,26 +39,48 @@ class Rows:
         return cls(columns, source.geometries, source.wkb_type, source.crs, source)
 
     def fields(self) -> QgsFields:
-        fields = QgsFields()
-        if self.source is not None:
-            names = make_room(self.source.fields.names(), list(self.columns))
-            for original, name in zip(self.source.fields, names):
-                kept = QgsField(original)
-                kept.setName(name)
-                fields.append(kept)
-        for name, values in self.columns.items():
-            fields.append(make_field(name, _kind(values)))
-        return fields
+        kept = [] if self.source is None else list(self.source.fields)
+        added = [make_field(name, _kind(values)) for name, values in self.columns.items()]
+        names = make_room([field.name() for field in kept], list(self.columns))
+        return renamed([*kept, *added], [*names, *self.columns])
+
+    def database_fields(self) -> QgsFields:
+        """The fields, less the names that a GeoPackage keeps for its key and its geometry."""
+        fields = self.fields()
+        reserved = ["geom", "geometry", "ogc_fid"]
+        key = fields.lookupField("fid")
+        if key >= 0 and not _can_be_key([row[key] for row in self.attributes()]):
+            reserved.append("fid")
+        return renamed(fields, make_room(fields.names(), reserved))
+
+    def attributes(self) -> Iterator[list[Any]]:
+        added = [_cells(values) for values in self.columns.values()]
+        if self.source is None:
+            return map(list, zip(*added))
+        return ([*kept, *row] for kept, *row in zip(self.source.attributes, *added))
 
     def features(self) -> Iterator[QgsFeature]:
-        added = [_cells(values) for values in self.columns.values()]
-        for index, row in enumerate(zip(*added)):
+        for index, attributes in enumerate(self.attributes()):
             feature = QgsFeature()
-            kept = self.source.attributes[index] if self.source is not None else []
-            feature.setAttributes([*kept, *row])
+            feature.setAttributes(attributes)
             if self.geometries:
                 feature.setGeometry(self.geometries[index])
             yield feature
+
+
+def renamed(originals: Iterable[QgsField], names: Iterable[str]) -> QgsFields:
+    fields = QgsFields()
+    for original, name in zip(originals, names):
+        copy = QgsField(original)
+        copy.setName(name)
+        fields.append(copy)
+    return fields
+
+
+def _can_be_key(values: list[Any]) -> bool:
+    """A GeoPackage sorts its rows by their key, so it must rise for them to keep their order."""
+    whole = all(type(value) is int for value in values)
+    return whole and all(before < after for before, after in zip([0, *values], values))
 
 
 def _kind(values: np.ndarray | list[str]) -> type:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
 )
 
+from ..core.formats.limits import check_shape
 from ..core.formats.table import Table
 from ..core.progress import SILENT, Progress
 from .compat import to_python
@@ -37,13 +38,15 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
         features = source.getFeatures(QgsFeatureRequest(), skip_checks)
     else:
         features = source.getFeatures()
+    fields = source.fields()
+    check_shape(source.sourceName(), source.featureCount(), 1)
     attributes, geometries = [], []
     for index, feature in enumerate(features):
         if index % 2000 == 0:
             progress.check()
+            check_shape(source.sourceName(), index, fields.count())
         attributes.append(feature.attributes())
         geometries.append(feature.geometry())
-    fields = source.fields()
     cells = [[to_python(row[i]) for row in attributes] for i in range(fields.count())]
     table = Table(fields.names(), cells, source.sourceName())
     return Source(table, fields, attributes, geometries, source.wkbType(), source.sourceCrs())

@@ -34,7 +34,8 @@ def check_axes(points: np.ndarray, centreline: Any, corridor_width: float) -> No
             tr(
                 "The tests lie about {distance} m from the centreline, but would lie on it with "
                 "their X and Y swapped. Japanese surveys write X for northing and Y for easting, "
-                "the reverse of QGIS. Swap the two columns, or run 'Swap X and Y coordinates'.",
+                "the reverse of QGIS. For a CSV or xlsx file turn on X_IS_NORTHING; for a layer "
+                "run 'Swap X and Y coordinates'.",
                 distance=f"{np.median(given):,.0f}",
             )
         )

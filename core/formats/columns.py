@@ -10,12 +10,12 @@ from typing import Any, Callable, Literal
 import numpy as np
 
 from ..errors import InputError
-from ..i18n import tr
+from ..i18n import mark, tr
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
 from .headers import Claim, HeaderMatcher, column_unit, rivals_error, split_brackets
 from .numbers import NOT_A_NUMBER, SENTINELS, NumberReader
 from .spelling import cell_text, fold, is_missing, join_key, plain, shorten
-from .table import Table
+from .table import SI, UNITS_FIELD, Table
 from .times import (
     TIME_HEADERS,
     TimeReader,
@@ -28,6 +28,11 @@ from .times import (
 from .units import get_unit, unit_names
 
 __all__ = ["DEFAULT_OPTIONS", "AppliedUnit", "Column", "Parsed", "ReadOptions", "read_columns"]
+
+_OVERFULL = mark(
+    "{field}: the row has more cells than the header, so '{value}' may be out of place. "
+    "Put quotation marks around cells that hold a comma."
+)
 
 
 @dataclass(frozen=True)
@@ -176,6 +181,8 @@ class _Reader:
                 unit.name, "default" if unit.name == default else "options"
             )
         values = unit.to_si(written)
+        if self.parsed.units[column.name].origin == "options":
+            values[self._si_rows] = written[self._si_rows]
         for row, own in read.units.items():
             values[row] = own.to_si(written[row])
         for row in np.flatnonzero(np.isinf(values)).tolist():
@@ -206,7 +213,7 @@ class _Reader:
         """A column of numbers, among which some tests may have clock times."""
         cells = self._cells(claim)
         values, faults = self._read_numbers(column, claim)
-        if claim.unit is None and column.name == "time":
+        if claim.unit is None and (column.name == "time" or reader.promise):
             written = self._numbers.read(cells).values
             stamps = numbers_as_stamps(written, reader.promise, claim.header)
             if stamps is not None:
@@ -265,6 +272,14 @@ class _Reader:
         return by_kind[kind][0], self._cells(dates[0]) if dates else None
 
     @cached_property
+    def _si_rows(self) -> np.ndarray:
+        """Rows that declare themselves to be in SI, whatever the options say."""
+        for header, cells in zip(self._table.headers, self._table.cells):
+            if fold(str(header)) == UNITS_FIELD:
+                return np.array([cell_text(cell).upper() == SI for cell in cells], dtype=bool)
+        return np.zeros(len(self._table), dtype=bool)
+
+    @cached_property
     def _groups(self) -> list[np.ndarray]:
         if self._ids is None:
             return [np.arange(len(self._table))]
@@ -277,6 +292,8 @@ class _Reader:
         self, column: Column, claim: Claim, values: np.ndarray, faults: dict[int, str]
     ) -> None:
         self.parsed.numbers[column.name] = values
+        faults = {**faults, **dict.fromkeys(self._table.overfull_rows, _OVERFULL)}
+        values[list(self._table.overfull_rows)] = np.nan
         cells = self._cells(claim)
         for row in sorted(faults):
             message = tr(faults[row], field=column.name, value=shorten(cells[row]))

@@ -114,8 +114,16 @@ class HeaderMatcher:
                 found[column.name] = self._settle(column, claims)
             elif column.name in self._faults:
                 raise InputError(self._faults[column.name])
+        self._drop_bare_date(found)
         self.near_misses = {k: v for k, v in self.near_misses.items() if k not in found}
         return found
+
+    def _drop_bare_date(self, found: dict[str, list[Claim]]) -> None:
+        """A date alone is the time of a reading only where the table has no other."""
+        times = [c.name for c in self._columns if c.kind == "time" and c.name in found]
+        dates = [TIME_HEADERS.get(claim.spelling) == "date" for claim in found.get("time", ())]
+        if len(times) > 1 and dates and all(dates):
+            del found["time"]
 
     def _mapped(self) -> dict[str, Claim]:
         claims = {}

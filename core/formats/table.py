@@ -11,9 +11,21 @@ import numpy as np
 from ..i18n import tr
 
 SHAPEFILE_NAME_BYTES = 10
+#: A row with `SI` in this field is not rescaled by the unit options. The importers write it.
+UNITS_FIELD, SI = "units", "SI"
 
 #: Output columns by field name. Numbers are arrays (NaN is NULL); text is a list.
 Columns = dict[str, Union[np.ndarray, list[str]]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file or sheet that are not blank, before any is known to be the header."""
+
+    rows: list[list[Any]]
+    #: The line or row number of each.
+    numbers: list[int]
+    delimiter: str = ""
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,10 @@ class Table:
     row_numbers: Sequence[int] | None = None
     #: Whether the format cuts headers short, as a shapefile does.
     cut_headers: bool = False
+    #: The units that a file had under its header, one a column. `headers` include them.
+    unit_row: Sequence[str] = ()
+    #: Indices of CSV rows with more cells than headers, whose values may have slipped sideways.
+    overfull_rows: Sequence[int] = ()
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:

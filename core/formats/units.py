@@ -213,6 +213,18 @@ def is_unit(text: str) -> bool:
     return any(_FOREIGN.fullmatch(part) for part in _key(plain(text).lower()).split("/"))
 
 
+def same_unit(one: str, other: str) -> bool:
+    """Whether two texts spell one unit."""
+    units = ((find_unit(one, key), find_unit(other, key)) for key in _SPELLINGS)
+    return any(first is not None and first == second for first, second in units)
+
+
+def short_unit(text: str) -> str:
+    """A unit in ASCII letters and underscores, fit to end a field's name: L_min for ℓ/分."""
+    unit = next(filter(None, (find_unit(text, key) for key in _SPELLINGS)), Unit(text))
+    return re.sub(r"[/ ]", "_", unit.name.replace("°", "").replace("µ", "u").replace("%", "pct"))
+
+
 def unit_names(dimension: str) -> list[str]:
     """The units to offer for a dimension, the default first."""
     scales = {"temperature": [_FAHRENHEIT.name], "suction": [_PF.name]}

@@ -1,0 +1,54 @@
+"""The permeability tests of Japanese boring exchange data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..core.formats.boring import DATUMS, import_boring, on_tokyo_datum
+from ..core.formats.datums import JGD2011, TOKYO
+from ..core.i18n import mark, tr
+from . import parameters
+from .base import KfsAlgorithm
+from .job import Job
+from .surveys import write_survey
+
+
+class ImportBoringXml(KfsAlgorithm):
+    key = "importboringxml"
+    title = mark("Import boring exchange XML")
+    group_key = "import"
+    paragraphs = (
+        mark(
+            "Reads the permeability tests of Japanese boring exchange data, versions 1.10 to "
+            "4.00, from one file or from a folder and its subfolders. Each becomes a point with "
+            "the method 'given', its depths in m and 'k' in m/s."
+        ),
+        mark(
+            "Conductivities in files before 4.00 are converted from cm/s, and positions on the "
+            "Tokyo datum are shifted to JGD2011. The format holds no readings."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        return [
+            parameters.file_input("INPUT", tr("Boring XML file, or a folder"), "xml"),
+            parameters.flag("WHOLE_FOLDER", tr("Read all files in that file's folder"), False),
+            parameters.crs("CRS", tr("CRS of the output (JGD2011 if empty)")),
+            parameters.advanced(
+                parameters.choice("DATUM", tr("Datum of files that state none"), DATUMS)
+            ),
+            parameters.encoding_option(),
+            parameters.sink("OUTPUT", tr("Field tests"), parameters.POINTS),
+            parameters.sink("READINGS", tr("Readings"), optional=True),
+        ]
+
+    def execute(self, job: Job) -> None:
+        path, crs = job.path("INPUT"), job.crs("CRS")
+        if job.flag("WHOLE_FOLDER") and path.is_file():
+            path = path.parent
+        survey = import_boring(path, job.choice("DATUM"), job.read_options())
+        if crs.isValid() and crs.geographicCrsAuthId() == TOKYO:
+            survey = on_tokyo_datum(survey)
+        write_survey(job, survey, crs if crs.isValid() else QgsCoordinateReferenceSystem(JGD2011))

@@ -1,0 +1,225 @@
+"""Writing a vector output to a file, which replaces an older one only once it is complete."""
+
+from __future__ import annotations
+
+import math
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+
+from ..core.errors import InputError
+from ..core.formats.coordinates import has_coordinates
+from ..core.formats.fields import cut_bytes, shapefile_names
+from ..core.formats.table import Table
+from ..core.formats.writing import write_table
+from ..core.i18n import tr
+from ..core.progress import Progress
+from .compat import make_field, to_python
+from .sinks import Rows
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
+_SHAPEFILE_TEXT_BYTES = 254
+_MOST_DECIMALS = 60
+
+
+class StagedFile:
+    """A context in which to `write` and `publish`. An error in it puts the older file back."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._is_shapefile = path.suffix.lower() in (".shp", ".dbf")
+        self._moves: list[tuple[Path, Path]] = []
+
+    def __enter__(self) -> StagedFile:
+        with self._named_errors():
+            if self._path.is_dir():
+                raise InputError(tr("{name} is not a file.", name=self._path))
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._folder = Path(tempfile.mkdtemp(prefix=".kfs", dir=self._path.parent))
+            for name in ("new", "old"):
+                (self._folder / name).mkdir()
+        return self
+
+    def __exit__(self, failure: object, *_details: object) -> None:
+        for origin, destination in reversed(self._moves) if failure else ():
+            with suppress(OSError):
+                destination.replace(origin)
+        if not failure or not any((self._folder / "old").iterdir()):
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def write(
+        self, rows: Rows, transforms: QgsCoordinateTransformContext, progress: Progress
+    ) -> None:
+        scratch = self._folder / "new" / self._path.name
+        with self._named_errors():
+            if scratch.suffix.lower() in (".csv", ".xlsx"):
+                _write_spreadsheet(scratch, rows)
+            elif self._is_shapefile:
+                fields, features = _fit_shapefile(rows, progress)
+                _write_with_ogr(scratch, rows, fields, features, transforms, progress)
+            else:
+                is_database = scratch.suffix.lower() in (".gpkg", ".sqlite")
+                fields = rows.database_fields() if is_database else rows.fields()
+                _write_with_ogr(scratch, rows, fields, rows.features(), transforms, progress)
+
+    def publish(self) -> Path:
+        """Move the new files into place, and return the one to open."""
+        new = sorted((self._folder / "new").iterdir())
+        targets = [self._path.with_name(file.name) for file in new]
+        # An index or journal of the older file would pass for the new one's.
+        stale = [Path(f"{self._path}{ending}") for ending in ("-wal", "-shm", "-journal")]
+        if self._is_shapefile:
+            stale += [self._path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS]
+        with self._named_errors():
+            for old in dict.fromkeys([*targets, *stale]):
+                if old.is_file():
+                    self._move(old, self._folder / "old" / old.name)
+            for file, target in zip(new, targets):
+                self._move(file, target)
+        mains = (self._path, self._path.with_suffix(".shp"), self._path.with_suffix(".dbf"))
+        return next((main for main in mains if main in targets), self._path)
+
+    def _move(self, origin: Path, destination: Path) -> None:
+        origin.replace(destination)
+        self._moves.append((origin, destination))
+
+    @contextmanager
+    def _named_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                tr(
+                    "Cannot write {path}: {reason}. If it is open in QGIS or another program, "
+                    "close it.",
+                    path=self._path,
+                    reason=error.strerror or error,
+                )
+            ) from error
+
+
+def _write_with_ogr(
+    path: Path,
+    rows: Rows,
+    fields: QgsFields,
+    features: Iterator[QgsFeature],
+    transforms: QgsCoordinateTransformContext,
+    progress: Progress,
+) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix.lower())
+    if path.suffix.lower() == ".dbf":
+        options.driverName = "ESRI Shapefile"
+    if not options.driverName:
+        raise _cannot_write(path, tr("QGIS knows no vector format with this extension."))
+    options.fileEncoding = "UTF-8"
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
+    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+    writer = QgsVectorFileWriter.create(
+        str(path), fields, rows.wkb_type, rows.crs, transforms, options
+    )
+    try:
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise _cannot_write(path, writer.errorMessage())
+        for index, feature in enumerate(features):
+            if index % 2000 == 0:
+                progress.check()
+            if not writer.addFeature(feature):
+                raise _cannot_write(path, writer.errorMessage())
+    finally:
+        del writer  # closes the file, although a traceback holds on to this frame
+
+
+def _cannot_write(path: Path, reason: str) -> InputError:
+    return InputError(tr("Cannot write {name}: {reason}", name=path.name, reason=reason))
+
+
+def _write_spreadsheet(path: Path, rows: Rows) -> None:
+    """A spreadsheet has no geometry, so points become the columns x, y and crs."""
+    fields = list(rows.fields())
+    cells = [list(map(to_python, column)) for column in zip(*rows.attributes())]
+    table = Table([field.name() for field in fields], cells or [[] for _ in fields])
+    is_point = QgsWkbTypes.flatType(rows.wkb_type) == QgsWkbTypes.Type.Point
+    if is_point and rows.geometries and not has_coordinates(table):
+        points = [None if shape.isEmpty() else shape.vertexAt(0) for shape in rows.geometries]
+        cells += [[None if point is None else point.x() for point in points]]
+        cells += [[None if point is None else point.y() for point in points]]
+        cells += [[rows.crs.authid()] * len(points)]
+        fields += [make_field("x", float), make_field("y", float), make_field("crs", str)]
+        table = Table([field.name() for field in fields], cells)
+    write_table(path, table)
+    if path.suffix.lower() == ".csv":  # without this QGIS loads every field as text
+        path.with_suffix(".csvt").write_text(",".join(map(_csv_type, fields)) + "\n")
+
+
+def _csv_type(field: QgsField) -> str:
+    if not field.isNumeric():
+        return "String"
+    return "Real" if _is_real(field) else "Integer64"
+
+
+def _is_real(field: QgsField) -> bool:
+    return bool(field.type() == make_field("", float).type())
+
+
+def _fit_shapefile(rows: Rows, progress: Progress) -> tuple[QgsFields, Iterator[QgsFeature]]:
+    """Fields wide enough for their values, since dBASE writes numbers without an exponent."""
+    originals = rows.fields()
+    columns = list(zip(*rows.attributes())) or [()] * originals.count()
+    fields, too_long = QgsFields(), []
+    for index, name in enumerate(shapefile_names(originals.names())):
+        field = QgsField(originals.at(index))
+        if name != field.name():
+            progress.info(
+                tr(
+                    "In the shapefile '{header}' is called '{name}'.",
+                    header=field.name(),
+                    name=name,
+                )
+            )
+        field.setName(name)
+        if _is_real(field):
+            _widen(field, columns[index])
+        elif field.type() == make_field("", str).type():
+            sizes = (len(text.encode()) for text in columns[index] if isinstance(text, str))
+            longest = max(sizes, default=1)
+            field.setLength(min(max(longest, 80), _SHAPEFILE_TEXT_BYTES))
+            too_long += [index] * (longest > _SHAPEFILE_TEXT_BYTES)
+        fields.append(field)
+    for index in too_long:
+        progress.warn(
+            tr(
+                "A shapefile holds 254 bytes of text, so '{name}' is cut short. "
+                "A GeoPackage keeps all of it.",
+                name=originals.at(index).name(),
+            )
+        )
+    return fields, (_cut_text(feature, too_long) for feature in rows.features())
+
+
+def _widen(field: QgsField, values: tuple[Any, ...]) -> None:
+    sizes = [abs(v) for v in values if isinstance(v, (int, float)) and v and math.isfinite(v)]
+    smallest, largest = min(sizes, default=1.0), max([1.0, *sizes])
+    decimals = min(max(15 - math.floor(math.log10(smallest)), 6), _MOST_DECIMALS)
+    field.setPrecision(decimals)
+    field.setLength(min(math.floor(math.log10(largest)) + 3 + decimals, 250))
+
+
+def _cut_text(feature: QgsFeature, indices: list[int]) -> QgsFeature:
+    for index in indices:
+        text = feature.attribute(index)
+        if isinstance(text, str) and len(text.encode()) > _SHAPEFILE_TEXT_BYTES:
+            feature.setAttribute(index, cut_bytes(text, _SHAPEFILE_TEXT_BYTES - 3) + "…")
+    return feature
