@@ -125,7 +125,9 @@ class FitRetention(KfsAlgorithm):
             porosity=job.optional_number("POROSITY"),
         )
         form = CurveFormat(
-            *(job.choice(f"CURVE_{name}_UNIT") for name in ("SUCTION", "K", "THETA")),
+            suction_unit=job.choice("CURVE_SUCTION_UNIT"),
+            k_unit=job.choice("CURVE_K_UNIT"),
+            theta_unit=job.choice("CURVE_THETA_UNIT"),
             points=job.integer("CURVE_POINTS"),
         )
         samples = job.source("INPUT")

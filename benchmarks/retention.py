@@ -1,4 +1,4 @@
-"""van Genuchten fits against unsatfit's: RMSE and CPU time, in one run.
+"""van Genuchten fits against unsatfit's, and the profile method against analytic drainage.
 
 scripts/python benchmarks/retention.py [number of seeded soils]
 """
@@ -9,7 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from kfs_mapper.core.formats.table import Table
 from kfs_mapper.core.soil.fitting import Points, fit_curve
+from kfs_mapper.core.soil.profile import ProfileSettings, instantaneous_profile
+from support.drainage import (
+    DEPTHS,
+    HOURS,
+    gardner_drainage,
+    gardner_k,
+    gravity_drainage,
+    power_k,
+    readings,
+)
 from support.retention import public_samples, seeded_soils, unsatfit_rmse
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -35,6 +46,27 @@ def compare(name, samples):
     )
 
 
+def profile_errors():
+    print("\n| solution | method | points | median error | worst | worst with status ok |")
+    print("|---" * 6 + "|")
+    gardner, gravity = (gardner_drainage, gardner_k), (gravity_drainage, power_k)
+    for name, (solution, truth), method, times, depths in (
+        ("Gardner, 0.75 to 24 h", gardner, "full", HOURS[1:12], DEPTHS),
+        ("Gardner, 0.5 to 48 h", gardner, "full", HOURS, DEPTHS),
+        ("Gardner, 0.5 to 48 h", gardner, "unit_gradient", HOURS, DEPTHS),
+        ("gravity, 0.5 to 48 h", gravity, "unit_gradient", HOURS, DEPTHS),
+        ("gravity, two sensors", gravity, "linear", HOURS, [0.1, 0.5]),
+    ):
+        table = Table.from_rows(readings(solution, times, depths))
+        points = instantaneous_profile(table, ProfileSettings(method))
+        errors = np.array([abs(point.k / truth(point.theta) - 1) for point in points])
+        sound = errors[[point.status == "ok" for point in points]]
+        print(
+            f"| {name} | {method} | {len(points)} | {np.median(errors):.1%} "
+            f"| {errors.max():.1%} | {sound.max():.1%} |"
+        )
+
+
 def main():
     seeded = seeded_soils(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
     for fit in (our_rmse, unsatfit_rmse):
@@ -46,6 +78,7 @@ def main():
     if PUBLIC.is_dir():
         compare("public", public_samples(PUBLIC))
     compare("seeded", seeded)
+    profile_errors()
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator
 
 from ..i18n import tr
 from ..soil.retention import ZoneCurve, branch_title, zone_title
@@ -79,14 +79,18 @@ def retention_figure(curves: Sequence[ZoneCurve], figure: Figure | None = None) 
         last.set(xlabel=tr("Potential φ (kPa)"), ylabel="dSr/dφ (%/kPa)", ylim=(0, None))
         last.set_xlim(_slope_limit(curves, -suction[-1] / KPA), 0)
     else:
-        last.axhline(0, color="black", linewidth=0.7)
+        if last.has_data():
+            last.axhline(0, color="black", linewidth=0.7)
         last.set(ylabel=tr("Measured less fitted θ"), **against_suction)
+    for axes in (by_suction, by_theta, last):
+        axes.set_visible(axes.has_data())
     for axes in (water, by_suction, by_theta, last):
         axes.grid(alpha=0.25)
         simplify_log_ticks(axes)
     handles, labels = water.get_legend_handles_labels()
     if handles:  # under K(h), which never passes through its lower left corner
-        by_suction.legend(handles, labels, fontsize="small", loc="lower left")
+        home = by_suction if by_suction.get_visible() else water
+        home.legend(handles, labels, fontsize="small", loc="lower left")
     figure.suptitle(plain(zone_title(curves[0].soil.zone)))
     return finish(figure)
 
@@ -98,7 +102,7 @@ def simplify_log_ticks(axes: Any) -> None:
             low, high = axis.get_view_interval()
             steps = (1, 2, 5) if high < 200 * low else (1,)
             axis.set_major_locator(LogLocator(subs=steps, numticks=7))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FormatStrFormatter("%.0e" if low < 1e-4 else "%g"))
             axis.set_minor_locator(NullLocator())
 
 

@@ -72,13 +72,10 @@ def parameter_table(soil: Soil) -> tuple[list[str], list[Sequence[object]]]:
         cells = [""] * len(free[:-1])
         for column, other in enumerate(free[: free.index(name)] if name in free else ()):
             pairs = soil.correlations
-            cells[column] = show(
-                round(pairs.get((other, name), pairs.get((name, other), math.nan)), 2)
-            )
+            correlation = pairs.get((other, name), pairs.get((name, other)))
+            cells[column] = show(None) if correlation is None else f"{correlation:.2f}"
         shown = tr("held") if error is None else "∞" if math.isinf(error) else f"{error:.2g}"
-        rows.append(
-            [_SYMBOLS[name], round(value, 6) if name == "theta_r" else value, shown, *cells]
-        )
+        rows.append([_SYMBOLS[name], value, shown, *cells])
     return headers, rows
 
 

@@ -34,7 +34,8 @@ class Axis:
 
     def coordinate(self, values: Values) -> float:
         value = values[self.name] / (values[self.share_of] if self.share_of else 1.0)
-        return self._scaled(float(np.clip(value, *sorted((self.low, self.high)))))
+        least, most = sorted((self.low, self.high))
+        return self._scaled(min(max(value, least), most))
 
     def limits(self) -> tuple[float, float]:
         return self._scaled(self.low), self._scaled(self.high)

@@ -29,6 +29,8 @@ _LEAST_GRADIENT, _WEAK_GRADIENT = 0.02, 0.2
 _RESOLUTION = 2e-4
 #: A flux that falls by more than this factor between windows is not sampled often enough.
 _STEEP_FALL = 4.0
+#: θ must turn back by this much for the branch to change.
+_REVERSAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -217,18 +219,29 @@ def _with_conductivity(point: ProfilePoint, least_flux: float) -> ProfilePoint:
 
 def _review(points: list[ProfilePoint]) -> Iterator[ProfilePoint]:
     """Judge each point of one depth by its neighbours in time."""
-    theta = np.array([point.theta for point in points])
+    if len(points) > 1:
+        branches = _branches([point.theta for point in points])
+        points = [replace(point, branch=branch) for point, branch in zip(points, branches)]
     for index, point in enumerate(points):
-        # Noise must not switch branches: a change counts once it is 0.01, ahead or else behind.
-        ahead, behind = theta[index:] - point.theta, point.theta - theta[index::-1]
-        changes = np.concatenate([ahead, behind])
-        clear = changes[np.abs(changes) > 0.01]
-        if len(points) > 1:
-            trend = clear[0] if len(clear) else theta[-1] - theta[0]
-            point = replace(point, branch="wetting" if trend > 0 else "drying")
         following = points[min(index + 1, len(points) - 1)]
         if 0 < _STEEP_FALL * following.darcy_flux < point.darcy_flux and not math.isnan(point.k):
             point = point.flagged(
                 "warning", tr("The flux changes too fast for readings this far apart.")
             )
         yield point
+
+
+def _branches(theta: list[float]) -> list[str]:
+    """The branch of each value. It changes at a turning point, but not for noise."""
+    clear = next((value for value in theta if abs(value - theta[0]) > _REVERSAL), theta[-1])
+    direction, turn = (1 if clear > theta[0] else -1), 0
+    directions: list[int] = []
+    for index, value in enumerate(theta):
+        onward = direction * (value - theta[turn])
+        if onward < -_REVERSAL:
+            directions += [direction] * (turn + 1 - len(directions))
+            direction, turn = -direction, index
+        elif onward > 0:
+            turn = index
+    directions += [direction] * (len(theta) - len(directions))
+    return ["wetting" if sign > 0 else "drying" for sign in directions]

@@ -63,6 +63,8 @@ def read_profiles(
     for name in ("time", "depth"):
         for row in np.flatnonzero(measured & np.isnan(parsed.numbers[name])).tolist():
             faults.setdefault(row, tr("{field} is empty.", field=name))
+    for row in np.flatnonzero(~measured & ~np.isnan(parsed.numbers["flux"])).tolist():
+        faults.setdefault(row, tr("A flux must stand in a row that has a reading."))
     measured[list(faults)] = False
     depth = _depths(np.where(measured, parsed.numbers["depth"], np.nan), table)
     groups: dict[tuple[str, str], list[int]] = {}

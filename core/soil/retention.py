@@ -186,8 +186,9 @@ class _ZoneFitter:
     def fit(self, samples: Samples, rows: Mapping[str, np.ndarray]) -> list[ZoneCurve]:
         curves: list[ZoneCurve] = []
         for branch, chosen in rows.items():
-            points, model = samples.points(chosen), self.settings.model
-            held, notes = self.held, []
+            points, doubts = self._points(samples, chosen)
+            model, held = self.settings.model, self.held
+            notes: list[str] = []
             if model == "slope" and curves and "theta_r" not in held:
                 start, notes = _end_of_drying(curves[0])
                 held.update(start)
@@ -195,11 +196,20 @@ class _ZoneFitter:
             rival = None
             if model == "slope" and soil.source == "fit" and soil.parameters:
                 soil, rival = soil.warned(*notes), self._fit(points, branch, "vg", self.held)
-            curves.append(ZoneCurve(soil, points, chosen, rival))
+            curves.append(ZoneCurve(soil.warned(*doubts), points, chosen, rival))
         porosity = self.settings.porosity or max(
             (c.soil.parameters["theta_s"] for c in curves if c.soil.parameters), default=math.nan
         )
         return [replace(curve, porosity=porosity) for curve in curves]
+
+    def _points(self, samples: Samples, rows: np.ndarray) -> tuple[Points, list[str]]:
+        """The points to fit, and a warning if their K is that of whole samples."""
+        points = samples.points(rows)
+        if not len(points.k) or 3 * len(np.unique(points.k)) > len(points.k):
+            return points, []
+        return Points(points.suction, points.theta), [
+            tr("k repeats from row to row, as a saturated conductivity would. It is not used.")
+        ]
 
     def _fit(
         self, points: Points, branch: str, model: str, held: dict[str, float], alone: bool = False

@@ -83,8 +83,9 @@ def point_columns(result: Retention, count: int) -> Columns:
             continue
         model = curve.soil.curve()
         theta[curve.rows] = model.theta(-samples.suction[curve.rows])
-        with_k = curve.rows[~np.isnan(samples.k[curve.rows])]
-        k[with_k] = curve.soil.kfs * model.relative_conductivity(curve.points.k_heads(model))
+        if len(curve.points.k):
+            relative = model.relative_conductivity(curve.points.k_heads(model))
+            k[curve.rows[~np.isnan(samples.k[curve.rows])]] = curve.soil.kfs * relative
     messages = [faults.get(row, "") for row in range(len(theta))]
     columns: Columns = {
         "fit_zone": samples.zones,

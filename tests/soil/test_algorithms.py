@@ -1,5 +1,6 @@
 """Both algorithms, through Processing."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -51,9 +52,17 @@ def site(run, tmp_path):
     }
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
-def test_parameters_are_joined_to_the_polygons(run, site, tmp_path, suffix):
-    log, path = Log(), tmp_path / f"soils.{suffix}"
+def assert_ring_test_takes_alpha_star(run, soils, alpha):
+    ring = {"test_id": "a", "method": "ring", "radius": 0.055, "insertion": 0.04, "head": 0.1}
+    tests = make_layer([{**ring, "flow": 2e-6, "wkt": "POINT(150 50)"}], "Point")
+    (row,) = read_rows(run("computekfs", INPUT=tests, SOILS=soils)["OUTPUT"])
+    shape = 0.316 * 0.04 / 0.055 + 0.184  # JGS 1319
+    below = 0.055 * alpha * 0.1 + 0.055 + shape * alpha * math.pi * 0.055**2
+    assert row["kfs"] == pytest.approx(alpha * shape * 2e-6 / below)
+
+
+def test_parameters_are_joined_to_the_polygons(run, site, tmp_path):
+    log, path = Log(), tmp_path / "soils.gpkg"
     result = run("fitretention", log, **site, OUTPUT=path, POINTS="memory:")
     rows, layer = read_rows(path), QgsVectorLayer(str(path))
     assert [(row["name"], row["zone"], row["branch"], row["status"]) for row in rows] == [
@@ -69,6 +78,7 @@ def test_parameters_are_joined_to_the_polygons(run, site, tmp_path, suffix):
     assert [row["kfs"] for row in rows[:3]] == pytest.approx([2e-5, 2e-5, 1e-6])
     toe = read_soils(read_source(layer).table).find("toe")
     assert toe.parameters == pytest.approx(LOAM, rel=1e-4)
+    assert_ring_test_takes_alpha_star(run, path, toe.alpha_star)
     assert len(read_rows(result["CURVES"])) == 4 * 50
     assert [row["status"] for row in read_rows(result["POINTS"])] == ["ok"] * 56 + ["error"]
     assert any("row 57" in warning for warning in log.warnings)
@@ -76,7 +86,7 @@ def test_parameters_are_joined_to_the_polygons(run, site, tmp_path, suffix):
     assert html.count("<img") == 3 and "&lt;b&gt;天端" in html and "<b>" not in html
 
 
-def test_options_reach_the_fit(run):
+def test_options_reach_the_fit(run, tmp_path):
     rows = [
         {"layer": "a", "suction": 9.80665 * row["suction"], "theta": 100 * row["theta"]}
         for row in sample_rows("", **SAND)
@@ -92,6 +102,7 @@ def test_options_reach_the_fit(run):
         KFS=1e-5,
         CURVE_K_UNIT="cm/s",
         CURVE_POINTS=20,
+        OUTPUT=tmp_path / "soils.shp",
     )
     (row,) = read_rows(result["OUTPUT"])
     assert (row["zone"], row["model"], row["theta_r"], row["held"]) == ("a", "slope", 0, "theta_r")
@@ -105,7 +116,7 @@ def test_a_cancelled_run_writes_nothing(run, site, tmp_path):
     folder = tmp_path / "out"
     folder.mkdir()
     with pytest.raises(QgsProcessingException):
-        run("fitretention", Log(50), **site, OUTPUT=folder / "a.gpkg", REPORT=folder / "a.html")
+        run("fitretention", Log(40), **site, OUTPUT=folder / "a.gpkg", REPORT=folder / "a.html")
     assert list(folder.iterdir()) == []
 
 
@@ -119,8 +130,9 @@ def test_profile_results_join_the_fit_of_the_zone_they_lie_in(run, site, tmp_pat
     points = read_rows(profile["OUTPUT"])
     assert [p["k"] for p in points] == pytest.approx([power_k(p["theta"]) for p in points], rel=0.1)
     assert "<img" in (tmp_path / "profile.html").read_text("utf-8")
+    site["INPUT"] = make_layer(sample_rows("toe", **LOAM))
     fitted = read_rows(run("fitretention", **site, PROFILES=profile["OUTPUT"])["OUTPUT"])
-    assert [row["k_points"] for row in fitted] == [0, 0, 39, 0, 39, 0]
+    assert [row["k_points"] for row in fitted] == [0, 39, 0, 39]
 
 
 def test_profile_results_are_an_input_of_the_fit(run):

@@ -103,6 +103,12 @@ def test_rising_water_content_under_a_cover_gives_no_k():
     assert all(math.isnan(p.k) and "against the gradient" in p.message for p in analyse(rows))
 
 
+def test_the_branch_changes_at_a_turning_point():
+    theta = [0.1, 0.15, 0.2, 0.3, 0.3, 0.25, 0.2, 0.204, 0.202, 0.15]
+    rows = readings(lambda t, z: (theta[t // 3600], None), range(0, 36000, 3600), [0.1])
+    assert [p.branch for p in analyse(rows, window=0)] == ["wetting"] * 4 + ["drying"] * 5
+
+
 def test_profiles_must_be_named_to_share_a_table():
     first, second = readings(gardner_drainage), readings(gravity_drainage)
     with pytest.raises(InputError, match="Rows 1, 113"):

@@ -150,6 +150,13 @@ def test_k_points_that_contradict_the_tests_are_reported():
     assert soil.kfs == pytest.approx(1e-4) and "lead up to 1e-06" in soil.message
 
 
+def test_a_samples_saturated_k_is_not_taken_for_k_points():
+    result = fit(sample_rows("", **SAND, k=1e-5))
+    soil = result.curves[0].soil
+    assert soil.parameters == pytest.approx(SAND, rel=1e-5) and "k repeats" in soil.message
+    assert np.isnan(point_columns(result, 14)["k_fit"]).all()
+
+
 @pytest.mark.parametrize("n", [1.09, 1.56, 2.68, 16])
 def test_curve_tables_interpolate_well(n):
     held = {"theta_s": 0.4, "theta_r": 0.05, "alpha": 2.0, "n": n, "kfs": 1e-5}
