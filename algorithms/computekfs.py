@@ -10,10 +10,12 @@ from ..core.methods.batch import compute_kfs
 from ..core.methods.description import describe, describe_alpha
 from ..core.methods.model import DISK_FORMULAS, Settings
 from ..core.methods.registry import METHODS
+from ..core.methods.site import Site
 from . import parameters
 from .base import KfsAlgorithm
 from .job import Job
 from .sinks import Rows
+from .sources import Source
 
 
 def analysis_parameters() -> list[Any]:
@@ -28,6 +30,14 @@ def analysis_parameters() -> list[Any]:
         parameters.advanced(
             parameters.choice("DISK_FORMULA", tr("Formula for the tension disk"), DISK_FORMULAS)
         ),
+        parameters.source("SOILS", tr("Soil curves, for each zone's α*"), optional=True),
+        parameters.advanced(
+            parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True)
+        ),
+        parameters.advanced(parameters.field("ZONE_FIELD", tr("Zone field"), "ZONES")),
+        parameters.advanced(
+            parameters.flag("OVERRIDE_ALPHA", tr("The zone's α* also replaces a test's own"), False)
+        ),
         *parameters.reading_options(
             "length", "flow", "volume", "area", "time", "conductivity", "per_length"
         ),
@@ -36,8 +46,32 @@ def analysis_parameters() -> list[Any]:
 
 def analysis_settings(job: Job) -> Settings:
     return Settings(
-        job.number("REFERENCE_TEMP"), job.flag("STATIC_CORRECTION"), job.choice("DISK_FORMULA")
+        job.number("REFERENCE_TEMP"),
+        job.flag("STATIC_CORRECTION"),
+        job.choice("DISK_FORMULA"),
+        job.flag("OVERRIDE_ALPHA"),
     )
+
+
+def read_site(job: Job, tests: Source) -> Site:
+    """Where the tests lie, and the soils of their zones: those of ZONES, or else of SOILS."""
+    from ..core.soil.soils import read_soils
+    from .geometry import read_points, read_zones
+
+    points = read_points(tests, tests.crs)
+    soils, outlines = job.optional_source("SOILS"), job.optional_source("ZONES")
+    if soils is None:
+        if outlines is not None:
+            job.progress.warn(tr("ZONES has no effect without SOILS."))
+        return Site(points)
+    field = job.text("ZONE_FIELD") if outlines else ""
+    if outlines is None and any(shape.area() > 0 for shape in soils.geometries):
+        outlines = soils
+    zones = None
+    if outlines is not None:
+        polygons = read_zones(outlines, field, tests.crs, job.context.transformContext())
+        zones = polygons.names_at(points)
+    return Site(points, zones, read_soils(soils.table))
 
 
 class ComputeKfs(KfsAlgorithm):
@@ -58,6 +92,10 @@ class ComputeKfs(KfsAlgorithm):
             "The output keeps every row and field. It adds kfs in m/s, at the reference "
             "temperature where the water's is known, with status, message and the working. A row "
             "that cannot be computed has the status 'error' and does not stop the others."
+        ),
+        mark(
+            "With soil curves from 'Fit retention curves', a ring or auger test that has no alpha "
+            "takes the α* of its zone: the one in its 'zone' field, or the polygon that it lies in."
         ),
     )
 
@@ -81,5 +119,6 @@ class ComputeKfs(KfsAlgorithm):
             analysis_settings(job),
             job.read_options(),
             job.progress,
+            read_site(job, tests),
         )
         job.write("OUTPUT", Rows.extending(tests, columns))

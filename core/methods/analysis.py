@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from ..errors import InputError, KfsError
+from ..formats.declarations import not_one_of
 from ..i18n import tr
-from .checks import check_result, checked, not_one_of
+from .checks import check_result, checked
 from .declaration import TEMPERATURE, Method
 from .model import DEFAULT_SETTINGS, FieldTest, Result, Settings, Working
 from .registry import METHODS
@@ -47,7 +48,7 @@ def _method(test: FieldTest) -> Method:
     if not test.method:
         raise InputError(tr("{field}: is missing.", field="method"))
     if test.method not in METHODS:
-        raise InputError(not_one_of("method", test.method))
+        raise InputError(not_one_of("method", test.method, METHODS))
     return METHODS[test.method]
 
 
@@ -56,10 +57,13 @@ def _choose_alpha(test: FieldTest, method: Method, work: Working) -> None:
     wanted = next((wanted for wanted in method.inputs if wanted.name == "alpha"), None)
     if wanted is None:
         return
-    own = test.get("alpha")
-    if test.zone_alpha is not None and (own is None or work.settings.override_alpha):
-        work.details.update(alpha_used=test.zone_alpha, alpha_src="soils")
-    elif own is not None:
+    own, zone = test.get("alpha"), test.zone_alpha
+    if zone is not None and (own is None or work.settings.override_alpha):
+        (work.warn if zone.doubtful else work.note)(zone.remark)
+        if zone.alpha is not None:
+            work.details.update(alpha_used=zone.alpha, alpha_src="soils")
+            return
+    if own is not None:
         work.details.update(alpha_used=own, alpha_src="test")
     else:
         work.details.update(alpha_used=wanted.default, alpha_src="default")

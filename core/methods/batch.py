@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.table import Columns, Table
@@ -12,6 +13,7 @@ from ..progress import SILENT, Progress
 from .analysis import analyse
 from .model import DEFAULT_SETTINGS, FieldTest, Result, Settings
 from .results import result_columns
+from .site import NO_SITE, Site, compare_wells, with_zone_alphas
 from .tables import read_tests
 
 #: How many flagged tests the log names. The output names them all.
@@ -24,22 +26,30 @@ def compute_kfs(
     settings: Settings = DEFAULT_SETTINGS,
     options: ReadOptions = DEFAULT_OPTIONS,
     progress: Progress = SILENT,
+    site: Site = NO_SITE,
 ) -> Columns:
     """The result fields of every row of `tests`, in order. A bad row is flagged, not dropped."""
     found = read_tests(tests, readings, options, progress)
-    results = analyse_all(found, settings, progress)
+    results = analyse_all(found, settings, progress, site, traces=False)
     log_results(results, tests, progress)
     return result_columns(results)
 
 
 def analyse_all(
-    tests: Sequence[FieldTest], settings: Settings = DEFAULT_SETTINGS, progress: Progress = SILENT
+    tests: Sequence[FieldTest],
+    settings: Settings = DEFAULT_SETTINGS,
+    progress: Progress = SILENT,
+    site: Site = NO_SITE,
+    *,
+    traces: bool = True,
 ) -> list[Result]:
+    """Analyse each test, with its zone's α*, and compare the slug tests of each well."""
     results = []
-    for index, test in enumerate(tests):
+    for index, test in enumerate(with_zone_alphas(tests, site)):
         progress.update(index / len(tests))
-        results.append(analyse(test, settings))
-    return results
+        result = analyse(test, settings)
+        results.append(result if traces else replace(result, trace=None))
+    return compare_wells(results, site)
 
 
 def log_results(results: Sequence[Result], table: Table, progress: Progress) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
+from ..formats.declarations import not_one_of
 from ..formats.units import UNITS
 from ..i18n import tr
 from .columns import COLUMNS, DIAMETERS
@@ -71,22 +72,13 @@ def _value(test: FieldTest, wanted: Input, work: Working) -> Any:
             raise InputError(tr("{field}: is missing.", field=name))
         return wanted.default
     if COLUMNS[name].kind == "choice" and value not in COLUMNS[name].choices:
-        raise InputError(not_one_of(name, value))
+        raise InputError(not_one_of(name, value, COLUMNS[name].choices))
     if COLUMNS[name].kind != "number":
         return value
     _check_limits(name, value, wanted)
     if not wanted.usual[0] <= value <= wanted.usual[1]:
         work.warn(_unusual(name, value, wanted))
     return value
-
-
-def not_one_of(name: str, value: str) -> str:
-    return tr(
-        "{field}: '{value}' is not one of {choices}.",
-        field=name,
-        value=value,
-        choices=", ".join(COLUMNS[name].choices),
-    )
 
 
 def _check_limits(name: str, value: float, wanted: Input) -> None:

@@ -152,12 +152,8 @@ SHEET_COLUMNS = (
     _length("diam_end", mark("Diameter after the test"), "diameter_after", "試験後孔径"),
 )
 
-#: Where a table has more than one of these, each test takes the first that it fills.
-TIME_COLUMNS = (
-    Column("elapsed", mark("Elapsed time"), "time", aliases=("elapsed_time", "経過時間", "経過")),
-    Column("datetime", mark("Date and time"), "time", aliases=("timestamp", "日時", "測定日時")),
-    Column("time", mark("Time"), "time", aliases=("clock", "時刻", "時間", "測定時刻")),
-)
+#: Elapsed or clock time. The reader knows its usual headers, and prefers an elapsed time.
+TIME = Column("time", mark("Time"), "time", aliases=("時間", "測定時間", "t"))
 
 VALUE_COLUMNS = (
     _number("flow", mark("Flow"), "flow", "flow_rate", "流量", "浸潤流量"),
@@ -177,4 +173,4 @@ VALUE_COLUMNS = (
     _WATER_TEMPERATURE,
 )
 
-READING_COLUMNS = (TEST_ID, *TIME_COLUMNS, *VALUE_COLUMNS)
+READING_COLUMNS = (TEST_ID, TIME, *VALUE_COLUMNS)

@@ -14,7 +14,7 @@ from .declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Metho
 from .lines import effective_scatter
 from .model import FieldTest, Working
 from .recovery import Slug, fit_record, no_recovery
-from .series import too_few
+from .series import median, running_median, too_few
 from .slug_record import SLUG_READINGS
 from .slugs import WELL_INPUTS, check_below_water_table
 
@@ -22,6 +22,10 @@ from .slugs import WELL_INPUTS, check_below_water_table
 _LOG_ALPHA = (math.log(1e-10), math.log(10.0))
 _LOG_BETA = (math.log(1e-10), math.log(1e6))
 _LEAST = 6
+#: An early reading this far off the curve, as a share of H0, shows a splash.
+_SPLASH = 0.03
+#: A misfit below this share of H0 is no sign of a splash, however quiet the record.
+_TRIFLE = 1e-4
 #: A longer record is fitted as this many means of neighbouring readings.
 _MOST = 1000
 
@@ -78,41 +82,77 @@ class _Fit:
     offset: float
     error: float
     misfit: float
+    #: The sum of the squared residuals, and what one reading adds to it by noise.
+    squares: float
+    variance: float
+
+    def at(self, log_time: np.ndarray) -> np.ndarray:
+        return self.size * _remaining(log_time, self.log_rate, self.log_alpha) + self.offset
 
 
-def _fit(log_time: np.ndarray, height: np.ndarray, free: bool, size: float | None) -> _Fit:
-    """Least squares for T and α, for H0 unless it is given, and for the offset if `free`."""
-    from scipy.optimize import least_squares
+def _fit(
+    log_time: np.ndarray,
+    height: np.ndarray,
+    free: bool,
+    size: float | None,
+    near: _Fit | None = None,
+) -> _Fit:
+    """Least squares for T and α, for H0 unless it is given, and for the offset if `free`.
+
+    Gauss–Newton from the fit `near`, or from the best of some type curves.
+    """
+    log_time, height = _pooled(log_time, height)
 
     def solve(point: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float]:
         curve = _remaining(log_time, *point)
         columns = [curve] * (size is None) + [np.ones(len(curve))] * free
         linear = np.array(columns).reshape(len(columns), len(curve)).T
         target = height - (size or 0.0) * curve
-        found = np.linalg.lstsq(linear, target, rcond=None)[0] if columns else np.empty(0)
+        found = _regress(linear, target)
         return target - linear @ found, linear, size or found[0], found[-1] if free else 0.0
 
-    # Each start has the curve pass half way down when the record does.
+    starts = (
+        [np.array([near.log_rate, near.log_alpha])] if near else _starts(log_time, height, free)
+    )
+    point = min(starts, key=lambda point: float(np.linalg.norm(solve(point)[0])))
+    residuals, linear, fitted_size, offset = solve(point)
+    for _ in range(40):
+        slopes = [fitted_size * _remaining(log_time, *point, **{d: 1}) for d in ("dy", "dx")]
+        step = _regress(np.column_stack([*slopes, linear]), residuals)[:2]
+        allowed = np.clip(point[1] + np.clip(step[1], -3, 3), *_LOG_ALPHA) - point[1]
+        if allowed != step[1]:
+            rest = residuals - allowed * slopes[1]
+            step = np.array([_regress(np.column_stack([slopes[0], linear]), rest)[0], allowed])
+        step /= max(1.0, abs(step[0]))
+        while np.abs(step).max() > 1e-5:
+            trial = solve(point + step)
+            if np.linalg.norm(trial[0]) < np.linalg.norm(residuals):
+                point, (residuals, linear, fitted_size, offset) = point + step, trial
+                break
+            step /= 2
+        if np.abs(step).max() < 1e-3:
+            break
+    others = np.column_stack([slopes[1], linear])
+    own = slopes[0] - others @ _regress(others, slopes[0])
+    variance = effective_scatter(residuals, len(height) - 1 - others.shape[1]) ** 2
+    error = float(math.sqrt(variance) / np.linalg.norm(own))
+    misfit, squares = float(np.std(residuals)), float(residuals @ residuals)
+    return _Fit(point[0], point[1], fitted_size, offset, error, misfit, squares, variance)
+
+
+def _regress(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
+    return np.linalg.lstsq(columns, target, rcond=None)[0] if columns.size else np.empty(0)
+
+
+def _starts(log_time: np.ndarray, height: np.ndarray, free: bool) -> list[np.ndarray]:
+    """Type curves that pass half way down when the record does."""
     middle = (height[0] + (height[-1] if free else 0.0)) / 2
     halfway = log_time[np.argmin(np.abs(height - middle))]
-    log_beta = np.linspace(*_LOG_BETA, 260)
-    starts = [
+    log_beta = np.linspace(*_LOG_BETA, 80)
+    return [
         np.array([np.interp(-0.5, -_remaining(log_beta, 0.0, alpha), log_beta) - halfway, alpha])
         for alpha in (-18.0, -11.0, -7.0, -4.0, -1.5, 1.0)
     ]
-    start = min(starts, key=lambda point: float(np.sum(solve(point)[0] ** 2)))
-    bounds = ([start[0] - 12, _LOG_ALPHA[0]], [start[0] + 12, _LOG_ALPHA[1]])
-    scale = float(np.abs(height).max())
-    point = least_squares(
-        lambda point: solve(point)[0] / scale, start, bounds=bounds, x_scale=[0.1, 1], gtol=1e-12
-    ).x
-    residuals, linear, fitted_size, offset = solve(point)
-    by_rate, by_alpha = (_remaining(log_time, *point, **{axis: 1}) for axis in ("dy", "dx"))
-    others = np.column_stack([by_alpha, linear])
-    by_rate = by_rate - others @ np.linalg.lstsq(others, by_rate, rcond=None)[0]
-    scatter = effective_scatter(residuals, len(height) - 1 - others.shape[1])
-    error = scatter / np.linalg.norm(by_rate * fitted_size)
-    return _Fit(point[0], point[1], fitted_size, offset, float(error), float(np.std(residuals)))
 
 
 def _origin(slug: Slug) -> float:
@@ -123,24 +163,67 @@ def _origin(slug: Slug) -> float:
     return slug.start
 
 
+def _pooled(log_time: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if len(height) <= _MOST:
+        return log_time, height
+    starts = np.unique(np.geomspace(1, len(height), _MOST).astype(int)) - 1
+    counts = np.diff(np.r_[starts, len(height)])
+    return np.add.reduceat(log_time, starts) / counts, np.add.reduceat(height, starts) / counts
+
+
+def _without_strays(slug: Slug, rows: np.ndarray, origin: float, size: float | None) -> np.ndarray:
+    """Leave out slips and the rest of a splash: H0, and so T, hangs on the first readings."""
+    if len(rows) < 2 * _LEAST:
+        return rows
+    log_time, height = np.log(slug.time[rows] - origin), slug.height[rows]
+    fit = _fit(log_time, height, True, size)
+    residuals = height - fit.at(log_time)
+    limit = max(7 * median(np.abs(np.diff(residuals))), 0.002 * abs(fit.size))
+    sound = np.abs(residuals - running_median(residuals, 5)) <= limit
+    early = np.arange(slug.recovery.onset, rows[len(rows) // 4])
+    expected = fit.at(np.log(np.maximum(slug.time[early] - origin, 1e-9)))
+    rows, log_time, height = rows[sound], log_time[sound], height[sound]
+    if np.abs(slug.height[early] - expected).max() < _SPLASH * fit.size and fit.error < 0.06:
+        return rows
+    return rows[_after_splash(log_time, height, size, fit) :]
+
+
+def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, fit: _Fit) -> int:
+    """Take the record back toward the slug for as long as the type curve fits it no worse."""
+    first = int(np.argmax(height < 0.65 * fit.size + fit.offset))
+    first = previous = max(0, min(first, len(height) - 2 * _LEAST))
+    fit = _fit(log_time[first:], height[first:], True, size, fit)
+    while first > 0:
+        earlier = min(first - 1, int(log_time.searchsorted(log_time[first] - 0.4)))
+        longer = _fit(log_time[earlier:], height[earlier:], True, size, fit)
+        added = first - earlier
+        before = np.sum((height[first:] - fit.at(log_time[first:])) ** 2)
+        after = np.sum((height[earlier:] - longer.at(log_time[earlier:])) ** 2)
+        variance = max(before / max(len(height) - first - 4, 1), (_TRIFLE * fit.size) ** 2)
+        if after - before > (added + 4 * math.sqrt(2 * added) + 6) * variance:
+            return previous  # the splash still shows, just under the noise, at `first`
+        previous, first, fit = first, earlier, longer
+    return 0
+
+
 def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
     """T/r_pipe² in 1/s."""
     origin = _origin(slug)
     rows = slug.rows[slug.time[slug.rows] > origin]
     if len(rows) < _LEAST:
         raise too_few(len(rows), _LEAST)
-    every_time = log_time = np.log(slug.time[rows] - origin)
-    height = slug.height[rows]
-    if len(rows) > _MOST:
-        starts = np.unique(np.geomspace(1, len(rows), _MOST).astype(int)) - 1
-        counts = np.diff(np.r_[starts, len(rows)])
-        log_time, height = (np.add.reduceat(v, starts) / counts for v in (log_time, height))
+    if "fit_from" not in test.values:
+        rows = _without_strays(slug, rows, origin, test.get("h0"))
+    log_time, height = np.log(slug.time[rows] - origin), slug.height[rows]
     fit = plain = _fit(log_time, height, False, test.get("h0"))
     corrected = False
     if slug.wants_correction:
         shifted = _fit(log_time, height, True, test.get("h0"))
         corrected = shifted.size > 0 and height[-1] - shifted.offset < 0.5 * shifted.size
-        fit = shifted if corrected else plain
+        # A shift that noise explains is not made: it would only loosen an ill-conditioned fit.
+        needed = plain.squares - shifted.squares > 4 * shifted.variance or not slug.static_known
+        if corrected:
+            fit = shifted if needed else replace(plain, error=shifted.error)
     if not corrected:
         slug.not_corrected(work)
     if not fit.size > 0 or height[0] <= height[-1]:
@@ -163,7 +246,7 @@ def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
         )
     work.details["transmiss"] = math.exp(fit.log_rate) * test["r_pipe"] ** 2
     work.details["storativ"] = math.exp(fit.log_alpha) * (test["r_pipe"] / test["radius"]) ** 2
-    fitted = fit.size * _remaining(every_time, fit.log_rate, fit.log_alpha) + fit.offset
+    fitted = fit.at(log_time)
     trace = slug.report(work, rows, fitted, fit.offset if corrected else None, fit.size, fit.error)
     work.trace = replace(trace, start=origin)
     return math.exp(fit.log_rate)

@@ -36,7 +36,10 @@ def _disk(test: FieldTest, work: Working) -> float:
         raise InputError(tr("head: a disk needs readings at two or more heads."))
     heads, traces = np.array(list(stages)), tuple(stages.values())
     logs = np.log10([trace.steady for trace in traces])
-    solver = np.linalg.pinv(np.column_stack([heads, np.ones(len(heads))]))
+    # The least-squares slope and intercept, as weights on the stages.
+    centred = heads - heads.mean()
+    solver = np.array([centred / (centred @ centred), np.ones(len(heads)) / len(heads)])
+    solver[1] -= heads.mean() * solver[0]
     slope, log_intercept = (solver @ logs).tolist()
     intercept = 10**log_intercept
     work.trace = StageTrace(heads, traces, slope, intercept)
@@ -74,8 +77,8 @@ def _stages(test: FieldTest, work: Working) -> dict[float, FlowTrace]:
     heads = _heads(readings)
     filled = np.isfinite(readings.values[name])
     stages = {}
-    for head in np.unique(heads[filled]).tolist():
-        among = np.flatnonzero(filled & (heads == head))
+    for head in sorted(set(heads[filled].tolist())):
+        among = (filled & (heads == head)).nonzero()[0]
         time = readings.time[among]
         if name == "flow" and np.isnan(time).all() and "time" not in readings.problems:
             trace = _listed_stage(readings.values[name][among])
@@ -116,7 +119,7 @@ def _heads(readings: Readings) -> np.ndarray:
         raise InputError(
             tr("head: a disk's heads are zero or negative; write a suction with a minus sign.")
         )
-    if len(np.unique(heads)) > _MOST_STAGES:
+    if len(set(heads.tolist())) > _MOST_STAGES:
         raise InputError(
             tr(
                 "head: has more than {limit} values. Give each stage's set head, not a logged one.",

@@ -31,6 +31,7 @@ from .series import (
     ordered_series,
     pick_column,
     record_window,
+    refills,
     running_median,
     too_few,
 )
@@ -135,13 +136,13 @@ def _fit_fall(
     """The rate at which a function of the head grows, once the start-up is over."""
     used = np.zeros(len(time), bool)
     work.trace = FallTrace(time, head, used, np.empty(0))
-    noise = noise_level(time, head)
+    noise = noise_level(time, head, refills(head))
     rows = _falling_rows(test, work, time, head, noise)
     times = time[rows]
     values, steepness = straighten(head[rows])
     weights = steepness**-2.0  # equal errors in the level, not in its function
     starts = [0] if "fit_from" in test.values else window_starts(times, _SHARES, 5)
-    line = first_straight([fit_slope(times, values, i, weights, noise=noise) for i in starts])
+    line, _ = first_straight(lambda i: fit_slope(times, values, i, weights, noise=noise), starts)
     if not line.rate > 0 or line.error > 0.5:
         raise InputError(tr("The water level does not fall in these readings."))
     if line.drifts and abs(line.drift) > 0.1:
@@ -170,7 +171,7 @@ def _falling_rows(
     test: FieldTest, work: Working, time: np.ndarray, head: np.ndarray, noise: float
 ) -> np.ndarray:
     """The readings of the last filling, from its top until the water is nearly gone."""
-    rows = np.flatnonzero(in_window(test, time, 2))
+    rows = (in_window(test, time, 2)).nonzero()[0]
     if not head[rows].max() > 0:
         raise InputError(tr("The head is never positive. Check the datum of the readings."))
     level = running_median(head[rows], 5 if len(rows) >= 12 else 1)
@@ -189,7 +190,7 @@ def _falling_rows(
         kept = np.abs(head[rows] - level) <= margin
         rows = rows[top : bottom + 1][kept[top : bottom + 1]]
     if "fit_to" not in test.values and len(rows) > 2:
-        gone = np.flatnonzero(head[rows] < max(0.1 * head[rows].max(), 10 * noise))
+        gone = (head[rows] < max(0.1 * head[rows].max(), 10 * noise)).nonzero()[0]
         rows = rows[: max(gone[0], 2)] if len(gone) else rows
     rows = rows[head[rows] > 0]
     if len(rows) < 2:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
@@ -22,6 +24,8 @@ class Line:
     #: The change of the rate across the window, over the rate, and its standard error.
     drift: float
     drift_error: float
+    #: As `error`, for a record that is meant to bend: from its scatter about a parabola.
+    curve_error: float = math.nan
 
     @property
     def drifts(self) -> bool:
@@ -31,8 +35,9 @@ class Line:
 
 def window_starts(time: np.ndarray, shares: tuple[float, ...], least: int) -> list[int]:
     """The first reading of each trailing share of the duration, of `least` readings or more."""
-    starts = np.searchsorted(time, time[-1] - np.array(shares) * (time[-1] - time[0]))
-    return sorted({max(0, min(int(start), len(time) - least)) for start in starts})
+    end, span = float(time[-1]), float(time[-1] - time[0])
+    starts = time.searchsorted([end - share * span for share in shares]).tolist()
+    return sorted({max(0, min(start, len(time) - least)) for start in starts})
 
 
 def fit_slope(
@@ -43,38 +48,48 @@ def fit_slope(
     pieces: np.ndarray | None = None,
     noise: float = 0.0,
 ) -> Line:
-    """The slope of `values` on time, by weighted least squares.
+    """The slope of `values` on time, for levels with `weights` or for totals in `pieces`.
 
-    Each of the numbered `pieces` has its own intercept. `noise` is the least that a reading of
+    Each of the numbered pieces has its own intercept. `noise` is the least that a reading of
     weight 1 is taken to scatter, for a window too short to show it.
     """
-    time, values = time[first:], values[first:]
-    weight = np.ones(len(time)) if weights is None else weights[first:]
-    piece = np.zeros(len(time), int) if pieces is None else pieces[first:] - pieces[first]
-    totals, root = np.bincount(piece, weight), np.sqrt(weight)
-
-    def centred(column: np.ndarray) -> np.ndarray:
-        return root * (column - (np.bincount(piece, weight * column) / totals)[piece])
-
-    span = time[-1] - time[0]
-    scaled = (time - time[0]) / span - 0.5
-    line, bend, observed = centred(scaled), centred(scaled**2), centred(values)
-    spread = line @ line
-    slope = line @ observed / spread
-    residuals = observed - slope * line
-    bend -= line * (line @ bend / spread)
-    freedom = len(time) - len(totals) - 1
+    span = time[-1] - time[first]
+    scaled = (time[first:] - time[first]) / span
+    columns = np.array([scaled, scaled * scaled, values[first:]])
+    freedom = len(scaled) - 2
+    if pieces is not None and pieces[-1] > pieces[first]:
+        piece = pieces[first:] - pieces[first]
+        counts = np.bincount(piece)
+        for column in columns:
+            column -= (np.bincount(piece, column) / counts)[piece]
+        freedom -= len(counts) - 1
+    elif weights is not None:
+        weight = weights[first:]
+        columns = (columns - (columns @ weight / weight.sum())[:, None]) * np.sqrt(weight)
+    else:
+        columns -= (columns.sum(axis=1) / len(scaled))[:, None]
+    line, bend, observed = columns
+    spread, overlap, product = columns.dot(line)
+    slope = product / spread
     if freedom < 1:
         return Line(first, slope / span, math.nan, math.nan, math.nan)
-    curvature = bend @ residuals / (bend @ bend)
+    residuals = observed - slope * line
+    bend -= line * (overlap / spread)
+    bend_spread = bend.dot(bend)
+    curvature = bend.dot(residuals) / bend_spread
     scatter = max(effective_scatter(residuals, freedom), noise)
-    about_curve = max(effective_scatter(residuals - curvature * bend, freedom - 1), noise)
+    residuals -= curvature * bend
+    if weights is None:
+        about_curve = max(effective_scatter(residuals, freedom - 1), noise)
+    else:  # streaks in a level are the start-up itself, and must not excuse it
+        about_curve = max(math.sqrt(residuals @ residuals / max(freedom - 1, 1)), noise)
     return Line(
         first,
         slope / span,
         scatter / math.sqrt(spread) / abs(slope),
         2 * curvature / slope,
-        2 * about_curve / math.sqrt(bend @ bend) / abs(slope),
+        2 * about_curve / math.sqrt(bend_spread) / abs(slope),
+        about_curve / math.sqrt(spread) / abs(slope),
     )
 
 
@@ -102,21 +117,22 @@ def effective_scatter(residuals: np.ndarray, freedom: int) -> float:
 
     Neighbours that err alike count as fewer readings, by their lag-one autocorrelation.
     """
-    squares = float(residuals @ residuals)
+    squares = float(residuals.dot(residuals))
     if freedom < 1 or not squares > 0:
         return 0.0
-    alike = min(max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0), 0.999)
+    alike = min(max(float(residuals[1:].dot(residuals[:-1])) / squares, 0.0), 0.999)
     inflation = min((1 + alike) / (1 - alike), max(freedom / 3, 1.0))
     return math.sqrt(squares / freedom * inflation)
 
 
-def first_straight(lines: list[Line]) -> Line:
-    """Of windows that start ever later, the one after the longest that is straight.
+def first_straight(fit: Callable[[int], Line], starts: Sequence[int]) -> tuple[Line, Line]:
+    """The line to use, and that of the longest window, of windows that start ever later.
 
-    A transient is still there just before noise hides it; the next window is clear of it.
+    A transient is still there when noise first hides it, so the window after that one is taken.
     """
-    for index, line in enumerate(lines):
-        if not line.drifts:
-            following = lines[min(index + 1, len(lines) - 1)]
-            return line if index == 0 or following.drifts else following
-    return lines[-1]
+    longest = line = fit(starts[0])
+    for start in starts[1:] if longest.drifts else ():
+        previous, line = line, fit(start)
+        if not previous.drifts:
+            return (previous if line.drifts else line), longest
+    return line, longest

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..formats.declarations import not_one_of
 from ..i18n import tr
 
 DISK_FORMULAS = ("wooding", "printed")
@@ -29,14 +30,7 @@ class Settings:
         if not 0 <= self.reference_temp <= 40:
             raise InputError(tr("The reference temperature must be between 0 and 40 °C."))
         if self.disk_formula not in DISK_FORMULAS:
-            raise InputError(
-                tr(
-                    "{field}: '{value}' is not one of {choices}.",
-                    field="disk_formula",
-                    value=self.disk_formula,
-                    choices=", ".join(DISK_FORMULAS),
-                )
-            )
+            raise InputError(not_one_of("disk_formula", self.disk_formula, DISK_FORMULAS))
 
 
 DEFAULT_SETTINGS = Settings()
@@ -66,6 +60,17 @@ class Readings:
 
 
 @dataclass(frozen=True)
+class ZoneAlpha:
+    """What a soils table says of α* at a test."""
+
+    #: In 1/m; None if the table has none for this test.
+    alpha: float | None
+    #: A sentence on where it is from, or on why there is none.
+    remark: str
+    doubtful: bool = False
+
+
+@dataclass(frozen=True)
 class FieldTest:
     """One row of a tests table, with its readings.
 
@@ -79,8 +84,7 @@ class FieldTest:
     test_id: str = ""
     #: By column name, why a cell could not be read. It matters only if the method uses it.
     problems: Mapping[str, str] = field(default_factory=dict)
-    #: α* of the soil curve of the test's zone, 1/m.
-    zone_alpha: float | None = None
+    zone_alpha: ZoneAlpha | None = None
     #: What the table as a whole shows to be doubtful about this test.
     warnings: tuple[str, ...] = ()
 

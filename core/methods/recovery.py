@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
@@ -62,15 +62,6 @@ class Slug:
         if self.wants_correction and len(self.rows) >= 5:
             work.warn(tr("The record cannot check the static level, so that was not corrected."))
 
-    def trace(self) -> RecoveryTrace:
-        """The record with nothing fitted."""
-        index = np.arange(len(self.time))
-        recovering = (index >= self.recovery.onset) & (index < self.recovery.end)
-        size = float(self.height[recovering].max())
-        return RecoveryTrace(
-            self.time, self.height, recovering, index < 0, np.empty(0), 0.0, self.start, size
-        )
-
     def report(
         self,
         work: Working,
@@ -101,10 +92,10 @@ class Slug:
             self._report_shift(work, offset, size)
         mask = np.zeros(len(self.time), bool)
         mask[used] = True
-        trace = self.trace()
-        recovering = trace.recovering | mask
-        return replace(
-            trace, recovering=recovering, used=mask, fitted=fitted, offset=rest, size=size
+        recovering = mask.copy()
+        recovering[self.recovery.onset : self.recovery.end] = True
+        return RecoveryTrace(
+            self.time, self.height, recovering, mask, fitted, rest, self.start, size
         )
 
     def _report_shift(self, work: Working, offset: float, size: float) -> None:
@@ -135,7 +126,6 @@ def fit_record(test: FieldTest, work: Working, fit: Fit, factor: float) -> float
     found = find_recoveries(record)
     chosen = choose_recovery(test, record, found)
     slug = _slug(test, work, record, chosen)
-    work.trace = slug.trace()
     work.details["direction"] = "falling" if chosen.sign > 0 else "rising"
     if chosen.oscillates:
         work.warn(

@@ -13,7 +13,7 @@ from .declaration import TEMPERATURE, WINDOW, Method, optional, signed
 from .falling import HEAD_READINGS, head_series, split_runs
 from .lines import fit_slope
 from .model import FieldTest, Working
-from .series import in_window, median, noise_level, record_window, running_median
+from .series import in_window, noise_level, record_window, refills, running_median, steps_of
 from .surface import ALPHA, RING_FORMULA, RING_INPUTS, ring_kfs, ring_result
 from .traces import FallTrace
 
@@ -39,7 +39,7 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
         raise InputError(tr("probe_area: the logger would fill the ring. Check its unit."))
     time, head = head_series(test, work, test.get("floor"), "floor", restarts=True)
     work.trace = FallTrace(time, head, np.zeros(len(time), bool), np.empty(0))
-    runs = _find_runs(test, time, head, np.flatnonzero(in_window(test, time, 2)))
+    runs = _find_runs(test, time, head, (in_window(test, time, 2)).nonzero()[0])
     if not runs:
         raise InputError(tr("The water level does not fall in these readings."))
     last = runs[-1]
@@ -60,7 +60,7 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
     flows *= last.flow / flows[-1]
     used = np.zeros(len(time), bool)
     used[last.rows] = True
-    middles = np.array([time[run.rows].mean() for run in runs])
+    middles = np.array([(time[run.rows[0]] + time[run.rows[-1]]) / 2 for run in runs])
     work.trace = FallTrace(time, head, used, last.fitted, middles, flows)
     _check_settled(test, work, runs, flows)
     record_window(work, time[last.rows[0]], time[last.rows[-1]], len(last.rows))
@@ -89,7 +89,7 @@ def _check_settled(test: FieldTest, work: Working, runs: list[_Run], flows: np.n
 
 def _find_runs(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.ndarray) -> list[_Run]:
     """The complete runs among `rows`. An analyst's window with no refill in it is one as it is."""
-    noise = noise_level(time[rows], head[rows])
+    noise = noise_level(time[rows], head[rows], refills(head[rows]))
     falls = [rows[top : bottom + 1] for top, bottom in split_runs(head[rows], noise)]
     if len(falls) == 1 and "fit_from" in test.values and "fit_to" in test.values:
         falls = [rows]
@@ -100,25 +100,27 @@ def _find_runs(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.nda
         falls = [_undisturbed(time, head, fall, noise) for fall in falls]
     runs = [_fit_run(test, time, head, fall) for fall in falls]
     runs = [run for run in runs if run.flow > 0]
-    drops = np.array([run.fitted[0] - run.fitted[-1] for run in runs])
-    return [run for run, drop in zip(runs, drops) if drop >= 0.4 * median(drops)]
+    drops = sorted(run.fitted[0] - run.fitted[-1] for run in runs)
+    return [run for run in runs if run.fitted[0] - run.fitted[-1] >= 0.4 * drops[len(drops) // 2]]
 
 
 def _undisturbed(time: np.ndarray, head: np.ndarray, rows: np.ndarray, noise: float) -> np.ndarray:
     """A fall without its splash, a level held at the top, or the flat of an empty ring."""
     if len(rows) >= 5:
         # A logger that is lifted out drops at once; keep the longest stretch between such drops.
-        steps, spans = -np.diff(head[rows]), np.diff(time[rows])
-        usual = np.sort(steps / spans)[3 * (len(steps) - 1) // 4] * spans
-        sudden = steps > 4 * np.abs(usual) + 8 * noise + 0.05 * steps.sum()
-        pieces = np.split(rows, np.flatnonzero(sudden) + 1)
-        rows = max(pieces, key=lambda piece: (len(piece) > 2, head[piece[0]] - head[piece[-1]]))
+        steps, spans = -steps_of(head[rows]), steps_of(time[rows])
+        usual = abs(np.sort(steps / spans)[3 * (len(steps) - 1) // 4])
+        sudden = steps > 4 * usual * spans + (8 * noise + 0.05 * (head[rows[0]] - head[rows[-1]]))
+        if sudden.any():
+            pieces = np.split(rows, (sudden).nonzero()[0] + 1)
+            rows = max(pieces, key=lambda part: (len(part) > 2, head[part[0]] - head[part[-1]]))
     if len(rows) < _DENSE:
         return rows[:-1] if len(rows) > 2 and head[rows[-1]] <= 0 else rows
     level = running_median(head[rows], 5)
-    margin = max(3 * noise, 0.04 * (level.max() - level.min()))
-    first = np.flatnonzero(level >= level.max() - margin)[-1]
-    end = np.flatnonzero(level <= level.min() + margin)[0]
+    high, low = level.max(), level.min()
+    margin = max(3 * noise, 0.04 * (high - low))
+    first = (level >= high - margin).nonzero()[0][-1]
+    end = (level <= low + margin).argmax()
     if end - first < 4:
         return rows
     kept = np.abs(head[rows] - level) <= 2 * margin
@@ -131,8 +133,9 @@ def _fit_run(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.ndarr
     beside_logger = np.minimum(head, test.get("probe_top", math.inf))
     stored = math.pi * test["radius"] ** 2 * head - test.get("probe_area", 0.0) * beside_logger
     loss = fit_slope(time, -stored)
-    fitted = head.mean() + fit_slope(time, head).rate * (time - time.mean())
-    return _Run(rows, fitted, float(fitted[0] + fitted[-1]) / 2, loss.rate, loss.error)
+    centred = time - time.sum() / len(time)
+    fitted = head.sum() / len(head) + centred * (centred.dot(head) / centred.dot(centred))
+    return _Run(rows, fitted, float(fitted[0] + fitted[-1]) / 2, loss.rate, loss.curve_error)
 
 
 RING_FALLING = Method(

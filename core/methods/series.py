@@ -11,6 +11,8 @@ from ..errors import InputError
 from ..i18n import tr
 from .model import FieldTest, Readings, Working
 
+_OFFSETS = {width: np.arange(width) - width // 2 for width in (1, 3, 5)}
+
 
 def pick_column(test: FieldTest, names: Sequence[str]) -> tuple[Readings, str]:
     """The test's readings, and the first of these columns that they fill."""
@@ -31,16 +33,20 @@ def ordered_series(
     among: np.ndarray | None = None,
     *,
     restarts: bool = False,
-    refills: bool = False,
+    refilled: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times and values in order of time, with a warning for whatever had to be mended.
 
-    With `restarts`, a clock that starts again is carried on. With `refills`, a time may be read
+    With `restarts`, a clock that starts again is carried on. With `refilled`, a time may be read
     twice, before and after a refill.
     """
     rows = np.arange(len(readings)) if among is None else among
-    known = np.isfinite(readings.values[name][rows])
-    timed = np.isfinite(readings.time[rows])
+    time, values = readings.time[rows], readings.values[name][rows]
+    clean = not readings.problems and math.isfinite(time.dot(values))
+    if clean and (time[1:] > time[:-1]).all():
+        return time, values
+    known = np.isfinite(values)
+    timed = np.isfinite(time)
     if not (known & timed).any():
         raise InputError(
             readings.problems.get("time")
@@ -58,23 +64,23 @@ def ordered_series(
         )
     rows = rows[known & timed]
     time, values = readings.time[rows], readings.values[name][rows]
-    steps = np.diff(time)
+    steps = steps_of(time)
     if (steps > 0).all():
         return time, values
     if (steps < 0).any():
         row = readings.row_number(rows[np.argmax(steps < 0) + 1])
         time, values = _sorted(time, values, row, work, restarts)
-    return _merged(time, values, work, refills)
+    return _merged(time, values, work, refilled)
 
 
 def _sorted(
     time: np.ndarray, values: np.ndarray, row: int, work: Working, restarts: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sorting mends shuffled rows. If it makes the record rougher, the times are what is wrong."""
-    steps = np.diff(time)
+    steps = steps_of(time)
     backward = (steps <= 0).all()
     order = np.arange(len(time))[::-1] if backward else np.argsort(time, kind="stable")
-    if np.abs(np.diff(values[order])).sum() <= 1.4 * np.abs(np.diff(values)).sum():
+    if np.abs(steps_of(values[order])).sum() <= 1.4 * np.abs(steps_of(values)).sum():
         work.warn(
             tr("time: the readings are out of order at row {row}; they were sorted.", row=row)
         )
@@ -94,13 +100,13 @@ def _sorted(
 
 
 def _merged(
-    time: np.ndarray, values: np.ndarray, work: Working, refills: bool
+    time: np.ndarray, values: np.ndarray, work: Working, refilled: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    repeated = np.diff(time) == 0
-    if refills and not repeated.all():
-        steps = np.abs(np.diff(values))
+    repeated = steps_of(time) == 0
+    if refilled and not repeated.all():
+        steps = np.abs(steps_of(values))
         repeated &= steps <= 0.5 * np.median(steps[~repeated])
-        repeated |= (np.diff(time) == 0) & (np.mean(np.diff(time) == 0) > 0.34)
+        repeated |= (steps_of(time) == 0) & (np.mean(steps_of(time) == 0) > 0.34)
     if not repeated.any():
         return time, values
     work.warn(
@@ -121,6 +127,8 @@ def has_window(test: FieldTest) -> bool:
 
 def in_window(test: FieldTest, time: np.ndarray, least: int) -> np.ndarray:
     """Which times lie between `fit_from` and `fit_to`; an error if fewer than `least` do."""
+    if not has_window(test) and len(time) >= least:
+        return np.ones(len(time), bool)
     slack = 1e-9 * np.abs(time)  # a window in minutes must not miss its own end by rounding
     inside = time + slack >= test.get("fit_from", -math.inf)
     inside &= time - slack <= test.get("fit_to", math.inf)
@@ -155,38 +163,59 @@ def record_window(work: Working, start: float, end: float, count: int) -> None:
 
 def median(values: np.ndarray) -> float:
     """The median, several times faster than numpy's own on a short array."""
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
 def running_median(values: np.ndarray, width: int) -> np.ndarray:
     """Removes spikes, and leaves a series that only rises or only falls as it is."""
-    around = np.arange(len(values))[:, None] + np.arange(width) - width // 2
-    return np.sort(values.take(around, mode="clip"), axis=1)[:, width // 2]
+    around = values.take(np.arange(len(values))[:, None] + _OFFSETS[width], mode="clip")
+    around.sort()
+    return around[:, width // 2]
+
+
+def steps_of(values: np.ndarray) -> np.ndarray:
+    """`np.diff` without its overhead, which on a hundred readings is most of its cost."""
+    return values[1:] - values[:-1]
 
 
 def resolution(values: np.ndarray) -> float:
     """The step in which the values were read, or 0 if they show none."""
-    steps = np.abs(np.diff(values))
+    steps = np.abs(steps_of(values))
     steps = steps[steps > 1e-9 * np.abs(values).max()]
     if len(steps) < 8:
         return 0.0
-    multiples = steps / steps.min()
-    return float(steps.min()) if np.abs(multiples - np.round(multiples)).max() < 0.01 else 0.0
+    least = float(steps.min())
+    multiples = steps / least
+    return least if np.abs(multiples - np.rint(multiples)).max() < 0.01 else 0.0
 
 
-def noise_level(time: np.ndarray, values: np.ndarray) -> float:
+def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None = None) -> float:
     """The standard deviation of a reading, from how far each lies off its neighbours' line.
 
-    The largest quarter is left out: those are refills, splashes and bends.
+    Readings beside the intervals marked in `jumps` are left out, and so is the largest quarter of
+    the rest: those are splashes and bends.
     """
     if len(time) < 6:
         return 0.0
-    share = (time[1:-1] - time[:-2]) / np.maximum(time[2:] - time[:-2], 1e-12)
-    off = values[1:-1] - (1 - share) * values[:-2] - share * values[2:]
-    squares = np.sort(off**2 / (1 + share**2 + (1 - share) ** 2))
+    spans, steps = steps_of(time), steps_of(values)
+    share = spans[:-1] / (spans[:-1] + spans[1:] + 1e-12)
+    rest = 1 - share
+    squares = (rest * steps[:-1] - share * steps[1:]) ** 2 / (2 - 2 * share * rest)
+    if jumps is not None:
+        squares = squares[~(jumps[1:] | jumps[:-1])]
+    if len(squares) < 3:
+        return 0.0
+    squares.sort()
+    kept = math.ceil(0.75 * len(squares))
     # 0.369 is the variance of a normal variable without its largest quarter.
-    noise = math.sqrt(squares[: math.ceil(0.75 * len(squares))].mean() / 0.369)
+    noise = math.sqrt(squares[:kept].sum() / kept / 0.369)
     # Rounding shows only in a record so slow that readings repeat. Equal steps in one that is
     # timed from mark to mark are no rounding.
-    return max(noise, resolution(values) / math.sqrt(12)) if (np.diff(values) == 0).any() else noise
+    return noise if steps.all() else max(noise, resolution(values) / math.sqrt(12))
+
+
+def refills(level: np.ndarray) -> np.ndarray:
+    """The intervals in which a level that should fall rises by a tenth of its range or more."""
+    return steps_of(level) > 0.1 * (level.max() - level.min())

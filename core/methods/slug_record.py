@@ -11,7 +11,15 @@ from ..errors import InputError
 from ..i18n import tr
 from .declaration import LEVEL_READINGS
 from .model import FieldTest, Working
-from .series import median, noise_level, ordered_series, pick_column, running_median, too_few
+from .series import (
+    median,
+    noise_level,
+    ordered_series,
+    pick_column,
+    running_median,
+    steps_of,
+    too_few,
+)
 
 SLUG_READINGS = (*LEVEL_READINGS, "displace")
 #: A displacement below this, in m, is no slug test.
@@ -69,7 +77,7 @@ def read_record(test: FieldTest, work: Working) -> Record:
 def _baseline(values: np.ndarray, noise: float) -> float | None:
     """The level before the slug, if the record starts with one and then heads back to it."""
     away = np.abs(values - values[0])
-    moved = int(np.argmax(away > max(6 * noise, 0.05 * away.max())))
+    moved = int((away > max(6 * noise, 0.05 * away.max())).argmax())
     if moved < 2 or away[-1] > 0.9 * np.sort(away)[-min(3, len(away))]:
         return None
     return median(values[:moved])
@@ -111,14 +119,14 @@ def _next_recovery(record: Record, smooth: np.ndarray, start: int) -> Recovery:
     onset = start
     if before.max() - before[0] > 0.5 * (size - level[peak:end].min()):
         onset += int(
-            np.argmax(np.abs(raw[start : peak + 1] - before[0]) > 0.3 * (size - before[0]))
+            (np.abs(raw[start : peak + 1] - before[0]) > 0.3 * (size - before[0])).argmax()
         )
     rows = np.arange(peak, end)
     if len(rows) >= _DENSE:
         drop = size - level[rows].min()
-        early = rows[: max(2, int(np.argmax(level[rows] < size - 0.4 * drop)))]
+        early = rows[: max(2, int((level[rows] < size - 0.4 * drop).argmax()))]
         early = early[: len(rows) // 2]
-        rebounds = np.flatnonzero(np.diff(raw[early]) > max(5 * noise, 0.005 * size))
+        rebounds = (steps_of(raw[early]) > max(5 * noise, 0.005 * size)).nonzero()[0]
         rows = rows[rebounds[-1] + 2 :] if len(rebounds) else rows
         spike = np.abs(raw[rows] - running_median(raw[rows], 5)) > max(6 * noise, 0.02 * size)
         rows = rows[~spike]
@@ -127,28 +135,25 @@ def _next_recovery(record: Record, smooth: np.ndarray, start: int) -> Recovery:
 
 def _main_peak(time: np.ndarray, height: np.ndarray) -> int:
     """The peak of the first excursion that lasts. A splash is as high, but brief."""
-    side = np.sign(height) * (np.abs(height) > 0.2 * np.abs(height).max())
-    starts = np.r_[0, np.flatnonzero(np.diff(side)) + 1]
-    ends = np.r_[starts[1:], len(side)]
-    # Counted in readings as well as in time: a slow tail must not outweigh a well-logged slug.
-    spans = np.r_[np.diff(time), time[-1] - time[-2]]
-    areas = np.add.reduceat(np.abs(height * side) * spans, starts)
-    counts = np.add.reduceat(np.abs(height * side), starts)
-    for lobe in np.flatnonzero((areas >= 0.25 * areas.max()) | (counts >= 0.5 * counts.max())):
-        level = np.abs(height[starts[lobe] : ends[lobe]])
-        # A second slug in the same direction may come before the first has quite gone.
-        again = level - np.minimum.accumulate(level) > 0.4 * level.max()
-        again &= np.minimum.accumulate(level) < 0.5 * np.maximum.accumulate(level)
-        again &= np.maximum.accumulate(level) - level[0] <= 0.4 * level.max()
-        stop = int(np.argmax(again)) if again.any() and np.argmax(again) >= _DENSE else len(level)
-        return int(starts[lobe] + np.argmax(level[:stop]))
-    return 0
+    level = np.abs(height)
+    side = np.sign(height) * (level > 0.2 * level.max())
+    edges = [0, *(steps_of(side).nonzero()[0] + 1).tolist(), len(side)]
+    lobes = [(start, end) for start, end in zip(edges, edges[1:]) if side[start]]
+    start, end = lobes[0] if lobes else (0, len(side))
+    if len(lobes) > 1:
+        # Weighed in readings as well as in time: a slow tail must not outweigh a well-logged slug.
+        counts = np.array([level[a:b].sum() for a, b in lobes])
+        areas = counts * [(time[min(b, len(time) - 1)] - time[a]) / (b - a) for a, b in lobes]
+        start, end = lobes[
+            ((areas >= 0.25 * areas.max()) | (counts >= 0.5 * counts.max())).argmax()
+        ]
+    return start + int(level[start:end].argmax())
 
 
 def _end(time: np.ndarray, level: np.ndarray, peak: int, noise: float) -> tuple[int, bool]:
     """The index past a recovery's last reading, and whether the level swings past its rest."""
     after, size = level[peak:], level[peak]
-    half = int(np.argmax(after <= 0.5 * size))
+    half = int((after <= 0.5 * size).argmax())
     if half == 0:
         return len(level), False
     pace = 0.5 * size / (time[peak + half] - time[peak])
@@ -158,19 +163,17 @@ def _end(time: np.ndarray, level: np.ndarray, peak: int, noise: float) -> tuple[
     spans = time[peak + half + reach :] - time[peak + half : -reach]
     sudden = (np.abs(moves) > 0.3 * size) & (np.abs(moves) > 2.5 * pace * spans)
     sudden |= after[half + reach :] - np.minimum.accumulate(after)[half + reach :] > 0.6 * size
-    stop = len(after)
-    if sudden.any():
-        stop = half + int(np.argmax(sudden)) + 1
+    stop, interrupted = len(after), bool(sudden.any())
+    if interrupted:
+        stop = half + int(sudden.argmax()) + 1
         while stop > half + 1 and after[stop - 1] - after[stop - 2] > max(4 * noise, 0.02 * size):
             stop -= 1
-    trough = int(np.argmin(after[:stop]))
-    rebound = (
-        after[trough : None if not sudden.any() else trough + 3 * trough].max() - after[trough]
-    )
-    soon = time[peak + trough] - time[peak] < 6 * (time[peak + half] - time[peak])
-    rest = median(after[-max(1, len(after) // 10) :]) if not sudden.any() else 0.0
-    if soon and min(rebound, rest - after[trough]) > max(0.02 * size, 5 * noise):
-        return peak + max(2, int(np.argmax(after <= rest))), True
+    trough = int(after[:stop].argmin())
+    if time[peak + trough] - time[peak] < 6 * (time[peak + half] - time[peak]):
+        rest = 0.0 if interrupted else median(after[-max(1, len(after) // 10) :])
+        rebound = after[trough : 4 * trough].max() - after[trough]
+        if min(rebound, rest - after[trough]) > max(0.02 * size, 5 * noise):
+            return peak + max(2, int((after <= rest).argmax())), True
     return peak + stop, False
 
 

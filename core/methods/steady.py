@@ -19,8 +19,10 @@ from .series import (
     ordered_series,
     pick_column,
     record_window,
+    refills,
     resolution,
     running_median,
+    steps_of,
 )
 from .traces import FlowTrace
 
@@ -83,7 +85,7 @@ def find_steady(test: FieldTest, work: Working, among: np.ndarray | None = None)
     readings, name = pick_column(test, FLOW_READINGS)
     if name == "tank" and "tank_area" not in test.values:
         raise InputError(tr("tank_area: is missing, and is needed for tank readings."))
-    time, values = ordered_series(readings, name, work, among, refills=name != "flow")
+    time, values = ordered_series(readings, name, work, among, refilled=name != "flow")
     if name == "flow":
         return _from_rates(test, work, time, values)
     return _from_totals(test, work, time, values * (test["tank_area"] if name == "tank" else 1.0))
@@ -103,32 +105,34 @@ def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarr
 
 def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.ndarray) -> FlowTrace:
     inside = in_window(test, time, 2)
-    steps, spans = np.diff(total), np.diff(time)
+    steps, spans = steps_of(total), steps_of(time)
     # A tank's level falls and a meter rises, but a scale may be numbered either way.
     if _direction(total) < 0:
         total, steps = -total, -steps
-    sound = spans > 0
-    noise = noise_level(time[len(time) // 3 :], total[len(time) // 3 :])
+    sound = (spans > 0) & ~refills(-total)
+    later = slice(len(time) // 3, None)
+    noise = noise_level(time[later], total[later], ~sound[later])
     allowance = max(6 * math.sqrt(2) * noise, 1.5 * resolution(total))
-    sound &= steps >= -min(allowance, 0.1 * (total.max() - total.min()))
+    sound &= steps >= -allowance
     if sound.sum() >= 6:
         sound[sound] = ~_stray(steps[sound], spans[sound], allowance)
     fitted = sound & inside[1:] & inside[:-1]
     if not fitted.any():
         raise InputError(tr("The readings hold no interval without a refill."))
-    kept = np.r_[fitted, False] | np.r_[False, fitted]
-    pieces = np.r_[0, np.cumsum(~fitted)][kept]
-    pieces = np.r_[0, np.cumsum(np.diff(pieces) > 0)]
+    edged = np.concatenate(([False], fitted, [False]))
+    opens, closes = edged[1:], edged[:-1]
+    kept = opens | closes
+    pieces = (opens & ~closes)[kept].cumsum()
     times, totals = time[kept], total[kept]
     # Windows count intervals, so that each holds three whatever the refills.
-    starts = np.flatnonzero(np.diff(pieces) == 0)
+    starts = opens[kept].nonzero()[0]
 
     def fit(first: int) -> Line:
         return fit_slope(times, totals, int(starts[first]), pieces=pieces, noise=noise)
 
-    line = _settle(test, work, np.r_[times[starts], times[-1]], fit, 4, times)
-    if (~sound).any():
-        count = int((np.diff(np.r_[0, ~sound]) > 0).sum())
+    line = _settle(test, work, np.append(times[starts], times[-1]), fit, 4, times)
+    if not sound.all():
+        count = int((sound[:-1] & ~sound[1:]).sum()) + (not sound[0])
         work.note(
             tr("Refills or jumps in the record that were stepped over: {count}.", count=count)
         )
@@ -149,8 +153,8 @@ def _stray(amounts: np.ndarray, spans: np.ndarray, allowance: float) -> np.ndarr
     """Which amounts are far from what their neighbours' rate gives: a top-up, or a slip."""
     rates = amounts / spans
     # Mirrored at the end, so that the last one is also held against its neighbours.
-    expected = running_median(np.r_[rates, rates[-2:-4:-1]], 5)[:-2] * spans
-    scatter = median(np.abs(np.diff(rates[len(rates) // 3 :]))) * median(spans)
+    expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
+    scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
     limit = np.maximum(0.35 * np.abs(expected), max(allowance, 5 * scatter))
     return np.abs(amounts - expected) > limit
 
@@ -166,11 +170,10 @@ def _settle(
     """Choose among windows that start at `marks`; warn unless the flow in it has settled."""
     time = marks if time is None else time
     if "fit_from" in test.values:
-        lines, half = [fit(0)], time[-1] - time[0]
+        starts, half = [0], time[-1] - time[0]
     else:
-        lines = [fit(first) for first in window_starts(marks, _SHARES, least)]
-        half = (time[-1] - time[0]) / 2
-    line = first_straight(lines)
+        starts, half = window_starts(marks, _SHARES, least), (time[-1] - time[0]) / 2
+    line, longest = first_straight(fit, starts)
     if len(marks) < least:
         if len(marks) > 1 or least > 3:
             work.warn(tr("There are too few readings to show that the flow settled."))
@@ -179,8 +182,8 @@ def _settle(
     changing = line.drifts and abs(line.drift) * stretch > _SETTLED
     # A short, noisy window cannot clear a flow that was plainly changing just before it.
     unproven = (abs(line.drift) + line.drift_error) * stretch > 2 * _SETTLED
-    if changing or (unproven and lines[0].drifts and abs(lines[0].drift) > 2 * _SETTLED):
-        shown = line if changing else lines[0]
+    if changing or (unproven and longest.drifts and abs(longest.drift) > 2 * _SETTLED):
+        shown = line if changing else longest
         work.warn(
             tr(
                 "The flow never settled: it still changed by {change:+.0%} from {start:g} to "
@@ -197,7 +200,9 @@ def _pooled(
     middle: np.ndarray, steps: np.ndarray, spans: np.ndarray, used: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Times, flows and use of the intervals, pooled so that rounding does not swamp the plot."""
-    size = max(1, round(len(steps) / _PLOTTED))
+    size = round(len(steps) / _PLOTTED)
+    if size < 3:
+        return middle, steps / spans, used
     starts = np.arange(0, len(steps), size)
     duration = np.add.reduceat(spans, starts)
     return (

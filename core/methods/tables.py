@@ -15,7 +15,7 @@ from ..formats.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read
 from ..formats.table import Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from .columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS, TIME_COLUMNS, VALUE_COLUMNS
+from .columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
 from .model import FieldTest, Readings
 
 _LISTED = 20
@@ -35,8 +35,10 @@ def read_tests(
     if readings is None:
         return found
     parsed.require("test_id")
-    records = read_readings(readings, options, progress)
-    uses = Counter(test.test_id for test in found)
+    recorded = _read_readings(readings, options)
+    records = _by_test(recorded, progress)
+    keys = parsed.texts["test_id"]
+    uses = Counter(keys)
     if unnamed := records.pop("", None):
         progress.warn(
             tr(
@@ -45,43 +47,52 @@ def read_tests(
                 row=unnamed.row_number(0),
             )
         )
-    if orphans := [name for name in records if name not in uses]:
-        progress.warn(tr("Readings with no test are not used: {ids}.", ids=listed(orphans)))
-    return [_with_readings(test, records.get(test.test_id), uses[test.test_id]) for test in found]
+    if orphans := [key for key in records if key not in uses]:
+        written = dict(zip(recorded.texts["test_id"], recorded.labels["test_id"]))
+        progress.warn(
+            tr(
+                "Readings with no test are not used: {ids}.",
+                ids=listed(written[key] for key in orphans),
+            )
+        )
+    return [_with_readings(test, records.get(key), uses[key]) for test, key in zip(found, keys)]
 
 
-def read_readings(
-    table: Table, options: ReadOptions = DEFAULT_OPTIONS, progress: Progress = SILENT
-) -> dict[str, Readings]:
-    """The readings of each test id. Those that have none are under ""."""
+def _read_readings(table: Table, options: ReadOptions) -> Parsed:
     parsed = read_columns(table, READING_COLUMNS, options)
     parsed.require("test_id")
-    names = [column.name for column in VALUE_COLUMNS if column.name in parsed.headers]
-    if not set(names) - {"temp"}:
+    names = [column.name for column in VALUE_COLUMNS if column.name != "temp"]
+    if not set(names) & set(parsed.headers):
         raise InputError(
             tr(
                 "The readings have none of the columns {names}. Their columns are: {headers}.",
-                names=", ".join(column.name for column in VALUE_COLUMNS[:-2]),
-                headers=", ".join(table.headers),
+                names=", ".join(names),
+                headers=listed(table.headers),
             )
         )
+    return parsed
+
+
+def _by_test(parsed: Parsed, progress: Progress) -> dict[str, Readings]:
+    """The readings of each test id. Those that have none are under ""."""
+    table = parsed.table
+    names = [column.name for column in VALUE_COLUMNS if column.name in parsed.headers]
     groups: dict[str, list[int]] = {}
     for row, test_id in enumerate(parsed.texts["test_id"]):
         groups.setdefault(test_id, []).append(row)
     problems = _first_problems(parsed)
-    numbers = np.asarray(table.row_numbers or np.arange(1, len(table) + 1))
+    numbers = np.asarray(
+        np.arange(len(table)) + 1 if table.row_numbers is None else table.row_numbers
+    )
     records = {}
     for test_id, members in groups.items():
         progress.check()
         rows = np.array(members)
-        clock, time = _time(parsed, rows, problems.get(test_id, {}))
+        time = parsed.numbers["time"][rows]
+        if "time" in parsed.clocked and np.isfinite(time).any():
+            time = np.round(time - np.nanmin(time), 6)
         own = {name: parsed.numbers[name][rows] for name in names}
-        unread = {
-            "time" if name == clock else name: text
-            for name, text in problems.get(test_id, {}).items()
-            if name == clock or name in own
-        }
-        records[test_id] = Readings(time, own, numbers[rows], unread)
+        records[test_id] = Readings(time, own, numbers[rows], problems.get(test_id, {}))
     return records
 
 
@@ -100,7 +111,7 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
         if name in parsed.numbers:
             if not math.isnan(number := float(parsed.numbers[name][row])):
                 values[name] = number
-        elif text := parsed.texts[name][row]:
+        elif text := parsed.labels.get(name, parsed.texts[name])[row]:
             values[name] = text
     for radius, diameter in DIAMETERS.items():
         if diameter in values:
@@ -127,15 +138,3 @@ def _first_problems(parsed: Parsed) -> dict[str, dict[str, str]]:
                     "Readings, row {row}: {problem}", row=parsed.table.row_number(row), problem=text
                 )
     return problems
-
-
-def _time(parsed: Parsed, rows: np.ndarray, problems: dict[str, str]) -> tuple[str, np.ndarray]:
-    """The name and seconds of the time column that these rows fill best."""
-    times = {c.name: parsed.numbers[c.name][rows] for c in TIME_COLUMNS if c.name in parsed.headers}
-    if not times:
-        return "", np.full(len(rows), np.nan)
-    name = max(times, key=lambda name: (np.isfinite(times[name]).sum(), name in problems))
-    time = times[name]
-    if name in parsed.dated and np.isfinite(time).any():
-        time = time - np.nanmin(time)
-    return name, time

@@ -11,11 +11,10 @@ from ..i18n import tr
 from .decay import Decay, crossing_lag, fit_decays, fit_logarithm, velocity_graph, velocity_line
 from .model import FieldTest, Working
 from .recovery import Slug, no_recovery
-from .series import too_few
 from .traces import RecoveryTrace
 
-#: The windows that are tried start where this share of the fall is still to come.
-_SHARES = np.array([1.0, 0.85, 0.7, 0.55, 0.42, 0.3, 0.2, 0.13])
+#: Besides the whole record, windows are tried from where this share of the fall is still to come.
+_SHARES = np.array([0.85, 0.7, 0.55, 0.42, 0.3, 0.2, 0.13])
 #: Time lags that differ by less than this are the same.
 _SAME = 0.015
 #: An early part that is this much faster or slower than the later one is a segment of its own.
@@ -28,41 +27,36 @@ def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
     """The reciprocal of the time lag, in 1/s. `k_uncorr` is left in the same terms."""
     rows = slug.rows
     time, height = slug.time[rows], slug.height[rows]
-    correct = slug.wants_correction and len(rows) >= 5
-    firsts = [0] if "fit_from" in test.values else _window_starts(height)
-    fits = fit_decays(time, height, firsts, free=True) if len(rows) >= 5 else []
-    fit = _later_segment(fits, float(height.max() - height.min())) if fits else None
-    first = fit.first if fit else 0
-    plain = _uncorrected(slug, test, time, height, first, fit if correct else None)
-    if correct and fit and not _determined(fit, time):
-        correct = False
-    if not correct or fit is None:
-        slug.not_corrected(work)
-        if fit and _determined(fit, time) and abs(fit.offset) > 0.05 * height[0]:
-            work.warn(
-                tr(
-                    "static: the record ends {shift:.3g} m from this level, which is not "
-                    "corrected.",
-                    shift=abs(fit.offset),
-                )
-            )
-        if plain is None:
-            raise no_recovery()
-        fit, rows = plain[0], rows[: plain[1]]
-    if not (0 < fit.lag < math.inf and fit.size > 0):
+    shifted, first = None, 0
+    if len(rows) >= 5 and not slug.oscillates:
+        firsts = [0] if "fit_from" in test.values else _window_starts(height)
+        fit = _later_segment(fit_decays(time, height, firsts), height.max() - height.min())
+        first = fit.first if _has_two_segments(time, height, fit, work) else 0
+        shifted = fit if _determined(fit, time) else None
+    plain, end = _uncorrected(slug, test, time, height, first, shifted)
+    if plain is not None and slug.static_known:
+        work.details["k_uncorr"] = 1 / plain.lag
+    if shifted is not None and slug.wants_correction:
+        _report(slug, work, rows, shifted, corrected=True)
+        return 1 / shifted.lag
+    if plain is None:
         raise no_recovery()
-    if plain is not None and plain[0].lag > 0 and slug.static_known:
-        work.details["k_uncorr"] = 1 / plain[0].lag
-    _check_segments(time, height, fit, work)
-    _report(slug, work, rows, fit, correct)
-    return 1 / fit.lag
+    slug.not_corrected(work)
+    if shifted is not None and abs(shifted.offset) > 0.05 * height[0]:
+        work.warn(
+            tr(
+                "static: the record ends {shift:.3g} m from this level, which is not corrected.",
+                shift=abs(shifted.offset),
+            )
+        )
+    _report(slug, work, rows[:end], plain, corrected=False)
+    return 1 / plain.lag
 
 
 def _window_starts(height: np.ndarray) -> list[int]:
     lowest = np.minimum.accumulate(height)
-    targets = lowest[-1] + _SHARES * (lowest[0] - lowest[-1])
-    starts = np.searchsorted(-lowest, -targets * (1 + 1e-12 * np.sign(targets)))
-    return sorted({0, *(int(start) for start in starts if len(height) - start >= 8)})
+    starts = (-lowest).searchsorted(-lowest[-1] - _SHARES * (lowest[0] - lowest[-1])).tolist()
+    return sorted({0, *(start for start in starts if len(height) - start >= 8)})
 
 
 def _determined(fit: Decay, time: np.ndarray) -> bool:
@@ -82,9 +76,12 @@ def _later_segment(fits: list[Decay], size: float) -> Decay:
 
 
 def _confirms(later: Decay, fit: Decay, size: float) -> bool:
-    allowed = max(_SAME, 3 * later.error)
+    # A short window may be quiet by chance, so it is not credited with less noise than the long.
+    noisier = fit.misfit / max(later.misfit, 1e-12)
+    allowed = max(_SAME, 3 * later.error * max(noisier, 1.0))
+    chance = 1.15 + 6 / (later.count - 3)
     same_lag = abs(math.log(later.lag / fit.lag)) <= allowed
-    return same_lag and fit.misfit <= max(1.25 * later.misfit, 0.001 * size)
+    return same_lag and (noisier <= chance or fit.misfit <= 0.001 * size)
 
 
 def _uncorrected(
@@ -93,40 +90,47 @@ def _uncorrected(
     time: np.ndarray,
     height: np.ndarray,
     first: int,
-    corrected: Decay | None,
-) -> tuple[Decay, int] | None:
+    shifted: Decay | None,
+) -> tuple[Decay | None, int]:
     """The line through ln H from the static level as given, and the index past its last reading."""
-    if "fit_to" in test.values:
-        floor = 0.0
-    else:  # the logarithm of a reading near the static level is mostly noise
+    floor, end = 0.0, len(height)
+    if "fit_to" not in test.values:
+        # The logarithm of a reading near the static level is mostly noise, and says nothing once
+        # the level has come to rest.
         floor = max(min(10 * slug.noise, 0.2 * height[first]), 0.01 * height[first])
-    gone = np.flatnonzero(height[first:] <= floor)
-    end = first + int(gone[0]) if len(gone) else len(height)
-    if corrected is not None and corrected.offset > 0:  # nor does it help once the level rests
-        end = min(end, int(np.searchsorted(time, time[first] + 3 * corrected.lag)) + 1)
+        if shifted is not None:
+            end = int(time.searchsorted(time[0] + 4.6 * shifted.lag)) + 1
+    gone = (height[first:end] <= floor).nonzero()[0]
+    end = first + int(gone[0]) if len(gone) else min(end, len(height))
     if end - first < 2:
-        if corrected is None and height[first] > 0:
-            raise too_few(end - first, 2)
-        return None
-    return fit_logarithm(time[:end], height[:end], first), end
+        return None, end
+    fit = fit_logarithm(time[:end], height[:end], first)
+    return (fit if 0 < fit.lag < math.inf and not fit.error > 0.5 else None), end
 
 
-def _check_segments(time: np.ndarray, height: np.ndarray, fit: Decay, work: Working) -> None:
-    """Warn if the part before the window is a straight segment of another slope, not a splash."""
+def _has_two_segments(time: np.ndarray, height: np.ndarray, fit: Decay, work: Working) -> bool:
+    """Whether the part before the window is a straight segment of another slope, not a splash."""
     early = height[: fit.first + 1] - fit.offset
     if len(early) < 3 or early.min() <= 0 or early[-1] > 0.8 * early[0]:
-        return
-    steep = max(3, int(np.argmax(early <= math.sqrt(early[0] * early[-1]))) + 1)
+        return False
+    steep = max(3, int((early <= math.sqrt(early[0] * early[-1])).argmax()) + 1)
+    elapsed = time[: fit.first + 1] - time[0]
+    excess = np.abs(early - fit.size * np.exp((elapsed[-1] - elapsed) / fit.lag))
+    joined = elapsed[(excess <= 0.1 * excess[0]).argmax()] or elapsed[-1]
+    if excess[0] < 0.35 * early[0] and joined < 0.15 * fit.lag:
+        return False
     line = fit_logarithm(time[:steep], early[:steep])
     ratio = fit.lag / line.lag
-    if ratio > 0 and line.error < 0.2 and max(ratio, 1 / ratio) > _SEGMENT:
-        work.warn(
-            tr(
-                "ln H shows two straight segments; the early one is {ratio:.2g} times as steep. "
-                "The later one was used.",
-                ratio=ratio,
-            )
+    if not (ratio > 0 and line.error < 0.2 and max(ratio, 1 / ratio) > _SEGMENT):
+        return False
+    work.warn(
+        tr(
+            "ln H shows two straight segments; the early one is {ratio:.2g} times as steep. "
+            "The later one was used.",
+            ratio=ratio,
         )
+    )
+    return True
 
 
 def _report(slug: Slug, work: Working, rows: np.ndarray, fit: Decay, corrected: bool) -> None:
