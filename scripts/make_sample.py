@@ -118,7 +118,9 @@ def make_retention(rng: np.random.Generator) -> list[Row]:
 
 def make_zones() -> list[Row]:
     features = []
-    for zone, ((river, land), _, _) in ZONES.items():
+    for zone, (edges, _, _) in ZONES.items():
+        # A metre past each toe, so that no cell of a 25 m corridor falls outside the zones.
+        river, land = (edge + np.sign(edge) * (abs(edge) == 25) for edge in edges)
         ring = [*position(STATIONS, land).tolist(), *position(STATIONS[::-1], river).tolist()]
         polygon = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
         features.append(feature({"zone": zone}, polygon))

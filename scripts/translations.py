@@ -17,17 +17,21 @@ ROOT = Path(__file__).resolve().parents[1]
 SOURCE = [*ROOT.glob("*.py"), ROOT / "core", ROOT / "algorithms", ROOT / "ui", ROOT / "api"]
 
 
-def marked_strings(places: Iterable[Path] = SOURCE) -> list[str]:
-    """The literals passed to `tr` and `mark`, each once."""
+def marking_calls(places: Iterable[Path] = SOURCE) -> list[ast.Call]:
+    """Every call of `tr` or `mark`."""
     files = [f for place in places for f in (sorted(place.rglob("*.py")) or [place])]
-    calls = [
+    return [
         node
         for file in files
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "mark")
     ]
-    literals = [call.args[0] for call in calls if isinstance(call.args[0], ast.Constant)]
-    return list(dict.fromkeys(literal.value for literal in literals))
+
+
+def marked_strings(places: Iterable[Path] = SOURCE) -> list[str]:
+    """The literals passed to `tr` and `mark`, each once."""
+    firsts = [call.args[0] for call in marking_calls(places)]
+    return list(dict.fromkeys(first.value for first in firsts if isinstance(first, ast.Constant)))
 
 
 if __name__ == "__main__":

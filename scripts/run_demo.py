@@ -1,0 +1,87 @@
+"""The main job on the synthetic sample site, from raw readings to the dossier."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from demo_map import save_project
+from qgis.core import QgsApplication, QgsProcessingFeedback
+
+from kfs_mapper import classFactory
+from kfs_mapper.core.files import RESOURCES
+
+SAMPLE = RESOURCES / "sample"
+
+
+class Console(QgsProcessingFeedback):
+    def pushInfo(self, text: str) -> None:
+        if not text.startswith("Results:"):
+            print("   ", text)
+
+    def pushWarning(self, text: str) -> None:
+        print("    Warning:", text)
+
+
+def run(algorithm: str, **parameters: Any) -> None:
+    import processing
+
+    print(algorithm, flush=True)
+    values = {name: str(v) if isinstance(v, Path) else v for name, v in parameters.items()}
+    processing.run(algorithm, values, feedback=Console())
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    package = folder / "kfs.gpkg"
+    package.unlink(missing_ok=True)
+
+    def into(table: str, geometry: str = "(geom)") -> str:
+        return f"ogr:dbname='{package}' table=\"{table}\" {geometry}"
+
+    for name in ("centerline", "zones"):
+        run("native:savefeatures", INPUT=SAMPLE / f"{name}.geojson", OUTPUT=into(name))
+    field_data = {"INPUT": SAMPLE / "tests.geojson", "READINGS": SAMPLE / "readings.csv"}
+    run("kfs:computekfs", **field_data, OUTPUT=into("results"))
+    results = f"{package}|layername=results"
+    zones = {"ZONES": SAMPLE / "zones.geojson", "ZONE_FIELD": "zone"}
+    mapping = {
+        "INPUT": results,
+        "CENTERLINE": SAMPLE / "centerline.geojson",
+        **zones,
+        "HALF_WIDTH": 25,
+        "CELL_SIZE": 1,
+        "THRESHOLD": 1e-4,
+        "REGIME": "field_saturated",  # the slug tests are in the ground under the levee
+    }
+    run(
+        "kfs:krige",
+        **mapping,
+        OUTPUT=folder / "kfs.tif",
+        CROSS_VALIDATION=into("cross_validation"),
+        REPORT=folder / "kriging.html",
+    )
+    run(
+        "kfs:fitretention",
+        INPUT=SAMPLE / "retention.csv",
+        **zones,
+        TESTS=results,
+        OUTPUT=into("soils"),
+        CURVES=into("curves", ""),
+        REPORT=folder / "soils.html",
+    )
+    save_project(folder)
+    print(f"\nIn {folder}:", *sorted(path.name for path in folder.iterdir()), sep="\n  ")
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    plugin = classFactory(None)
+    plugin.initProcessing()
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else RESOURCES.parent / "demo").resolve())
+    plugin.unload()

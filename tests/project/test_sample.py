@@ -1,0 +1,72 @@
+"""The shipped sample site, and the demo that runs it."""
+
+import json
+import runpy
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from qgis.core import QgsProject
+
+from kfs_mapper.core.methods.registry import METHODS
+from support.layers import read_rows
+from support.sample import SAMPLE, TESTS
+
+SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
+MAKER = runpy.run_path(str(SCRIPTS / "make_sample.py"))
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    subprocess.run([SCRIPTS / "demo", folder], check=True)
+    return folder
+
+
+def test_the_script_makes_the_shipped_files(tmp_path):
+    MAKER["make_sample"](tmp_path)
+    made = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert len(made) == 5
+    assert [name for name, text in made.items() if text != (SAMPLE / name).read_text()] == []
+
+
+def test_the_sample_has_every_method():
+    features = json.loads(TESTS.read_text())["features"]
+    assert {feature["properties"]["method"] for feature in features} == set(METHODS)
+
+
+def test_the_demo_s_map_shows_the_planted_stretch_and_the_untested_end(demo):
+    raster = gdal.Open(str(demo / "kfs.tif"))
+    to_cell = gdal.InvGeoTransform(raster.GetGeoTransform())
+
+    def bands(station):
+        column, row = map(int, gdal.ApplyGeoTransform(to_cell, *MAKER["position"](station, 14.0)))
+        return raster.ReadAsArray(column, row, 1, 1).ravel()
+
+    stations = np.arange(10.0, 3000.0, 20.0)
+    _, log10_k, log10_sd, *_ = np.array([bands(station) for station in stations]).T
+    assert MAKER["PERMEABLE"][0] < stations[log10_k.argmax()] < MAKER["PERMEABLE"][1]
+    assert stations[log10_sd.argmax()] > MAKER["LAST_TEST"] + 100
+
+
+def test_the_demo_recovers_the_soils_that_made_the_sample(demo):
+    rows = read_rows(f"{demo / 'kfs.gpkg'}|layername=soils")
+    drying = {row["zone"]: row for row in rows if row["branch"] == "drying"}
+    for zone, (_, _, (theta_s, _, alpha, n)) in MAKER["ZONES"].items():
+        # 24 points with a noise of 0.005 fix θs to about 0.002, α to 8 % and n to 3 %.
+        assert drying[zone]["theta_s"] == pytest.approx(theta_s, abs=0.006)
+        assert drying[zone]["alpha"] == pytest.approx(alpha, rel=0.24)
+        assert drying[zone]["n"] == pytest.approx(n, rel=0.09)
+
+
+def test_the_demo_s_project_opens_after_its_folder_is_moved(demo, tmp_path):
+    moved, project = demo.rename(tmp_path / "moved"), QgsProject()
+    try:
+        assert project.read(str(moved / "kfs.qgz"))
+        assert [layer.isValid() for layer in project.mapLayers().values()] == [True] * 4
+        assert gdal.Open(str(moved / "map.png")).ReadAsArray().std() > 10
+    finally:
+        project.clear()
+        moved.rename(demo)
