@@ -74,7 +74,7 @@ def _disk(test: FieldTest, work: Working) -> float:
 def _stages(test: FieldTest, work: Working) -> dict[float, FlowTrace]:
     """The steady flow at each head, from the lowest head up."""
     readings, name = pick_column(test, FLOW_READINGS)
-    heads = _heads(readings)
+    heads = stage_heads(readings)
     filled = np.isfinite(readings.values[name])
     stages = {}
     for head in sorted(set(heads[filled].tolist())):
@@ -106,7 +106,7 @@ def _reaches_window(test: FieldTest, time: np.ndarray) -> bool:
     return bool(((time >= after) & (time <= before)).any())
 
 
-def _heads(readings: Readings) -> np.ndarray:
+def stage_heads(readings: Readings) -> np.ndarray:
     """The head of each reading. One that is written only on a stage's first row holds below."""
     if "head" in readings.problems:
         raise InputError(readings.problems["head"])
