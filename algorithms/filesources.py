@@ -23,7 +23,7 @@ from ..core.formats.coordinates import Positions, find_positions
 from ..core.formats.declarations import ReadOptions
 from ..core.formats.fields import typed_columns, unique_names
 from ..core.formats.reading import read_table
-from ..core.formats.spelling import cell_text, fold, plain
+from ..core.formats.spelling import cell_text, fold, plain, shorten
 from ..core.formats.table import Table
 from ..core.i18n import tr
 from .compat import make_field
@@ -72,6 +72,17 @@ class FileReader:
         except InputError:
             return source  # the user has told QGIS how to read a file that we cannot
         source = _with_unit_row(source, table)
+        seen = set(map(fold, source.table.headers))
+        missed = [h for h in table.headers if fold(h) not in seen and not h.startswith("field_")]
+        if missed:
+            self.options.progress.warn(
+                tr(
+                    "{table}: the layer lacks the file's columns {headers}. Check its encoding "
+                    "and header row, or give the file's path instead.",
+                    table=table.title,
+                    headers=shorten(", ".join(missed), 200),
+                )
+            )
         has_geometry = source.wkb_type != QgsWkbTypes.Type.NoGeometry
         return source if has_geometry else self._with_geometry(source, path)
 

@@ -194,7 +194,9 @@ class _Reader:
         self.parsed.headers[column.name] = claim.header
         cells, promise = self._cells(claim), _promise(claim)
         pattern = clock_pattern(claim.suffix)
-        reader = TimeReader(claim.header, self._options, self._groups, promise, pattern)
+        reader = TimeReader(
+            claim.header, self._options, self._groups, promise, pattern, bool(claim.unit)
+        )
         if kind_of_times(cells) == "number":
             times, clocked = self._read_counted_time(column, claim, reader, dates)
         else:
@@ -218,7 +220,7 @@ class _Reader:
             stamps = numbers_as_stamps(written, reader.promise, claim.header)
             if stamps is not None:
                 del self.parsed.units[column.name]
-                self._options.progress.info(
+                self._options.progress.warn(
                     tr(
                         "The numbers in '{header}' are read as dates or clock times.",
                         header=claim.header,

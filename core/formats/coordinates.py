@@ -66,6 +66,7 @@ def find_positions(
     """The positions in a table's coordinate columns; None if it has no such pair."""
     parsed = read_columns(table, _COLUMNS, replace(options, units={}))
     pairs = [pair for pair in _PAIRS if all(_is_filled(parsed, name) for name in pair)]
+    pairs = pairs or [pair for pair in _PAIRS if all(name in parsed.headers for name in pair)]
     if not pairs:
         return None
     systems = sorted({*parsed.texts["crs"]} - {""})

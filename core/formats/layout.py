@@ -193,7 +193,7 @@ def _data_rows(grid: Grid, top: int, start: int, name: str) -> list[int]:
         row = grid.rows[index]
         cell = row[probe] if probe < len(row) else ""
         if isinstance(cell, str) and not cell[:1].isdigit() and not cell[1:2].isdigit():
-            if _is_comment(row) or list(map(cell_text, row)) in heading:
+            if _is_comment(row) or not _filled(row) or list(map(cell_text, row)) in heading:
                 continue
             if first and cell and _is_another_header(row):
                 raise InputError(

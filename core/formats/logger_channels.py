@@ -249,7 +249,7 @@ def _own_rows(parsed: Parsed, channel: str, sensor: str, options: ReadOptions) -
     if not own.all():
         options.progress.info(
             tr(
-                "{table}: {count} rows are events or another sensor's, and are left out.",
+                "{table}: {count} rows are blank, events or another sensor's, and are left out.",
                 table=parsed.table.name,
                 count=int((~own).sum()),
             )

@@ -15,7 +15,7 @@ from .layout import find_table, is_value
 from .limits import check_shape, read_bytes
 from .markup import looks_like_xml, read_xml
 from .reading import is_workbook, read_grid
-from .spelling import cell_text, plain
+from .spelling import cell_text, is_missing, plain
 from .table import Grid, Table
 
 #: How far down a file the column headers may be.
@@ -61,6 +61,7 @@ def read_logger_file(path: str | Path, options: ReadOptions) -> LoggerFile:
         return _read_columns(*read_grid(data, name, options), options)
     text = decode(data, name, options).replace("\r\n", "\n").replace("\r", "\n")
     body, end, _ = text.partition(_END)
+    body = body.rpartition("\n")[0] if end else body
     file = _read_sections(body, name, options) or _read_columns(
         split_text(body, name, options.progress), name, options
     )
@@ -168,7 +169,8 @@ def _header_row(grid: Grid) -> int | None:
     for index, row in enumerate(grid.rows[:_PREAMBLE_ROWS]):
         cells = [text for text in map(cell_text, row) if text]
         if len(cells) > 1 and _TIME_HEADER.search(" ".join(cells[:2]).lower()):
-            below = grid.rows[index + 1 : index + 2]
+            rows = grid.rows[index + 1 : index + 4]
+            below = [row for row in rows if not all(is_missing(str(cell)) for cell in row)]
             readings = not below or sum(map(is_value, below[0])) > 1
             if readings and not any(map(is_value, cells)):
                 return index

@@ -111,14 +111,15 @@ def _report(record: LoggerRecord, progress: Progress) -> None:
         )
     steps = np.diff(record.time[np.isfinite(record.time)])
     if disordered := int(min((steps <= 0).sum(), (steps >= 0).sum())):
-        progress.warn(
-            tr(
-                "{name}: the time repeats or goes back {count} times. The clock was reset, its "
-                "seconds were lost, or the rows of two sensors are mixed.",
-                name=record.name,
-                count=disordered,
-            )
+        message = tr(
+            "{name}: the time repeats or goes back {count} times. The clock was reset, its "
+            "seconds were lost, or the rows of two sensors are mixed.",
+            name=record.name,
+            count=disordered,
         )
+        if disordered > 1 and 3 * disordered > len(steps):
+            raise InputError(message)
+        progress.warn(message)
     if record.channel == "to_water":
         progress.warn(
             tr(

@@ -75,23 +75,34 @@ def read_grid(
         return split_text(decode(data, name, options), name, options.progress), name
     book = Workbook(data, name, options.progress)
     chosen = _named_sheet(book, name, options.sheet, sheets)
-    for sheet in [chosen] if chosen else book.sheets:
+    if len(book.sheets) == 1:
+        return book.grid(book.sheets[0]), name
+    if chosen:
+        return book.grid(chosen), f"{name} [{chosen}]"
+    sheet, grid = _first_table(book, name)
+    options.progress.warn(
+        tr(
+            "{name} has the sheets {sheets}; '{sheet}' is read. For another, set SHEET, or end "
+            "the path with |layername= and the sheet's name.",
+            name=name,
+            sheets=", ".join(book.sheets),
+            sheet=sheet,
+        )
+    )
+    return grid, f"{name} [{sheet}]"
+
+
+def _first_table(book: Workbook, name: str) -> tuple[str, Grid]:
+    """The first sheet with two rows of two cells, past any cover sheet."""
+    covers = []
+    for sheet in book.sheets:
         grid = book.grid(sheet)
-        if len(book.sheets) == 1:
-            return grid, name
-        if chosen or grid.rows:
-            if not chosen:
-                options.progress.warn(
-                    tr(
-                        "{name} has the sheets {sheets}; '{sheet}' is read. For another, set "
-                        "SHEET, or end the path with |layername= and the sheet's name.",
-                        name=name,
-                        sheets=", ".join(book.sheets),
-                        sheet=sheet,
-                    )
-                )
-            return grid, f"{name} [{sheet}]"
-    raise empty_error(name)
+        if sum(len(row) - row.count("") > 1 for row in grid.rows[:200]) > 1:
+            return sheet, grid
+        covers += [(sheet, grid)] * bool(grid.rows)
+    if not covers:
+        raise empty_error(name)
+    return covers[0]
 
 
 def _named_sheet(book: Workbook, name: str, wanted: str, usual: Sequence[str]) -> str | None:

@@ -103,6 +103,8 @@ class TimeReader:
     promise: str = ""
     #: From `clock_pattern`.
     pattern: str = ""
+    #: Whether the header names a unit, which makes 10:30 no sure time of day.
+    has_unit: bool = False
 
     def read(self, cells: Sequence[Any], dates: Sequence[Any] | None = None) -> Times:
         """Read the times, with their dates if a column beside them holds those."""
@@ -133,9 +135,10 @@ class TimeReader:
             self._add_dates(times, days, beside=dates is not None)
         if np.isfinite(zones).any():
             times.values -= np.nan_to_num(zones - zones[np.isfinite(zones)][0])
-        if self.promise != "elapsed" and self.pattern != "m:s":
-            for rows in self.groups:
-                _pass_midnight(times, rows[is_clock[rows] & ~dated[rows]])
+        for rows in self.groups if self.pattern != "m:s" else ():
+            clocks = rows[is_clock[rows] & ~dated[rows]]
+            if self.promise != "elapsed" or (np.diff(times.values[clocks]) < -0.9 * DAY).any():
+                _pass_midnight(times, clocks)
         for rows in self.groups:
             flag_minority(times, rows, dated)
         return times
@@ -169,7 +172,7 @@ class TimeReader:
         starts = [seconds[rows[short[rows]][0]] for rows in self.groups if short[rows].any()]
         values = seconds[short]
         like_a_day = min(starts) >= 5 * 3600 and values.max() <= DAY and (values % 3600).any()
-        if like_a_day and self.promise != "elapsed":
+        if like_a_day and self.promise != "elapsed" and not self.has_unit:
             self.options.progress.info(
                 tr("Column '{header}' is read as hours and minutes.", header=self.header)
             )
@@ -199,7 +202,8 @@ def numbers_as_stamps(values: np.ndarray, promise: str, header: str) -> Times | 
         return None
     low, high, dated = finite.min(), finite.max(), np.isfinite(values)
     steps = np.diff(np.unique(finite))
-    fine_steps = steps.size > 0 and np.median(steps) < 0.9
+    # Seconds of the day have a few decimals; a day number that holds a time has many.
+    fine_steps = steps.size and np.median(steps) < 0.9 and (finite != finite.round(3)).any()
     if low > 25000 and high < 75000 and (promise or fine_steps):
         seconds = (values - SERIAL_EPOCH) * DAY
         return Times(np.round(seconds, 3), dated=dated)

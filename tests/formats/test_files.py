@@ -85,6 +85,7 @@ def test_another_code_page_can_be_stated(save, options, warnings):
         'test_id,time_s,level_cm,note\n7,0,12.5,"a; b\nc"\n7,60,11.25,d; e\n',
         "Field sheet,,\nSite,A,\ndate,2024-03-15,\n,,\n" + CLEAN.replace("\n", "\n\n") + ",,\n",
         "# exported\n" + CLEAN + "# end, of file\n",
+        CLEAN.replace("cm\n", "cm\n,-,-\n"),
         "test_id,time,level\n,s,cm\n7,0,12.5\n7,60,11.25\n",
         "試験番号,経過時間,水位\n,t,h\n単位,(分),(mm)\n7,0,125\n7,1,112.5\n",
         "test_id,time_s,level_cm\n-,[s],[cm]\n7,0,12.5\n7,60,11.25\n",
@@ -206,11 +207,11 @@ def test_furigana_are_not_part_of_a_header(tmp_path):
 
 def test_sheets(tmp_path, options, warnings):
     path = tmp_path / "a.xlsx"
-    workbook(path, ("Cover", []), ("One", [["a"], [1]]), ("測定記録", [["b"], [2]]))
+    workbook(path, ("Cover", [["Site"]]), ("One", [["a", "c"], [1, 3]]), ("測定記録", [["b"], [2]]))
     assert read_table(path, options, ["測定記録"]).headers == ["b"]
     assert read_table(path, replace(options, sheet="3")).headers == ["b"]
     assert warnings == []
-    assert read_table(path, options).headers == ["a"]
+    assert read_table(path, options).headers == ["a", "c"]
     assert "'One' is read" in warnings[0]
     with pytest.raises(InputError, match="Cover, One"):
         read_table(path, ReadOptions(sheet="Two"))

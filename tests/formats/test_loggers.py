@@ -164,3 +164,9 @@ def test_imported_readings_are_not_rescaled_by_the_unit_options(run, save):
     result = run("computekfs", INPUT=tests, READINGS=readings, LENGTH_UNIT="cm", TIME_UNIT="min")
     expected = 0.025**2 * np.arcsinh(1 / 0.1) / (2 * 1 * lag)  # Hvorslev's case G
     assert read_rows(result["OUTPUT"])[0]["kfs_raw"] == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_record_that_has_lost_its_seconds_is_refused(save):
+    rows = "".join(f"2024-03-15 10:0{n // 3},{50 - n}\n" for n in range(9))
+    with pytest.raises(InputError, match="seconds were lost"):
+        import_logger(save("datetime,level_cm\n" + rows))

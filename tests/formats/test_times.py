@@ -44,6 +44,7 @@ def test_time_stamps(cell):
     "columns",
     [
         {"time": [0, 90, 180]},
+        {"経過時間": ["23:58:00", "23:59:30", "0:01:00"]},
         {"経過時間(分)": ["0", "1,5", "3"]},
         {"time": ["0:00:00", "0:01:30", "0:03:00"]},
         {"time (mm:ss)": ["0:00", "1:30", "3:00"]},
@@ -103,6 +104,7 @@ def test_tests_may_differ_in_how_they_tell_time_but_one_test_may_not():
     ("columns", "advice"),
     [
         ({"time": ["0:00", "0:30", "1:00"]}, "mm:ss"),
+        ({"time (min)": ["10:15", "10:30"]}, "mm:ss"),
         ({"elapsed": ["10:15", "10:30"]}, "mm:ss"),
         ({"time": ["01/02/2024", "02/02/2024", "03/02/2024"]}, "DATE_ORDER"),
         ({"時刻": [930, 945, 1000]}, "colons"),
@@ -125,3 +127,7 @@ def test_a_bad_time_is_named(cell):
     parsed = read({"time": ["2024-02-28 10:00", "2024-02-28 11:00", cell]})
     assert list(parsed.problems) == [2]
     assert np.isnan(parsed.numbers["time"][2])
+
+
+def test_seconds_of_the_day_are_no_spreadsheet_dates():
+    assert elapsed({"time": [36000.0, 36000.125, 36000.25]}) == [0, 0.125, 0.25]
