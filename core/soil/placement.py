@@ -51,6 +51,17 @@ class ZoneNames:
     def all(self) -> list[str]:
         return list(self._spellings.values())
 
+    def lookalikes(self) -> list[str]:
+        """A warning for each set of zones whose names differ only in case or spacing."""
+        groups: dict[str, list[str]] = {}
+        for name in self.all:
+            groups.setdefault("".join(name.casefold().split()), []).append(name)
+        return [
+            tr("{names} count as different zones. Are they one?", names=", ".join(names))
+            for names in groups.values()
+            if len(names) > 1
+        ][:_MOST_WARNINGS]
+
     def assign(self, parsed: Parsed, located: Sequence[str]) -> tuple[list[str], list[str]]:
         """Each row's zone, and warnings. A `zone` cell that names a polygon outranks position."""
         zones, conflicts = [], {}

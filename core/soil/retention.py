@@ -127,6 +127,7 @@ def fit_retention(
     if tests is not None:
         means, notes = zone_kfs(tests, in_si, names, placement.tests, pooled=zones == [""])
         warnings += notes
+    warnings += names.lookalikes()
     for warning in warnings:
         progress.warn(warning)
 

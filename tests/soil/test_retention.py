@@ -105,6 +105,11 @@ def test_zones_and_branches_are_fitted_apart():
     assert "Too few points: 3" in found[3].message and "no zone" in result.warnings[0]
 
 
+def test_zones_that_differ_only_in_case_are_queried():
+    result = fit([*sample_rows("crest", **SAND), *sample_rows("Crest", **SAND)[:1]])
+    assert result.warnings == ["crest, Crest count as different zones. Are they one?"]
+
+
 def test_a_texture_class_stands_in_only_for_missing_data():
     rows = [*sample_rows("a", **SAND, texture="clay"), {"zone": "b", "texture": "Loam"}]
     rows += [{"zone": "c"}, {"zone": "d", "texture": "peat"}]
