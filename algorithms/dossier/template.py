@@ -1,0 +1,101 @@
+"""The layout template. Its items are found by ids of the form `<kind of page>.<role>`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsLayoutFrame, QgsLayoutItem, QgsPrintLayout, QgsProject, QgsReadWriteContext
+from qgis.PyQt.QtGui import QFont, QFontInfo
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.errors import InputError
+from ...core.files import RESOURCES
+from ...core.i18n import current_language, tr
+
+SHIPPED = RESOURCES / "layouts" / "dossier.qpt"
+KINDS = (
+    *("summary", "ranking", "design", "plan", "profile", "map"),
+    *("soils", "variogram", "validation", "notes"),
+)
+#: The shipped template's font. It stands for the first of `_FONTS` that is installed.
+TEMPLATE_FONT = "Arial"
+_FONTS = (TEMPLATE_FONT, "Helvetica", "Liberation Sans", "Noto Sans", "Noto Sans CJK JP")
+_LARGEST = 50_000_000  # bytes
+
+
+def read_template(path: Path | None) -> str:
+    """The text of a .qpt file, checked as far as any thread may; of the shipped one for None."""
+    path = path or SHIPPED
+    try:
+        with path.open("rb") as stream:
+            text = stream.read(_LARGEST).decode("utf-8-sig", errors="replace")
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(tr("Cannot read {path}: {reason}", path=path, reason=reason)) from error
+    if _document(text).documentElement().tagName() != "Layout":
+        raise InputError(tr("TEMPLATE: {path} is not a QGIS layout template (.qpt).", path=path))
+    if not any(f'id="{kind}.' in text for kind in KINDS):
+        raise InputError(
+            tr(
+                "TEMPLATE: {path} has none of the dossier's pages. Start from {shipped}, and keep "
+                "the ids of its items.",
+                path=path,
+                shipped=SHIPPED,
+            )
+        )
+    return text
+
+
+def font_family() -> str:
+    """For the current language."""
+    from ...core.figures.style import japanese_font
+
+    wanted = (japanese_font(), *_FONTS) if current_language() == "ja" else _FONTS
+    installed = (name for name in wanted if QFontInfo(QFont(name)).family().startswith(name))
+    return next(installed, QFont().family())
+
+
+def load_template(text: str, project: QgsProject) -> QgsPrintLayout:
+    family = font_family()
+    for attribute in ('fontFamily="{}"', 'description="{},'):
+        text = text.replace(attribute.format(TEMPLATE_FONT), attribute.format(family))
+    layout = QgsPrintLayout(project)
+    if not layout.loadFromTemplate(_document(text), QgsReadWriteContext())[1]:
+        raise InputError(tr("TEMPLATE: QGIS cannot load this layout."))
+    layout.undoStack().blockCommands(True)
+    return layout
+
+
+def items_of(layout: QgsPrintLayout, kind: type = QgsLayoutItem) -> list[Any]:
+    return [item for item in layout.items() if isinstance(item, kind)]
+
+
+def find(layout: QgsPrintLayout, name: str, kind: type) -> Any:
+    """The item with this id, if the template still has it."""
+    return next((item for item in items_of(layout, kind) if item.id() == name), None)
+
+
+def find_table(layout: QgsPrintLayout, name: str) -> Any:
+    frame = find(layout, name, QgsLayoutFrame)
+    return None if frame is None else frame.multiFrame()
+
+
+def page_kinds(layout: QgsPrintLayout) -> list[str]:
+    """Each page's kind. One that the user added is `page<number>`, and is printed once."""
+    kinds, items = [], items_of(layout)
+    for page in range(layout.pageCollection().pageCount()):
+        named = {
+            item.id().partition(".")[0]
+            for item in items
+            if "." in item.id() and item.page() == page
+        }
+        free = (kind for kind in KINDS if kind in named and kind not in kinds)
+        kinds.append(next(free, f"page{page + 1}"))
+    return kinds
+
+
+def _document(text: str) -> QDomDocument:
+    document = QDomDocument()
+    document.setContent(text)
+    return document

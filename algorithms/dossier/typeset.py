@@ -1,0 +1,129 @@
+"""Breaking text into lines, and rows into pages, for the fonts and frames that a template has.
+
+QGIS breaks lines only at spaces, which Japanese lacks, and drops the rows that a frame cannot hold.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qgis.core import QgsLayoutItem, QgsTextFormat, QgsUnitTypes
+from qgis.PyQt.QtGui import QFont, QFontMetricsF
+
+from ...core.i18n import tr
+from ...core.review.printing import Row
+
+_PIXELS = 400  # the size at which fonts are measured: large, so that hinting does not count
+_POINT = 25.4 / 72  # mm
+_SLACK = 0.97  # of a width: QGIS measures at other sizes
+_WIDE = "\u2e80-\U0002ffff"
+#: What no line ends inside: a word with its unit, or a Japanese character with its punctuation.
+_PIECE = re.compile(
+    rf"[（「]*(?:[^\s{_WIDE}]+(?: (?:%|m/s|m)(?![A-Za-z]))?[.,;:)]*|[{_WIDE}])[、。，）」：；ー・ァィゥェォッャュョっゃゅょ]*\s*|\s+"
+)
+
+
+class Face:
+    """A font at one size. Lengths in mm."""
+
+    def __init__(self, font: QFont, size: float, line_height: float = 1.0) -> None:
+        large = QFont(font)
+        large.setPixelSize(_PIXELS)
+        self._metrics, self._unit = QFontMetricsF(large), size / _PIXELS
+        self.ascent = self._metrics.ascent() * self._unit
+        self.pitch = self._metrics.lineSpacing() * self._unit * line_height
+
+    @classmethod
+    def of_format(cls, look: QgsTextFormat) -> Face:
+        in_mm = look.sizeUnit() == QgsUnitTypes.RenderUnit.RenderMillimeters
+        return cls(look.font(), look.size() * (1 if in_mm else _POINT), look.lineHeight())
+
+    @classmethod
+    def of_label(cls, label: Any) -> Face:
+        if hasattr(label, "textFormat"):
+            return cls.of_format(label.textFormat())
+        return cls(label.font(), label.font().pointSizeF() * _POINT)
+
+    def width(self, text: str) -> float:
+        return self._metrics.horizontalAdvance(text.rstrip()) * self._unit / _SLACK
+
+    def wrap(self, text: str, width: float, most: int) -> str:
+        """At most `most` lines. An ellipsis shows where text is cut off."""
+        lines: list[str] = []
+        for line in (each for part in text.splitlines() for each in self._lines(part, width)):
+            if len(lines) == most:
+                lines[-1] = lines[-1][:-2] + "…"
+                break
+            lines.append(line.rstrip())
+        return "\n".join(lines)
+
+    def _lines(self, text: str, width: float) -> Iterator[str]:
+        line = ""
+        for word in _PIECE.findall(text):
+            for piece in [word] if self.width(word) <= width else word:
+                if line and self.width(line + piece) > width:
+                    yield line
+                    line = ""
+                line += piece
+        yield line
+
+
+def size_of(item: QgsLayoutItem) -> tuple[float, float]:
+    """Width and height in mm."""
+    size = (
+        item.layout()
+        .renderContext()
+        .measurementConverter()
+        .convert(item.sizeWithUnits(), QgsUnitTypes.LayoutUnit.LayoutMillimeters)
+    )
+    return size.width(), size.height()
+
+
+def fit_label(label: Any, text: str) -> str:
+    face, (width, height) = Face.of_label(label), size_of(label)
+    lines = max(int((height - 2 * label.marginY()) / face.pitch + 0.2), 1)
+    return face.wrap(text, width - 2 * label.marginX(), lines)
+
+
+class TableSetter:
+    """Sets rows in one attribute table. Making one translates the table's headings."""
+
+    def __init__(self, table: Any) -> None:
+        head, self._face = map(
+            Face.of_format, (table.headerTextFormat(), table.contentTextFormat())
+        )
+        self._padding = 2 * table.cellMargin() + table.gridStrokeWidth() * table.showGrid()
+        columns = table.columns()
+        for column in columns:
+            heading = tr(column.heading())
+            column.setHeading(head.wrap(heading, column.width(), 4) if column.width() else heading)
+        table.setColumns(columns)
+        self._widths = {column.attribute(): column.width() for column in columns if column.width()}
+        self._room = _SLACK * size_of(table.frame(0))[1]
+        if table.headerMode() != table.HeaderMode.NoHeaders:
+            self._room -= self._height(head, [column.heading() for column in columns])
+
+    def pages(self, rows: Sequence[Row]) -> Iterator[list[Row]]:
+        """The rows with their lines broken, as many at a time as fit. One page at least."""
+        most = max(int((self._room - self._padding) / self._face.pitch), 1)
+        page: list[Row] = []
+        used = 0.0
+        for row in rows:
+            cells = {
+                name: self._face.wrap(row[name], width, most)
+                for name, width in self._widths.items()
+                if name in row
+            }
+            height = self._height(self._face, list(cells.values()))
+            if page and used + height > self._room:
+                yield page
+                page, used = [], 0.0
+            page.append({**row, **cells})
+            used += height
+        yield page
+
+    def _height(self, face: Face, texts: Sequence[str]) -> float:
+        breaks = max((text.count("\n") for text in texts), default=0)
+        return face.ascent + breaks * face.pitch + self._padding

@@ -1,0 +1,56 @@
+"""The parameters that the review and the test planner share, and reading them."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+from ..core.i18n import tr
+from ..core.review.settings import LIMITS, ReviewSettings
+from . import parameters
+from .job import Job
+from .mapping import mapping_parameters
+from .parameters import advanced
+
+_USUAL = ReviewSettings()
+_WHOLE_NUMBERS = ("realisations", "seed", "count")
+
+
+def setting(name: str, label: str) -> Any:
+    """The parameter for a field of `ReviewSettings`, with its default and its limits."""
+    key = name.lower()
+    low, high = LIMITS.get(key, (0.0, None))
+    return parameters.number(
+        name,
+        label,
+        getattr(_USUAL, key),
+        minimum=low,
+        maximum=high,
+        integer=key in _WHOLE_NUMBERS,
+        decimals=12 if key == "threshold" else None,
+    )
+
+
+def review_parameters() -> list[Any]:
+    """Those of the map, except that THRESHOLD has no default; then those of the reaches."""
+    threshold = setting("THRESHOLD", tr("Threshold (m/s); if empty, reaches are only compared"))
+    shared = mapping_parameters(needs_centerline=True)
+    return [
+        *(threshold if each.name() == "THRESHOLD" else each for each in shared),
+        setting("REACH_LENGTH", tr("Reach length (m)")),
+        setting("STRETCH_LENGTH", tr("Length of the stretch that must exceed the threshold (m)")),
+        advanced(
+            setting("TEST_DISTANCE", tr("Distance from tests that leaves ground untested (m)"))
+        ),
+        advanced(setting("SPACING", tr("Least distance of a suggested test from any other (m)"))),
+        advanced(setting("REALISATIONS", tr("Number of simulations"))),
+        advanced(setting("SEED", tr("Seed of the simulations"))),
+    ]
+
+
+def read_review_settings(job: Job) -> ReviewSettings:
+    values: dict[str, Any] = {}
+    for key in (item.name for item in fields(ReviewSettings)):
+        if job.given(key.upper()):
+            values[key] = (job.integer if key in _WHOLE_NUMBERS else job.number)(key.upper())
+    return ReviewSettings(**values)

@@ -1,0 +1,106 @@
+"""A review's results as layers, and how they look. Call the stylers in the main thread."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsPointXY,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor, QFont
+
+from ..core.i18n import tr
+from ..core.review.verdicts import VERDICTS
+from .sinks import Rows
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from ..core.formats.table import Columns
+    from ..core.review.planning import Plan
+    from ..core.review.review import Review
+
+Crs = QgsCoordinateReferenceSystem
+
+
+def reach_rows(review: Review, crs: Crs) -> Rows:
+    from ..core.review.tables import reach_columns
+    from .geometry import to_qgis
+
+    outlines = list(map(to_qgis, review.outlines))
+    return Rows(reach_columns(review), outlines, QgsWkbTypes.Type.MultiPolygon, crs)
+
+
+def plan_rows(review: Review, plan: Plan, crs: Crs) -> Rows:
+    from ..core.review.tables import plan_columns
+
+    return point_rows(plan_columns(review, plan), plan.points, crs)
+
+
+def point_rows(columns: Columns, points: np.ndarray, crs: Crs) -> Rows:
+    geometries = [QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in points.tolist()]
+    return Rows(columns, geometries, QgsWkbTypes.Type.Point, crs)
+
+
+def style_reaches(layer: QgsVectorLayer) -> None:
+    """By verdict, labelled with the rank. The outline keeps a long, thin levee in sight."""
+
+    def fill(colour: str) -> QgsFillSymbol:
+        outline = {"outline_color": colour, "outline_width": "0.6", "joinstyle": "round"}
+        return QgsFillSymbol.createSimple({"color": colour, **outline})
+
+    colour_by_verdict(layer, fill)
+    set_labels(layer, label_settings("rank", 8, bold=True))
+
+
+def style_plan(layer: QgsVectorLayer) -> None:
+    """Stars, numbered in order."""
+    look = {"name": "star", "size": "4.2", "color": "#ffffff", "outline_color": "#000000"}
+    symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    settings = label_settings("rank", 8, bold=True)
+    settings.dist, settings.priority = 1.8, 10
+    set_labels(layer, settings)
+
+
+def colour_by_verdict(layer: QgsVectorLayer, symbol_of: Any) -> None:
+    """`symbol_of` makes a symbol of a colour."""
+    categories = [
+        QgsRendererCategory(code, symbol_of(colour), tr(words))
+        for code, (words, colour) in VERDICTS.items()
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("verdict", categories))
+
+
+def label_settings(
+    field: str, size: float, *, bold: bool = False, halo: bool = True, family: str = ""
+) -> QgsPalLayerSettings:
+    look, font = QgsTextFormat(), QFont(family) if family else QFont()
+    font.setBold(bold)
+    look.setFont(font)
+    look.setSize(size)
+    look.setColor(QColor("#1a1a1a"))
+    look.buffer().setEnabled(halo)
+    look.buffer().setSize(0.5)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = field
+    settings.setFormat(look)
+    return settings
+
+
+def set_labels(layer: QgsVectorLayer, settings: QgsPalLayerSettings) -> None:
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+    layer.triggerRepaint()

@@ -1,0 +1,181 @@
+"""The embankment review: ranked reaches, design values and the printed dossier."""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterDefinition
+
+from ..core.errors import InputError
+from ..core.i18n import LANGUAGES, current_language, language, mark, tr
+from ..core.progress import SILENT
+from . import parameters
+from .base import KfsAlgorithm
+from .job import Job
+from .mapping import MappedSurvey, crs_name, describe_inputs, read_survey
+from .parameters import advanced
+from .reviewing import read_review_settings, review_parameters, setting
+from .reviewlayers import plan_rows, reach_rows, style_plan, style_reaches
+from .sinks import Rows
+
+if TYPE_CHECKING:
+    from ..core.review.planning import Plan
+    from ..core.review.review import Review
+    from ..core.review.screening import FloodFields
+    from ..core.soil.soils import Soils
+    from .dossier.contents import Dossier
+
+_FLOOD = {
+    "FLOOD_LEVEL": mark("Flood level above the landside toe (m)"),
+    "FLOOD_HOURS": mark("Flood duration (hours)"),
+    "FLOOD_WIDTH": mark("Horizontal distance from the waterline to the landside toe (m)"),
+}
+
+
+class ReviewLevee(KfsAlgorithm):
+    key = "reviewlevee"
+    title = mark("Review a levee")
+    group_key = "mapping"
+    paragraphs = (
+        mark(
+            "Cuts the levee into reaches, ranks them by the probability that a stretch exceeds the "
+            "threshold, and prints a dossier. A reach without tests nearby reads 'not enough "
+            "data'. Without a threshold, the reaches are only compared with each other."
+        ),
+        mark(
+            "kfs is a reach's geometric mean and kfs_mean its arithmetic mean. kfs_lo95, kfs_hi95, "
+            "mean_lo95 and mean_hi95 are their one-sided 95 % bounds. The design values give the "
+            "same for each zone: a seepage analysis takes mean_hi95, or kfs_lo95 where a low "
+            "conductivity is the unsafe case."
+        ),
+        mark(
+            "With a flood's level, duration and width, as numbers or as fields of the centreline, "
+            "each reach gets the screening index t*. It claims conformity with no standard."
+        ),
+        mark(
+            "To change the dossier's look, save the dossier project, edit its print layout, save "
+            "that as a template, and give it as the layout template."
+        ),
+        mark(
+            "This review screens reaches by their hydraulic conductivity. It does not replace the "
+            "seepage analysis: it gives no exit gradient, uplift ratio or safety factor, and it "
+            "shows no reach to be safe."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        flood_fields = [
+            parameters.field(
+                f"{name}_FIELD", tr("Centreline field: {what}", what=tr(label)), "CENTERLINE"
+            )
+            for name, label in _FLOOD.items()
+        ]
+        details = [
+            *flood_fields,
+            setting("INDEX_FACTOR", tr("t*: constant factor")),
+            setting("POROSITY", tr("t*: porosity λ")),
+            setting("INDEX_LIMIT", tr("t*: value from which a reach is flagged")),
+            parameters.number("SHEET_LENGTH", tr("Length on each strip map (m)"), minimum=10.0),
+            parameters.file_input("TEMPLATE", tr("Layout template"), "qpt", optional=True),
+        ]
+        pdf = parameters.file_output("PDF", tr("Dossier"), "pdf")
+        pdf.setFlags(pdf.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+        return [
+            *review_parameters(),
+            *(setting(name, tr(label)) for name, label in _FLOOD.items()),
+            setting("COUNT", tr("Number of tests to suggest")),
+            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
+            parameters.text("TITLE", tr("Title of the dossier")),
+            parameters.choice("LANGUAGE", tr("Language of the dossier"), ("auto", *LANGUAGES)),
+            *map(advanced, details),
+            parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS),
+            parameters.sink("DESIGN_VALUES", tr("Design values")),
+            parameters.sink("SUGGESTED", tr("Suggested tests"), parameters.POINTS, optional=True),
+            pdf,
+            parameters.file_output("PROJECT", tr("Dossier project"), "qgz", optional=True),
+        ]
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputNumber("THRESHOLD_USED", tr("Threshold (m/s)")))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.review.planning import suggest_tests
+        from ..core.review.review import review_levee
+        from ..core.review.tables import design_columns
+        from ..core.review.wording import findings
+        from .dossier.export import export_dossier
+        from .dossier.template import read_template
+
+        settings, code = read_review_settings(job), job.choice("LANGUAGE")
+        template = read_template(job.path("TEMPLATE") if job.given("TEMPLATE") else None)
+        pdf, project = _files(job)
+        mapped, floods, soils = _read(job)
+        review = review_levee(mapped.survey, settings, floods, job.progress.part(0.1, 0.45))
+        plan = suggest_tests(review, progress=job.progress.part(0.45, 0.5))
+        for topic, text in findings(review, plan):
+            job.progress.info(f"{topic}: {text}")
+        job.write("OUTPUT", reach_rows(review, mapped.crs), style_reaches)
+        job.write("DESIGN_VALUES", Rows(design_columns(review, soils)))
+        job.write("SUGGESTED", plan_rows(review, plan, mapped.crs), style_plan)
+        if pdf or project:
+            is_foreign = code not in ("auto", current_language())
+            with language(code if is_foreign else None):
+                if is_foreign:  # the fit's warnings and reasons are printed, so word them anew
+                    mapped, _, soils = _read(_quiet(job))
+                    review = replace(review, survey=mapped.survey)
+                dossier = _dossier(job, mapped, review, plan, soils)
+                export_dossier(
+                    dossier, mapped.crs, template, pdf, project, job.progress.part(0.5, 1)
+                )
+        return {"THRESHOLD_USED": review.threshold}
+
+
+def _read(job: Job) -> tuple[MappedSurvey, FloodFields, Soils | None]:
+    from ..core.review.screening import FloodFields, read_flood_fields
+    from ..core.soil.soils import read_soils
+
+    source = job.optional_source("SOILS")
+    soils = None if source is None else read_soils(source.table)
+    mapped, floods = read_survey(job, 0.1), FloodFields()
+    if mapped.centerline is not None:
+        headers = {name.lower(): job.text(f"{name}_FIELD") for name in _FLOOD}
+        options = job.read_options()
+        floods = read_flood_fields(mapped.centerline.table, headers, options, job.progress)
+    return mapped, floods, soils
+
+
+def _quiet(job: Job) -> Job:
+    quiet = copy(job)
+    quiet.progress = replace(SILENT, is_cancelled=job.progress.is_cancelled)
+    return quiet
+
+
+def _files(job: Job) -> tuple[Path | None, Path | None]:
+    """Where to write the PDF, which is made unless it is set to nothing, and the project."""
+    pdf = job.file("PDF") if job.parameters.get("PDF") else None
+    project = job.file("PROJECT") if job.given("PROJECT") else None
+    if project is not None and project.suffix.lower() != ".qgz":
+        raise InputError(tr("Give PROJECT a name that ends in .qgz."))
+    return pdf, project
+
+
+def _dossier(
+    job: Job, mapped: MappedSurvey, review: Review, plan: Plan, soils: Soils | None
+) -> Dossier:
+    from .dossier.contents import Dossier
+
+    inputs = describe_inputs(job, mapped)
+    inputs.update({n: job.text(n) for n in (f"{name}_FIELD" for name in _FLOOD) if job.text(n)})
+    return Dossier(
+        review,
+        plan,
+        soils,
+        job.text("TITLE").strip() or tr("Embankment review"),
+        crs_name(mapped.crs) if mapped.crs.isValid() else "",
+        inputs,
+        job.optional_number("SHEET_LENGTH"),
+    )

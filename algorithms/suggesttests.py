@@ -1,0 +1,72 @@
+"""Where to test next."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ..core.i18n import mark, tr
+from ..core.review.settings import LIMITS
+from . import parameters
+from .base import KfsAlgorithm
+from .job import Job
+from .mapping import read_survey
+from .reviewing import read_review_settings, review_parameters
+from .reviewlayers import plan_rows, style_plan
+
+
+class SuggestTests(KfsAlgorithm):
+    key = "suggesttests"
+    title = mark("Suggest where to test next")
+    group_key = "mapping"
+    paragraphs = (
+        mark(
+            "Chooses the places where further tests most reduce the doubt about which reaches "
+            "exceed the threshold. Each place allows for those before it, so the first few are "
+            "also the best plan for a smaller budget."
+        ),
+        mark(
+            "The doubt is the sum over the reaches of p(1 − p), with p the probability of "
+            "exceeding. Reaches that are clearly above or below the threshold get no tests. Use "
+            "the same settings as for the review."
+        ),
+        mark(
+            "Any place in the corridor may be chosen, unless you give candidate points, such as "
+            "those that a rig can reach. The field 'gain' is the doubt that a test is expected to "
+            "remove, and 'doubt' what is left after it."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        points, most = parameters.POINTS, LIMITS["count"][1]
+        return [
+            *review_parameters(),
+            parameters.number(
+                "COUNT", tr("Number of tests to suggest"), 10, minimum=1, maximum=most, integer=True
+            ),
+            parameters.source("CANDIDATES", tr("Candidate points"), points, optional=True),
+            parameters.sink("OUTPUT", tr("Suggested tests"), points),
+        ]
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputNumber("DOUBT_BEFORE", tr("Doubt now")))
+        self.addOutput(QgsProcessingOutputNumber("DOUBT_AFTER", tr("Doubt after these tests")))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.review.planning import suggest_tests
+        from ..core.review.review import review_levee
+        from ..core.review.wording import plan_sentence, threshold_sentence
+        from .geometry import read_points
+
+        settings, mapped = read_review_settings(job), read_survey(job, 0.2)
+        source, candidates = job.optional_source("CANDIDATES"), None
+        if source is not None:
+            candidates = read_points(source, mapped.crs, job.context.transformContext())
+        review = review_levee(mapped.survey, settings, progress=job.progress.part(0.2, 0.8))
+        plan = suggest_tests(review, candidates, job.progress.part(0.8, 1))
+        job.progress.info(threshold_sentence(review))
+        job.progress.info(plan_sentence(plan))
+        job.write("OUTPUT", plan_rows(review, plan, mapped.crs), style_plan)
+        return {"DOUBT_BEFORE": plan.doubt, "DOUBT_AFTER": float(plan.doubt - plan.gain.sum())}

@@ -1,0 +1,211 @@
+"""Where to test next.
+
+The doubt is the sum over reaches of p(1 - p), with p the probability of exceeding the threshold.
+A reach's most permeable stretch is taken as normal, z standard deviations from the threshold.
+Tests that explain a share ρ² of its variance are then expected to leave a doubt of
+2 T(z, √((1 - ρ²)/(1 + ρ²))), with T Owen's function (Chevalier and others 2014).
+
+Its covariance with a test is that of its stretches, each weighted by how often it is the most
+permeable one (Stein's lemma). After each choice all covariances are conditioned on that test,
+which needs no result from it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+from scipy.special import ndtri, owens_t
+
+from ..errors import InputError
+from ..i18n import tr
+from ..progress import SILENT, Progress
+from ..spatial.site import OUTSIDE, Places
+from ..spatial.survey import Survey
+from .reaches import Reach, distance_along
+from .review import Review
+from .verdicts import NO_DATA, POSSIBLE_FROM
+
+#: A test is not credited with what it says about reaches further than this many reach lengths.
+_HORIZON = 5
+_CANDIDATE_SLICES = 16  # in a reach
+_SUREST = 5.0  # in standard deviations: when all reaches are settled, the choice is still defined
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Further tests, the most useful first."""
+
+    places: Places
+    #: (n, 2) x and y.
+    points: np.ndarray
+    #: The doubt now, and as expected after each test and those before it.
+    doubt: float
+    doubt_after: np.ndarray
+
+    @property
+    def gain(self) -> np.ndarray:
+        return -np.diff(np.r_[self.doubt, self.doubt_after])
+
+
+def suggest_tests(
+    review: Review, candidates: np.ndarray | None = None, progress: Progress = SILENT
+) -> Plan:
+    """The next `settings.count` tests: anywhere on the levee, or among (n, 2) `candidates`."""
+    survey, settings = review.survey, review.settings
+    places, points = _candidates(review, candidates, progress)
+    is_free = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= settings.spacing
+    chosen: list[int] = []
+    if not settings.count:
+        return Plan(places[:0], points[:0], np.nan, np.empty(0))
+    state = _State(review, places, progress.part(0, 0.7))
+    doubts = [state.doubt()]
+    while len(chosen) < settings.count and is_free.any():
+        progress.update(0.7 + 0.3 * len(chosen) / settings.count)
+        best = int(np.argmax(np.where(is_free, state.gains(), -np.inf)))
+        state.add_test(best)
+        is_free &= np.hypot(*(points - points[best]).T) >= max(settings.spacing, 1e-6)
+        chosen.append(best)
+        doubts.append(state.doubt())
+    if len(chosen) < settings.count:
+        progress.warn(
+            tr(
+                "Only {count} places are at least {spacing:g} m from every other test. "
+                "Lower SPACING for more.",
+                count=len(chosen),
+                spacing=settings.spacing,
+            )
+        )
+    rows = np.array(chosen, dtype=int)
+    return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]))
+
+
+def _candidates(
+    review: Review, given: np.ndarray | None, progress: Progress
+) -> tuple[Places, np.ndarray]:
+    site, lattice = review.survey.site, review.lattice
+    if given is None:
+        step = (lattice.slice[-1] + 1) // (len(review.reaches) * _CANDIDATE_SLICES)
+        step = int(np.clip(step, 1, 4))
+        places = lattice.cells[lattice.slice % step == step // 2]
+        return places, site.to_xy(places)
+    places = site.locate(given, mapped_only=True)
+    inside = places.levee != OUTSIDE
+    if not inside.any():
+        raise InputError(tr("No point of CANDIDATES lies in the corridor."))
+    if not inside.all():
+        progress.warn(
+            tr("Candidates outside the corridor, and not used: {count}.", count=(~inside).sum())
+        )
+    return places[inside], np.asarray(given, dtype=float)[inside]
+
+
+class _State:
+    """The reaches and the candidates, given the tests chosen so far.
+
+    Covariances between them are kept for pairs within the horizon, in units of the reach's
+    standard deviation.
+    """
+
+    def __init__(self, review: Review, candidates: Places, progress: Progress) -> None:
+        survey = self._survey = review.survey
+        self._candidates = candidates
+        self._horizon = _HORIZON * max(review.settings.reach_length, 100.0)
+        self._z, spread, weights = _linearise(review)
+        self._explained = np.zeros(len(self._z))
+        self._factors: list[np.ndarray] = []
+
+        errors = survey.tests.errors[survey.tests.used]
+        self._noise = survey.nugget_variance + np.median(errors) ** 2 + 1e-6 * survey.variogram.sill
+        smooth = survey.predict(candidates).sd ** 2 - survey.nugget_variance
+        self._variance = np.where(np.isnan(smooth), _untested_variance(survey), smooth)
+
+        pairs = []
+        for index, reach in enumerate(review.reaches):
+            progress.update(index / len(review.reaches))
+            row, near = weights[index], self._near(reach, self._horizon)
+            cells = review.lattice.cells[row.indices]
+            both = Places.concatenate([cells, candidates[near]])
+            own, cross = np.split(row.data @ _covariance(survey, cells, both), [len(cells)])
+            sd = max(spread[index], np.sqrt(max(own @ row.data, 1e-12)))
+            pairs.append((np.full(len(near), index), near, cross / sd))
+        self._reach, self._candidate, self._cross = map(np.concatenate, zip(*pairs))
+
+    def doubt(self) -> float:
+        return float(_doubt(self._z, self._explained).sum())
+
+    def gains(self) -> np.ndarray:
+        """By candidate, the doubt that a test there is expected to remove."""
+        more = self._cross**2 / (np.maximum(self._variance, 0) + self._noise)[self._candidate]
+        after = _doubt(self._z[self._reach], self._explained[self._reach] + more)
+        removed = _doubt(self._z, self._explained)[self._reach] - after
+        return np.bincount(self._candidate, removed, len(self._candidates))
+
+    def add_test(self, index: int) -> None:
+        """One step of a Cholesky factorisation."""
+        place = self._candidates[index : index + 1]
+        spot = Reach(int(place.levee[0]), place.station[0], place.station[0])
+        near = self._near(spot, 2.5 * self._horizon)
+        sd = np.sqrt(max(self._variance[index], 0) + self._noise)
+        known = sum(factor[index] * factor[near] for factor in self._factors)
+        factor, of_reach = np.zeros(len(self._candidates)), np.zeros(len(self._z))
+        factor[near] = (_covariance(self._survey, place, self._candidates[near])[0] - known) / sd
+        own = self._candidate == index
+        of_reach[self._reach[own]] = self._cross[own] / sd
+        self._explained += of_reach**2
+        self._variance -= factor**2
+        self._cross -= of_reach[self._reach] * factor[self._candidate]
+        self._factors.append(factor)
+
+    def _near(self, reach: Reach, distance: float) -> np.ndarray:
+        period = self._survey.site.period(reach.levee)
+        apart = distance_along(reach, self._candidates.station, period)
+        return np.flatnonzero((self._candidates.levee == reach.levee) & (apart <= distance))
+
+
+def _doubt(z: np.ndarray, explained: np.ndarray) -> np.ndarray:
+    """The expected p(1 - p) once this share of a normal variable's variance is known.
+
+    >>> _doubt(np.zeros(3), np.array([0.0, 0.5, 1.0])).round(4).tolist()
+    [0.25, 0.1667, 0.0]
+    """
+    explained = np.minimum(explained, 1.0)
+    return 2 * owens_t(z, np.sqrt((1 - explained) / (1 + explained)))
+
+
+def _linearise(review: Review) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
+    """By reach, its worst stretch's z and standard deviation, and the cells' weights in it."""
+    worst, stretches = review.ensemble.reaches.worst, review.ensemble.worst_stretch
+    is_tested = np.isfinite(worst[0])
+    margin = np.nan_to_num(worst - np.log10(review.threshold))
+    spread = np.maximum(margin.std(axis=0), 1e-9)
+    z = np.minimum(np.abs(margin.mean(axis=0)) / spread, _SUREST)
+    # The model alone may not settle a reach that lacks tests.
+    is_open = np.array(review.verdicts) == NO_DATA
+    z[is_open] = np.minimum(z[is_open], -ndtri(POSSIBLE_FROM))
+
+    # The realisations that come close to the threshold are those that decide the verdict.
+    distance = 0.5 * (margin / spread) ** 2
+    closeness = np.exp(np.maximum(distance.min(axis=0) - distance, -5.0))
+    closeness *= is_tested / closeness.sum(axis=0)
+    reach = np.broadcast_to(np.arange(len(z)), stretches.shape)
+    shape = (len(z), len(review.lattice.stretch_part))
+    shares = sparse.csr_matrix((closeness.ravel(), (reach.ravel(), stretches.ravel())), shape)
+    untested = sparse.diags((~is_tested).astype(float)) @ review.lattice.reach_means
+    return z, spread, sparse.csr_matrix(shares @ review.lattice.stretch_means + untested)
+
+
+def _covariance(survey: Survey, first: Places, second: Places) -> np.ndarray:
+    """Between places on one levee. Without tests on it: the variogram's, about an unsure mean."""
+    levee = int(first.levee[0])
+    if any(kriging.sample.levee == levee for kriging in survey.krigings):
+        return survey.covariance(first, second)
+    variogram, period = survey.variogram, survey.site.period(levee)
+    points = (variogram.embed(places.coordinates, period) for places in (first, second))
+    return variogram.covariance(*points) + variogram.sill
+
+
+def _untested_variance(survey: Survey) -> float:
+    return survey.variogram.psill + survey.variogram.sill

@@ -1,0 +1,302 @@
+"""Write resources/layouts/dossier.qpt. Run it on the oldest supported QGIS, so that all can read it.
+
+Usage: scripts/python scripts/make_layout.py
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsFillSymbol,
+    QgsLayoutFrame,
+    QgsLayoutItemAttributeTable,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemPage,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutItemShape,
+    QgsLayoutMeasurement,
+    QgsLayoutObject,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLayoutTable,
+    QgsLayoutTableColumn,
+    QgsLayoutTableStyle,
+    QgsLegendStyle,
+    QgsPrintLayout,
+    QgsProject,
+    QgsProperty,
+    QgsReadWriteContext,
+    QgsScaleBarSettings,
+    QgsTextFormat,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor, QFont
+
+from kfs_mapper.algorithms.dossier.template import SHIPPED, TEMPLATE_FONT
+from kfs_mapper.core.review.printing import HEADINGS, LABELS
+from kfs_mapper.core.review.wording import NOTICE
+
+LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
+NAVY, INK, MUTED, RULE = "#17405c", "#1a1a1a", "#555555", "#c9d1d8"
+Box = tuple[float, float, float, float]
+Defined = QgsLayoutObject.DataDefinedProperty
+Align = Qt.AlignmentFlag
+
+#: Each table's cells, with their shares of its width.
+TOP = {"rank": 9, "reach": 10, "stations": 24, "verdict": 28, "p_exceed": 19, "n_tests": 11}
+TOP |= {"worst_zone": 24, "kfs_worst": 20, "kfs": 19, "kfs_mean": 19, "mean_hi95": 19, "t_star": 15}
+MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16.5)
+RANKING = {"rank": 8.5, "reach": 10, "stations": 19, "verdict": 25, "p_exceed": 18, "n_tests": 9}
+RANKING |= {**MEANS, "t_star": 14, "message": 48}
+DESIGN = {"reach": 10, "stations": 19, "zone": 21, "verdict": 25, "p_exceed": 18, "n_tests": 9}
+DESIGN |= {**MEANS, "message": 50}
+PLAN = {"order": 10, "station": 18, "offset": 20, "zone": 26, "x": 22, "y": 22, "reach": 11}
+PLAN |= {"stations": 26, "verdict": 28, "p_exceed": 20, "gain": 18}
+SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
+WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
+
+
+def font(size: float, bold: bool = False) -> QFont:
+    face = QFont(TEMPLATE_FONT)
+    face.setPointSizeF(size)
+    face.setBold(bold)
+    return face
+
+
+def text_format(size: float, colour: str = INK, bold: bool = False) -> QgsTextFormat:
+    look = QgsTextFormat.fromQFont(font(size, bold))
+    look.setColor(QColor(colour))
+    return look
+
+
+class Sheet:
+    """One page of the template, with the head and foot that all pages have."""
+
+    def __init__(self, layout: QgsPrintLayout, kind: str) -> None:
+        self.layout, self.kind, self.page = layout, kind, layout.pageCollection().pageCount()
+        page = QgsLayoutItemPage(layout)
+        page.setPageSize("A4", QgsLayoutItemPage.Orientation.Landscape)
+        layout.pageCollection().addPage(page)
+        is_first = kind == "summary"
+        self.bar("accent", (0, 10.5, 7, 8.5), NAVY)
+        self.field("title", (LEFT, 9, WIDTH, 11.5), 19 if is_first else 15, NAVY, bold=True)
+        self.field("lead", (LEFT, 21, WIDTH, 10), 10.5 if is_first else 9, INK, top=True)
+        self.field("caption", (LEFT, BOTTOM + 1, WIDTH, 8.5), 7.5, MUTED)
+        self.bar("rule", (LEFT, 197.5, WIDTH, 0.2), RULE)
+        self.field("footer", (LEFT, 198.5, WIDTH - 25, 5), 7.5, MUTED)
+        number = "[% @atlas_featurenumber %] / [% @atlas_totalfeatures %]"
+        self.label("number", (LEFT + WIDTH - 22, 198.5, 22, 5), number, 8, INK).setHAlign(
+            Align.AlignRight
+        )
+
+    def place(self, item: Any, role: str, box: Box) -> Any:
+        if item.scene() is None:
+            self.layout.addLayoutItem(item)
+        item.setId(f"{self.kind}.{role}")
+        item.attemptResize(QgsLayoutSize(*box[2:]))
+        item.attemptMove(QgsLayoutPoint(*box[:2]), page=self.page)
+        return item
+
+    def bar(self, role: str, box: Box, colour: str) -> None:
+        shape = QgsLayoutItemShape(self.layout)
+        shape.setSymbol(QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"}))
+        self.place(shape, role, box)
+
+    def label(
+        self,
+        role: str,
+        box: Box,
+        text: str,
+        size: float,
+        colour: str,
+        *,
+        bold: bool = False,
+        top: bool = False,
+    ) -> Any:
+        label = QgsLayoutItemLabel(self.layout)
+        label.setText(text)
+        label.setFont(font(size, bold))
+        label.setFontColor(QColor(colour))
+        label.setHAlign(Align.AlignLeft)
+        label.setVAlign(Align.AlignTop if top else Align.AlignVCenter)
+        return self.place(label, role, box)
+
+    def field(self, role: str, box: Box, size: float, colour: str, **style: bool) -> None:
+        self.label(role, box, f'[% "{role}" %]', size, colour, **style)
+
+    def heading(self, key: str, x: float, y: float, width: float) -> None:
+        self.label(f"{key}.heading", (x, y, width, 5), LABELS[key], 9, NAVY, bold=True)
+
+    def table(self, role: str, box: Box, shares: dict[str, float], size: float = 7.5) -> None:
+        table, is_prose = QgsLayoutItemAttributeTable(self.layout), "topic" in shares
+        self.layout.addMultiFrame(table)
+        margin = 1.3 if is_prose else 0.85
+        room = box[2] - 2 * margin * len(shares) - 0.2
+        columns = []
+        for name, share in shares.items():
+            column = QgsLayoutTableColumn(HEADINGS[name])
+            column.setAttribute(name)
+            column.setWidth(round(room * share / sum(shares.values()), 2))
+            column.setHAlignment(Align.AlignLeft if name in WORDS else Align.AlignHCenter)
+            column.setVAlignment(Align.AlignTop if is_prose else Align.AlignVCenter)
+            columns.append(column)
+        table.setColumns(columns)
+        order = QgsLayoutTableColumn()
+        order.setAttribute("line")
+        table.setSortColumns([order])
+        table.setCellMargin(margin)
+        table.setGridColor(QColor(RULE))
+        table.setGridStrokeWidth(0.15)
+        table.setVerticalGrid(False)
+        table.setContentTextFormat(text_format(size))
+        table.setHeaderTextFormat(text_format(size - 0.5, "#ffffff", bold=True))
+        table.setMaximumNumberOfFeatures(999)
+        table.setUseConditionalStyling(True)
+        shade, groups = QgsLayoutTableStyle(), QgsLayoutTable.CellStyleGroup
+        shade.enabled, shade.cellBackgroundColor = True, QColor("#eef2f5" if is_prose else NAVY)
+        table.setCellStyle(groups.FirstColumn if is_prose else groups.HeaderRow, shade)
+        if is_prose:
+            table.setHeaderMode(QgsLayoutTable.HeaderMode.NoHeaders)
+        frame = QgsLayoutFrame(self.layout, table)
+        table.addFrame(frame)
+        self.place(frame, role, box)
+
+    def figure(self, box: Box) -> None:
+        picture = QgsLayoutItemPicture(self.layout)
+        source = f"CASE WHEN \"kind\" = '{self.kind}' THEN 'base64:' || \"figure\" ELSE '' END"
+        picture.dataDefinedProperties().setProperty(
+            Defined.PictureSource, QgsProperty.fromExpression(source)
+        )
+        self.place(picture, "figure", box)
+
+    def map(self, role: str, box: Box, *, is_strip: bool = False) -> QgsLayoutItemMap:
+        frame = self.place(QgsLayoutItemMap(self.layout), role, box)
+        frame.setFrameEnabled(True)
+        frame.setFrameStrokeColor(QColor(RULE))
+        frame.setFrameStrokeWidth(QgsLayoutMeasurement(0.25))
+        if is_strip:
+            frame.setAtlasDriven(True)
+            frame.setAtlasScalingMode(QgsLayoutItemMap.AtlasScalingMode.Fixed)
+            for key, field in ((Defined.MapRotation, "rotation"), (Defined.MapScale, "scale")):
+                frame.dataDefinedProperties().setProperty(key, QgsProperty.fromField(field))
+        return frame
+
+    def legend(self, role: str, box: Box, columns: int = 1) -> None:
+        legend, styles = QgsLayoutItemLegend(self.layout), QgsLegendStyle.Style
+        legend.setAutoUpdateModel(False)
+        legend.setBackgroundEnabled(False)
+        legend.setBoxSpace(0)
+        legend.setSymbolWidth(5)
+        legend.setSymbolHeight(3)
+        legend.setColumnCount(columns)
+        legend.setColumnSpace(4)
+        legend.setSplitLayer(True)
+        legend.setDrawRasterStroke(False)
+        for style in (styles.Title, styles.Group, styles.Subgroup, styles.SymbolLabel):
+            legend.setStyleFont(style, font(7.5))
+        legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 1.3)
+        self.place(legend, role, box)
+
+    def bearings(self, frame: QgsLayoutItemMap, bar: Box, arrow: Box) -> None:
+        """A scale bar and a north arrow."""
+        scale = QgsLayoutItemScaleBar(self.layout)
+        scale.setStyle("Line Ticks Up")
+        scale.setLinkedMap(frame)
+        scale.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
+        scale.setUnitLabel("m")
+        scale.setNumberOfSegments(2)
+        scale.setNumberOfSegmentsLeft(0)
+        scale.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+        scale.setMinimumBarWidth(0.4 * bar[2])
+        scale.setMaximumBarWidth(0.85 * bar[2])
+        scale.setHeight(1.3)
+        scale.setLabelBarSpace(0.8)
+        scale.setBoxContentSpace(0)
+        scale.setTextFormat(text_format(7))
+        self.place(scale, "scale", bar)
+        north = QgsLayoutItemPicture(self.layout)
+        north.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
+        north.setLinkedMap(frame)
+        north.setPictureAnchor(north.ReferencePoint.Middle)
+        self.place(north, "north", arrow)
+
+
+def summary(sheet: Sheet) -> None:
+    sheet.table("table", (LEFT, 30, 178, 96), {"topic": 30, "text": 142}, 8.5)
+    sheet.heading("overview", 196, 29.5, 89)
+    frame = sheet.map("overview", (196, 35, 89, 64))
+    sheet.bearings(frame, (197, 101.5, 62, 6), (276, 100, 9, 9))
+    sheet.legend("legend", (197, 109.5, 88, 12), 2)
+    sheet.heading("top", LEFT, 127.5, WIDTH)
+    sheet.table("top", (LEFT, 133, WIDTH, 41), TOP)
+    notice = sheet.label("notice", (LEFT, 175.5, WIDTH, 11.5), NOTICE, 8.5, INK, bold=True)
+    notice.setBackgroundEnabled(True)
+    notice.setBackgroundColor(QColor("#fff4dd"))
+    notice.setMarginX(3)
+
+
+def strip_map(sheet: Sheet) -> None:
+    width, right = 230.0, 246.0
+    sheet.heading("kfs", LEFT, 27, width)
+    kfs = sheet.map("kfs", (LEFT, 32, width, 62), is_strip=True)
+    sheet.legend("kfs_legend", (right, 32, 39, 60))
+    sheet.heading("sd", LEFT, 95.5, width)
+    sheet.map("sd", (LEFT, 100.5, width, 62), is_strip=True)
+    sheet.legend("sd_legend", (right, 100.5, 39, 60))
+    overview = sheet.map("overview", (LEFT, 165, 84, 22)).overview()
+    overview.setLinkedMap(kfs)
+    look = {"style": "no", "outline_color": INK, "outline_width": "0.35"}
+    overview.setFrameSymbol(QgsFillSymbol.createSimple(look))
+    sheet.legend("legend", (102, 165.5, 85, 22), 2)
+    sheet.bearings(kfs, (190, 170, 52, 6), (right + 2, 167, 16, 16))
+    ratio = "1:[% format_number(map_get(item_variables('map.kfs'), 'map_scale'), 0) %] (A4)"
+    sheet.label("ratio", (190.5, 177, 50, 5), ratio, 7.5, INK)
+
+
+def plan(sheet: Sheet) -> None:
+    frame = sheet.map("overview", (LEFT, 30, 226, 76))
+    sheet.legend("legend", (242, 30, 43, 30))
+    sheet.bearings(frame, (242, 99, 43, 6), (244, 82, 12, 12))
+    sheet.table("table", (LEFT, 110, WIDTH, BOTTOM - 110), PLAN)
+
+
+def build() -> QgsPrintLayout:
+    layout = QgsPrintLayout(QgsProject.instance())
+    layout.setName("Kfs Mapper dossier")
+    layout.renderContext().setDpi(200)
+    layout.setCustomProperty("singleFile", True)
+    layout.setCustomProperty("pdfTextFormat", 1)  # as text
+    body = (LEFT, BODY, WIDTH, BOTTOM - BODY)
+    upper, lower = (LEFT, 29, WIDTH, 102), (LEFT, 134, WIDTH, BOTTOM - 134)
+    summary(Sheet(layout, "summary"))
+    Sheet(layout, "ranking").table("table", body, RANKING)
+    Sheet(layout, "design").table("table", body, DESIGN)
+    plan(Sheet(layout, "plan"))
+    Sheet(layout, "profile").figure((LEFT, 29, WIDTH, BOTTOM - 29))
+    strip_map(Sheet(layout, "map"))
+    for kind, shares, size in (
+        ("soils", SOILS, 7.5),
+        ("variogram", {"topic": 50, "text": 220}, 8.5),
+    ):
+        sheet = Sheet(layout, kind)
+        sheet.figure(upper)
+        sheet.table("table", lower, shares, size)
+    sheet = Sheet(layout, "validation")
+    sheet.figure((LEFT, 31, 183, 155))
+    sheet.table("table", (200, BODY, 85, BOTTOM - BODY), {"topic": 48, "text": 32}, 8.5)
+    Sheet(layout, "notes").table("table", (LEFT, 28, WIDTH, 166), {"topic": 45, "text": 225}, 9)
+    return layout
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], True)
+    application.initQgis()
+    if not build().saveAsTemplate(str(SHIPPED), QgsReadWriteContext()):
+        raise SystemExit(f"Cannot write {SHIPPED}")
+    print(SHIPPED)

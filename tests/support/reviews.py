@@ -1,0 +1,134 @@
+"""Synthetic levees whose every square metre is known, and the studies that judge a review on them.
+
+The fields come from circulant embedding, and their means from plain array arithmetic.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from kfs_mapper.core.review.planning import suggest_tests
+from kfs_mapper.core.review.review import review_levee
+from kfs_mapper.core.review.settings import ReviewSettings
+
+from .levees import CORRELATIONS, Curve, SyntheticLevee, Truth, slope_zone
+
+STEP, REACH, STRETCH = 2.0, 200, 50
+OFFSETS = np.arange(-24.5, 25)
+ZONES = slope_zone(OFFSETS)
+
+
+@cache
+def _spectrum(truth, rows):
+    along, across = (np.abs(np.fft.fftfreq(n, 1 / n)) for n in (rows + 1000, 320))
+    lag = np.hypot(STEP * along[:, None] / truth.range, across / truth.range_across)
+    return np.sqrt(np.maximum(np.fft.rfft2(truth.psill * CORRELATIONS[truth.model](lag)).real, 0))
+
+
+@dataclass(frozen=True)
+class Ground:
+    """log10 K that a test would give, by station and offset, and where the tests are."""
+
+    truth: Truth
+    values: np.ndarray
+    coordinates: np.ndarray
+
+    @property
+    def length(self):
+        return STEP * len(self.values)
+
+    def with_tests(self, coordinates):
+        return replace(self, coordinates=np.vstack([self.coordinates, coordinates]))
+
+    def levee(self):
+        station, offset = self.coordinates.T
+        values = self.values[(station / STEP).astype(int), (offset + 25).astype(int)]
+        curve = Curve(self.length, bend=0.0)
+        return SyntheticLevee(curve, self.truth, self.coordinates, values, 0 * values, *[None] * 3)
+
+    def review(self, fit=None, **settings):
+        return review_levee(self.levee().fit(**(fit or {})), ReviewSettings(**settings))
+
+    def means(self, zone=None):
+        """By reach, the true geometric and arithmetic mean."""
+        values = self.values if zone is None else self.values[:, zone == ZONES]
+        blocks = values.reshape(round(self.length / REACH), -1)
+        return 10 ** blocks.mean(axis=1), (10**blocks).mean(axis=1)
+
+    def worst(self):
+        """By reach, the true geometric mean of the most permeable stretch of any zone."""
+        strips = np.array([self.values[:, zone == ZONES].mean(axis=1) for zone in range(3)])
+        size = round(STRETCH / STEP)
+        moving = uniform_filter1d(strips, size)[:, size // 2 : -(size // 2)]
+        moving = np.pad(moving, [(0, 0), (size // 2, size // 2)], mode="edge").max(axis=0)
+        return 10 ** moving.reshape(round(self.length / REACH), -1).max(axis=1)
+
+
+def make_ground(seed, tests=150, length=3000.0, truth=None, extra=None):
+    """`extra(coordinates, random)` adds a feature to the field, as for `make_levee`."""
+    random, truth, rows = np.random.default_rng(seed), truth or Truth(), round(length / STEP)
+    noise = np.fft.rfft2(random.standard_normal((rows + 1000, 320)))
+    values = np.fft.irfft2(noise * _spectrum(truth, rows))[:rows, : len(OFFSETS)]
+    values += np.array(truth.means)[ZONES]
+    values += np.sqrt(truth.nugget) * random.standard_normal(values.shape)
+    grid = np.stack(np.broadcast_arrays(STEP * (np.arange(rows)[:, None] + 0.5), OFFSETS), axis=-1)
+    grid = grid.reshape(-1, 2)
+    if extra:
+        values += extra(grid, random).reshape(values.shape)
+    return Ground(truth, values, grid[random.choice(len(grid), tests, replace=False)])
+
+
+def planted(start, length=150.0, rise=2.0):
+    """A stretch across the whole levee that is `rise` higher in log10 K."""
+    return lambda points, _: rise * ((points[:, 0] >= start) & (points[:, 0] < start + length))
+
+
+def planted_trial(seed, tests=150, rise=2.0, **settings):
+    """The best rank of the reaches that hold the planted stretch, which may straddle two."""
+    start = np.random.default_rng([seed, 1]).uniform(0, 2850)
+    review = make_ground(seed, tests, extra=planted(start, rise=rise)).review(**settings)
+    return min(review.rank[int(station // REACH)] for station in (start + 5, start + 145))
+
+
+def coverage_trial(seed, tests=150, threshold=3e-5, realisations=400, **ground):
+    """How often each bound holds, by reach and by zone; and each reach's forecast and outcome."""
+    ground = make_ground(seed, tests, **ground)
+    review = ground.review(threshold=threshold, realisations=realisations, seed=seed)
+    by_zone = np.stack([ground.means(zone) for zone in range(3)], axis=-1).reshape(2, -1)
+    held = [
+        [
+            np.mean(found.kfs_lo95 <= geometric),
+            np.mean(found.kfs_hi95 >= geometric),
+            np.mean(found.mean_lo95 <= arithmetic),
+            np.mean(found.mean_hi95 >= arithmetic),
+        ]
+        for found, (geometric, arithmetic) in (
+            (review.by_reach, ground.means()),
+            (review.by_part, by_zone),
+        )
+    ]
+    return np.array(held), review.by_reach.p_exceed, ground.worst() > threshold
+
+
+def even_places(count, length):
+    """Evenly spaced, on the middle of the landside slope: the most permeable zone."""
+    return np.column_stack([(np.arange(count) + 0.5) * length / count, np.full(count, 15.5)])
+
+
+def planning_trial(seed, tests=60, count=10, threshold=3e-5, realisations=400, fit=None):
+    """Before, after evenly spaced tests, and after suggested ones: doubt, and squared error.
+
+    The new tests read the true ground, and the variogram is fitted again unless `fit` holds it.
+    """
+    ground = make_ground(seed, tests)
+    settings = {"threshold": threshold, "realisations": realisations, "seed": seed, "count": count}
+    before = ground.review(fit, **settings)
+    suggested = suggest_tests(before).places.coordinates
+    reviews = [before] + [
+        ground.with_tests(more).review(fit, **settings)
+        for more in (even_places(count, ground.length), suggested)
+    ]
+    p, outcome = np.array([r.by_reach.p_exceed for r in reviews]), ground.worst() > threshold
+    return np.array([(p * (1 - p)).sum(axis=1), ((p - outcome) ** 2).sum(axis=1)])
