@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -101,7 +102,8 @@ def read_settings(job: Job) -> MapSettings:
         elif isinstance(item.default, str):
             values[item.name] = job.text(name) or item.default
         elif job.given(name):
-            values[item.name] = job.number(name)
+            given = job.parameters.get(name)  # QGIS would read a numpy number as 0
+            values[item.name] = float(given) if isinstance(given, Real) else job.number(name)
     return MapSettings(**values)
 
 
@@ -144,13 +146,22 @@ def read_survey(job: Job, share: float = 1.0) -> MappedSurvey:
 
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
-    """What repeats a run besides its `MapSettings`. A layer's source may hold a password: not it."""
+    """What repeats a run besides its `MapSettings`. Layers go by name: a source may hold a key."""
     layers = {"INPUT": mapped.tests, "CENTERLINE": mapped.centerline, "ZONES": mapped.zones}
     described: dict[str, object] = {
         name: source.table.name for name, source in layers.items() if source is not None
     }
-    texts = ("ZONE_FIELD", *_CENTERLINE_FIELDS, "K_UNIT", "LENGTH_UNIT", "COLUMNS")
-    return {**described, **{name: job.text(name) for name in texts if job.text(name)}}
+    for definition in job.algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        if name.lower() in vars(_USUAL) or not job.given(name):
+            continue
+        if kind == "crs":
+            described[name] = job.crs(name).authid() or job.crs(name).toProj()
+        elif kind == "boolean":
+            described[name] = job.flag(name)
+        elif kind in ("field", "enum", "string", "number"):
+            described[name] = job.text(name)
+    return described
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ... import __version__
 from ..i18n import mark, tr
 from ..spatial.legend import scientific
 from ..spatial.survey import Survey
@@ -24,7 +25,7 @@ _PARAMETER_LABELS = {
 
 
 def kriging_report(survey: Survey, inputs: Mapping[str, object] | None = None) -> Page:
-    """`inputs` is what else repeats the run, by parameter name: layers, units, CRS, version."""
+    """`inputs` is what else repeats the run, by parameter name: layers, fields and units."""
     page = Page(tr("Kriging report"))
     _summary(page, survey)
     _variogram(page, survey)
@@ -183,9 +184,15 @@ def _excluded(page: Page, survey: Survey) -> None:
 
 def _settings(page: Page, survey: Survey, inputs: Mapping[str, object]) -> None:
     page.heading(tr("To repeat this run"))
-    page.paragraph(tr("The same layers and these parameters of kfs:krige give the same map."))
+    page.paragraph(
+        tr(
+            "In Kfs Mapper {version}, the same layers and these parameters of kfs:krige give the "
+            "same map.",
+            version=__version__,
+        )
+    )
     used = {"HALF_WIDTH": survey.site.half_width, "CELL_SIZE": survey.grid.cell}
-    values = {**inputs, **survey.settings.as_parameters(), **used}
+    values = {**survey.settings.as_parameters(), **used, **inputs}
     page.code("\n".join(f"{name}={value}" for name, value in values.items()))
     if survey.fit.intervals:
         page.paragraph(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from .zones import parts_of
 _TOUCHING = 0.5  # m: ends this close are one point, whatever the angle between the sections
 _SLIP = 5.0  # m: a gap this small is a slip of the pen, even if it is to one side
 _STRAIGHT = 0.002  # m: a vertex this close to the chord of its neighbours is dropped
+_MOST_DESCRIBED = 20  # levees
 
 _COLUMNS = (
     Column("levee", mark("Levee name"), "text"),
@@ -98,12 +100,15 @@ def merge_sections(
         raise InputError(tr("The centreline layer holds no line."))
     links = _link_ends(parts, settings.join_distance)
     levees: list[Levee] = []
+    seen: Counter[str] = Counter()
     for chain, is_ring in _chains(len(parts), links):
         name = parts[chain[0][0]].section.levee or str(len(levees) + 1)
-        while name in [levee.name for levee in levees]:
-            name += "'"
+        seen[name] += 1
+        name += f" ({seen[name]})" * (seen[name] > 1)
         oriented = _orient([(parts[index], forward) for index, forward in chain], is_ring)
-        levees.append(_assemble(name, oriented, is_ring, settings, progress))
+        progress.check()
+        told = progress if len(levees) < _MOST_DESCRIBED else replace(progress, info=SILENT.info)
+        levees.append(_assemble(name, oriented, is_ring, settings, told))
     return levees
 
 
@@ -217,14 +222,22 @@ def _assemble(
     vertices = _without_repeats(np.concatenate(pieces))
     if is_ring:
         vertices[-1] = vertices[0]
-    start = next(
-        (
-            part.section.station - span[0 if forward else 1]
-            for (part, forward), span in zip(chain, spans)
-            if part.section.station is not None and part.is_first
-        ),
-        settings.start_station,
-    )
+    # A section's far end is exact; its near one may have been trimmed or led across a gap.
+    starts = [
+        part.section.station - (end - part.line.length if forward else end)
+        for (part, forward), (_, end) in zip(chain, spans)
+        if part.section.station is not None and part.is_first
+    ]
+    start = starts[0] if starts else settings.start_station
+    if starts and max(starts) - min(starts) > _SLIP:
+        progress.warn(
+            tr(
+                "Levee {name}: the sections' stations differ by up to {difference:.0f} m from "
+                "their distances along the line. Stations are measured from the first of them.",
+                name=name,
+                difference=max(abs(other - start) for other in starts),
+            )
+        )
     sections = tuple((p.number, start + a, start + b) for (p, _), (a, b) in zip(chain, spans))
     levee = Levee(name, vertices, _river_side(name, chain, settings), start, sections)
     _describe(levee, sum(not forward for _, forward in chain), gaps, progress)

@@ -1,6 +1,6 @@
 """Kriging many points at once, by summing distant tests as one polynomial.
 
-Over a small box, the covariance with a distant test is smooth, so a few Chebyshev terms describe
+Over a small box, the covariance with a distant test is smooth, so a few polynomial terms describe
 it. All such tests then fold into those terms, in the estimate and in the variance alike. The box
 is halved again and again, and each half folds in the tests that have become distant to it, until
 a point needs only the few dozen tests around it. No test is dropped, so boxes meet without seams.
@@ -11,24 +11,28 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
 from .variogram import Variogram
 
 #: The error in log10 K that one halving may add, were all its parts of one sign.
 _BUDGET = 1e-4
 _DEGREE = 6
-_LEAF = 3000  # points that are cheaper to evaluate than to halve again
+_LEAF = 5000  # points that are cheaper to evaluate than to halve again
 _SLAB = 512  # points evaluated together, so that their terms stay in the processor's cache
 
-#: The powers of the terms: those of total degree up to `_DEGREE`.
-_POWERS = np.array([(i, j) for i in range(_DEGREE + 1) for j in range(_DEGREE + 1 - i)])
+_TERMS = (_DEGREE + 1) * (_DEGREE + 2) // 2
 
 
 def _terms(unit: np.ndarray) -> np.ndarray:
-    """The Chebyshev terms, by rows, at (2, n) points of the square from -1 to 1."""
-    along, across = (chebvander(values, _DEGREE).T for values in unit)
-    return along[_POWERS[:, 0]] * across[_POWERS[:, 1]]
+    """By rows, the monomials up to `_DEGREE` at (2, n) points of the square from -1 to 1."""
+    terms = np.empty((_TERMS, unit.shape[1]))
+    terms[0] = 1.0
+    start = 1
+    for degree in range(1, _DEGREE + 1):
+        np.multiply(terms[start - degree : start], unit[0], out=terms[start : start + degree])
+        np.multiply(terms[start - 1], unit[1], out=terms[start + degree])
+        start += degree + 1
+    return terms
 
 
 def _nodes() -> np.ndarray:
@@ -81,7 +85,8 @@ class Expansion:
             if len(rows) > 200:
                 expansion = expansion._within(centre[:, None], half[:, None])
             if len(rows) <= _LEAF or len(expansion.tests) < 16 or half.max() <= 1e-6:
-                sums[:, rows] = expansion._sum(points)
+                for row, values in zip(sums, expansion._sum(points, centre)):
+                    row[rows] = values
                 continue
             axis = np.argmax(np.where(half > 1e-6, half / ranges, 0))
             lower = points[axis] <= centre[axis]
@@ -108,17 +113,17 @@ class Expansion:
         error = np.abs(values - coefficients @ _NODE_TERMS).max(axis=1) * self.leverage[candidates]
         order = np.argsort(error)
         folded = order[np.cumsum(error[order]) <= _BUDGET]
-        if len(folded) <= (len(_POWERS) if self.box is None else 0):
+        if len(folded) <= (_TERMS if self.box is None else 0):
             return self
 
         # Each old feature that goes, as a sum of the new terms.
-        fold = np.zeros((len(self.quadratic), len(_POWERS)))
+        fold = np.zeros((len(self.quadratic), _TERMS))
         fold[candidates[folded]] = coefficients[folded]
         if self.box is not None:
             fold[len(self.tests) :] = _terms((nodes - self.box[0]) / self.box[1]) @ _FIT
         kept = np.delete(np.arange(len(self.tests)), candidates[folded])
         mixed, count = self.quadratic @ fold, len(kept)
-        quadratic = np.empty((count + len(_POWERS),) * 2)
+        quadratic = np.empty((count + _TERMS,) * 2)
         quadratic[:count, :count] = self.quadratic[np.ix_(kept, kept)]
         quadratic[:count, count:] = mixed[kept]
         quadratic[count:, :count] = mixed[kept].T
@@ -132,17 +137,25 @@ class Expansion:
             box=(centre, half),
         )
 
-    def _sum(self, points: np.ndarray) -> np.ndarray:
+    def _sum(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
         forms, count = np.vstack([self.quadratic, self.linear]), len(self.quadratic)
-        embedded = self.variogram.embed(points.T, self.period)
+        # About the box's centre, |a|² - 2a·b + |b|² loses nothing that matters, and is one product.
+        origin = self.variogram.embed(centre[None], self.period)
+        a = self.tests - origin
+        b = self.variogram.embed(points.T, self.period).T - origin.T
+        left = np.column_stack([-2 * a, (a * a).sum(axis=1), np.ones(len(a))])
+        right = np.vstack([b, np.ones(b.shape[1]), (b * b).sum(axis=0)])
         terms = None if self.box is None else _terms((points - self.box[0]) / self.box[1])
-        sums = np.empty((1 + len(self.linear), len(embedded)))
-        for start in range(0, len(embedded), _SLAB):
+        sums = np.empty((1 + len(self.linear), b.shape[1]))
+        for start in range(0, b.shape[1], _SLAB):
             part = slice(start, start + _SLAB)
-            features = self.variogram.correlation(self.tests, embedded[part])
+            features = np.empty((count, right[:, part].shape[1]))
+            lag = np.matmul(left, right[:, part], out=features[: len(a)])
+            np.sqrt(np.abs(lag, out=lag), out=lag)
+            lag[...] = self.variogram.shape.correlation(lag)
             if terms is not None:
-                features = np.vstack([features, terms[:, part]])
+                features[len(a) :] = terms[:, part]
             products = forms @ features
-            sums[0, part] = np.einsum("ij,ij->j", features, products[:count])
+            np.einsum("ij,ij->j", features, products[:count], out=sums[0, part])
             sums[1:, part] = products[count:]
         return sums

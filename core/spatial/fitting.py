@@ -24,10 +24,9 @@ from .variogram import MODELS, PARAMETERS, Variogram
 FEW_TESTS, VERY_FEW_TESTS = 30, 12
 #: How far another model's log-likelihood must lie above the exponential's for `auto` to take it.
 _MARGIN = 2.0
-#: The prior's standard deviations, in natural logarithms of `PARAMETERS`.
-_PRIOR_SD = np.array([1.2, 1.2, 1.2, 1.2])
+#: The prior's standard deviation, in natural logarithms: a factor of 7 either way holds 90 %.
+_PRIOR_SD = 1.2
 _LEAST_VARIANCE = 1e-6
-_WIDENING = 1.0
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class _Problem:
 
     @property
     def precision(self) -> np.ndarray:
-        return np.diag(_PRIOR_SD[self.directions.argmax(axis=0)] ** -2.0)
+        return np.eye(self.directions.shape[1]) / _PRIOR_SD**2
 
     def variogram(self, x: np.ndarray) -> Variogram:
         factors = np.exp(self.directions @ x)
@@ -141,7 +140,8 @@ def fit_variogram(
         return Fit(Variogram(settings.model, **given), held, (), 1.0, {}, {})
 
     models, assumed = _simplify(samples, settings.model, held, half_width is None, progress)
-    typical, likelihood = _typical(samples, half_width, progress), Likelihood(samples)
+    typical = _typical(samples, half_width, progress if _fits_variance(held) else SILENT)
+    likelihood = Likelihood(samples)
 
     def pose(model: str, fixed: Sequence[str]) -> _Problem:
         scale = np.array([1, 1, MODELS[model].scale, MODELS[model].scale])
@@ -164,7 +164,7 @@ def fit_variogram(
     if len(held) == len(PARAMETERS):
         return Fit(variogram, held, (), 1.0, scores, {})
     whole = pose(best, held)  # what was only assumed is in doubt too
-    widening = _widening(samples, whole.directions.shape[1])
+    widening = _widening(samples, held, whole.directions.shape[1])
     intervals = _intervals(whole, likelihood, variogram)
     return Fit(variogram, held, assumed, widening, scores, intervals, whole)
 
@@ -177,11 +177,11 @@ def _simplify(
     models = list(MODELS) if model == "auto" else [model]
     if len(held) == len(PARAMETERS):
         return models if count >= FEW_TESTS else models[:1], ()
-    if sum(sample.degrees_of_freedom for sample in samples) < 3:
+    if _fits_variance(held) and sum(sample.degrees_of_freedom for sample in samples) < 3:
         raise InputError(
             tr(
                 "{count} tests are too few to fit a variogram. Add tests, or give NUGGET, PSILL "
-                "and RANGE, and with a centreline RANGE_ACROSS.",
+                "and RANGE.",
                 count=count,
             )
         )
@@ -242,10 +242,18 @@ def _start(problem: _Problem, likelihood: Likelihood) -> np.ndarray:
     )
 
 
-def _widening(samples: Sequence[Sample], unknowns: int) -> float:
-    """Student's t for the doubt in the sill, and a term of order unknowns/tests for the weights."""
-    freedom = sum(sample.degrees_of_freedom for sample in samples)
-    return float(stdtrit(freedom, 0.95) / ndtri(0.95) * np.sqrt(1 + _WIDENING * unknowns / freedom))
+def _fits_variance(held: Sequence[str]) -> bool:
+    return not {"nugget", "psill"} <= set(held)
+
+
+def _widening(samples: Sequence[Sample], held: Sequence[str], unknowns: int) -> float:
+    """Student's t for the doubt in the sill, and a term of order unknowns/tests for the weights.
+
+    That term's factor was set by simulation, on other seeds than the benchmark's.
+    """
+    freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
+    student = stdtrit(freedom, 0.95) / ndtri(0.95) if _fits_variance(held) else 1.0
+    return float(student * np.sqrt(1 + 0.5 * unknowns / freedom))
 
 
 def _intervals(

@@ -73,25 +73,29 @@ class Kriging:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Estimates and variances. Unless `exact`, distant tests are summed as `farfield` does."""
         points = self._embed(coordinates)
-        # By row: k'C⁻¹k, then the weighted residuals, then F'C⁻¹k.
-        sums = np.empty((2 + len(self.means), len(points)))
-        linear = np.column_stack([self._weights, self._solved_trend]).T
-        for rows, near in self._chunks(points, None if exact else _FAST_CHUNK, progress):
-            inverse = self._system.inverse(near)
+        mean, variance = np.empty((2, len(points)))
+        size = None if exact else min(_FAST_CHUNK, 16 * _CHUNK_PAIRS // len(self.means))
+        for rows, near in self._chunks(points, size, progress):
+            zones, design = zone[rows], self.sample.design
+            # Of very many zones, only those about here take part.
+            active = np.abs(self._solved_trend[near]).sum(axis=0) * self.variogram.psill > 1e-12
+            active |= design[np.flatnonzero(np.bincount(zones % len(design)))].any(axis=0)
+            linear = np.vstack([self._weights[near], self._solved_trend[near][:, active].T])
+            inverse, tests = self._system.inverse(near), self._points[near]
             if exact:
-                k = self.variogram.covariance(self._points[near], points[rows])
-                sums[0, rows] = np.einsum("ij,ij->j", k, inverse @ k)
-                sums[1:, rows] = linear[:, near] @ k
+                k = self.variogram.covariance(tests, points[rows])
+                explained, sums = np.einsum("ij,ij->j", k, inverse @ k), linear @ k
             else:
-                expansion = Expansion.of_tests(
-                    self.variogram, self.sample.period, self._points[near], inverse, linear[:, near]
+                forms = Expansion.of_tests(
+                    self.variogram, self.sample.period, tests, inverse, linear
                 )
-                sums[:, rows] = expansion.evaluate(coordinates[rows])
-        design = self.sample.design.T[:, zone]
-        unexplained = design - sums[2:]
-        variance = self.variogram.psill - sums[0]
-        variance += np.einsum("ij,ij->j", unexplained, self.mean_covariance @ unexplained)
-        return self.means @ design + sums[1], np.maximum(variance, 0.0)
+                found = forms.evaluate(coordinates.take(rows, axis=0))
+                explained, sums = found[0], found[1:]
+            u = design.T[active].take(zones, axis=1) - sums[1:]
+            doubt = np.einsum("ij,ij->j", u, self.mean_covariance[np.ix_(active, active)] @ u)
+            mean[rows] = (design @ self.means)[zones] + sums[0]
+            variance[rows] = self.variogram.psill - explained + doubt
+        return mean, np.maximum(variance, 0.0)
 
     def interpolate(
         self, values: np.ndarray, coordinates: np.ndarray, zone: np.ndarray

@@ -22,6 +22,7 @@ from .grid import Grid
 from .kriging import Kriging
 from .observations import (
     Observations,
+    name_some,
     read_observations,
     report_exclusions,
     require_enough,
@@ -34,7 +35,7 @@ from .survey import Survey
 from .validation import OUTLIER_Z
 from .zones import NO_ZONE, Zones
 
-MIN_TESTS, MAX_TESTS = 3, 20_000
+MIN_TESTS, MAX_TESTS = 3, 10_000
 DEFAULT_SETTINGS = MapSettings()
 
 
@@ -215,9 +216,9 @@ def _split(tests: Observations, places: Places, site: Site, progress: Progress) 
             samples.append(
                 Sample.of_levee(index, used, tests.values, tests.errors, zone_count, period)
             )
-        else:
-            name = site.levees[index].name
-            progress.warn(tr("Levee {name} has no tests, and is left blank.", name=name))
+    tested = {sample.levee for sample in samples}
+    if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
+        progress.warn(tr("Levees without tests are left blank: {names}.", names=name_some(blank)))
     if site.zones is not None:
         stray = tests.used[places.zone[tests.used] == NO_ZONE]
         if len(stray):
@@ -258,7 +259,7 @@ def _judge(survey: Survey, progress: Progress) -> None:
             tr(
                 "Zones with fewer than {least} tests borrow the common mean: {zones}.",
                 least=MIN_ZONE_TESTS,
-                zones=", ".join(borrowed[:20]) + (", …" if len(borrowed) > 20 else ""),
+                zones=name_some(borrowed),
             )
         )
     if not len(check.checked):

@@ -53,9 +53,13 @@ class Observations:
     def excluding(self, reasons: Mapping[int, str]) -> Observations:
         return replace(self, excluded=dict(sorted({**reasons, **self.excluded}.items())))
 
-    def name_some(self, rows: np.ndarray | list[int], limit: int = 10) -> str:
-        names = ", ".join(self.labels[row] for row in rows[:limit])
-        return names + (", …" if len(rows) > limit else "")
+    def name_some(self, rows: np.ndarray | list[int]) -> str:
+        return name_some([self.labels[row] for row in rows])
+
+
+def name_some(names: list[str], limit: int = 12) -> str:
+    """The start of a list, for a message."""
+    return ", ".join(names[:limit]) + (", …" if len(names) > limit else "")
 
 
 def read_observations(

@@ -33,6 +33,7 @@ class Segments:
         units = [step / length[:, None] for step, length in zip(steps, lengths)]
         self._length = np.concatenate(lengths)
         self._unit = np.concatenate(units)
+        self._complex_start, self._complex_unit = self._start @ [1, 1j], self._unit @ [1, 1j]
         self._along = np.concatenate([np.cumsum(length) - length for length in lengths])
         self._line = np.repeat(np.arange(len(lines)), [len(length) for length in lengths])
         # The direction of the segment before and of the one after; NaN at an open end.
@@ -72,34 +73,54 @@ class Segments:
         stack = [(np.arange(len(x)), x, y, np.arange(len(self._length)))]
         while stack:
             rows, x, y, candidates = stack.pop()
-            low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
-            centre, size = (low + high) / 2, high - low
-            reach = np.sqrt(self._squares(centre[:1], centre[1:], candidates, centre)[0])
-            candidates = candidates[reach <= reach.min() + np.hypot(*size)]
-            if len(candidates) == 1 or size.max() < 1e-6:
-                nearest[rows] = candidates[reach[reach <= reach.min() + np.hypot(*size)].argmin()]
-            elif len(rows) * len(candidates) <= _PAIRS:
+            west, east, south, north = x.min(), x.max(), y.min(), y.max()
+            centre = complex(west + east, south + north) / 2
+            half = complex(east - west, north - south) / 2
+            candidates = self._contenders(candidates, centre, half)
+            if len(candidates) == 1:
+                nearest[rows] = candidates[0]
+            elif len(rows) * len(candidates) <= _PAIRS or len(rows) == 1:
                 nearest[rows] = candidates[self._squares(x, y, candidates, centre).argmin(axis=1)]
             else:
-                lower = x <= centre[0] if size[0] > size[1] else y <= centre[1]
-                if lower.all():  # coordinates so large that their box has no middle
+                lower = x <= centre.real if half.real > half.imag else y <= centre.imag
+                if lower.all():  # the points coincide
                     lower = np.arange(len(rows)) < len(rows) // 2
-                stack += [(rows[half], x[half], y[half], candidates) for half in (lower, ~lower)]
+                for part in (np.flatnonzero(lower), np.flatnonzero(~lower)):
+                    stack.append((rows[part], x[part], y[part], candidates))
         return nearest
 
+    def _contenders(self, segments: np.ndarray, centre: complex, half: complex) -> np.ndarray:
+        """Those that may be nearer, somewhere in a box, than the one nearest to its centre.
+
+        A distance is convex, so it lies above its tangent plane at the centre. A segment whose
+        plane clears the leader's distance at all four corners is beaten throughout.
+        """
+        away = self._from_segments(centre, segments)
+        distance = np.abs(away)
+        corners = np.array([half, -half, half.conjugate(), -half.conjugate()])
+        leader = np.abs(self._from_segments(centre + corners, segments[distance.argmin()]))
+        slope = (away / np.maximum(distance, 1e-6)).conj()
+        planes = distance + (corners[:, None] * slope).real
+        return segments[(planes <= leader[:, None] * (1 + 1e-9) + 1e-6).any(axis=0)]
+
+    def _from_segments(self, point: np.ndarray | complex, segments: np.ndarray) -> np.ndarray:
+        """From the nearest point of segments to points, all as complex numbers."""
+        relative, unit = point - self._complex_start[segments], self._complex_unit[segments]
+        along = np.minimum(np.maximum((relative * unit.conj()).real, 0.0), self._length[segments])
+        return relative - along * unit
+
     def _squares(
-        self, x: np.ndarray, y: np.ndarray, segments: np.ndarray, origin: np.ndarray
+        self, x: np.ndarray, y: np.ndarray, segments: np.ndarray, origin: complex
     ) -> np.ndarray:
         """Squared distances, points by segments."""
-        half = self._length[segments] / 2
-        ux, uy = self._unit[segments].T
-        sx, sy = (self._start[segments] - origin).T
-        points = np.column_stack([x - origin[0], y - origin[1], np.ones(len(x))])
-        beyond = points @ np.array([ux, uy, -sx * ux - sy * uy - half])
-        across = points @ np.array([uy, -ux, sy * ux - sx * uy])
+        half, unit = self._length[segments] / 2, self._complex_unit[segments]
+        middle = (self._complex_start[segments] - origin) * unit.conj() + half
+        points = np.array([x - origin.real, y - origin.imag, np.ones(len(x))]).T
+        beyond = points @ (np.array([unit.real, unit.imag, -middle.real]) / 2)
+        across = points @ np.array([-unit.imag, unit.real, -middle.imag])
         np.abs(beyond, out=beyond)
-        beyond -= half
-        np.maximum(beyond, 0.0, out=beyond)
+        beyond -= half / 2
+        beyond += np.abs(beyond)  # twice the positive part, and quicker than np.maximum
         beyond *= beyond
         across *= across
         beyond += across

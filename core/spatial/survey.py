@@ -73,7 +73,8 @@ class Survey:
         places = self.locate(where)
         mean, variance = np.full((2, len(places)), np.nan)
         for kriging, rows in self.by_levee(places):
-            coordinates, zone = places[rows].coordinates, places.zone[rows]
+            mine = places if len(rows) == len(places) else places[rows]
+            coordinates, zone = mine.coordinates, mine.zone
             if self.settings.engine == "pykrige":
                 found = self._pykrige[kriging.sample.levee].predict(coordinates, zone, progress)
             else:

@@ -35,9 +35,9 @@ class Model:
 
 
 def _exponential(h: np.ndarray) -> np.ndarray:
-    np.negative(h, out=h)
-    np.maximum(h, -200.0, out=h)  # numbers near underflow are slow to multiply
-    return np.exp(h, out=h)
+    if h.max(initial=0.0) > 200:
+        np.minimum(h, 200.0, out=h)  # numbers near underflow are slow to multiply
+    return np.exp(np.negative(h, out=h), out=h)
 
 
 def _spherical(h: np.ndarray) -> np.ndarray:

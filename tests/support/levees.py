@@ -182,3 +182,23 @@ def steps(coordinates, random):
     length = coordinates[:, 0].max()
     edges = np.sort(random.uniform(0, length, round(length / 500)))
     return random.normal(0, 0.6, len(edges) + 1)[np.searchsorted(edges, coordinates[:, 0])]
+
+
+def read_cells(path):
+    """The centres of a map's filled cells, and their values by band, as GDAL reads them."""
+    from osgeo import gdal
+
+    dataset = gdal.Open(str(path))
+    bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)]
+    west, cell, _, north, _, _ = dataset.GetGeoTransform()
+    side, found = bands[0].GetBlockSize()[0], []
+    for top in range(0, dataset.RasterYSize, side):
+        for left in range(0, dataset.RasterXSize, side):
+            if bands[0].GetMetadataItem(f"BLOCK_OFFSET_{left // side}_{top // side}", "TIFF"):
+                size = min(side, dataset.RasterXSize - left), min(side, dataset.RasterYSize - top)
+                tile = dataset.ReadAsArray(left, top, *size)
+                rows, columns = np.nonzero(tile[0] != bands[0].GetNoDataValue())
+                x, y = west + (left + columns + 0.5) * cell, north - (top + rows + 0.5) * cell
+                found.append(np.vstack([x, y, tile[:, rows, columns]]))
+    cells = np.hstack(found)
+    return cells[:2].T, {band.GetDescription(): values for band, values in zip(bands, cells[2:])}
