@@ -1,0 +1,246 @@
+"""Small widgets that all pages share. None of them makes the dock wider."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+#: Background and edge. A notice brings its own text colour too, and so reads in any theme.
+_TINTS = {
+    "info": ("#e3f0f9", "#0072b2"),
+    "ok": ("#dff3ec", "#009e73"),
+    "warning": ("#fdf1d3", "#e69f00"),
+    "error": ("#fce4d6", "#d55e00"),
+}
+_LONGEST_NOTICE = 700
+_TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
+
+
+class Text(QLabel):
+    """A label that wraps, and never takes a user's text for HTML."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setMinimumWidth(40)
+
+
+class Notice(Text):
+    """A tinted message, hidden while it has nothing to say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.level = ""
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.hide()
+
+    def say(self, text: str = "", level: str = "error") -> None:
+        if text and level != self.level:
+            self.setStyleSheet(tint(level))
+        self.level = level if text else ""
+        self.setText(text if len(text) <= _LONGEST_NOTICE else text[:_LONGEST_NOTICE] + "…")
+        self.setVisible(bool(text))
+
+
+class Choice(QComboBox):
+    """A list that the mouse wheel passes over: scrolling a page must not change a unit."""
+
+    def __init__(self, letters: int = 8) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(letters)
+        self.setIconSize(self.iconSize() * 0)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+
+    def fill(self, items: Iterable[tuple[Any, str]], current: Any = None) -> None:
+        """Offer (value, label) pairs. Only the user's choice emits `activated`."""
+        self.clear()
+        for value, label in items:
+            self.addItem(label, value)
+        self.setCurrentIndex(max(self.findData(current), 0))
+
+    def on_choice(self, slot: Callable[[Any], object]) -> None:
+        self.activated.connect(lambda index: slot(self.itemData(index)))
+
+    def wheelEvent(self, event: Any) -> None:
+        event.ignore()
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
+        super().showPopup()
+
+
+class Edit(QLineEdit):
+    def __init__(self, hint: str = "") -> None:
+        super().__init__()
+        self.setPlaceholderText(hint)
+        self.setMinimumWidth(50)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_text(self, text: str) -> None:
+        """Unlike `setText`, it leaves the cursor alone while the user is typing this text."""
+        if text != self.text().strip():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+
+class Form(QWidget):
+    """Rows of a label and its fields, each with room for a notice under it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.grid = QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setSpacing(4)
+        self.grid.setColumnStretch(0, 2)
+        self.grid.setColumnStretch(1, 3)
+
+    def add(self, text: str, *fields: QWidget, notice: Notice | None = None) -> Text:
+        line, label = self.grid.rowCount(), Text(text)
+        label.setSizePolicy(_shared_width(label))
+        holder = fields[0] if len(fields) == 1 else row(*fields)
+        holder.setSizePolicy(_shared_width(holder))
+        fields[0].setAccessibleName(text)
+        self.grid.addWidget(label, line, 0)
+        self.grid.addWidget(holder, line, 1)
+        if notice is not None:
+            self.grid.addWidget(notice, line + 1, 0, 1, 2)
+        return label
+
+
+def _shared_width(widget: QWidget) -> QSizePolicy:
+    """Columns split the width by their stretch alone, so that all forms line up."""
+    policy = widget.sizePolicy()
+    policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+    return policy
+
+
+def tint(level: str) -> str:
+    background, edge = _TINTS[level]
+    return (
+        f"QLabel {{ color: #1a1a1a; background: {background}; border: none; "
+        f"border-left: 3px solid {edge}; padding: 3px; }}"
+    )
+
+
+def heading(text: str) -> Text:
+    label = Text(text)
+    label.setStyleSheet("QLabel { font-weight: bold; padding-top: 4px; }")
+    return label
+
+
+def button(text: str, slot: Callable[[], object], icon: str = "") -> QPushButton:
+    """`icon` names one of QGIS's own."""
+    made = QPushButton(text)
+    if icon:
+        made.setIcon(QgsApplication.getThemeIcon(f"/{icon}.svg"))
+    made.clicked.connect(lambda _checked=False: slot())
+    return made
+
+
+def tool(icon: str, tip: str, slot: Callable[[], object]) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(QgsApplication.getThemeIcon(f"/{icon}.svg"))
+    made.setToolTip(tip)
+    made.setAccessibleName(tip)
+    made.clicked.connect(lambda _checked=False: slot())
+    return made
+
+
+def row(*widgets: QWidget, stretch: int | None = 0) -> QWidget:
+    """Widgets side by side. The one with index `stretch` takes the spare width; None shares it."""
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for index, widget in enumerate(widgets):
+        layout.addWidget(widget, int(stretch in (None, index)))
+    return holder
+
+
+def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def column(*widgets: QWidget) -> QWidget:
+    holder = QWidget()
+    stack(holder, *widgets)
+    return holder
+
+
+def scrolling(*widgets: QWidget) -> QScrollArea:
+    area, content = QScrollArea(), QWidget()
+    stack(content, *widgets, margin=5).addStretch(1)
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
+
+
+def order_tabs(parent: QWidget) -> None:
+    """Make the Tab key follow the layout, whatever the order in which widgets were made."""
+    stops = list(_tab_stops(parent))
+    for first, second in zip(stops, stops[1:]):
+        QWidget.setTabOrder(first, second)
+
+
+def _tab_stops(widget: QWidget) -> Iterable[QWidget]:
+    if isinstance(widget, QScrollArea):
+        yield from _tab_stops(widget.widget())
+    elif hasattr(widget, "tabBar"):
+        yield widget.tabBar()
+        for index in range(widget.count()):
+            yield from _tab_stops(widget.widget(index))
+    else:
+        # Ordering a widget against its own focus proxy corrupts the chain in Qt 5, and crashes.
+        if widget.focusPolicy() in _TAB_POLICIES and widget.focusProxy() is None:
+            yield widget
+        layout = widget.layout()
+        for index in range(layout.count() if layout else 0):
+            if (child := layout.itemAt(index).widget()) is not None:
+                yield from _tab_stops(child)
+
+
+def ask(parent: QWidget, question: str, *answers: str, cancel: str) -> str:
+    """The answer that was clicked, or "" for `cancel`, which is also what Escape gives."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Kfs Mapper", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): text for text in answers}
+    box.setEscapeButton(box.addButton(cancel, QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    answer = buttons.get(box.clickedButton(), "")
+    box.deleteLater()
+    return answer
+
+
+def open_file(path: str | Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
