@@ -32,7 +32,7 @@ def exact():
 
 
 def peer():
-    print("\nFive days against the method of lines (200 even cells, scipy's BDF)")
+    print("\nFive days against the method of lines (300 even cells, scipy's BDF)")
     print("soil        RMS gap  largest  ours s  peer s  peer/ours")
     weather = storms(5)
     for name in ("sand", "sandy loam", "loam", "levee"):
@@ -40,7 +40,7 @@ def peer():
         flow, ours = timed(
             simulate_column, [soil], kfs, Weather(*weather), soil.theta(head), DEPTHS
         )
-        theta, theirs = timed(reference_flow, SOILS[name], *weather, head, DEPTHS, cells=200)
+        theta, theirs = timed(reference_flow, SOILS[name], *weather, head, DEPTHS)
         gap = flow.theta[0] - theta
         print(
             f"{name:11} {np.sqrt(np.mean(gap**2)):7.4f} {np.abs(gap).max():8.4f} {ours:7.2f} "

@@ -1,4 +1,4 @@
-"""Twin experiments, the cost of a fit against the record's length, and ten public days.
+"""The cost of a fit against the record's length, and ten public days.
 
 Run: scripts/python benchmarks/flow_inversion.py
 """
@@ -11,7 +11,7 @@ import numpy as np
 from kfs_mapper.core.formats.table import Table
 from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture
 from support.flow_cases import kings_creek
-from support.moisture import SOILS, curve_error, twin_record
+from support.moisture import SOILS, twin_record
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -21,43 +21,22 @@ def fit(table, settings):
     return invert_moisture(table, settings), time.process_time() - start
 
 
-def twin(name, **options):
-    soil = SOILS[name]
-    record = twin_record(soil, initial_head=-0.3 if name == "sand" else -1.0, **options)
-    settings = MoistureSettings(0.07, soil[4], soil[0], all_depths=True)
-    return fit(Table.from_columns(record), settings)
-
-
 def describe(soil):
     return "  ".join(
         f"{name} {soil.parameters[name]:.3g} ± {error:.2g}" for name, error in soil.errors.items()
     )
 
 
-def twins():
-    print("Twins: five days, half-hourly, noise 0.005")
-    print("soil        sensors  start    curve error  worst miss/SE  CPU s")
-    for seed, name in enumerate(("levee", "sandy loam", "loam", "sand")):
-        for depths, lead in (((0.07,), 0), ((0.07,), 5), ((0.07, 0.2, 0.4), 5)):
-            found, seconds = twin(name, depths=depths, lead=lead, seed=seed)
-            truth = dict(zip(("theta_s", "theta_r", "alpha", "n"), SOILS[name]))
-            soil = found.soil
-            miss = max(abs(soil.parameters[k] - truth[k]) / e for k, e in soil.errors.items())
-            error = curve_error(SOILS[name], found.fit.curve, found.record.theta)
-            print(
-                f"{name:11} {len(depths):7d}  {'unknown' if lead else 'uniform'} {error:12.4f} "
-                f"{miss:14.1f} {seconds:6.1f}  {soil.status}"
-            )
-
-
 def lengths():
-    print("\ndays  CPU s  s/day  peer's runs that take as long")
-    for days in (5, 10, 20):
+    print("A synthetic half-hourly record; the peer is one run of the method of lines")
+    print("days  CPU s  s/day  fit/peer")
+    soil = SOILS["levee"]
+    for days in (5, 10, 20, 40):
         start = time.process_time()
-        twin_record(SOILS["levee"], days)
+        record = Table.from_columns(twin_record(soil, days))
         peer = time.process_time() - start
-        _, seconds = twin("levee", days=days)
-        print(f"{days:4d} {seconds:6.1f} {seconds / days:6.2f} {seconds / peer:6.1f}")
+        _, seconds = fit(record, MoistureSettings(0.07, soil[4], soil[0]))
+        print(f"{days:4d} {seconds:6.1f} {seconds / days:6.2f} {seconds / peer:9.1f}")
 
 
 def public():
@@ -82,6 +61,5 @@ def public():
 
 
 if __name__ == "__main__":
-    twins()
     lengths()
     public()

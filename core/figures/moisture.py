@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,12 +25,7 @@ def moisture_figure(inversion: Inversion, index: int) -> Figure:
     days = period.weather.time / DAY
     if inversion.record.dated:
         days = days + dates.date2num(np.datetime64("1970-01-01"))
-        locator = dates.AutoDateLocator(maxticks=8)
-        below.xaxis.set_major_locator(locator)
-        whole_days = period.duration > 4 * DAY
-        below.xaxis.set_major_formatter(
-            dates.DateFormatter("%Y-%m-%d" if whole_days else "%Y-%m-%d\n%H:%M")
-        )
+        _date_axis(below.xaxis, period.duration / DAY)
     else:
         below.set_xlabel(tr("Time (days)"))
     _draw_rain(above, days, period.weather)
@@ -43,6 +39,16 @@ def moisture_figure(inversion: Inversion, index: int) -> Figure:
     below.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize="small")
     below.grid(alpha=0.3)
     return finish(figure)
+
+
+def _date_axis(axis: Any, days: float) -> None:
+    """Dates in figures, which read the same in every language."""
+    if days < 2:
+        locator, pattern = dates.AutoDateLocator(minticks=3, maxticks=6), "%H:%M\n%Y-%m-%d"
+    else:
+        locator, pattern = dates.DayLocator(interval=math.ceil(days / 5.9)), "%Y-%m-%d"
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(dates.DateFormatter(pattern))
 
 
 def _draw_rain(axes: Any, days: np.ndarray, weather: Weather) -> None:

@@ -63,12 +63,12 @@ def _parameters(page: Page, inversion: Inversion) -> None:
     )
     page.paragraph(
         tr(
-            "RMSE {rmse:.4f} over {count} readings. The errors allow for the residuals' "
-            "autocorrelation of {correlation:.2f}, but not for errors in Kfs, θs, the rain or the "
-            "model. Outside the range observed, the curve is an extrapolation.",
+            "RMSE {rmse:.4f} over {count} readings. As neighbouring residuals go together, the "
+            "errors count {inflation:.1f} readings as one. They leave out errors in Kfs, θs, the "
+            "rain and the model. Outside the range observed, the curve is an extrapolation.",
             rmse=soil.rmse,
             count=soil.points,
-            correlation=fit.autocorrelation,
+            inflation=fit.inflation,
         )
     )
     page.figure(curve_figure(inversion), tr("Fitted curve"))

@@ -7,6 +7,7 @@ every Kfs. As in `column`, the unknown is the distance along the soil's curve, h
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,8 @@ from .mesh import Injection, Mesh, build_mesh
 _DRY_SUCTION = 1e4
 #: The cells' imbalances may add up to this share of the flow.
 _IMBALANCE = 1e-5
+#: Two meshes whose flows differ by more than this share call for a third.
+_MESH_ERROR = 0.02
 _MOST_ITERATIONS = 200
 _NUDGE = 1e-9
 #: An iterate keeps at least this share of its distance from the dry limit.
@@ -36,8 +39,7 @@ class SteadyFlow:
     bottom: float
     #: What leaves through the base, which equals what enters.
     drainage: float
-    #: The relative change that extrapolation made to the finer mesh's flow: a generous estimate
-    #: of the error that is left. NaN for a single mesh.
+    #: The relative gap between the flows of the last two meshes. NaN for a single mesh.
     mesh_error: float
     mesh: Mesh
     #: The pressure head in metres, as the mesh's rows × columns. NaN inside the hole.
@@ -48,31 +50,32 @@ class SteadyFlow:
         return self.wall + self.bottom
 
 
-def steady_flow(
-    test: Injection, law: ConductivityLaw, refinement: int = 2, progress: Progress = SILENT
-) -> SteadyFlow:
-    """Solve on meshes of refinement 1, 2, 4, ... and extrapolate from the last two (Richardson).
+def steady_flow(test: Injection, law: ConductivityLaw, progress: Progress = SILENT) -> SteadyFlow:
+    """Extrapolate from two meshes (Richardson), or from a third if they are far apart.
 
     >>> from .conductivity import Gardner
     >>> disk = steady_flow(Injection(radius=0.1, head=0.0), Gardner(alpha=12.0))
     >>> print(f"{1e-5 * disk.total:.1e} m³/s")
-    6.9e-07 m³/s
+    6.8e-07 m³/s
     """
-    flows = solve_meshes(test, law, refinement, progress)
-    if len(flows) == 1:
-        return flows[0]
-    coarse, fine = (np.array([flow.wall, flow.bottom, flow.drainage]) for flow in flows[-2:])
-    wall, bottom, drainage = (fine + (fine - coarse) / 3).tolist()
-    error = abs((wall + bottom) / flows[-1].total - 1)
-    return SteadyFlow(wall, bottom, drainage, error, flows[-1].mesh, flows[-1].head)
+    meshes = solve_meshes(test, law, 4, progress)
+    coarse, fine = next(meshes), next(meshes)
+    flow = _extrapolate(coarse, fine)
+    return flow if flow.mesh_error <= _MESH_ERROR else _extrapolate(fine, next(meshes))
+
+
+def _extrapolate(coarse: SteadyFlow, fine: SteadyFlow) -> SteadyFlow:
+    before, after = (np.array([flow.wall, flow.bottom, flow.drainage]) for flow in (coarse, fine))
+    wall, bottom, drainage = (after + (after - before) / 3).tolist()
+    error = abs(coarse.total / fine.total - 1)
+    return SteadyFlow(wall, bottom, drainage, error, fine.mesh, fine.head)
 
 
 def solve_meshes(
     test: Injection, law: ConductivityLaw, refinement: int, progress: Progress = SILENT
-) -> list[SteadyFlow]:
-    """The solution on each mesh up to `refinement`, with cells halved from one to the next."""
+) -> Iterator[SteadyFlow]:
+    """The solutions on meshes of refinement 1, 2, 4, ... up to `refinement`."""
     soil = _Soil(law)
-    flows: list[SteadyFlow] = []
     states = None
     for level in range(max(refinement, 1).bit_length()):
         mesh = build_mesh(test, soil.capillary_length, 2**level)
@@ -85,8 +88,7 @@ def solve_meshes(
         states[cells], flow = _newton(_Network(mesh, soil), states[cells], progress)
         wall, bottom, base = (float(flow[at].sum()) for at in (mesh.wall, mesh.bottom, mesh.base))
         head = np.where(cells, soil.head(states), np.nan)
-        flows.append(SteadyFlow(wall, bottom, base, np.nan, mesh, head))
-    return flows
+        yield SteadyFlow(wall, bottom, base, np.nan, mesh, head)
 
 
 class _Soil:

@@ -97,11 +97,11 @@ class Columns:
         return Balance(state, self._look_up(state)[1])
 
     def step(
-        self, before: Balance, guess: np.ndarray, duration: float, supply: float
+        self, stored: np.ndarray, guess: np.ndarray, duration: float, supply: float
     ) -> Balance | None:
-        """One implicit Euler step with `supply` (rain less demand, m/s). None if it fails."""
+        """One implicit step from `stored`, with `supply` (rain less demand, m/s); None if stuck."""
         weight = duration * self._per_metre
-        target = before.terms[STORED].copy()
+        target = stored.copy()
         target[:: self.shape[1]] += duration * supply / self.thickness[0]
         from_above, from_below = -weight[1:] * self._linked, -weight[:-1] * self._linked
         state = guess

@@ -25,8 +25,8 @@ from .uncertainty import Uncertainty, estimate_uncertainty
 
 NAMES = ("alpha", "n", "theta_r")
 ALPHA_RANGE, N_RANGE = (0.05, 50.0), (1.05, 8.0)
-#: How far a period's initial water content may be moved from the first reading.
-INITIAL_RANGE = 0.02
+#: A period's first reading may be corrected by three times its sensor's noise, within these.
+INITIAL_RANGE = (0.002, 0.02)
 
 #: In the searched variables, the standard error up to which a parameter counts as determined.
 _TOLERANCES = np.array([0.35, 0.25, 0.04])
@@ -62,8 +62,8 @@ class Fit:
     flows: list[Flow]
     #: The searches from each start, made on a coarser mesh.
     searches: list[Search]
-    #: The lag-one autocorrelation of the residuals, for which the errors allow.
-    autocorrelation: float
+    #: The errors count this many readings as one, because their residuals go together.
+    inflation: float
     #: The root mean square change in θ when the mesh and time steps are halved.
     mesh_error: float
     free: int
@@ -106,14 +106,22 @@ class Problem:
         """θr stays below the readings, but for the odd spike."""
         readings = np.concatenate([period.theta[period.weight > 0] for period in self.periods])
         driest = min(float(np.percentile(readings, 1)), 0.9 * self.theta_s)
-        shifts = np.full(self.own_variables()[-1][-1] - 2, INITIAL_RANGE)
+        shifts = self._shifts()
         return (
             np.append(_point(ALPHA_RANGE[0], N_RANGE[0], 0.0), -shifts),
             np.append(_point(ALPHA_RANGE[1], N_RANGE[1], driest), shifts),
         )
 
     def scales(self) -> np.ndarray:
-        return np.append(_TOLERANCES, np.full(self.own_variables()[-1][-1] - 2, INITIAL_RANGE))
+        return np.append(_TOLERANCES, self._shifts())
+
+    def _shifts(self) -> np.ndarray:
+        noise = [
+            _noise(period.theta[period.weight[:, sensor] > 0, sensor])
+            for period in self.periods
+            for sensor in np.flatnonzero(np.isfinite(period.initial))
+        ]
+        return np.clip(3 * np.array(noise), *INITIAL_RANGE)
 
     def simulate(self, period: Period, points: np.ndarray, progress: Progress) -> Flow:
         """One period for each row of `points`, which holds that period's own variables."""
@@ -135,9 +143,9 @@ class Problem:
 
     def linearise(self, point: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """Residuals and Jacobian, each period's reduced by QR to a few rows of the same effect."""
-        blocks = []
+        blocks, scales = [], self.scales()
         for period, own in zip(self.periods, self.own_variables()):
-            steps = _DIFFERENCE * self.scales()[own]
+            steps = _DIFFERENCE * scales[own]
             points = np.vstack([point[own], point[own] + np.diag(steps)])
             misfit = weighted_residuals(period, self.simulate(period, points, progress))
             slopes = (misfit[1:] - misfit[0]).T / steps
@@ -146,6 +154,13 @@ class Problem:
             blocks[-1][:, np.append(own, -1)] = reduced
         stacked = np.vstack(blocks)
         return stacked[:, -1], stacked[:, :-1]
+
+
+def _noise(readings: np.ndarray) -> float:
+    """A standard deviation from the median second difference, which wetting fronts leave alone."""
+    if len(readings) < 3:
+        return math.inf
+    return float(np.median(np.abs(np.diff(readings, 2)))) / (0.6745 * math.sqrt(6))
 
 
 def weighted_residuals(period: Period, flow: Flow) -> np.ndarray:
@@ -175,15 +190,15 @@ def fit_curve(problem: Problem, starts: int, progress: Progress) -> Fit:
 
     lowest, highest = problem.bounds()
     margin = np.minimum(final.end - lowest, highest - final.end)[:3] / _TOLERANCES
-    correlation = _autocorrelation(problem.periods, flows)
+    inflation = _inflation(problem.periods, flows)
     return Fit(
         curve=problem.curve(final.end),
-        uncertainty=_uncertainty(problem, final.end, jacobian, flows, searches, correlation),
+        uncertainty=_uncertainty(problem, final.end, jacobian, flows, searches, inflation),
         at_limit=tuple(name for name, room in zip(NAMES, margin) if room < 0.02),
         converged=final.converged,
         flows=flows,
         searches=searches,
-        autocorrelation=correlation,
+        inflation=inflation,
         mesh_error=float(np.sqrt(np.mean(changes**2))),
         free=len(final.end),
     )
@@ -192,6 +207,11 @@ def fit_curve(problem: Problem, starts: int, progress: Progress) -> Fit:
 def _starting_points(problem: Problem, count: int, progress: Progress) -> list[np.ndarray]:
     """Takeshita's start, then the best of a grid, no two of them alike in α and n."""
     lowest, highest = problem.bounds()
+    first = np.zeros(len(lowest))
+    first[:3] = _point(*_FIRST_START[:2], min(_FIRST_START[2], highest[2] / 2))
+    chosen = [first]
+    if count == 1:
+        return chosen
     grid = np.zeros((len(_GRID_ALPHA) * len(_GRID_N) * len(_GRID_THETA_R), len(lowest)))
     for row, (alpha, n, share) in zip(grid, itertools.product(_GRID_ALPHA, _GRID_N, _GRID_THETA_R)):
         row[:3] = _point(alpha, n, share * highest[2])
@@ -204,9 +224,6 @@ def _starting_points(problem: Problem, count: int, progress: Progress) -> list[n
                 costs[batch] += np.sum(weighted_residuals(period, flow) ** 2, axis=1)
         except SolverError:
             costs[batch] = math.inf  # they can still be starts, only later ones
-    first = np.zeros(len(lowest))
-    first[:3] = _point(*_FIRST_START[:2], min(_FIRST_START[2], highest[2] / 2))
-    chosen = [first]
     for point in grid[np.argsort(costs, kind="stable")]:
         if all(np.abs(point - other)[:2].max() > 0.5 for other in chosen):
             chosen.append(point)
@@ -243,15 +260,17 @@ def _search(problem: Problem, start: np.ndarray, progress: Progress) -> tuple[Se
     return Search(start, end, float(residuals @ residuals), found.status > 0), jacobian
 
 
-def _autocorrelation(periods: Sequence[Period], flows: Sequence[Flow]) -> float:
-    """Between each residual and that sensor's next; 0 if negative."""
-    series = [
-        (weight * (measured - simulated))[weight > 0]
-        for period, flow in zip(periods, flows)
-        for weight, measured, simulated in zip(period.weight.T, period.theta.T, flow.theta[0].T)
-    ]
-    total = sum(float(one @ one) for one in series)
-    return max(sum(float(one[1:] @ one[:-1]) for one in series) / total, 0.0) if total else 0.0
+def _inflation(periods: Sequence[Period], flows: Sequence[Flow]) -> float:
+    """1 + 2·Σρ, over the lags at which the residuals' autocorrelation ρ is still positive."""
+    covariance = np.zeros(max(len(period.theta) for period in periods) + 1)
+    for period, flow in zip(periods, flows):
+        for weight, measured, simulated in zip(period.weight.T, period.theta.T, flow.theta[0].T):
+            series = (weight * (measured - simulated))[weight > 0]
+            if count := len(series):
+                power = np.abs(np.fft.rfft(series, 2 * count)) ** 2
+                covariance[:count] += np.fft.irfft(power)[:count]
+    lags = int(np.argmax(covariance <= 0))
+    return 1 + 2 * float(covariance[1:lags].sum() / covariance[0]) if lags else 1.0
 
 
 def _uncertainty(
@@ -260,11 +279,10 @@ def _uncertainty(
     jacobian: np.ndarray,
     flows: Sequence[Flow],
     searches: Sequence[Search],
-    correlation: float,
+    inflation: float,
 ) -> Uncertainty:
     """Linearised errors. A parameter is also undetermined if equally good searches disagree."""
     residuals = np.concatenate([weighted_residuals(*p)[0] for p in zip(problem.periods, flows)])
-    inflation = min((1 + correlation) / (1 - correlation), len(residuals))
     names = [*NAMES, *(f"initial {index}" for index in range(len(point) - 3))]
     found = estimate_uncertainty(
         jacobian,

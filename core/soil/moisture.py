@@ -105,6 +105,25 @@ def invert_moisture(
     progress: Progress = SILENT,
 ) -> Inversion:
     """Fit α, n and θr to a monitoring record. Raises `SolverError` if no fit can be simulated."""
+    problem, record, evaporation, warnings = read_problem(table, settings, options)
+    _announce(problem, record, progress)
+    for warning in warnings:
+        progress.warn(warning)
+
+    separate = settings.each_period and len(problem.periods) > 1
+    fit = fit_curve(problem, settings.starts, progress.part(0.0, 0.5 if separate else 1.0))
+    verdicts = _judge_fit(problem, fit)
+    for warning in verdicts:
+        progress.warn(warning)
+    soil = _soil(problem, fit, settings.zone).warned(*verdicts, *warnings)
+    period_soils = _fit_each(problem, settings, progress.part(0.5, 1.0)) if separate else ()
+    return Inversion(soil, fit, problem, record, evaporation, (*verdicts, *warnings), period_soils)
+
+
+def read_problem(
+    table: Table, settings: MoistureSettings, options: ReadOptions = DEFAULT_OPTIONS
+) -> tuple[Problem, Record, str, list[str]]:
+    """What is to be fitted, its record, the source of its evaporation, and any warnings."""
     depths = (settings.depth, *settings.other_depths)
     record = read_record(table, depths, settings.all_depths, settings.rain_unit, options)
     warnings = list(record.warnings)
@@ -126,18 +145,7 @@ def invert_moisture(
         _column(record, settings),
     )
     warnings += _judge_record(problem)
-    _announce(problem, record, progress)
-    for warning in warnings:
-        progress.warn(warning)
-
-    separate = settings.each_period and len(periods) > 1
-    fit = fit_curve(problem, settings.starts, progress.part(0.0, 0.5 if separate else 1.0))
-    verdicts = _judge_fit(problem, fit)
-    for warning in verdicts:
-        progress.warn(warning)
-    soil = _soil(problem, fit, settings.zone).warned(*verdicts, *warnings)
-    period_soils = _fit_each(problem, settings, progress.part(0.5, 1.0)) if separate else ()
-    return Inversion(soil, fit, problem, record, evaporation, (*verdicts, *warnings), period_soils)
+    return problem, record, evaporation, warnings
 
 
 def series_columns(inversion: Inversion) -> Columns:

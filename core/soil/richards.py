@@ -15,8 +15,8 @@ from .column import DOWN, STORED, UP, Balance, Columns, RetainingSoil
 
 #: Nodes are this far apart at the surface, in metres, plus this share of their depth.
 _SURFACE_SPACING, _SPACING_GROWTH = 0.002, 0.06
-#: The error in water content that one step may make, as a root mean square over the nodes.
-_STEP_ERROR = 2e-4
+#: The error in water content that a first-order step may make: a root mean square over the nodes.
+_STEP_ERROR = 2.5e-4
 _FIRST_STEP, _SHORTEST_STEP = 10.0, 1e-7
 #: More attempts than this within one spell of constant weather mean that the solver is stuck.
 _MOST_ATTEMPTS = 200_000
@@ -108,14 +108,16 @@ def simulate_column(
     last[:, :-3] = start.terms[STORED].reshape(columns.shape) @ gauges
     readings[0], filled, last_time, steps = last, 1, 0.0, 0
     tolerance = _STEP_ERROR / settings.refinement**2
-    for time, balance in _march(columns, start, weather, tolerance, progress):
+    losses = np.zeros((len(soils), 3))
+    for time, balance, implicit in _march(columns, start, weather, tolerance, progress):
         stored, down, up = (balance.terms[i].reshape(columns.shape) for i in (STORED, DOWN, UP))
         change = np.empty_like(last)
         change[:, :-3] = stored @ gauges - last[:, :-3]
         change[:, -3] = np.minimum(up[:, 0], 0.0)
         change[:, -2] = np.maximum(up[:, 0], 0.0)
         change[:, -1] = down[:, -1]
-        change[:, -3:] *= time - last_time
+        losses += implicit * (change[:, -3:] - losses)
+        change[:, -3:] = losses * (time - last_time)
         reached = int(elapsed.searchsorted(time, "right"))
         if reached > filled:
             share = (elapsed[filled:reached] - last_time) / (time - last_time)
@@ -152,13 +154,18 @@ def _spells(weather: Weather) -> Iterator[tuple[float, float]]:
 
 def _march(
     columns: Columns, balance: Balance, weather: Weather, tolerance: float, progress: Progress
-) -> Iterator[tuple[float, Balance]]:
-    """The elapsed time and solution after each step. Steps follow their estimated error."""
+) -> Iterator[tuple[float, Balance, float]]:
+    """After each step: the elapsed time, the solution, and the share of it that was implicit.
+
+    The mean flows of a step are that share of the flows at its end, and the rest of the mean
+    flows of the step before. This is the second-order backward formula, in a form that conserves
+    water. When the weather changes the past says nothing, and the step is wholly implicit.
+    """
     span = float(weather.time[-1] - weather.time[0])
     time, wanted, last_step = 0.0, _FIRST_STEP, _FIRST_STEP
     earlier = balance
     for end, supply in _spells(weather):
-        attempts = 0
+        attempts, smooth = 0, False
         while time < end:
             if attempts % 50 == 0:
                 progress.update(time / span)
@@ -174,25 +181,22 @@ def _march(
             step = remaining if wanted >= remaining else min(wanted, remaining / 2)
             ratio = step / last_step
             guess = columns.extrapolate(earlier.state, balance.state, min(ratio, 2.0))
-            solved = columns.step(balance, guess, step, supply)
+            implicit = (1 + ratio) / (1 + 2 * ratio) if smooth else 1.0
+            stored = balance.terms[STORED]
+            trend = ratio * (stored - earlier.terms[STORED])
+            solved = columns.step(stored + (1 - implicit) * trend, guess, implicit * step, supply)
             if solved is None:
-                wanted = step / 4
+                wanted, smooth = step / 4, False
                 continue
-            error = _step_error(earlier, balance, solved, ratio) / tolerance
-            wanted = min(0.9 * step / math.sqrt(error + 1e-12), 3 * max(step, wanted), span)
+            gap = solved.terms[STORED] - stored - trend
+            error = math.sqrt(gap @ gap / len(gap)) / 2 / tolerance
+            wanted = min(0.9 * step / math.sqrt(error + 1e-12), 2.2 * max(step, wanted), span)
             if error > 4 and step > 1e-3:
                 continue
             wanted = max(wanted, 1e-3)
-            earlier, balance, last_step = balance, solved, step
+            earlier, balance, last_step, smooth = balance, solved, step, True
             time = end if step == remaining else time + step
-            yield time, balance
-
-
-def _step_error(earlier: Balance, before: Balance, after: Balance, ratio: float) -> float:
-    """Half the gap between the implicit step and the explicit one, which goes on as before."""
-    stored = before.terms[STORED]
-    gap = after.terms[STORED] - stored - ratio * (stored - earlier.terms[STORED])
-    return math.sqrt(gap @ gap / len(gap)) / 2
+            yield time, balance, implicit
 
 
 def _check(

@@ -45,11 +45,12 @@ def retention(soil, head):
     return theta_r + (theta_s - theta_r) * (1 + (alpha * np.abs(head)) ** n) ** (1 / n - 1)
 
 
-def reference_flow(soil, time, rain, pet, initial_head, depths, cells=100):
+def reference_flow(soil, time, rain, pet, initial_head, depths, cells=300):
     """θ as times × depths in a 1 m column, by another discretisation than the plugin's.
 
     Even cells, arithmetic means of K, θ as the unknown, and scipy's BDF in time. It cannot pond,
     so rain must stay below Kfs. Evaporation is capped by what the top half cell can deliver.
+    With only 100 cells its wetting fronts run early, enough to move a fitted α in sand by 13 %.
     """
     theta_s, theta_r, alpha, n, kfs = soil
     m, size = 1 - 1 / n, 1 / cells
