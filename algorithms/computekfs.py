@@ -94,7 +94,7 @@ class ComputeKfs(KfsAlgorithm):
             "that cannot be computed has the status 'error' and does not stop the others."
         ),
         mark(
-            "With soil curves from 'Fit retention curves', a ring or auger test that has no alpha "
+            "With soil curves from kfs:fitretention, a ring or auger test that has no alpha "
             "takes the α* of its zone: the one in its 'zone' field, or the polygon that it lies in."
         ),
     )

@@ -148,7 +148,7 @@ def _draw_flow(axes: Any, trace: FlowTrace, named: bool, label: str | None) -> N
 
 def _flow(axes: Any, trace: FlowTrace) -> None:
     _draw_flow(axes, trace, True, f"Q = {trace.steady * _FLOW:.4g} cm³/s")
-    axes.set_ylim(bottom=min(0.0, trace.flow.min() * _FLOW))
+    axes.set_ylim(min(0.0, trace.flow.min() * _FLOW), 1.15 * trace.flow.max() * _FLOW or 1.0)
     if 0 < 8 * trace.steady < trace.flow.max():  # the first gulp would flatten all the rest
         axes.set_ylim(top=8 * trace.steady * _FLOW)
 
@@ -177,7 +177,8 @@ def _fall(axes: Any, trace: FallTrace) -> None:
     _points(axes, trace.time, trace.head, trace.used)
     if trace.used.any():
         _fit(axes, trace.time[trace.used], trace.fitted, tr("fit"))
-    axes.margins(y=0.2)
+    if trace.run_times is not None:  # the runs fill the panel, so the legend needs room above
+        axes.set_ylim(top=trace.head.max() + 0.4 * (trace.head.max() - trace.head.min()))
     _label(axes, tr("Time (s)"), tr("Head h (m)"))
 
 

@@ -209,7 +209,8 @@ def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, 
 def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
     """T/r_pipe² in 1/s."""
     origin = _origin(slug)
-    rows = slug.rows[slug.time[slug.rows] > origin]
+    rows = slug.active_rows(test, 8.0)
+    rows = rows[slug.time[rows] > origin]
     if len(rows) < _LEAST:
         raise too_few(len(rows), _LEAST)
     if "fit_from" not in test.values:

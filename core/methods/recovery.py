@@ -55,6 +55,17 @@ class Slug:
         """When the slug went in or out: at the first reading that shows it."""
         return float(self.time[self.recovery.onset])
 
+    def active_rows(self, test: FieldTest, multiple: float) -> np.ndarray:
+        """The rows up to `multiple` times the time of 92 % recovery, unless `fit_to` is set.
+
+        A logger that is left running adds nothing but the drift of the water table.
+        """
+        time, height = self.time[self.rows], self.height[self.rows]
+        if "fit_to" in test.values:
+            return self.rows
+        nearly = time[(height <= 0.08 * height[0] + 0.92 * height[-1]).argmax()] - time[0]
+        return self.rows[: max(12, time.searchsorted(time[0] + multiple * nearly, "right"))]
+
     def not_corrected(self, work: Working) -> None:
         """The record cannot give the static level, so the known one must do."""
         if not self.static_known and not self.oscillates:
@@ -76,6 +87,8 @@ class Slug:
         work.scatter(error)
         if error > 0.1:
             work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error))
+        if len(used) < min(5, len(self.time) / 2):
+            work.warn(tr("The fit rests on only {count} readings.", count=len(used)))
         rest = offset or 0.0
         last = min(self.height[self.recovery.end - 1], fitted[-1])
         recovered = min(1.0, 1 - (last - rest) / size)

@@ -78,6 +78,15 @@ def _sorted(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sorting mends shuffled rows. If it makes the record rougher, the times are what is wrong."""
     steps = steps_of(time)
+    back = steps < 0
+    if (
+        restarts
+        and back.mean() <= 0.5
+        and (time[1:][back] <= time.min() + np.median(np.abs(steps))).all()
+    ):
+        work.note(tr("The clock starts again with each run; the runs were put end to end."))
+        steps[back] = np.median(np.abs(steps))
+        return time[0] + np.r_[0.0, np.cumsum(steps)], values
     backward = (steps <= 0).all()
     order = np.arange(len(time))[::-1] if backward else np.argsort(time, kind="stable")
     if np.abs(steps_of(values[order])).sum() <= 1.4 * np.abs(steps_of(values)).sum():
@@ -85,11 +94,6 @@ def _sorted(
             tr("time: the readings are out of order at row {row}; they were sorted.", row=row)
         )
         return time[order], values[order]
-    back = steps < 0
-    if restarts and (time[1:][back] <= time[0] + np.median(np.abs(steps))).all():
-        work.note(tr("The clock starts again with each run; the runs were put end to end."))
-        steps[back] = np.median(np.abs(steps))
-        return time[0] + np.r_[0.0, np.cumsum(steps)], values
     raise InputError(
         tr(
             "time: goes back at row {row} of the readings, and sorting does not mend the record. "

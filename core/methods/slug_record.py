@@ -156,6 +156,11 @@ def _end(time: np.ndarray, level: np.ndarray, peak: int, noise: float) -> tuple[
     half = int((after <= 0.5 * size).argmax())
     if half == 0:
         return len(level), False
+    # Through the static level without lingering, and back within a period: a swing, not a slug.
+    under = int((after < -0.1 * size).argmax())
+    swift = 0 < time[peak + under] - time[peak] <= 2.2 * (time[peak + half] - time[peak])
+    if swift and after[under : 5 * under].max() > 0.15 * size:
+        return peak + max(2, int((after <= 0).argmax())), True
     pace = 0.5 * size / (time[peak + half] - time[peak])
     # A new slug moves the level, over a few readings, far faster than the recovery ever did.
     reach = 2 if len(after) >= _DENSE else 1

@@ -31,6 +31,8 @@ _SHARES = (0.5, 0.4, 0.3, 0.2)
 #: The flow has settled if, at its last rate of change, half the test's duration would change it
 #: by less than this.
 _SETTLED = 0.05
+#: A window that changes by this much does not show a steady flow, even if noise might be the cause.
+_UNSETTLED = 0.15
 #: A logger's intervals are pooled into about this many points for the plot.
 _PLOTTED = 60
 
@@ -95,7 +97,7 @@ def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarr
     kept = in_window(test, time, 1)
     breaks = np.zeros(len(time), bool)
     if "fit_from" not in test.values and kept.sum() >= 8:
-        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0)
+        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 1.5 * resolution(flow))
         kept &= ~breaks
     times, flows = time[kept], flow[kept]
     line = _settle(test, work, times, lambda first: fit_mean(times, flows, first), 3)
@@ -156,7 +158,9 @@ def _stray(amounts: np.ndarray, spans: np.ndarray, allowance: float) -> np.ndarr
     expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
     scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
     limit = np.maximum(0.35 * np.abs(expected), max(allowance, 5 * scatter))
-    return np.abs(amounts - expected) > limit
+    excess = amounts - expected
+    # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
+    return np.abs(excess) > limit if (excess > limit).sum() < 4 else np.zeros(len(amounts), bool)
 
 
 def _settle(
@@ -180,14 +184,15 @@ def _settle(
         return line
     stretch = max(1.0, half / (time[-1] - time[line.first]))
     changing = line.drifts and abs(line.drift) * stretch > _SETTLED
+    changing = changing or abs(line.drift) > _UNSETTLED
     # A short, noisy window cannot clear a flow that was plainly changing just before it.
     unproven = (abs(line.drift) + line.drift_error) * stretch > 2 * _SETTLED
     if changing or (unproven and longest.drifts and abs(longest.drift) > 2 * _SETTLED):
         shown = line if changing else longest
         work.warn(
             tr(
-                "The flow never settled: it still changed by {change:+.0%} from {start:g} to "
-                "{end:g} s.",
+                "The flow never settled: it still changed by {change:+.0%} of its mean from "
+                "{start:g} to {end:g} s.",
                 change=shown.drift,
                 start=time[shown.first],
                 end=time[-1],

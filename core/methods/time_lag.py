@@ -25,7 +25,7 @@ _AGREEMENT = 1.2
 
 def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
     """The reciprocal of the time lag, in 1/s. `k_uncorr` is left in the same terms."""
-    rows = slug.rows
+    rows = slug.active_rows(test, 2.8)  # seven time lags
     time, height = slug.time[rows], slug.height[rows]
     shifted, first = None, 0
     if len(rows) >= 5 and not slug.oscillates:

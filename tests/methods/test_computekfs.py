@@ -1,0 +1,141 @@
+"""kfs:computekfs in QGIS: tables as people make them, soil curves, and cancelling."""
+
+import pytest
+from qgis.core import QgsProcessingException
+
+from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.methods.analysis import analyse
+from kfs_mapper.core.methods.registry import METHODS
+from kfs_mapper.core.methods.tables import read_tests
+from support.layers import Log, make_layer, read_rows
+from support.records import make_test
+
+RING = {"method": "ring", "radius": 0.055, "insertion": 0.04, "head": 0.1, "flow": 2e-6}
+RING_KFS = pytest.approx(5.90495e-5, rel=5e-6)
+
+
+def compute(run, tests, readings=None, log=None, **options):
+    layers = {"INPUT": make_layer(tests, "Point" if "wkt" in tests[0] else "None")}
+    if readings:
+        layers["READINGS"] = make_layer(readings)
+    return read_rows(run("computekfs", log, **layers, **options)["OUTPUT"])
+
+
+def test_all_methods_in_one_layer_give_the_numbers_of_single_tests(run):
+    cases = [make_test(method, 1e-5, 3, method, temp=20) for method in METHODS]
+    rows = compute(run, [row for row, _ in cases], [line for _, lines in cases for line in lines])
+    assert [row["test_id"] for row in rows] == list(METHODS)
+    for result, (row, lines) in zip(rows, cases):
+        (test,) = read_tests(Table.from_rows([row]), Table.from_rows(lines) if lines else None)
+        assert result["kfs"] == analyse(test).kfs == pytest.approx(1e-5, rel=0.03)
+        assert (result["temp_ref"], result["status"]) == (15, "ok")
+
+
+def test_bad_rows_stay_and_spoil_no_other(run, tmp_path):
+    tests = [
+        {**RING, "test_id": "a", "status": "mine"},
+        {**RING, "test_id": "b", "head": "deep"},
+        {**RING, "test_id": "c", "method": "guess"},
+        {**RING, "test_id": "d", "method": None},
+        {**RING, "test_id": "e", "aniso": "not used by a ring"},
+    ]
+    log = Log()
+    placed = [{**row, "wkt": "POINT(1 2)"} for row in tests]
+    rows = compute(run, placed, log=log, OUTPUT=tmp_path / "out.gpkg")
+    assert [row["status"] for row in rows] == ["ok", "error", "error", "error", "ok"]
+    assert [row["kfs"] for row in rows] == [RING_KFS, None, None, None, RING_KFS]
+    assert [row["message"].split(":")[0] for row in rows[1:4]] == ["head", "method", "method"]
+    assert (rows[0]["status_in"], rows[0]["temp_ref"]) == ("mine", None)
+    assert any("Row 2, test b" in text for text in log.warnings)
+
+
+def test_results_can_be_computed_again(run):
+    first = run("computekfs", INPUT=make_layer([{**RING, "temp": 25}]))["OUTPUT"]
+    log = Log()
+    (again,) = read_rows(run("computekfs", log, INPUT=first)["OUTPUT"])
+    assert (again["kfs"], again["alpha_src"]) == (read_rows(first)[0]["kfs"], "default")
+    assert log.warnings == []
+
+
+def test_japanese_headers_units_and_clock_times(run):
+    test = {"試験番号": "堤1", "試験方法": "浸潤用円筒", "直径(cm)": 11, "貫入深さ(cm)": 4}
+    test |= {"浸潤水頭[mm]": 100, "タンク断面積(cm2)": 40}
+    clock = ["23:57", "23:58", "23:59", "0:00", "0:01", "0:02", "0:03"]
+    readings = [
+        {"試験番号": "堤１", "時刻": time, "タンク水位(cm)": 50 - 3 * n, "水温": 15}
+        for n, time in enumerate(clock)
+    ]
+    (row,) = compute(run, [test], readings)
+    assert (row["kfs"], row["status"], row["used_to"]) == (RING_KFS, "ok", 360)
+    assert (row["temp_used"], "from the readings" in row["message"]) == (15, True)
+
+
+def test_unit_options_apply_where_the_header_has_no_unit(run):
+    test = {"method": "ring", "radius": 5.5, "insertion_mm": 40, "head": 10, "flow": 0.12}
+    (row,) = compute(run, [test], LENGTH_UNIT="cm", FLOW_UNIT="L/min")
+    assert row["kfs"] == RING_KFS
+    assert (row["r_used"], row["head_used"], row["flow_used"]) == pytest.approx((0.055, 0.1, 2e-6))
+
+
+def test_readings_problems_are_reported_by_test(run):
+    ids = ["good", "shuffled", "repeated", "typo", "bare", "twin", "twin"]
+    tests = [{**RING, "flow": None, "test_id": name} for name in ids]
+    times = {name: list(range(0, 600, 60)) for name in (*ids[:4], "twin", "stray", None)}
+    times["shuffled"] = [60, 0, 300, 120, 540, 180, 240, 480, 360, 420]
+    times["repeated"].insert(3, 120)
+    readings = [{"test_id": n, "time": t, "volume": t * 2e-6} for n in times for t in times[n]]
+    next(line for line in readings if line["test_id"] == "typo")["volume"] = "O.1"
+    log = Log()
+    rows = compute(run, tests, readings, log)
+    assert [row["kfs"] for row in rows] == [RING_KFS] * 4 + [None] + [RING_KFS] * 2
+    assert rows[0]["status"] == "ok"
+    expected = ["out of order", "repeat an earlier", "row 32", "no readings", "share"]
+    for row, words in zip(rows[1:], expected):
+        assert any(f"test {row['test_id']}:" in text and words in text for text in log.warnings)
+    assert any("no test are not used: stray" in text for text in log.warnings)
+    assert any("10 readings have no test_id" in text for text in log.warnings)
+
+
+def test_a_table_without_methods_is_refused(run):
+    with pytest.raises(QgsProcessingException, match="no column 'method'"):
+        compute(run, [{"radius": 0.1}])
+
+
+SOILS = [
+    {"zone": "crest", "alpha_star": 4.0, "wkt": "POLYGON((0 0, 9 0, 9 9, 0 9, 0 0))"},
+    {"zone": "toe", "alpha_star": 36.0, "wkt": "POLYGON((9 0, 19 0, 19 9, 9 9, 9 0))"},
+]
+ZONED = [
+    {**RING, "wkt": "POINT(5 5)"},
+    {**RING, "wkt": "POINT(5 5)", "zone": "toe"},
+    {**RING, "wkt": "POINT(5 5)", "alpha": 1.0},
+    {**RING, "wkt": "POINT(50 5)"},
+    {**RING, "wkt": "POINT(50 5)", "method": "borehole"},
+]
+
+
+@pytest.mark.parametrize("apart", [False, True])
+def test_alpha_from_the_zones_soil(run, apart):
+    layers = {"SOILS": make_layer(SOILS, "Polygon")}
+    if apart:
+        outlines = [{"name": row["zone"], "wkt": row["wkt"]} for row in SOILS]
+        layers = {"ZONES": make_layer(outlines, "Polygon"), "ZONE_FIELD": "name"}
+        layers["SOILS"] = make_layer([{**row, "wkt": None} for row in SOILS])
+    rows = compute(run, ZONED, **layers)
+    assert [row["alpha_used"] for row in rows] == [4, 36, 1, 12, None]
+    assert [row["alpha_src"] for row in rows] == ["soils", "soils", "test", "default", ""]
+    assert [row["status"] for row in rows] == ["ok", "ok", "ok", "warning", "ok"]
+    assert rows[0]["kfs"] == compute(run, [{**RING, "alpha": 4.0}])[0]["kfs"] < 5e-5
+    assert compute(run, ZONED, OVERRIDE_ALPHA=True, **layers)[2]["alpha_used"] == 4
+
+
+def test_a_cancelled_run_writes_nothing(run, tmp_path):
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        compute(run, [RING] * 50, log=Log(cancel_at=30), OUTPUT=tmp_path / "out.gpkg")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_help_comes_from_the_declarations(provider):
+    text = provider.algorithm("computekfs").shortHelpString()
+    assert all(f"<b>{method}</b>" in text for method in METHODS)
+    assert "Needs radius, insertion, head, flow." in text
