@@ -85,7 +85,9 @@ def _period(page: Page, inversion: Inversion, index: int) -> None:
         gaps = gaps[np.isfinite(gaps)]
         figures = (f"{np.sqrt(np.mean(gaps**2)):.4f}", f"{gaps.mean():+.4f}") if len(gaps) else "––"
         rows.append((float(depth), len(gaps), float(period.weight[:, sensor].max()), *figures))
-    page.table((tr("Depth (m)"), tr("Readings"), tr("Weight"), "RMSE", tr("Mean residual")), rows)
+    page.table(
+        (tr("Depth (m)"), tr("Number of readings"), tr("Weight"), "RMSE", tr("Mean residual")), rows
+    )
     water = {
         tr("Rain"): flow.rain,
         tr("Evaporation"): flow.evaporation,

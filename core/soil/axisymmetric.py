@@ -76,13 +76,13 @@ def solve_meshes(
 ) -> Iterator[SteadyFlow]:
     """The solutions on meshes of refinement 1, 2, 4, ... up to `refinement`."""
     soil = _Soil(law)
-    states = None
+    states: np.ndarray | None = None
     for level in range(max(refinement, 1).bit_length()):
         mesh = build_mesh(test, soil.capillary_length, 2**level)
         cells = mesh.numbers >= 0
         if states is None:
             hydrostatic = soil.state(mesh.depths - test.water_table)
-            states = np.maximum(hydrostatic, 1 + _NUDGE)[:, None] * cells
+            states = np.outer(np.maximum(hydrostatic, 1 + _NUDGE), np.ones(len(mesh.radii)))
         else:
             states = np.kron(states, np.ones((2, 2)))
         states[cells], flow = _newton(_Network(mesh, soil), states[cells], progress)

@@ -27,7 +27,7 @@ from .soils import Soils
 MAX_ROWS = 20_000
 #: In 1/m, for a test that has none of its own: the first choice of JGS 1319.
 DEFAULT_ALPHA = 12.0
-_USUAL_ALPHA = (0.1, 100.0)
+_USUAL_ALPHA = (0.5, 100.0)
 #: How many flagged tests the log names.
 _LOGGED = 20
 

@@ -5,8 +5,9 @@ import pytest
 
 from kfs_mapper.core.errors import SolverError
 from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.progress import SILENT
 from kfs_mapper.core.soil import inversion
-from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture
+from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture, read_problem
 from support.moisture import HOUR, SOILS, curve_error, twin_record
 
 LEVEE = SOILS["levee"]
@@ -63,3 +64,16 @@ def test_solver_failure_gives_no_soil(record, monkeypatch):
     monkeypatch.setattr(inversion, "simulate_column", fail)
     with pytest.raises(SolverError, match="every starting point"):
         fit(record, starts=3)
+
+
+def test_stacked_slopes_predict_separate_finer_runs(record):
+    """The standard errors rest on these slopes."""
+    settings = MoistureSettings(0.07, LEVEE[4], LEVEE[0])
+    problem = read_problem(Table.from_columns(record), settings)[0]
+    point = np.array([np.log(2.8), np.log(0.86), 0.1, 0.0])
+    _, jacobian = problem.linearise(point, SILENT)
+    step = np.array([0.05, -0.03, 0.01, 0.003])
+    ahead, behind = (problem.refined(2).flows(point + s, SILENT)[0].theta for s in (step, -step))
+    assert np.linalg.norm(jacobian @ step) == pytest.approx(
+        np.linalg.norm(ahead - behind) / 2, rel=0.03
+    )
