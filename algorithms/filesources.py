@@ -10,7 +10,9 @@ from typing import Any, Callable
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
+    QgsCoordinateReferenceSystem as Crs,
+)
+from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsPointXY,
@@ -30,8 +32,6 @@ from .compat import make_field
 from .locations import Location
 from .sinks import renamed
 from .sources import Source
-
-Crs = QgsCoordinateReferenceSystem
 
 
 def unknown_crs(text: str) -> InputError:

@@ -65,7 +65,7 @@ def locate_input(value: Any, context: QgsProcessingContext) -> Location:
         if source.startswith(prefix):
             provider, source = prefix.removesuffix("://"), source.removeprefix(prefix)
     parts = QgsProviderRegistry.instance().decodeUri(provider, source) or {}
-    subset = parts.get("subset") or (hasattr(layer, "subsetString") and layer.subsetString())
+    subset = parts.get("subset") or getattr(layer, "subsetString", str)()
     path = Path(parts["path"]) if parts.get("path") else None
     # A URI may carry the user's own settings for geometry and delimiters.
     partial = partial or bool(subset) or (layer is None and provider != "ogr")

@@ -28,11 +28,11 @@ UNITS = {
     "per_length": "1/m",
     "temperature": "°C",
 }
-IN_METRES = ("depth", "gw_depth", "submerged", "aquifer")
+IN_METRES = ("easting", "northing", "depth", "gw_depth", "submerged", "aquifer")
 POSITION = (
-    Column("easting", "", aliases=("東距",)),
-    Column("northing", "", aliases=("北距",)),
-    Column("crs", "", "text", aliases=()),
+    Column("easting", "", dimension="length", aliases=("東距",)),
+    Column("northing", "", dimension="length", aliases=("北距",)),
+    Column("crs", "", "text"),
 )
 LEFT_OUT = ("kind", "elapsed", "datetime")
 SHEETS = {

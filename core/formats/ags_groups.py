@@ -54,7 +54,8 @@ def read_groups(
 
 def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with a quoted line break joined up again."""
-    start, pieces, quotes = 0, [], 0
+    pieces: list[str] = []
+    start = quotes = 0
     for number, line in enumerate(text.split("\n"), start=1):
         if quotes % 2 and len(pieces) < _LONGEST_ROW and not _ROW_START.match(line):
             pieces.append(line)

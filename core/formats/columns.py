@@ -181,7 +181,13 @@ class _Reader:
                 unit.name, "default" if unit.name == default else "options"
             )
         values = unit.to_si(written)
-        if self.parsed.units[column.name].origin == "options":
+        if self.parsed.units[column.name].origin == "options" and self._si_rows.any():
+            self._options.progress.info(
+                tr(
+                    "{table}: the unit options do not apply to rows with units = SI.",
+                    table=self._table.title,
+                )
+            )
             values[self._si_rows] = written[self._si_rows]
         for row, own in read.units.items():
             values[row] = own.to_si(written[row])

@@ -31,14 +31,14 @@ def split_text(text: str, name: str, progress: Progress = SILENT, delimiter: str
         delimiter, text = declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or find_delimiter(text)
     if delimiter != " " and text.count(delimiter) > MAX_COLUMNS:
+        check_shape(name, text.count(delimiter) // MAX_COLUMNS, MAX_COLUMNS)
         check_shape(name, 1, _QUOTED.sub("", text.partition("\n")[0]).count(delimiter))
     try:
         grid = _split(text, name, delimiter, progress, strict=True)
     except InputError:  # text after a closing quote is harmless, if it stays within its line
         grid = _split(text, name, delimiter, progress, strict=False)
     if "'" in text:
-        for row in grid.rows:
-            row[:] = [cell[1:] if _GUARD.match(cell) else cell for cell in row]
+        grid.rows[:] = [tuple(c[1:] if _GUARD.match(c) else c for c in row) for row in grid.rows]
     return grid
 
 
@@ -84,7 +84,7 @@ def _split(text: str, name: str, delimiter: str, progress: Progress, strict: boo
             if not strict and reader.line_num > line:
                 raise _open_quote(name, line)
             if "".join(row).strip():
-                grid.rows.append(row)
+                grid.rows.append(tuple(row))  # spares the garbage collector most of its work
                 grid.numbers.append(line)
                 if len(row) > widest or line % 20000 == 0:
                     widest = max(widest, len(row))

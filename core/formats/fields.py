@@ -18,7 +18,7 @@ _ID_HEADER = re.compile(
     r"(?:^|[\s_])(?:id|no\.?|name|code|zone|well)$|番号|名|試験(?:id|no)|孔番|ゾーン"
 )
 #: A leading zero, a plus sign or very many digits mark a code rather than a quantity.
-_CODE = re.compile(r"^\s*(?:[0０]\d|\+\d+$|\d{16})", re.M)
+_CODE = re.compile(r"^ *(?:[0０]\d|\+\d+$|\d{16})", re.M)
 _LARGEST_INTEGER = 2**31 - 1
 
 

@@ -185,9 +185,10 @@ class HeaderMatcher:
             claim = _with_suffix(base, column, suffix, bracketed)
             if cut and column.unit_dimension and (unclosed or not (claim or bracketed)):
                 units = complete_unit(suffix, column.unit_dimension)
-                if len(units) == 1 and (unclosed or suffix.lower() not in ("s", "r", "f", "i")):
+                # One f or i may as well be the start of "final" or "initial".
+                if len(units) == 1 and (unclosed or suffix.lower() not in ("f", "i")):
                     claim = replace(base, unit=units.pop())
-                elif units and (unclosed or len(suffix) > 1):
+                elif units:
                     self._faults[column.name] = _cut_unit(header, column)
                     return
             if claim is not None:
@@ -320,7 +321,7 @@ def _is_stray_unit(suffix: str) -> bool:
     parts = re.split("[_/]", suffix)
     if len(parts) > 1:
         return is_unit(suffix) or all(map(is_unit, parts))
-    return is_unit(suffix) and not _QUALIFIER.fullmatch(suffix.lower())
+    return is_unit(suffix) and len(suffix) > 1 and suffix.lower() not in ("in", "min")
 
 
 def _is_the_time(column: Column) -> bool:

@@ -52,7 +52,10 @@ def find_table(
         )
     kept = _data_rows(grid, top or 0, start, name)
     rows = [grid.rows[index] for index in kept]
-    columns = list(zip_longest(*rows))
+    columns = (
+        [row[position] if position < len(row) else "" for row in rows]
+        for position in range(max(map(len, rows), default=0))
+    )
     headers, cells, header_units = [], [], []
     for index, (header, unit, column) in enumerate(zip_longest(names, units, columns)):
         values = [None if cell == "" else cell for cell in column or [None] * len(rows)]
@@ -186,7 +189,7 @@ def _with_unit(header: str, unit: str, name: str) -> str:
 def _data_rows(grid: Grid, top: int, start: int, name: str) -> list[int]:
     """The rows below the header, less comments and repeats of the header."""
     heading = [list(map(cell_text, row)) for row in grid.rows[top:start]]
-    first = next((row for row in grid.rows[start : start + 20] if any(map(is_value, row))), [])
+    first = next((row for row in grid.rows[start : start + 20] if any(map(is_value, row))), "")
     probe = next((position for position, cell in enumerate(first) if is_value(cell)), 0)
     kept = []
     for index in range(start, len(grid.rows)):

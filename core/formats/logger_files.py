@@ -149,7 +149,7 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
         return LoggerFile(table)
     headers, zone = [], None
     for header in table.headers:
-        header = _DECORATION.sub("", plain(header))
+        header = _DECORATION.sub("", plain(header[:200]))
         if match := _ZONE.search(header):
             zone = float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
         if re.match(r"date[ /-]*(and )?time", header, re.I):

@@ -67,7 +67,8 @@ class NumberReader:
         if kinds <= {float, int, type(None), np.float64}:
             return _finite(np.array(cells, dtype=float))
         if kinds <= {str, type(None)}:
-            values = self._read_simple([cell or "" for cell in cells])
+            blanks = {c for c in set(cells) if not c or (not c[-1].isdigit() and is_missing(c))}
+            values = self._read_simple(["" if cell in blanks else cell for cell in cells])
             if values is not None:
                 return _finite(values)
         return self._read_each(cells, dimension)
@@ -197,7 +198,7 @@ def _value(match: re.Match[str], decimal: str) -> float:
 
 def _sample(cells: Sequence[Any]) -> list[str]:
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
-    return texts[:: max(1, len(texts) // _SAMPLE) | 1]
+    return texts[:: len(texts) // _SAMPLE | 1]
 
 
 def _marks(cells: Sequence[Any]) -> set[str]:

@@ -22,7 +22,7 @@ Columns = dict[str, Union[np.ndarray, list[str]]]
 class Grid:
     """The rows of a file or sheet that are not blank, before any is known to be the header."""
 
-    rows: list[list[Any]]
+    rows: list[Any]
     #: The line or row number of each.
     numbers: list[int]
     delimiter: str = ""

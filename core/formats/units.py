@@ -87,6 +87,7 @@ def _powers(exponent: int) -> dict[str, Unit]:
         spelling: Unit(f"{unit.name}{exponent}", float(f"{unit.factor**exponent:.15g}"))
         for key, unit in _LENGTHS.items()
         for spelling in (f"{key}{exponent}", *(prefix + key for prefix in prefixes))
+        if spelling != "cum"  # volume_cum is cumulative, not in cubic metres
     }
 
 
@@ -199,11 +200,10 @@ def find_unit(text: str, dimension: str) -> Unit | None:
 
 
 def complete_unit(start: str, dimension: str) -> set[Unit]:
-    """The units whose spelling begins with `start`, for a header that was cut short."""
+    """The usual units whose symbol begins with `start`, for a header that was cut short."""
     key = _key(plain(start).lower())
-    usual = unit_names(dimension)
-    units = {unit for spelling, unit in _SPELLINGS[dimension].items() if spelling.startswith(key)}
-    return {unit for unit in units if unit.name in usual} or units
+    names = (name for name in unit_names(dimension) if _key(name.lower()).startswith(key))
+    return {get_unit(name, dimension) for name in names}
 
 
 def is_unit(text: str) -> bool:

@@ -17,7 +17,7 @@ from typing import Any, Callable
 from ..errors import InputError, KfsError
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from .limits import MAX_UNPACKED_BYTES, check_bytes, check_shape
+from .limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, check_bytes, check_shape
 from .markup import CHUNK, Element, build_tree, scan
 from .table import Grid
 from .units import is_unit
@@ -208,6 +208,7 @@ class _StringHandler(_TextHandler):
         self._leave(tag)
         if tag == "si":
             self.strings.append(_unescape(self._take()))
+            check_shape(self._name, len(self.strings) // MAX_COLUMNS, MAX_COLUMNS)
 
 
 class _SheetHandler(_TextHandler):

@@ -27,6 +27,7 @@ COLUMNS = [
     Column("tank", "", dimension="length"),
     Column("tank_area", "", dimension="area"),
     Column("flow", "", dimension="flow", aliases=("流量",)),
+    Column("volume", "", dimension="volume"),
     Column("k", "", dimension="conductivity"),
     Column("kfs", "", dimension="conductivity"),
     Column("alpha", "", dimension="per_length"),
@@ -108,7 +109,7 @@ def test_other_fields_are_left_alone_without_a_word(header):
 @pytest.mark.parametrize(
     "header",
     ["radius (furlong)", "radius_yd", "radius_kPa", "flow_gal_min", "flow (L)", "flow_l_m3",
-     "alpha_cm", "水位(GL-m)", "aniso (cm)", "insertion_"],
+     "alpha_cm", "水位(GL-m)", "aniso (cm)", "insertion_", "radius_cm2", "diameter_f"],
 )  # fmt: skip
 def test_an_unknown_or_lost_unit_is_refused(header):
     with pytest.raises(InputError) as error:
@@ -116,10 +117,11 @@ def test_an_unknown_or_lost_unit_is_refused(header):
     assert header in str(error.value)
 
 
-def test_an_unknown_ending_is_reported():
+@pytest.mark.parametrize("header", ["alpha_zork", "depth_cent", "volume_cum"])
+def test_an_unknown_ending_is_reported(header):
     warnings = []
-    assert read({"alpha_zork": [1.0]}, warnings).headers == {}
-    assert "alpha_zork" in warnings[0]
+    assert read({header: [1.0]}, warnings).headers == {}
+    assert header in warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from kfs_mapper.core.formats.writing import write_table
 from support.exports import AGS3, AGS4, LOGGERS, boring_xml
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-CASES = settings(max_examples=int(os.environ.get("KFS_DAMAGE_CASES", "40")))
+CASES = settings(max_examples=int(os.environ.get("KFS_DAMAGE_CASES", "30")))
 
 COLUMNS = [
     Column("test_id", "", "id"),

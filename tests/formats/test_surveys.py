@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from osgeo import osr
+from python_ags4 import AGS4 as REFERENCE
 from qgis.core import QgsProcessingException
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.ags import import_ags
+from kfs_mapper.core.formats.ags_groups import read_groups
 from kfs_mapper.core.formats.boring import import_boring
 from support.exports import AGS3, AGS4, boring_xml
 from support.layers import Log, read_rows
@@ -103,6 +105,17 @@ def test_public_ags_files(public_data, run):
         assert np.isnan(survey.tests["k"]).all()
         assert_allclose(survey.tests["soak_rate"], rates)
         assert len(survey.readings["time"]) == readings
+
+
+def test_every_cell_of_a_public_file_agrees_with_python_ags4(public_data):
+    path = public_data / "ags" / "A112794-33.ags"
+    expected, _ = REFERENCE.AGS4_to_dict(path)
+    groups = read_groups(path.read_text("utf-8"), path.name, expected)
+    assert groups.keys() == expected.keys()
+    for name, (group,) in groups.items():
+        for heading in group.headings:
+            cells = [cell.strip() for cell in expected[name][heading][2:]]
+            assert [row[heading] for row in group.rows] == cells
 
 
 @pytest.mark.parametrize("name", ["BED0110.XML", "BED0300.XML", "BED0400.XML"])
