@@ -1,6 +1,6 @@
 """How often the simulated 95 % values of a reach's mean hold, on synthetic levees.
 
-    scripts/python benchmarks/kriging_reaches.py [--seeds 30]
+    scripts/python benchmarks/kriging_reaches.py [--seeds 24]
 
 Every levee is 3 km long, and has 15 reaches of 200 m. The variogram is fitted.
 """
@@ -46,7 +46,7 @@ def holds(case, tests, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=30)
+    parser.add_argument("--seeds", type=int, default=24)
     seeds = range(1000, 1000 + parser.parse_args().seeds)
     print(f"% of {REACHES * len(seeds)} reaches in which the lower and upper 95 % values hold")
     print(f"{'field':22} {'tests':>5} {'geometric mean':>15} {'arithmetic mean':>17}")

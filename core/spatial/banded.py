@@ -35,10 +35,12 @@ def cholesky_solve(factor: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def cholesky_inverse(factor: np.ndarray) -> np.ndarray:
-    lower = lapack.dpotri(factor, lower=True)[0]
-    full = lower + lower.T
-    np.fill_diagonal(full, lower.diagonal())
-    return full
+    inverse = lapack.dpotri(factor, lower=True)[0].T
+    for start in range(0, len(inverse), 256):  # mirror it in place: a large one takes much memory
+        end = start + 256
+        inverse[start:end, start:end] += np.triu(inverse[start:end, start:end], 1).T
+        inverse[end:, start:end] = inverse[start:end, end:].T
+    return inverse
 
 
 class BandedSystem:

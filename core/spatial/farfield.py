@@ -17,7 +17,9 @@ from .variogram import Variogram
 #: The error in log10 K that one halving may add, were all its parts of one sign.
 _BUDGET = 1e-4
 _DEGREE = 6
-_LEAF = 5000  # points that are cheaper to evaluate than to halve again
+#: Points times features squared, below which evaluating is cheaper than halving again.
+_LEAF_WORK = 2e7
+_FEW = 200  # points
 _SLAB = 512  # points evaluated together, so that their terms stay in the processor's cache
 
 _TERMS = (_DEGREE + 1) * (_DEGREE + 2) // 2
@@ -82,9 +84,11 @@ class Expansion:
             expansion, rows, points = stack.pop()
             low, high = points.min(axis=1), points.max(axis=1)
             centre, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-6)
-            if len(rows) > 200:
+            if len(rows) > _FEW:
                 expansion = expansion._within(centre[:, None], half[:, None])
-            if len(rows) <= _LEAF or len(expansion.tests) < 16 or half.max() <= 1e-6:
+            work = len(rows) * len(expansion.quadratic) ** 2
+            is_small = len(rows) <= 2 * _FEW or len(expansion.tests) < 16 or half.max() <= 1e-6
+            if is_small or work <= _LEAF_WORK:
                 for row, values in zip(sums, expansion._sum(points, centre)):
                     row[rows] = values
                 continue
@@ -124,7 +128,7 @@ class Expansion:
         kept = np.delete(np.arange(len(self.tests)), candidates[folded])
         mixed, count = self.quadratic @ fold, len(kept)
         quadratic = np.empty((count + _TERMS,) * 2)
-        quadratic[:count, :count] = self.quadratic[np.ix_(kept, kept)]
+        quadratic[:count, :count] = self.quadratic[kept].take(kept, axis=1)
         quadratic[:count, count:] = mixed[kept]
         quadratic[count:, :count] = mixed[kept].T
         quadratic[count:, count:] = fold.T @ mixed

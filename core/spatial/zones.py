@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 #: What `Zones.locate` gives for a point that lies in no zone.
 NO_ZONE = -1
+
+_ON_BORDER = 1e-9  # in the units of the coordinates
+_PAIRS = 30_000  # of an edge and a point, held at once
 
 
 @dataclass(frozen=True)
@@ -48,13 +51,20 @@ class Zones:
         """
         x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
         found = np.full(len(x), NO_ZONE)
-        for index, polygon in enumerate(self.polygons):
-            west, south, east, north = polygon.bounds
-            in_box = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-            near = np.flatnonzero(in_box & (found == NO_ZONE))
+        order = np.flatnonzero(np.isfinite(x + y))
+        order = order[np.argsort(y[order], kind="stable")]
+        x, y = x[order], y[order]
+        for index, ((west, south, east, north), edges) in enumerate(self._outlines):
+            level = np.arange(np.searchsorted(y, south), np.searchsorted(y, north, side="right"))
+            near = level[(x[level] >= west) & (x[level] <= east) & (found[order[level]] == NO_ZONE)]
             if len(near):
-                found[near[_covers(polygon, x[near], y[near])]] = index
+                found[order[near[_covers(edges, x[near], y[near])]]] = index
         return found
+
+    @cached_property
+    def _outlines(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        margin = _ON_BORDER * np.array([-1, -1, 1, 1])
+        return [(polygon.bounds + margin, _edges(polygon)) for polygon in self.polygons]
 
     def names_at(self, points: np.ndarray) -> list[str]:
         """The name of each point's zone; "" where it lies in none."""
@@ -82,13 +92,31 @@ def parts_of(geometry: Any, kind: str) -> list[Any]:
     return [geometry] if found == kind and not geometry.is_empty else []
 
 
-def _covers(polygon: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    if hasattr(shapely, "intersects_xy"):
-        shapely.prepare(polygon)
-        return shapely.intersects_xy(polygon, x, y)
-    from shapely import vectorized  # shapely 1.8
+def _edges(polygon: Any) -> np.ndarray:
+    """By rows: x and y of each edge's start, then of its end."""
+    rings = [r for part in parts_of(polygon, "Polygon") for r in (part.exterior, *part.interiors)]
+    vertices = [np.array(ring.coords)[:, :2] for ring in rings]
+    return np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in vertices]).T
 
-    inside = vectorized.contains(polygon, x, y)
-    if not inside.all():
-        inside[~inside] = vectorized.touches(polygon, x[~inside], y[~inside])
-    return inside
+
+def _covers(edges: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Which points, sorted by y, are on an edge or have an odd number of edges to their east.
+
+    shapely 1.8 takes some 50 microseconds a point for this, and a map has millions.
+    """
+    first = np.searchsorted(y, np.minimum(edges[1], edges[3]) - _ON_BORDER)
+    counts = np.searchsorted(y, np.maximum(edges[1], edges[3]) + _ON_BORDER, side="right") - first
+    if counts.sum() > _PAIRS and len(x) > 1:
+        edges, half = edges[:, counts > 0], len(x) // 2
+        return np.r_[_covers(edges, x[:half], y[:half]), _covers(edges, x[half:], y[half:])]
+    # Each edge with each point that is level with it.
+    point = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+    x0, y0, x1, y1 = np.repeat(edges, counts, axis=1)
+    x0, x1, y0, y1 = x0 - x[point], x1 - x[point], y0 - y[point], y1 - y[point]
+    cross = x0 * y1 - x1 * y0
+    crosses = ((y0 > 0) != (y1 > 0)) & ((cross > 0) == (y1 > 0))
+    covered = np.bincount(point[crosses], minlength=len(x)) % 2 == 1
+    in_line = cross**2 <= _ON_BORDER**2 * ((x1 - x0) ** 2 + (y1 - y0) ** 2)
+    between = (np.minimum(x0, x1) <= _ON_BORDER) & (np.maximum(x0, x1) >= -_ON_BORDER)
+    covered[point[in_line & between]] = True
+    return covered

@@ -151,3 +151,14 @@ def test_zones_are_repaired_and_gathered_by_name():
     )
     points = np.array([(3, 3), (1.5, 1.5), (10.2, 1), (11.8, 1), (20.5, 0.5), (np.nan, 0), (4, 2)])
     assert zones.names_at(points) == ["a", "", "b", "b", "a", "", "a"]
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6))
+def test_zones_agree_with_shapely_on_and_off_their_borders(seed):
+    random = np.random.default_rng(seed)
+    zones = Zones.from_features([("a", Polygon(random.integers(0, 12, (9, 2))))])
+    points = random.integers(-2, 26, (30_000, 2)) / 2
+    for shape in zones.polygons:
+        expected = [shape.distance(Point(point)) < 1e-10 for point in points[:300]]
+        assert (zones.locate(points)[:300] == 0).tolist() == expected

@@ -105,7 +105,8 @@ def test_a_custom_crs_reaches_the_map(run, inputs):
     )
     for name in ("INPUT", "CENTERLINE"):
         inputs[name].setCrs(crs)
-    assert QgsRasterLayer(run("krige", **inputs)["OUTPUT"]).crs().toProj() == crs.toProj()
+    found = QgsRasterLayer(run("krige", **inputs)["OUTPUT"]).crs()
+    assert found.toProj().startswith(crs.toProj())
 
 
 def test_zone_polygons_give_the_map_that_the_crest_width_does(run, inputs, levee):

@@ -114,7 +114,8 @@ def test_the_crs_survives_with_or_without_an_epsg_code(written, tmp_path, crs, v
         survey, tmp_path / "a.tif", reference.ExportToWkt([f"FORMAT={version}", "MULTILINE=YES"])
     )
     found = osr.SpatialReference(gdal.Open(str(tmp_path / "a.tif")).GetProjection())
-    assert found.GetName() == reference.GetName().split(" + ")[0]  # a map has no heights
+    reference.StripVertical()  # a map has no heights
+    assert found.GetName() == reference.GetName()
     assert found.IsLocal() or found.ExportToProj4() == reference.ExportToProj4()
 
 
