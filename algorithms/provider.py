@@ -6,10 +6,11 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import KfsAlgorithm, icon
+from .models import FieldToDossier
 
 
 class KfsProvider(QgsProcessingProvider):
@@ -21,6 +22,16 @@ class KfsProvider(QgsProcessingProvider):
 
     def icon(self) -> QIcon:
         return icon("kfs")
+
+    def load(self) -> bool:
+        QgsApplication.processingRegistry().providerAdded.connect(self._on_added)
+        return super().load()
+
+    def _on_added(self, identifier: str) -> None:
+        """Load again, now that the model can find its steps in the registry."""
+        if identifier == self.id():
+            QgsApplication.processingRegistry().providerAdded.disconnect(self._on_added)
+            self.refreshAlgorithms()
 
     def loadAlgorithms(self) -> None:
         for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
@@ -36,3 +47,5 @@ class KfsProvider(QgsProcessingProvider):
                     and getattr(member, "key", None) == module.name
                 ):
                     self.addAlgorithm(member())
+        if QgsApplication.processingRegistry().providerById(self.id()) is self:
+            self.addAlgorithm(FieldToDossier())

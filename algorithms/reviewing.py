@@ -42,7 +42,7 @@ def review_parameters() -> list[Any]:
         advanced(
             setting("TEST_DISTANCE", tr("Distance from tests that leaves ground untested (m)"))
         ),
-        advanced(setting("SPACING", tr("Least distance of a suggested test from any other (m)"))),
+        advanced(setting("SPACING", tr("Least distance between suggested tests (m)"))),
         advanced(setting("REALISATIONS", tr("Number of simulations"))),
         advanced(setting("SEED", tr("Seed of the simulations"))),
     ]

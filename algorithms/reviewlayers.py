@@ -55,23 +55,19 @@ def point_rows(columns: Columns, points: np.ndarray, crs: Crs) -> Rows:
 
 
 def style_reaches(layer: QgsVectorLayer) -> None:
-    """By verdict, labelled with the rank. The outline keeps a long, thin levee in sight."""
-
-    def fill(colour: str) -> QgsFillSymbol:
-        outline = {"outline_color": colour, "outline_width": "0.6", "joinstyle": "round"}
-        return QgsFillSymbol.createSimple({"color": colour, **outline})
-
-    colour_by_verdict(layer, fill)
+    """By verdict, labelled with the rank."""
+    outline = {"outline_color": "#4d4d4d", "outline_width": "0.15"}
+    colour_by_verdict(layer, lambda c: QgsFillSymbol.createSimple({"color": c, **outline}))
     set_labels(layer, label_settings("rank", 8, bold=True))
 
 
-def style_plan(layer: QgsVectorLayer) -> None:
+def style_plan(layer: QgsVectorLayer, family: str = "") -> None:
     """Stars, numbered in order."""
     look = {"name": "star", "size": "4.2", "color": "#ffffff", "outline_color": "#000000"}
     symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    settings = label_settings("rank", 8, bold=True)
-    settings.dist, settings.priority = 1.8, 10
+    settings = label_settings("rank", 8, bold=True, family=family)
+    settings.dist, settings.priority = 2.2, 10
     set_labels(layer, settings)
 
 

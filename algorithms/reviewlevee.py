@@ -23,6 +23,7 @@ from .sinks import Rows
 
 if TYPE_CHECKING:
     from ..core.review.planning import Plan
+    from ..core.review.reaches import Reach
     from ..core.review.review import Review
     from ..core.review.screening import FloodFields
     from ..core.soil.soils import Soils
@@ -105,6 +106,7 @@ class ReviewLevee(KfsAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.review.planning import suggest_tests
         from ..core.review.review import review_levee
+        from ..core.review.sheets import make_sheets
         from ..core.review.tables import design_columns
         from ..core.review.wording import findings
         from .dossier.export import export_dossier
@@ -114,6 +116,9 @@ class ReviewLevee(KfsAlgorithm):
         template = read_template(job.path("TEMPLATE") if job.given("TEMPLATE") else None)
         pdf, project = _files(job)
         mapped, floods, soils = _read(job)
+        sheets = make_sheets(
+            mapped.survey.site, settings.reach_length, job.optional_number("SHEET_LENGTH")
+        )
         review = review_levee(mapped.survey, settings, floods, job.progress.part(0.1, 0.45))
         plan = suggest_tests(review, progress=job.progress.part(0.45, 0.5))
         for topic, text in findings(review, plan):
@@ -127,7 +132,7 @@ class ReviewLevee(KfsAlgorithm):
                 if is_foreign:  # the fit's warnings and reasons are printed, so word them anew
                     mapped, _, soils = _read(_quiet(job))
                     review = replace(review, survey=mapped.survey)
-                dossier = _dossier(job, mapped, review, plan, soils)
+                dossier = _dossier(job, mapped, review, plan, soils, sheets)
                 export_dossier(
                     dossier, mapped.crs, template, pdf, project, job.progress.part(0.5, 1)
                 )
@@ -164,7 +169,12 @@ def _files(job: Job) -> tuple[Path | None, Path | None]:
 
 
 def _dossier(
-    job: Job, mapped: MappedSurvey, review: Review, plan: Plan, soils: Soils | None
+    job: Job,
+    mapped: MappedSurvey,
+    review: Review,
+    plan: Plan,
+    soils: Soils | None,
+    sheets: list[Reach],
 ) -> Dossier:
     from .dossier.contents import Dossier
 
@@ -177,5 +187,5 @@ def _dossier(
         job.text("TITLE").strip() or tr("Embankment review"),
         crs_name(mapped.crs) if mapped.crs.isValid() else "",
         inputs,
-        job.optional_number("SHEET_LENGTH"),
+        sheets,
     )

@@ -1,10 +1,11 @@
-"""Write resources/layouts/dossier.qpt. Run it on the oldest supported QGIS, so that all can read it.
+"""Write resources/layouts/dossier.qpt. Run it on the oldest QGIS, so that all can read it.
 
 Usage: scripts/python scripts/make_layout.py
 """
 
 from __future__ import annotations
 
+import base64
 from typing import Any
 
 from qgis.core import (
@@ -31,7 +32,7 @@ from qgis.core import (
     QgsProject,
     QgsProperty,
     QgsReadWriteContext,
-    QgsScaleBarSettings,
+    QgsRectangle,
     QgsTextFormat,
     QgsUnitTypes,
 )
@@ -44,6 +45,12 @@ from kfs_mapper.core.review.wording import NOTICE
 
 LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
 NAVY, INK, MUTED, RULE = "#17405c", "#1a1a1a", "#555555", "#c9d1d8"
+NORTH_ARROW = (
+    b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
+    b'<g stroke="#1a1a1a" stroke-linejoin="round"><path d="M16.5 10V1.5l7 8.5V1.5" '
+    b'fill="none" stroke-width="1.5"/><path d="M20 13l-7 25 7-6z" fill="#1a1a1a"/>'
+    b'<path d="M20 13l7 25-7-6z" fill="#ffffff"/></g></svg>'
+)
 Box = tuple[float, float, float, float]
 Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
@@ -52,9 +59,9 @@ Align = Qt.AlignmentFlag
 TOP = {"rank": 9, "reach": 10, "stations": 24, "verdict": 28, "p_exceed": 19, "n_tests": 11}
 TOP |= {"worst_zone": 24, "kfs_worst": 20, "kfs": 19, "kfs_mean": 19, "mean_hi95": 19, "t_star": 15}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16.5)
-RANKING = {"rank": 8.5, "reach": 10, "stations": 19, "verdict": 25, "p_exceed": 18, "n_tests": 9}
-RANKING |= {**MEANS, "t_star": 14, "message": 48}
-DESIGN = {"reach": 10, "stations": 19, "zone": 21, "verdict": 25, "p_exceed": 18, "n_tests": 9}
+RANKING = {"rank": 8.5, "reach": 10, "stations": 19, "verdict": 27, "p_exceed": 18, "n_tests": 9}
+RANKING |= {**MEANS, "t_star": 16, "message": 45}
+DESIGN = {"reach": 10, "stations": 19, "zone": 21, "verdict": 27, "p_exceed": 18, "n_tests": 9}
 DESIGN |= {**MEANS, "message": 50}
 PLAN = {"order": 10, "station": 18, "offset": 20, "zone": 26, "x": 22, "y": 22, "reach": 11}
 PLAN |= {"stations": 26, "verdict": 28, "p_exceed": 20, "gain": 18}
@@ -133,7 +140,7 @@ class Sheet:
     def heading(self, key: str, x: float, y: float, width: float) -> None:
         self.label(f"{key}.heading", (x, y, width, 5), LABELS[key], 9, NAVY, bold=True)
 
-    def table(self, role: str, box: Box, shares: dict[str, float], size: float = 7.5) -> None:
+    def table(self, role: str, box: Box, shares: dict[str, float], size: float = 8) -> None:
         table, is_prose = QgsLayoutItemAttributeTable(self.layout), "topic" in shares
         self.layout.addMultiFrame(table)
         margin = 1.3 if is_prose else 0.85
@@ -155,7 +162,7 @@ class Sheet:
         table.setGridStrokeWidth(0.15)
         table.setVerticalGrid(False)
         table.setContentTextFormat(text_format(size))
-        table.setHeaderTextFormat(text_format(size - 0.5, "#ffffff", bold=True))
+        table.setHeaderTextFormat(text_format(size - 1, "#ffffff", bold=True))
         table.setMaximumNumberOfFeatures(999)
         table.setUseConditionalStyling(True)
         shade, groups = QgsLayoutTableStyle(), QgsLayoutTable.CellStyleGroup
@@ -177,6 +184,7 @@ class Sheet:
 
     def map(self, role: str, box: Box, *, is_strip: bool = False) -> QgsLayoutItemMap:
         frame = self.place(QgsLayoutItemMap(self.layout), role, box)
+        frame.zoomToExtent(QgsRectangle(0, 0, 3 * box[2], 3 * box[3]))
         frame.setFrameEnabled(True)
         frame.setFrameStrokeColor(QColor(RULE))
         frame.setFrameStrokeWidth(QgsLayoutMeasurement(0.25))
@@ -212,27 +220,27 @@ class Sheet:
         scale.setUnitLabel("m")
         scale.setNumberOfSegments(2)
         scale.setNumberOfSegmentsLeft(0)
-        scale.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
-        scale.setMinimumBarWidth(0.4 * bar[2])
-        scale.setMaximumBarWidth(0.85 * bar[2])
+        scale.setUnitsPerSegment(50)
+        scale.setMaximumBarWidth(0.9 * bar[2])
         scale.setHeight(1.3)
         scale.setLabelBarSpace(0.8)
         scale.setBoxContentSpace(0)
         scale.setTextFormat(text_format(7))
         self.place(scale, "scale", bar)
         north = QgsLayoutItemPicture(self.layout)
-        north.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
+        embedded = "base64:" + base64.b64encode(NORTH_ARROW).decode("ascii")
+        north.setPicturePath(embedded, QgsLayoutItemPicture.Format.FormatSVG)
         north.setLinkedMap(frame)
         north.setPictureAnchor(north.ReferencePoint.Middle)
         self.place(north, "north", arrow)
 
 
 def summary(sheet: Sheet) -> None:
-    sheet.table("table", (LEFT, 30, 178, 96), {"topic": 30, "text": 142}, 8.5)
+    sheet.table("table", (LEFT, 30, 178, 96), {"topic": 30, "text": 142}, 9)
     sheet.heading("overview", 196, 29.5, 89)
     frame = sheet.map("overview", (196, 35, 89, 64))
-    sheet.bearings(frame, (197, 101.5, 62, 6), (276, 100, 9, 9))
-    sheet.legend("legend", (197, 109.5, 88, 12), 2)
+    sheet.bearings(frame, (197, 101.5, 62, 6), (273, 100, 13, 13))
+    sheet.legend("legend", (197, 111, 75, 12), 2)
     sheet.heading("top", LEFT, 127.5, WIDTH)
     sheet.table("top", (LEFT, 133, WIDTH, 41), TOP)
     notice = sheet.label("notice", (LEFT, 175.5, WIDTH, 11.5), NOTICE, 8.5, INK, bold=True)
@@ -243,7 +251,7 @@ def summary(sheet: Sheet) -> None:
 
 def strip_map(sheet: Sheet) -> None:
     width, right = 230.0, 246.0
-    sheet.heading("kfs", LEFT, 27, width)
+    sheet.heading("kfs", LEFT, 27.3, width)
     kfs = sheet.map("kfs", (LEFT, 32, width, 62), is_strip=True)
     sheet.legend("kfs_legend", (right, 32, 39, 60))
     sheet.heading("sd", LEFT, 95.5, width)
@@ -254,7 +262,7 @@ def strip_map(sheet: Sheet) -> None:
     look = {"style": "no", "outline_color": INK, "outline_width": "0.35"}
     overview.setFrameSymbol(QgsFillSymbol.createSimple(look))
     sheet.legend("legend", (102, 165.5, 85, 22), 2)
-    sheet.bearings(kfs, (190, 170, 52, 6), (right + 2, 167, 16, 16))
+    sheet.bearings(kfs, (190, 170, 52, 6), (right + 2, 166, 19, 19))
     ratio = "1:[% format_number(map_get(item_variables('map.kfs'), 'map_scale'), 0) %] (A4)"
     sheet.label("ratio", (190.5, 177, 50, 5), ratio, 7.5, INK)
 
@@ -262,7 +270,7 @@ def strip_map(sheet: Sheet) -> None:
 def plan(sheet: Sheet) -> None:
     frame = sheet.map("overview", (LEFT, 30, 226, 76))
     sheet.legend("legend", (242, 30, 43, 30))
-    sheet.bearings(frame, (242, 99, 43, 6), (244, 82, 12, 12))
+    sheet.bearings(frame, (242, 99, 43, 6), (242, 80, 15, 15))
     sheet.table("table", (LEFT, 110, WIDTH, BOTTOM - 110), PLAN)
 
 
@@ -281,7 +289,7 @@ def build() -> QgsPrintLayout:
     Sheet(layout, "profile").figure((LEFT, 29, WIDTH, BOTTOM - 29))
     strip_map(Sheet(layout, "map"))
     for kind, shares, size in (
-        ("soils", SOILS, 7.5),
+        ("soils", SOILS, 8),
         ("variogram", {"topic": 50, "text": 220}, 8.5),
     ):
         sheet = Sheet(layout, kind)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,12 +24,12 @@ from ...core.review.planning import Plan
 from ...core.review.printing import Row, topic_rows
 from ...core.review.reaches import Reach
 from ...core.review.review import Review
-from ...core.review.sheets import View, make_sheets, strip_view
+from ...core.review.sheets import View, strip_view
 from ...core.review.tables import zone_soil
 from ...core.soil.retention import branch_title
 from ...core.soil.soils import Soils
 
-_DPI = 240
+_DPI = 220
 _MOST_EXCLUDED = 300
 
 
@@ -60,24 +60,26 @@ class Dossier:
     crs_name: str
     #: By parameter name, what repeats the run besides the settings of the map and the review.
     inputs: Mapping[str, object]
-    sheet_length: float | None = None
+    #: The stations of each strip map.
+    sheets: Sequence[Reach]
     date: datetime.date = field(default_factory=datetime.date.today)
 
     @property
     def footer(self) -> str:
         return f"{self.title}  ·  {self.date.isoformat()}  ·  Kfs Mapper {__version__}"
 
-    @property
-    def sheets(self) -> list[Reach]:
-        review = self.review
-        return make_sheets(review.survey.site, review.settings.reach_length, self.sheet_length)
-
-    def sections(self) -> Iterator[Section]:
+    def sections(self, kinds: Collection[str]) -> Iterator[Section]:
+        """No figure is drawn for a page that is not among the template's `kinds`."""
         yield from self._results()
-        yield from self._profiles()
         yield from self._maps()
-        yield from self._soils()
-        yield from self._checks()
+        with_figures = {
+            "profile": self._profiles,
+            "soils": self._soils,
+            "variogram": self._variogram,
+            "validation": self._validation,
+        }
+        for kind, make in with_figures.items():
+            yield from make() if kind in kinds else ()
         title = tr("Method")
         yield Section("notes", title, rows=topic_rows(wording.method(self.review)), entry=title)
         title = tr("Excluded tests and warnings")
@@ -176,15 +178,18 @@ class Dossier:
                 entry=title,
             )
 
-    def _checks(self) -> Iterator[Section]:
+    def _variogram(self) -> Iterator[Section]:
         survey, title = self.review.survey, tr("Variogram")
         rows = [
             (label, f"{show(value)} ({origin})" + _interval(interval))
             for label, value, origin, interval in variogram_rows(survey)
         ]
-        figure = to_png(variogram_figure(survey, new_figure(10.75, 4.0)), _DPI)
+        figure = to_png(variogram_figure(survey, new_figure(12.3, 4.6)), _DPI)
         lead = tr("How the difference between two tests grows with their distance.")
-        yield Section("variogram", title, lead, rows=topic_rows(rows), figure=figure, entry=title)
+        yield Section("variogram", title, lead, rows=topic_rows(rows), figure=figure)
+
+    def _validation(self) -> Iterator[Section]:
+        survey = self.review.survey
         if len(survey.cross_validation.checked):
             title = tr("Cross-validation")
             rows = [
@@ -203,10 +208,11 @@ class Dossier:
                 survey.cross_validation.verdict(),
                 tr(
                     "Each test is left out in turn and estimated from the others. The variogram "
-                    "stays as it was fitted to all of them, so these figures are a little optimistic."
+                    "stays as it was fitted to all of them, so these figures are a little "
+                    "optimistic."
                 ),
                 topic_rows([*rows, (tr("Outliers, kept in the map"), outliers or "–")]),
-                figure=to_png(cross_validation_figure(survey, new_figure(7.2, 6.1)), _DPI),
+                figure=to_png(cross_validation_figure(survey, new_figure(8.3, 7.0)), _DPI),
                 entry=title,
             )
 

@@ -23,6 +23,7 @@ from ..geometry import Crs
 from .contents import Dossier
 from .layout import fill_layout
 from .mainthread import in_main_thread
+from .template import kinds_in
 
 #: Stands in for a missing CRS, since scales need to know that the unit is the metre.
 _SITE_GRID = "PROJ:+proj=eqc +ellps=GRS80 +units=m +no_defs"
@@ -39,7 +40,7 @@ def export_dossier(
     """Write the PDF, the project that prints it, or both. The user's project is not touched."""
     crs = crs if crs.isValid() else Crs(_SITE_GRID)
     sections = []
-    for section in dossier.sections():
+    for section in dossier.sections(kinds_in(template)):
         progress.check()
         sections.append(section)
     with tempfile.TemporaryDirectory() as folder:

@@ -18,17 +18,20 @@ from qgis.core import (
     QgsNullSymbolRenderer,
     QgsPalLayerSettings,
     QgsProject,
+    QgsProperty,
     QgsRasterLayer,
     QgsSingleSymbolRenderer,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QSizeF
 from shapely.geometry import LineString
 
 from ...core.errors import InputError
 from ...core.formats.table import Columns
 from ...core.i18n import tr
+from ...core.review.sheets import round_length
 from ...core.spatial.legend import conductivity_classes
 from ..geometry import Crs, to_qgis
 from ..reviewlayers import (
@@ -39,7 +42,6 @@ from ..reviewlayers import (
     reach_rows,
     set_labels,
     style_plan,
-    style_reaches,
 )
 from ..sinks import Rows
 from ..styles import style_kfs, style_tests, style_uncertainty
@@ -49,6 +51,7 @@ from .template import font_family
 #: mm on paper from the corridor's edge: to the bar of verdicts, a tick's end, and its number.
 _BAR, _TICK, _NUMBER = 4.6, 2.0, 4.6
 _LEAST_TICK_SPACING = 25.0  # mm
+_RANKS_SHOWN = 5
 
 
 def attach(project: QgsProject, key: str, name: str, rows: Rows) -> QgsVectorLayer:
@@ -90,31 +93,42 @@ class MapLayers:
         style_uncertainty(sd)
 
         plan = self._add("plan", tr("Suggested tests"), plan_rows(self._review, dossier.plan, crs))
-        style_plan(plan)
-        self._use_font(plan)
+        style_plan(plan, self._family)
+        self._add_ranks()
         self._add_tests(classes)
         self._add_stations()
-        self._add_bars(dossier)
+        self._add_bars()
         self._add_outlines()
         for key, layer in (("kfs", kfs), ("sd", sd)):
             layer.setCrs(crs)
             self.by_key[key] = layer
-        for key, is_labelled in (("ranks", True), ("reaches", False)):
-            reaches = self._add(key, tr("Verdict"), self._reaches)
-            style_reaches(reaches)
-            self._use_font(reaches, 'CASE WHEN "rank" <= 5 THEN "rank" END')
-            reaches.setLabelsEnabled(is_labelled)
 
     def _add(self, key: str, name: str, rows: Rows) -> QgsVectorLayer:
         self.by_key[key] = attach(self._project, key, name, rows)
         return self.by_key[key]
 
-    def _use_font(self, layer: QgsVectorLayer, expression: str = "") -> None:
-        settings = layer.labeling().settings()
-        settings.setFormat(label_settings("", 8, bold=True, family=self._family).format())
-        if expression:
-            settings.fieldName, settings.isExpression, settings.dist = expression, True, 2.0
-        set_labels(layer, settings)
+    def _add_ranks(self) -> None:
+        """The first few, in circles. Where two would overlap, the higher is shown."""
+        first = [self._review.reaches[index] for index in self._review.order[:_RANKS_SHOWN]]
+        points = np.vstack([self._site.levees[i].to_xy((a + b) / 2, 0.0) for i, a, b in first])
+        rows = point_rows({"rank": np.arange(1, len(first) + 1)}, points, self._crs)
+        ranks = self._add("ranks", tr("Rank"), rows)
+        ranks.setRenderer(QgsNullSymbolRenderer())
+        settings = label_settings("rank", 7, bold=True, halo=False, family=self._family)
+        look = settings.format()
+        disc = look.background()
+        disc.setEnabled(True)
+        disc.setType(disc.ShapeType.ShapeCircle)
+        disc.setSizeType(disc.SizeType.SizeFixed)
+        disc.setSize(QSizeF(3.6, 3.6))
+        ring = {"color": "#ffffff", "outline_color": "#1a1a1a", "outline_width": "0.2"}
+        disc.setFillSymbol(QgsFillSymbol.createSimple(ring))
+        settings.setFormat(look)
+        settings.placement = QgsPalLayerSettings.Placement.OverPoint
+        settings.dataDefinedProperties().setProperty(
+            QgsPalLayerSettings.Property.Priority, QgsProperty.fromExpression('12 - 2 * "rank"')
+        )
+        set_labels(ranks, settings)
 
     def _add_tests(self, classes: Sequence[Any]) -> None:
         tests = self._review.survey.tests
@@ -125,6 +139,14 @@ class MapLayers:
         rows = point_rows(columns, tests.points[tests.used], self._crs)
         coloured = self._add("tests", tr("Test results"), rows)
         style_tests(coloured, classes)
+        for rule in coloured.renderer().rootRule().children():  # a white rim shows on dark ground
+            rim = QgsMarkerSymbol.createSimple(
+                {"size": "2.9", "color": "#ffffff", "outline_style": "no"}
+            )
+            rule.symbol().insertSymbolLayer(0, rim.symbolLayer(0).clone())
+        dot = {"size": "0.7", "color": "#1a1a1a", "outline_style": "no"}
+        dots = self._add("test_dots", tr("Test result"), rows)
+        dots.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(dot)))
         named = self._add("test_ids", tr("Test, with its id"), rows)
         look = {"size": "1.7", "color": "#ffffff", "outline_color": "#000000"}
         named.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
@@ -133,8 +155,7 @@ class MapLayers:
         set_labels(named, settings)
 
     def _add_stations(self) -> None:
-        steps = (digit * 10**power for power in range(7) for digit in (1, 2, 5))
-        step = next(step for step in steps if step >= _LEAST_TICK_SPACING * self._mm)
+        step = round_length(_LEAST_TICK_SPACING * self._mm)
         edge, ticks, texts, points = self._site.half_width, [], [], []
         for levee in self._site.levees:
             last = levee.end - step / 4 if levee.period else levee.end + 0.5
@@ -153,22 +174,25 @@ class MapLayers:
         settings.placement, settings.displayAll = QgsPalLayerSettings.Placement.OverPoint, True
         set_labels(numbers, settings)
 
-    def _add_bars(self, dossier: Dossier) -> None:
-        review, offset = dossier.review, -self._site.half_width - _BAR * self._mm
-        lines, texts = [], []
+    def _add_verdicts(self, key: str, offset: float, width: float) -> QgsVectorLayer:
+        """A line along each reach, `width` mm wide, with a small gap to the next."""
+        review, lines, texts = self._review, [], []
         for index, (levee, start, end) in enumerate(review.reaches):
-            gap = min(0.4 * self._mm, (end - start) / 10)
+            gap = min(0.4 * self._mm, (end - start) / 10) if offset else (end - start) / 40
             along = np.linspace(start + gap, end - gap, min(int((end - start) / 5) + 2, 500))
             lines.append(LineString(self._site.levees[levee].to_xy(along, offset)))
             values = {"reach": index + 1, "rank": review.rank[index]}
             is_long = end - start > 36 * self._mm
             texts.append(tr("Reach {reach}, rank {rank}", **values) if is_long else str(index + 1))
         rows = self._lines({"verdict": review.verdicts, "label": texts}, lines)
-        bars = self._add("bars", tr("Verdict"), rows)
-        look = {"line_width": "4.4", "capstyle": "flat", "joinstyle": "round"}
-        colour_by_verdict(
-            bars, lambda colour: QgsLineSymbol.createSimple({**look, "line_color": colour})
-        )
+        layer = self._add(key, tr("Verdict"), rows)
+        look = {"line_width": str(width), "capstyle": "flat", "joinstyle": "round"}
+        colour_by_verdict(layer, lambda c: QgsLineSymbol.createSimple({**look, "line_color": c}))
+        return layer
+
+    def _add_bars(self) -> None:
+        self._add_verdicts("reaches", 0.0, 2.6)
+        bars = self._add_verdicts("bars", -self._site.half_width - _BAR * self._mm, 4.4)
         settings = label_settings("label", 7.5, bold=True, halo=False, family=self._family)
         settings.placement, settings.priority = QgsPalLayerSettings.Placement.Line, 9
         settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
@@ -176,8 +200,7 @@ class MapLayers:
 
     def _add_outlines(self) -> None:
         site = self._site
-        self._reaches = reach_rows(self._review, self._crs)
-        outlines = self._add("outlines", tr("Reach"), self._reaches)
+        outlines = self._add("outlines", tr("Reaches"), reach_rows(self._review, self._crs))
         look = {"style": "no", "outline_color": "#1a1a1a", "outline_width": "0.25"}
         outlines.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
         lines = [LineString(levee.vertices) for levee in site.levees]

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
     QgsLayoutObject,
     QgsLegendRenderer,
     QgsLegendStyle,
@@ -28,7 +29,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.i18n import tr
 from ...core.review.printing import CODE
-from ...core.review.sheets import site_view
+from ...core.review.sheets import round_length, site_view
 from ...core.review.verdicts import NO_DATA, VERDICTS
 from ...core.spatial.site import Site
 from ..geometry import Crs
@@ -44,15 +45,15 @@ _MAPS = {
     "map.kfs": ("tests", *_STRIP, "kfs"),
     "map.sd": ("plan", "test_ids", *_STRIP, "sd"),
     "map.overview": ("reaches",),
-    "summary.overview": ("ranks",),
-    "plan.overview": ("plan", "reaches"),
+    "summary.overview": ("ranks", "reaches"),
+    "plan.overview": ("plan", "test_dots", "reaches"),
 }
 _LEGENDS = {
     "map.kfs_legend": ("kfs",),
     "map.sd_legend": ("sd",),
     "map.legend": ("reaches", "test_ids", "plan", "centerline"),
     "summary.legend": ("reaches",),
-    "plan.legend": ("reaches", "plan"),
+    "plan.legend": ("reaches", "test_dots", "plan"),
 }
 _OVERVIEW_MARGIN = 8.0  # mm
 
@@ -80,7 +81,8 @@ def fill_layout(
     rows = page_rows(layout, pages, dossier.footer, site_view(site, 1, 1), crs)
     coverage = attach(project, "pages", tr("Dossier pages"), rows)
     cells = attach(project, "rows", tr("Dossier table rows"), table_rows(pages))
-    layers = MapLayers(project, dossier, raster, crs, min(rows.columns["scale"])).by_key
+    scale = float(min(rows.columns["scale"]))
+    layers = MapLayers(project, dossier, raster, crs, scale).by_key
     project.addMapLayers([*layers.values(), coverage, cells][::-1], False)
     for key, layer in {**layers, "pages": coverage, "rows": cells}.items():
         project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(key in _MAPS["map.kfs"])
@@ -88,6 +90,7 @@ def fill_layout(
     _tie_atlas(layout, coverage)
     _tie_tables(layout, cells)
     _tie_maps(layout, layers, site, crs)
+    _size_scale_bars(layout, scale)
     for name, keys in _LEGENDS.items():
         if (legend := find(layout, name, QgsLayoutItemLegend)) is not None:
             _fill_legend(legend, [layers[key] for key in keys])
@@ -112,7 +115,7 @@ def _tie_atlas(layout: QgsPrintLayout, coverage: QgsVectorLayer) -> None:
 def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer) -> None:
     styles = cells.conditionalStyles()
     styles.setFieldStyles("verdict", [_verdict_style(code) for code in VERDICTS])
-    untested = QgsConditionalStyle(f"\"{CODE}\" = '{NO_DATA}'")
+    untested = QgsConditionalStyle(f"\"item\" <> 'plan.table' AND \"{CODE}\" = '{NO_DATA}'")
     untested.setTextColor(QColor("#6b6b6b"))
     styles.setRowStyles([untested])
     design = QgsConditionalStyle(f"\"item\" = 'design.table' AND \"{CODE}\" <> '{NO_DATA}'")
@@ -154,6 +157,15 @@ def _tie_maps(
         dx, dy = half * width, half * height
         frame.zoomToExtent(QgsRectangle(view.x - dx, view.y - dy, view.x + dx, view.y + dy))
         frame.setMapRotation(view.angle)
+
+
+def _size_scale_bars(layout: QgsPrintLayout, strip_scale: float) -> None:
+    """Round segments, which together are no wider than the template allows."""
+    for bar in items_of(layout, QgsLayoutItemScaleBar):
+        if bar.id().endswith(".scale") and (frame := bar.linkedMap()) is not None:
+            scale = strip_scale if frame.atlasDriven() else frame.scale()
+            longest = bar.maximumBarWidth() * scale / 1000 / max(bar.numberOfSegments(), 1)
+            bar.setUnitsPerSegment(round_length(longest / 2.5))
 
 
 def _fill_legend(legend: QgsLayoutItemLegend, layers: Sequence[Any]) -> None:

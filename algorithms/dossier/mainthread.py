@@ -42,7 +42,7 @@ class _Errand(QObject):
 
 
 def in_main_thread(work: Callable[[Callable[[], Any]], None]) -> None:
-    """Wait for `work`. It is given a function to call now and then, which keeps the desktop alive."""
+    """Wait for `work`. It gets a function to call now and then, to keep the desktop alive."""
     main = QCoreApplication.instance().thread()
     if QThread.currentThread() == main:
         work(lambda: None)

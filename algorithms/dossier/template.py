@@ -35,7 +35,7 @@ def read_template(path: Path | None) -> str:
         raise InputError(tr("Cannot read {path}: {reason}", path=path, reason=reason)) from error
     if _document(text).documentElement().tagName() != "Layout":
         raise InputError(tr("TEMPLATE: {path} is not a QGIS layout template (.qpt).", path=path))
-    if not any(f'id="{kind}.' in text for kind in KINDS):
+    if not kinds_in(text):
         raise InputError(
             tr(
                 "TEMPLATE: {path} has none of the dossier's pages. Start from {shipped}, and keep "
@@ -45,6 +45,11 @@ def read_template(path: Path | None) -> str:
             )
         )
     return text
+
+
+def kinds_in(text: str) -> list[str]:
+    """The kinds of page that a template has items for."""
+    return [kind for kind in KINDS if f'id="{kind}.' in text]
 
 
 def font_family() -> str:

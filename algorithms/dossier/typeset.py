@@ -19,10 +19,12 @@ _PIXELS = 400  # the size at which fonts are measured: large, so that hinting do
 _POINT = 25.4 / 72  # mm
 _SLACK = 0.97  # of a width: QGIS measures at other sizes
 _WIDE = "\u2e80-\U0002ffff"
+_TRAILING = "、。，）」：；ー・ァィゥェォッャュョっゃゅょ"
 #: What no line ends inside: a word with its unit, or a Japanese character with its punctuation.
 _PIECE = re.compile(
-    rf"[（「]*(?:[^\s{_WIDE}]+(?: (?:%|m/s|m)(?![A-Za-z]))?[.,;:)]*|[{_WIDE}])[、。，）」：；ー・ァィゥェォッャュョっゃゅょ]*\s*|\s+"
+    rf"[（「]*(?:[^ {_WIDE}]+(?: (?:%|m/s|m|K)(?![A-Za-z])[.,;:)]*)?|[{_WIDE}])[{_TRAILING}]* *| +"
 )
+_WORD = re.compile("[^ ]+ *| +")
 
 
 class Face:
@@ -49,19 +51,21 @@ class Face:
     def width(self, text: str) -> float:
         return self._metrics.horizontalAdvance(text.rstrip()) * self._unit / _SLACK
 
-    def wrap(self, text: str, width: float, most: int) -> str:
+    def wrap(self, text: str, width: float, most: int, pieces: re.Pattern[str] = _PIECE) -> str:
         """At most `most` lines. An ellipsis shows where text is cut off."""
         lines: list[str] = []
-        for line in (each for part in text.splitlines() for each in self._lines(part, width)):
+        for line in (
+            each for part in text.splitlines() for each in self._lines(part, width, pieces)
+        ):
             if len(lines) == most:
                 lines[-1] = lines[-1][:-2] + "…"
                 break
             lines.append(line.rstrip())
         return "\n".join(lines)
 
-    def _lines(self, text: str, width: float) -> Iterator[str]:
+    def _lines(self, text: str, width: float, pieces: re.Pattern[str]) -> Iterator[str]:
         line = ""
-        for word in _PIECE.findall(text):
+        for word in pieces.findall(text):
             for piece in [word] if self.width(word) <= width else word:
                 if line and self.width(line + piece) > width:
                     yield line
@@ -96,14 +100,18 @@ class TableSetter:
         )
         self._padding = 2 * table.cellMargin() + table.gridStrokeWidth() * table.showGrid()
         columns = table.columns()
-        for column in columns:
-            heading = tr(column.heading())
-            column.setHeading(head.wrap(heading, column.width(), 4) if column.width() else heading)
+        headings = [
+            head.wrap(tr(each.heading()), each.width() or 999, 4, _WORD) for each in columns
+        ]
+        # QGIS 3.22 makes a heading's row taller only for the breaks that it puts in itself.
+        for column, heading in zip(columns, headings):
+            column.setHeading(heading.replace("\n", " "))
+        table.setWrapBehavior(table.WrapBehavior.WrapText)
         table.setColumns(columns)
         self._widths = {column.attribute(): column.width() for column in columns if column.width()}
         self._room = _SLACK * size_of(table.frame(0))[1]
         if table.headerMode() != table.HeaderMode.NoHeaders:
-            self._room -= self._height(head, [column.heading() for column in columns])
+            self._room -= self._height(head, headings)
 
     def pages(self, rows: Sequence[Row]) -> Iterator[list[Row]]:
         """The rows with their lines broken, as many at a time as fit. One page at least."""

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from ..i18n import tr
 from ..review.reaches import Reach, cut
@@ -67,13 +67,16 @@ def profile_figure(
         panel.axhline(review.threshold, **_THRESHOLD)
         panel.set(yscale="log", ylim=limits, xlim=(span.start, span.end))
         panel.yaxis.set_major_formatter(FuncFormatter(lambda value, _: scientific(value)))
-        panel.yaxis.set_minor_formatter(NullFormatter())
+        panel.minorticks_off()
         panel.set_ylabel("Kfs (m/s)", fontsize=8.5)
         panel.tick_params(labelsize=8.5)
         panel.grid(axis="y", alpha=0.25)
         name = review.survey.site.zone_label(zone)[:80]
         panel.set_title(plain(name), loc="left", fontsize=9.5, fontweight="bold", pad=3)
     panels[-1].set_xlabel(tr("Station (m)"), fontsize=8.5)
+    size = review.settings.reach_length * np.ceil(len(reaches) / 21)
+    if len(reaches) >= 4:
+        panels[-1].xaxis.set_major_locator(MultipleLocator(size))
     panels[-1].ticklabel_format(axis="x", style="plain", useOffset=False)
     bar.legend(
         handles=_keys(review),
@@ -92,7 +95,7 @@ def _limits(review: Review) -> tuple[float, float]:
     tests, sd = review.survey.tests, np.sqrt(review.survey.variogram.sill)
     design = np.log10(np.nanquantile(review.by_part.mean_hi95, 0.98))
     logs = np.r_[tests.values[tests.used], np.log10(review.threshold), design]
-    margin = max(0.3, 0.7 * sd)
+    margin = max(0.45, 0.7 * sd)
     return 10 ** (logs.min() - margin), 10 ** (logs.max() + margin)
 
 

@@ -18,7 +18,7 @@ _DASHES = ("-", "--", "-.", ":")
 
 def zone_curves_figure(soils: Sequence[Soil], figure: Figure | None = None) -> Figure:
     """θ(h) and K(h) of soils that have a curve; K / Kfs if one lacks its Kfs."""
-    figure = figure or new_figure(10.75, 4.0)
+    figure = figure or new_figure(12.3, 4.6)
     water, conductivity = figure.subplots(1, 2)
     suction = np.geomspace(0.01, 100, 400)
     is_scaled = all(soil.kfs > 0 for soil in soils)
@@ -36,6 +36,7 @@ def zone_curves_figure(soils: Sequence[Soil], figure: Figure | None = None) -> F
     for panel in (water, conductivity):
         panel.set(xscale="log", xlim=suction[[0, -1]], xlabel=tr("Suction (m)"))
         panel.grid(alpha=0.25)
+        panel.minorticks_off()
     # matplotlib drops a label that starts with an underscore.
     names = [" " + plain(soil.zone[:40] or tr("all")) for soil in soils]
     conductivity.legend(lines, names, loc="lower left", fontsize="small")

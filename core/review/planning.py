@@ -31,6 +31,7 @@ from .verdicts import NO_DATA, POSSIBLE_FROM
 #: A test is not credited with what it says about reaches further than this many reach lengths.
 _HORIZON = 5
 _CANDIDATE_SLICES = 16  # in a reach
+_DISTURBED = 2.0  # m round an earlier test
 _SUREST = 5.0  # in standard deviations: when all reaches are settled, the choice is still defined
 
 
@@ -56,7 +57,7 @@ def suggest_tests(
     """The next `settings.count` tests: anywhere on the levee, or among (n, 2) `candidates`."""
     survey, settings = review.survey, review.settings
     places, points = _candidates(review, candidates, progress)
-    is_free = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= settings.spacing
+    is_free = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= _DISTURBED
     chosen: list[int] = []
     if not settings.count:
         return Plan(places[:0], points[:0], np.nan, np.empty(0))
@@ -72,7 +73,7 @@ def suggest_tests(
     if len(chosen) < settings.count:
         progress.warn(
             tr(
-                "Only {count} places are at least {spacing:g} m from every other test. "
+                "Only {count} places are free and at least {spacing:g} m apart. "
                 "Lower SPACING for more.",
                 count=len(chosen),
                 spacing=settings.spacing,

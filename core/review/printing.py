@@ -11,7 +11,7 @@ from ..soil.soils import Soil
 from .planning import Plan
 from .review import Review, Statistics, reach_of
 from .tables import FLAGGED, index_flags, part_message, reach_messages
-from .verdicts import VERDICTS
+from .verdicts import NO_DATA, VERDICTS
 from .wording import conductivity, percent, stations
 
 Row = dict[str, str]
@@ -81,7 +81,7 @@ def ranking_rows(review: Review) -> list[Row]:
     return [
         {
             **_reach(review, row, review.verdicts[row]),
-            **_statistics(found, row),
+            **_statistics(found, row, review.verdicts[row]),
             "n_tests": str(review.reach_tests[row]),
             "worst_zone": site.zone_label(review.worst_zone[row]) if found.kfs[row] > 0 else "–",
             "t_star": "▲ " * (flags[row] == FLAGGED) + _figures(indices[row], 3),
@@ -96,7 +96,7 @@ def design_rows(review: Review) -> list[Row]:
     return [
         {
             **_reach(review, reach, review.part_verdicts[row]),
-            **_statistics(review.by_part, row),
+            **_statistics(review.by_part, row, review.part_verdicts[row]),
             "zone": review.survey.site.zone_label(zone),
             "n_tests": str(review.part_tests[row]),
             "message": part_message(review, row),
@@ -110,7 +110,7 @@ def plan_rows(review: Review, plan: Plan) -> list[Row]:
     return [
         {
             **_reach(review, reach, review.verdicts[reach]),
-            **_statistics(review.by_reach, reach),
+            **_statistics(review.by_reach, reach, review.verdicts[reach]),
             "order": str(row + 1),
             "station": f"{places.station[row]:.0f}",
             "offset": f"{places.offset[row]:+.1f}",
@@ -148,9 +148,13 @@ def _reach(review: Review, reach: int, verdict: str) -> Row:
     }
 
 
-def _statistics(found: Statistics, row: int) -> Row:
+def _statistics(found: Statistics, row: int, verdict: str) -> Row:
     cells = {name: conductivity(values[row]) for name, values in vars(found).items()}
-    return {**cells, "p_exceed": percent(found.p_exceed[row])}
+    is_guess = verdict == NO_DATA and np.isfinite(found.p_exceed[row])
+    return {
+        **cells,
+        "p_exceed": ("({})" if is_guess else "{}").format(percent(found.p_exceed[row])),
+    }
 
 
 def _figures(value: float, count: int) -> str:

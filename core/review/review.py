@@ -39,7 +39,7 @@ class Statistics:
     kfs_mean: np.ndarray
     mean_lo95: np.ndarray
     mean_hi95: np.ndarray
-    #: The most permeable stretch's geometric mean, and the probability that it is over the threshold.
+    #: The most permeable stretch's geometric mean, and its chance of passing the threshold.
     kfs_worst: np.ndarray
     p_exceed: np.ndarray
 

@@ -33,9 +33,9 @@ class ReviewSettings:
     test_distance: float = 100.0
     realisations: int = 1000
     seed: int = 0
-    #: How many further tests to suggest, and their least distance from any other test.
+    #: How many further tests to suggest, and the least distance between them.
     count: int = 5
-    spacing: float = 10.0
+    spacing: float = 30.0
     #: H, above the landside toe; t, in hours; and b, from the waterline to that toe.
     flood_level: float | None = None
     flood_hours: float | None = None

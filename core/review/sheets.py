@@ -55,8 +55,14 @@ class View(NamedTuple):
         return Polygon(np.column_stack([corners.real, corners.imag]))
 
 
+def round_length(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 ... m that is at least this."""
+    power = 10.0 ** math.floor(math.log10(max(least, 1.0)))
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)
+
+
 def make_sheets(site: Site, reach_length: float, length: float | None = None) -> list[Reach]:
-    """The stations of each strip map. With no `length`: about 600 m, in whole reaches if they fit."""
+    """The stations of each strip map. By default about 600 m, in whole reaches if they fit."""
     total = sum(levee.length for levee in site.levees)
     if length is None:
         length = max(_USUAL_SHEET, 2 * total / MAX_SHEETS)

@@ -115,7 +115,7 @@ def _gap_message(review: Review, reach: int) -> str:
     if np.isinf(gap):
         return tr("This levee has no tests.")
     if gap > review.settings.test_distance:
-        return tr("Up to {distance:.0f} m from the nearest test.", distance=np.ceil(gap))
+        return tr("Up to {distance:.0f} m from a test.", distance=np.ceil(gap))
     return ""
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -19,6 +18,12 @@ NOTICE = mark(
     "analysis: it gives no exit gradient, uplift ratio or safety factor, and it shows no reach to "
     "be safe."
 )
+_COUNTS = {
+    LIKELY: mark("Likely to exceed: {count} of {total} reaches"),
+    POSSIBLE: mark("May exceed: {count}"),
+    NO_DATA: mark("Not enough data: {count}"),
+    UNLIKELY: mark("Unlikely to exceed: {count}"),
+}
 _MOST_LISTED = 5
 
 
@@ -120,20 +125,14 @@ def findings(review: Review, plan: Plan | None = None) -> list[tuple[str, str]]:
 
 
 def _result(review: Review) -> str:
-    counts = Counter(review.verdicts)
-    text = tr(
-        "Reaches: {total}. Likely to exceed: {likely}; may exceed: {possible}; not enough data: "
-        "{unknown}; unlikely to exceed: {unlikely}.",
-        total=len(review.reaches),
-        likely=counts[LIKELY],
-        possible=counts[POSSIBLE],
-        unknown=counts[NO_DATA],
-        unlikely=counts[UNLIKELY],
-    )
-    if counts[LIKELY]:
-        spans = _spans(review, np.array(review.verdicts) == LIKELY)
-        text += " " + tr("The threshold is likely to be exceeded within {list}.", list=spans)
-    return text
+    """A line for each verdict, which says where, except for the best."""
+    lines = []
+    for verdict, label in _COUNTS.items():
+        chosen = np.array(review.verdicts) == verdict
+        line = tr(label, count=chosen.sum(), total=len(chosen))
+        is_listed = chosen.any() and verdict != UNLIKELY
+        lines.append(f"{line} ({_spans(review, chosen)})" if is_listed else line)
+    return "\n".join(lines)
 
 
 def _worst(review: Review) -> str:
@@ -155,7 +154,7 @@ def _certainty(review: Review) -> str:
     found, check = review.by_reach, review.survey.cross_validation
     sentences = [
         tr(
-            "A reach's geometric mean is typically known within a factor of {factor:.1f} either way.",
+            "A reach's geometric mean is typically known to a factor of {factor:.1f} either way.",
             factor=np.nanmedian(found.kfs_hi95 / found.kfs_lo95) ** 0.5,
         )
     ]
@@ -168,9 +167,6 @@ def _certainty(review: Review) -> str:
         )
         if not check.has_gain:
             sentences.append(tr("Kriging does no better than plain zone means here."))
-    if NO_DATA in review.verdicts:
-        spans = _spans(review, np.array(review.verdicts) == NO_DATA)
-        sentences.append(tr("There is not enough data to judge {list}.", list=spans))
     return " ".join(sentences)
 
 

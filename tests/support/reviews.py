@@ -92,10 +92,10 @@ def planted_trial(seed, tests=150, rise=2.0, **settings):
     return min(review.rank[int(station // REACH)] for station in (start + 5, start + 145))
 
 
-def coverage_trial(seed, tests=150, threshold=3e-5, realisations=400, **ground):
+def coverage_trial(seed, tests=150, threshold=3e-5, realisations=400, fit=None, **ground):
     """How often each bound holds, by reach and by zone; and each reach's forecast and outcome."""
     ground = make_ground(seed, tests, **ground)
-    review = ground.review(threshold=threshold, realisations=realisations, seed=seed)
+    review = ground.review(fit, threshold=threshold, realisations=realisations, seed=seed)
     by_zone = np.stack([ground.means(zone) for zone in range(3)], axis=-1).reshape(2, -1)
     held = [
         [

@@ -1,0 +1,55 @@
+"""The Processing model that ships with the plugin, as an algorithm of our provider."""
+
+from __future__ import annotations
+
+from html import escape
+
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.files import RESOURCES
+from ..core.i18n import mark, tr
+from .base import GROUPS, icon
+
+KEY = "fieldtodossier"
+MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"
+TITLE = mark("From field data to dossier (model)")
+HELP = mark(
+    "Computes Kfs from the field tests, maps it, fits the zones' soil curves, and reviews the "
+    "levee. Tables must be in SI units, or name their units in their headers. For other options, "
+    "open this file in the model designer and save a copy: {path}"
+)
+
+
+class FieldToDossier(QgsProcessingModelAlgorithm):
+    """Make one only once the provider is registered: a model looks its steps up as it loads."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fromFile(str(MODEL_FILE))
+        for parameter in self.parameterDefinitions():
+            parameter.setDescription(tr(parameter.description()))
+
+    def createInstance(self) -> FieldToDossier:
+        return type(self)()
+
+    def name(self) -> str:
+        return KEY
+
+    def displayName(self) -> str:
+        return tr(TITLE)
+
+    def groupId(self) -> str:
+        return "mapping"
+
+    def group(self) -> str:
+        return tr(GROUPS[self.groupId()])
+
+    def icon(self) -> QIcon:
+        return icon(KEY)
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icons" / f"{KEY}.svg")
+
+    def shortHelpString(self) -> str:
+        return f"<p>{escape(tr(HELP, path=MODEL_FILE), quote=False)}</p>"
