@@ -1,36 +1,31 @@
-"""A layer's geometry in the core's terms: arrays and shapely objects, in one CRS."""
+"""A layer's geometry in the core's terms: arrays and shapely objects, in one CRS.
+
+`transforms` is the project's choice of datum transformations: `job.context.transformContext()`.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
     QgsCsException,
-    QgsDistanceArea,
     QgsGeometry,
     QgsPointXY,
     QgsUnitTypes,
     QgsWkbTypes,
 )
+from qgis.core import QgsCoordinateTransformContext as Transforms
 from shapely import wkb
 
 from ..core.errors import InputError
 from ..core.i18n import tr
+from ..core.spatial.projection import ToDegrees, is_true_to_scale, utm_code
 from ..core.spatial.zones import Zones, zone_name
 from .sources import Source
-
-#: How far a metre on the map may be from a metre on the ground. UTM stays within 0.001.
-SCALE_TOLERANCE = 0.005
-
-Crs = QgsCoordinateReferenceSystem
-#: The project's datum transformations: `job.context.transformContext()`.
-Transforms = QgsCoordinateTransformContext
 
 
 def read_points(source: Source, crs: Crs, transforms: Transforms | None = None) -> np.ndarray:
@@ -62,7 +57,7 @@ def read_zones(source: Source, field: str, crs: Crs, transforms: Transforms | No
         raise InputError(
             tr(
                 "{table} has no column '{name}'. Its columns are: {headers}.",
-                table=table.name or tr("The table"),
+                table=table.title,
                 name=field,
                 headers=", ".join(table.headers),
             )
@@ -87,17 +82,19 @@ def metric_crs(sources: Sequence[Source | None], transforms: Transforms | None =
     So degrees, feet and Web Mercator are all replaced. The result is invalid if no source has a
     CRS; their coordinates are then taken as they are.
     """
-    placed = [s for s in sources if s is not None and s.crs.isValid() and _middle(s) is not None]
-    for source in placed:
-        if _is_true_to_scale(source, transforms or Transforms()):
+    given = [source for source in sources if source is not None]
+    placed = [(s, middle) for s in given if s.crs.isValid() and (middle := _middle(s))]
+    for source, middle in placed:
+        is_metric = source.crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters
+        if is_metric and is_true_to_scale(_to_degrees(source.crs, transforms), *middle):
             return source.crs
     if not placed:
-        return next((s.crs for s in sources if s is not None), Crs())
-    site = _in_degrees(placed[0], _middle(placed[0]), transforms or Transforms())
+        return given[0].crs if given else Crs()
+    source, middle = placed[0]
+    site = _to_degrees(source.crs, transforms)(*middle)
     if site is None:
-        raise _wrong_crs(placed[0])
-    zone = int((site.x() + 180) // 6) % 60 + 1
-    return Crs(f"EPSG:{(32600 if site.y() >= 0 else 32700) + zone}")
+        raise _wrong_crs(source)
+    return Crs(utm_code(*site))
 
 
 def _transformed(
@@ -136,39 +133,29 @@ def _to_shapely(geometry: QgsGeometry, source: Source, row: int) -> Any:
         ) from error
 
 
-def _middle(source: Source) -> QgsPointXY | None:
+def _middle(source: Source) -> tuple[float, float] | None:
     """The median position, which a stray point at (0, 0) does not move."""
     step = max(1, len(source.geometries) // 500)
     centres = [g.boundingBox().center() for g in source.geometries[::step] if not g.isEmpty()]
     if not centres:
         return None
-    return QgsPointXY(*np.median([(centre.x(), centre.y()) for centre in centres], axis=0))
+    x, y = np.median([(centre.x(), centre.y()) for centre in centres], axis=0).tolist()
+    return x, y
 
 
-def _in_degrees(source: Source, point: QgsPointXY, transforms: Transforms) -> QgsPointXY | None:
-    transform = QgsCoordinateTransform(source.crs, Crs("EPSG:4326"), transforms)
-    try:
-        found = transform.transform(point) if transform.isValid() else None
-    except QgsCsException:
-        return None
-    return found if found is not None and abs(found.y()) <= 90 and abs(found.x()) <= 360 else None
+def _to_degrees(crs: Crs, transforms: Transforms | None) -> ToDegrees:
+    transform = QgsCoordinateTransform(crs, Crs("EPSG:4326"), transforms or Transforms())
 
+    def to_degrees(x: float, y: float) -> tuple[float, float] | None:
+        try:
+            found = transform.transform(QgsPointXY(x, y)) if transform.isValid() else None
+        except QgsCsException:
+            return None
+        if found is None or not (abs(found.y()) <= 90 and abs(found.x()) <= 360):
+            return None
+        return found.x(), found.y()
 
-def _is_true_to_scale(source: Source, transforms: Transforms) -> bool:
-    if source.crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
-        return False
-    middle, step = _middle(source), 100.0
-    if middle is None or (origin := _in_degrees(source, middle, transforms)) is None:
-        return True  # a site grid, which is tied to no place on Earth
-    ground = QgsDistanceArea()
-    ground.setSourceCrs(Crs("EPSG:4326"), transforms)
-    ground.setEllipsoid("EPSG:7030")
-    for angle in (0, math.pi / 4, math.pi / 2):
-        end = QgsPointXY(middle.x() + step * math.cos(angle), middle.y() + step * math.sin(angle))
-        there = _in_degrees(source, end, transforms)
-        if there is None or abs(ground.measureLine(origin, there) / step - 1) > SCALE_TOLERANCE:
-            return False
-    return True
+    return to_degrees
 
 
 def _wrong_crs(source: Source) -> InputError:

@@ -43,11 +43,11 @@ class Fit:
     intervals: dict[str, tuple[float, float]]
     _problem: _Problem | None = None
 
-    def draw(self, count: int, random: np.random.Generator) -> list[Variogram]:
+    def draw(self, count: int, generator: np.random.Generator) -> list[Variogram]:
         """Variograms that the tests could as well have come from."""
         if self._problem is None:
             return [self.variogram] * count
-        return self._problem.draw(self.variogram, count, random)
+        return self._problem.draw(self.variogram, count, generator)
 
 
 @dataclass(frozen=True)
@@ -106,19 +106,21 @@ class _Problem:
         """Of the unknowns, from the curvature at the fit."""
         return np.linalg.inv(self._curvature(likelihood.at(variogram).derivatives()[1]))
 
-    def draw(self, fitted: Variogram, count: int, random: np.random.Generator) -> list[Variogram]:
+    def draw(
+        self, fitted: Variogram, count: int, generator: np.random.Generator
+    ) -> list[Variogram]:
         """Draws from the posterior: normal for a large survey, else by importance resampling."""
         likelihood, centre = Likelihood(self.samples), self.unknowns(fitted)
         root = np.linalg.cholesky(self.covariance(likelihood, fitted))
         if sum(map(len, self.samples)) > 300:
-            draws = centre + random.standard_normal((count, len(centre))) @ root.T
+            draws = centre + generator.standard_normal((count, len(centre))) @ root.T
             return [self.variogram(x) for x in draws]
-        normal = random.standard_normal((128, len(centre)))
+        normal = generator.standard_normal((128, len(centre)))
         normal = np.vstack([normal, -normal])
         draws = centre + 1.3 * normal @ root.T
         log_weight = 0.5 * (normal**2).sum(axis=1) - [self.cost(likelihood, x) for x in draws]
         cumulative = np.cumsum(np.exp(log_weight - log_weight.max()))
-        picks = (np.arange(count) + random.random()) / count * cumulative[-1]
+        picks = (np.arange(count) + generator.random()) / count * cumulative[-1]
         return [self.variogram(x) for x in draws[np.searchsorted(cumulative, picks)]]
 
     def _curvature(self, information: np.ndarray) -> np.ndarray:

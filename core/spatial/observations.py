@@ -178,7 +178,8 @@ def warn_of_unlike_values(observations: Observations, field: str, progress: Prog
         progress.warn(
             tr(
                 "This map mixes {field_saturated} field-saturated results with {saturated} "
-                "saturated ones, which are higher in the same soil. Set REGIME to map one kind.",
+                "saturated ones, which tend to be higher in the same soil. "
+                "Set REGIME to map one kind.",
                 field_saturated=regimes["field_saturated"],
                 saturated=regimes["saturated"],
             )

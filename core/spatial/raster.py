@@ -112,12 +112,12 @@ class _Writer:
         self._overview.clear()
         reduction = 4
         while True:
-            thinned = self._thin(rows, columns, values, reduction)
-            at = self._overview_cells(*thinned[:2], reduction)
-            self._file.add(compress_tiles(*at, thinned[2], self._grid.tile), reduction)
+            rows, columns, values = self._thin(rows, columns, values, reduction)
+            down, right = self._overview_cells(rows, columns, reduction)
+            self._file.add(compress_tiles(down, right, values, self._grid.tile), reduction)
             if max(self._grid.width, self._grid.height) <= reduction * _OVERVIEW_SIDE:
                 return
-            (rows, columns, values), reduction = thinned, 2 * reduction
+            reduction *= 2
 
     def _overview_cells(
         self, rows: np.ndarray, columns: np.ndarray, reduction: int

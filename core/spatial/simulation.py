@@ -70,9 +70,9 @@ def simulate_groups(
     progress: Progress = SILENT,
 ) -> Iterator[np.ndarray]:
     """The rows of `simulate`, a few at a time, for a caller that keeps only their statistics."""
-    for fields, nugget_variance, random in _smooth_groups(survey, where, count, seed, progress):
+    for fields, nugget_variance, generator in _smooth_groups(survey, where, count, seed, progress):
         if nugget:
-            fields += np.sqrt(nugget_variance) * random.standard_normal(fields.shape)
+            fields += np.sqrt(nugget_variance) * generator.standard_normal(fields.shape)
         yield fields
 
 
@@ -99,41 +99,41 @@ def _smooth_groups(
         fields = np.full((size, len(places)), np.nan)
         for fitted, rows in survey.by_levee(places):
             progress.update(index / groups)
-            random = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1])
+            generator = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1])
             kriging = fitted if variogram == fitted.variogram else Kriging(fitted.sample, variogram)
-            fields[:, rows] = _conditioned(kriging, places[rows], size, random, progress).T
+            fields[:, rows] = _conditioned(kriging, places[rows], size, generator, progress).T
         yield fields, variogram.nugget, np.random.default_rng([seed, index + 1])
     progress.update(1.0)
 
 
 def _conditioned(
-    kriging: Kriging, places: Places, size: int, random: np.random.Generator, progress: Progress
+    kriging: Kriging, places: Places, size: int, generator: np.random.Generator, progress: Progress
 ) -> np.ndarray:
     """Realisations on one levee, places by `size`."""
     sample, variogram = kriging.sample, kriging.variogram
-    waves, weights = _draw_waves(variogram.shape, random)
-    amplitudes = random.standard_normal((2, _WAVES, size))
+    waves, weights = _draw_waves(variogram.shape, generator)
+    amplitudes = generator.standard_normal((2, _WAVES, size))
     amplitudes *= np.sqrt(variogram.psill * weights)[:, None]
     at_tests, field = (
         _sum_waves(variogram.embed(coordinates, sample.period), waves, amplitudes, progress)
         for coordinates in (sample.coordinates, places.coordinates)
     )
-    at_tests += np.sqrt(kriging.noise)[:, None] * random.standard_normal(at_tests.shape)
+    at_tests += np.sqrt(kriging.noise)[:, None] * generator.standard_normal(at_tests.shape)
     field += kriging.interpolate(sample.values[:, None] - at_tests, places.coordinates, places.zone)
-    shifts = random.standard_normal((len(sample.design), size))
+    shifts = generator.standard_normal((len(sample.design), size))
     return field + (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[places.zone]
 
 
-def _draw_waves(model: Model, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _draw_waves(model: Model, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """(3, waves) wave vectors in turns per range, and each one's share of the variance.
 
     Their sizes come one from each stratum of a log-logistic distribution that is wider than any
     model's spectrum. Short waves carry most of what the tests leave unknown, and get enough draws.
     """
-    share = (np.arange(_WAVES) + random.uniform(1e-3, 1 - 1e-3, _WAVES)) / _WAVES
+    share = (np.arange(_WAVES) + generator.uniform(1e-3, 1 - 1e-3, _WAVES)) / _WAVES
     size = 2.5 / model.scale * share / (1 - share)
     weights = model.spectrum(size) / (1 - share) ** 2
-    direction = random.standard_normal((3, _WAVES))
+    direction = generator.standard_normal((3, _WAVES))
     direction /= np.linalg.norm(direction, axis=0)
     return direction * size / (2 * np.pi), weights / weights.sum()
 
