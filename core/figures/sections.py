@@ -121,7 +121,7 @@ def _disk(pen: _Pen) -> None:
     pen.water(20, -26, -22, surface=False)
     pen.water(4, -22, 4)
     outline = ((-20, -26), (-20, -22), (-4, -22), (-4, 11), (4, 11), (4, -22), (20, -22), (20, -26))
-    pen.line(*zip(*outline), width=1.4)
+    pen.line([x for x, _ in outline], [y for _, y in outline], width=1.4)
     pen.line((-20, 20), (-26, -26), width=1.6, linestyle=(0, (1, 1)))
     pen.text(6, 4, "tank", "left")
     pen.text(6, -4, "tank_area", "left")

@@ -37,13 +37,14 @@ def _disk(test: FieldTest, work: Working) -> float:
     heads, traces = np.array(list(stages)), tuple(stages.values())
     logs = np.log10([trace.steady for trace in traces])
     # The least-squares slope and intercept, as weights on the stages.
-    centred = heads - heads.mean()
+    middle = sum(stages) / len(stages)
+    centred = heads - middle
     solver = np.array([centred / (centred @ centred), np.ones(len(heads)) / len(heads)])
-    solver[1] -= heads.mean() * solver[0]
+    solver[1] -= middle * solver[0]
     slope, log_intercept = (solver @ logs).tolist()
     intercept = 10**log_intercept
     work.trace = StageTrace(heads, traces, slope, intercept)
-    if slope * (heads.max() - heads.min()) <= 1e-9:
+    if slope * (heads[-1] - heads[0]) <= 1e-9:
         raise InputError(tr("head: the flow does not rise with the head, so α is not positive."))
     if len(heads) == 2:
         work.warn(tr("head: there are only two stages; three or more are advised."))

@@ -53,7 +53,7 @@ class Readings:
         return len(self.time)
 
     def has(self, name: str) -> bool:
-        return name in self.values and bool(np.isfinite(self.values[name]).any())
+        return name in self.values and np.count_nonzero(np.isfinite(self.values[name])) > 0
 
     def row_number(self, index: int) -> int:
         return int(index + 1 if self.rows is None else self.rows[index])

@@ -43,7 +43,7 @@ def ordered_series(
     rows = np.arange(len(readings)) if among is None else among
     time, values = readings.time[rows], readings.values[name][rows]
     clean = not readings.problems and math.isfinite(time.dot(values))
-    if clean and (time[1:] > time[:-1]).all():
+    if clean and len(time) and not np.count_nonzero(time[1:] <= time[:-1]):
         return time, values
     known = np.isfinite(values)
     timed = np.isfinite(time)
@@ -217,7 +217,8 @@ def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None =
     noise = math.sqrt(squares[:kept].sum() / kept / 0.369)
     # Rounding shows only in a record so slow that readings repeat. Equal steps in one that is
     # timed from mark to mark are no rounding.
-    return noise if steps.all() else max(noise, resolution(values) / math.sqrt(12))
+    repeats = np.count_nonzero(steps) < len(steps)
+    return max(noise, resolution(values) / math.sqrt(12)) if repeats else noise
 
 
 def refills(level: np.ndarray) -> np.ndarray:

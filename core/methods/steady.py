@@ -97,7 +97,7 @@ def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarr
     kept = in_window(test, time, 1)
     breaks = np.zeros(len(time), bool)
     if "fit_from" not in test.values and kept.sum() >= 8:
-        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 1.5 * resolution(flow))
+        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0, flow)
         kept &= ~breaks
     times, flows = time[kept], flow[kept]
     line = _settle(test, work, times, lambda first: fit_mean(times, flows, first), 3)
@@ -114,12 +114,13 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     sound = (spans > 0) & ~refills(-total)
     later = slice(len(time) // 3, None)
     noise = noise_level(time[later], total[later], ~sound[later])
-    allowance = max(6 * math.sqrt(2) * noise, 1.5 * resolution(total))
-    sound &= steps >= -allowance
-    if sound.sum() >= 6:
-        sound[sound] = ~_stray(steps[sound], spans[sound], allowance)
+    allowance = 6 * math.sqrt(2) * noise
+    if np.count_nonzero(sound & (steps < -allowance)):
+        sound &= steps >= -max(allowance, 1.5 * resolution(total))
+    if np.count_nonzero(sound) >= 6:
+        sound[sound] = ~_stray(steps[sound], spans[sound], allowance, total)
     fitted = sound & inside[1:] & inside[:-1]
-    if not fitted.any():
+    if not np.count_nonzero(fitted):
         raise InputError(tr("The readings hold no interval without a refill."))
     edged = np.concatenate(([False], fitted, [False]))
     opens, closes = edged[1:], edged[:-1]
@@ -132,8 +133,8 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     def fit(first: int) -> Line:
         return fit_slope(times, totals, int(starts[first]), pieces=pieces, noise=noise)
 
-    line = _settle(test, work, np.append(times[starts], times[-1]), fit, 4, times)
-    if not sound.all():
+    line = _settle(test, work, np.concatenate((times[starts], times[-1:])), fit, 4, times)
+    if np.count_nonzero(sound) < len(sound):
         count = int((sound[:-1] & ~sound[1:]).sum()) + (not sound[0])
         work.note(
             tr("Refills or jumps in the record that were stepped over: {count}.", count=count)
@@ -146,21 +147,31 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
 
 def _direction(total: np.ndarray) -> float:
     """Positive if the readings mostly rise. Longer strides see through a logger's noise."""
-    strides = {1, max(1, len(total) // 100), max(1, len(total) // 20)}
-    votes = sum(np.sign(total[n:] - total[:-n]).sum() for n in strides)
+    votes = 0
+    for stride in {1, max(1, len(total) // 100), max(1, len(total) // 20)}:
+        later, earlier = total[stride:], total[:-stride]
+        votes += int(np.count_nonzero(later > earlier) - np.count_nonzero(later < earlier))
     return float(votes or total[1] - total[0])
 
 
-def _stray(amounts: np.ndarray, spans: np.ndarray, allowance: float) -> np.ndarray:
-    """Which amounts are far from what their neighbours' rate gives: a top-up, or a slip."""
+def _stray(
+    amounts: np.ndarray, spans: np.ndarray, allowance: float, read: np.ndarray
+) -> np.ndarray:
+    """Which amounts are far from what their neighbours' rate gives: a top-up, or a slip.
+
+    Noise up to `allowance` is none, nor is the rounding of the values as they were `read`.
+    """
     rates = amounts / spans
     # Mirrored at the end, so that the last one is also held against its neighbours.
     expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
-    scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
-    limit = np.maximum(0.35 * np.abs(expected), max(allowance, 5 * scatter))
     excess = amounts - expected
-    # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
-    return np.abs(excess) > limit if (excess > limit).sum() < 4 else np.zeros(len(amounts), bool)
+    stray = np.abs(excess) > np.maximum(0.35 * np.abs(expected), allowance)
+    if np.count_nonzero(stray):
+        scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
+        stray &= np.abs(excess) > max(5 * scatter, 1.5 * resolution(read))
+        # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
+        stray &= np.count_nonzero(stray & (excess > 0)) < 4
+    return stray
 
 
 def _settle(

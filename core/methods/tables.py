@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -78,8 +79,11 @@ def _by_test(parsed: Parsed, progress: Progress) -> dict[str, Readings]:
     table = parsed.table
     names = [column.name for column in VALUE_COLUMNS if column.name in parsed.headers]
     groups: dict[str, list[int]] = {}
-    for row, test_id in enumerate(parsed.texts["test_id"]):
-        groups.setdefault(test_id, []).append(row)
+    start = 0
+    for test_id, block in groupby(parsed.texts["test_id"]):
+        end = start + len(list(block))
+        groups.setdefault(test_id, []).extend(range(start, end))
+        start = end
     problems = _first_problems(parsed)
     numbers = np.asarray(
         np.arange(len(table)) + 1 if table.row_numbers is None else table.row_numbers
