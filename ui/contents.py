@@ -144,10 +144,10 @@ def natural_key(text: str) -> list[str]:
 
 def read_contents(project: SurveyProject, earlier: Contents | None = None) -> Contents:
     """Read the layers, or as much of them as has changed since `earlier`."""
-    tests = _sheet(project, "tests", TEST_COLUMNS, earlier and earlier.tests)
+    tests = _sheet(project, "tests", TEST_COLUMNS, earlier.tests if earlier else None)
     if tests is None:
         raise InputError(tr("There is no tests layer. Create or choose one on the Survey tab."))
-    readings = _sheet(project, "readings", READING_COLUMNS, earlier and earlier.readings)
+    readings = _sheet(project, "readings", READING_COLUMNS, earlier.readings if earlier else None)
     if earlier is not None and tests is earlier.tests and readings is earlier.readings:
         return earlier
     recorded = readings.source.table if readings and len(readings.parsed) else None

@@ -176,12 +176,11 @@ class EntryPage(QWidget):
         return editor.news
 
     def _fit_messages(self) -> None:
-        content, most = (
-            self._messages.widget(),
-            _MESSAGE_LINES * self.fontMetrics().lineSpacing() + 8,
-        )
+        content, frame = self._messages.widget(), 2 * self._messages.frameWidth()
         content.layout().activate()
-        self._messages.setFixedHeight(min(max(content.heightForWidth(self.width() - 6), 0), most))
+        needed = content.heightForWidth(self.width() - 6 - frame)
+        most = _MESSAGE_LINES * self.fontMetrics().lineSpacing() + 8
+        self._messages.setFixedHeight(min(needed, most) + frame + 2 if needed > 0 else 0)
 
     def resizeEvent(self, _event: object) -> None:
         self._fit_messages()

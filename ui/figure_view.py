@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Callable
 
 import numpy as np
@@ -9,6 +10,8 @@ from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+
+from ..core.figures.style import finish, new_figure
 
 #: Makes a figure for a width in inches. Its height must not depend on that width, or a scroll bar
 #: that comes and goes would redraw it for ever.
@@ -18,6 +21,29 @@ _LEAST_DRAG = 4  # pixels
 PAUSE = 100
 #: At this, a figure that was laid out for a page fits the dock, and its text can still be read.
 PAGE_DPI = 68.0
+
+
+def from_page(draw: Callable[[Figure], Figure], inches: float) -> Maker:
+    """For a figure that was laid out for a page. So small, a legend would hide its data."""
+
+    def make(width: float) -> Figure:
+        figure = draw(new_figure(width, inches))
+        legends = [axes.get_legend() for axes in figure.axes if axes.get_legend()]
+        pairs = [pair for old in legends for pair in zip(*_entries(old))]
+        for legend in legends:
+            legend.remove()
+        if pairs:
+            # Above the panels, where an empty title keeps the room for it.
+            figure.suptitle("\n".join(" " * math.ceil(len(pairs) / 2)), fontsize=14)
+            figure.legend(*zip(*pairs), loc="upper center", ncol=2, fontsize=9, frameon=False)
+        return finish(figure)
+
+    return make
+
+
+def _entries(legend: Any) -> tuple[list[Any], list[str]]:
+    handles = getattr(legend, "legend_handles", None) or legend.legendHandles  # before 3.7
+    return handles, [text.get_text() for text in legend.get_texts()]
 
 
 class FigureView(QWidget):

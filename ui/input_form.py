@@ -72,7 +72,10 @@ class InputRow(Form):
         units, cell = self._editor.units, self._editor.draft.values.get(self._name)
         is_diameter = units.of(self._name).startswith(DIAMETER)
         label = tr(COLUMNS[DIAMETERS[self._name]].label) if is_diameter else input_label(wanted)
-        self.label.setText(label)
+        # The drawing and the messages call a dimension by the name of its field.
+        is_drawn = self._column.dimension in ("length", "area", "flow") and not is_diameter
+        is_plain = not is_drawn or self._name in label.lower()
+        self.label.setText(label if is_plain else f"{label} ({self._name})")
         self.field.setAccessibleName(label)
         if self._column.kind == "choice":
             usual = tr(_CHOICE_LABELS.get(str(wanted.default), str(wanted.default)))
@@ -101,7 +104,7 @@ class AlphaRow(InputRow):
     def __init__(self, editor: Editor, name: str) -> None:
         super().__init__(editor, name)
         self.classes, self.words = Choice(), Text()
-        self.classes.on_choice(lambda alpha: alpha and self._set(alpha))
+        self.classes.on_choice(lambda alpha: self._set(alpha) if alpha else None)
         self.add("", self.classes)
         self.grid.addWidget(self.words, self.grid.rowCount(), 0, 1, 2)
 

@@ -17,6 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..algorithms.styles import band_limits, style_tests
+from ..core.spatial.legend import conductivity_classes
 from .layers import locate
 
 #: The custom property that says which output of which algorithm a layer is.
@@ -40,7 +42,9 @@ def add_survey(
     missing = {role: layer for role, layer in layers.items() if role not in present}
     if not project.mapLayers() and layers["tests"].crs().isValid():
         project.setCrs(layers["tests"].crs())
-    group = project.layerTreeRoot().insertGroup(0, path.stem) if missing else None
+    if not missing:
+        return {role: present[role] for role in layers}
+    group = project.layerTreeRoot().insertGroup(0, path.stem)
     for role, layer in missing.items():
         if role in _SYMBOLS and layer.isSpatial() and not layer.loadDefaultStyle()[1]:
             kind, properties = _SYMBOLS[role]
@@ -67,6 +71,19 @@ def add_output(
     added = root.insertLayer(position, project.addMapLayer(layer, False))
     added.setItemVisibilityChecked(visible)
     added.setExpanded(visible and not on_top)
+
+
+def style_results(project: QgsProject) -> None:
+    """Colour the test results on the map's own scale, so that one colour means one value."""
+    outputs = {
+        layer.customProperty(OUTPUT_PROPERTY) or "": layer for layer in project.mapLayers().values()
+    }
+    results, raster = outputs.get("computekfs/OUTPUT"), outputs.get("krige/OUTPUT")
+    if results is not None and results.isSpatial():
+        is_mapped = raster is not None and raster.isValid()
+        style_tests(
+            results, conductivity_classes(*band_limits(raster, "log10_k")) if is_mapped else None
+        )
 
 
 def _is_in_use(layer: QgsMapLayer, tests: QgsVectorLayer | None) -> bool:

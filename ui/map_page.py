@@ -5,22 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
-from matplotlib.figure import Figure
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ..core.errors import InputError
 from ..core.figures.cross_validation import cross_validation_figure
-from ..core.figures.style import new_figure
 from ..core.figures.variograms import variogram_figure
 from ..core.i18n import tr
 from ..core.spatial.survey import Survey
-from ..core.spatial.variogram import PARAMETERS
 from . import options
 from .background import Preview
 from .editor import Editor
-from .figure_view import PAGE_DPI, FigureView
+from .figure_view import PAGE_DPI, FigureView, from_page
 from .option_form import OptionForm
 from .options import as_parameters
 from .previews import prepare_survey
@@ -51,9 +48,12 @@ class MapPage(QWidget):
         self.make_dossier = button(tr("Make the dossier"), self._make_dossier, "mActionSaveAsPDF")
         self.bar = RunBar(editor, runner, self.make_map, self.make_dossier)
         hint = Text(tr("A value that you type is held, and the others are fitted."))
+        self.in_use = Text()
         self.steps = QTabWidget()
         self.steps.addTab(scrolling(self.levee, heading(tr("Dossier")), self.review), tr("Levee"))
-        self.steps.addTab(scrolling(self.variogram, self.values, hint), tr("Variogram"))
+        self.steps.addTab(
+            scrolling(self.variogram, self.values, self.in_use, hint), tr("Variogram")
+        )
         checks = scrolling(self.verdict, self.figures, self.validation, self.warnings)
         self.steps.addTab(checks, tr("Cross-validation"))
         stack(self, self.steps, self.status, self.bar, margin=3).setStretch(0, 1)
@@ -79,26 +79,40 @@ class MapPage(QWidget):
 
     def _show(self, survey: Survey | None, error: str) -> None:
         self.survey = survey
-        self.variogram.show_figure(survey and _at_height(variogram_figure, survey, 2.9))
-        self.validation.show_figure(survey and _at_height(cross_validation_figure, survey, 4.4))
-        for name in PARAMETERS:
-            value = survey and f"{getattr(survey.variogram, name):.3g}"
-            hint = tr("fitted: {value}", value=value) if survey else tr("automatic")
-            self.values.fields[name].setPlaceholderText(hint)
         if survey is None:
-            self.status.say(error)
+            self.variogram.show_figure(None)
+            self.validation.show_figure(None)
+            self.status.say(options.in_words(error), "error" if self._has_tests else "info")
             self.figures.clear()
+            self.in_use.clear()
             self.verdict.say()
             self.warnings.say()
         else:
             self._show_figures(survey)
 
+    @property
+    def _has_tests(self) -> bool:
+        layer = self._project.layer("tests")
+        return layer is not None and layer.featureCount() != 0
+
     def _show_figures(self, survey: Survey) -> None:
+        self.variogram.show_figure(from_page(partial(variogram_figure, survey), 3.4))
+        self.validation.show_figure(from_page(partial(cross_validation_figure, survey), 4.6))
         check = survey.cross_validation
         verdict = check.verdict() if len(check.checked) else ""
         warnings = [text for text in survey.warnings if text != verdict]
+        self.in_use.setText(
+            tr(
+                "In use: nugget {nugget:.3g}, partial sill {psill:.3g}, range {along:.0f} m along "
+                "and {across:.0f} m across.",
+                nugget=survey.variogram.nugget,
+                psill=survey.variogram.psill,
+                along=survey.variogram.range,
+                across=survey.variogram.range_across,
+            )
+        )
         self.verdict.say(verdict, "ok" if check.has_gain else "warning")
-        self.warnings.say("\n".join(warnings), "warning")
+        self.warnings.say(options.in_words("\n".join(warnings)), "warning")
         self.figures.setText(
             tr(
                 "{share:.0%} of the tests lie within their 90 % interval. The mean error is "
@@ -160,7 +174,3 @@ class MapPage(QWidget):
 
     def _make_dossier(self) -> None:
         self.bar.run(self._dossier_steps, _DOSSIER, tr("Open the dossier"))
-
-
-def _at_height(draw: Any, survey: Survey, inches: float) -> Callable[[float], Figure]:
-    return lambda width: draw(survey, new_figure(width, inches))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -156,3 +157,13 @@ def as_parameters(project: SurveyProject, *groups: Sequence[Option]) -> dict[str
 
 def analysis_settings(project: SurveyProject) -> Settings:
     return Settings(**read_options(project, ANALYSIS))
+
+
+def in_words(message: str) -> str:
+    """A message of the core, with the form's labels for the parameters that it names."""
+    labels = {o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW)}
+    return re.sub(
+        r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",
+        lambda name: f"“{labels[name[0]]}”" if name[0] in labels else name[0],
+        message,
+    )

@@ -36,7 +36,7 @@ def read_clipboard(text: str, shown: Sequence[str], column: int, test_id: str) -
     table = read_pasted(text, ["field_1"] if is_one_column else [])
     if not all(header.startswith("field_") for header in table.headers):
         return _with_header(table, shown, column, test_id)
-    cells = {}
+    cells: dict[str, dict[int, Cell]] = {}
     for header, values in zip(table.headers, table.cells):
         index = column + int(header.removeprefix("field_")) - 1
         if index >= len(shown):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsPointXY,
@@ -22,7 +22,6 @@ from ..core.spatial.settings import MapSettings
 from .options import FRAME, read_options
 from .project import SurveyProject
 
-Crs = QgsCoordinateReferenceSystem
 Point = tuple[float, float]
 
 

@@ -33,12 +33,12 @@ def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
     """The table that Compute Kfs writes."""
     tests, readings = require_tests(project), project.filled("readings")
     settings, site = analysis_settings(project), Site(read_points(tests, tests.crs))
-    table, recorded = tests.table, readings and readings.table
+    table, recorded = tests.table, readings.table if readings else None
 
     def work(progress: Progress) -> Table:
         added = compute_kfs(table, recorded, settings, progress=progress, site=site)
         headers = [*make_room(table.headers, list(added)), *added]
-        return replace(table, headers=headers, cells=[*table.cells, *added.values()])
+        return replace(table, headers=headers, cells=[*table.cells, *map(list, added.values())])
 
     return work
 
@@ -49,8 +49,9 @@ def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
     settings = MapSettings(**read_options(project, options.FRAME, options.MAP, options.VARIOGRAM))
     crs = metric_crs([tests, centerline, zones], transforms)
     points = read_points(tests, crs, transforms)
-    lines = centerline and read_shapes(centerline, crs, transforms)
-    polygons = zones and read_zones(zones, project.option("layers/zone_field"), crs, transforms)
+    lines = read_shapes(centerline, crs, transforms) if centerline else None
+    field = project.option("layers/zone_field")
+    polygons = read_zones(zones, field, crs, transforms) if zones else None
 
     def work(progress: Progress) -> Survey:
         table = results(progress.part(0, 0.4))
@@ -70,7 +71,7 @@ def require_samples(project: SurveyProject) -> Source:
 
 def prepare_retention(project: SurveyProject) -> Callable[[Progress], Retention]:
     samples, zones, tests = require_samples(project), *map(project.filled, ("zones", "tests"))
-    results = tests and prepare_results(project)
+    results = prepare_results(project) if tests else None
     chosen = read_options(project, options.SOIL, options.SOIL_TEXTURE)
     held = read_options(project, options.SOIL_HELD)
     settings = RetentionSettings(chosen["model"], held, chosen["texture"].replace("none", ""))

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.formats.table import Table
 from ..core.formats.writing import table_text
-from ..core.i18n import tr
+from ..core.i18n import mark, tr
 from .draft import READINGS, Record
 from .editor import Editor
 
@@ -27,6 +27,7 @@ _ROLE = Qt.ItemDataRole
 _ROOT = QModelIndex()
 #: Empty rows under the readings, and the fewest rows in all.
 _SPARE, _LEAST = 2, 6
+_SHORT = {"head": mark("Head"), "volume": mark("Total volume"), "temp": mark("Temperature")}
 
 
 class ReadingsModel(QAbstractTableModel):
@@ -66,8 +67,10 @@ class ReadingsModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Any, role: Any = _ROLE.DisplayRole) -> Any:
         if role not in (_ROLE.DisplayRole, _ROLE.ToolTipRole):
             return None
-        is_column = orientation == Qt.Orientation.Horizontal
-        return tr(READINGS[self.names[section]].label) if is_column else section + 1
+        if orientation != Qt.Orientation.Horizontal:
+            return section + 1
+        name, is_narrow = self.names[section], role == _ROLE.DisplayRole and len(self.names) > 2
+        return tr(_SHORT[name] if is_narrow and name in _SHORT else READINGS[name].label)
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         row, name = index.row(), self.names[index.column()]

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWidget
@@ -208,7 +209,7 @@ class ReadingsPage(QWidget):
         except KfsError as error:
             self.notice.say(str(error))
             return
-        cells = {name: as_cells(columns[name]) for name in ("time", "level", "temp")}
+        cells = {name: as_cells(np.asarray(columns[name])) for name in ("time", "level", "temp")}
         self._loaded = Record(cells).rows(range(len(cells["time"])))
         self._replace(self._loaded)
         self.air.fill(((key, tr(label)) for key, label in _AIR.items()), air)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 from ..core.errors import KfsError
 from ..core.i18n import tr
 from .editor import Editor
+from .options import in_words
 from .runs import Outcome, Runner, Step
 from .widgets import Notice, button, open_file, row, stack, tool
 
@@ -68,14 +69,12 @@ class RunBar(QWidget):
         if outcome.is_cancelled:
             self.notice.say(tr("Cancelled. Nothing was written."), "info")
         elif outcome.error:
-            self.notice.say(outcome.error)
+            self.notice.say(in_words(outcome.error))
         elif self._is_outdated:
             self.outdate()
         elif outcome.warnings:
             count = len(outcome.warnings)
-            self.notice.say(
-                tr("Done. Warnings, in the log panel: {count}.", count=count), "warning"
-            )
+            self.notice.say(tr("Done. Warnings, in Log Messages: {count}.", count=count), "warning")
         else:
             self.notice.say(tr("Done. The layers have been added to the project."), "ok")
         for warning in outcome.warnings:

@@ -25,13 +25,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..algorithms.sources import Source
-from ..algorithms.styles import style_tests
 from ..core.errors import InputError
 from ..core.i18n import tr
 from ..core.methods.columns import READING_COLUMNS, TEST_COLUMNS
 from .background import stop_task
 from .layers import snapshot, with_whole_names
-from .legend import add_output
+from .legend import add_output, style_results
 from .options import ANALYSIS, as_parameters
 from .project import SurveyProject
 
@@ -104,8 +103,6 @@ class Runner(QObject):
         self._project = project
         self._run: _Run | None = None
         self._task: QgsProcessingAlgRunnerTask | None = None
-        #: What a task uses but does not own, kept until the next run.
-        self._held: list[Any] = []
 
     @property
     def is_running(self) -> bool:
@@ -120,7 +117,6 @@ class Runner(QObject):
             if isinstance(value, Source)
         }
         self._run = _Run(list(steps), copies, Outcome(self._new_folder()), listener)
-        self._held = [self._run]
         self._begin_step(self._run)
 
     def cancel(self) -> None:
@@ -163,7 +159,7 @@ class Runner(QObject):
                 parameters[name] = run.copies.get(id(value), value)
         run.contexts.append(context)
         self._task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-        self._held += [feedback, self._task]
+        self._task.borrowed = run, feedback  # it does not own them, and may outlive the dock
         self._task.progressChanged.connect(self._show_progress)
         self._task.executed.connect(self._end_step)
         self.stepped.emit(algorithm.displayName())
@@ -195,6 +191,7 @@ class Runner(QObject):
         else:
             for step, context in zip(run.steps, run.contexts):
                 self._load(step, context, run.outcome.folder)
+            style_results(self._project.qgis)
         self.stepped.emit("")
         run.listener(run.outcome)
 
@@ -206,8 +203,6 @@ class Runner(QObject):
             layer: QgsMapLayer = kind(path, algorithm.parameterDefinition(name).description())
             if styler := context.layerToLoadOnCompletionDetails(path).postProcessor():
                 styler.postProcessLayer(layer, context, QgsProcessingFeedback())
-            elif step.parameters[name] == RESULTS and layer.isSpatial():
-                style_tests(layer)
             key = f"{step.algorithm}/{name}"
             add_output(self._project.qgis, layer, key, self._project.layer("tests"), is_visible)
 

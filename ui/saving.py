@@ -203,8 +203,10 @@ def _write_test(contents: Contents, row: int | None, test: FieldTest, settings: 
         _require(layer.changeAttributeValues(feature_id, attributes), layer)
         return feature_id
     context = layer.createExpressionContext()
-    filled = {index: value for index, value in attributes.items() if value is not None}
-    feature = QgsVectorLayerUtils.createFeature(layer, QgsGeometry(), filled, context)
+    feature = QgsVectorLayerUtils.createFeature(layer, QgsGeometry(), {}, context)
+    # The layer's default values apply, but not to a field that the form left empty.
+    for index, value in {**writer.attributes(dict.fromkeys(INPUTS)), **attributes}.items():
+        feature[index] = value
     for key in layer.primaryKeyAttributes():
         if feature[key] == layer.dataProvider().defaultValueClause(key):
             feature[key] = None  # no algorithm can copy "Autogenerate" to a number field

@@ -53,10 +53,8 @@ class SetupPage(QWidget):
     def _show(self) -> None:
         editor, draft = self._editor, self._editor.draft
         self.test_id.show_text(draft.test_id)
-        is_checked = editor.contents is not None and editor.is_dirty
-        self.id_notice.say(
-            id_problem(editor.contents, editor.row, draft.test_id) if is_checked else ""
-        )
+        contents = editor.contents if editor.is_dirty else None
+        self.id_notice.say(id_problem(contents, editor.row, draft.test_id) if contents else "")
         methods = [(method.id, tr(method.label)) for method in METHODS.values()]
         known = draft.method in METHODS
         self.method.fill(methods if known else [("", tr("Choose…")), *methods], draft.method)

@@ -11,7 +11,6 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
 
 from ..core.figures.retention import model_title, retention_figure
-from ..core.figures.style import new_figure
 from ..core.formats.table import Table
 from ..core.formats.writing import table_text
 from ..core.i18n import mark, tr
@@ -20,7 +19,7 @@ from ..core.soil.retention_tables import CurveFormat, curve_columns
 from . import options
 from .background import Preview
 from .editor import Editor
-from .figure_view import PAGE_DPI, FigureView
+from .figure_view import PAGE_DPI, FigureView, from_page
 from .option_form import OptionForm
 from .options import as_parameters, read_options
 from .previews import prepare_retention, require_samples
@@ -116,6 +115,8 @@ class SoilPage(QWidget):
             count=len(retention.curves),
             flagged=flagged,
         )
+        if retention.warnings:
+            text += " " + tr("See the warnings under Curves.")
         self.status.say(text, "warning" if flagged or retention.warnings else "info")
 
     @property
@@ -125,9 +126,7 @@ class SoilPage(QWidget):
     def _show_zone(self) -> None:
         curves = self._curves
         self.copy.setEnabled(any(curve.soil.parameters for curve in curves))
-        self.plot.show_figure(
-            (lambda width: retention_figure(curves, new_figure(width, 4.6))) if curves else None
-        )
+        self.plot.show_figure(from_page(partial(retention_figure, curves), 5.0) if curves else None)
         self.table.show_curves(curves)
         messages = [
             f"{branch_title(curve.soil.branch)}: {curve.soil.message}"
@@ -192,4 +191,4 @@ def _number(value: float, error: float = math.nan) -> str:
     if math.isnan(value):
         return "–"
     text = f"{value:.2e}" if 0 < abs(value) < 1e-3 else f"{value:.4g}"
-    return text if math.isnan(error) else f"{text} ± {error:.2g}"
+    return text if math.isnan(error) else f"{value:.3g} ± {error:.2g}"

@@ -93,13 +93,13 @@ class StartPage(QWidget):
     def _copy(self) -> None:
         """A test that is still being typed comes along, since it could not be saved here."""
 
-        def copy() -> Path:
+        def copy(path: Path) -> Path:
             sources = {role: self._project.source(role) for role in TABLES}
             found = {role: source for role, source in sources.items() if source is not None}
             return create_survey(path, self.crs.crs(), found)
 
         if path := self._new_path():
-            self._start(copy, is_copy=True)
+            self._start(lambda: copy(path), is_copy=True)
 
     def _may_leave(self) -> bool:
         return self._project.layer("tests") is None or self._editor.may_leave()
