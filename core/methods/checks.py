@@ -73,6 +73,8 @@ def _value(test: FieldTest, wanted: Input, work: Working) -> Any:
         return wanted.default
     if COLUMNS[name].kind == "choice" and value not in COLUMNS[name].choices:
         raise InputError(not_one_of(name, value, COLUMNS[name].choices))
+    if reason := dict(wanted.refused).get(value):
+        raise InputError(tr(reason))
     if COLUMNS[name].kind != "number":
         return value
     _check_limits(name, value, wanted)

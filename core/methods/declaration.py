@@ -39,6 +39,8 @@ class Input:
     usual: tuple[float, float] = (-math.inf, math.inf)
     #: A required value that readings can supply instead.
     or_readings: bool = False
+    #: Choices that are an error for this method, each with its marked message.
+    refused: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)

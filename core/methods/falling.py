@@ -40,6 +40,8 @@ from .traces import FallTrace
 HEAD_READINGS = (*LEVEL_READINGS, "head")
 #: The windows that are tried, as trailing shares of the fall's duration.
 _SHARES = (1.0, 0.85, 0.7, 0.55, 0.4)
+#: In metres of water, some 2,000 m above the sea.
+_LEAST_AIR_PRESSURE = 8.0
 #: A function of the head, with the size of its derivative.
 Straighten = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
@@ -118,6 +120,14 @@ def _double_packer_falling(test: FieldTest, work: Working) -> float:
         lowest = min(test["depth"] - test["length"] / 2, test.get("gw_depth", math.inf))
     time, head = head_series(test, work, test.get("static"), "static", lowest)
     rate = _fit_fall(test, work, time, head, lambda h: (-np.log(h), 1 / h), "−ln(h / 1 m)")
+    if "static" not in test.values and head.min() > max(_LEAST_AIR_PRESSURE, lowest or 0.0):
+        work.warn(
+            tr(
+                "static: the head never falls below {head:.3g} m. If the level includes the air's "
+                "pressure or is an elevation, K is too low: give the reading at zero head.",
+                head=head.min(),
+            )
+        )
     place_section(test, work)
     factor = ellipsoid_factor(test["length"], test["radius"], test["aniso"])
     area = math.pi * test["r_pipe"] ** 2

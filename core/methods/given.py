@@ -4,19 +4,28 @@ from __future__ import annotations
 
 import math
 
-from ..errors import InputError
-from ..i18n import mark, tr
+from ..i18n import mark
 from .declaration import GROUND, SATURATED, TEMPERATURE, Input, Method, optional
 from .model import FieldTest, Working
 
+_KIND = Input(
+    "kind",
+    required=False,
+    default="field",
+    refused=(
+        (
+            "soakaway",
+            mark("kind: a soakaway's infiltration rate is not a conductivity, so it gives no Kfs."),
+        ),
+        (
+            "laboratory",
+            mark("kind: a laboratory value is not a field Kfs, so it is not passed on."),
+        ),
+    ),
+)
+
 
 def _given(test: FieldTest, work: Working) -> float:
-    if test["kind"] == "soakaway":
-        raise InputError(
-            tr("kind: a soakaway's infiltration rate is not a conductivity, so it gives no Kfs.")
-        )
-    if test["kind"] == "laboratory":
-        raise InputError(tr("kind: a laboratory value is not a field Kfs, so it is not passed on."))
     if "regime" in test.values:
         work.details["regime"] = test["regime"]
     elif test.get("depth", -math.inf) > test.get("gw_depth", math.inf):
@@ -28,7 +37,7 @@ GIVEN = Method(
     id="given",
     label=mark("Given conductivity"),
     aliases=("known", "既知", "既知値", "既往値", "直接入力"),
-    inputs=(Input("k"), optional("regime"), optional("kind", "field"), TEMPERATURE, *GROUND),
+    inputs=(Input("k"), optional("regime"), _KIND, TEMPERATURE, *GROUND),
     formula="K = k",
     source="",
     function=_given,

@@ -78,6 +78,7 @@ def test_all_bad_fields_are_named_at_once():
         ("pit", {"head": 0.375}, "warning", "not above 5"),
         ("given", {"k": 0}, "error", "k:"),
         ("given", {"k": 1e-5, "kind": "soakaway"}, "error", "soakaway"),
+        ("given", {"kind": "soakaway"}, "error", "soakaway"),
         ("given", {"k": 1e-5, "kind": "laboratory"}, "error", "laboratory"),
     ],
 )

@@ -48,6 +48,16 @@ def test_only_the_fall_is_taken_from_a_whole_days_record():
     assert result.details["used_from"] >= 690
 
 
+def test_a_level_that_includes_the_air_s_pressure_is_queried():
+    def found(values):
+        return analyse(field_test("double_packer_falling", values, [0, 600], level=[13.3, 12.3]))
+
+    assert found({}).status == "warning"
+    assert "air's pressure" in found({}).message
+    assert found({"static": 10.3}).kfs == pytest.approx(4.05225e-7, rel=5e-6)
+    assert "air's pressure" not in found({"static": 10.3}).message
+
+
 def test_a_fall_that_keeps_slowing_gets_a_warning():
     time = np.arange(0, 1000, 20.0)
     level = 3 * np.exp(-np.sqrt(time) / 40)
