@@ -2,15 +2,38 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-from pathlib import Path
-
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .base import KfsAlgorithm, icon
+from .base import icon
+from .computekfs import ComputeKfs
+from .fitretention import FitRetention
+from .importags import ImportAgs
+from .importboringxml import ImportBoringXml
+from .importlogger import ImportLogger
+from .instantaneousprofile import InstantaneousProfile
+from .invertmoisture import InvertMoisture
+from .krige import Krige
 from .models import FieldToDossier
+from .reviewlevee import ReviewLevee
+from .simulatetest import SimulateTest
+from .suggesttests import SuggestTests
+from .testsheets import TestSheets
+
+ALGORITHMS = (
+    ImportLogger,
+    ImportAgs,
+    ImportBoringXml,
+    ComputeKfs,
+    TestSheets,
+    SimulateTest,
+    Krige,
+    ReviewLevee,
+    SuggestTests,
+    FitRetention,
+    InstantaneousProfile,
+    InvertMoisture,
+)
 
 
 class KfsProvider(QgsProcessingProvider):
@@ -34,18 +57,7 @@ class KfsProvider(QgsProcessingProvider):
             self.refreshAlgorithms()
 
     def loadAlgorithms(self) -> None:
-        for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-            try:
-                members = vars(importlib.import_module(f"{__package__}.{module.name}")).values()
-            except Exception as error:
-                print("NOT LOADED:", module.name, repr(error))
-                continue
-            for member in list(members):
-                if (
-                    isinstance(member, type)
-                    and issubclass(member, KfsAlgorithm)
-                    and getattr(member, "key", None) == module.name
-                ):
-                    self.addAlgorithm(member())
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is self:
             self.addAlgorithm(FieldToDossier())

@@ -11,12 +11,17 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
+    QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ..core.formats.limits import check_shape
 from ..core.formats.table import Table
 from ..core.progress import SILENT, Progress
 from .compat import to_python
+
+#: Most cells are of these types, and skip a call.
+_PLAIN = frozenset((float, int, str, type(None)))
 
 
 @dataclass(frozen=True)
@@ -41,12 +46,15 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
     fields = source.fields()
     check_shape(source.sourceName(), source.featureCount(), 1)
     attributes, geometries = [], []
+    is_spatial, no_geometry = source.wkbType() != QgsWkbTypes.Type.NoGeometry, QgsGeometry()
     for index, feature in enumerate(features):
         if index % 2000 == 0:
             progress.check()
             check_shape(source.sourceName(), index, fields.count())
-        attributes.append(feature.attributes())
-        geometries.append(feature.geometry())
-    cells = [[to_python(row[i]) for row in attributes] for i in range(fields.count())]
+        # Qt 5 makes an object of each NULL; millions of them would slow the garbage collector.
+        attributes.append([None if type(v) is QVariant else v for v in feature.attributes()])
+        geometries.append(feature.geometry() if is_spatial else no_geometry)
+    columns = zip(*attributes) if attributes else [()] * fields.count()
+    cells = [[v if type(v) in _PLAIN else to_python(v) for v in column] for column in columns]
     table = Table(fields.names(), cells, source.sourceName())
     return Source(table, fields, attributes, geometries, source.wkbType(), source.sourceCrs())
