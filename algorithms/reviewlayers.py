@@ -85,7 +85,7 @@ def label_settings(
 ) -> QgsPalLayerSettings:
     look, font = QgsTextFormat(), QFont(family) if family else QFont()
     font.setBold(bold)
-    look.setFont(font)
+    look.setFont(searchable(font))
     look.setSize(size)
     look.setColor(QColor("#1a1a1a"))
     look.buffer().setEnabled(halo)
@@ -94,6 +94,12 @@ def label_settings(
     settings.fieldName = field
     settings.setFormat(look)
     return settings
+
+
+def searchable(font: QFont) -> QFont:
+    """Without ligatures and local forms of digits, which Qt writes to a PDF as nameless shapes."""
+    font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
+    return font
 
 
 def set_labels(layer: QgsVectorLayer, settings: QgsPalLayerSettings) -> None:

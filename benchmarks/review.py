@@ -46,16 +46,16 @@ def coverage(trials):
 
 
 def ranking(trials):
-    print("\n| planted stretch, 150 m | levees | ranks first | in the first three |")
+    print("\n| planted stretch, 150 m | levees | truly the worst | ranks first | first three |")
     cases = (
         ("100 times as permeable, threshold 1e-4", {"threshold": 1e-4}),
         ("20 times, no threshold", {"rise": 1.3}),
     )
     for name, settings in cases:
-        ranks = np.array(trials(partial(planted_trial, realisations=200, **settings), 20))
-        print(
-            f"| {name} | {len(ranks)} | {(ranks == 1).sum()} | {(ranks <= 3).sum()} |", flush=True
-        )
+        trial = partial(planted_trial, realisations=200, **settings)
+        ranks, is_worst = np.transpose(trials(trial, 20))
+        counts = f"{is_worst.sum()} | {(ranks == 1).sum()} | {(ranks <= 3).sum()}"
+        print(f"| {name} | {len(ranks)} | {counts} |", flush=True)
 
 
 def planning(trials):

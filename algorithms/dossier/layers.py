@@ -46,7 +46,7 @@ from ..reviewlayers import (
 from ..sinks import Rows
 from ..styles import style_kfs, style_tests, style_uncertainty
 from .contents import Dossier
-from .template import font_family
+from .fonts import font_family
 
 #: mm on paper from the corridor's edge: to the bar of verdicts, a tick's end, and its number.
 _BAR, _TICK, _NUMBER = 4.6, 2.0, 4.6

@@ -6,21 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsLayoutFrame, QgsLayoutItem, QgsPrintLayout, QgsProject, QgsReadWriteContext
-from qgis.PyQt.QtGui import QFont, QFontInfo
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import InputError
 from ...core.files import RESOURCES
-from ...core.i18n import current_language, tr
+from ...core.i18n import tr
+from .fonts import TEMPLATE_FONT, font_family, make_searchable
 
 SHIPPED = RESOURCES / "layouts" / "dossier.qpt"
 KINDS = (
     *("summary", "ranking", "design", "plan", "profile", "map"),
     *("soils", "variogram", "validation", "notes"),
 )
-#: The shipped template's font. It stands for the first of `_FONTS` that is installed.
-TEMPLATE_FONT = "Arial"
-_FONTS = (TEMPLATE_FONT, "Helvetica", "Liberation Sans", "Noto Sans", "Noto Sans CJK JP")
 _LARGEST = 50_000_000  # bytes
 
 
@@ -52,15 +49,6 @@ def kinds_in(text: str) -> list[str]:
     return [kind for kind in KINDS if f'id="{kind}.' in text]
 
 
-def font_family() -> str:
-    """For the current language."""
-    from ...core.figures.style import japanese_font
-
-    wanted = (japanese_font(), *_FONTS) if current_language() == "ja" else _FONTS
-    installed = (name for name in wanted if QFontInfo(QFont(name)).family().startswith(name))
-    return next(installed, QFont().family())
-
-
 def load_template(text: str, project: QgsProject) -> QgsPrintLayout:
     family = font_family()
     for attribute in ('fontFamily="{}"', 'description="{},'):
@@ -69,6 +57,7 @@ def load_template(text: str, project: QgsProject) -> QgsPrintLayout:
     if not layout.loadFromTemplate(_document(text), QgsReadWriteContext())[1]:
         raise InputError(tr("TEMPLATE: QGIS cannot load this layout."))
     layout.undoStack().blockCommands(True)
+    make_searchable(layout)
     return layout
 
 

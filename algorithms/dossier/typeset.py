@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ...core.i18n import tr
 from ...core.review.printing import Row
+from .fonts import format_of
 
 _PIXELS = 400  # the size at which fonts are measured: large, so that hinting does not count
 _POINT = 25.4 / 72  # mm
@@ -30,23 +31,14 @@ _WORD = re.compile("[^ ]+ *| +")
 class Face:
     """A font at one size. Lengths in mm."""
 
-    def __init__(self, font: QFont, size: float, line_height: float = 1.0) -> None:
-        large = QFont(font)
-        large.setPixelSize(_PIXELS)
-        self._metrics, self._unit = QFontMetricsF(large), size / _PIXELS
-        self.ascent = self._metrics.ascent() * self._unit
-        self.pitch = self._metrics.lineSpacing() * self._unit * line_height
-
-    @classmethod
-    def of_format(cls, look: QgsTextFormat) -> Face:
+    def __init__(self, look: QgsTextFormat) -> None:
         in_mm = look.sizeUnit() == QgsUnitTypes.RenderUnit.RenderMillimeters
-        return cls(look.font(), look.size() * (1 if in_mm else _POINT), look.lineHeight())
-
-    @classmethod
-    def of_label(cls, label: Any) -> Face:
-        if hasattr(label, "textFormat"):
-            return cls.of_format(label.textFormat())
-        return cls(label.font(), label.font().pointSizeF() * _POINT)
+        large = QFont(look.font())
+        large.setPixelSize(_PIXELS)
+        self._metrics = QFontMetricsF(large)
+        self._unit = look.size() * (1 if in_mm else _POINT) / _PIXELS
+        self.ascent = self._metrics.ascent() * self._unit
+        self.pitch = self._metrics.lineSpacing() * self._unit * look.lineHeight()
 
     def width(self, text: str) -> float:
         return self._metrics.horizontalAdvance(text.rstrip()) * self._unit / _SLACK
@@ -86,7 +78,7 @@ def size_of(item: QgsLayoutItem) -> tuple[float, float]:
 
 
 def fit_label(label: Any, text: str) -> str:
-    face, (width, height) = Face.of_label(label), size_of(label)
+    face, (width, height) = Face(format_of(label)), size_of(label)
     lines = max(int((height - 2 * label.marginY()) / face.pitch + 0.2), 1)
     return face.wrap(text, width - 2 * label.marginX(), lines)
 
@@ -95,9 +87,7 @@ class TableSetter:
     """Sets rows in one attribute table. Making one translates the table's headings."""
 
     def __init__(self, table: Any) -> None:
-        head, self._face = map(
-            Face.of_format, (table.headerTextFormat(), table.contentTextFormat())
-        )
+        head, self._face = map(Face, (table.headerTextFormat(), table.contentTextFormat()))
         self._padding = 2 * table.cellMargin() + table.gridStrokeWidth() * table.showGrid()
         columns = table.columns()
         headings = [

@@ -104,7 +104,7 @@ def _slice_edges(reaches: Sequence[Reach], stretch: float) -> list[np.ndarray]:
                 enough=math.ceil(total * _SLICES_IN_STRETCH / MAX_SLICES),
             )
         )
-    step = min(stretch / _SLICES_IN_STRETCH, max(10.0, total / MAX_SLICES))
+    step = min(stretch / _SLICES_IN_STRETCH, max(10.0, total / MAX_SLICES)) * (1 + 1e-6)
     return [
         np.linspace(reach.start, reach.end, math.ceil((reach.end - reach.start) / step) + 1)
         for reach in reaches

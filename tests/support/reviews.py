@@ -85,11 +85,17 @@ def planted(start, length=150.0, rise=2.0):
     return lambda points, _: rise * ((points[:, 0] >= start) & (points[:, 0] < start + length))
 
 
-def planted_trial(seed, tests=150, rise=2.0, **settings):
-    """The best rank of the reaches that hold the planted stretch, which may straddle two."""
+def planted_ground(seed, rise):
+    """With the reaches that hold its planted stretch, which may straddle two."""
     start = np.random.default_rng([seed, 1]).uniform(0, 2850)
-    review = make_ground(seed, tests, extra=planted(start, rise=rise)).review(**settings)
-    return min(review.rank[int(station // REACH)] for station in (start + 5, start + 145))
+    holding = [int(station // REACH) for station in (start + 5, start + 145)]
+    return make_ground(seed, extra=planted(start, rise=rise)), holding
+
+
+def planted_trial(seed, rise=2.0, **settings):
+    """The planted stretch's rank, and whether the ground round it is truly the most permeable."""
+    ground, holding = planted_ground(seed, rise)
+    return ground.review(**settings).rank[holding].min(), ground.worst().argmax() in holding
 
 
 def coverage_trial(seed, tests=150, threshold=3e-5, realisations=400, fit=None, **ground):
