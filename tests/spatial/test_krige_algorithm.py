@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRasterLayer,
     QgsRenderContext,
@@ -28,11 +29,13 @@ def levee():
 
 @pytest.fixture
 def inputs(levee, qgis_app):
-    return {
+    values = {
         "INPUT": make_layer(levee.rows(), "Point"),
         "CENTERLINE": make_layer([{"id": 1, "wkt": levee.curve.line.wkt}], "LineString"),
         "CELL_SIZE": 5,
     }
+    yield values
+    values.clear()  # QGIS 3.40 crashes at exit if pytest still holds a layer
 
 
 def reprojected(layer, crs):
@@ -162,8 +165,13 @@ def test_the_map_opens_styled_now_and_later(provider, inputs, tmp_path):
     project, path = QgsProject.instance(), str(tmp_path / "map.tif")
     context = QgsProcessingContext()
     context.setProject(project)
-    processing.runAndLoadResults("kfs:krige", {**inputs, "OUTPUT": path}, context=context)
-    (loaded,) = (layer for layer in project.mapLayers().values() if layer.source() == path)
+    output = QgsProcessingOutputLayerDefinition(path, project)
+    processing.run("kfs:krige", {**inputs, "OUTPUT": output}, context=context)
+    options = QgsRasterLayer.LayerOptions(loadDefaultStyle=False)
+    loaded = QgsRasterLayer(path, "map", "gdal", options)
+    assert loaded.renderer().type() != "singlebandpseudocolor"
+    finish = context.layerToLoadOnCompletionDetails(path).postProcessor()
+    finish.postProcessLayer(loaded, context, Log())
     for layer in (loaded, QgsRasterLayer(path)):
         shader = layer.renderer().shader().rasterShaderFunction()
         labels = [item.label for item in shader.colorRampItemList()]
@@ -174,7 +182,6 @@ def test_the_map_opens_styled_now_and_later(provider, inputs, tmp_path):
     for style, band in ((styles.style_uncertainty, 3), (styles.style_exceedance, 7)):
         style(loaded)
         assert loaded.renderer().band() == band
-    project.removeMapLayer(loaded)
 
 
 def test_each_test_gets_one_symbol_even_at_tiny_values(qgis_app):
