@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
 from .base import GROUPS, icon
+from .reviewing import not_mandatory
 
 KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"
@@ -29,6 +30,8 @@ class FieldToDossier(QgsProcessingModelAlgorithm):
         self.fromFile(str(MODEL_FILE))
         for parameter in self.parameterDefinitions():
             parameter.setDescription(tr(parameter.description()))
+            if parameter.isDestination():
+                not_mandatory(parameter)
 
     def createInstance(self) -> FieldToDossier:
         return type(self)()

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
+from qgis.core import QgsProcessingParameterDefinition
+
 from ..core.i18n import tr
 from ..core.review.settings import LIMITS, ReviewSettings
 from . import parameters
@@ -29,6 +31,12 @@ def setting(name: str, label: str) -> Any:
         integer=key in _WHOLE_NUMBERS,
         decimals=12 if key == "threshold" else None,
     )
+
+
+def not_mandatory(output: Any) -> Any:
+    """An output that is still made by default, but that qgis_process does not ask for."""
+    output.setFlags(output.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return output
 
 
 def review_parameters() -> list[Any]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterDefinition
+from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import InputError
 from ..core.i18n import LANGUAGES, current_language, language, mark, tr
@@ -17,7 +17,7 @@ from .base import KfsAlgorithm
 from .job import Job
 from .mapping import MappedSurvey, crs_name, describe_inputs, read_survey
 from .parameters import advanced
-from .reviewing import read_review_settings, review_parameters, setting
+from .reviewing import not_mandatory, read_review_settings, review_parameters, setting
 from .reviewlayers import plan_rows, reach_rows, style_plan, style_reaches
 from .sinks import Rows
 
@@ -82,8 +82,6 @@ class ReviewLevee(KfsAlgorithm):
             parameters.number("SHEET_LENGTH", tr("Length on each strip map (m)"), minimum=10.0),
             parameters.file_input("TEMPLATE", tr("Layout template"), "qpt", optional=True),
         ]
-        pdf = parameters.file_output("PDF", tr("Dossier"), "pdf")
-        pdf.setFlags(pdf.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
         return [
             *review_parameters(),
             *(setting(name, tr(label)) for name, label in _FLOOD.items()),
@@ -92,10 +90,10 @@ class ReviewLevee(KfsAlgorithm):
             parameters.text("TITLE", tr("Title of the dossier")),
             parameters.choice("LANGUAGE", tr("Language of the dossier"), ("auto", *LANGUAGES)),
             *map(advanced, details),
-            parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS),
-            parameters.sink("DESIGN_VALUES", tr("Design values")),
+            not_mandatory(parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS)),
+            not_mandatory(parameters.sink("DESIGN_VALUES", tr("Design values"))),
             parameters.sink("SUGGESTED", tr("Suggested tests"), parameters.POINTS, optional=True),
-            pdf,
+            not_mandatory(parameters.file_output("PDF", tr("Dossier"), "pdf")),
             parameters.file_output("PROJECT", tr("Dossier project"), "qgz", optional=True),
         ]
 
