@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qgis.core import QgsCoordinateReferenceSystem
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
+from qgis.utils import OverrideCursor
 
 from ..core.errors import InputError, KfsError
 from ..core.formats.spelling import join_key
@@ -110,6 +111,8 @@ class Editor(QObject):
             self._layer_id = layer.id()
             self._move_to(layer.crs())
         if not self.is_dirty:
+            if self.row is None:
+                self.news = ("", "")  # it was about a test that has gone
             self._open(self.row)
             return
         if is_other:
@@ -151,9 +154,10 @@ class Editor(QObject):
             if not self._may_replace(self.contents, row):
                 return False
             test, settings = self._field_test(), analysis_settings(self.project)
-            self.contents, row = save_test(
-                self.project, self.contents, row, self.draft, test, settings
-            )
+            with OverrideCursor(Qt.CursorShape.WaitCursor):
+                self.contents, row = save_test(
+                    self.project, self.contents, row, self.draft, test, settings
+                )
         except KfsError as error:
             self._tell(str(error), "error")
             return False

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -23,6 +23,7 @@ from .draft import clock_text
 PRECISION = 1e-6
 _EPOCH = datetime(1970, 1, 1)
 _DAY = 86400
+_REAL = make_field("", float).type()
 
 
 class FieldWriter:
@@ -60,12 +61,20 @@ class FieldWriter:
 
     def attributes(self, values: Mapping[str, Any]) -> dict[int, Any]:
         """By field index. None and NaN are NULL, and need no field."""
+        return {
+            index: cells[0]
+            for index, cells in self.columns({n: [v] for n, v in values.items()}).items()
+        }
+
+    def columns(self, columns: Mapping[str, Sequence[Any]]) -> dict[int, list[Any]]:
+        """As `attributes`, for many rows. Each value is converted once, since loggers repeat."""
         found = {}
-        for name, value in values.items():
-            if self.has(name):
-                index = self.fields.indexOf(self._headers[name])
-                empty = value is None or value != value or value == ""
-                found[index] = None if empty else self._convert(name, value, self.fields.at(index))
+        for name in filter(self.has, columns):
+            index = self.fields.indexOf(self._headers[name])
+            field = self.fields.at(index)
+            filled = {v for v in columns[name] if v is not None and v == v and v != ""}
+            stored = {value: self._convert(name, value, field) for value in filled}
+            found[index] = [stored.get(value) for value in columns[name]]
         return found
 
     def _convert(self, name: str, value: Any, field: QgsField) -> Any:
@@ -80,7 +89,7 @@ class FieldWriter:
         if not field.isNumeric():
             # 1.234 could be read as a thousand and more in a table with decimal commas.
             return self._text(re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.15g}"), field)
-        is_real = field.type() == make_field("", float).type()
+        is_real = field.type() == _REAL
         stored = value if is_real else round(value)
         if is_real and field.precision() > 0:
             stored = round(value, field.precision())

@@ -52,7 +52,7 @@ class MapPage(QWidget):
         self.steps = QTabWidget()
         self.steps.addTab(scrolling(self.levee, heading(tr("Dossier")), self.review), tr("Levee"))
         self.steps.addTab(
-            scrolling(self.variogram, self.values, self.in_use, hint), tr("Variogram")
+            scrolling(self.variogram, self.in_use, self.values, hint), tr("Variogram")
         )
         checks = scrolling(self.verdict, self.figures, self.validation, self.warnings)
         self.steps.addTab(checks, tr("Cross-validation"))
@@ -96,7 +96,7 @@ class MapPage(QWidget):
         return layer is not None and layer.featureCount() != 0
 
     def _show_figures(self, survey: Survey) -> None:
-        self.variogram.show_figure(from_page(partial(variogram_figure, survey), 3.4))
+        self.variogram.show_figure(from_page(partial(variogram_figure, survey), 3.1))
         self.validation.show_figure(from_page(partial(cross_validation_figure, survey), 4.6))
         check = survey.cross_validation
         verdict = check.verdict() if len(check.checked) else ""

@@ -150,17 +150,20 @@ def _write_readings(contents: Contents, row: int | None, draft: Draft, test: Fie
         start = min(times[np.isfinite(times)], default=0.0)
     columns = {"time": test.readings.time + start, **test.readings.values}
     writer.require(["test_id", *columns])
-    blank = dict.fromkeys(column.name for column in READING_COLUMNS)
-    kept = _ordinary_fields(layer)
+    rows = _filled_rows(test.readings).tolist()
+    ours: dict[str, list[Any]] = {column.name: [None] * len(rows) for column in READING_COLUMNS}
+    ours.update({name: values[rows].tolist() for name, values in columns.items()})
+    origins = [draft.record.origin(index) or {} for index in rows]
+    cells = {
+        **{i: [o.get(name) for o in origins] for name, i in _ordinary_fields(layer).items()},
+        **writer.columns({**ours, "test_id": [draft.test_id] * len(rows)}),
+    }
     features = []
-    for index in _filled_rows(test.readings).tolist():
-        values = {name: float(cells[index]) for name, cells in columns.items()}
-        origin = draft.record.origin(index) or {}
-        feature = QgsFeature(writer.fields)
-        attributes = {kept[name]: value for name, value in origin.items() if name in kept}
-        attributes.update(writer.attributes({**blank, **values, "test_id": draft.test_id}))
-        feature.setAttributes([attributes.get(i) for i in range(writer.fields.count())])
-        features.append(feature)
+    for attributes in zip(
+        *(cells.get(i, [None] * len(rows)) for i in range(writer.fields.count()))
+    ):
+        features.append(QgsFeature(writer.fields))
+        features[-1].setAttributes(list(attributes))
     _require(not features or layer.addFeatures(features), layer)
 
 
