@@ -32,10 +32,8 @@ if TYPE_CHECKING:
     from ..core.review.planning import Plan
     from ..core.review.review import Review
 
-Crs = QgsCoordinateReferenceSystem
 
-
-def reach_rows(review: Review, crs: Crs) -> Rows:
+def reach_rows(review: Review, crs: QgsCoordinateReferenceSystem) -> Rows:
     from ..core.review.tables import reach_columns
     from .geometry import to_qgis
 
@@ -43,13 +41,13 @@ def reach_rows(review: Review, crs: Crs) -> Rows:
     return Rows(reach_columns(review), outlines, QgsWkbTypes.Type.MultiPolygon, crs)
 
 
-def plan_rows(review: Review, plan: Plan, crs: Crs) -> Rows:
+def plan_rows(review: Review, plan: Plan, crs: QgsCoordinateReferenceSystem) -> Rows:
     from ..core.review.tables import plan_columns
 
     return point_rows(plan_columns(review, plan), plan.points, crs)
 
 
-def point_rows(columns: Columns, points: np.ndarray, crs: Crs) -> Rows:
+def point_rows(columns: Columns, points: np.ndarray, crs: QgsCoordinateReferenceSystem) -> Rows:
     geometries = [QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in points.tolist()]
     return Rows(columns, geometries, QgsWkbTypes.Type.Point, crs)
 

@@ -174,16 +174,18 @@ def _dossier(
     soils: Soils | None,
     sheets: list[Reach],
 ) -> Dossier:
+    from ..core.formats.columns import read_columns
+    from ..core.methods.columns import COLUMNS
     from .dossier.contents import Dossier
 
-    inputs = describe_inputs(job, mapped)
-    inputs.update({n: job.text(n) for n in (f"{name}_FIELD" for name in _FLOOD) if job.text(n)})
+    parsed = read_columns(mapped.tests.table, [COLUMNS["method"]], job.read_options())
     return Dossier(
         review,
         plan,
         soils,
+        parsed.texts["method"],
         job.text("TITLE").strip() or tr("Embankment review"),
         crs_name(mapped.crs) if mapped.crs.isValid() else "",
-        inputs,
+        describe_inputs(job, mapped),
         sheets,
     )

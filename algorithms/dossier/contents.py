@@ -56,6 +56,8 @@ class Dossier:
     review: Review
     plan: Plan
     soils: Soils | None
+    #: By row of the tests' table, the id of its method, or "".
+    methods: Sequence[str]
     title: str
     crs_name: str
     #: By parameter name, what repeats the run besides the settings of the map and the review.
@@ -81,7 +83,9 @@ class Dossier:
         for kind, make in with_figures.items():
             yield from make() if kind in kinds else ()
         title = tr("Method")
-        yield Section("notes", title, rows=topic_rows(wording.method(self.review)), entry=title)
+        tests = (tr("Field tests"), wording.field_tests(self.review.survey.tests, self.methods))
+        rows = topic_rows([tests, *wording.method(self.review)])
+        yield Section("notes", title, rows=rows, entry=title)
         title = tr("Excluded tests and warnings")
         yield Section("notes", title, rows=topic_rows(self._remarks()), entry=title)
         title = tr("Version and settings")
@@ -252,13 +256,14 @@ class Dossier:
         used = {"HALF_WIDTH": survey.site.half_width, "CELL_SIZE": survey.grid.cell}
         mapping = {**survey.settings.as_parameters(), **used}
         mapping.pop("THRESHOLD")  # the review has its own
-        groups = {
-            tr("Inputs"): self.inputs,
+        own = self.review.settings.as_parameters()
+        groups: dict[str, Mapping[str, object]] = {
+            tr("Inputs"): {k: v for k, v in self.inputs.items() if k not in {**mapping, **own}},
             tr("Map"): mapping,
-            tr("Review"): self.review.settings.as_parameters(),
+            tr("Review"): own,
         }
         for topic, values in groups.items():
-            yield topic, "\n".join(_in_threes([f"{k}={_plain(v)}" for k, v in values.items()]))
+            yield topic, ",  ".join(f"{name}={_plain(value)}" for name, value in values.items())
 
 
 def _interval(interval: str) -> str:
@@ -267,7 +272,3 @@ def _interval(interval: str) -> str:
 
 def _plain(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _in_threes(texts: Sequence[str]) -> list[str]:
-    return [",  ".join(texts[start : start + 3]) for start in range(0, len(texts), 3)]

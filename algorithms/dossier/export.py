@@ -23,6 +23,7 @@ from ..geometry import Crs
 from .contents import Dossier
 from .layout import fill_layout
 from .mainthread import in_main_thread
+from .pdftext import correct_characters
 from .template import kinds_in
 
 #: Stands in for a missing CRS, since scales need to know that the unit is the metre.
@@ -61,6 +62,8 @@ def export_dossier(
                 project.clear()
 
         in_main_thread(print_all)
+    if pdf is not None:
+        correct_characters(pdf)
 
 
 def _write_pdf(

@@ -69,7 +69,12 @@ def outline(site: Site, reach: Reach) -> Any:
         return _polygons(unary_union([outline(site, half) for half in halves]))
     steps = min(math.ceil((reach.end - reach.start) / (width / 10)), 4000)
     along, across = np.linspace(reach.start, reach.end, steps + 1), np.linspace(-width, width, 11)
-    sides = [(along, -width), (reach.end, across), (along[::-1], width), (reach.start, -across)]
+    sides: list[tuple[Any, Any]] = [
+        (along, -width),
+        (reach.end, across),
+        (along[::-1], width),
+        (reach.start, -across),
+    ]
     station, offset = np.hstack([np.broadcast_arrays(*side) for side in sides])
     polygon = Polygon(levee.to_xy(station, offset)).simplify(0.005)
     return _polygons(polygon if polygon.is_valid else make_valid(polygon))

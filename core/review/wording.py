@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..i18n import mark, tr
+from ..methods.registry import METHODS
+from ..spatial.observations import Observations
 from .planning import Plan
 from .reaches import Reach
 from .review import RELATIVE_SHARE, Review
@@ -200,6 +203,23 @@ def plan_sentence(plan: Plan) -> str:
         before=plan.doubt,
         after=plan.doubt_after[-1],
     )
+
+
+def field_tests(tests: Observations, methods: Sequence[str]) -> str:
+    """What the used tests were. `methods` has each row's method id, or ""."""
+    counts = Counter(methods[row] for row in tests.used).most_common()
+    names = {key: tr(each.label) for key, each in METHODS.items()}
+    lines = ["; ".join(f"{names.get(key) or tr('Method not stated')}: {n}" for key, n in counts)]
+    depths, temperatures = tests.depth[tests.used], tests.temp_ref[tests.used]
+    if np.isfinite(depths).any():
+        low, high = np.nanmin(depths), np.nanmax(depths)
+        lines.append(tr("Depths, where recorded: {low:.3g} to {high:.3g} m.", low=low, high=high))
+    if len(known := temperatures[np.isfinite(temperatures)]):
+        values = ", ".join(f"{value:g}" for value in np.unique(known)[:_MOST_LISTED])
+        lines.append(
+            tr("Results corrected to {values} °C: {count}.", values=values, count=len(known))
+        )
+    return "\n".join(lines)
 
 
 def method(review: Review) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,270 @@
+"""The review in QGIS: its layers, its PDF, the user's template, and the shipped model."""
+
+import shutil
+import subprocess
+import threading
+from types import SimpleNamespace
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemMap,
+    QgsLayoutObject,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProject,
+    QgsReadWriteContext,
+)
+from qgis.PyQt.QtCore import QEventLoop
+
+from kfs_mapper.algorithms.dossier import export, mainthread
+from kfs_mapper.algorithms.dossier.template import (
+    find,
+    items_of,
+    load_template,
+    page_kinds,
+    read_template,
+)
+from kfs_mapper.core.methods.registry import METHODS
+from support.layers import Log, make_layer, read_rows
+from support.levees import Truth, make_levee
+from support.reviews import planted
+
+ODD = "[% 6*7 %] <b>$x^$ 'q\""
+
+
+def pages_of(pdf):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, of poppler-utils, is not installed")
+    command = ["pdftotext", "-layout", str(pdf), "-"]
+    text = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def save_template(path, kinds, edit=None):
+    """The shipped template, less its other pages, as a user would save it from the designer."""
+    project = QgsProject()
+    layout = load_template(read_template(None), project)
+    for page, kind in reversed(list(enumerate(page_kinds(layout)))):
+        if kind not in kinds:
+            for item in items_of(layout, QgsLayoutItem):
+                if item.id().startswith(f"{kind}."):
+                    layout.removeLayoutItem(item)
+            layout.pageCollection().deletePage(page)
+    if edit:
+        edit(layout)
+    assert layout.saveAsTemplate(str(path), QgsReadWriteContext())
+    return str(path)
+
+
+@pytest.fixture(scope="module")
+def inputs(qgis_app):
+    levee = make_levee(1, 50, 800.0, Truth(psill=0.05), extra=planted(420.0))
+    rows = [{**row, "method": "ring"} for row in levee.rows()]
+    rows[0].update(test_id=f"X{ODD}", kfs=None)
+    line = [{"H": 3.0, "wkt": levee.curve.line.wkt}]
+    return {
+        "INPUT": make_layer(rows, "Point"),
+        "CENTERLINE": make_layer(line, "LineString"),
+        **{"THRESHOLD": 5e-5, "REALISATIONS": 100, "CELL_SIZE": 5, "SHEET_LENGTH": 400},
+        **{name.upper(): value for name, value in Truth().held().items()},
+    }
+
+
+@pytest.fixture(scope="module")
+def printed(run, inputs, tmp_path_factory):
+    folder, log = tmp_path_factory.mktemp("dossier"), Log()
+    corridor = next(inputs["CENTERLINE"].getFeatures()).geometry().buffer(30, 4)
+    soil = {"zone": f"Z{ODD}", "theta_s": 0.41, "theta_r": 0.06, "alpha": 4.9, "n": 1.9}
+    results = run(
+        "reviewlevee",
+        log,
+        **inputs,
+        ZONES=make_layer([{"zone": f"Z{ODD}", "wkt": corridor.asWkt()}], "Polygon"),
+        SOILS=make_layer([soil]),
+        **{"FLOOD_LEVEL_FIELD": "H", "FLOOD_HOURS": 2, "FLOOD_WIDTH": 30, "REACH_LENGTH": 200},
+        TITLE=f"T{ODD}",
+        PDF=folder / "review.pdf",
+        PROJECT=folder / "review.qgz",
+        DESIGN_VALUES=folder / "design.csv",
+    )
+    return SimpleNamespace(folder=folder, results=results, log=log)
+
+
+def test_the_layers_rank_the_planted_reach_first(printed):
+    reaches = read_rows(printed.results["OUTPUT"])
+    assert [row["sta_from"] for row in reaches] == [0, 200, 400, 600]
+    assert (reaches[2]["rank"], reaches[2]["verdict"], reaches[2]["t_flag"]) == (
+        1,
+        "likely",
+        "flagged",
+    )
+    assert sum(row["n_tests"] for row in reaches) == 49
+    design = read_rows(printed.results["DESIGN_VALUES"])
+    assert [(row["zone"], float(row["alpha"])) for row in design] == [(f"Z{ODD}", 4.9)] * 4
+    assert max(len(name) for name in (*reaches[0], *design[0])) <= 10
+    assert {path.name for path in printed.folder.iterdir()} - {"design.csvt"} == {
+        "review.pdf",
+        "review.qgz",
+        "design.csv",
+    }
+    assert not QgsProject.instance().mapLayers()
+
+
+def test_the_pdf_has_every_section_on_numbered_pages(printed):
+    titles = [f"T{ODD}", "Ranked reaches", "Design values", "Where to test next"]
+    titles += ["Longitudinal profile", "Strip map 1 of 2", "Strip map 2 of 2", "Zone curves"]
+    titles += ["Variogram", "Cross-validation", "Method", "Excluded tests", "Version and settings"]
+    pages = pages_of(printed.folder / "review.pdf")
+    assert [page[: len(title)] for page, title in zip(pages, titles)] == titles
+    assert all(page.endswith(f" {n} / 13") for n, page in enumerate(pages, 1))
+    assert "does not replace the seepage analysis" in pages[0]
+    assert "1 3 400–600 likely to exceed" in pages[1]
+    assert "FLOOD_LEVEL_FIELD=H" in pages[12]
+    assert "Field tests" in pages[10]
+    assert f"{METHODS['ring'].label}: 49" in pages[10]
+    assert not {"…", "⋯"} & set("".join(pages))
+
+
+def test_the_user_s_text_is_printed_as_it_is(printed):
+    pages = pages_of(printed.folder / "review.pdf")
+    assert "Z[% 6*7 %]" in pages[7]
+    assert "X[% 6*7 %] <b>" in pages[11]
+    assert all(f"T{ODD}" in page for page in pages)
+
+
+def test_the_saved_project_is_complete_and_its_atlas_turns_with_the_levee(printed):
+    project = QgsProject()
+    assert project.read(str(printed.folder / "review.qgz"))
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+    (layout,) = project.layoutManager().printLayouts()
+    atlas, frame = layout.atlas(), find(layout, "map.kfs", QgsLayoutItemMap)
+    assert atlas.beginRender()
+    assert atlas.count() == 13
+    reaches = [feature.geometry() for feature in printed.results["OUTPUT"].getFeatures()]
+    for feature, shown in ((5, reaches[:2]), (6, reaches[2:])):
+        atlas.seekTo(feature)
+        assert [is_printed(page) for page in layout.pageCollection().pages()].count(True) == 1
+        to_paper, _ = frame.layoutToMapCoordsTransform().inverted()
+        boxes = [to_paper.map(to_polygon(reach)).boundingRect() for reach in shown]
+        assert all(frame.sceneBoundingRect().contains(box) for box in boxes)
+        assert boxes[0].center().x() + 20 < boxes[1].center().x()
+    atlas.endRender()
+    project.layoutManager().clear()
+    project.removeAllMapLayers()
+
+
+def is_printed(page):
+    key = QgsLayoutObject.DataDefinedProperty.ExcludeFromExports
+    return not page.dataDefinedProperties().valueAsBool(key, page.createExpressionContext())[0]
+
+
+def to_polygon(geometry):
+    return geometry.asGeometryCollection()[0].asQPolygonF()
+
+
+def test_an_edited_template_in_japanese_loses_no_row(run, inputs, tmp_path):
+    def edit(layout):
+        frame = layout.itemById("design.table")
+        frame.attemptResize(QgsLayoutSize(273, 70))
+        label = QgsLayoutItemLabel(layout)
+        label.setText("Our own letterhead")
+        layout.addLayoutItem(label)
+        label.attemptResize(QgsLayoutSize(80, 8))
+        label.attemptMove(QgsLayoutPoint(150, 150), page=0)
+
+    log, template = Log(), save_template(tmp_path / "own.qpt", ["design", "notes"], edit)
+    settings = {"CREST_WIDTH": 12, "REACH_LENGTH": 100, "LANGUAGE": "ja", "TEMPLATE": template}
+    pages = pages_of(run("reviewlevee", log, **inputs, **settings)["PDF"])
+    design = [page for page in pages if page.startswith("設計値")]
+    assert len(design) > 1
+    assert all("Our own letterhead" in page for page in design)
+    assert [" ".join(design).count(f" {a}–{a + 100} ") for a in range(0, 800, 100)] == [3] * 8
+    assert pages[-1].replace(" ", "").endswith(f"{len(pages)}/{len(pages)}")
+    assert "is empty" not in pages[-2]
+    assert "透水係数" in design[0]
+    assert any("kfs is empty" in text for text in log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("not XML", "is not a QGIS layout template"),
+        ("<Layout/>", "has none of the dossier's pages"),
+    ],
+)
+def test_a_wrong_template_is_refused(run, inputs, tmp_path, text, message):
+    (tmp_path / "wrong.qpt").write_text(text)
+    with pytest.raises(QgsProcessingException, match=message):
+        run("reviewlevee", **inputs, TEMPLATE=tmp_path / "wrong.qpt")
+
+
+def test_cancelling_the_print_leaves_the_earlier_files(run, inputs, tmp_path):
+    template = save_template(tmp_path / "own.qpt", ["notes"])
+    (tmp_path / "review.pdf").write_text("earlier")
+    outputs = {"PDF": tmp_path / "review.pdf", "OUTPUT": tmp_path / "reaches.gpkg"}
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("reviewlevee", Log(cancel_at=75), **inputs, **outputs, TEMPLATE=template)
+    assert {path.name for path in tmp_path.iterdir()} == {"own.qpt", "review.pdf"}
+    assert (tmp_path / "review.pdf").read_text() == "earlier"
+
+
+def test_the_pdf_can_be_skipped_and_both_algorithms_suggest_the_same(run, inputs):
+    review = run("reviewlevee", **inputs, COUNT=3, PDF=None, SUGGESTED="memory:")
+    plan = run("suggesttests", **inputs, COUNT=3)
+    assert not review.get("PDF")
+    assert read_rows(plan["OUTPUT"]) == read_rows(review["SUGGESTED"])
+    assert [row["rank"] for row in read_rows(plan["OUTPUT"])] == [1, 2, 3]
+    assert plan["DOUBT_AFTER"] < plan["DOUBT_BEFORE"]
+
+
+def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
+    provider, inputs, tmp_path, monkeypatch
+):
+    threads, fill = [], export.fill_layout
+    monkeypatch.setattr(
+        export, "fill_layout", lambda *a: threads.append(threading.current_thread()) or fill(*a)
+    )
+    levee = make_levee(1, 28, 800.0, Truth(psill=0.05), extra=planted(420.0))
+    tests = [
+        {"test_id": row["test_id"], "method": "given", "k": row["kfs"], "wkt": row["wkt"]}
+        for row in levee.rows()
+    ]
+    suctions = (0.0, 0.05, 0.1, 0.2, 0.4, 0.8, 2.0, 10.0)
+    retention = [{"suction": h, "theta": 0.05 + 0.35 / (1 + (4 * h) ** 2) ** 0.5} for h in suctions]
+    parameters = {
+        **{name: inputs[name] for name in ("THRESHOLD", "CELL_SIZE")},
+        "CENTERLINE": make_layer([{"wkt": levee.curve.line.wkt}], "LineString"),
+        "INPUT": make_layer(tests, "Point"),
+        "RETENTION": make_layer(retention),
+        "TEMPLATE": save_template(tmp_path / "own.qpt", ["summary"]),
+        "review:PDF": str(tmp_path / "review.pdf"),
+        "review:DESIGN_VALUES": str(tmp_path / "design.gpkg"),
+    }
+    model = QgsApplication.processingRegistry().algorithmById("kfs:fieldtodossier")
+    context, log, loop, outcomes = QgsProcessingContext(), Log(), QEventLoop(), []
+    task = QgsProcessingAlgRunnerTask(model, parameters, context, log)
+    task.executed.connect(lambda is_done, _: (outcomes.append(is_done), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    assert outcomes == [True], log.textLog()
+    assert threads == [threading.main_thread()]
+    design = read_rows(tmp_path / "design.gpkg")
+    assert max(design, key=lambda row: row["p_exceed"])["sta_from"] == 400
+    assert (design[0]["alpha"], design[0]["n"]) == pytest.approx((4, 2), rel=0.01)
+    assert "Reach 3 (400–600 m)" in pages_of(tmp_path / "review.pdf")[0]
+
+
+def test_a_main_thread_that_waits_for_the_worker_is_no_deadlock(qgis_app, monkeypatch):
+    monkeypatch.setattr(mainthread, "PATIENCE", 0.05)
+    calls = []
+    worker = threading.Thread(target=mainthread.in_main_thread, args=(calls.append,))
+    worker.start()
+    worker.join()
+    qgis_app.processEvents()
+    assert len(calls) == 1
