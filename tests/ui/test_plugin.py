@@ -16,7 +16,7 @@ from support.desktop import RING, RING_KFS
 from support.layers import make_layer
 
 
-def test_the_button_loads_neither_the_dock_nor_its_libraries():
+def test_start_up_loads_neither_the_dock_nor_its_libraries():
     script = """
 import sys
 from qgis.testing import start_app
@@ -24,7 +24,6 @@ start_app()
 from kfs_mapper import classFactory
 from support.desktop import Desktop
 plugin = classFactory(Desktop())
-plugin.provider = "not under test"
 plugin.initGui()
 heavy = [name for name in ("scipy", "matplotlib", "kfs_mapper.ui") if name in sys.modules]
 print(plugin.action.text(), heavy, flush=True)
