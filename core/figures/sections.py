@@ -94,7 +94,7 @@ class _Pen:
 
     def supply(self, bottom: float, top: float = 11.0) -> None:
         self.arrow((0, top), (0, bottom))
-        self.text(0, top + 2.5, "flow Q", color=BLUE)
+        self.text(0, top + 2.5, tr("flow Q"), color=BLUE)
 
     def height(self, x: float, low: float, high: float, name: str, reach: float = 0.0) -> None:
         """A vertical dimension at `x`, with thin lines to it from `reach` off the axis."""
@@ -107,12 +107,12 @@ class _Pen:
         else:
             self.text(x + 1.5 * side, (low + high) / 2, name, "left" if x > 0 else "right")
 
-    def radius(self, half: float, level: float, name: str = "radius r", up: float = 0.0) -> None:
-        """A dimension from the axis to `half`, with its name to the right."""
+    def radius(self, half: float, level: float, name: str = "", up: float = 0.0) -> None:
+        """A dimension from the axis to `half`, with its name to the right: by default, radius."""
         for x in (0, half):
             self.line((x, x), (level - 1.5, level + 1.5 + up), "#666666", 0.4)
         self.arrow((0, level), (half, level), "-|>", "black")
-        self.text(half + 1.5, level, name, "left")
+        self.text(half + 1.5, level, name or tr("radius r"), "left")
 
 
 def _disk(pen: _Pen) -> None:
@@ -123,14 +123,14 @@ def _disk(pen: _Pen) -> None:
     outline = ((-20, -26), (-20, -22), (-4, -22), (-4, 11), (4, 11), (4, -22), (20, -22), (20, -26))
     pen.line([x for x, _ in outline], [y for _, y in outline], width=1.4)
     pen.line((-20, 20), (-26, -26), width=1.6, linestyle=(0, (1, 1)))
-    pen.text(6, 4, "tank", "left")
-    pen.text(6, -4, "tank_area", "left")
-    pen.text(-22, -20, "head h ≤ 0", "right")
+    pen.text(6, 4, tr("tank"), "left")
+    pen.text(6, -4, tr("tank_area"), "left")
+    pen.text(-22, -20, tr("head h ≤ 0"), "right")
     pen.text(-27, 8, tr("2 or more stages"))
     pen.radius(20, -31, up=3)
     for x in (-12, 0, 12):
         pen.arrow((x, -36), (1.3 * x, -46))
-    pen.text(0, -50, "flow Q", color=BLUE)
+    pen.text(0, -50, tr("flow Q"), color=BLUE)
 
 
 def _ring_body(pen: _Pen, level: float) -> None:
@@ -139,7 +139,7 @@ def _ring_body(pen: _Pen, level: float) -> None:
     pen.box(14, -34, -22.4, _WET)
     pen.water(14, -22, level)
     pen.walls(14, -33, 8)
-    pen.height(-19, -33, -22, "insertion d", 14)
+    pen.height(-19, -33, -22, tr("insertion d"), 14)
     pen.radius(14, -38, up=3)
     for x in (-9, 0, 9):
         pen.arrow((x, -43), (1.5 * x, -52))
@@ -147,7 +147,7 @@ def _ring_body(pen: _Pen, level: float) -> None:
 
 def _ring(pen: _Pen) -> None:
     _ring_body(pen, -2)
-    pen.height(19, -22, -2, "head h", 14)
+    pen.height(19, -22, -2, tr("head h"), 14)
     pen.supply(1)
 
 
@@ -155,13 +155,13 @@ def _ring_falling(pen: _Pen) -> None:
     _ring_body(pen, 3)
     pen.box(2.2, -22, -4, _SEAL, -7)
     pen.line((-7, -7), (-4, 12), width=0.6)
-    pen.height(-19, -22, -4, "probe_top", 9)
-    pen.text(-9, 12.5, "probe_area", "right")
-    pen.height(19, -22, 3, "level h", 14)
+    pen.height(-19, -22, -4, tr("probe_top"), 9)
+    pen.text(-9, 12.5, tr("probe_area"), "right")
+    pen.height(19, -22, 3, tr("level h"), 14)
     pen.arrow((5, 2), (5, -9))
 
 
-def _open_hole(pen: _Pen, half: float, bottom: float, level: float, head: str = "head h") -> None:
+def _open_hole(pen: _Pen, half: float, bottom: float, level: float, head: str) -> None:
     pen.ground()
     pen.bulb(half + 9, level + 2, bottom - 9)
     pen.water_table(-56)
@@ -169,14 +169,14 @@ def _open_hole(pen: _Pen, half: float, bottom: float, level: float, head: str = 
     pen.water(half, bottom, level)
     pen.outflow(half, bottom + 0.3 * (level - bottom))
     pen.height(half + 8, bottom, level, head, half)
-    pen.height(-half - 10, bottom, 0, "depth", half)
-    pen.height(-43, -56, 0, "gw_depth", 43)
+    pen.height(-half - 10, bottom, 0, tr("depth"), half)
+    pen.height(-43, -56, 0, tr("gw_depth"), 43)
     pen.radius(half, bottom - 5, up=3)
 
 
 def _constant(half: float, bottom: float, level: float) -> Callable[[_Pen], None]:
     def draw(pen: _Pen) -> None:
-        _open_hole(pen, half, bottom, level)
+        _open_hole(pen, half, bottom, level, tr("head h"))
         pen.supply(level + 2)
 
     return draw
@@ -194,9 +194,9 @@ def _usbr(pen: _Pen) -> None:
 
 
 def _pit_falling(pen: _Pen) -> None:
-    _open_hole(pen, 11, -38, -10, "level h")
+    _open_hole(pen, 11, -38, -10, tr("level h"))
     pen.arrow((0, -11), (0, -21))
-    pen.height(16, -10, 0, "to_water", 11)
+    pen.height(16, -10, 0, tr("to_water"), 11)
 
 
 def _packed(pen: _Pen, low: float, high: float, level: float, bottom: float) -> None:
@@ -209,24 +209,24 @@ def _packed(pen: _Pen, low: float, high: float, level: float, bottom: float) -> 
     pen.seal(high, high + 6)
     pen.walls(_PIPE, high, 9)
     pen.outflow(_HOLE, (low + high) / 2 - 2)
-    pen.height(-15, low, high, "length L", _HOLE)
-    pen.height(-43, low, 0, "depth", 16)
+    pen.height(-15, low, high, tr("length L"), _HOLE)
+    pen.height(-43, low, 0, tr("depth"), 16)
     pen.radius(_HOLE, bottom - 4.5, up=3)
 
 
 def _packer(pen: _Pen) -> None:
     _packed(pen, _DEEP, -26, -6, _DEEP)
-    pen.height(16, _DEEP, -6, "head h", _PIPE)
+    pen.height(16, _DEEP, -6, tr("head h"), _PIPE)
     pen.supply(-3)
 
 
 def _double_packer(pen: _Pen, falling: bool = False) -> None:
     _packed(pen, -42, -24, 4, -51)
     pen.box(_HOLE, -48, -42, _SEAL)
-    pen.height(16, -33, 4, "level h" if falling else "head h", _PIPE)
+    pen.height(16, -33, 4, tr("level h") if falling else tr("head h"), _PIPE)
     if falling:
         pen.arrow((0, 3), (0, -8))
-        pen.radius(_PIPE, 12, "r_pipe")
+        pen.radius(_PIPE, 12, tr("r_pipe"))
     else:
         pen.supply(5)
 
@@ -238,8 +238,8 @@ def _well(pen: _Pen, top: float, table: float = -14.0) -> None:
     pen.walls(_PIPE, top, 8)
     pen.line((-_PIPE, _PIPE), (table, table), BLUE, 0.6, linestyle=":")
     pen.height(12, table, -3, "H", _PIPE)
-    pen.text(31, table + 3, "static", color=BLUE)
-    pen.radius(_PIPE, 12, "r_pipe")
+    pen.text(31, table + 3, tr("static"), color=BLUE)
+    pen.radius(_PIPE, 12, tr("r_pipe"))
 
 
 def _screen(pen: _Pen, top: float, bottom: float) -> None:
@@ -247,7 +247,7 @@ def _screen(pen: _Pen, top: float, bottom: float) -> None:
     pen.water(_HOLE, bottom, top, surface=False)
     pen.walls(_HOLE, bottom, top, slotted=True)
     pen.outflow(_HOLE, (top + bottom) / 2)
-    pen.height(15, bottom, top, "length L", _HOLE)
+    pen.height(15, bottom, top, tr("length L"), _HOLE)
     pen.radius(_HOLE, bottom - 4, up=2)
 
 
@@ -268,7 +268,7 @@ def _hvorslev(pen: _Pen, case: str) -> None:
         "F": tr("intake under a boundary"),
         "G": tr("intake in uniform soil"),
     }
-    pen.text(-48, -56.5, f"case {case}: {captions[case]}", "left")
+    pen.text(-48, -56.5, tr("case {case}: {caption}", case=case, caption=captions[case]), "left")
     if case in "BDF":
         _impervious(pen, -28 if case == "F" else _DEEP, -19)
     _well(pen, -28)
@@ -280,7 +280,7 @@ def _hvorslev(pen: _Pen, case: str) -> None:
     pen.water(_HOLE, _DEEP, -28, surface=False)
     if case in "ADE":
         pen.box(_HOLE, _DEEP, -32, "#c9b78f")
-        pen.height(15, _DEEP, -32, "length L", _HOLE)
+        pen.height(15, _DEEP, -32, tr("length L"), _HOLE)
     for side in (-1, 1):
         pen.line((side * _PIPE, side * _HOLE, side * _HOLE), (-28, -28, _DEEP), width=1.6)
     pen.arrow((-3, -40), (-3, -51))
@@ -293,8 +293,8 @@ def _bouwer_rice(pen: _Pen) -> None:
     _impervious(pen, _BOTTOM, -55)
     _well(pen, -28)
     _screen(pen, -28, _DEEP)
-    pen.height(-14, _DEEP, -14, "submerged\nLw", _HOLE)
-    pen.height(-43, -55, -14, "aquifer b", 43)
+    pen.height(-14, _DEEP, -14, tr("submerged\nLw"), _HOLE)
+    pen.height(-43, -55, -14, tr("aquifer b"), 43)
 
 
 def _cooper(pen: _Pen) -> None:
@@ -313,8 +313,8 @@ def _given(pen: _Pen) -> None:
     pen.water_table(-48)
     pen.axes.add_patch(Ellipse((0, -26), 14, 14, facecolor=_WATER, edgecolor=BLUE))
     pen.text(0, -26, "k")
-    pen.height(-14, -26, 0, "depth", 7)
-    pen.height(-43, -48, 0, "gw_depth", 43)
+    pen.height(-14, -26, 0, tr("depth"), 7)
+    pen.height(-43, -48, 0, tr("gw_depth"), 43)
     pen.text(0, 8, tr("determined elsewhere"))
 
 
