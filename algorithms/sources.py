@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
+    QgsFieldConstraints,
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
@@ -54,7 +55,18 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
         # Qt 5 makes an object of each NULL; millions of them would slow the garbage collector.
         attributes.append([None if type(v) is QVariant else v for v in feature.attributes()])
         geometries.append(feature.geometry() if is_spatial else no_geometry)
+    _clear_pending_keys(fields, attributes)
     columns = zip(*attributes) if attributes else [()] * fields.count()
     cells = [[v if type(v) in _PLAIN else to_python(v) for v in column] for column in columns]
     table = Table(fields.names(), cells, source.sourceName())
     return Source(table, fields, attributes, geometries, source.wkbType(), source.sourceCrs())
+
+
+def _clear_pending_keys(fields: QgsFields, attributes: list[list[Any]]) -> None:
+    """Until it is committed, a new feature holds text such as "Autogenerate" in a numeric key."""
+    for index, field in enumerate(fields):
+        unique = QgsFieldConstraints.Constraint.ConstraintUnique
+        if field.isNumeric() and field.constraints().constraints() & unique:
+            for row in attributes:
+                if isinstance(row[index], str):
+                    row[index] = None

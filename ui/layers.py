@@ -37,10 +37,6 @@ def read_layer(layer: QgsVectorLayer) -> Source:
         reader = FileReader(options, (), QgsCoordinateReferenceSystem())
         return reader.read(location, lambda: read_source(layer))
     source = read_source(layer)
-    for key in layer.primaryKeyAttributes() if layer.isModified() else ():
-        pending = layer.dataProvider().defaultValueClause(key)
-        for row in source.attributes:  # a feature that was just drawn has "Autogenerate" here
-            row[key] = None if row[key] == pending else row[key]
     is_cut = location.path is not None and location.path.suffix.lower() in (".shp", ".dbf")
     return replace(source, table=replace(source.table, cut_headers=is_cut))
 

@@ -11,13 +11,14 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
 )
 
 from kfs_mapper.algorithms.sinks import Rows
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.table import Table
 from kfs_mapper.core.formats.writing import write_workbook
-from support.layers import Log, read_rows
+from support.layers import Log, make_layer, read_rows
 
 RING = 5.90495e-5  # r 0.055, d 0.04, h 0.1, Q 2e-6, from JGS 1319's formula
 SHEET = (
@@ -237,3 +238,18 @@ def test_a_file_output_is_loaded_when_asked(provider, save, tmp_path, project):
     assert succeeded
     assert results["OUTPUT"] == target
     assert context.willLoadLayerOnCompletion(target)
+
+
+@pytest.mark.parametrize("output", ["memory:", "out.gpkg"])
+def test_a_feature_that_is_not_yet_committed_is_computed(run, tmp_path, output):
+    from processing import run as run_any
+
+    rows = make_layer([{"method": "given", "k": 1e-5}])
+    saved = run_any("native:savefeatures", {"INPUT": rows, "OUTPUT": str(tmp_path / "in.gpkg")})
+    layer = QgsVectorLayer(saved["OUTPUT"])
+    layer.startEditing()
+    drawn = QgsVectorLayerUtils.createFeature(layer, attributes={1: "given", 2: 2e-5})
+    assert layer.addFeature(drawn)
+    result = run("computekfs", INPUT=layer, OUTPUT=output if ":" in output else tmp_path / output)
+    layer.rollBack()
+    assert sorted(kfs(result)) == [1e-5, 2e-5]
