@@ -4,18 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsRasterBandStats
+from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = {float: QMetaType.Type.Double, int: QMetaType.Type.Int, str: QMetaType.Type.QString}
 else:
     _TYPES = {float: QVariant.Double, int: QVariant.Int, str: QVariant.String}
-
-if Qgis.QGIS_VERSION_INT >= 33600:
-    MINIMUM_AND_MAXIMUM = Qgis.RasterBandStatistic.Min | Qgis.RasterBandStatistic.Max
-else:
-    MINIMUM_AND_MAXIMUM = QgsRasterBandStats.Stats.Min | QgsRasterBandStats.Stats.Max
 
 
 def make_field(name: str, kind: type) -> QgsField:

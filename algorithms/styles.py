@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsExpression,
     QgsMapLayer,
@@ -20,13 +21,13 @@ from ..core.i18n import tr
 from ..core.spatial import legend
 from ..core.spatial.bands import BANDS
 from ..core.spatial.legend import ColourClass
-from .compat import MINIMUM_AND_MAXIMUM
 
 
 def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:
     """The least and greatest value of a band. Our rasters carry them, so no cell is read."""
-    found = layer.dataProvider().bandStatistics(list(BANDS).index(band) + 1, MINIMUM_AND_MAXIMUM)
-    return found.minimumValue, found.maximumValue
+    dataset = gdal.Open(layer.source())
+    low, high, _, _ = dataset.GetRasterBand(list(BANDS).index(band) + 1).GetStatistics(True, True)
+    return low, high
 
 
 def style_kfs(layer: QgsRasterLayer, classes: Sequence[ColourClass] | None = None) -> None:

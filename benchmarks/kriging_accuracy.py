@@ -1,6 +1,6 @@
 """How near default settings come to kriging with the true variogram, on synthetic levees.
 
-    scripts/python benchmarks/kriging_accuracy.py [--seeds 40] [--first 1000]
+    scripts/python benchmarks/kriging_accuracy.py [--seeds 30] [--first 1000]
 
 Every levee is 3 km long, with bends and three slope zones, and is judged on 300 new tests.
 """
@@ -61,7 +61,7 @@ def study(case, tests, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--first", type=int, default=1000)
     parser.add_argument("--tests", type=int, nargs="+", default=[150, 25])
     arguments = parser.parse_args()

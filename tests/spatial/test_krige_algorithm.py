@@ -1,5 +1,6 @@
 """kfs:krige in QGIS."""
 
+import gc
 import re
 from html import unescape
 
@@ -22,6 +23,13 @@ from support.layers import Log, make_layer, read_rows
 from support.levees import make_levee, read_cells
 
 
+@pytest.fixture(scope="module", autouse=True)
+def no_layer_outlives_qgis(qgis_app):
+    """QGIS 3.40 crashes at exit if a reference cycle still holds a test's raster layer."""
+    yield
+    gc.collect()
+
+
 @pytest.fixture(scope="module")
 def levee():
     return make_levee(1, 60, 800.0, errors=(0.05, 0.15))
@@ -29,13 +37,11 @@ def levee():
 
 @pytest.fixture
 def inputs(levee, qgis_app):
-    values = {
+    return {
         "INPUT": make_layer(levee.rows(), "Point"),
         "CENTERLINE": make_layer([{"id": 1, "wkt": levee.curve.line.wkt}], "LineString"),
         "CELL_SIZE": 5,
     }
-    yield values
-    values.clear()  # QGIS 3.40 crashes at exit if pytest still holds a layer
 
 
 def reprojected(layer, crs):
@@ -175,13 +181,13 @@ def test_the_map_opens_styled_now_and_later(provider, inputs, tmp_path):
     for layer in (loaded, QgsRasterLayer(path)):
         shader = layer.renderer().shader().rasterShaderFunction()
         labels = [item.label for item in shader.colorRampItemList()]
-        assert layer.renderer().band() == 2
+        assert layer.renderer().usesBands() == [2]
         assert all(re.fullmatch(r"([≤>]|\S+e-\d –) [\d.]+e-\d m/s", label) for label in labels)
         low, high = (shader.shade(value)[1:4] for value in styles.band_limits(layer, "log10_k"))
         assert (low, high) == ((68, 1, 84), (253, 231, 37))  # the ends of viridis
     for style, band in ((styles.style_uncertainty, 3), (styles.style_exceedance, 7)):
         style(loaded)
-        assert loaded.renderer().band() == band
+        assert loaded.renderer().usesBands() == [band]
 
 
 def test_each_test_gets_one_symbol_even_at_tiny_values(qgis_app):
