@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from html import escape
+from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
@@ -10,7 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
 from .base import GROUPS, icon
-from .reviewing import not_mandatory
+from .reviewing import not_mandatory, without_blank_layers
 
 KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"
@@ -35,6 +36,11 @@ class FieldToDossier(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> FieldToDossier:
         return type(self)()
+
+    def processAlgorithm(
+        self, values: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        return super().processAlgorithm(without_blank_layers(values), context, feedback)
 
     def name(self) -> str:
         return KEY

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from qgis.core import QgsProcessingParameterDefinition
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProcessingParameterDefinition
 
 from ..core.i18n import tr
 from ..core.review.settings import LIMITS, ReviewSettings
@@ -37,6 +37,17 @@ def not_mandatory(output: Any) -> Any:
     """An output that is still made by default, but that qgis_process does not ask for."""
     output.setFlags(output.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
     return output
+
+
+def without_blank_layers(values: dict[str, Any]) -> dict[str, Any]:
+    """The batch dialog passes a layer output that was left blank as a nameless destination."""
+    return {
+        name: value
+        for name, value in values.items()
+        if not isinstance(value, QgsProcessingOutputLayerDefinition)
+        or value.sink.staticValue()
+        or value.sink.expressionString()
+    }
 
 
 def review_parameters() -> list[Any]:

@@ -17,7 +17,13 @@ from .base import KfsAlgorithm
 from .job import Job
 from .mapping import MappedSurvey, crs_name, describe_inputs, read_survey
 from .parameters import advanced
-from .reviewing import not_mandatory, read_review_settings, review_parameters, setting
+from .reviewing import (
+    not_mandatory,
+    read_review_settings,
+    review_parameters,
+    setting,
+    without_blank_layers,
+)
 from .reviewlayers import plan_rows, reach_rows, style_plan, style_reaches
 from .sinks import Rows
 
@@ -100,6 +106,11 @@ class ReviewLevee(KfsAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputNumber("THRESHOLD_USED", tr("Threshold (m/s)")))
+
+    def processAlgorithm(
+        self, values: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        return super().processAlgorithm(without_blank_layers(values), context, feedback)
 
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.review.planning import suggest_tests

@@ -60,10 +60,10 @@ Align = Qt.AlignmentFlag
 TOP = {"rank": 9, "reach": 10, "stations": 24, "verdict": 28, "p_exceed": 19, "n_tests": 11}
 TOP |= {"worst_zone": 24, "kfs_worst": 20, "kfs": 19, "kfs_mean": 19, "mean_hi95": 19, "t_star": 15}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16.5)
-RANKING = {"rank": 8.5, "reach": 10, "stations": 19, "verdict": 27, "p_exceed": 18, "n_tests": 9}
-RANKING |= {**MEANS, "t_star": 16, "message": 45}
-DESIGN = {"reach": 10, "stations": 19, "zone": 21, "verdict": 27, "p_exceed": 18, "n_tests": 9}
-DESIGN |= {**MEANS, "message": 50}
+RANKING = {"rank": 8.5, "reach": 10, "stations": 26, "verdict": 27, "p_exceed": 18, "n_tests": 9}
+RANKING |= {**MEANS, "t_star": 16, "message": 38}
+DESIGN = {"reach": 10, "stations": 26, "zone": 21, "verdict": 27, "p_exceed": 18, "n_tests": 9}
+DESIGN |= {**MEANS, "message": 43}
 PLAN = {"order": 10, "station": 18, "offset": 20, "zone": 26, "x": 22, "y": 22, "reach": 11}
 PLAN |= {"stations": 26, "verdict": 28, "p_exceed": 20, "gain": 18}
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
@@ -177,7 +177,10 @@ class Sheet:
 
     def figure(self, box: Box) -> None:
         picture = QgsLayoutItemPicture(self.layout)
-        source = f"CASE WHEN \"kind\" = '{self.kind}' THEN 'base64:' || \"figure\" ELSE '' END"
+        source = (
+            f"try(CASE WHEN attribute(@atlas_feature, 'kind') = '{self.kind}' "
+            "THEN 'base64:' || attribute(@atlas_feature, 'figure') ELSE '' END, '')"
+        )
         picture.dataDefinedProperties().setProperty(
             Defined.PictureSource, QgsProperty.fromExpression(source)
         )

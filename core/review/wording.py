@@ -66,14 +66,16 @@ def _on_levee(review: Review, levee: int, text: str) -> str:
 
 
 def _spans(review: Review, chosen: Sequence[bool] | np.ndarray) -> str:
-    """The stations of these reaches, with neighbours run together."""
+    """The stations of these reaches, with neighbours run together, and the worst run first."""
     runs: list[Reach] = []
-    for reach in (review.reaches[index] for index in np.flatnonzero(chosen)):
+    ranks: list[int] = []
+    for index in np.flatnonzero(chosen):
+        reach, rank = review.reaches[index], review.rank[index]
         if runs and (runs[-1].levee, runs[-1].end) == (reach.levee, reach.start):
-            runs[-1] = runs[-1]._replace(end=reach.end)
-        else:
-            runs.append(reach)
-    return _some([f"{stations(review, run)} m" for run in runs])
+            reach, rank = runs.pop()._replace(end=reach.end), min(ranks.pop(), rank)
+        runs.append(reach)
+        ranks.append(rank)
+    return _some([f"{stations(review, runs[index])} m" for index in np.argsort(ranks)])
 
 
 def _some(texts: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsReadWriteContext,
 )
@@ -215,7 +216,8 @@ def test_cancelling_the_print_leaves_the_earlier_files(run, inputs, tmp_path):
 
 
 def test_the_pdf_can_be_skipped_and_both_algorithms_suggest_the_same(run, inputs):
-    review = run("reviewlevee", **inputs, COUNT=3, PDF=None, SUGGESTED="memory:")
+    outputs = {"PDF": None, "DESIGN_VALUES": QgsProcessingOutputLayerDefinition("")}
+    review = run("reviewlevee", **inputs, **outputs, COUNT=3, SUGGESTED="memory:")
     plan = run("suggesttests", **inputs, COUNT=3)
     assert not review.get("PDF")
     assert read_rows(plan["OUTPUT"]) == read_rows(review["SUGGESTED"])
@@ -243,6 +245,7 @@ def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
         "INPUT": make_layer(tests, "Point"),
         "RETENTION": make_layer(retention),
         "TEMPLATE": save_template(tmp_path / "own.qpt", ["summary"]),
+        "compute:OUTPUT": QgsProcessingOutputLayerDefinition(""),  # a blank cell in batch mode
         "review:PDF": str(tmp_path / "review.pdf"),
         "review:DESIGN_VALUES": str(tmp_path / "design.gpkg"),
     }
