@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from html import escape
+from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -30,6 +32,12 @@ GROUPS = {
 
 def icon(name: str) -> QIcon:
     return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return str(value) if isinstance(value, Path) else value
 
 
 class KfsAlgorithm(QgsProcessingAlgorithm):
@@ -83,7 +91,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        values = self._with_default_outputs(parameters)
+        values = self._completed(parameters)
         # QGIS refuses a CSV or xlsx file that OGR cannot open, but we read those ourselves.
         stand_in = QgsVectorLayer("Point", "", "memory")
         for definition in self.parameterDefinitions():
@@ -93,10 +101,14 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
                     values[definition.name()] = stand_in
         return super().checkParameterValues(values, context)
 
-    def _with_default_outputs(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """QGIS falls back on the default of an input, but not on that of an output."""
+    def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The parameters in plain types, with a default for each output that has one.
+
+        QGIS reads a numpy number as 0, and falls back on an input's default but not an output's.
+        """
         outputs = self.destinationParameterDefinitions()
-        return {**{o.name(): o.defaultValue() for o in outputs if o.defaultValue()}, **parameters}
+        defaults = {o.name(): o.defaultValue() for o in outputs if o.defaultValue()}
+        return {**defaults, **{name: _plain(value) for name, value in parameters.items()}}
 
     def processAlgorithm(
         self,
@@ -104,7 +116,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        parameters = self._with_default_outputs(parameters)
+        parameters = self._completed(parameters)
         try:
             with Job(self, parameters, context, feedback or QgsProcessingFeedback()) as job:
                 values = self.execute(job) or {}

@@ -9,7 +9,7 @@ from qgis.core import QgsGeometry
 
 from ..core.formats.units import unit_names
 from ..core.i18n import mark, tr
-from ..core.soil.placement import Placement, polygon_names
+from ..core.soil.placement import Placement
 from ..core.soil.readings import SIGNS
 from ..core.soil.soils import MODELS
 from ..core.soil.textures import TEXTURES
@@ -115,6 +115,7 @@ class FitRetention(KfsAlgorithm):
         from ..core.figures.retention_report import retention_report
         from ..core.soil.retention import RetentionSettings, fit_retention
         from ..core.soil.retention_tables import CurveFormat, curve_columns, point_columns
+        from .geometry import place_in_zones
 
         settings = RetentionSettings(
             model=job.choice("MODEL"),
@@ -134,7 +135,14 @@ class FitRetention(KfsAlgorithm):
         zones, profiles, tests = map(job.optional_source, ("ZONES", "PROFILES", "TESTS"))
         options, placement = job.read_options(), Placement()
         if zones is not None:
-            placement = _place(job, zones, samples, profiles, tests)
+            placement = place_in_zones(
+                zones,
+                job.text("ZONE_FIELD"),
+                job.context.transformContext(),
+                samples=samples,
+                profiles=profiles,
+                tests=tests,
+            )
         elif job.given("ZONE_FIELD"):
             options = replace(options, mapping={"zone": job.text("ZONE_FIELD"), **options.mapping})
         result = fit_retention(
@@ -151,20 +159,6 @@ class FitRetention(KfsAlgorithm):
         job.write("POINTS", Rows.extending(samples, point_columns(result, len(samples.table))))
         if job.given("REPORT"):
             retention_report(result, job.progress.part(0.4, 1)).write(job.file("REPORT"))
-
-
-def _place(job: Job, zones: Source, *tables: Source | None) -> Placement:
-    from ..core.spatial.zones import Zones
-    from .geometry import read_points, read_shapes
-
-    transforms = job.context.transformContext()
-    names = polygon_names(zones.table, job.text("ZONE_FIELD"))
-    polygons = Zones.from_features(zip(names, read_shapes(zones, zones.crs, transforms)))
-    located = (
-        [] if table is None else polygons.names_at(read_points(table, zones.crs, transforms))
-        for table in tables
-    )
-    return Placement(zones.table, names, *located)
 
 
 def _soil_rows(result: Retention, zones: Source | None, placement: Placement) -> Rows:

@@ -23,8 +23,15 @@ from shapely import wkb
 
 from ..core.errors import InputError
 from ..core.i18n import tr
-from ..core.spatial.projection import ToDegrees, is_true_to_scale, utm_code
-from ..core.spatial.zones import Zones, zone_name
+from ..core.soil.placement import Placement
+from ..core.spatial.projection import (
+    WGS84,
+    ToDegrees,
+    is_true_to_scale,
+    skips_datum_shift,
+    utm_code,
+)
+from ..core.spatial.zones import Zones, polygon_names
 from .sources import Source
 
 
@@ -51,22 +58,21 @@ def read_shapes(source: Source, crs: Crs, transforms: Transforms | None = None) 
 
 def read_zones(source: Source, field: str, crs: Crs, transforms: Transforms | None = None) -> Zones:
     """Polygons named by `field`. Without one: by a field `zone`, or else by their row numbers."""
-    table = source.table
-    headers = [header.lower() for header in table.headers]
-    if field and field.lower() not in headers:
-        raise InputError(
-            tr(
-                "{table} has no column '{name}'. Its columns are: {headers}.",
-                table=table.title,
-                name=field,
-                headers=", ".join(table.headers),
-            )
-        )
-    shapes = read_shapes(source, crs, transforms)
-    wanted = next((name for name in (field.lower(), "zone", "ゾーン") if name in headers), None)
-    cells = table.cells[headers.index(wanted)] if wanted else [None] * len(shapes)
-    names = [zone_name(cell) or f"#{row + 1}" for row, cell in enumerate(cells)]
-    return Zones.from_features(zip(names, shapes))
+    names = polygon_names(source.table, field)
+    return Zones.from_features(zip(names, read_shapes(source, crs, transforms)))
+
+
+def place_in_zones(
+    zones: Source, field: str, transforms: Transforms, **tables: Source | None
+) -> Placement:
+    """The zone that each row lies in. `tables` go by their names in `Placement`."""
+    polygons = read_zones(zones, field, zones.crs, transforms)
+    located = {
+        name: polygons.names_at(read_points(table, zones.crs, transforms))
+        for name, table in tables.items()
+        if table is not None
+    }
+    return Placement(zones.table, polygon_names(zones.table, field), **located)
 
 
 def to_qgis(shape: Any) -> QgsGeometry:
@@ -100,21 +106,30 @@ def metric_crs(sources: Sequence[Source | None], transforms: Transforms | None =
 def _transformed(
     source: Source, crs: Crs, transforms: Transforms | None
 ) -> Iterator[QgsGeometry | None]:
-    transform = None
-    if source.crs.isValid() and crs.isValid() and source.crs != crs:
-        transform = QgsCoordinateTransform(source.crs, crs, transforms or Transforms())
-        if not transform.isValid():
-            raise _wrong_crs(source)
+    steps = _steps(source.crs, crs, transforms or Transforms())
+    if not all(step.isValid() for step in steps):
+        raise _wrong_crs(source)
     for original in source.geometries:
         geometry = None if original.isEmpty() else QgsGeometry(original)
         if geometry is not None and QgsWkbTypes.isCurvedType(geometry.wkbType()):
             geometry.convertToStraightSegment()
-        if geometry is not None and transform is not None:
+        if geometry is not None:
             try:
-                geometry.transform(transform)
+                for step in steps:
+                    geometry.transform(step)
             except QgsCsException:
                 geometry = None
         yield geometry
+
+
+def _steps(start: Crs, end: Crs, transforms: Transforms) -> list[QgsCoordinateTransform]:
+    if not start.isValid() or not end.isValid() or start == end:
+        return []
+    direct = QgsCoordinateTransform(start, end, transforms)
+    if not skips_datum_shift(direct.instantiatedCoordinateOperationDetails().name):
+        return [direct]
+    pairs = ((start, Crs(WGS84)), (Crs(WGS84), end))
+    return [QgsCoordinateTransform(one, other, transforms) for one, other in pairs]
 
 
 def _to_shapely(geometry: QgsGeometry, source: Source, row: int) -> Any:
@@ -144,7 +159,7 @@ def _middle(source: Source) -> tuple[float, float] | None:
 
 
 def _to_degrees(crs: Crs, transforms: Transforms | None) -> ToDegrees:
-    transform = QgsCoordinateTransform(crs, Crs("EPSG:4326"), transforms or Transforms())
+    transform = QgsCoordinateTransform(crs, Crs(WGS84), transforms or Transforms())
 
     def to_degrees(x: float, y: float) -> tuple[float, float] | None:
         try:

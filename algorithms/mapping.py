@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -102,8 +101,7 @@ def read_settings(job: Job) -> MapSettings:
         elif isinstance(item.default, str):
             values[item.name] = job.text(name) or item.default
         elif job.given(name):
-            given = job.parameters.get(name)  # QGIS would read a numpy number as 0
-            values[item.name] = float(given) if isinstance(given, Real) else job.number(name)
+            values[item.name] = job.number(name)
     return MapSettings(**values)
 
 

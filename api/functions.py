@@ -21,14 +21,13 @@ from ..core.i18n import tr
 from ..core.methods import batch
 from ..core.methods.model import Settings
 from ..core.methods.site import Site
-from ..core.soil.placement import polygon_names
 from ..core.spatial.centerline import read_sections
 from ..core.spatial.legend import conductivity_classes, raster_style
 from ..core.spatial.mapping import cross_validation_columns, fit_survey, prediction_columns
 from ..core.spatial.raster import write_raster
 from ..core.spatial.settings import MapSettings
 from ..core.spatial.survey import Survey
-from ..core.spatial.zones import Zones
+from ..core.spatial.zones import Zones, polygon_names
 from .frames import LOGGED, Data, Layer, Reader, point_array
 from .geometry import metric_crs, read_points, read_shapes
 

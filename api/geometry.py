@@ -12,7 +12,13 @@ from shapely.ops import transform
 
 from ..core.errors import InputError
 from ..core.i18n import tr
-from ..core.spatial.projection import ToDegrees, is_true_to_scale, utm_code
+from ..core.spatial.projection import (
+    WGS84,
+    ToDegrees,
+    is_true_to_scale,
+    skips_datum_shift,
+    utm_code,
+)
 from .frames import Layer, point_array
 
 
@@ -50,7 +56,11 @@ def _in_crs(layer: Layer, crs: CRS | None) -> geopandas.GeoSeries:
         raise InputError(
             tr("{table} has no geometry and no coordinate columns.", table=layer.table.title)
         )
-    return shapes.to_crs(crs) if crs and shapes.crs and shapes.crs != crs else shapes
+    if not crs or not shapes.crs or shapes.crs == crs:
+        return shapes
+    if skips_datum_shift(Transformer.from_crs(shapes.crs, crs).description):
+        shapes = shapes.to_crs(WGS84)
+    return shapes.to_crs(crs)
 
 
 def _middle(shapes: geopandas.GeoSeries) -> np.ndarray:
@@ -61,7 +71,7 @@ def _middle(shapes: geopandas.GeoSeries) -> np.ndarray:
 def _to_degrees(crs: CRS) -> ToDegrees:
     if crs.geodetic_crs is None:
         return lambda x, y: None
-    transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
 
     def to_degrees(x: float, y: float) -> tuple[float, float] | None:
         longitude, latitude = transformer.transform(x, y)

@@ -30,8 +30,9 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             scratch.replace(target)
         except OSError as error:
             raise _cannot_write(target, error) from error
-        # Statistics cached for the file that was replaced would pass for the new one's.
-        target.with_name(target.name + ".aux.xml").unlink(missing_ok=True)
+        # Statistics and overviews of the file that was replaced would pass for the new one's.
+        for suffix in (".aux.xml", ".ovr"):
+            target.with_name(target.name + suffix).unlink(missing_ok=True)
     finally:
         scratch.unlink(missing_ok=True)
 

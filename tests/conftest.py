@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,13 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data folder ../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_layer_outlives_qgis(qgis_app):
+    """QGIS 3.40 crashes at exit if a reference cycle still holds a test's raster layer."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture(autouse=True)

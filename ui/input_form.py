@@ -72,7 +72,7 @@ class InputRow(Form):
         units, cell = self._editor.units, self._editor.draft.values.get(self._name)
         is_diameter = units.of(self._name).startswith(DIAMETER)
         label = tr(COLUMNS[DIAMETERS[self._name]].label) if is_diameter else input_label(wanted)
-        # The drawing and the messages call a dimension by the name of its field.
+        # Messages, and the drawing in English, call a dimension by the name of its field.
         is_drawn = self._column.dimension in ("length", "area", "flow") and not is_diameter
         is_plain = not is_drawn or self._name in label.lower()
         self.label.setText(label if is_plain else f"{label} ({self._name})")

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Callable
 
-from ..algorithms.geometry import metric_crs, read_points, read_shapes, read_zones
+from ..algorithms.geometry import metric_crs, place_in_zones, read_points, read_shapes, read_zones
 from ..algorithms.sources import Source
 from ..core.errors import InputError
 from ..core.formats.declarations import ReadOptions
@@ -17,12 +17,11 @@ from ..core.i18n import tr
 from ..core.methods.batch import compute_kfs
 from ..core.methods.site import Site
 from ..core.progress import Progress
-from ..core.soil.placement import Placement, polygon_names
+from ..core.soil.placement import Placement
 from ..core.soil.retention import Retention, RetentionSettings, fit_retention
 from ..core.spatial.mapping import fit_survey
 from ..core.spatial.settings import MapSettings
 from ..core.spatial.survey import Survey
-from ..core.spatial.zones import Zones
 from . import options
 from .options import analysis_settings, read_options
 from .project import SurveyProject
@@ -78,14 +77,8 @@ def prepare_retention(project: SurveyProject) -> Callable[[Progress], Retention]
     units = ReadOptions({"suction": chosen["suction_unit"], "fraction": chosen["theta_unit"]})
     placement, table = Placement(), samples.table
     if zones is not None:
-        transforms = project.qgis.transformContext()
-        names = polygon_names(zones.table, project.option("layers/zone_field"))
-        polygons = Zones.from_features(zip(names, read_shapes(zones, zones.crs, transforms)))
-        sampled, tested = (
-            [] if source is None else polygons.names_at(read_points(source, zones.crs, transforms))
-            for source in (samples, tests)
-        )
-        placement = Placement(zones.table, names, samples=sampled, tests=tested)
+        field, transforms = project.option("layers/zone_field"), project.qgis.transformContext()
+        placement = place_in_zones(zones, field, transforms, samples=samples, tests=tests)
 
     def work(progress: Progress) -> Retention:
         return fit_retention(

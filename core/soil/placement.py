@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..formats.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.columns import Parsed
 from ..formats.spelling import join_key
 from ..formats.table import Table
-from ..i18n import mark, tr
+from ..i18n import tr
 
 _MOST_WARNINGS = 20
 
@@ -23,21 +23,6 @@ class Placement:
     samples: Sequence[str] = ()
     profiles: Sequence[str] = ()
     tests: Sequence[str] = ()
-
-
-def polygon_names(polygons: Table, header: str = "") -> list[str]:
-    """Each polygon's zone: its cell under `header` or `zone`, or else its number, as #1."""
-    column = Column(header or "zone", mark("Zone"), "id", aliases=() if header else ("ゾーン",))
-    parsed = read_columns(polygons, [column], ReadOptions(mapping={column.name: column.name}))
-    if header:
-        parsed.require(header)
-    spellings: dict[str, str] = {}
-    return [
-        spellings.setdefault(key, label) if key else f"#{row + 1}"
-        for row, (key, label) in enumerate(
-            zip(parsed.texts[column.name], parsed.labels[column.name])
-        )
-    ]
 
 
 class ZoneNames:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 from shapely.geometry import MultiLineString
 
 from ..errors import InputError, LimitError
@@ -82,6 +83,8 @@ def fit_survey(
     if settings.engine == "pykrige":
         tests = pykrige_engine.prepare(tests, places, progress)
 
+    if settings.nugget == 0:
+        _check_shared_places(tests, progress)
     samples = _split(tests, places, site, progress)
     half_width = site.half_width if site.levees else None
     fit = fit_variogram(samples, settings, half_width, progress.part(0.05, 0.9))
@@ -183,6 +186,21 @@ def _check_spread(points: np.ndarray, progress: Progress) -> None:
         x, y = points[distance.argmax()]
         progress.warn(
             tr("The test at x = {x:.0f}, y = {y:.0f} lies far from the others. Check it.", x=x, y=y)
+        )
+
+
+def _check_shared_places(tests: Observations, progress: Progress) -> None:
+    """With no nugget and no error of their own, two tests at one place cannot differ."""
+    exact = tests.used[tests.errors[tests.used] == 0]
+    pairs = exact[cKDTree(tests.points[exact]).query_pairs(0.01, output_type="ndarray")]
+    differing = np.unique(pairs[tests.values[pairs[:, 0]] != tests.values[pairs[:, 1]]])
+    if len(differing):
+        progress.warn(
+            tr(
+                "Tests that share a place but differ, which a NUGGET of 0 rules out: {names}. "
+                "The map takes their mean there and may swing wildly nearby. Leave NUGGET empty.",
+                names=tests.name_some(differing),
+            )
         )
 
 

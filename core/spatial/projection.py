@@ -1,10 +1,11 @@
-"""Whether a CRS is fit to measure a site in, whichever library transforms the coordinates."""
+"""Whether a CRS or a transformation is fit for a site, in QGIS or with pyproj."""
 
 from __future__ import annotations
 
 import math
 from typing import Callable, Optional
 
+WGS84 = "EPSG:4326"
 #: How far a metre on the map may be from a metre on the ground. UTM stays within 0.001.
 SCALE_TOLERANCE = 0.005
 
@@ -12,6 +13,15 @@ SCALE_TOLERANCE = 0.005
 ToDegrees = Callable[[float, float], Optional[tuple[float, float]]]
 
 _GRS80_RADIUS, _GRS80_ECCENTRICITY_SQUARED = 6378137.0, 0.00669438002290
+
+
+def skips_datum_shift(operation: str) -> bool:
+    """Whether PROJ, by its name for an operation, has fallen back on treating two datums as one.
+
+    It does so between Tokyo and JGD2011, which are 460 m apart, when its grids are not installed.
+    Each has a true shift to WGS 84, so the cure is to go by way of that.
+    """
+    return "ballpark" in operation.lower()
 
 
 def is_true_to_scale(to_degrees: ToDegrees, x: float, y: float) -> bool:

@@ -11,6 +11,10 @@ import numpy as np
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
+from ..formats.columns import Column, ReadOptions, read_columns
+from ..formats.table import Table
+from ..i18n import mark
+
 #: What `Zones.locate` gives for a point that lies in no zone.
 NO_ZONE = -1
 
@@ -71,17 +75,19 @@ class Zones:
         return ["" if index == NO_ZONE else self.names[index] for index in self.locate(points)]
 
 
-def zone_name(cell: object) -> str:
-    """A cell of the zone field as a name, so that 1, 1.0 and "1 " are one zone.
-
-    >>> zone_name(1.0), zone_name(" crest "), zone_name(None)
-    ('1', 'crest', '')
-    """
-    if cell is None or cell != cell:
-        return ""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).strip()
+def polygon_names(polygons: Table, header: str = "") -> list[str]:
+    """Each polygon's zone: its cell under `header` or `zone`, or else its number, as #1."""
+    column = Column(header or "zone", mark("Zone"), "id", aliases=() if header else ("ゾーン",))
+    parsed = read_columns(polygons, [column], ReadOptions(mapping={column.name: column.name}))
+    if header:
+        parsed.require(header)
+    spellings: dict[str, str] = {}
+    return [
+        spellings.setdefault(key, label) if key else f"#{row + 1}"
+        for row, (key, label) in enumerate(
+            zip(parsed.texts[column.name], parsed.labels[column.name])
+        )
+    ]
 
 
 def parts_of(geometry: Any, kind: str) -> list[Any]:

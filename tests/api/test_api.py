@@ -130,3 +130,11 @@ def test_bad_input_gets_a_message_and_writes_nothing(
     assert main(arguments) == 1
     assert message in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["method,k\ngiven,1e-5\n"]
+
+
+def test_a_tokyo_datum_centreline_is_shifted_onto_jgd2011(results):
+    line = geopandas.read_file(CENTERLINE)
+    old = line.set_crs(2451, allow_override=True).to_crs(30169)  # JGD2000 has a direct shift
+    true, shifted = (kfs_mapper.krige(results, each, **GIVEN) for each in (line, old))
+    difference = true.cross_validation()["station"] - shifted.cross_validation()["station"]
+    assert np.abs(difference.to_numpy()).max() < 1

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from qgis.core import (
@@ -253,3 +254,11 @@ def test_a_feature_that_is_not_yet_committed_is_computed(run, tmp_path, output):
     result = run("computekfs", INPUT=layer, OUTPUT=output if ":" in output else tmp_path / output)
     layer.rollBack()
     assert sorted(kfs(result)) == [1e-5, 2e-5]
+
+
+def test_a_numpy_number_is_not_read_as_nil(run):
+    tests = make_layer([{"method": "given", "k": 1e-5, "temp": 15}])
+    for value in (np.float64(20), np.float32(20), np.int64(20)):
+        assert kfs(run("computekfs", INPUT=tests, REFERENCE_TEMP=value)) == pytest.approx(
+            [1e-5 / 0.8805], rel=0.003
+        )

@@ -1,6 +1,5 @@
 """kfs:krige in QGIS."""
 
-import gc
 import re
 from html import unescape
 
@@ -21,13 +20,6 @@ from kfs_mapper.algorithms.geometry import metric_crs, read_points
 from kfs_mapper.algorithms.sources import read_source
 from support.layers import Log, make_layer, read_rows
 from support.levees import make_levee, read_cells
-
-
-@pytest.fixture(scope="module", autouse=True)
-def no_layer_outlives_qgis(qgis_app):
-    """QGIS 3.40 crashes at exit if a reference cycle still holds a test's raster layer."""
-    yield
-    gc.collect()
 
 
 @pytest.fixture(scope="module")
@@ -218,3 +210,35 @@ def test_another_raster_format_is_refused(run, inputs, tmp_path):
     with pytest.raises(QgsProcessingException, match=r"tif|supported"):
         run("krige", **inputs, OUTPUT=tmp_path / "map.png")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_tokyo_datum_layer_is_shifted_onto_jgd2011(run):
+    # One place in both datums' zone IX, by EPSG's "Tokyo to JGD2000 (1)".
+    tests = [
+        {"kfs": k, "wkt": f"POINT({x} 17000)"}
+        for k, x in ((1e-5, -13100), (2e-5, -13000), (1e-4, -12900))
+    ]
+    line = make_layer(
+        [{"wkt": "LINESTRING(-12906.85 16644.53, -12506.85 16644.53)"}], "LineString", "EPSG:30169"
+    )
+    found = run(
+        "krige",
+        INPUT=make_layer(tests, "Point"),
+        CENTERLINE=line,
+        NUGGET=0.1,
+        PSILL=0.3,
+        RANGE=80,
+        RANGE_ACROSS=20,
+        CROSS_VALIDATION="memory:",
+    )
+    middle = read_rows(found["CROSS_VALIDATION"])[1]
+    assert (middle["station"], middle["offset"]) == pytest.approx((200, 0), abs=1)
+
+
+def test_differing_tests_at_one_place_are_named_when_the_nugget_is_nil(run):
+    places = ((1e-6, 0), (1e-4, 0), (1e-5, 50), (2e-5, 90))
+    tests = make_layer([{"kfs": k, "wkt": f"POINT({x} 0)"} for k, x in places], "Point")
+    log, given = Log(), {"NUGGET": 0, "PSILL": 0.3, "RANGE": 40, "MODEL": "exponential"}
+    found = run("krige", log, INPUT=tests, TARGETS=tests, **given)
+    assert any("share a place" in text and "row 1, row 2." in text for text in log.warnings)
+    assert read_rows(found["PREDICTIONS"])[0]["kfs"] == pytest.approx(1e-5, rel=1e-3)
