@@ -116,12 +116,18 @@ def make_retention(rng: np.random.Generator) -> list[Row]:
     return rows
 
 
+def outline(offset: float) -> list[list[float]]:
+    line = position(STATIONS, offset)
+    line[[0, -1]] += (line[[0, -1]] - line[[1, -2]]) / 10
+    return np.round(line, 2).tolist()
+
+
 def make_zones() -> list[Row]:
     features = []
     for zone, (edges, _, _) in ZONES.items():
-        # A metre past each toe, so that no cell of a 25 m corridor falls outside the zones.
-        river, land = (edge + np.sign(edge) * (abs(edge) == 25) for edge in edges)
-        ring = [*position(STATIONS, land).tolist(), *position(STATIONS[::-1], river).tolist()]
+        # A metre past the toes and the ends, so that no cell of the corridor is outside the zones.
+        river, land = (outline(edge + np.sign(edge) * (abs(edge) == 25)) for edge in edges)
+        ring = [*land, *river[::-1]]
         polygon = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
         features.append(feature({"zone": zone}, polygon))
     return features

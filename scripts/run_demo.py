@@ -72,6 +72,18 @@ def main(folder: Path) -> None:
         REPORT=folder / "soils.html",
     )
     save_project(folder)
+    run(
+        "kfs:reviewlevee",
+        **mapping,
+        SOILS=f"{package}|layername=soils",
+        TITLE="Synthetic sample site",
+        FLOOD_LEVEL=3,
+        FLOOD_HOURS=12,
+        FLOOD_WIDTH=40,
+        OUTPUT=into("reaches"),
+        DESIGN_VALUES=folder / "design_values.csv",
+        PDF=folder / "dossier.pdf",
+    )
     print(f"\nIn {folder}:", *sorted(path.name for path in folder.iterdir()), sep="\n  ")
 
 

@@ -70,3 +70,12 @@ def test_the_demo_s_project_opens_after_its_folder_is_moved(demo, tmp_path):
     finally:
         project.clear()
         moved.rename(demo)
+
+
+def test_the_demo_ends_with_a_dossier_that_ranks_the_planted_stretch_first(demo):
+    reaches = read_rows(f"{demo / 'kfs.gpkg'}|layername=reaches")
+    first = min(reaches, key=lambda reach: reach["rank"])
+    assert first["sta_from"] < MAKER["PERMEABLE"][1] and first["sta_to"] > MAKER["PERMEABLE"][0]
+    assert max(reaches, key=lambda reach: reach["sta_to"])["verdict"] == "not enough data"
+    text = subprocess.run(["pdftotext", demo / "dossier.pdf", "-"], capture_output=True).stdout
+    assert b"Synthetic sample site" in text
