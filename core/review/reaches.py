@@ -53,6 +53,10 @@ def make_reaches(levees: Sequence[Levee], length: float) -> list[Reach]:
                 enough=math.ceil(total / MAX_REACHES),
             )
         )
+    return cut_levees(levees, length)
+
+
+def cut_levees(levees: Sequence[Levee], length: float) -> list[Reach]:
     return [
         Reach(index, *span)
         for index, levee in enumerate(levees)

@@ -12,7 +12,7 @@ from shapely.geometry import Polygon
 from ..errors import LimitError
 from ..i18n import tr
 from ..spatial.site import Site
-from .reaches import Reach, cut
+from .reaches import Reach, cut_levees
 
 MAX_SHEETS = 300
 _USUAL_SHEET = 600.0  # m
@@ -78,11 +78,7 @@ def make_sheets(site: Site, reach_length: float, length: float | None = None) ->
                 enough=math.ceil(total / MAX_SHEETS),
             )
         )
-    return [
-        Reach(index, *span)
-        for index, levee in enumerate(site.levees)
-        for span in cut(levee.start, levee.end, length)
-    ]
+    return cut_levees(site.levees, length)
 
 
 def strip_view(site: Site, sheet: Reach) -> View:
