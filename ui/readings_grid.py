@@ -70,7 +70,8 @@ class ReadingsModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal:
             return section + 1
         name, is_narrow = self.names[section], role == _ROLE.DisplayRole and len(self.names) > 2
-        return tr(_SHORT[name] if is_narrow and name in _SHORT else READINGS[name].label)
+        label = READINGS[name].label
+        return tr(_SHORT.get(name, label)) if is_narrow else tr(label)
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         row, name = index.row(), self.names[index.column()]
