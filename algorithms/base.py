@@ -21,6 +21,7 @@ from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
 from .job import Job
 from .locations import locate_input
+from .parameters import not_mandatory, without_blank_layers
 
 GROUPS = {
     "import": mark("Import"),
@@ -86,7 +87,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, _configuration: dict[str, Any] | None = None) -> None:
         for parameter in self.define():
-            self.addParameter(parameter)
+            self.addParameter(not_mandatory(parameter) if parameter.isDestination() else parameter)
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -108,7 +109,8 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         """
         outputs = self.destinationParameterDefinitions()
         defaults = {o.name(): o.defaultValue() for o in outputs if o.defaultValue()}
-        return {**defaults, **{name: _plain(value) for name, value in parameters.items()}}
+        given = without_blank_layers(parameters)
+        return {**defaults, **{name: _plain(value) for name, value in given.items()}}
 
     def processAlgorithm(
         self,

@@ -32,3 +32,8 @@ def to_python(value: Any) -> Any:
     if isinstance(value, QTime):
         return value.toPyTime()
     return value
+
+
+def has_text_format(owner: Any) -> bool:
+    """Whether a layout label or legend style has a text format. In older QGIS it has a font."""
+    return hasattr(owner, "textFormat")

@@ -68,7 +68,9 @@ class Job(ExitStack):
         definition = self.algorithm.parameterDefinition(name)
         if definition is None:
             return False
-        values = (to_python(self.parameters.get(name)), to_python(definition.defaultValue()))
+        # An output's default is already among the parameters, unless it was set to nothing.
+        default = None if definition.isDestination() else definition.defaultValue()
+        values = (to_python(self.parameters.get(name)), to_python(default))
         return any(value is not None and value != "" for value in values)
 
     def number(self, name: str) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -105,8 +105,12 @@ def read_settings(job: Job) -> MapSettings:
     return MapSettings(**values)
 
 
-def read_survey(job: Job, share: float = 1.0) -> MappedSurvey:
-    """Read the layers in one metric CRS and fit the model, as the first `share` of the progress."""
+def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -> MappedSurvey:
+    """Read the layers in one metric CRS and fit the model, as the first `share` of the progress.
+
+    With `needs_stations`, the tests' long axis stands in for a missing centreline.
+    """
+    from ..core.spatial.axis import long_axis
     from ..core.spatial.centerline import read_sections
     from ..core.spatial.mapping import fit_survey
     from .geometry import metric_crs, read_points, read_shapes, read_zones
@@ -125,15 +129,20 @@ def read_survey(job: Job, share: float = 1.0) -> MappedSurvey:
             )
     if tests.crs.isValid() and crs != tests.crs:
         job.progress.info(tr("Distances are measured in {crs}.", crs=crs_name(crs)))
-    sections = polygons = None
+    points = read_points(tests, crs, transforms)
+    sections: list[Any] | None = None
+    polygons = None
     if centerline is not None:
         lines = read_shapes(centerline, crs, transforms)
         sections = read_sections(centerline.table, lines, *map(job.text, _CENTERLINE_FIELDS))
+    elif needs_stations:
+        line, half_width = long_axis(points, job.progress)
+        sections, settings = [line], replace(settings, half_width=settings.half_width or half_width)
     if zones is not None:
         polygons = read_zones(zones, job.text("ZONE_FIELD"), crs, transforms)
     survey = fit_survey(
         tests.table,
-        read_points(tests, crs, transforms),
+        points,
         sections,
         polygons,
         settings,

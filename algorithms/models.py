@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
 from .base import GROUPS, icon
-from .reviewing import not_mandatory, without_blank_layers
+from .parameters import not_mandatory, without_blank_layers
 
 KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"

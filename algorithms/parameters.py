@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -47,6 +48,23 @@ UNIT_PARAMETERS = {
 def advanced(parameter: Any) -> Any:
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
+
+
+def not_mandatory(output: Any) -> Any:
+    """An output that is still made by default, but that qgis_process does not ask for."""
+    output.setFlags(output.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return output
+
+
+def without_blank_layers(values: dict[str, Any]) -> dict[str, Any]:
+    """The batch dialog passes a layer output that was left blank as a nameless destination."""
+    return {
+        name: value
+        for name, value in values.items()
+        if not isinstance(value, QgsProcessingOutputLayerDefinition)
+        or value.sink.staticValue()
+        or value.sink.expressionString()
+    }
 
 
 def source(name: str, label: str, kind: Any = TABLE, *, optional: bool = False) -> Any:

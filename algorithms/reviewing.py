@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProcessingParameterDefinition
-
 from ..core.i18n import tr
 from ..core.review.settings import LIMITS, ReviewSettings
 from . import parameters
@@ -33,27 +31,10 @@ def setting(name: str, label: str) -> Any:
     )
 
 
-def not_mandatory(output: Any) -> Any:
-    """An output that is still made by default, but that qgis_process does not ask for."""
-    output.setFlags(output.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
-    return output
-
-
-def without_blank_layers(values: dict[str, Any]) -> dict[str, Any]:
-    """The batch dialog passes a layer output that was left blank as a nameless destination."""
-    return {
-        name: value
-        for name, value in values.items()
-        if not isinstance(value, QgsProcessingOutputLayerDefinition)
-        or value.sink.staticValue()
-        or value.sink.expressionString()
-    }
-
-
-def review_parameters() -> list[Any]:
+def review_parameters(*, needs_centerline: bool) -> list[Any]:
     """Those of the map, except that THRESHOLD has no default; then those of the reaches."""
     threshold = setting("THRESHOLD", tr("Threshold (m/s); if empty, reaches are only compared"))
-    shared = mapping_parameters(needs_centerline=True)
+    shared = mapping_parameters(needs_centerline=needs_centerline)
     return [
         *(threshold if each.name() == "THRESHOLD" else each for each in shared),
         setting("REACH_LENGTH", tr("Reach length (m)")),

@@ -18,11 +18,9 @@ from .job import Job
 from .mapping import MappedSurvey, crs_name, describe_inputs, read_survey
 from .parameters import advanced
 from .reviewing import (
-    not_mandatory,
     read_review_settings,
     review_parameters,
     setting,
-    without_blank_layers,
 )
 from .reviewlayers import plan_rows, reach_rows, style_plan, style_reaches
 from .sinks import Rows
@@ -89,28 +87,23 @@ class ReviewLevee(KfsAlgorithm):
             parameters.file_input("TEMPLATE", tr("Layout template"), "qpt", optional=True),
         ]
         return [
-            *review_parameters(),
+            *review_parameters(needs_centerline=True),
             *(setting(name, tr(label)) for name, label in _FLOOD.items()),
             setting("COUNT", tr("Number of tests to suggest")),
             parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
             parameters.text("TITLE", tr("Title of the dossier")),
             parameters.choice("LANGUAGE", tr("Language of the dossier"), ("auto", *LANGUAGES)),
             *map(advanced, details),
-            not_mandatory(parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS)),
-            not_mandatory(parameters.sink("DESIGN_VALUES", tr("Design values"))),
+            parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS),
+            parameters.sink("DESIGN_VALUES", tr("Design values")),
             parameters.sink("SUGGESTED", tr("Suggested tests"), parameters.POINTS, optional=True),
-            not_mandatory(parameters.file_output("PDF", tr("Dossier"), "pdf")),
+            parameters.file_output("PDF", tr("Dossier"), "pdf"),
             parameters.file_output("PROJECT", tr("Dossier project"), "qgz", optional=True),
         ]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputNumber("THRESHOLD_USED", tr("Threshold (m/s)")))
-
-    def processAlgorithm(
-        self, values: dict[str, Any], context: Any, feedback: Any
-    ) -> dict[str, Any]:
-        return super().processAlgorithm(without_blank_layers(values), context, feedback)
 
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.review.planning import suggest_tests
@@ -170,7 +163,7 @@ def _quiet(job: Job) -> Job:
 
 def _files(job: Job) -> tuple[Path | None, Path | None]:
     """Where to write the PDF, which is made unless it is set to nothing, and the project."""
-    pdf = job.file("PDF") if job.parameters.get("PDF") else None
+    pdf = job.file("PDF") if job.given("PDF") else None
     project = job.file("PROJECT") if job.given("PROJECT") else None
     if project is not None and project.suffix.lower() != ".qgz":
         raise InputError(tr("Give PROJECT a name that ends in .qgz."))

@@ -41,7 +41,7 @@ class SuggestTests(KfsAlgorithm):
     def define(self) -> list[Any]:
         points, most = parameters.POINTS, LIMITS["count"][1]
         return [
-            *review_parameters(),
+            *review_parameters(needs_centerline=False),
             parameters.number(
                 "COUNT", tr("Number of tests to suggest"), 10, minimum=1, maximum=most, integer=True
             ),
@@ -60,7 +60,7 @@ class SuggestTests(KfsAlgorithm):
         from ..core.review.wording import plan_sentence, threshold_sentence
         from .geometry import read_points
 
-        settings, mapped = read_review_settings(job), read_survey(job, 0.2)
+        settings, mapped = read_review_settings(job), read_survey(job, 0.2, needs_stations=True)
         source, candidates = job.optional_source("CANDIDATES"), None
         if source is not None:
             candidates = read_points(source, mapped.crs, job.context.transformContext())

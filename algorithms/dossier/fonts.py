@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QFont, QFontInfo
 
 from ...core.i18n import current_language
+from ..compat import has_text_format
 from ..reviewlayers import searchable
 
 #: The shipped template's font. It stands for the first of `_FONTS` that is installed.
@@ -34,7 +35,7 @@ def font_family() -> str:
 
 def format_of(owner: Any) -> QgsTextFormat:
     """Of a label or a legend's style. In older QGIS these have only a font."""
-    if hasattr(owner, "textFormat"):
+    if has_text_format(owner):
         return QgsTextFormat(owner.textFormat())
     return QgsTextFormat.fromQFont(owner.font())
 
@@ -53,7 +54,7 @@ def make_searchable(layout: QgsPrintLayout) -> None:
 
 
 def _change_font(owner: Any) -> None:
-    if hasattr(owner, "textFormat"):
+    if has_text_format(owner):
         owner.setTextFormat(_searchable(format_of(owner)))
     else:
         owner.setFont(searchable(owner.font()))

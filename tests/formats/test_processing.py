@@ -262,3 +262,11 @@ def test_a_numpy_number_is_not_read_as_nil(run):
         assert kfs(run("computekfs", INPUT=tests, REFERENCE_TEMP=value)) == pytest.approx(
             [1e-5 / 0.8805], rel=0.003
         )
+
+
+def test_an_output_that_the_batch_dialog_left_blank_is_skipped(run):
+    rows = [{"kfs": 10.0 ** -(4 + x % 3), "wkt": f"POINT({9 * x} {x % 2})"} for x in range(6)]
+    blank = QgsProcessingOutputLayerDefinition("")
+    result = run("krige", INPUT=make_layer(rows, "Point"), CROSS_VALIDATION=blank, OUTPUT=None)
+    assert "CROSS_VALIDATION" not in result
+    assert Path(result["OUTPUT"]).is_file()

@@ -17,7 +17,7 @@ from osgeo import gdal
 import kfs_mapper
 from kfs_mapper.core.i18n import read_catalogue
 from support.layers import read_rows
-from support.sample import CENTERLINE, READINGS, TESTS
+from support.sample import CENTERLINE, READINGS, RETENTION, TESTS, ZONES
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -96,6 +96,21 @@ def test_the_zip_computes_and_maps_under_qgis_process(qgis_process, results, tmp
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["results"]["TESTS_USED"] == 144
     assert gdal.Open(str(path)).RasterCount == 7
+
+
+def test_qgis_process_asks_only_for_the_outputs_that_are_wanted(qgis_process, tmp_path):
+    done = qgis_process("run", "kfs:fitretention", INPUT=RETENTION, OUTPUT=tmp_path / "soils.csv")
+    assert done.returncode == 0, done.stderr
+    assert len(read_rows(tmp_path / "soils.csv")) == 6
+
+
+def test_the_model_runs_under_qgis_process(qgis_process, tmp_path):
+    layers = {"INPUT": TESTS, "READINGS": READINGS, "RETENTION": RETENTION, "ZONES": ZONES}
+    outputs = {"review:PDF": tmp_path / "review.pdf", "review:OUTPUT": tmp_path / "reaches.gpkg"}
+    done = qgis_process("run", "kfs:fieldtodossier", CENTERLINE=CENTERLINE, **layers, **outputs)
+    assert done.returncode == 0, done.stderr
+    assert len(read_rows(tmp_path / "reaches.gpkg")) == 15
+    assert (tmp_path / "review.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_without_pykrige_only_that_engine_is_refused(qgis_process, results, tmp_path):

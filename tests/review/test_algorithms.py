@@ -5,6 +5,7 @@ import subprocess
 import threading
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -223,6 +224,23 @@ def test_the_pdf_can_be_skipped_and_both_algorithms_suggest_the_same(run, inputs
     assert read_rows(plan["OUTPUT"]) == read_rows(review["SUGGESTED"])
     assert [row["rank"] for row in read_rows(plan["OUTPUT"])] == [1, 2, 3]
     assert plan["DOUBT_AFTER"] < plan["DOUBT_BEFORE"]
+
+
+def test_without_a_centreline_tests_are_suggested_in_the_gap_of_a_straight_site(run):
+    rng = np.random.default_rng(0)
+    stations = [*range(0, 400, 20), *range(800, 1200, 20)]
+    rows = [
+        {
+            "kfs": 10 ** (-5 + np.sin(x / 70) / 3 + rng.normal(0, 0.05)),
+            "wkt": f"POINT({x} {x + rng.uniform(-9, 9)})",
+        }
+        for x in stations
+    ]
+    log = Log()
+    plan = run("suggesttests", log, INPUT=make_layer(rows, "Point"), COUNT=1, THRESHOLD=3e-5)
+    place = next(plan["OUTPUT"].getFeatures()).geometry().asPoint()
+    assert 400 < place.x() < 800 and abs(place.y() - place.x()) < 20
+    assert any("no centreline" in text for text in log.warnings)
 
 
 def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
