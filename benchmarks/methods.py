@@ -2,7 +2,7 @@
 
 Usage: scripts/python benchmarks/methods.py [accuracy | speed]
 
-Times are CPU times. The peer for the scaling is the same run on a tenth of the tests, and for
+Times are by the clock. The peer for the scaling is the same run on a tenth of the tests, and for
 Processing it is a loop that only fetches the same features from QGIS.
 """
 
@@ -56,9 +56,9 @@ def campaign(methods, count):
 
 
 def timed(function, *arguments):
-    start = time.process_time()
+    start = time.perf_counter()
     value = function(*arguments)
-    return time.process_time() - start, value
+    return time.perf_counter() - start, value
 
 
 def core_seconds(tests, readings):
