@@ -24,6 +24,7 @@ from .times import (
     flag_minority,
     kind_of_times,
     numbers_as_stamps,
+    refuse_bare_clock,
 )
 from .units import get_unit, unit_names
 
@@ -236,6 +237,8 @@ class _Reader:
                     stamps = reader.read([_as_clock(value) for value in stamps.values], dates)
                 stamps.faults.update(faults)
                 return stamps, True
+            if reader.promise != "elapsed":
+                refuse_bare_clock(written, self._groups, claim.header)
         times = Times(values, faults)
         if NOT_A_NUMBER in faults.values():
             counted = np.isfinite(values)

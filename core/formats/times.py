@@ -221,15 +221,41 @@ def numbers_as_stamps(values: np.ndarray, promise: str, header: str) -> Times | 
     if promise and high <= 1:
         return Times(np.round(values * DAY, 3), dated=np.zeros(len(values), dtype=bool))
     if promise and low >= 100 and not (finite % 1).any() and (finite % 100 < 60).all():
-        raise InputError(
-            tr(
-                "Column '{header}': write clock times such as {value} with colons, or give the "
-                "unit of elapsed times in the header.",
-                header=header,
-                value=f"{finite[0]:.0f}",
-            )
-        )
+        raise _without_colons(header, finite[0])
     return None
+
+
+def refuse_bare_clock(values: np.ndarray, groups: Sequence[np.ndarray], header: str) -> None:
+    """955, 1000, 1005 is a clock without its colons: the leap at the hour gives it away."""
+    for rows in groups:
+        if len(rows) < 4 or not 500 <= values[rows[0]] <= 2400:
+            continue
+        record = values[rows][np.isfinite(values[rows])]
+        if record.max() > 2400 or (record % 1).any() or (record % 100 >= 60).any():
+            continue
+        steps = np.diff(record)
+        if len(steps) >= 3 and np.median(steps) <= 30 and steps.max() > 40:
+            raise _without_colons(header, record[0])
+
+
+def _without_colons(header: str, value: float) -> InputError:
+    return InputError(
+        tr(
+            "Column '{header}': write clock times such as {value} with colons, or give the "
+            "unit of elapsed times in the header.",
+            header=header,
+            value=f"{value:.0f}",
+        )
+    )
+
+
+def too_brief(seconds: float) -> str:
+    """The warning for a record so short that its times are probably not in seconds."""
+    return tr(
+        "time: the readings last only {seconds:g} s. If they are in minutes or hours, name the "
+        "column 'time (min)' or 'time (h)', or set TIME_UNIT.",
+        seconds=seconds,
+    )
 
 
 #: Date text, seconds, zone offset, whether it is a clock time, and whether it has just two parts.

@@ -53,6 +53,8 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
         )
     if last.head > 0.5:
         work.warn(tr("floor: {head:.3g} m is deep for the water in a ring.", head=last.head))
+    if "floor" not in test.values:
+        _check_baseline(work, head, last)
 
     # Runs at different heads are compared by the flow that each would give at the last one's.
     geometry = (test["radius"], test["insertion"], work.details["alpha_used"])
@@ -69,6 +71,25 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
     work.details.update(head_used=last.head, flow_used=last.flow)
     work.scatter(last.error)
     return ring_result(test, work, last.flow, last.head)
+
+
+def _check_baseline(work: Working, head: np.ndarray, last: _Run) -> None:
+    """A logger's record starts or ends in the empty ring, where it should read zero."""
+    drop = last.fitted[0] - last.fitted[-1]
+    for end in (head[:5], head[-5:]) if len(head) >= _DENSE else ():
+        level = float(np.median(end))
+        empty = np.ptp(end) < 0.1 * drop and level < min(
+            last.fitted[-1] - 0.25 * drop, head.min() + 0.1 * drop
+        )
+        if empty and abs(level) > max(0.005, 0.1 * last.head):
+            work.warn(
+                tr(
+                    "floor: the record rests at {level:.3g} m before or after the test. If the "
+                    "ring was empty then, give that reading as floor.",
+                    level=level,
+                )
+            )
+            return
 
 
 def _check_settled(test: FieldTest, work: Working, runs: list[_Run], flows: np.ndarray) -> None:

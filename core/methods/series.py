@@ -70,7 +70,19 @@ def ordered_series(
     if (steps < 0).any():
         row = readings.row_number(rows[np.argmax(steps < 0) + 1])
         time, values = _sorted(time, values, row, work, restarts)
+    elif refilled and _refilled_to_a_mark(time, values):
+        work.note(tr("Each interval starts from the same reading; the intervals were added up."))
+        used = np.r_[0.0, np.cumsum(steps_of(values)[steps > 0])]
+        return np.unique(time), values[0] + used
     return _merged(time, values, work, refilled)
+
+
+def _refilled_to_a_mark(time: np.ndarray, values: np.ndarray) -> bool:
+    """Whether each time is read twice: at an interval's end, and back at the starting mark."""
+    timed = steps_of(time) > 0
+    if timed.sum() < 2 or (timed[1:] == timed[:-1]).any():
+        return False
+    return bool(np.ptp(values[:-1][timed]) < 0.02 * median(np.abs(steps_of(values)[timed])))
 
 
 def _sorted(

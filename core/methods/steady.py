@@ -8,6 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..errors import InputError
+from ..formats.times import too_brief
 from ..i18n import tr
 from .declaration import FLOW_READINGS
 from .lines import Line, first_straight, fit_mean, fit_slope, window_starts
@@ -35,6 +36,8 @@ _SETTLED = 0.05
 _UNSETTLED = 0.15
 #: A logger's intervals are pooled into about this many points for the plot.
 _PLOTTED = 60
+#: In s. A record no longer than this was more likely timed in minutes.
+_BRIEF = 60.0
 
 
 def steady_flow(test: FieldTest, work: Working) -> float:
@@ -47,6 +50,7 @@ def steady_flow(test: FieldTest, work: Working) -> float:
         trace = work.trace = find_steady(test, work)
         flow = require_flow(trace)
         record_window(work, *trace.window, trace.count)
+        _check_head(test, work, trace)
         work.details["drift"] = trace.drift
         work.scatter(trace.relative_error)
     work.details.update(head_used=test["head"], flow_used=flow)
@@ -64,6 +68,30 @@ def require_flow(trace: FlowTrace) -> float:
             )
         )
     return trace.steady
+
+
+def _check_head(test: FieldTest, work: Working, trace: FlowTrace) -> None:
+    """Warn if the flow was read at another head than the test's, as in a second stage."""
+    readings = test.readings
+    if readings is None or not readings.has("head"):
+        return
+    heads = readings.values["head"]
+    written = (np.isfinite(heads) & (readings.time < trace.window[1])).nonzero()[0]
+    if not len(written):
+        return
+    within = written[readings.time[written] > trace.window[0]]
+    # A head that is written once holds for the rows below it.
+    found = running_median(heads[within], 3) if len(within) else heads[written[-1:]]
+    farthest = found[np.abs(found - test["head"]).argmax()]
+    if abs(farthest - test["head"]) > 0.1 * test["head"]:
+        work.warn(
+            tr(
+                "head: is {given:.3g} m, but the readings that were used have {found:.3g} m. Give "
+                "each head its own test_id, or set fit_from and fit_to.",
+                given=test["head"],
+                found=farthest,
+            )
+        )
 
 
 def _compare_with_readings(test: FieldTest, work: Working) -> None:
@@ -90,6 +118,8 @@ def find_steady(test: FieldTest, work: Working, among: np.ndarray | None = None)
     time, values = ordered_series(readings, name, work, among, refilled=name != "flow")
     if name == "flow":
         return _from_rates(test, work, time, values)
+    if 0 < time[-1] - time[0] <= _BRIEF:
+        work.warn(too_brief(time[-1] - time[0]))
     return _from_totals(test, work, time, values * (test["tank_area"] if name == "tank" else 1.0))
 
 

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.declarations import not_one_of
 from ..formats.table import Columns, Table
+from ..formats.times import too_brief
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .profile_readings import Profile, names_of, read_profiles
@@ -31,6 +32,8 @@ _RESOLUTION = 2e-4
 _STEEP_FALL = 4.0
 #: θ must turn back by this much for the branch to change.
 _REVERSAL = 0.01
+#: In s. Drainage that seems to take less than this was more likely timed in hours or days.
+_BRIEF = 600.0
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,9 @@ def profile_columns(points: Sequence[ProfilePoint]) -> Columns:
 def _analyse(profile: Profile, settings: ProfileSettings, progress: Progress) -> list[ProfilePoint]:
     method, measured = _choose_method(profile, settings.method, progress)
     blank = ProfilePoint(profile.name, profile.zone, profile.row, method)
+    if 0 < (duration := profile.times[-1] - profile.times[0]) < _BRIEF:
+        progress.warn(too_brief(duration))
+        blank = blank.flagged("warning", too_brief(duration))
     by_depth: dict[float, list[ProfilePoint]] = {}
     for window in windows(profile, settings.surface_flux, settings.window):
         progress.update(window.times[0] / (profile.times[-1] - profile.times[0]))

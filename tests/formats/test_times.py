@@ -131,3 +131,10 @@ def test_a_bad_time_is_named(cell):
 
 def test_seconds_of_the_day_are_no_spreadsheet_dates():
     assert elapsed({"time": [36000.0, 36000.125, 36000.25]}) == [0, 0.125, 0.25]
+
+
+def test_a_clock_without_colons_is_not_read_as_seconds():
+    with pytest.raises(InputError, match="950 with colons"):
+        read({"time": [950, 955, 1000, 1005, 1010]})
+    assert elapsed({"time (s)": [950, 955, 1000, 1005]}) == [0, 5, 50, 55]
+    assert elapsed({"time": [600, 720, 840, 900]}) == [0, 120, 240, 300]

@@ -136,3 +136,14 @@ def test_doubtful_ring_records(rates, lift, status, words):
     time, level = sawtooth(RATE * np.array(rates))
     result = ring(time, level + lift)
     assert (result.status, words in result.message) == (status, True)
+
+
+@pytest.mark.parametrize(
+    ("offset", "values", "status"),
+    [(0, {}, "ok"), (0.15, {}, "warning"), (-0.03, {}, "warning"), (0.15, {"floor": 0.15}, "ok")],
+)
+def test_a_logger_that_does_not_read_zero_in_the_empty_ring(offset, values, status):
+    level = np.r_[np.zeros(20), np.tile(np.linspace(0.1, 0.05, 60), 3)] + offset
+    time = 5.0 * np.arange(len(level))
+    result = analyse(field_test("ring_falling", values, time, level=level))
+    assert (result.status, "rests at" in result.message) == (status, status == "warning")

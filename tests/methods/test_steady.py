@@ -176,3 +176,25 @@ def test_a_head_written_only_on_the_first_row_of_its_stage():
     assert analyse(field_test("disk", {}, TIME[:15], head=written, flow=flows)).kfs == (
         pytest.approx(1e-5)
     )
+
+
+@pytest.mark.parametrize(("name", "start", "end"), [("tank", 0.3, 0.27), ("volume", 0, 6e-5)])
+def test_a_supply_that_is_brought_back_to_its_mark_at_every_reading(name, start, end):
+    result = ring(np.repeat(TIME, 2)[1:-1], **{name: np.tile([start, end], len(TIME) - 1)})
+    assert (flow(result), result.status) == (pytest.approx(1e-6), "ok")
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+def test_a_flow_read_at_a_second_head_does_not_pass_for_the_first(sparse):
+    heads = np.where(TIME > 500, 0.2, 0.1)
+    heads = np.where(np.isin(TIME, [0, 540]), heads, np.nan) if sparse else heads
+    columns = {"volume": 1e-6 * (TIME + 0.4 * np.maximum(TIME - 480, 0)), "head": heads}
+    assert "used have 0.2 m" in ring(values={"head": 0.1}, **columns).message
+    assert ring(values={"head": 0.2}, **columns).status == "ok"
+    first = ring(values={"head": 0.1, "fit_to": 480}, **columns)
+    assert (flow(first), first.status) == (pytest.approx(1e-6), "ok")
+
+
+def test_minutes_read_as_seconds_are_doubted():
+    result = ring(TIME / 60, tank=LEVEL)
+    assert result.status == "warning" and "last only 20 s" in result.message

@@ -129,3 +129,16 @@ def test_profiles_must_be_named_to_share_a_table():
 def test_unusable_experiments_are_refused(rows, method, cause):
     with pytest.raises(InputError, match=cause):
         analyse(rows, method=method)
+
+
+@pytest.mark.parametrize(("header", "status"), [("time", "warning"), ("time (h)", "ok")])
+def test_hours_read_as_seconds_are_doubted(header, status):
+    points = analyse(
+        [
+            {header: hours, "depth": depth, "theta": 0.3 * (depth / hours) ** 0.1}
+            for hours in (1, 2, 4, 8, 24)
+            for depth in (0.1, 0.2, 0.3)
+        ]
+    )
+    assert {point.status for point in points} == {status}
+    assert ("last only 23 s" in points[0].message) == (status == "warning")
