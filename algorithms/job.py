@@ -20,7 +20,7 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from ..core.files import atomic_path
+from ..core.files import atomic_path, require_replaceable
 from ..core.formats.declarations import ReadOptions, not_one_of, parse_mapping
 from ..core.formats.reading import READING_SHEETS, TEST_SHEETS
 from ..core.i18n import tr
@@ -57,6 +57,7 @@ class Job(ExitStack):
             feedback.isCanceled,
         )
         self._results: dict[str, Any] = {}
+        self._files: list[Path] = []
         self._rows: dict[str, Rows] = {}
         self._stylers: dict[str, Styler] = {}
         self._mapped: set[str] = set()
@@ -178,6 +179,7 @@ class Job(ExitStack):
         self._results[name] = path
         if style is not None:
             self._stylers[name] = style
+        self._files.append(Path(path))
         return self.enter_context(atomic_path(path))
 
     def write(self, name: str, rows: Rows, style: Styler | None = None) -> None:
@@ -198,6 +200,8 @@ class Job(ExitStack):
                     staged[name] = outputs.enter_context(StagedFile(path))
                     staged[name].write(rows, self.context.transformContext(), self.progress)
             self.progress.check()
+            for path in self._files:  # or a new report could come to lie beside the old map
+                require_replaceable(path)
             for name, rows in self._rows.items():
                 if name not in staged:
                     self._results[name] = self._write_sink(name, rows)

@@ -42,8 +42,7 @@ class Location:
         if self.path is None or output.path is None:
             return False
         one, other = _main_file(self.path), _main_file(output.path)
-        same = one.samefile(other) if _is_file(one) and _is_file(other) else one == other
-        return same and (
+        return _is_same_file(one, other) and (
             not self.part or not output.part or self.part.lower() == output.part.lower()
         )
 
@@ -99,7 +98,18 @@ def destination_text(value: Any, context: QgsProcessingContext) -> str:
 
 
 def _main_file(path: Path) -> Path:
-    return (path.with_suffix(".dbf") if path.suffix.lower() in _SHAPEFILE else path).resolve()
+    path = path.with_suffix(".dbf") if path.suffix.lower() in _SHAPEFILE else path
+    try:
+        return path.resolve()
+    except OSError:  # Windows cannot resolve a path on some cloud drives and RAM disks
+        return path.absolute()
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    """Some network drives number every file 0, and `samefile` then takes them all for one."""
+    if _is_file(one) and _is_file(other) and one.stat().st_ino:
+        return one.samefile(other)
+    return one == other
 
 
 def _is_file(path: Path) -> bool:

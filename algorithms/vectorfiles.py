@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,6 +19,7 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
+from ..core.files import scratch_beside
 from ..core.formats.coordinates import has_coordinates
 from ..core.formats.fields import cut_bytes, shapefile_names
 from ..core.formats.table import Table
@@ -47,7 +47,10 @@ class StagedFile:
             if self._path.is_dir():
                 raise InputError(tr("{name} is not a file.", name=self._path))
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._folder = Path(tempfile.mkdtemp(prefix=".kfs", dir=self._path.parent))
+            # Not mkdtemp: on Windows it retries without end in a folder that is closed to us, and
+            # files keep its owner-only rights when they are moved out of it.
+            self._folder = scratch_beside(self._path).with_suffix(".kfs")
+            self._folder.mkdir()
             for name in ("new", "old"):
                 (self._folder / name).mkdir()
         return self
@@ -161,7 +164,7 @@ def _write_spreadsheet(path: Path, rows: Rows) -> None:
         table = Table([field.name() for field in fields], cells)
     write_table(path, table)
     if path.suffix.lower() == ".csv":  # without this QGIS loads every field as text
-        path.with_suffix(".csvt").write_text(",".join(map(_csv_type, fields)) + "\n")
+        path.with_suffix(".csvt").write_text(",".join(map(_csv_type, fields)) + "\n", "ascii")
 
 
 def _csv_type(field: QgsField) -> str:

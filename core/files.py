@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -17,7 +17,8 @@ RESOURCES = Path(__file__).resolve().parents[1] / "resources"
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which takes its place only if the block succeeds."""
     target = Path(path)
-    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    scratch = scratch_beside(target)
+    require_replaceable(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch.touch()
@@ -32,9 +33,30 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             raise _cannot_write(target, error) from error
         # Statistics and overviews of the file that was replaced would pass for the new one's.
         for suffix in (".aux.xml", ".ovr"):
-            target.with_name(target.name + suffix).unlink(missing_ok=True)
+            stale = target.with_name(target.name + suffix)
+            try:
+                stale.unlink(missing_ok=True)
+            except OSError as error:
+                raise _cannot_write(stale, error) from error
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows a failed writer may hold it: its error matters more
+            scratch.unlink()
+
+
+def scratch_beside(path: Path) -> Path:
+    """An unused name in the same folder, with the same suffix."""
+    return path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+
+
+def require_replaceable(path: Path) -> None:
+    """Refuse a file that is open on Windows, where even renaming it to its own name then fails."""
+    try:
+        if path.is_file():
+            path.rename(path)
+    except PermissionError as error:
+        raise _cannot_write(path, error) from error
+    except OSError:
+        return  # any other trouble shows when the file is written
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:

@@ -63,7 +63,8 @@ def attach(project: QgsProject, key: str, name: str, rows: Rows) -> QgsVectorLay
     writer = QgsVectorFileWriter.create(
         path, rows.fields(), rows.wkb_type, rows.crs, project.transformContext(), options
     )
-    is_written = not writer.hasError() and writer.addFeatures(list(rows.features()))
+    is_open = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
+    is_written = is_open and writer.addFeatures(list(rows.features()))
     reason = writer.errorMessage()
     del writer  # closes the file
     layer = QgsVectorLayer(path, name, "ogr")
