@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import tr
 from .declaration import LEVEL_READINGS
+from .immersion import immersed
 from .model import FieldTest, Working
 from .series import (
     median,
@@ -62,6 +63,15 @@ def read_record(test: FieldTest, work: Working) -> Record:
     if len(time) < 2:
         raise too_few(len(time), 2)
     upward, noise = -1 if name == "to_water" else 1, noise_level(time, values)
+    if name == "level" and (wet := immersed(values, noise)) != slice(0, len(time)):
+        time, values = time[wet], values[wet]
+        work.note(
+            tr(
+                "The logger was taken to be under water from {start:g} to {end:g} s.",
+                start=time[0],
+                end=time[-1],
+            )
+        )
     static, source = 0.0 if name == "displace" else test.get("static"), "given"
     if static is None:
         static, source = _baseline(values, noise), "baseline"

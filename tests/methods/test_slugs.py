@@ -189,3 +189,31 @@ def test_rising_and_falling_tests_of_a_well_are_compared():
 )
 def test_faulty_slug_tests(level, values, words):
     assert words in slug(level, **values).error
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("values", [{}, {"static": 5}])
+@pytest.mark.parametrize(("before", "after"), [(60, 0), (0, 60), (60, 60), (60, 15)])
+def test_a_logger_that_ran_in_the_air_before_or_after_the_test(sign, values, before, after):
+    time = np.arange(1500.0)
+    wet = np.round(5 + sign * 0.6 * np.exp(-(time - 100) / 200) * (time >= 100), 3)
+    lowering = np.clip(np.arange(60) - 40, 0, None) / 4
+    level = np.r_[lowering[:before], wet, lowering[::-1][:after]]
+    well = {"radius": 0.05, "r_pipe": 0.025, "length": 1, "static": None, **values}
+    result = analyse(field_test("hvorslev", well, np.arange(len(level)), level=level))
+    assert result.kfs == pytest.approx(0.025**2 * np.arcsinh(10) / 400, rel=0.01)
+    assert result.status == "ok" and "under water" in result.message
+
+
+@pytest.mark.parametrize("lag", [20, 200, 2000, 20000])
+def test_a_baseline_at_zero_is_not_taken_for_the_air(lag):
+    time = np.arange(1500.0)
+    level = np.round(np.exp(-(time - 100) / lag) * (time >= 100), 3)
+    assert "under water" not in analyse(field_test("hvorslev", {}, time, level=level)).message
+
+
+@pytest.mark.parametrize("lag", [300, 6000])
+def test_an_unfinished_rising_test_is_not_taken_for_the_air(lag):
+    time = np.arange(1500.0)
+    level = np.round(5 - np.exp(-(time - 1200) / lag) * (time >= 1200), 3)
+    assert "under water" not in analyse(field_test("hvorslev", {}, time, level=level)).message

@@ -1,0 +1,44 @@
+"""The part of a logger's record that was taken under water."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .series import median, running_median, steps_of
+
+#: A record with fewer readings was taken by hand.
+_LOGGED = 50
+#: A logger hangs at least this deep, in m.
+_LEAST_DEPTH = 0.2
+#: This many equal readings are a rest.
+_REST = 5
+
+
+def immersed(level: np.ndarray, noise: float) -> slice:
+    """The readings after the logger was lowered and before it was lifted out."""
+    if len(level) < _LOGGED or median(level) - min(level[0], level[-1]) < _LEAST_DEPTH:
+        return slice(0, len(level))
+    tolerance = max(6 * noise, 0.005)
+    end = len(level) - _entry(level[::-1], tolerance)
+    # With no rest before it, a quick rise is a rising test.
+    start = _entry(level[:end], tolerance) if np.ptp(level[:_REST]) <= tolerance else 0
+    # A rest and a leap are also a baseline and a slug, unless the level returns to the second rest.
+    away = np.abs(running_median(level[start:end], 5) - level[start])
+    return slice(start if away.max() > max(2 * away[-1], 10 * tolerance) else 0, end)
+
+
+def _entry(level: np.ndarray, tolerance: float) -> int:
+    """The first calm reading after a quick rise from a low start, or 0."""
+    air = float(level[0])
+    depth = median(level) - air
+    if depth < _LEAST_DEPTH:
+        return 0
+    leaves = int((level > air + 0.1 * depth).argmax())
+    arrives = int((level > air + 0.8 * depth).argmax())
+    if level[:arrives].min() < air - 4 * tolerance:  # a rising test, read from its end
+        return 0
+    last = leaves + max(_REST, len(level) // 20)
+    for index in range(arrives, min(last, len(level) - _REST)):
+        if np.abs(steps_of(level[index : index + _REST])).max() <= tolerance:
+            return index
+    return 0
