@@ -35,6 +35,9 @@ def no_layer_outlives_qgis(qgis_app):
 
 @pytest.fixture(autouse=True)
 def english():
+    """Before a test and after it, because a module's fixtures are made between the two."""
+    set_language("en")
+    yield
     set_language("en")
 
 
