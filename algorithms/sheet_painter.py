@@ -29,7 +29,7 @@ from ..core.figures.sheets import STATUS_LABELS, Items, Sheet, list_readings
 from ..core.figures.style import japanese_font, to_png
 from ..core.i18n import tr
 from ..core.methods.registry import METHODS
-from .sheet_text import replace_radicals
+from .pdftext import correct_characters
 
 #: Lengths are in points. Text is laid out this many times finer, so that its spacing is even.
 _FINE = 10
@@ -81,7 +81,7 @@ class SheetWriter:
         self._painter.end()
         del self._writer  # Windows cannot move the file while it is held
         if failure is None:
-            replace_radicals(self._path)
+            correct_characters(self._path)
 
     def add(self, sheet: Sheet, photo: QImage | None = None) -> None:
         """Paint one page. Warnings get the room they need; the readings take what is left."""

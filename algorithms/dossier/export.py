@@ -20,10 +20,10 @@ from ...core.i18n import tr
 from ...core.progress import Progress
 from ...core.spatial.raster import write_raster
 from ..geometry import Crs
+from ..pdftext import correct_characters
 from .contents import Dossier
 from .layout import fill_layout
 from .mainthread import in_main_thread
-from .pdftext import correct_characters
 from .template import kinds_in
 
 #: Stands in for a missing CRS, since scales need to know that the unit is the metre.
