@@ -40,10 +40,14 @@ def main(folder: Path) -> None:
     def into(table: str, geometry: str = "(geom)") -> str:
         return f"ogr:dbname='{package}' table=\"{table}\" {geometry}"
 
-    for name in ("centerline", "zones"):
-        run("native:savefeatures", INPUT=SAMPLE / f"{name}.geojson", OUTPUT=into(name))
-    field_data = {"INPUT": SAMPLE / "tests.geojson", "READINGS": SAMPLE / "readings.csv"}
-    run("kfs:computekfs", **field_data, OUTPUT=into("results"))
+    outlines = [str(SAMPLE / f"{name}.geojson") for name in ("centerline", "zones")]
+    run("native:package", LAYERS=outlines, OUTPUT=package, SAVE_STYLES=False)
+    run(
+        "kfs:computekfs",
+        INPUT=SAMPLE / "tests.geojson",
+        READINGS=SAMPLE / "readings.csv",
+        OUTPUT=into("results"),
+    )
     results = f"{package}|layername=results"
     zones = {"ZONES": SAMPLE / "zones.geojson", "ZONE_FIELD": "zone"}
     mapping = {
