@@ -37,8 +37,8 @@ def main(folder: Path) -> None:
     package = folder / "kfs.gpkg"
     package.unlink(missing_ok=True)
 
-    def into(table: str, geometry: str = "(geom)") -> str:
-        return f"ogr:dbname='{package}' table=\"{table}\" {geometry}"
+    def into(table: str) -> str:
+        return f"ogr:dbname='{package}' table=\"{table}\" (geom)"
 
     outlines = [str(SAMPLE / f"{name}.geojson") for name in ("centerline", "zones")]
     run("native:package", LAYERS=outlines, OUTPUT=package, SAVE_STYLES=False)
@@ -72,7 +72,7 @@ def main(folder: Path) -> None:
         **zones,
         TESTS=results,
         OUTPUT=into("soils"),
-        CURVES=into("curves", ""),
+        CURVES=folder / "curves.csv",
         REPORT=folder / "soils.html",
     )
     save_project(folder)
