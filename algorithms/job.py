@@ -157,7 +157,7 @@ class Job(ExitStack):
             )
             return reader.read(location, lambda: self._layer_source(name))
         source = self._layer_source(name)
-        if location.path is not None and location.path.suffix.lower() in (".shp", ".dbf"):
+        if location.cuts_headers:
             return replace(source, table=replace(source.table, cut_headers=True))
         return source
 

@@ -38,6 +38,11 @@ class Location:
         path = self.path
         return path is not None and path.suffix.lower() in TABLE_SUFFIXES and _is_file(path)
 
+    @property
+    def cuts_headers(self) -> bool:
+        """Whether it is a shapefile, whose field names may have been cut short."""
+        return self.path is not None and self.path.suffix.lower() in (".shp", ".dbf")
+
     def is_overwritten_by(self, output: Location) -> bool:
         if self.path is None or output.path is None:
             return False

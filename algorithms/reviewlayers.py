@@ -8,10 +8,8 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
     QgsFillSymbol,
-    QgsGeometry,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsPointXY,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
@@ -23,6 +21,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 from ..core.i18n import tr
 from ..core.review.verdicts import VERDICTS
+from .filesources import point_geometries
 from .sinks import Rows
 
 if TYPE_CHECKING:
@@ -48,8 +47,7 @@ def plan_rows(review: Review, plan: Plan, crs: QgsCoordinateReferenceSystem) -> 
 
 
 def point_rows(columns: Columns, points: np.ndarray, crs: QgsCoordinateReferenceSystem) -> Rows:
-    geometries = [QgsGeometry.fromPointXY(QgsPointXY(x, y)) for x, y in points.tolist()]
-    return Rows(columns, geometries, QgsWkbTypes.Type.Point, crs)
+    return Rows(columns, point_geometries(points), QgsWkbTypes.Type.Point, crs)
 
 
 def style_reaches(layer: QgsVectorLayer) -> None:

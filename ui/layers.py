@@ -37,8 +37,7 @@ def read_layer(layer: QgsVectorLayer) -> Source:
         reader = FileReader(options, (), QgsCoordinateReferenceSystem())
         return reader.read(location, lambda: read_source(layer))
     source = read_source(layer)
-    is_cut = location.path is not None and location.path.suffix.lower() in (".shp", ".dbf")
-    return replace(source, table=replace(source.table, cut_headers=is_cut))
+    return replace(source, table=replace(source.table, cut_headers=location.cuts_headers))
 
 
 def with_whole_names(source: Source, columns: tuple[Column, ...]) -> Source:
