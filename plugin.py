@@ -8,8 +8,8 @@ from qgis.core import QgsApplication
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 
-from .algorithms.base import icon
 from .algorithms.provider import KfsProvider
+from .algorithms.support.base import icon
 from .core.i18n import set_language, tr
 
 _MENU = "Kfs Mapper"

@@ -11,11 +11,11 @@ from ..core.methods.description import describe, describe_alpha
 from ..core.methods.model import DISK_FORMULAS, Settings
 from ..core.methods.registry import METHODS
 from ..core.methods.site import Site
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .sinks import Rows
-from .sources import Source
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
+from .support.sources import Source
 
 
 def analysis_parameters() -> list[Any]:
@@ -56,7 +56,7 @@ def analysis_settings(job: Job) -> Settings:
 def read_site(job: Job, tests: Source) -> Site:
     """Where the tests lie, and the soils of their zones: those of ZONES, or else of SOILS."""
     from ..core.soil.soils import read_soils
-    from .geometry import read_points, read_zones
+    from .support.geometry import read_points, read_zones
 
     points = read_points(tests, tests.crs)
     soils, outlines = job.optional_source("SOILS"), job.optional_source("ZONES")

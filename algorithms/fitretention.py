@@ -13,11 +13,11 @@ from ..core.soil.placement import Placement
 from ..core.soil.readings import SIGNS
 from ..core.soil.soils import MODELS
 from ..core.soil.textures import TEXTURES
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .sinks import Rows
-from .sources import Source
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
+from .support.sources import Source
 
 if TYPE_CHECKING:
     from ..core.soil.retention import Retention
@@ -115,7 +115,7 @@ class FitRetention(KfsAlgorithm):
         from ..core.figures.retention_report import retention_report
         from ..core.soil.retention import RetentionSettings, fit_retention
         from ..core.soil.retention_tables import CurveFormat, curve_columns, point_columns
-        from .geometry import place_in_zones
+        from .support.geometry import place_in_zones
 
         settings = RetentionSettings(
             model=job.choice("MODEL"),

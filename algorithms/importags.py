@@ -12,10 +12,10 @@ from ..core.errors import InputError
 from ..core.formats.ags import import_ags
 from ..core.formats.survey import Survey
 from ..core.i18n import mark, tr
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .surveys import stated_crs, write_survey
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.imported_layers import stated_crs, write_survey
+from .support.job import Job
 
 
 class ImportAgs(KfsAlgorithm):

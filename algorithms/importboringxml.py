@@ -9,10 +9,10 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..core.formats.boring import DATUMS, import_boring, on_tokyo_datum
 from ..core.formats.datums import JGD2011, TOKYO
 from ..core.i18n import mark, tr
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .surveys import write_survey
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.imported_layers import write_survey
+from .support.job import Job
 
 
 class ImportBoringXml(KfsAlgorithm):

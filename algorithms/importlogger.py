@@ -6,10 +6,10 @@ from typing import Any
 
 from ..core.formats.loggers import BASELINES, LoggerSettings, import_logger
 from ..core.i18n import mark, tr
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .sinks import Rows
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
 
 _EXTENSIONS = "xle lev mon csv txt xlsx"
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..core.i18n import mark, tr
 from ..core.soil.profile import METHODS, ProfileSettings, instantaneous_profile, profile_columns
-from . import parameters
-from .base import KfsAlgorithm
 from .fitretention import suction_sign
-from .job import Job
-from .sinks import Rows
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
 
 
 class InstantaneousProfile(KfsAlgorithm):

@@ -9,10 +9,10 @@ from ..core.errors import InputError
 from ..core.formats.spelling import plain
 from ..core.formats.units import unit_names
 from ..core.i18n import mark, tr
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .sinks import Rows
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
 
 
 class InvertMoisture(KfsAlgorithm):

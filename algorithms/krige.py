@@ -18,12 +18,18 @@ from ..core.errors import InputError
 from ..core.files import atomic_path
 from ..core.i18n import mark, tr
 from ..core.spatial.legend import ColourClass, conductivity_classes, raster_style
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .mapping import MappedSurvey, crs_name, describe_inputs, mapping_parameters, read_survey
-from .sinks import Rows
-from .styles import style_cross_validation, style_kfs, style_tests
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.map_inputs import (
+    MappedSurvey,
+    crs_name,
+    describe_inputs,
+    mapping_parameters,
+    read_survey,
+)
+from .support.sinks import Rows
+from .support.styles import style_cross_validation, style_kfs, style_tests
 
 _FIGURES = {
     "FITTED_NUGGET": mark("Nugget, (log10 K)²"),
@@ -132,7 +138,7 @@ class Krige(KfsAlgorithm):
         self, job: Job, mapped: MappedSurvey, classes: list[ColourClass]
     ) -> None:
         from ..core.spatial.mapping import prediction_columns
-        from .geometry import read_points
+        from .support.geometry import read_points
 
         targets = job.source("TARGETS")
         points = read_points(targets, mapped.crs, job.context.transformContext())

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .base import icon
 from .computekfs import ComputeKfs
+from .fieldtodossier import FieldToDossier
 from .fitretention import FitRetention
 from .importags import ImportAgs
 from .importboringxml import ImportBoringXml
@@ -14,10 +14,10 @@ from .importlogger import ImportLogger
 from .instantaneousprofile import InstantaneousProfile
 from .invertmoisture import InvertMoisture
 from .krige import Krige
-from .models import FieldToDossier
 from .reviewlevee import ReviewLevee
 from .simulatetest import SimulateTest
 from .suggesttests import SuggestTests
+from .support.base import icon
 from .testsheets import TestSheets
 
 ALGORITHMS = (

@@ -12,18 +12,14 @@ from qgis.core import QgsProcessingOutputNumber
 from ..core.errors import InputError
 from ..core.i18n import LANGUAGES, current_language, language, mark, tr
 from ..core.progress import SILENT
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .mapping import MappedSurvey, crs_name, describe_inputs, read_survey
-from .parameters import advanced
-from .reviewing import (
-    read_review_settings,
-    review_parameters,
-    setting,
-)
-from .reviewlayers import plan_rows, reach_rows, style_plan, style_reaches
-from .sinks import Rows
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.map_inputs import MappedSurvey, crs_name, describe_inputs, read_survey
+from .support.parameters import advanced
+from .support.review_inputs import read_review_settings, review_parameters, setting
+from .support.review_layers import plan_rows, reach_rows, style_plan, style_reaches
+from .support.sinks import Rows
 
 if TYPE_CHECKING:
     from ..core.review.planning import Plan
@@ -31,7 +27,7 @@ if TYPE_CHECKING:
     from ..core.review.review import Review
     from ..core.review.screening import FloodFields
     from ..core.soil.soils import Soils
-    from .dossier.contents import Dossier
+    from .printing.dossier.contents import Dossier
 
 _FLOOD = {
     "FLOOD_LEVEL": mark("Flood level above the landside toe (m)"),
@@ -111,8 +107,8 @@ class ReviewLevee(KfsAlgorithm):
         from ..core.review.sheets import make_sheets
         from ..core.review.tables import design_columns
         from ..core.review.wording import findings
-        from .dossier.export import export_dossier
-        from .dossier.template import read_template
+        from .printing.dossier.export import export_dossier
+        from .printing.dossier.template import read_template
 
         settings, code = read_review_settings(job), job.choice("LANGUAGE")
         template = read_template(job.path("TEMPLATE") if job.given("TEMPLATE") else None)
@@ -180,7 +176,7 @@ def _dossier(
 ) -> Dossier:
     from ..core.formats.columns import read_columns
     from ..core.methods.columns import COLUMNS
-    from .dossier.contents import Dossier
+    from .printing.dossier.contents import Dossier
 
     parsed = read_columns(mapped.tests.table, [COLUMNS["method"]], job.read_options())
     return Dossier(

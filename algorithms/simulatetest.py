@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.i18n import mark, tr
-from . import parameters
-from .base import KfsAlgorithm
 from .computekfs import read_site
-from .job import Job
-from .sinks import Rows
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sinks import Rows
 
 
 class SimulateTest(KfsAlgorithm):

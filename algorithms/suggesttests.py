@@ -8,12 +8,12 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ..core.i18n import mark, tr
 from ..core.review.settings import LIMITS
-from . import parameters
-from .base import KfsAlgorithm
-from .job import Job
-from .mapping import read_survey
-from .reviewing import read_review_settings, review_parameters
-from .reviewlayers import plan_rows, style_plan
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.map_inputs import read_survey
+from .support.review_inputs import read_review_settings, review_parameters
+from .support.review_layers import plan_rows, style_plan
 
 
 class SuggestTests(KfsAlgorithm):
@@ -58,7 +58,7 @@ class SuggestTests(KfsAlgorithm):
         from ..core.review.planning import suggest_tests
         from ..core.review.review import review_levee
         from ..core.review.wording import plan_sentence, threshold_sentence
-        from .geometry import read_points
+        from .support.geometry import read_points
 
         settings, mapped = read_review_settings(job), read_survey(job, 0.2, needs_stations=True)
         source, candidates = job.optional_source("CANDIDATES"), None

@@ -12,11 +12,11 @@ from ..core.errors import InputError, LimitError
 from ..core.i18n import LANGUAGES, language, mark, tr
 from ..core.methods.batch import analyse_all, log_results
 from ..core.methods.tables import read_tests
-from . import parameters
-from .base import KfsAlgorithm
 from .computekfs import analysis_parameters, analysis_settings, read_site
-from .job import Job
-from .sources import Source
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.sources import Source
 
 MOST_SHEETS = 2000
 
@@ -72,7 +72,7 @@ class TestSheets(KfsAlgorithm):
 
 def _print_sheets(job: Job, tests: Source) -> None:
     from ..core.figures.sheets import ALL_COLUMNS, make_sheet
-    from .sheet_painter import SheetWriter
+    from .printing.sheet_painter import SheetWriter
 
     readings, site = job.optional_source("READINGS"), read_site(job, tests)
     table = None if readings is None else readings.table
@@ -129,7 +129,7 @@ def _photo_folders(job: Job) -> list[Path]:
 
 
 def _find_photo(name: str, folders: list[Path]) -> Any:
-    from .sheet_painter import read_photo
+    from .printing.sheet_painter import read_photo
 
     path = Path(name.strip('"').replace("\\", "/"))
     for candidate in [path] if path.is_absolute() else [folder / path for folder in folders]:

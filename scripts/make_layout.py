@@ -39,8 +39,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
-from kfs_mapper.algorithms.dossier.fonts import TEMPLATE_FONT
-from kfs_mapper.algorithms.dossier.template import SHIPPED
+from kfs_mapper.algorithms.printing.dossier.fonts import TEMPLATE_FONT
+from kfs_mapper.algorithms.printing.dossier.template import SHIPPED
 from kfs_mapper.core.review.printing import HEADINGS, LABELS
 from kfs_mapper.core.review.wording import NOTICE
 

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
 
-from kfs_mapper.algorithms.models import MODEL_FILE, TITLE
+from kfs_mapper.algorithms.fieldtodossier import MODEL_FILE, TITLE
 from kfs_mapper.algorithms.provider import KfsProvider
 
 MAP = ("CENTERLINE", "RIVER_SIDE", "HALF_WIDTH", "CREST_WIDTH", "ZONES", "ZONE_FIELD", "REGIME")

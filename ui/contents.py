@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ..algorithms.geometry import read_points
-from ..algorithms.sources import Source
+from ..algorithms.support.geometry import read_points
+from ..algorithms.support.sources import Source
 from ..core.errors import InputError
 from ..core.formats.columns import Column, Parsed, read_columns
 from ..core.formats.spelling import cell_text, join_key

@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsField, QgsFields
 from qgis.PyQt.QtCore import QDateTime, Qt, QTime
 
-from ..algorithms.compat import make_field
+from ..algorithms.support.compat import make_field
 from ..core.errors import InputError
 from ..core.formats.columns import Column
 from ..core.formats.units import get_unit

@@ -12,10 +12,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..algorithms.filesources import FileReader
-from ..algorithms.locations import Location, locate_input
-from ..algorithms.sinks import Rows, renamed
-from ..algorithms.sources import Source, read_source
+from ..algorithms.support.filesources import FileReader
+from ..algorithms.support.locations import Location, locate_input
+from ..algorithms.support.sinks import Rows, renamed
+from ..algorithms.support.sources import Source, read_source
 from ..core.errors import InputError
 from ..core.formats.columns import Column, ReadOptions, read_columns
 from ..core.i18n import tr

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..algorithms.styles import band_limits, style_tests
+from ..algorithms.support.styles import band_limits, style_tests
 from ..core.spatial.legend import conductivity_classes
 from .layers import locate
 

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from ..algorithms.geometry import metric_crs, read_shapes
+from ..algorithms.support.geometry import metric_crs, read_shapes
 from ..core.errors import InputError
 from ..core.i18n import tr
 from ..core.spatial.centerline import merge_sections

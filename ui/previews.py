@@ -8,8 +8,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Callable
 
-from ..algorithms.geometry import metric_crs, place_in_zones, read_points, read_shapes, read_zones
-from ..algorithms.sources import Source
+from ..algorithms.support.geometry import (
+    metric_crs,
+    place_in_zones,
+    read_points,
+    read_shapes,
+    read_zones,
+)
+from ..algorithms.support.sources import Source
 from ..core.errors import InputError
 from ..core.formats.declarations import ReadOptions
 from ..core.formats.table import Table, make_room

@@ -24,7 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..algorithms.sources import Source
+from ..algorithms.support.sources import Source
 from ..core.errors import InputError
 from ..core.i18n import tr
 from ..core.methods.columns import READING_COLUMNS, TEST_COLUMNS

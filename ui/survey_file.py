@@ -17,9 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..algorithms.compat import make_field
-from ..algorithms.sinks import Rows, renamed
-from ..algorithms.sources import Source
+from ..algorithms.support.compat import make_field
+from ..algorithms.support.sinks import Rows, renamed
+from ..algorithms.support.sources import Source
 from ..core.errors import InputError
 from ..core.files import RESOURCES, atomic_path
 from ..core.formats.columns import Column, read_columns

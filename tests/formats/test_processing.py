@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
-from kfs_mapper.algorithms.sinks import Rows
+from kfs_mapper.algorithms.support.sinks import Rows
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.table import Table
 from kfs_mapper.core.formats.writing import write_workbook

@@ -7,7 +7,7 @@ import json
 import os
 from pathlib import Path
 
-from kfs_mapper.algorithms.compat import to_python
+from kfs_mapper.algorithms.support.compat import to_python
 
 RECORD = Path(__file__).with_name("interface.json")
 

@@ -56,7 +56,7 @@ def test_the_toolbox_shows_no_english_in_japanese(provider):
         labels = [definition.description() for definition in definitions]
         return {fresh.displayName(), fresh.group(), fresh.shortHelpString(), *labels}
 
-    from kfs_mapper.algorithms.base import KfsAlgorithm
+    from kfs_mapper.algorithms.support.base import KfsAlgorithm
 
     algorithms = [found for found in provider.algorithms() if isinstance(found, KfsAlgorithm)]
     english = set().union(*map(shown, algorithms))

@@ -24,8 +24,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop
 
-from kfs_mapper.algorithms.dossier import export, mainthread
-from kfs_mapper.algorithms.dossier.template import (
+from kfs_mapper.algorithms.printing.dossier import export, mainthread
+from kfs_mapper.algorithms.printing.dossier.template import (
     find,
     items_of,
     load_template,

@@ -2,7 +2,7 @@
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
 
-from kfs_mapper.algorithms.compat import make_field, to_python
+from kfs_mapper.algorithms.support.compat import make_field, to_python
 
 
 def make_layer(rows, geometry="None", crs="EPSG:6677", name="input"):

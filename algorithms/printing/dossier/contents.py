@@ -9,25 +9,25 @@ from dataclasses import dataclass, field
 import numpy as np
 from qgis.core import Qgis
 
-from ... import __version__
-from ...core.figures.cross_validation import cross_validation_figure
-from ...core.figures.kriging_report import validation_rows, variogram_rows
-from ...core.figures.longitudinal import profile_figure, profile_pages
-from ...core.figures.page import show
-from ...core.figures.retention import model_title
-from ...core.figures.style import new_figure, to_png
-from ...core.figures.variograms import variogram_figure
-from ...core.figures.zone_curves import MOST_CURVES, zone_curves_figure
-from ...core.i18n import tr
-from ...core.review import printing, wording
-from ...core.review.planning import Plan
-from ...core.review.printing import Row, topic_rows
-from ...core.review.reaches import Reach
-from ...core.review.review import Review
-from ...core.review.sheets import View, strip_view
-from ...core.review.tables import zone_soil
-from ...core.soil.retention import branch_title
-from ...core.soil.soils import Soils
+from .... import __version__
+from ....core.figures.cross_validation import cross_validation_figure
+from ....core.figures.kriging_report import validation_rows, variogram_rows
+from ....core.figures.longitudinal import profile_figure, profile_pages
+from ....core.figures.page import show
+from ....core.figures.retention import model_title
+from ....core.figures.style import new_figure, to_png
+from ....core.figures.variograms import variogram_figure
+from ....core.figures.zone_curves import MOST_CURVES, zone_curves_figure
+from ....core.i18n import tr
+from ....core.review import printing, wording
+from ....core.review.planning import Plan
+from ....core.review.printing import Row, topic_rows
+from ....core.review.reaches import Reach
+from ....core.review.review import Review
+from ....core.review.sheets import View, strip_view
+from ....core.review.tables import zone_soil
+from ....core.soil.retention import branch_title
+from ....core.soil.soils import Soils
 
 _DPI = 220
 _MOST_EXCLUDED = 300

@@ -15,11 +15,11 @@ from qgis.core import (
     QgsProject,
 )
 
-from ...core.errors import InputError
-from ...core.i18n import tr
-from ...core.progress import Progress
-from ...core.spatial.raster import write_raster
-from ..geometry import Crs
+from ....core.errors import InputError
+from ....core.i18n import tr
+from ....core.progress import Progress
+from ....core.spatial.raster import write_raster
+from ...support.geometry import Crs
 from ..pdftext import correct_characters
 from .contents import Dossier
 from .layout import fill_layout

@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
-from .base import GROUPS, icon
-from .parameters import not_mandatory, without_blank_layers
+from .support.base import GROUPS, icon
+from .support.parameters import not_mandatory, without_blank_layers
 
 KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"

@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsLayoutFrame, QgsLayoutItem, QgsPrintLayout, QgsProject, QgsReadWriteContext
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...core.errors import InputError
-from ...core.files import RESOURCES
-from ...core.i18n import tr
+from ....core.errors import InputError
+from ....core.files import RESOURCES
+from ....core.i18n import tr
 from .fonts import TEMPLATE_FONT, font_family, make_searchable
 
 SHIPPED = RESOURCES / "layouts" / "dossier.qpt"

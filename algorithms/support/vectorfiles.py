@@ -18,14 +18,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.errors import InputError
-from ..core.files import scratch_beside
-from ..core.formats.coordinates import has_coordinates
-from ..core.formats.fields import cut_bytes, shapefile_names
-from ..core.formats.table import Table
-from ..core.formats.writing import write_table
-from ..core.i18n import tr
-from ..core.progress import Progress
+from ...core.errors import InputError
+from ...core.files import scratch_beside
+from ...core.formats.coordinates import has_coordinates
+from ...core.formats.fields import cut_bytes, shapefile_names
+from ...core.formats.table import Table
+from ...core.formats.writing import write_table
+from ...core.i18n import tr
+from ...core.progress import Progress
 from .compat import make_field, to_python
 from .sinks import Rows
 

@@ -15,9 +15,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QFont, QFontInfo
 
-from ...core.i18n import current_language
-from ..compat import has_text_format
-from ..reviewlayers import searchable
+from ....core.i18n import current_language
+from ...support.compat import has_text_format
+from ...support.review_layers import searchable
 
 #: The shipped template's font. It stands for the first of `_FONTS` that is installed.
 TEMPLATE_FONT = "Arial"
@@ -26,7 +26,7 @@ _FONTS = (TEMPLATE_FONT, "Helvetica", "Liberation Sans", "Noto Sans", "Noto Sans
 
 def font_family() -> str:
     """For the current language."""
-    from ...core.figures.style import japanese_font
+    from ....core.figures.style import japanese_font
 
     wanted = (japanese_font(), *_FONTS) if current_language() == "ja" else _FONTS
     installed = (name for name in wanted if QFontInfo(QFont(name)).family().startswith(name))

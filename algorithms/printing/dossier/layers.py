@@ -28,13 +28,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from shapely.geometry import LineString
 
-from ...core.errors import InputError
-from ...core.formats.table import Columns
-from ...core.i18n import tr
-from ...core.review.sheets import round_length
-from ...core.spatial.legend import conductivity_classes
-from ..geometry import Crs, to_qgis
-from ..reviewlayers import (
+from ....core.errors import InputError
+from ....core.formats.table import Columns
+from ....core.i18n import tr
+from ....core.review.sheets import round_length
+from ....core.spatial.legend import conductivity_classes
+from ...support.geometry import Crs, to_qgis
+from ...support.review_layers import (
     colour_by_verdict,
     label_settings,
     plan_rows,
@@ -43,8 +43,8 @@ from ..reviewlayers import (
     set_labels,
     style_plan,
 )
-from ..sinks import Rows
-from ..styles import style_kfs, style_tests, style_uncertainty
+from ...support.sinks import Rows
+from ...support.styles import style_kfs, style_tests, style_uncertainty
 from .contents import Dossier
 from .fonts import font_family
 

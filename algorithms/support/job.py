@@ -19,12 +19,12 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..core.errors import InputError
-from ..core.files import atomic_path, require_replaceable
-from ..core.formats.declarations import ReadOptions, not_one_of, parse_mapping
-from ..core.formats.reading import READING_SHEETS, TEST_SHEETS
-from ..core.i18n import tr
-from ..core.progress import Progress
+from ...core.errors import InputError
+from ...core.files import atomic_path, require_replaceable
+from ...core.formats.declarations import ReadOptions, not_one_of, parse_mapping
+from ...core.formats.reading import READING_SHEETS, TEST_SHEETS
+from ...core.i18n import tr
+from ...core.progress import Progress
 from .compat import to_python
 from .filesources import FileReader, unknown_crs
 from .locations import Location, locate_input, locate_output

@@ -20,14 +20,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.errors import InputError, LimitError
-from ..core.formats.coordinates import Positions, find_positions
-from ..core.formats.declarations import ReadOptions
-from ..core.formats.fields import typed_columns, unique_names
-from ..core.formats.reading import read_table
-from ..core.formats.spelling import cell_text, fold, plain, shorten
-from ..core.formats.table import Table
-from ..core.i18n import tr
+from ...core.errors import InputError, LimitError
+from ...core.formats.coordinates import Positions, find_positions
+from ...core.formats.declarations import ReadOptions
+from ...core.formats.fields import typed_columns, unique_names
+from ...core.formats.reading import read_table
+from ...core.formats.spelling import cell_text, fold, plain, shorten
+from ...core.formats.table import Table
+from ...core.i18n import tr
 from .compat import make_field
 from .locations import Location
 from .sinks import renamed

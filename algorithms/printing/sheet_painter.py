@@ -22,13 +22,13 @@ from qgis.PyQt.QtGui import (
     QPen,
 )
 
-from ..core.errors import InputError
-from ..core.figures.diagnostics import diagnostic_figure, has_diagnostic
-from ..core.figures.sections import section_figure
-from ..core.figures.sheets import STATUS_LABELS, Items, Sheet, list_readings
-from ..core.figures.style import japanese_font, to_png
-from ..core.i18n import tr
-from ..core.methods.registry import METHODS
+from ...core.errors import InputError
+from ...core.figures.diagnostics import diagnostic_figure, has_diagnostic
+from ...core.figures.sections import section_figure
+from ...core.figures.sheets import STATUS_LABELS, Items, Sheet, list_readings
+from ...core.figures.style import japanese_font, to_png
+from ...core.i18n import tr
+from ...core.methods.registry import METHODS
 from .pdftext import correct_characters
 
 #: Lengths are in points. Text is laid out this many times finer, so that its spacing is even.

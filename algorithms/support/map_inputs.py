@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..core.i18n import tr
-from ..core.spatial.settings import CHOICES, MapSettings
+from ...core.i18n import tr
+from ...core.spatial.settings import CHOICES, MapSettings
 from . import parameters
 from .job import Job
 from .parameters import advanced, number
 from .sources import Source
 
 if TYPE_CHECKING:
-    from ..core.spatial.survey import Survey
+    from ...core.spatial.survey import Survey
 
 _USUAL = MapSettings()
 _CENTERLINE_FIELDS = ("LEVEE_FIELD", "SIDE_FIELD", "STATION_FIELD")
@@ -110,9 +110,9 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
-    from ..core.spatial.axis import long_axis
-    from ..core.spatial.centerline import read_sections
-    from ..core.spatial.mapping import fit_survey
+    from ...core.spatial.axis import long_axis
+    from ...core.spatial.centerline import read_sections
+    from ...core.spatial.mapping import fit_survey
     from .geometry import metric_crs, read_points, read_shapes, read_zones
 
     settings, transforms = read_settings(job), job.context.transformContext()

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import Cancelled, KfsError
-from ..core.files import RESOURCES
-from ..core.i18n import mark, tr
+from ...core.errors import Cancelled, KfsError
+from ...core.files import RESOURCES
+from ...core.i18n import mark, tr
 from .job import Job
 from .locations import locate_input
 from .parameters import not_mandatory, without_blank_layers

@@ -17,10 +17,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.i18n import tr
-from ..core.spatial import legend
-from ..core.spatial.bands import BANDS
-from ..core.spatial.legend import ColourClass
+from ...core.i18n import tr
+from ...core.spatial import legend
+from ...core.spatial.bands import BANDS
+from ...core.spatial.legend import ColourClass
 
 
 def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:

@@ -14,9 +14,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.errors import InputError
-from ..core.formats.survey import Survey
-from ..core.i18n import tr
+from ...core.errors import InputError
+from ...core.formats.survey import Survey
+from ...core.i18n import tr
 from .filesources import point_geometries
 from .job import Job
 from .sinks import Rows

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from ..core.i18n import tr
-from ..core.review.settings import LIMITS, ReviewSettings
+from ...core.i18n import tr
+from ...core.review.settings import LIMITS, ReviewSettings
 from . import parameters
 from .job import Job
-from .mapping import mapping_parameters
+from .map_inputs import mapping_parameters
 from .parameters import advanced
 
 _USUAL = ReviewSettings()

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ..core.formats.limits import check_shape
-from ..core.formats.table import Table
-from ..core.progress import SILENT, Progress
+from ...core.formats.limits import check_shape
+from ...core.formats.table import Table
+from ...core.progress import SILENT, Progress
 from .compat import to_python
 
 #: Most cells are of these types, and skip a call.

@@ -12,8 +12,8 @@ from typing import Any
 from qgis.core import QgsLayoutItem, QgsTextFormat, QgsUnitTypes
 from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
-from ...core.i18n import tr
-from ...core.review.printing import Row
+from ....core.i18n import tr
+from ....core.review.printing import Row
 from .fonts import format_of
 
 _PIXELS = 400  # the size at which fonts are measured: large, so that hinting does not count

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsWkbTypes
 
-from ...core.formats.table import Columns
-from ...core.i18n import tr
-from ...core.review.printing import CODE, HEADINGS
-from ...core.review.sheets import View
-from ..geometry import Crs, to_qgis
-from ..sinks import Rows
+from ....core.formats.table import Columns
+from ....core.i18n import tr
+from ....core.review.printing import CODE, HEADINGS
+from ....core.review.sheets import View
+from ...support.geometry import Crs, to_qgis
+from ...support.sinks import Rows
 from .contents import Section
 from .template import find, find_table, page_kinds
 from .typeset import TableSetter, fit_label, size_of

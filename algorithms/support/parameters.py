@@ -21,9 +21,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.formats.declarations import DATE_ORDERS, DECIMAL_MARKS
-from ..core.formats.units import unit_names
-from ..core.i18n import mark, tr
+from ...core.formats.declarations import DATE_ORDERS, DECIMAL_MARKS
+from ...core.formats.units import unit_names
+from ...core.i18n import mark, tr
 
 TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint

@@ -27,12 +27,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.i18n import tr
-from ...core.review.printing import CODE
-from ...core.review.sheets import round_length, site_view
-from ...core.review.verdicts import NO_DATA, VERDICTS
-from ...core.spatial.site import Site
-from ..geometry import Crs
+from ....core.i18n import tr
+from ....core.review.printing import CODE
+from ....core.review.sheets import round_length, site_view
+from ....core.review.verdicts import NO_DATA, VERDICTS
+from ....core.spatial.site import Site
+from ...support.geometry import Crs
 from .contents import Dossier, Section
 from .layers import MapLayers, attach
 from .pages import page_rows, paginate, table_rows
