@@ -8,15 +8,15 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QTabWidget
 
 from ..core.i18n import tr
-from .connections import Connections
-from .editor import Editor
-from .entry_page import EntryPage
-from .map_page import MapPage
-from .project import SurveyProject
-from .runs import Runner
-from .soil_page import SoilPage
-from .start_page import StartPage
-from .widgets import order_tabs
+from .entry_tab.entry_page import EntryPage
+from .map_tab.map_page import MapPage
+from .shared.connections import Connections
+from .shared.runs import Runner
+from .shared.store.editor import Editor
+from .shared.store.project import SurveyProject
+from .shared.widgets import order_tabs
+from .soil_tab.soil_page import SoilPage
+from .survey_tab.start_page import StartPage
 
 OBJECT_NAME = "KfsMapperDock"
 

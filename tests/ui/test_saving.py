@@ -6,8 +6,8 @@ from qgis.core import QgsDefaultValue, QgsProject, QgsVectorFileWriter, QgsVecto
 
 from kfs_mapper.core.methods.analysis import analyse
 from kfs_mapper.core.methods.model import Settings
-from kfs_mapper.ui.draft import read_draft, read_record
-from kfs_mapper.ui.survey_file import copy_sample
+from kfs_mapper.ui.shared.store.draft import read_draft, read_record
+from kfs_mapper.ui.shared.store.survey_file import copy_sample
 from support.desktop import RING, RING_KFS
 from support.layers import make_layer, read_rows
 

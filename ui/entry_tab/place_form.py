@@ -1,0 +1,147 @@
+"""Where a test lies: by a click, by coordinates, or by station and offset."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.errors import InputError, KfsError
+from ...core.i18n import tr
+from ..shared.positions import Frame, Point, transform_point
+from ..shared.store.draft import read_number
+from ..shared.store.editor import Editor
+from ..shared.widgets import Choice, Edit, Form, Notice, button, row, stack
+from .map_tools import ClickTool, Marker
+
+
+class PlaceForm(QWidget):
+    def __init__(self, editor: Editor, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self._editor, self._canvas = editor, canvas
+        self._frame: Frame | None = None
+        self.marker = Marker(canvas)
+        self.pick = button(tr("Click the map"), lambda: self.tool.toggle(), "mActionCapturePoint")
+        self.tool = ClickTool(canvas, self.pick, self._clicked)
+        self.east, self.north, self.station, self.offset = Edit(), Edit(), Edit(), Edit()
+        self.offset.setToolTip(tr("Positive toward the land, negative toward the river"))
+        self.levee, self.notice, form = Choice(2), Notice(), Form()
+        form.add(tr("Place"), self.pick)
+        self._axes = form.add("", row(self.east, self.north, stretch=None))
+        self._along, self._levees = Form(), Form()
+        self._levees.add(tr("Levee"), self.levee)
+        self._along.add(tr("Station, offset (m)"), row(self.station, self.offset, stretch=None))
+        self.station.setPlaceholderText(tr("station"))
+        self.offset.setPlaceholderText(tr("+ is landward"))
+        stack(self, form, self._levees, self._along, self.notice)
+        for field in (self.east, self.north):
+            field.textEdited.connect(lambda _: self._typed(self._from_coordinates))
+        for signal in (self.station.textEdited, self.offset.textEdited, self.levee.activated):
+            signal.connect(lambda _: self._typed(self._from_station))
+        editor.opened.connect(self._show)
+        editor.changed.connect(self.show_marker)
+
+    def close_tools(self) -> None:
+        self.tool.close()
+        self.marker.close()
+
+    def show_marker(self) -> None:
+        is_shown = self._editor.is_active
+        self.marker.show(self._editor.draft.point if is_shown else None, self._editor.crs)
+
+    def follow_centerline(self) -> None:
+        try:
+            self._frame = Frame.of(self._editor.project)
+        except KfsError:  # the Map tab says why
+            self._frame = None
+        levees = self._frame.levees if self._frame else []
+        self.levee.fill(enumerate(levee.name for levee in levees), self.levee.currentData())
+        self._levees.setVisible(len(levees) > 1)
+        self._along.setEnabled(bool(levees))
+        self._along.setToolTip("" if levees else tr("Choose a centreline on the Map tab."))
+        self._show()
+
+    def _clicked(self, point: Point) -> None:
+        crs = self._canvas.mapSettings().destinationCrs()
+        self._typed(lambda: transform_point(point, crs, self._editor.crs))
+        self._show()
+
+    def _typed(self, read: Callable[[], Point | None]) -> None:
+        editor, point = self._editor, self._editor.draft.point
+        try:
+            point, editor.place_problem = read() or editor.saved_point, ""
+        except InputError as error:
+            editor.place_problem = str(error)
+        editor.edit(replace(editor.draft, point=point))
+        self.notice.say(editor.place_problem)
+        if read != self._from_coordinates:
+            self._show_coordinates()
+        if read != self._from_station:
+            self._show_station()
+
+    def _pair(self, first: Edit, second: Edit, dimension: str | None = None) -> Point | None:
+        values = [read_number(e.text(), e.placeholderText(), dimension) for e in (first, second)]
+        if values[0] is None and values[1] is None:
+            return None
+        if values[0] is None or values[1] is None:
+            raise InputError(tr("A place needs both numbers."))
+        return values[0], values[1]
+
+    def _from_coordinates(self) -> Point | None:
+        point = self._pair(self.east, self.north)
+        if (
+            point
+            and self._editor.crs.isGeographic()
+            and (abs(point[0]) > 360 or abs(point[1]) > 90)
+        ):
+            raise InputError(tr("This layer is in degrees: longitude first, then latitude."))
+        return point
+
+    def _from_station(self) -> Point | None:
+        pair = self._pair(self.station, self.offset, "length")
+        if pair is None or self._frame is None:
+            return None
+        return self._frame.point(self.levee.currentData(), *pair, self._editor.crs)
+
+    def _show(self) -> None:
+        is_degrees = self._editor.crs.isGeographic()
+        self._axes.setText(tr("Longitude, latitude") if is_degrees else tr("Easting, northing"))
+        self._axes.setToolTip(self._editor.crs.authid())
+        self.east.setPlaceholderText(tr("longitude") if is_degrees else tr("easting"))
+        self.north.setPlaceholderText(tr("latitude") if is_degrees else tr("northing"))
+        self.notice.say(self._editor.place_problem)
+        if not self._editor.place_problem:
+            self._show_coordinates()
+            self._show_station()
+
+    def _show_coordinates(self) -> None:
+        point, digits = self._editor.draft.point, 7 if self._editor.crs.isGeographic() else 2
+        for index, field in enumerate((self.east, self.north)):
+            field.show_text(f"{point[index]:.{digits}f}" if point else "")
+
+    def _show_station(self) -> None:
+        texts, point = ["", ""], self._editor.draft.point
+        if point is not None and self._frame is not None:
+            try:
+                index, *values = self._frame.locate(point, self._editor.crs)
+            except InputError as error:
+                self.notice.say(str(error), "warning")
+            else:
+                self.levee.setCurrentIndex(index)
+                texts = [f"{round(value, 2) + 0:.2f}" for value in values]
+                self._doubt(abs(values[1]))
+        self.station.show_text(texts[0])
+        self.offset.show_text(texts[1])
+
+    def _doubt(self, distance: float) -> None:
+        if distance > 200 and not self._editor.place_problem:
+            self.notice.say(
+                tr(
+                    "This is {distance:,.0f} m from the centreline. Are easting and northing "
+                    "swapped? In Japanese surveys X is the northing.",
+                    distance=distance,
+                ),
+                "warning",
+            )

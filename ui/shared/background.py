@@ -1,0 +1,101 @@
+"""A calculation of the core in a background task, for a preview."""
+
+from __future__ import annotations
+
+import traceback
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.errors import Cancelled, KfsError
+from ...core.progress import Progress
+
+#: It runs in another thread, and so may use no layer or widget.
+Work = Callable[[Progress], Any]
+_PAUSE = 350  # ms without a further change
+
+
+class _Task(QgsTask):
+    def __init__(self, title: str, work: Work) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self._work = work
+        self.outcome: tuple[Any, str] | None = None
+
+    def run(self) -> bool:
+        try:
+            progress = Progress(
+                lambda done: self.setProgress(100 * done), is_cancelled=self.isCanceled
+            )
+            self.outcome = self._work(progress), ""
+        except Cancelled:
+            return False
+        except KfsError as error:
+            self.outcome = None, str(error)
+        except Exception as error:  # raised in this thread, it would bring QGIS down
+            QgsMessageLog.logMessage(traceback.format_exc(), "Kfs Mapper")
+            self.outcome = None, repr(error)
+        return True
+
+
+class Preview(QObject):
+    """Keeps a result up to date while its page is in sight. `prepare` reads the layers."""
+
+    #: The result is out of date.
+    outdated = pyqtSignal()
+    #: The result or None, and the error.
+    done = pyqtSignal(object, str)
+
+    def __init__(self, page: QWidget, title: str, prepare: Callable[[], Work]) -> None:
+        super().__init__(page)
+        self._page, self._title, self._prepare = page, title, prepare
+        self._is_stale = True
+        self._task: _Task | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self.update)
+
+    @property
+    def is_current(self) -> bool:
+        return not self._is_stale and self._task is None
+
+    def invalidate(self) -> None:
+        self._is_stale = True
+        if self._task is not None:
+            self._task.cancel()
+        self._timer.start(_PAUSE)
+        self.outdated.emit()
+
+    def update(self) -> None:
+        if not self._is_stale or self._task is not None or not self._page.isVisible():
+            return
+        self._is_stale = False
+        try:
+            self._task = _Task(self._title, self._prepare())
+        except KfsError as error:
+            self.done.emit(None, str(error))
+            return
+        self._task.taskCompleted.connect(self._finish)
+        self._task.taskTerminated.connect(self._finish)
+        QgsApplication.taskManager().addTask(self._task)
+
+    def close(self) -> None:
+        self._timer.stop()
+        task, self._task, self._is_stale = self._task, None, False
+        if task is not None:
+            stop_task(task)
+
+    def _finish(self) -> None:
+        task, self._task = self._task, None
+        if self._is_stale:
+            self._timer.start(_PAUSE)
+        elif task is not None:
+            self.done.emit(*(task.outcome or (None, "")))
+
+
+def stop_task(task: QgsTask) -> None:
+    """Cancel a task and wait for it, since its code is about to be unloaded."""
+    task.cancel()
+    if task.status() == QgsTask.TaskStatus.Running:
+        task.waitForFinished(30_000)

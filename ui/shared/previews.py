@@ -1,0 +1,99 @@
+"""The fits that the Map and Soil tabs show: the algorithms' core functions, on the same input.
+
+Each function reads the layers at once, and gives back the work for another thread.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+from ...algorithms.support.geometry import (
+    metric_crs,
+    place_in_zones,
+    read_points,
+    read_shapes,
+    read_zones,
+)
+from ...algorithms.support.sources import Source
+from ...core.errors import InputError
+from ...core.formats.declarations import ReadOptions
+from ...core.formats.table import Table, make_room
+from ...core.i18n import tr
+from ...core.methods.batch import compute_kfs
+from ...core.methods.site import Site
+from ...core.progress import Progress
+from ...core.soil.placement import Placement
+from ...core.soil.retention import Retention, RetentionSettings, fit_retention
+from ...core.spatial.mapping import fit_survey
+from ...core.spatial.settings import MapSettings
+from ...core.spatial.survey import Survey
+from . import options
+from .options import analysis_settings, read_options
+from .runs import require_tests
+from .store.project import SurveyProject
+
+
+def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
+    """The table that Compute Kfs writes."""
+    tests, readings = require_tests(project), project.filled("readings")
+    settings, site = analysis_settings(project), Site(read_points(tests, tests.crs))
+    table, recorded = tests.table, readings.table if readings else None
+
+    def work(progress: Progress) -> Table:
+        added = compute_kfs(table, recorded, settings, progress=progress, site=site)
+        headers = [*make_room(table.headers, list(added)), *added]
+        return replace(table, headers=headers, cells=[*table.cells, *map(list, added.values())])
+
+    return work
+
+
+def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
+    results, transforms = prepare_results(project), project.qgis.transformContext()
+    tests, centerline, zones = require_tests(project), *map(project.filled, ("centerline", "zones"))
+    settings = MapSettings(**read_options(project, options.FRAME, options.MAP, options.VARIOGRAM))
+    crs = metric_crs([tests, centerline, zones], transforms)
+    points = read_points(tests, crs, transforms)
+    lines = read_shapes(centerline, crs, transforms) if centerline else None
+    field = project.option("layers/zone_field")
+    polygons = read_zones(zones, field, crs, transforms) if zones else None
+
+    def work(progress: Progress) -> Survey:
+        table = results(progress.part(0, 0.4))
+        return fit_survey(table, points, lines, polygons, settings, progress=progress.part(0.4, 1))
+
+    return work
+
+
+def require_samples(project: SurveyProject) -> Source:
+    samples = project.filled("retention")
+    if samples is None:
+        raise InputError(
+            tr("Choose a layer of retention points, with the fields suction and theta.")
+        )
+    return samples
+
+
+def prepare_retention(project: SurveyProject) -> Callable[[Progress], Retention]:
+    samples, zones, tests = require_samples(project), *map(project.filled, ("zones", "tests"))
+    results = prepare_results(project) if tests else None
+    chosen = read_options(project, options.SOIL, options.SOIL_TEXTURE)
+    held = read_options(project, options.SOIL_HELD)
+    settings = RetentionSettings(chosen["model"], held, chosen["texture"].replace("none", ""))
+    units = ReadOptions({"suction": chosen["suction_unit"], "fraction": chosen["theta_unit"]})
+    placement, table = Placement(), samples.table
+    if zones is not None:
+        field, transforms = project.option("layers/zone_field"), project.qgis.transformContext()
+        placement = place_in_zones(zones, field, transforms, samples=samples, tests=tests)
+
+    def work(progress: Progress) -> Retention:
+        return fit_retention(
+            table,
+            settings,
+            tests=results(progress.part(0, 0.5)) if results else None,
+            placement=placement,
+            options=units,
+            progress=progress.part(0.5, 1),
+        )
+
+    return work

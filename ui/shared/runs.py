@@ -1,0 +1,232 @@
+"""Running our Processing algorithms one after another in the background."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...algorithms.support.sources import Source
+from ...core.errors import InputError
+from ...core.i18n import tr
+from ...core.methods.columns import READING_COLUMNS, TEST_COLUMNS
+from .background import stop_task
+from .legend import add_output, style_results
+from .options import ANALYSIS, as_parameters
+from .store.layers import snapshot, with_whole_names
+from .store.project import SurveyProject
+
+#: The file of `compute_step`'s results, as the value of a later step's parameter.
+RESULTS = Path("results.gpkg")
+Listener = Callable[["Outcome"], None]
+
+
+@dataclass(frozen=True)
+class Step:
+    algorithm: str
+    #: A `Source` is passed as a copy. A `Path` is a file in the run's own folder.
+    parameters: Mapping[str, Any]
+    #: By output name, the layers to add to the project, and whether each is switched on.
+    layers: Mapping[str, bool] = field(default_factory=dict)
+    #: Its share of the progress bar.
+    weight: float = 1.0
+
+
+@dataclass
+class Outcome:
+    folder: Path
+    #: Empty if all steps ran.
+    error: str = ""
+    is_cancelled: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def compute_step(project: SurveyProject) -> Step:
+    """Kfs of every test, with the same options as in the Test tab."""
+    tests, readings = require_tests(project), project.filled("readings")
+    parameters = {
+        "INPUT": with_whole_names(tests, TEST_COLUMNS),
+        "READINGS": readings and with_whole_names(readings, READING_COLUMNS),
+        "OUTPUT": RESULTS,
+        **as_parameters(project, ANALYSIS),
+    }
+    return Step("computekfs", parameters, {"OUTPUT": True}, weight=0.3)
+
+
+def require_tests(project: SurveyProject) -> Source:
+    tests = project.filled("tests")
+    if tests is None:
+        raise InputError(tr("There are no tests yet. Save some on the Test tab."))
+    return tests
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(False)
+        self._outcome = outcome
+
+    def reportError(self, error: str, _fatal: bool = False) -> None:
+        self._outcome.error = self._outcome.error or error
+
+    def pushWarning(self, warning: str) -> None:
+        self._outcome.warnings.append(warning)
+
+
+class Runner(QObject):
+    """One run at a time. Its outputs join the project only when every step has succeeded."""
+
+    #: The name of the step that has begun; "" once the run is over.
+    stepped = pyqtSignal(str)
+    #: Of the whole run, 0 to 100.
+    progressed = pyqtSignal(int)
+
+    def __init__(self, project: SurveyProject) -> None:
+        super().__init__(project)
+        self._project = project
+        self._run: _Run | None = None
+        self._task: QgsProcessingAlgRunnerTask | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._run is not None
+
+    def start(self, steps: Sequence[Step], listener: Listener) -> None:
+        """The layers are copied now, edit buffers included, so the user may go on editing."""
+        copies = {
+            id(value): snapshot(value)
+            for step in steps
+            for value in step.parameters.values()
+            if isinstance(value, Source)
+        }
+        self._run = _Run(list(steps), copies, Outcome(self._new_folder()), listener)
+        self._begin_step(self._run)
+
+    def cancel(self) -> None:
+        if self._run is not None and self._task is not None:
+            self._run.outcome.is_cancelled = True
+            self._task.cancel()
+
+    def close(self) -> None:
+        run, task, self._run, self._task = self._run, self._task, None, None
+        if run is not None and task is not None:
+            stop_task(task)
+            _discard(run.outcome.folder)
+
+    def _new_folder(self) -> Path:
+        """Each run has its own, so that no file that is open, here or elsewhere, is replaced."""
+        survey, stamp = self._project.path, f"{datetime.now():%Y%m%d-%H%M%S}-"
+        if survey is not None and survey.is_file():
+            with suppress(OSError):
+                parent = survey.with_name(f"{survey.stem}_results")
+                parent.mkdir(exist_ok=True)
+                return _numbered_folder(parent, stamp)
+        return Path(tempfile.mkdtemp(prefix=stamp, dir=QgsProcessingUtils.tempFolder()))
+
+    def _begin_step(self, run: _Run) -> None:
+        step, qgis = run.steps[len(run.contexts)], self._project.qgis
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"kfs:{step.algorithm}")
+        if algorithm is None:
+            run.outcome.error = tr("The algorithm {name} is not loaded.", name=step.algorithm)
+            self._end(run)
+            return
+        context, feedback = QgsProcessingContext(), _Feedback(run.outcome)
+        context.setTransformContext(qgis.transformContext())
+        parameters = {}
+        for name, value in step.parameters.items():
+            if isinstance(value, Path):
+                value = str(run.outcome.folder / value)
+            if name in step.layers:
+                value = QgsProcessingOutputLayerDefinition(value, qgis)
+            if value is not None:
+                parameters[name] = run.copies.get(id(value), value)
+        run.contexts.append(context)
+        self._task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        self._task.borrowed = run, feedback  # it does not own them, and may outlive the dock
+        self._task.progressChanged.connect(self._show_progress)
+        self._task.executed.connect(self._end_step)
+        self.stepped.emit(algorithm.displayName())
+        self._show_progress(0.0)
+        QgsApplication.taskManager().addTask(self._task)
+
+    def _show_progress(self, percent: float) -> None:
+        if self._run is not None:
+            weights, index = [step.weight for step in self._run.steps], len(self._run.contexts) - 1
+            done = 100 * sum(weights[:index]) + percent * weights[index]
+            self.progressed.emit(round(done / sum(weights)))
+
+    def _end_step(self, succeeded: bool, _results: Any) -> None:
+        run, task = self._run, self._task
+        if run is None or task is None:
+            return
+        run.outcome.is_cancelled = run.outcome.is_cancelled or task.isCanceled()
+        if not succeeded or run.outcome.is_cancelled:
+            run.outcome.error = run.outcome.error or tr("Cancelled. Nothing was written.")
+        elif len(run.contexts) < len(run.steps):
+            self._begin_step(run)
+            return
+        self._end(run)
+
+    def _end(self, run: _Run) -> None:
+        self._run = self._task = None
+        if run.outcome.error:
+            _discard(run.outcome.folder)
+        else:
+            for step, context in zip(run.steps, run.contexts):
+                self._load(step, context, run.outcome.folder)
+            style_results(self._project.qgis)
+        self.stepped.emit("")
+        run.listener(run.outcome)
+
+    def _load(self, step: Step, context: QgsProcessingContext, folder: Path) -> None:
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"kfs:{step.algorithm}")
+        for name, is_visible in step.layers.items():
+            path = str(folder / step.parameters[name])
+            kind = QgsRasterLayer if path.endswith(".tif") else QgsVectorLayer
+            layer: QgsMapLayer = kind(path, algorithm.parameterDefinition(name).description())
+            if styler := context.layerToLoadOnCompletionDetails(path).postProcessor():
+                styler.postProcessLayer(layer, context, QgsProcessingFeedback())
+            key = f"{step.algorithm}/{name}"
+            add_output(self._project.qgis, layer, key, self._project.layer("tests"), is_visible)
+
+
+@dataclass
+class _Run:
+    steps: list[Step]
+    #: By the id of a `Source`, its layer.
+    copies: dict[int, QgsVectorLayer]
+    outcome: Outcome
+    listener: Listener
+    #: One for each step that has begun.
+    contexts: list[QgsProcessingContext] = field(default_factory=list)
+
+
+def _numbered_folder(parent: Path, stamp: str) -> Path:
+    folder = parent / f"{stamp}{len(list(parent.glob(f'{stamp}*'))) + 1}"
+    folder.mkdir()
+    return folder
+
+
+def _discard(folder: Path) -> None:
+    """Remove the folder that this run made."""
+    shutil.rmtree(folder, ignore_errors=True)
+    if folder.parent.name.endswith("_results"):
+        with suppress(OSError):
+            folder.parent.rmdir()

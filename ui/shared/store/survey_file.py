@@ -1,0 +1,161 @@
+"""The survey GeoPackage: its tables, and the version of its format."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsField,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ....algorithms.support.compat import make_field
+from ....algorithms.support.sinks import Rows, renamed
+from ....algorithms.support.sources import Source
+from ....core.errors import InputError
+from ....core.files import RESOURCES, atomic_path
+from ....core.formats.columns import Column, read_columns
+from ....core.formats.table import Columns
+from ....core.i18n import mark, tr
+from ....core.methods.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
+from .layers import read_layer, with_whole_names
+
+FORMAT_VERSION = 1
+VERSION_KEY = "KFS_SURVEY_VERSION"
+#: The tables that a survey may have, from the top of the legend down, and their layers' titles.
+TABLES = {
+    "tests": mark("Field tests"),
+    "centerline": mark("Levee centreline"),
+    "zones": mark("Zones"),
+    "readings": mark("Readings"),
+    "retention": mark("Retention points"),
+}
+_COLUMNS = {"tests": TEST_COLUMNS, "readings": READING_COLUMNS}
+
+
+def create_survey(
+    path: Path, crs: QgsCoordinateReferenceSystem, sources: Mapping[str, Source] | None = None
+) -> Path:
+    """Write a survey that holds copies of `sources`, by table name; empty tables otherwise."""
+    if path.exists():
+        raise InputError(
+            tr("{path} exists already, and is not replaced. Use a new name.", path=path)
+        )
+    tables = {
+        "tests": Rows(_blank((*TEST_COLUMNS, *SHEET_COLUMNS)), (), QgsWkbTypes.Type.Point, crs),
+        "readings": Rows(_blank(READING_COLUMNS)),
+    }
+    for name, source in (sources or {}).items():
+        tables[name] = _copy(source, _COLUMNS.get(name, ()))
+    with atomic_path(path) as scratch:
+        for name, rows in tables.items():
+            _write_table(scratch, name, rows)
+        dataset = gdal.OpenEx(str(scratch), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        dataset.SetMetadataItem(VERSION_KEY, str(FORMAT_VERSION))
+        del dataset  # closing is what writes it
+    return path
+
+
+def copy_sample(folder: Path) -> Path:
+    """A fresh copy of the sample site, under a name that is not yet taken in `folder`."""
+    files = {name: next((RESOURCES / "sample").glob(f"{name}.*")) for name in TABLES}
+    sources = {name: read_layer(QgsVectorLayer(str(file), name)) for name, file in files.items()}
+    path, number = folder / "sample.gpkg", 1
+    while path.exists():
+        number += 1
+        path = folder / f"sample_{number}.gpkg"
+    return create_survey(path, sources["tests"].crs, sources)
+
+
+def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
+    """The layers of a survey, by table name."""
+    names = check_version(path)
+    if "tests" not in names:
+        raise InputError(
+            tr(
+                "{path} has no table 'tests', so it is not a survey. Add its layers to the "
+                "project, and choose them below.",
+                path=path,
+            )
+        )
+    return {
+        name: QgsVectorLayer(f"{path}|layername={name}", tr(title))
+        for name, title in TABLES.items()
+        if name in names
+    }
+
+
+def check_version(path: Path) -> list[str]:
+    """Refuse a GeoPackage in a newer format than ours. Gives the names of its tables."""
+    try:
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, ["GPKG"])
+    except RuntimeError:  # another plugin may have switched GDAL's exceptions on
+        dataset = None
+    if dataset is None:
+        raise InputError(tr("{path} cannot be opened as a GeoPackage.", path=path))
+    version = dataset.GetMetadataItem(VERSION_KEY) or str(FORMAT_VERSION)
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        raise InputError(
+            tr(
+                "{path} is in survey format {version}, and this Kfs Mapper reads up to {ours}. "
+                "Update the plugin.",
+                path=path,
+                version=version,
+                ours=FORMAT_VERSION,
+            )
+        )
+    return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+
+
+def _blank(columns: Sequence[Column]) -> Columns:
+    return {
+        column.name: np.empty(0) if column.is_numeric else []
+        for column in columns
+        if column.name not in DIAMETERS.values()
+    }
+
+
+def _copy(source: Source, columns: tuple[Column, ...]) -> Rows:
+    """Every field, with those that the dock writes widened so that any later value has room."""
+    source = with_whole_names(source, columns)
+    headers = read_columns(source.table, columns).headers
+    known = {headers[column.name]: column for column in columns if column.name in headers}
+    fields = [_widened(f, known[f.name()]) if f.name() in known else f for f in source.fields]
+    return Rows.extending(replace(source, fields=renamed(fields, source.fields.names())), {})
+
+
+def _widened(field: QgsField, column: Column) -> QgsField:
+    if field.isDateOrTime():
+        return field
+    return make_field(field.name(), float if field.isNumeric() and column.is_numeric else str)
+
+
+def _write_table(path: Path, name: str, rows: Rows) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", name
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    writer = QgsVectorFileWriter.create(
+        str(path),
+        rows.database_fields(),
+        rows.wkb_type,
+        rows.crs,
+        QgsCoordinateTransformContext(),
+        options,
+    )
+    failed = writer.hasError() != QgsVectorFileWriter.WriterError.NoError
+    failed = failed or not all(map(writer.addFeature, rows.features()))
+    reason = writer.errorMessage()
+    del writer  # closing is what writes it
+    if failed:
+        raise InputError(tr("Cannot write {name}: {reason}", name=name, reason=reason))

@@ -1,0 +1,137 @@
+"""The Survey tab: create a survey, open one or the sample, or choose layers of the project."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+
+from ...core.errors import KfsError
+from ...core.i18n import tr
+from ..shared.legend import add_survey, zoom_to
+from ..shared.option_form import OptionForm
+from ..shared.options import ANALYSIS
+from ..shared.preferences import profile_folder
+from ..shared.store.editor import Editor
+from ..shared.store.survey_file import TABLES, copy_sample, create_survey, open_survey
+from ..shared.widgets import Form, Notice, Text, button, heading, row, scrolling, stack
+
+_FILTER = "GeoPackage (*.gpkg)"
+
+
+class StartPage(QWidget):
+    #: A survey has been opened, and is ready for its first test.
+    started = pyqtSignal()
+
+    def __init__(self, editor: Editor, iface: Any) -> None:
+        super().__init__()
+        self._editor, self._project, self._iface = editor, editor.project, iface
+        self.sample = button(tr("Open the sample site"), self._open_sample, "mActionMapTips")
+        self.new = button(tr("New survey…"), self._create, "mActionNewGeoPackageLayer")
+        self.open = button(tr("Open survey…"), self._open, "mActionFileOpen")
+        self.copy = button(tr("Copy the layers to a new survey…"), self._copy, "mActionEditCopy")
+        self.crs, self.notice, self.status = QgsProjectionSelectionWidget(), Notice(), Notice()
+        self.layers = OptionForm(
+            self._project, roles=("tests", "readings"), may_switch=editor.may_leave
+        )
+        self.analysis = OptionForm(self._project, ANALYSIS)
+        crs_form = Form()
+        crs_form.add(tr("CRS of a new survey"), self.crs)
+        page = scrolling(
+            Text(tr("A survey is one GeoPackage that holds your tests and their readings.")),
+            row(self.new, self.open, stretch=None),
+            crs_form,
+            self.sample,
+            self.notice,
+            heading(tr("Or use layers of this project")),
+            self.layers,
+            self.status,
+            self.copy,
+            heading(tr("For all tests")),
+            self.analysis,
+        )
+        stack(self, page)
+        editor.listed.connect(self._show_status)
+        self.follow_project_crs()
+
+    def follow_project_crs(self) -> None:
+        crs = self._project.qgis.crs()
+        self.crs.setCrs(crs if crs.isValid() else QgsCoordinateReferenceSystem("EPSG:4326"))
+
+    def _show_status(self) -> None:
+        contents, has_layer = self._editor.contents, self._project.layer("tests") is not None
+        self.copy.setEnabled(has_layer)
+        if contents is None:
+            self.status.say(self._editor.trouble if has_layer else "")
+            return
+        text = tr(
+            "Tests: {tests}. Readings: {readings}.",
+            tests=len(contents.found),
+            readings=0 if contents.readings is None else len(contents.readings.parsed),
+        )
+        self.status.say(text, "info")
+
+    def _open_sample(self) -> None:
+        if self._may_leave():
+            self._start(lambda: copy_sample(profile_folder()))
+
+    def _open(self) -> None:
+        if self._may_leave():
+            name, _ = QFileDialog.getOpenFileName(self, tr("Open survey…"), self._folder(), _FILTER)
+            if name:
+                self._start(lambda: Path(name))
+
+    def _create(self) -> None:
+        if self._may_leave() and (path := self._new_path()):
+            self._start(lambda: create_survey(path, self.crs.crs()))
+
+    def _copy(self) -> None:
+        """A test that is still being typed comes along, since it could not be saved here."""
+
+        def copy(path: Path) -> Path:
+            sources = {role: self._project.source(role) for role in TABLES}
+            found = {role: source for role, source in sources.items() if source is not None}
+            return create_survey(path, self.crs.crs(), found)
+
+        if path := self._new_path():
+            self._start(lambda: copy(path), is_copy=True)
+
+    def _may_leave(self) -> bool:
+        return self._project.layer("tests") is None or self._editor.may_leave()
+
+    def _folder(self) -> str:
+        return self._project.qgis.absolutePath() or str(Path.home())
+
+    def _new_path(self) -> Path | None:
+        name, _ = QFileDialog.getSaveFileName(
+            self,
+            tr("New survey…"),
+            str(Path(self._folder()) / "survey.gpkg"),
+            _FILTER,
+            options=QFileDialog.Option.DontConfirmOverwrite,
+        )
+        return Path(name if name.lower().endswith(".gpkg") else f"{name}.gpkg") if name else None
+
+    def _start(self, prepare: Callable[[], Path], is_copy: bool = False) -> None:
+        try:
+            path = prepare()
+            layers = add_survey(self._project.qgis, path, open_survey(path))
+        except KfsError as error:
+            self.notice.say(str(error))
+            return
+        self.notice.say()
+        if not is_copy:
+            self._project.set_option("layers/zone_field", "")
+        self._project.choose({role: layers.get(role) for role in TABLES})
+        self._show(layers)
+        self._editor.refresh()
+        self.started.emit()
+
+    def _show(self, layers: Mapping[str, QgsVectorLayer]) -> None:
+        self._iface.setActiveLayer(layers["tests"])  # for QGIS's own select and undo
+        zoom_to(self._iface.mapCanvas(), layers.get("centerline", layers["tests"]))
