@@ -6,11 +6,11 @@ from html import escape
 from typing import Any
 
 from ..core.i18n import mark, tr
-from ..core.methods.batch import compute_kfs
-from ..core.methods.description import describe, describe_alpha
-from ..core.methods.model import DISK_FORMULAS, Settings
+from ..core.methods.common.batch import compute_kfs
+from ..core.methods.common.description import describe, describe_alpha
+from ..core.methods.common.model import DISK_FORMULAS, Settings
+from ..core.methods.common.surroundings import Site
 from ..core.methods.registry import METHODS
-from ..core.methods.site import Site
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsGeometry
 
-from ..core.formats.units import unit_names
+from ..core.formats.cells.units import unit_names
 from ..core.i18n import mark, tr
 from ..core.soil.placement import Placement
 from ..core.soil.readings import SIGNS

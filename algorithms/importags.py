@@ -9,8 +9,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..core.errors import InputError
-from ..core.formats.ags import import_ags
-from ..core.formats.survey import Survey
+from ..core.formats.borings.ags import import_ags
+from ..core.formats.borings.investigation import Survey
 from ..core.i18n import mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..core.formats.boring import DATUMS, import_boring, on_tokyo_datum
+from ..core.formats.borings.boring_xml import DATUMS, import_boring, on_tokyo_datum
 from ..core.formats.datums import JGD2011, TOKYO
 from ..core.i18n import mark, tr
 from .support import parameters

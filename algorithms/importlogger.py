@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.formats.loggers import BASELINES, LoggerSettings, import_logger
+from ..core.formats.dataloggers.loggers import BASELINES, LoggerSettings, import_logger
 from ..core.i18n import mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm

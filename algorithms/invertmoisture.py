@@ -6,8 +6,8 @@ import re
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.formats.spelling import plain
-from ..core.formats.units import unit_names
+from ..core.formats.cells.spelling import plain
+from ..core.formats.cells.units import unit_names
 from ..core.i18n import mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm

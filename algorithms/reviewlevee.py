@@ -174,8 +174,8 @@ def _dossier(
     soils: Soils | None,
     sheets: list[Reach],
 ) -> Dossier:
-    from ..core.formats.columns import read_columns
-    from ..core.methods.columns import COLUMNS
+    from ..core.formats.tables.columns import read_columns
+    from ..core.methods.common.columns import COLUMNS
     from .printing.dossier.contents import Dossier
 
     parsed = read_columns(mapped.tests.table, [COLUMNS["method"]], job.read_options())

@@ -10,8 +10,8 @@ from qgis.core import QgsProcessingParameterFile, QgsProviderRegistry
 
 from ..core.errors import InputError, LimitError
 from ..core.i18n import LANGUAGES, language, mark, tr
-from ..core.methods.batch import analyse_all, log_results
-from ..core.methods.tables import read_tests
+from ..core.methods.common.batch import analyse_all, log_results
+from ..core.methods.common.tables import read_tests
 from .computekfs import analysis_parameters, analysis_settings, read_site
 from .support import parameters
 from .support.base import KfsAlgorithm

@@ -16,9 +16,9 @@ from typing import Any
 from .. import __version__
 from ..core.errors import InputError, KfsError
 from ..core.files import atomic_path
-from ..core.formats.declarations import parse_mapping
+from ..core.formats.tables.declarations import parse_mapping
 from ..core.i18n import set_language, tr
-from ..core.methods.model import Settings
+from ..core.methods.common.model import Settings
 from ..core.spatial.settings import CHOICES, MapSettings
 from . import functions
 from .frames import check_frame_path, split_path, write_frame

@@ -16,12 +16,12 @@ from pyproj.exceptions import CRSError
 
 from ..core.errors import InputError
 from ..core.files import atomic_path
-from ..core.formats.coordinates import find_positions
-from ..core.formats.declarations import ReadOptions
-from ..core.formats.fields import typed_columns, unique_names
-from ..core.formats.reading import TABLE_SUFFIXES, read_table
-from ..core.formats.table import Columns, Table, make_room
-from ..core.formats.writing import write_table
+from ..core.formats.tables.coordinates import find_positions
+from ..core.formats.tables.declarations import ReadOptions
+from ..core.formats.tables.fields import typed_columns, unique_names
+from ..core.formats.tables.reading import TABLE_SUFFIXES, read_table
+from ..core.formats.tables.table import Columns, Table, make_room
+from ..core.formats.tables.writing import write_table
 from ..core.i18n import tr
 from ..core.progress import Progress
 

@@ -14,13 +14,13 @@ from pyproj import CRS
 
 from ..core.errors import InputError
 from ..core.files import atomic_path
-from ..core.formats.declarations import ReadOptions
-from ..core.formats.reading import READING_SHEETS, TEST_SHEETS
-from ..core.formats.units import get_unit
+from ..core.formats.cells.units import get_unit
+from ..core.formats.tables.declarations import ReadOptions
+from ..core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ..core.i18n import tr
-from ..core.methods import batch
-from ..core.methods.model import Settings
-from ..core.methods.site import Site
+from ..core.methods.common import batch
+from ..core.methods.common.model import Settings
+from ..core.methods.common.surroundings import Site
 from ..core.spatial.centerline import read_sections
 from ..core.spatial.legend import conductivity_classes, raster_style
 from ..core.spatial.mapping import cross_validation_columns, fit_survey, prediction_columns

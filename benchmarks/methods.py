@@ -11,11 +11,11 @@ import time
 
 import numpy as np
 
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.batch import compute_kfs
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.batch import compute_kfs
+from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
-from kfs_mapper.core.methods.tables import read_tests
 from support.records import make_test
 from support.rough_records import rough_test
 

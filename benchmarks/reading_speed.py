@@ -14,9 +14,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from kfs_mapper.core.formats.columns import Column, read_columns
-from kfs_mapper.core.formats.reading import read_table
-from kfs_mapper.core.formats.writing import write_table
+from kfs_mapper.core.formats.tables.columns import Column, read_columns
+from kfs_mapper.core.formats.tables.reading import read_table
+from kfs_mapper.core.formats.tables.writing import write_table
 
 COLUMNS = [
     Column("test_id", "", "id"),

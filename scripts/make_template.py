@@ -9,12 +9,12 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from kfs_mapper.core.formats.columns import Column
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.formats.writing import write_workbook
+from kfs_mapper.core.formats.tables.columns import Column
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.formats.tables.writing import write_workbook
 from kfs_mapper.core.i18n import language, tr
-from kfs_mapper.core.methods.columns import READING_COLUMNS, TEST_COLUMNS
-from kfs_mapper.core.methods.description import describe
+from kfs_mapper.core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
+from kfs_mapper.core.methods.common.description import describe
 from kfs_mapper.core.methods.registry import METHODS
 
 #: The units of a field sheet, by dimension, and the columns that differ.

@@ -21,12 +21,12 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError, LimitError
-from ...core.formats.coordinates import Positions, find_positions
-from ...core.formats.declarations import ReadOptions
-from ...core.formats.fields import typed_columns, unique_names
-from ...core.formats.reading import read_table
-from ...core.formats.spelling import cell_text, fold, plain, shorten
-from ...core.formats.table import Table
+from ...core.formats.cells.spelling import cell_text, fold, plain, shorten
+from ...core.formats.tables.coordinates import Positions, find_positions
+from ...core.formats.tables.declarations import ReadOptions
+from ...core.formats.tables.fields import typed_columns, unique_names
+from ...core.formats.tables.reading import read_table
+from ...core.formats.tables.table import Table
 from ...core.i18n import tr
 from .compat import make_field
 from .locations import Location

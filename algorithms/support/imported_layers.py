@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.formats.survey import Survey
+from ...core.formats.borings.investigation import Survey
 from ...core.i18n import tr
 from .filesources import point_geometries
 from .job import Job

@@ -21,8 +21,8 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.files import atomic_path, require_replaceable
-from ...core.formats.declarations import ReadOptions, not_one_of, parse_mapping
-from ...core.formats.reading import READING_SHEETS, TEST_SHEETS
+from ...core.formats.tables.declarations import ReadOptions, not_one_of, parse_mapping
+from ...core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import to_python

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from ...core.formats.reading import TABLE_SUFFIXES
+from ...core.formats.tables.reading import TABLE_SUFFIXES
 
 _SHAPEFILE = (".shp", ".dbf", ".shx")
 

@@ -21,8 +21,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.formats.declarations import DATE_ORDERS, DECIMAL_MARKS
-from ...core.formats.units import unit_names
+from ...core.formats.cells.units import unit_names
+from ...core.formats.tables.declarations import DATE_ORDERS, DECIMAL_MARKS
 from ...core.i18n import mark, tr
 
 TABLE = QgsProcessing.SourceType.TypeVector

@@ -27,7 +27,7 @@ from .sinks import Rows
 if TYPE_CHECKING:
     import numpy as np
 
-    from ...core.formats.table import Columns
+    from ...core.formats.tables.table import Columns
     from ...core.review.planning import Plan
     from ...core.review.review import Review
 

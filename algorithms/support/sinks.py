@@ -17,7 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.formats.table import Columns, make_room
+from ...core.formats.tables.table import Columns, make_room
 from .compat import make_field
 from .sources import Source
 

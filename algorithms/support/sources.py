@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...core.formats.limits import check_shape
-from ...core.formats.table import Table
+from ...core.formats.tables.table import Table
 from ...core.progress import SILENT, Progress
 from .compat import to_python
 

@@ -20,10 +20,10 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.files import scratch_beside
-from ...core.formats.coordinates import has_coordinates
-from ...core.formats.fields import cut_bytes, shapefile_names
-from ...core.formats.table import Table
-from ...core.formats.writing import write_table
+from ...core.formats.tables.coordinates import has_coordinates
+from ...core.formats.tables.fields import cut_bytes, shapefile_names
+from ...core.formats.tables.table import Table
+from ...core.formats.tables.writing import write_table
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import make_field, to_python

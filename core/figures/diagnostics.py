@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ..i18n import tr
-from ..methods.columns import VALUE_COLUMNS
-from ..methods.model import Readings, Result
-from ..methods.traces import FallTrace, FlowTrace, RecoveryTrace, StageTrace
+from ..methods.common.columns import VALUE_COLUMNS
+from ..methods.common.model import Readings, Result
+from ..methods.records.traces import FallTrace, FlowTrace, RecoveryTrace, StageTrace
 from .style import BLUE, GREY, ORANGE, RED, SKY, finish, new_figure
 
 _FONT = 8

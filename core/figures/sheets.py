@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.columns import Column
-from ..formats.units import UNITS
+from ..formats.cells.units import UNITS
+from ..formats.tables.columns import Column
 from ..i18n import mark, tr
-from ..methods.columns import COLUMNS, SHEET_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
-from ..methods.declaration import REGIMES, SATURATED, Method
-from ..methods.description import input_label
+from ..methods.common.columns import COLUMNS, SHEET_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
+from ..methods.common.declaration import REGIMES, SATURATED, Method
+from ..methods.common.description import input_label
+from ..methods.common.model import Result
+from ..methods.common.results import RESULT_FIELDS
 from ..methods.disk import stage_heads
-from ..methods.model import Result
+from ..methods.records.traces import FallTrace, RecoveryTrace, StageTrace
 from ..methods.registry import METHODS
-from ..methods.results import RESULT_FIELDS
-from ..methods.traces import FallTrace, RecoveryTrace, StageTrace
 from .page import show
 
 #: The columns that a sheet reads. `kfs` is there if the input is a layer of results.

@@ -7,7 +7,7 @@ import re
 
 from ..errors import InputError
 from ..i18n import tr
-from .declarations import DEFAULT_OPTIONS, ReadOptions
+from .tables.declarations import DEFAULT_OPTIONS, ReadOptions
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),

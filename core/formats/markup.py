@@ -10,8 +10,8 @@ from xml.parsers import expat
 
 from ..errors import InputError, LimitError
 from ..i18n import tr
-from .declarations import DEFAULT_OPTIONS, ReadOptions
 from .encoding import decode
+from .tables.declarations import DEFAULT_OPTIONS, ReadOptions
 
 MAX_DEPTH = 64
 MAX_ELEMENTS = 3_000_000

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..i18n import mark, tr
-from .declaration import (
+from .common.declaration import (
     FLOW_READINGS,
     GROUND,
     HOLE_RADIUS,
@@ -17,9 +17,9 @@ from .declaration import (
     Input,
     Method,
 )
-from .ground import check_open_hole, check_water_table, water_table_distance
-from .model import FieldTest, Working
-from .steady import steady_flow
+from .common.model import FieldTest, Working
+from .common.water_levels import check_open_hole, check_water_table, water_table_distance
+from .records.steady import steady_flow
 
 SENGE = "Senge, Adachi & Nishide (1986)"
 #: What `shape_fac` holds where K = Q / (F·h).

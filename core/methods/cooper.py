@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..i18n import mark, tr
-from .declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
-from .lines import effective_scatter
-from .model import FieldTest, Working
-from .recovery import Slug, fit_record, no_recovery
-from .series import median, running_median, too_few
-from .slug_record import SLUG_READINGS
+from .common.declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
+from .common.model import FieldTest, Working
+from .records.lines import effective_scatter
+from .records.recovery import Slug, fit_record, no_recovery
+from .records.series import median, running_median, too_few
+from .records.slug_record import SLUG_READINGS
 from .slugs import WELL_INPUTS, check_below_water_table
 
 #: The range of ln α that is searched, α = S·r²/r_pipe², and of ln β, β = T·t/r_pipe².

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import mark, tr
-from .declaration import FLOW_READINGS, TANK_AREA, TEMPERATURE, WINDOW, Input, Method
-from .model import FieldTest, Readings, Working
-from .series import has_window, pick_column, record_window
-from .steady import find_steady, require_flow
-from .traces import FlowTrace, StageTrace
+from .common.declaration import FLOW_READINGS, TANK_AREA, TEMPERATURE, WINDOW, Input, Method
+from .common.model import FieldTest, Readings, Working
+from .records.series import has_window, pick_column, record_window
+from .records.steady import find_steady, require_flow
+from .records.traces import FlowTrace, StageTrace
 
 _MOST_STAGES = 20
 _LINE = "log10 Q = log10 b + a·h"

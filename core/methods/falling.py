@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import mark, tr
 from .boreholes import INTAKE_FACTOR, SENGE
-from .declaration import (
+from .common.declaration import (
     ANISOTROPY,
     GROUND,
     HOLE_RADIUS,
@@ -22,10 +22,10 @@ from .declaration import (
     Method,
     signed,
 )
-from .lines import first_straight, fit_slope, window_starts
-from .model import FieldTest, Working
+from .common.model import FieldTest, Working
 from .pits import PIT_RADIUS, check_pit, ellipsoid_factor, place_section
-from .series import (
+from .records.lines import first_straight, fit_slope, window_starts
+from .records.series import (
     in_window,
     noise_level,
     ordered_series,
@@ -35,7 +35,7 @@ from .series import (
     running_median,
     too_few,
 )
-from .traces import FallTrace
+from .records.traces import FallTrace
 
 HEAD_READINGS = (*LEVEL_READINGS, "head")
 #: The windows that are tried, as trailing shares of the fall's duration.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from ..i18n import mark
-from .declaration import GROUND, SATURATED, TEMPERATURE, Input, Method, optional
-from .model import FieldTest, Working
+from .common.declaration import GROUND, SATURATED, TEMPERATURE, Input, Method, optional
+from .common.model import FieldTest, Working
 
 _KIND = Input(
     "kind",

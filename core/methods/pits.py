@@ -6,7 +6,7 @@ import math
 
 from ..i18n import mark, tr
 from .boreholes import INTAKE_FACTOR, SENGE, from_factor
-from .declaration import (
+from .common.declaration import (
     ANISOTROPY,
     FLOW_READINGS,
     GROUND,
@@ -18,8 +18,8 @@ from .declaration import (
     Input,
     Method,
 )
-from .ground import check_open_hole, check_water_table
-from .model import FieldTest, Working
+from .common.model import FieldTest, Working
+from .common.water_levels import check_open_hole, check_water_table
 
 PIT_RADIUS = Input("radius", label=mark("Radius of the pit"), usual=(0.01, 1.5))
 

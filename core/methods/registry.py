@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from . import boreholes, cooper, disk, falling, given, pits, ring_falling, slugs, surface
-from .declaration import Method
+from .common.declaration import Method
 
 METHODS: dict[str, Method] = {
     method.id: method

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import mark, tr
-from .declaration import TEMPERATURE, WINDOW, Method, optional, signed
+from .common.declaration import TEMPERATURE, WINDOW, Method, optional, signed
+from .common.model import FieldTest, Working
 from .falling import HEAD_READINGS, head_series, split_runs
-from .lines import fit_slope
-from .model import FieldTest, Working
-from .series import in_window, noise_level, record_window, refills, running_median, steps_of
+from .records.lines import fit_slope
+from .records.series import in_window, noise_level, record_window, refills, running_median, steps_of
+from .records.traces import FallTrace
 from .surface import ALPHA, RING_FORMULA, RING_INPUTS, ring_kfs, ring_result
-from .traces import FallTrace
 
 #: The last two runs must agree this well for the rate of fall to count as settled.
 _SETTLED = 0.05

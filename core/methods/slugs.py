@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import mark, tr
-from .declaration import (
+from .common.declaration import (
     ANISOTROPY,
     GROUND,
     HOLE_RADIUS,
@@ -22,10 +22,10 @@ from .declaration import (
     optional,
     signed,
 )
-from .model import FieldTest, Working
-from .recovery import fit_record
-from .slug_record import SLUG_READINGS
-from .time_lag import fit_time_lag
+from .common.model import FieldTest, Working
+from .records.recovery import fit_record
+from .records.slug_record import SLUG_READINGS
+from .records.time_lag import fit_time_lag
 
 #: log10(L/r), then Bouwer and Rice's A, B and C (USGS Open-File Report 02-197).
 _COEFFICIENTS = np.array(

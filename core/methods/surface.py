@@ -7,7 +7,7 @@ from typing import Callable
 
 from ..errors import InputError
 from ..i18n import mark, tr
-from .declaration import (
+from .common.declaration import (
     FLOW_READINGS,
     GROUND,
     STEADY_FLOW,
@@ -16,9 +16,9 @@ from .declaration import (
     Method,
     optional,
 )
-from .ground import check_water_table
-from .model import FieldTest, Working
-from .steady import steady_flow
+from .common.model import FieldTest, Working
+from .common.water_levels import check_water_table
+from .records.steady import steady_flow
 
 #: b0 to b4 of the auger hole's shape factor (JGS 1319, table B.2).
 AUGER_COEFFICIENTS = {

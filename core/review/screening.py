@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..formats.columns import DEFAULT_OPTIONS, Column, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..progress import SILENT, Progress
 from ..spatial.levee import Levee

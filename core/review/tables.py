@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..formats.table import Columns
+from ..formats.tables.table import Columns
 from ..i18n import tr
 from ..soil.soils import PARAMETERS, Soil, Soils
 from ..spatial.site import Site

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..i18n import tr
-from ..methods.analysis import analyse
-from ..methods.model import FieldTest, Working
+from ..methods.common.analysis import analyse
+from ..methods.common.model import FieldTest, Working
 from .mesh import Injection
 
 #: The falling-head methods that are analysed as a run of steady states, and their steady twins.

@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from ..errors import InputError, SolverError
-from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.table import Columns, Table
+from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .evaporation import DAY

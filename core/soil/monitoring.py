@@ -10,11 +10,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.headers import split_brackets
-from ..formats.spelling import fold, plain
-from ..formats.table import Table
-from ..formats.units import to_si
+from ..formats.cells.spelling import fold, plain
+from ..formats.cells.units import to_si
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.headers import split_brackets
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from .readings import THETA, name_rows
 

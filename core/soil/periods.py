@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.columns import ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import tr
 from .evaporation import DAY
 from .monitoring import TIME, Record

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..formats.columns import Parsed
-from ..formats.spelling import join_key
-from ..formats.table import Table
+from ..formats.cells.spelling import join_key
+from ..formats.tables.columns import Parsed
+from ..formats.tables.table import Table
 from ..i18n import tr
 
 _MOST_WARNINGS = 20

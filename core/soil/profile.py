@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.declarations import not_one_of
-from ..formats.table import Columns, Table
-from ..formats.times import too_brief
+from ..formats.cells.times import too_brief
+from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ..formats.tables.declarations import not_one_of
+from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .profile_readings import Profile, names_of, read_profiles

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from .readings import SUCTION, THETA, Faults, check_length, name_rows, read_wetness
 from .soils import ZONE

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.columns import Column, Parsed
-from ..formats.declarations import not_one_of
-from ..formats.table import Table
+from ..formats.tables.columns import Column, Parsed
+from ..formats.tables.declarations import not_one_of
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 
 #: How a table writes the suction of unsaturated soil. `auto` needs one sign throughout.

@@ -10,9 +10,9 @@ from functools import reduce
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.declarations import not_one_of
-from ..formats.table import Table
+from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ..formats.tables.declarations import not_one_of
+from ..formats.tables.table import Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .families import check_held

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..formats.table import Columns
-from ..formats.units import from_si
+from ..formats.cells.units import from_si
+from ..formats.tables.table import Columns
 from ..i18n import tr
 from .models import SoilModel, effective_saturation
 from .retention import Retention, ZoneCurve

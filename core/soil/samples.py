@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..formats.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from .fitting import Points
 from .placement import ZoneNames

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, KfsError, LimitError, SolverError
-from ..formats.columns import DEFAULT_OPTIONS, Column, ReadOptions
-from ..formats.table import Columns, Table
+from ..formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions
+from ..formats.tables.table import Columns, Table
 from ..i18n import tr
-from ..methods.columns import COLUMNS, TEST_COLUMNS
-from ..methods.model import FieldTest, Working
-from ..methods.site import NO_SITE, Site
-from ..methods.tables import read_tests
+from ..methods.common.columns import COLUMNS, TEST_COLUMNS
+from ..methods.common.model import FieldTest, Working
+from ..methods.common.surroundings import NO_SITE, Site
+from ..methods.common.tables import read_tests
 from ..progress import SILENT, Progress
 from .axisymmetric import steady_flow
 from .conductivity import ConductivityLaw, Gardner

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..formats.units import to_si
+from ..formats.cells.units import to_si
 from ..i18n import tr
 from .models import CONNECTIVITY, check_water_contents, effective_saturation
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..formats.columns import Column, Parsed, read_columns
-from ..formats.spelling import join_key
-from ..formats.table import Columns, Table
+from ..formats.cells.spelling import join_key
+from ..formats.tables.columns import Column, Parsed, read_columns
+from ..formats.tables.table import Columns, Table
 from ..i18n import mark, tr
 from .models import SoilModel, VanGenuchten
 from .slope import SlopeModel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..formats.units import to_si
+from ..formats.cells.units import to_si
 from .models import VanGenuchten
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formats.columns import Column, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from .placement import ZoneNames
 from .soils import KFS, STATUS, ZONE

@@ -13,8 +13,8 @@ from shapely.geometry import LineString, Point
 from shapely.ops import substring
 
 from ..errors import InputError
-from ..formats.columns import Column, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..progress import SILENT, Progress
 from .levee import Levee

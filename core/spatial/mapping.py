@@ -11,9 +11,9 @@ from scipy.spatial import cKDTree
 from shapely.geometry import MultiLineString
 
 from ..errors import InputError, LimitError
-from ..formats.axes import check_axes
-from ..formats.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.table import Columns, Table
+from ..formats.tables.axes import check_axes
+from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from . import pykrige_engine

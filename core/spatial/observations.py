@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..formats.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
-from ..methods.columns import COLUMNS
+from ..methods.common.columns import COLUMNS
 from ..progress import Progress
 from .settings import MapSettings
 

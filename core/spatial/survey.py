@@ -9,7 +9,7 @@ from typing import Union
 
 import numpy as np
 
-from ..formats.table import Columns
+from ..formats.tables.table import Columns
 from ..progress import SILENT, Progress
 from .bands import Prediction
 from .fitting import Fit

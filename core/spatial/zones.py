@@ -11,8 +11,8 @@ import numpy as np
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
-from ..formats.columns import Column, ReadOptions, read_columns
-from ..formats.table import Table
+from ..formats.tables.columns import Column, ReadOptions, read_columns
+from ..formats.tables.table import Table
 from ..i18n import mark
 
 #: What `Zones.locate` gives for a point that lies in no zone.

@@ -1,6 +1,6 @@
 import pytest
 
-from kfs_mapper.core.formats.columns import ReadOptions
+from kfs_mapper.core.formats.tables.columns import ReadOptions
 from kfs_mapper.core.progress import Progress
 
 

@@ -3,7 +3,7 @@ import pytest
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.axes import check_axes
+from kfs_mapper.core.formats.tables.axes import check_axes
 
 LINE = LineString([(-8000, 21000), (-6000, 21000)])
 TESTS = np.array([[-7900.0, 21010], [-7000, 20995], [-6100, 21003], [np.nan, np.nan]])

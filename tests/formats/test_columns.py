@@ -7,10 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.columns import AppliedUnit, Column, ReadOptions, read_columns
-from kfs_mapper.core.formats.declarations import parse_mapping
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.formats.units import UNITS, from_si, to_si, unit_names
+from kfs_mapper.core.formats.cells.units import UNITS, from_si, to_si, unit_names
+from kfs_mapper.core.formats.tables.columns import AppliedUnit, Column, ReadOptions, read_columns
+from kfs_mapper.core.formats.tables.declarations import parse_mapping
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import Progress
 
 NAN = math.nan

@@ -10,15 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.ags import import_ags
-from kfs_mapper.core.formats.boring import import_boring
-from kfs_mapper.core.formats.columns import Column, read_columns
-from kfs_mapper.core.formats.coordinates import find_positions
-from kfs_mapper.core.formats.fields import typed_columns
-from kfs_mapper.core.formats.loggers import LoggerSettings, import_logger
-from kfs_mapper.core.formats.reading import read_pasted, read_table
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.formats.writing import write_table
+from kfs_mapper.core.formats.borings.ags import import_ags
+from kfs_mapper.core.formats.borings.boring_xml import import_boring
+from kfs_mapper.core.formats.dataloggers.loggers import LoggerSettings, import_logger
+from kfs_mapper.core.formats.tables.columns import Column, read_columns
+from kfs_mapper.core.formats.tables.coordinates import find_positions
+from kfs_mapper.core.formats.tables.fields import typed_columns
+from kfs_mapper.core.formats.tables.reading import read_pasted, read_table
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.formats.tables.writing import write_table
 from support.exports import AGS3, AGS4, LOGGERS, boring_xml
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

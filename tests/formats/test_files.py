@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 
 from kfs_mapper.core.errors import InputError, LimitError
 from kfs_mapper.core.formats import limits
-from kfs_mapper.core.formats.columns import Column, ReadOptions, read_columns
-from kfs_mapper.core.formats.reading import read_pasted, read_table
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.formats.writing import write_table
+from kfs_mapper.core.formats.tables.columns import Column, ReadOptions, read_columns
+from kfs_mapper.core.formats.tables.reading import read_pasted, read_table
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.formats.tables.writing import write_table
 
 COLUMNS = [
     Column("test_id", "", "id", aliases=("試験番号",)),
@@ -149,7 +149,7 @@ def test_limits(save, tmp_path, monkeypatch):
     for path in (large, rows, save("a," * 2000, "wide.csv")):
         with pytest.raises(LimitError, match="limit"):
             read_table(path)
-    monkeypatch.setattr("kfs_mapper.core.formats.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("kfs_mapper.core.formats.tables.workbook.MAX_UNPACKED_BYTES", 1000)
     write_table(tmp_path / "packed.xlsx", {"a": ["x" * 5000]})
     with pytest.raises(LimitError, match="limit"):
         read_table(tmp_path / "packed.xlsx")

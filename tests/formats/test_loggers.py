@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.loggers import LoggerSettings, import_logger
+from kfs_mapper.core.formats.dataloggers.loggers import LoggerSettings, import_logger
 from support.exports import AIR, LOGGERS, TEMP, WATER
 from support.layers import Log, make_layer, read_rows
 

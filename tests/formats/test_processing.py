@@ -17,8 +17,8 @@ from qgis.core import (
 
 from kfs_mapper.algorithms.support.sinks import Rows
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.formats.writing import write_workbook
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.formats.tables.writing import write_workbook
 from support.layers import Log, make_layer, read_rows
 
 RING = 5.90495e-5  # r 0.055, d 0.04, h 0.1, Q 2e-6, from JGS 1319's formula

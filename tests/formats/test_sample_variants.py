@@ -10,10 +10,10 @@ import openpyxl
 import pytest
 
 from kfs_mapper.core.files import RESOURCES
-from kfs_mapper.core.formats.reading import read_table
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.methods.batch import compute_kfs
-from kfs_mapper.core.methods.columns import READING_COLUMNS, TEST_COLUMNS
+from kfs_mapper.core.formats.tables.reading import read_table
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.methods.common.batch import compute_kfs
+from kfs_mapper.core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from kfs_mapper.core.methods.registry import METHODS
 
 COLUMNS = {column.name: column for column in (*TEST_COLUMNS, *READING_COLUMNS)}

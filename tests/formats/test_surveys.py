@@ -11,9 +11,9 @@ from python_ags4 import AGS4 as REFERENCE
 from qgis.core import QgsProcessingException
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.ags import import_ags
-from kfs_mapper.core.formats.ags_groups import read_groups
-from kfs_mapper.core.formats.boring import import_boring
+from kfs_mapper.core.formats.borings.ags import import_ags
+from kfs_mapper.core.formats.borings.ags_groups import read_groups
+from kfs_mapper.core.formats.borings.boring_xml import import_boring
 from support.exports import AGS3, AGS4, boring_xml
 from support.layers import Log, read_rows
 

@@ -3,9 +3,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from kfs_mapper.core.formats.columns import read_columns
-from kfs_mapper.core.formats.reading import READING_SHEETS, TEST_SHEETS, read_table
-from kfs_mapper.core.methods.columns import READING_COLUMNS, TEST_COLUMNS
+from kfs_mapper.core.formats.tables.columns import read_columns
+from kfs_mapper.core.formats.tables.reading import READING_SHEETS, TEST_SHEETS, read_table
+from kfs_mapper.core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from support.layers import read_rows
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"

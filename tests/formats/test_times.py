@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.columns import Column, ReadOptions, read_columns
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.columns import Column, ReadOptions, read_columns
+from kfs_mapper.core.formats.tables.table import Table
 
 COLUMNS = [Column("time", "", "time"), Column("test_id", "", "id")]
 STAMP = datetime(2024, 3, 15, 14, 30, tzinfo=timezone.utc).timestamp()

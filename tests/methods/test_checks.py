@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.columns import COLUMNS, READING_COLUMNS, SHEET_COLUMNS
-from kfs_mapper.core.methods.model import Settings
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.columns import COLUMNS, READING_COLUMNS, SHEET_COLUMNS
+from kfs_mapper.core.methods.common.model import Settings
+from kfs_mapper.core.methods.common.results import RESULT_FIELDS
 from kfs_mapper.core.methods.registry import METHODS
-from kfs_mapper.core.methods.results import RESULT_FIELDS
 from support.records import STEADY
 from support.rough_records import field_test
 

@@ -3,10 +3,10 @@
 import pytest
 from qgis.core import QgsProcessingException
 
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.methods.analysis import analyse
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
-from kfs_mapper.core.methods.tables import read_tests
 from support.layers import Log, make_layer, read_rows
 from support.records import make_test
 

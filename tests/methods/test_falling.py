@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kfs_mapper.core.methods.analysis import analyse
+from kfs_mapper.core.methods.common.analysis import analyse
 from support.rough_records import field_test
 
 

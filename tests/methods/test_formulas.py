@@ -2,9 +2,9 @@
 
 import pytest
 
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.model import FieldTest, Settings
-from kfs_mapper.core.methods.viscosity import viscosity_ratio
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.model import FieldTest, Settings
+from kfs_mapper.core.methods.common.viscosity import viscosity_ratio
 
 SIX_FIGURES = 5e-6
 

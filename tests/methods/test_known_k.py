@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from kfs_mapper.core.formats.table import Table
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.batch import compute_kfs
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.batch import compute_kfs
 from kfs_mapper.core.methods.registry import METHODS
 from support.records import make_test
 from support.rough_records import rough_test

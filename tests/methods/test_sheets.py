@@ -12,7 +12,7 @@ from kfs_mapper.core.figures.diagnostics import diagnostic_figure
 from kfs_mapper.core.figures.sections import section_figure
 from kfs_mapper.core.figures.sheets import list_readings, make_sheet
 from kfs_mapper.core.figures.style import japanese_font
-from kfs_mapper.core.methods.analysis import analyse
+from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.registry import METHODS
 from support.layers import Log, make_layer
 from support.records import make_test

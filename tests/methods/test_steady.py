@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.model import Settings
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.model import Settings
 from support.records import unit_flow
 from support.rough_records import field_test
 

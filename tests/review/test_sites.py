@@ -8,7 +8,7 @@ from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
 from kfs_mapper.core.errors import InputError, LimitError
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import Progress
 from kfs_mapper.core.review.planning import suggest_tests
 from kfs_mapper.core.review.review import review_levee

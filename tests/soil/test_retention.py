@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kfs_mapper.core.errors import InputError, LimitError
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.soil.retention import RetentionSettings, fit_retention
 from kfs_mapper.core.soil.retention_tables import (
     CurveFormat,

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import Progress
 from kfs_mapper.core.spatial.centerline import Section, merge_sections, read_sections
 from kfs_mapper.core.spatial.segments import Segments

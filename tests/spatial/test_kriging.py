@@ -7,7 +7,7 @@ import pytest
 from shapely.geometry import LineString, Point, box
 
 from kfs_mapper.core.errors import LimitError
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial import banded
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings

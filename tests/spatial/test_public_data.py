@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from kfs_mapper.algorithms.support.geometry import read_shapes
 from kfs_mapper.algorithms.support.sources import read_source
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial.centerline import merge_sections
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.raster import write_raster

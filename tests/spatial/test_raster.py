@@ -9,7 +9,7 @@ from scipy.stats import norm
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial.legend import conductivity_classes, uncertainty_classes
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.raster import write_raster

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.soil.conductivity import Gardner, PowerLaw
 from kfs_mapper.core.soil.mesh import Injection
 from kfs_mapper.core.soil.models import VanGenuchten

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from shapely.geometry import LineString
 
-from kfs_mapper.core.formats.table import Table
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings
 

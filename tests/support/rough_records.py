@@ -5,7 +5,7 @@ noise and start-up, so that an analysis tuned to one kind of record shows it.
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from kfs_mapper.core.methods.model import FieldTest, Readings
+from kfs_mapper.core.methods.common.model import FieldTest, Readings
 
 from .records import GEOMETRY, SLUGS, STEADY, cooper_curve, time_lag, unit_flow
 

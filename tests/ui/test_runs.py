@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
 from qgis.PyQt.QtWidgets import QApplication
 
-from kfs_mapper.core.formats.reading import read_pasted
+from kfs_mapper.core.formats.tables.reading import read_pasted
 from kfs_mapper.ui.shared.legend import OUTPUT_PROPERTY
 from support.desktop import RING_KFS, wait_until
 from support.layers import make_layer, read_rows

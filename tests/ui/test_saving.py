@@ -4,8 +4,8 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsDefaultValue, QgsProject, QgsVectorFileWriter, QgsVectorLayer
 
-from kfs_mapper.core.methods.analysis import analyse
-from kfs_mapper.core.methods.model import Settings
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.model import Settings
 from kfs_mapper.ui.shared.store.draft import read_draft, read_record
 from kfs_mapper.ui.shared.store.survey_file import copy_sample
 from support.desktop import RING, RING_KFS

@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
 from ...core.i18n import tr
-from ...core.methods.declaration import SATURATED
-from ...core.methods.model import Result
+from ...core.methods.common.declaration import SATURATED
+from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
 from ..shared.connections import Connections
 from ..shared.positions import Point

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ...core.methods.checks import checked
-from ...core.methods.columns import COLUMNS, DIAMETERS
-from ...core.methods.declaration import Method
-from ...core.methods.description import input_label
-from ...core.methods.model import FieldTest, Result, Working
+from ...core.methods.common.checks import checked
+from ...core.methods.common.columns import COLUMNS, DIAMETERS
+from ...core.methods.common.declaration import Method
+from ...core.methods.common.description import input_label
+from ...core.methods.common.model import FieldTest, Result, Working
 from ...core.methods.registry import METHODS
 
 #: The core begins a message about a field with its name and a colon.

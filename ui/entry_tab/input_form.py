@@ -8,9 +8,9 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.i18n import mark, tr
-from ...core.methods.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
-from ...core.methods.declaration import REGIMES, Input
-from ...core.methods.description import input_label
+from ...core.methods.common.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
+from ...core.methods.common.declaration import REGIMES, Input
+from ...core.methods.common.description import input_label
 from ...core.methods.registry import METHODS
 from ..shared.store.draft import DIAMETER
 from ..shared.store.editor import Editor

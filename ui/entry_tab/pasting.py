@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.formats.columns import Parsed, ReadOptions, read_columns
-from ...core.formats.numbers import is_number
-from ...core.formats.reading import read_pasted
-from ...core.formats.spelling import cell_text, join_key
-from ...core.formats.table import Table
+from ...core.formats.cells.numbers import is_number
+from ...core.formats.cells.spelling import cell_text, join_key
+from ...core.formats.tables.columns import Parsed, ReadOptions, read_columns
+from ...core.formats.tables.reading import read_pasted
+from ...core.formats.tables.table import Table
 from ...core.i18n import tr
-from ...core.methods.columns import READING_COLUMNS
+from ...core.methods.common.columns import READING_COLUMNS
 from ..shared.store.draft import READINGS, Cell, as_cells
 
 

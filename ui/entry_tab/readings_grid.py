@@ -17,8 +17,8 @@ from qgis.PyQt.QtWidgets import (
     QTableView,
 )
 
-from ...core.formats.table import Table
-from ...core.formats.writing import table_text
+from ...core.formats.tables.table import Table
+from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
 from ..shared.store.draft import READINGS, Record
 from ..shared.store.editor import Editor

@@ -13,11 +13,11 @@ from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWid
 
 from ...core.errors import Cancelled, KfsError
 from ...core.figures.diagnostics import diagnostic_figure, has_diagnostic
-from ...core.formats.declarations import ReadOptions
-from ...core.formats.loggers import LoggerSettings, import_logger
-from ...core.formats.table import Columns
+from ...core.formats.dataloggers.loggers import LoggerSettings, import_logger
+from ...core.formats.tables.declarations import ReadOptions
+from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
-from ...core.methods.model import Result
+from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
 from ...core.progress import Progress
 from ..shared.figure_view import SpanView

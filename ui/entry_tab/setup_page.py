@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
 from ...core.figures.sections import section_figure
 from ...core.i18n import tr
-from ...core.methods.columns import COLUMNS
+from ...core.methods.common.columns import COLUMNS
 from ...core.methods.registry import METHODS
 from ..shared import preferences
 from ..shared.figure_view import FigureView

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...core.formats.units import unit_names
+from ...core.formats.cells.units import unit_names
 from ...core.i18n import mark, tr
-from ...core.methods.model import Settings
+from ...core.methods.common.model import Settings
 from ...core.soil.textures import TEXTURES
 from .store.draft import read_number
 from .store.project import SurveyProject

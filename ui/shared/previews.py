@@ -17,11 +17,11 @@ from ...algorithms.support.geometry import (
 )
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError
-from ...core.formats.declarations import ReadOptions
-from ...core.formats.table import Table, make_room
+from ...core.formats.tables.declarations import ReadOptions
+from ...core.formats.tables.table import Table, make_room
 from ...core.i18n import tr
-from ...core.methods.batch import compute_kfs
-from ...core.methods.site import Site
+from ...core.methods.common.batch import compute_kfs
+from ...core.methods.common.surroundings import Site
 from ...core.progress import Progress
 from ...core.soil.placement import Placement
 from ...core.soil.retention import Retention, RetentionSettings, fit_retention

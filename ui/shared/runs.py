@@ -27,7 +27,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ...core.methods.columns import READING_COLUMNS, TEST_COLUMNS
+from ...core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from .background import stop_task
 from .legend import add_output, style_results
 from .options import ANALYSIS, as_parameters

@@ -11,8 +11,8 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
 
 from ...core.figures.retention import model_title, retention_figure
-from ...core.formats.table import Table
-from ...core.formats.writing import table_text
+from ...core.formats.tables.table import Table
+from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
 from ...core.soil.retention import Retention, ZoneCurve, branch_title, zone_title
 from ...core.soil.retention_tables import CurveFormat, curve_columns

@@ -29,7 +29,7 @@ from qgis.PyQt.QtCore import QSizeF
 from shapely.geometry import LineString
 
 from ....core.errors import InputError
-from ....core.formats.table import Columns
+from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.review.sheets import round_length
 from ....core.spatial.legend import conductivity_classes

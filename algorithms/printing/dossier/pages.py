@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsWkbTypes
 
-from ....core.formats.table import Columns
+from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.review.printing import CODE, HEADINGS
 from ....core.review.sheets import View

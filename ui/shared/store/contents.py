@@ -13,13 +13,13 @@ from qgis.core import QgsVectorLayer
 from ....algorithms.support.geometry import read_points
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
-from ....core.formats.columns import Column, Parsed, read_columns
-from ....core.formats.spelling import cell_text, join_key
-from ....core.formats.table import Table
+from ....core.formats.cells.spelling import cell_text, join_key
+from ....core.formats.tables.columns import Column, Parsed, read_columns
+from ....core.formats.tables.table import Table
 from ....core.i18n import tr
-from ....core.methods.columns import READING_COLUMNS, TEST_COLUMNS
-from ....core.methods.model import FieldTest
-from ....core.methods.tables import read_tests
+from ....core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
+from ....core.methods.common.model import FieldTest
+from ....core.methods.common.tables import read_tests
 from .draft import INPUTS, READINGS, Cell, Draft, Record, as_cells
 from .project import SurveyProject
 

@@ -10,13 +10,13 @@ from typing import Any, Union
 import numpy as np
 
 from ....core.errors import InputError
-from ....core.formats.columns import Column, read_columns
-from ....core.formats.table import Table
-from ....core.formats.units import Unit, get_unit, unit_names
-from ....core.methods.columns import COLUMNS, DIAMETERS, READING_COLUMNS
-from ....core.methods.model import FieldTest, Readings
+from ....core.formats.cells.units import Unit, get_unit, unit_names
+from ....core.formats.tables.columns import Column, read_columns
+from ....core.formats.tables.table import Table
+from ....core.methods.common.columns import COLUMNS, DIAMETERS, READING_COLUMNS
+from ....core.methods.common.model import FieldTest, Readings
+from ....core.methods.common.tables import read_tests
 from ....core.methods.registry import METHODS
-from ....core.methods.tables import read_tests
 
 #: Text is as typed, and means what the unit beside it says. A float was loaded, and is in SI: it
 #: keeps its value, to the last digit, whatever unit it is shown in.

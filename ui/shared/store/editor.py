@@ -10,10 +10,10 @@ from qgis.PyQt.QtWidgets import QWidget
 from qgis.utils import OverrideCursor
 
 from ....core.errors import InputError, KfsError
-from ....core.formats.spelling import join_key
+from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr
-from ....core.methods.analysis import analyse
-from ....core.methods.model import FieldTest, Readings, Result
+from ....core.methods.common.analysis import analyse
+from ....core.methods.common.model import FieldTest, Readings, Result
 from ....core.methods.registry import METHODS
 from .. import preferences
 from ..options import analysis_settings

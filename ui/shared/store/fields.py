@@ -13,8 +13,8 @@ from qgis.PyQt.QtCore import QDateTime, Qt, QTime
 
 from ....algorithms.support.compat import make_field
 from ....core.errors import InputError
-from ....core.formats.columns import Column
-from ....core.formats.units import get_unit
+from ....core.formats.cells.units import get_unit
+from ....core.formats.tables.columns import Column
 from ....core.i18n import tr
 from .contents import Sheet
 from .draft import clock_text

@@ -17,7 +17,7 @@ from ....algorithms.support.locations import Location, locate_input
 from ....algorithms.support.sinks import Rows, renamed
 from ....algorithms.support.sources import Source, read_source
 from ....core.errors import InputError
-from ....core.formats.columns import Column, ReadOptions, read_columns
+from ....core.formats.tables.columns import Column, ReadOptions, read_columns
 from ....core.i18n import tr
 
 

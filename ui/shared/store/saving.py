@@ -19,12 +19,12 @@ from qgis.core import (
 )
 
 from ....core.errors import InputError
-from ....core.formats.spelling import join_key
+from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr
-from ....core.methods.analysis import analyse
-from ....core.methods.columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS
-from ....core.methods.model import FieldTest, Readings, Settings
-from ....core.methods.results import result_columns
+from ....core.methods.common.analysis import analyse
+from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS
+from ....core.methods.common.model import FieldTest, Readings, Settings
+from ....core.methods.common.results import result_columns
 from .contents import Contents, Sheet, read_contents
 from .draft import INPUTS, Draft
 from .fields import PRECISION, FieldWriter

@@ -22,10 +22,10 @@ from ....algorithms.support.sinks import Rows, renamed
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
 from ....core.files import RESOURCES, atomic_path
-from ....core.formats.columns import Column, read_columns
-from ....core.formats.table import Columns
+from ....core.formats.tables.columns import Column, read_columns
+from ....core.formats.tables.table import Columns
 from ....core.i18n import mark, tr
-from ....core.methods.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
+from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
 from .layers import read_layer, with_whole_names
 
 FORMAT_VERSION = 1

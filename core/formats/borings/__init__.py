@@ -1,0 +1,1 @@
+"""Site-investigation files: AGS and Japanese boring XML."""

@@ -1,0 +1,357 @@
+"""Deciding which header of a table means which declared column, and in what unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ...errors import InputError
+from ...i18n import tr
+from ..cells.spelling import cell_text, fold, plain
+from ..cells.times import TIME_HEADERS, clock_pattern
+from ..cells.units import Unit, complete_unit, find_unit, is_unit, unit_names
+from .declarations import Column, ReadOptions
+from .table import SHAPEFILE_NAME_BYTES, Table
+
+_OPEN, _CLOSE = r"(\[{<【〔〈《「『", r")\]}>】〕〉》」』"
+_BRACKETED = re.compile(rf"(.*?)[{_OPEN}]([^{_OPEN}{_CLOSE}]*)[{_CLOSE}]?", re.S)
+_JOINT = re.compile(r"[\s_/,:.\-]+|(?<=[^\x00-\x7f])(?=[!-~°])|(?=[%°])")
+_LONGEST_HEADER = 120
+#: Endings that make another field of a known name, although some of them also spell a unit.
+_QUALIFIER = re.compile(
+    r"[a-z]|.*\d|in|raw|ref|src|used|sd|se|min|max|mean|avg|lo|hi|low|high|fit|sim|obs|err|id|no"
+    r"|to[ _].*|from|unc|corr|ratio|area|depth"
+)
+_BELOW_GROUND = re.compile(r"(?:g\.?l\.?\s*-\s*)(\w+)|(\w+?)\s*(?:bgl|bgs|btoc)")
+_ABOVE_DATUM = re.compile(r"(?:t\.?p|e\.?l)[.\s+]*(m)|(m)\s*(?:a?od|asl)")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A header that stands for a declared column."""
+
+    index: int
+    header: str
+    #: The declared name or alias that it matched; the header itself where the user mapped it.
+    spelling: str
+    #: What follows the name: a unit, a time pattern such as mm:ss, or nothing.
+    suffix: str = ""
+    unit: Unit | None = None
+
+
+def split_brackets(header: str) -> tuple[str, str]:
+    """A header's name, and the content of the brackets that end it.
+
+    >>> split_brackets("水頭【ｍｍ】")
+    ('水頭', 'mm')
+    """
+    text = plain(header)
+    match = _BRACKETED.fullmatch(text) if len(text) <= _LONGEST_HEADER else None
+    return (match[1].strip(), match[2].strip()) if match and match[1].strip() else (text, "")
+
+
+def header_splits(header: str) -> Iterator[tuple[str, str, bool]]:
+    """Each way to read a header as name and suffix, and whether the suffix is in brackets."""
+    text = plain(header)
+    name, suffix = split_brackets(header)
+    if name != text:
+        yield name, suffix, True
+        inner, remark = split_brackets(name)
+        if remark and not is_unit(remark):  # 水頭(h)(cm) has a symbol too, but so has time(h)
+            yield inner, suffix, True
+        elif remark and suffix:
+            yield inner, suffix if is_unit(suffix) else remark, True
+    elif len(text) <= _LONGEST_HEADER:
+        for joint in reversed(list(_JOINT.finditer(text))):
+            if joint.start() and joint.end() < len(text):
+                yield text[: joint.start()], text[joint.end() :], False
+
+
+def column_unit(text: str, column: Column) -> Unit | None:
+    """The unit that `text` gives to `column`. A datum such as GL-m must suit its direction."""
+    dimension = column.unit_dimension
+    if dimension == "length":
+        downward = "depth" in column.name or column.name == "to_water"
+        match = (_BELOW_GROUND if downward else _ABOVE_DATUM).fullmatch(text.lower())
+        if match and (downward or column.name in ("level", "static")):
+            text = match[1] or match[2]
+    return find_unit(text, dimension) if dimension else None
+
+
+class HeaderMatcher:
+    """Matches the headers of one table against some declared columns."""
+
+    def __init__(self, table: Table, columns: Sequence[Column], options: ReadOptions) -> None:
+        self._table = table
+        self._columns = columns
+        self._options = options
+        self._names: dict[str, tuple[Column, str]] = {}
+        spellings = [(column, column.name) for column in columns]
+        spellings += [(column, alias) for column in columns for alias in column.aliases]
+        spellings += [(c, name) for c in columns if _is_the_time(c) for name in TIME_HEADERS]
+        for column, spelling in spellings:
+            self._names.setdefault(fold(spelling), (column, spelling))
+        self._claims: dict[str, list[Claim]] = {column.name: [] for column in columns}
+        #: By column name, a header that starts with it but goes on with something unknown.
+        self.near_misses: dict[str, str] = {}
+        self._faults: dict[str, str] = {}
+
+    def match(self) -> dict[str, list[Claim]]:
+        """By column name, its header. Only a time may have several: a date and a clock, say."""
+        mapped = self._mapped()
+        taken = {claim.index for claim in mapped.values()}
+        for index, header in enumerate(self._table.headers):
+            if index not in taken:
+                self._consider(index, str(header))
+        found = {}
+        for column in self._columns:
+            claims = self._claims[column.name]
+            if column.name in mapped:
+                dates = [c for c in claims if TIME_HEADERS.get(c.spelling) == "date"]
+                found[column.name] = [mapped[column.name], *dates]
+            elif claims:
+                found[column.name] = self._settle(column, claims)
+            elif column.name in self._faults:
+                raise InputError(self._faults[column.name])
+        self._drop_bare_date(found)
+        self.near_misses = {k: v for k, v in self.near_misses.items() if k not in found}
+        return found
+
+    def _drop_bare_date(self, found: dict[str, list[Claim]]) -> None:
+        """A date alone is the time of a reading only where the table has no other."""
+        times = [c.name for c in self._columns if c.kind == "time" and c.name in found]
+        dates = [TIME_HEADERS.get(claim.spelling) == "date" for claim in found.get("time", ())]
+        if len(times) > 1 and dates and all(dates):
+            del found["time"]
+
+    def _mapped(self) -> dict[str, Claim]:
+        claims = {}
+        for key, wanted in self._options.mapping.items():
+            column, _ = self._names.get(fold(key), (None, ""))
+            claim = self._find_mapped(column, wanted) if column else None
+            if column and claim:
+                claims[column.name] = claim
+                self._options.mapped.add(key)
+        return claims
+
+    def _find_mapped(self, column: Column, wanted: str) -> Claim | None:
+        headers = [str(header) for header in self._table.headers]
+        name, stated = split_brackets(wanted)
+        attempts = (
+            ("", [h == wanted for h in headers]),
+            ("", [fold(h) == fold(wanted) for h in headers]),
+            (stated, [h == name for h in headers]),
+            (stated, [fold(h) == fold(name) for h in headers]),
+            (stated, [fold(split_brackets(h)[0]) == fold(name) for h in headers]),
+        )
+        for suffix, hits in attempts:
+            indices = [index for index, hit in enumerate(hits) if hit]
+            if len(indices) > 1:
+                raise rivals_error(self._table, column, [headers[i] for i in indices])
+            if indices:
+                return self._mapped_claim(column, indices[0], headers[indices[0]], suffix)
+        return None
+
+    def _mapped_claim(self, column: Column, index: int, header: str, stated: str) -> Claim:
+        claim = Claim(index, header, header)
+        splits = [("", stated, True)] if stated else reversed(list(header_splits(header)))
+        for _, suffix, bracketed in splits:
+            if bracketed or column_unit(suffix, column):
+                if (read := _with_suffix(claim, column, suffix, bracketed)) is not None:
+                    return read
+                raise InputError(_unknown_unit(header, suffix, column))
+            if column.unit_dimension and _is_stray_unit(suffix):
+                raise InputError(_unknown_unit(header, suffix, column))
+        return claim
+
+    def _consider(self, index: int, header: str) -> None:
+        cut = _may_be_cut(header)
+        if fold(header) in self._names:
+            column, spelling = self._names[fold(header)]
+            if cut and header.endswith("_") and column.unit_dimension:
+                self._faults[column.name] = _cut_unit(header, column)
+            else:
+                unit = _unit_in_alias(spelling, column)
+                self._claims[column.name].append(Claim(index, header, spelling, unit=unit))
+            return
+        for name, suffix, bracketed in header_splits(header):
+            known = self._lookup(name, bracketed)
+            if known is None:
+                continue
+            column, spelling = known
+            base = Claim(index, header, spelling)
+            unclosed = bracketed and not re.search(f"[{_CLOSE}]$", plain(header))
+            claim = _with_suffix(base, column, suffix, bracketed)
+            if cut and column.unit_dimension and (unclosed or not (claim or bracketed)):
+                units = complete_unit(suffix, column.unit_dimension)
+                # One f or i may as well be the start of "final" or "initial".
+                if len(units) == 1 and (unclosed or suffix.lower() not in ("f", "i")):
+                    claim = replace(base, unit=units.pop())
+                elif units:
+                    self._faults[column.name] = _cut_unit(header, column)
+                    return
+            if claim is not None:
+                self._claims[column.name].append(claim)
+                self._warn_if_cut(claim, column)
+            else:
+                self._note_stranger(base, column, suffix, bracketed)
+            return
+        if self._table.cut_headers and len(header.encode()) > SHAPEFILE_NAME_BYTES - 3:
+            self._consider_abbreviation(index, header)
+
+    def _lookup(self, name: str, bracketed: bool) -> tuple[Column, str] | None:
+        """The column that `name` spells, perhaps with a symbol after it, as in 半径 r (cm)."""
+        known = self._names.get(fold(name))
+        if known is None and bracketed:
+            symbol = re.fullmatch(r"(.*[\u3000-\u9fff])\s*[A-Za-zα-ωΔ][a-z*]{0,2}", name)
+            known = self._names.get(fold(symbol[1])) if symbol else None
+        return known
+
+    def _consider_abbreviation(self, index: int, header: str) -> None:
+        """A name that was cut to fit a shapefile: 試験番 for 試験番号, or inserti_cm."""
+        for name, suffix, _ in (*header_splits(header), (header, "", False)):
+            start = fold(name)
+            if len(start.encode()) < 5:
+                continue
+            fitting = {
+                column.name: (column, spelling)
+                for key, (column, spelling) in self._names.items()
+                if key.startswith(start)
+                and (not suffix or (suffix != "in" and column_unit(suffix, column)))
+            }
+            if len(fitting) != 1:
+                continue
+            column, spelling = fitting.popitem()[1]
+            if suffix or not column.unit_dimension:
+                claim = Claim(index, header, spelling, suffix, column_unit(suffix, column))
+                self._claims[column.name].append(claim)
+            else:
+                self.near_misses[column.name] = header
+            return
+
+    def _warn_if_cut(self, claim: Claim, column: Column) -> None:
+        if self._table.cut_headers and _may_be_cut(claim.header) and claim.suffix.lower() == "m":
+            self._options.progress.warn(
+                tr(
+                    "'{header}' is read in m. If the shapefile cut it from mm, set COLUMNS to "
+                    "{name}={header} [mm].",
+                    header=claim.header,
+                    name=column.name,
+                )
+            )
+
+    def _note_stranger(self, claim: Claim, column: Column, suffix: str, bracketed: bool) -> None:
+        """A known name with an unknown ending is a wrong unit, or simply another field."""
+        if not column.is_numeric or not _has_values(self._table, claim.index):
+            return
+        symbol = _is_symbol(claim.spelling)
+        if bracketed or (column.unit_dimension and not symbol and _is_stray_unit(suffix)):
+            self._faults[column.name] = _unknown_unit(claim.header, suffix, column)
+        elif not _QUALIFIER.fullmatch(suffix.lower()) and (not symbol or is_unit(suffix)):
+            self.near_misses[column.name] = claim.header
+
+    def _settle(self, column: Column, claims: list[Claim]) -> list[Claim]:
+        if len(claims) > 1:
+            claims = [c for c in claims if _has_values(self._table, c.index)] or claims[:1]
+        if any(claim.spelling == column.name for claim in claims):
+            # `make_room` renames an input field to x_in where a result is called x.
+            bare = any(fold(claim.header) == fold(column.name) for claim in claims)
+            claims = [c for c in claims if not (bare and c.header.lower().endswith("_in"))]
+            claims = [c for c in claims if not _gives_way(c, column)]
+        elif not all(_gives_way(claim, column) for claim in claims):
+            claims = [c for c in claims if not _gives_way(c, column)]
+        if len(claims) > 1 and column.kind != "time":
+            raise rivals_error(self._table, column, [claim.header for claim in claims])
+        return claims
+
+
+def rivals_error(table: Table, column: Column, headers: Sequence[str]) -> InputError:
+    return InputError(
+        tr(
+            "{table}: the columns {headers} all mean '{name}'. Remove or rename all but one, or "
+            "choose with COLUMNS, as {name}={first}.",
+            table=table.title,
+            headers=", ".join(f"'{header}'" for header in headers),
+            name=column.name,
+            first=headers[0],
+        )
+    )
+
+
+def _with_suffix(claim: Claim, column: Column, suffix: str, bracketed: bool) -> Claim | None:
+    """The claim with the unit that `suffix` gives; None if that makes no sense for the column."""
+    unit = column_unit(suffix, column)
+    if unit is not None and (bracketed or suffix != "1"):  # theta_1 is a first sensor
+        return replace(claim, suffix=suffix, unit=unit)
+    if column.kind == "time" and clock_pattern(suffix):
+        return replace(claim, suffix=suffix)
+    if not bracketed:
+        return None
+    pure = column.unit_dimension is None and (suffix in ("-", "1") or not is_unit(suffix))
+    return claim if not suffix or not column.is_numeric or pure else None
+
+
+def _unit_in_alias(spelling: str, column: Column) -> Unit | None:
+    """The unit of an alias that is a unit or holds one, such as pF or 水位(GL-m)."""
+    if fold(spelling) in ("pf", "pf値") and column.dimension == "suction":
+        return find_unit("pF", "suction")
+    if len(spelling) > 2 and column.kind == "time" and spelling.isascii():
+        unit = find_unit(spelling, "time")
+        if unit is not None:
+            return unit
+    units = (column_unit(suffix, column) for _, suffix, _ in header_splits(spelling))
+    return next(filter(None, units), None) if spelling != column.name else None
+
+
+def _gives_way(claim: Claim, column: Column) -> bool:
+    """Whether a header is so vague that a better one wins over it: `id` beside `test_id`."""
+    if claim.spelling == column.name:
+        return False
+    vague = ("name", "type", "test", "site", "point", "number", "value", "番号", "名称", "地点")
+    general = column.kind in ("id", "text") and claim.spelling.isascii()
+    return general or _is_symbol(claim.spelling) or fold(claim.spelling) in vague
+
+
+def _is_symbol(spelling: str) -> bool:
+    return re.fullmatch(r"[a-zα-ω]{1,2}", fold(spelling)) is not None
+
+
+def _is_stray_unit(suffix: str) -> bool:
+    parts = re.split("[_/]", suffix)
+    if len(parts) > 1:
+        return is_unit(suffix) or all(map(is_unit, parts))
+    return is_unit(suffix) and len(suffix) > 1 and suffix.lower() not in ("in", "min")
+
+
+def _is_the_time(column: Column) -> bool:
+    return column.kind == "time" and column.name == "time"
+
+
+def _may_be_cut(header: str) -> bool:
+    return SHAPEFILE_NAME_BYTES in (len(header.encode()), len(header.encode("cp932", "replace")))
+
+
+def _has_values(table: Table, index: int) -> bool:
+    return any(map(cell_text, table.cells[index]))
+
+
+def _unknown_unit(header: str, suffix: str, column: Column) -> str:
+    dimension = column.unit_dimension
+    return tr(
+        "Column '{header}': unknown unit '{unit}' for {name}. Use one of: {units}.",
+        header=header,
+        unit=suffix,
+        name=column.name,
+        units=", ".join(unit_names(dimension)) if dimension else "-",
+    )
+
+
+def _cut_unit(header: str, column: Column) -> str:
+    return tr(
+        "Column '{header}' has lost its unit, as happens in a shapefile. State it with COLUMNS, "
+        "as {name}={header} [{unit}].",
+        header=header,
+        name=column.name,
+        unit=unit_names(column.unit_dimension or "length")[0],
+    )

@@ -1,0 +1,87 @@
+"""A table as it was found, and the columns that we write."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+
+from ...i18n import tr
+
+SHAPEFILE_NAME_BYTES = 10
+#: A row with `SI` in this field is not rescaled by the unit options. The importers write it.
+UNITS_FIELD, SI = "units", "SI"
+
+#: Output columns by field name. Numbers are arrays (NaN is NULL); text is a list.
+Columns = dict[str, Union[np.ndarray, list[str]]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file or sheet that are not blank, before any is known to be the header."""
+
+    rows: list[Any]
+    #: The line or row number of each.
+    numbers: list[int]
+    delimiter: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Headers and untouched cells, column by column. An empty cell is None."""
+
+    headers: Sequence[str]
+    cells: Sequence[Sequence[Any]]
+    name: str = ""
+    #: What the user calls each row: its line in a file, say. Counted from 1 when absent.
+    row_numbers: Sequence[int] | None = None
+    #: Whether the format cuts headers short, as a shapefile does.
+    cut_headers: bool = False
+    #: The units that a file had under its header, one a column. `headers` include them.
+    unit_row: Sequence[str] = ()
+    #: Indices of CSV rows with more cells than headers, whose values may have slipped sideways.
+    overfull_rows: Sequence[int] = ()
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:
+        return cls(list(columns), list(columns.values()), name)
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]], name: str = "") -> Table:
+        headers = list(dict.fromkeys(header for row in rows for header in row))
+        return cls(headers, [[row.get(header) for row in rows] for header in headers], name)
+
+    def __len__(self) -> int:
+        return len(self.cells[0]) if self.cells else 0
+
+    @property
+    def title(self) -> str:
+        """What to call the table at the start of a message."""
+        return self.name or tr("The table")
+
+    def row_number(self, index: int) -> int:
+        return index + 1 if self.row_numbers is None else self.row_numbers[index]
+
+
+def make_room(headers: Sequence[str], added: Sequence[str]) -> list[str]:
+    """Rename the input fields that would clash with added ones, so that neither is lost.
+
+    >>> make_room(["id", "Status"], ["kfs", "status"])
+    ['id', 'Status_in']
+    """
+    reserved = {name.lower() for name in added}
+    taken = reserved | {header.lower() for header in headers}
+    names = []
+    for header in headers:
+        name, attempt = header, 0
+        if header.lower() in reserved:
+            while name.lower() in taken:
+                attempt += 1
+                suffix = "_in" if attempt == 1 else f"_in{attempt}"
+                name = header[: SHAPEFILE_NAME_BYTES - len(suffix)] + suffix
+            taken.add(name.lower())
+        names.append(name)
+        reserved.add(name.lower())
+    return names

@@ -1,0 +1,1 @@
+"""What all test methods share: their declaration, checks, tables and analysis."""

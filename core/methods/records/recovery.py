@@ -1,0 +1,216 @@
+"""What all slug-test methods share: the readings to fit, and the checks on the fit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InputError, KfsError
+from ...i18n import tr
+from ..common.model import FieldTest, Working
+from .series import has_window, in_window, record_window, too_few
+from .slug_record import Record, Recovery, choose_recovery, find_recoveries, read_record
+from .traces import RecoveryTrace
+
+#: The source takes 90 % as ample. Below this share a warning is given.
+_ENOUGH_RECOVERY = 0.8
+#: A rising and a falling test that differ by more than this factor get a warning.
+_PAIR_LIMIT = 2.0
+
+
+@dataclass(frozen=True)
+class Slug:
+    """One recovery, ready to be fitted."""
+
+    record: Record
+    recovery: Recovery
+    #: The whole record's displacements, signed so that this recovery's are positive.
+    height: np.ndarray
+    #: The readings that may be fitted.
+    rows: np.ndarray
+    #: Whether the static level is to be fitted: the user asks for it, or none is known.
+    wants_correction: bool
+
+    @property
+    def time(self) -> np.ndarray:
+        return self.record.time
+
+    @property
+    def noise(self) -> float:
+        return self.record.noise
+
+    @property
+    def oscillates(self) -> bool:
+        return self.recovery.oscillates
+
+    @property
+    def static_known(self) -> bool:
+        return self.record.static_source != "end"
+
+    @property
+    def start(self) -> float:
+        """When the slug went in or out: at the first reading that shows it."""
+        return float(self.time[self.recovery.onset])
+
+    def active_rows(self, test: FieldTest, multiple: float) -> np.ndarray:
+        """The rows up to `multiple` times the time of 92 % recovery, unless `fit_to` is set.
+
+        A logger that is left running adds nothing but the drift of the water table.
+        """
+        time, height = self.time[self.rows], self.height[self.rows]
+        if "fit_to" in test.values:
+            return self.rows
+        nearly = time[(height <= 0.08 * height[0] + 0.92 * height[-1]).argmax()] - time[0]
+        return self.rows[: max(12, time.searchsorted(time[0] + multiple * nearly, "right"))]
+
+    def not_corrected(self, work: Working) -> None:
+        """The record cannot give the static level, so the known one must do."""
+        if not self.static_known and not self.oscillates:
+            raise InputError(tr("static: is missing, and the record is too short to give it."))
+        if self.wants_correction and len(self.rows) >= 5:
+            work.warn(tr("The record cannot check the static level, so that was not corrected."))
+
+    def report(
+        self,
+        work: Working,
+        used: np.ndarray,
+        fitted: np.ndarray,
+        offset: float | None,
+        size: float,
+        error: float,
+    ) -> RecoveryTrace:
+        """Record a fit to the rows `used`, and check it. `offset` is None if it was not fitted."""
+        record_window(work, self.time[used[0]], self.time[used[-1]], len(used))
+        work.scatter(error)
+        if error > 0.1:
+            work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error))
+        if len(used) < min(5, len(self.time) / 2):
+            work.warn(tr("The fit rests on only {count} readings.", count=len(used)))
+        rest = offset or 0.0
+        last = min(self.height[self.recovery.end - 1], fitted[-1])
+        recovered = min(1.0, 1 - (last - rest) / size)
+        work.details.update(h0_used=size, recovery=recovered)
+        if recovered < _ENOUGH_RECOVERY and not self.oscillates:
+            work.warn(
+                tr("Too little recovery: only {share:.0%} of the displacement.", share=recovered)
+            )
+        if size > 15:
+            work.warn(
+                tr("A displacement of {size:.3g} m is implausible. Check its unit.", size=size)
+            )
+        if offset is not None:
+            self._report_shift(work, offset, size)
+        mask = np.zeros(len(self.time), bool)
+        mask[used] = True
+        recovering = mask.copy()
+        recovering[self.recovery.onset : self.recovery.end] = True
+        return RecoveryTrace(
+            self.time, self.height, recovering, mask, fitted, rest, self.start, size
+        )
+
+    def _report_shift(self, work: Working, offset: float, size: float) -> None:
+        if not self.static_known:
+            work.warn(tr("static: is missing, so it was fitted to the record."))
+            return
+        shift = work.details["shift"] = offset * self.recovery.sign * self.record.upward
+        if abs(offset) > 0.2 * size:
+            work.warn(
+                tr(
+                    "static: had to be moved by {shift:+.3g} m, much for a displacement of "
+                    "{size:.3g} m. Check it and the readings' datum.",
+                    shift=shift,
+                    size=size,
+                )
+            )
+
+
+#: Fits one recovery, and gives a number to which K is proportional.
+Fit = Callable[[Slug, FieldTest, Working], float]
+
+
+def fit_record(test: FieldTest, work: Working, fit: Fit, factor: float) -> float:
+    """K of a slug test: `factor` times what `fit` gives. A return stroke is compared with it."""
+    record = read_record(test, work)
+    none = np.zeros(len(record.time), bool)
+    work.trace = RecoveryTrace(record.time, record.height, none, none, np.empty(0), 0.0, 0.0, 0.0)
+    found = find_recoveries(record)
+    chosen = choose_recovery(test, record, found)
+    slug = _slug(test, work, record, chosen)
+    work.details["direction"] = "falling" if chosen.sign > 0 else "rising"
+    if chosen.oscillates:
+        work.warn(
+            tr(
+                "The level oscillates about its static level. This method ignores the water's "
+                "inertia, so K is unreliable."
+            )
+        )
+    value = fit(slug, test, work)
+    if "k_uncorr" in work.details:
+        work.details["k_uncorr"] *= factor
+    if len(found) > 1 and not has_window(test):
+        work.note(
+            tr(
+                "The record holds a further test from {time:g} s; set fit_from to use that one.",
+                time=record.time[found[1].onset],
+            )
+        )
+        _compare_return_stroke(test, work, fit, value, slug, found)
+    return factor * value
+
+
+def _slug(test: FieldTest, work: Working, record: Record, recovery: Recovery) -> Slug:
+    rows = recovery.calm
+    if has_window(test):
+        inside = np.flatnonzero(in_window(test, record.time, 2))
+        if "fit_from" not in test.values:
+            rows = np.r_[rows[rows <= inside[-1]], inside[inside >= recovery.end]]
+        else:
+            rows = inside if "fit_to" in test.values else inside[inside < recovery.end]
+        if len(rows) and (rows[0] < recovery.onset or rows[-1] >= recovery.end):
+            work.warn(tr("fit_from, fit_to: the window holds readings from outside the recovery."))
+    height = recovery.sign * record.height
+    if len(recovery.calm) < 2 and not has_window(test):
+        raise no_recovery()
+    if len(rows) < 2:
+        raise too_few(len(rows), 2)
+    correct = work.settings.static_correction or record.static_source == "end"
+    return Slug(record, recovery, height, rows, correct and not recovery.oscillates)
+
+
+def _compare_return_stroke(
+    test: FieldTest, work: Working, fit: Fit, value: float, slug: Slug, found: list[Recovery]
+) -> None:
+    sign = slug.recovery.sign
+    other = next((recovery for recovery in found if recovery.sign != sign), None)
+    if other is None:
+        return
+    own = Working(work.settings)
+    try:
+        ratio = (value / fit(_slug(test, own, slug.record, other), test, own)) ** sign
+    except KfsError:
+        return  # a stroke that is cut short says nothing against the first
+    work.details["fall_rise"] = ratio
+    text, differs = describe_pair(ratio)
+    (work.warn if differs else work.note)(text)
+
+
+def describe_pair(ratio: float) -> tuple[str, bool]:
+    """A sentence on K falling over K rising, and whether it is a warning."""
+    if abs(math.log(ratio)) <= math.log(_PAIR_LIMIT):
+        return tr(
+            "The falling test gives {ratio:.2f} times the rising test's K.", ratio=ratio
+        ), False
+    return tr(
+        "The falling test gives {ratio:.2f} times the rising test's K: the intake may be clogged "
+        "or disturbed.",
+        ratio=ratio,
+    ), True
+
+
+def no_recovery() -> InputError:
+    return InputError(
+        tr("The level does not return toward the static level. Check static and its datum.")
+    )

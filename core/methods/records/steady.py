@@ -1,0 +1,275 @@
+"""The steady flow of a constant-head test, from its flow, volume or tank readings."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.cells.times import too_brief
+from ...i18n import tr
+from ..common.declaration import FLOW_READINGS
+from ..common.model import FieldTest, Working
+from .lines import Line, first_straight, fit_mean, fit_slope, window_starts
+from .series import (
+    in_window,
+    median,
+    noise_level,
+    ordered_series,
+    pick_column,
+    record_window,
+    refills,
+    resolution,
+    running_median,
+    steps_of,
+)
+from .traces import FlowTrace
+
+#: The windows that are tried, as trailing shares of the test's duration.
+_SHARES = (0.5, 0.4, 0.3, 0.2)
+#: The flow has settled if, at its last rate of change, half the test's duration would change it
+#: by less than this.
+_SETTLED = 0.05
+#: A window that changes by this much does not show a steady flow, even if noise might be the cause.
+_UNSETTLED = 0.15
+#: A logger's intervals are pooled into about this many points for the plot.
+_PLOTTED = 60
+#: In s. A record no longer than this was more likely timed in minutes.
+_BRIEF = 60.0
+
+
+def steady_flow(test: FieldTest, work: Working) -> float:
+    """The steady flow in m³/s: the test's own `flow` if it has one, or else from its readings."""
+    if "flow" in test.values:
+        flow = test["flow"]
+        if test.readings is not None:
+            _compare_with_readings(test, work)
+    else:
+        trace = work.trace = find_steady(test, work)
+        flow = require_flow(trace)
+        record_window(work, *trace.window, trace.count)
+        _check_head(test, work, trace)
+        work.details["drift"] = trace.drift
+        work.scatter(trace.relative_error)
+    work.details.update(head_used=test["head"], flow_used=flow)
+    return flow
+
+
+def require_flow(trace: FlowTrace) -> float:
+    if not trace.steady > 0 or trace.relative_error > 0.5:
+        raise InputError(
+            tr(
+                "The readings show no flow from {start:g} to {end:g} s. If they go on after the "
+                "test ended, set fit_to.",
+                start=trace.window[0],
+                end=trace.window[1],
+            )
+        )
+    return trace.steady
+
+
+def _check_head(test: FieldTest, work: Working, trace: FlowTrace) -> None:
+    """Warn if the flow was read at another head than the test's, as in a second stage."""
+    readings = test.readings
+    if readings is None or not readings.has("head"):
+        return
+    heads = readings.values["head"]
+    written = (np.isfinite(heads) & (readings.time < trace.window[1])).nonzero()[0]
+    if not len(written):
+        return
+    within = written[readings.time[written] > trace.window[0]]
+    # A head that is written once holds for the rows below it.
+    found = running_median(heads[within], 3) if len(within) else heads[written[-1:]]
+    farthest = found[np.abs(found - test["head"]).argmax()]
+    if abs(farthest - test["head"]) > 0.1 * test["head"]:
+        work.warn(
+            tr(
+                "head: is {given:.3g} m, but the readings that were used have {found:.3g} m. Give "
+                "each head its own test_id, or set fit_from and fit_to.",
+                given=test["head"],
+                found=farthest,
+            )
+        )
+
+
+def _compare_with_readings(test: FieldTest, work: Working) -> None:
+    work.note(tr("The flow is the one in the tests table, not one from the readings."))
+    try:
+        work.trace = find_steady(test, Working(work.settings))
+    except InputError:
+        return
+    if abs(work.trace.steady / test["flow"] - 1) > 0.2:
+        work.warn(
+            tr(
+                "flow: is {given:.3g} m³/s, but the readings give {found:.3g} m³/s.",
+                given=test["flow"],
+                found=work.trace.steady,
+            )
+        )
+
+
+def find_steady(test: FieldTest, work: Working, among: np.ndarray | None = None) -> FlowTrace:
+    """Find the steady flow in the test's readings, or in those with the indices `among`."""
+    readings, name = pick_column(test, FLOW_READINGS)
+    if name == "tank" and "tank_area" not in test.values:
+        raise InputError(tr("tank_area: is missing, and is needed for tank readings."))
+    time, values = ordered_series(readings, name, work, among, refilled=name != "flow")
+    if name == "flow":
+        return _from_rates(test, work, time, values)
+    if 0 < time[-1] - time[0] <= _BRIEF:
+        work.warn(too_brief(time[-1] - time[0]))
+    return _from_totals(test, work, time, values * (test["tank_area"] if name == "tank" else 1.0))
+
+
+def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarray) -> FlowTrace:
+    kept = in_window(test, time, 1)
+    breaks = np.zeros(len(time), bool)
+    if "fit_from" not in test.values and kept.sum() >= 8:
+        breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0, flow)
+        kept &= ~breaks
+    times, flows = time[kept], flow[kept]
+    line = _settle(test, work, times, lambda first: fit_mean(times, flows, first), 3)
+    used = kept & (time >= times[line.first])
+    return _trace(line, times[line.first :], time, flow, used, time[breaks], work)
+
+
+def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.ndarray) -> FlowTrace:
+    inside = in_window(test, time, 2)
+    steps, spans = steps_of(total), steps_of(time)
+    # A tank's level falls and a meter rises, but a scale may be numbered either way.
+    if _direction(total) < 0:
+        total, steps = -total, -steps
+    sound = (spans > 0) & ~refills(-total)
+    later = slice(len(time) // 3, None)
+    noise = noise_level(time[later], total[later], ~sound[later])
+    allowance = 6 * math.sqrt(2) * noise
+    if np.count_nonzero(sound & (steps < -allowance)):
+        sound &= steps >= -max(allowance, 1.5 * resolution(total))
+    if np.count_nonzero(sound) >= 6:
+        sound[sound] = ~_stray(steps[sound], spans[sound], allowance, total)
+    fitted = sound & inside[1:] & inside[:-1]
+    if not np.count_nonzero(fitted):
+        raise InputError(tr("The readings hold no interval without a refill."))
+    edged = np.concatenate(([False], fitted, [False]))
+    opens, closes = edged[1:], edged[:-1]
+    kept = opens | closes
+    pieces = (opens & ~closes)[kept].cumsum()
+    times, totals = time[kept], total[kept]
+    # Windows count intervals, so that each holds three whatever the refills.
+    starts = opens[kept].nonzero()[0]
+
+    def fit(first: int) -> Line:
+        return fit_slope(times, totals, int(starts[first]), pieces=pieces, noise=noise)
+
+    line = _settle(test, work, np.concatenate((times[starts], times[-1:])), fit, 4, times)
+    if np.count_nonzero(sound) < len(sound):
+        count = int((sound[:-1] & ~sound[1:]).sum()) + (not sound[0])
+        work.note(
+            tr("Refills or jumps in the record that were stepped over: {count}.", count=count)
+        )
+    used = fitted & (time[:-1] >= times[line.first])
+    middle = (time[1:] + time[:-1]) / 2
+    pooled = _pooled(middle[sound], steps[sound], spans[sound], used[sound])
+    return _trace(line, times[line.first :], *pooled, middle[~sound], work)
+
+
+def _direction(total: np.ndarray) -> float:
+    """Positive if the readings mostly rise. Longer strides see through a logger's noise."""
+    votes = 0
+    for stride in {1, max(1, len(total) // 100), max(1, len(total) // 20)}:
+        later, earlier = total[stride:], total[:-stride]
+        votes += int(np.count_nonzero(later > earlier) - np.count_nonzero(later < earlier))
+    return float(votes or total[1] - total[0])
+
+
+def _stray(
+    amounts: np.ndarray, spans: np.ndarray, allowance: float, read: np.ndarray
+) -> np.ndarray:
+    """Which amounts are far from what their neighbours' rate gives: a top-up, or a slip.
+
+    Noise up to `allowance` is none, nor is the rounding of the values as they were `read`.
+    """
+    rates = amounts / spans
+    # Mirrored at the end, so that the last one is also held against its neighbours.
+    expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
+    excess = amounts - expected
+    stray = np.abs(excess) > np.maximum(0.35 * np.abs(expected), allowance)
+    if np.count_nonzero(stray):
+        scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
+        stray &= np.abs(excess) > max(5 * scatter, 1.5 * resolution(read))
+        # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
+        stray &= np.count_nonzero(stray & (excess > 0)) < 4
+    return stray
+
+
+def _settle(
+    test: FieldTest,
+    work: Working,
+    marks: np.ndarray,
+    fit: Callable[[int], Line],
+    least: int,
+    time: np.ndarray | None = None,
+) -> Line:
+    """Choose among windows that start at `marks`; warn unless the flow in it has settled."""
+    time = marks if time is None else time
+    if "fit_from" in test.values:
+        starts, half = [0], time[-1] - time[0]
+    else:
+        starts, half = window_starts(marks, _SHARES, least), (time[-1] - time[0]) / 2
+    line, longest = first_straight(fit, starts)
+    if len(marks) < least:
+        if len(marks) > 1 or least > 3:
+            work.warn(tr("There are too few readings to show that the flow settled."))
+        return line
+    stretch = max(1.0, half / (time[-1] - time[line.first]))
+    changing = line.drifts and abs(line.drift) * stretch > _SETTLED
+    changing = changing or abs(line.drift) > _UNSETTLED
+    # A short, noisy window cannot clear a flow that was plainly changing just before it.
+    unproven = (abs(line.drift) + line.drift_error) * stretch > 2 * _SETTLED
+    if changing or (unproven and longest.drifts and abs(longest.drift) > 2 * _SETTLED):
+        shown = line if changing else longest
+        work.warn(
+            tr(
+                "The flow never settled: it still changed by {change:+.0%} of its mean from "
+                "{start:g} to {end:g} s.",
+                change=shown.drift,
+                start=time[shown.first],
+                end=time[-1],
+            )
+        )
+    return line
+
+
+def _pooled(
+    middle: np.ndarray, steps: np.ndarray, spans: np.ndarray, used: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Times, flows and use of the intervals, pooled so that rounding does not swamp the plot."""
+    size = round(len(steps) / _PLOTTED)
+    if size < 3:
+        return middle, steps / spans, used
+    starts = np.arange(0, len(steps), size)
+    duration = np.add.reduceat(spans, starts)
+    return (
+        np.add.reduceat(middle * spans, starts) / duration,
+        np.add.reduceat(steps, starts) / duration,
+        np.add.reduceat(spans * used, starts) > duration / 2,
+    )
+
+
+def _trace(
+    line: Line,
+    window: np.ndarray,
+    time: np.ndarray,
+    flow: np.ndarray,
+    used: np.ndarray,
+    breaks: np.ndarray,
+    work: Working,
+) -> FlowTrace:
+    if 0.1 < line.error <= 0.5:
+        work.warn(
+            tr("The readings scatter: the flow is uncertain by {error:.0%}.", error=line.error)
+        )
+    span = (float(window[0]), float(window[-1]))
+    return FlowTrace(time, flow, used, span, len(window), line.rate, line.error, line.drift, breaks)
