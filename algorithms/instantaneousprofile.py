@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..core.flow.monitoring.profile import (
+    METHODS,
+    ProfileSettings,
+    instantaneous_profile,
+    profile_columns,
+)
 from ..core.i18n import mark, tr
-from ..core.soil.profile import METHODS, ProfileSettings, instantaneous_profile, profile_columns
 from .fitretention import suction_sign
 from .support import parameters
 from .support.base import KfsAlgorithm

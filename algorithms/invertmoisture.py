@@ -75,7 +75,11 @@ class InvertMoisture(KfsAlgorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.figures.moisture_report import moisture_report
-        from ..core.soil.moisture import MoistureSettings, invert_moisture, series_columns
+        from ..core.flow.monitoring.moisture import (
+            MoistureSettings,
+            invert_moisture,
+            series_columns,
+        )
         from ..core.soil.soils import soil_columns
 
         all_depths = plain(job.text("OTHER_DEPTHS")).lower() == "all"

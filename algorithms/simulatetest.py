@@ -47,7 +47,7 @@ class SimulateTest(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.soil.simulation import simulate_tests
+        from ..core.flow.axisymmetric.simulated_tests import simulate_tests
 
         results = job.source("INPUT")
         site = read_site(job, results)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kfs_mapper.core.soil.richards import ColumnSettings, Weather, simulate_column
+from kfs_mapper.core.flow.column.richards import ColumnSettings, Weather, simulate_column
 from support.flow_cases import class_soil, gardner_storm, kings_creek_weather
 from support.moisture import SOILS, reference_flow, storms
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from kfs_mapper.core.flow.monitoring.moisture import MoistureSettings, invert_moisture
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture
 from support.flow_cases import kings_creek
 from support.moisture import SOILS, twin_record
 

@@ -8,12 +8,12 @@ import time
 
 import numpy as np
 
+from kfs_mapper.core.flow.axisymmetric.mesh import Injection
+from kfs_mapper.core.flow.axisymmetric.solver import solve_meshes, steady_flow
 from kfs_mapper.core.methods.boreholes import borehole_factor, packer_factor
 from kfs_mapper.core.methods.pits import ellipsoid_factor
 from kfs_mapper.core.methods.surface import auger_kfs, auger_shape, ring_kfs
-from kfs_mapper.core.soil.axisymmetric import solve_meshes, steady_flow
 from kfs_mapper.core.soil.conductivity import Gardner, PowerLaw
-from kfs_mapper.core.soil.mesh import Injection
 from support.flow_cases import SENGE_KFS, SENGE_ROWS, SENGE_SOIL, class_soil, senge_pit, wooding
 
 AUGER_SOILS = {4: "clay", 12: "loam", 36: "sand"}

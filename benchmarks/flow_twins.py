@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
+from kfs_mapper.core.flow.monitoring.moisture import MoistureSettings, invert_moisture
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture
 from support.moisture import SOILS, curve_error, twin_record
 
 NOISE = 0.005

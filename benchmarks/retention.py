@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from kfs_mapper.core.flow.monitoring.profile import ProfileSettings, instantaneous_profile
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.soil.fitting import Points, fit_curve
-from kfs_mapper.core.soil.profile import ProfileSettings, instantaneous_profile
 from support.drainage import (
     DEPTHS,
     HOURS,

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
+from ..flow.column.evaporation import DAY
+from ..flow.column.richards import Weather
+from ..flow.monitoring.moisture import Inversion
 from ..i18n import tr
-from ..soil.evaporation import DAY
-from ..soil.moisture import Inversion
-from ..soil.richards import Weather
 from .style import BLUE, GREY, SERIES, SKY, finish, new_figure
 
 

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from ..flow.monitoring.inversion import NAMES, parameters_of
+from ..flow.monitoring.moisture import Inversion
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..soil.inversion import NAMES, parameters_of
-from ..soil.moisture import Inversion
 from .moisture import curve_figure, moisture_figure
 from .page import Page
 

@@ -9,9 +9,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from ..flow.monitoring.profile import ProfilePoint
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..soil.profile import ProfilePoint
 from .page import Page
 from .retention import simplify_log_ticks
 from .retention_report import MAX_PLOTS

@@ -10,10 +10,10 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from kfs_mapper.core.errors import SolverError
-from kfs_mapper.core.soil import simulation
-from kfs_mapper.core.soil.axisymmetric import steady_flow
+from kfs_mapper.core.flow.axisymmetric import simulated_tests as simulation
+from kfs_mapper.core.flow.axisymmetric.mesh import Injection
+from kfs_mapper.core.flow.axisymmetric.solver import steady_flow
 from kfs_mapper.core.soil.conductivity import Gardner
-from kfs_mapper.core.soil.mesh import Injection
 from kfs_mapper.core.soil.models import VanGenuchten
 from support.flow_cases import wooding
 from support.layers import Log, make_layer, read_rows
@@ -172,7 +172,7 @@ def test_every_row_stays_and_one_geometry_is_solved_once(run, monkeypatch):
 
 
 def test_solver_failure_flags_the_row(run, monkeypatch):
-    monkeypatch.setattr("kfs_mapper.core.soil.axisymmetric._MOST_ITERATIONS", 1)
+    monkeypatch.setattr("kfs_mapper.core.flow.axisymmetric.solver._MOST_ITERATIONS", 1)
     with pytest.raises(SolverError):
         steady_flow(Injection(0.1, 0.0), Gardner(12.0))
     (row,) = simulate(run, [RING])

@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import quad
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.soil.axisymmetric import solve_meshes, steady_flow
+from kfs_mapper.core.flow.axisymmetric.mesh import Injection
+from kfs_mapper.core.flow.axisymmetric.solver import solve_meshes, steady_flow
 from kfs_mapper.core.soil.conductivity import Gardner, PowerLaw
-from kfs_mapper.core.soil.mesh import Injection
 from support.flow_cases import SENGE_KFS, SENGE_ROWS, SENGE_SOIL, class_soil, senge_pit, wooding
 
 LOAM = class_soil("loam")[0]

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from kfs_mapper.core.errors import SolverError
+from kfs_mapper.core.flow.monitoring import inversion
+from kfs_mapper.core.flow.monitoring.moisture import MoistureSettings, invert_moisture, read_problem
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import SILENT
-from kfs_mapper.core.soil import inversion
-from kfs_mapper.core.soil.moisture import MoistureSettings, invert_moisture, read_problem
 from support.moisture import HOUR, SOILS, curve_error, twin_record
 
 LEVEE = SOILS["levee"]

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from kfs_mapper.core.errors import InputError, LimitError
+from kfs_mapper.core.flow.monitoring.moisture import MoistureSettings, read_problem
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.soil.moisture import MoistureSettings, read_problem
 from support.flow_cases import kings_creek
 from support.moisture import HOUR
 

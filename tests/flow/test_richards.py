@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kfs_mapper.core.errors import Cancelled, InputError, SolverError
+from kfs_mapper.core.flow.column.equations import Columns
+from kfs_mapper.core.flow.column.evaporation import day_length, hamon, hamon_amounts
+from kfs_mapper.core.flow.column.richards import ColumnSettings, Weather, simulate_column
 from kfs_mapper.core.progress import Progress
-from kfs_mapper.core.soil.column import Columns
-from kfs_mapper.core.soil.evaporation import day_length, hamon, hamon_amounts
 from kfs_mapper.core.soil.models import VanGenuchten
-from kfs_mapper.core.soil.richards import ColumnSettings, Weather, simulate_column
 from support.flow_cases import class_soil, gardner_storm, kings_creek_weather
 from support.moisture import DAY, HOUR, SOILS, reference_flow, storms
 

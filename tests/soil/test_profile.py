@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from kfs_mapper.core.errors import InputError
+from kfs_mapper.core.flow.monitoring.profile import ProfileSettings, instantaneous_profile
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.soil.profile import ProfileSettings, instantaneous_profile
 from support.drainage import (
     DEPTHS,
     HOURS,

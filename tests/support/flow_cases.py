@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
+from kfs_mapper.core.flow.axisymmetric.mesh import Injection
+from kfs_mapper.core.flow.column.richards import DEFAULT_COLUMN, Weather, simulate_column
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.soil.conductivity import Gardner, PowerLaw
-from kfs_mapper.core.soil.mesh import Injection
 from kfs_mapper.core.soil.models import VanGenuchten
-from kfs_mapper.core.soil.richards import DEFAULT_COLUMN, Weather, simulate_column
 
 from .moisture import HOUR, SOILS, gardner_step
 

@@ -12,16 +12,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..formats.cells.times import too_brief
-from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.tables.declarations import not_one_of
-from ..formats.tables.table import Columns, Table
-from ..i18n import tr
-from ..progress import SILENT, Progress
+from ...errors import InputError
+from ...formats.cells.times import too_brief
+from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ...formats.tables.declarations import not_one_of
+from ...formats.tables.table import Columns, Table
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from ...soil.readings import describe_faults
 from .profile_readings import Profile, names_of, read_profiles
 from .profile_windows import Window, windows
-from .readings import describe_faults
 
 METHODS = ("auto", "full", "unit_gradient", "linear")
 #: Below the first gradient K is not computed; below the second it carries a warning.

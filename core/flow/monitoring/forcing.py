@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import InputError
-from ..i18n import tr
-from .evaporation import DAY, hamon_amounts
-from .monitoring import Record
+from ...errors import InputError
+from ...i18n import tr
+from ..column.evaporation import DAY, hamon_amounts
+from .record import Record
 
 #: Metres of rain in an hour that count as a slip of unit; the limit grows with √duration, to
 #: 0.98 m in a day.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError, LimitError
-from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.tables.table import Table
-from ..i18n import mark, tr
-from .readings import SUCTION, THETA, Faults, check_length, name_rows, read_wetness
-from .soils import ZONE
+from ...errors import InputError, LimitError
+from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+from ...soil.readings import SUCTION, THETA, Faults, check_length, name_rows, read_wetness
+from ...soil.soils import ZONE
 
 MAX_ROWS = 1_000_000
 MAX_DEPTHS = 200

@@ -9,14 +9,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from ..errors import InputError, LimitError
-from ..formats.cells.spelling import fold, plain
-from ..formats.cells.units import to_si
-from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
-from ..formats.tables.headers import split_brackets
-from ..formats.tables.table import Table
-from ..i18n import mark, tr
-from .readings import THETA, name_rows
+from ...errors import InputError, LimitError
+from ...formats.cells.spelling import fold, plain
+from ...formats.cells.units import to_si
+from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ...formats.tables.headers import split_brackets
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+from ...soil.readings import THETA, name_rows
 
 MAX_ROWS = 200_000
 MAX_SENSORS = 10

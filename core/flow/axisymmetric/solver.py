@@ -14,10 +14,10 @@ import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
-from ..errors import SolverError
-from ..i18n import tr
-from ..progress import SILENT, Progress
-from .conductivity import ConductivityLaw, capillary_flux, tabulate
+from ...errors import SolverError
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from ...soil.conductivity import ConductivityLaw, capillary_flux, tabulate
 from .mesh import Injection, Mesh, build_mesh
 
 _DRY_SUCTION = 1e4

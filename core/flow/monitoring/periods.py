@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError, LimitError
-from ..formats.tables.columns import ReadOptions, read_columns
-from ..formats.tables.table import Table
-from ..i18n import tr
-from .evaporation import DAY
-from .monitoring import TIME, Record
-from .richards import Weather
+from ...errors import InputError, LimitError
+from ...formats.tables.columns import ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import tr
+from ..column.evaporation import DAY
+from ..column.richards import Weather
+from .record import TIME, Record
 
 MAX_PERIODS = 50
 MAX_DAYS = 1100

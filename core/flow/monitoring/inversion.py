@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..errors import SolverError
-from ..i18n import tr
-from ..progress import Progress
-from .models import VanGenuchten
+from ...errors import SolverError
+from ...i18n import tr
+from ...progress import Progress
+from ...soil.models import VanGenuchten
+from ...soil.uncertainty import Uncertainty, estimate_uncertainty
+from ..column.richards import ColumnSettings, Flow, simulate_column
 from .periods import Period
-from .richards import ColumnSettings, Flow, simulate_column
-from .uncertainty import Uncertainty, estimate_uncertainty
 
 NAMES = ("alpha", "n", "theta_r")
 ALPHA_RANGE, N_RANGE = (0.05, 50.0), (1.05, 8.0)

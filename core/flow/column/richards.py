@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError, SolverError
-from ..i18n import tr
-from ..progress import SILENT, Progress
-from .column import DOWN, STORED, UP, Balance, Columns, RetainingSoil
+from ...errors import InputError, SolverError
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from .equations import DOWN, STORED, UP, Balance, Columns, RetainingSoil
 
 #: Nodes are this far apart at the surface, in metres, plus this share of their depth.
 _SURFACE_SPACING, _SPACING_GROWTH = 0.002, 0.06

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..i18n import tr
+from ...errors import InputError
+from ...i18n import tr
 
 #: At refinement 1, a cell at an edge of the source is this share of the source's least dimension,
 #: and others are larger by this share of their distance from it.

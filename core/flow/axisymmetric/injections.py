@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from ..errors import InputError
-from ..i18n import tr
-from ..methods.common.analysis import analyse
-from ..methods.common.model import FieldTest, Working
+from ...errors import InputError
+from ...i18n import tr
+from ...methods.common.analysis import analyse
+from ...methods.common.model import FieldTest, Working
 from .mesh import Injection
 
 #: The falling-head methods that are analysed as a run of steady states, and their steady twins.

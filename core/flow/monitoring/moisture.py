@@ -7,19 +7,19 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError, SolverError
-from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
-from ..formats.tables.table import Columns, Table
-from ..i18n import tr
-from ..progress import SILENT, Progress
-from .evaporation import DAY
+from ...errors import InputError, SolverError
+from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
+from ...formats.tables.table import Columns, Table
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from ...soil.soils import Soil
+from ...soil.uncertainty import akaike
+from ..column.evaporation import DAY
+from ..column.richards import ColumnSettings, Weather
 from .forcing import read_evaporation, read_rain
 from .inversion import Fit, Problem, fit_curve, weighted_residuals
-from .monitoring import Record, read_record
 from .periods import Period, cut_periods, parse_ranges
-from .richards import ColumnSettings, Weather
-from .soils import Soil
-from .uncertainty import akaike
+from .record import Record, read_record
 
 MAX_STARTS = 12
 #: In m. Without a `column_depth`, a deeper sensor is taken for one given in centimetres.

@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, KfsError, LimitError, SolverError
-from ..formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions
-from ..formats.tables.table import Columns, Table
-from ..i18n import tr
-from ..methods.common.columns import COLUMNS, TEST_COLUMNS
-from ..methods.common.model import FieldTest, Working
-from ..methods.common.surroundings import NO_SITE, Site
-from ..methods.common.tables import read_tests
-from ..progress import SILENT, Progress
-from .axisymmetric import steady_flow
-from .conductivity import ConductivityLaw, Gardner
+from ...errors import InputError, KfsError, LimitError, SolverError
+from ...formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions
+from ...formats.tables.table import Columns, Table
+from ...i18n import tr
+from ...methods.common.columns import COLUMNS, TEST_COLUMNS
+from ...methods.common.model import FieldTest, Working
+from ...methods.common.surroundings import NO_SITE, Site
+from ...methods.common.tables import read_tests
+from ...progress import SILENT, Progress
+from ...soil.conductivity import ConductivityLaw, Gardner
+from ...soil.soils import Soils
 from .injections import SIMULATED, describe_injection
 from .mesh import Injection
-from .soils import Soils
+from .solver import steady_flow
 
 MAX_ROWS = 20_000
 #: In 1/m, for a test that has none of its own: the first choice of JGS 1319.

@@ -22,7 +22,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
-from .conductivity import ConductivityLaw, capillary_flux, tabulate
+from ...soil.conductivity import ConductivityLaw, capillary_flux, tabulate
 
 #: Straight pieces of the unsaturated curve.
 _PIECES = 600

@@ -1,0 +1,1 @@
+"""The flow solvers, and the jobs that use them."""

@@ -1,0 +1,1 @@
+"""Steady flow around a field test."""

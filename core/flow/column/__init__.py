@@ -1,0 +1,1 @@
+"""Vertical flow in a soil column."""

@@ -1,0 +1,1 @@
+"""Soil curves from monitoring records: the inverse fit and the instantaneous profile."""
