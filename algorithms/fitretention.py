@@ -112,7 +112,7 @@ class FitRetention(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.figures.retention_report import retention_report
+        from ..core.figures.soil.retention_report import retention_report
         from ..core.soil.retention import RetentionSettings, fit_retention
         from ..core.soil.retention_tables import CurveFormat, curve_columns, point_columns
         from .support.geometry import place_in_zones

@@ -75,6 +75,6 @@ class InstantaneousProfile(KfsAlgorithm):
         places = [source.geometries[point.row] for point in points]
         job.write("OUTPUT", Rows(profile_columns(points), places, source.wkb_type, source.crs))
         if job.given("REPORT"):
-            from ..core.figures.profile import profile_report
+            from ..core.figures.soil.profile import profile_report
 
             profile_report(points, job.progress.part(0.7, 1)).write(job.file("REPORT"))

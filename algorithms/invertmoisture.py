@@ -74,7 +74,7 @@ class InvertMoisture(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.figures.moisture_report import moisture_report
+        from ..core.figures.soil.moisture_report import moisture_report
         from ..core.flow.monitoring.moisture import (
             MoistureSettings,
             invert_moisture,

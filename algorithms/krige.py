@@ -17,7 +17,7 @@ from qgis.core import (
 from ..core.errors import InputError
 from ..core.files import atomic_path
 from ..core.i18n import mark, tr
-from ..core.spatial.legend import ColourClass, conductivity_classes, raster_style
+from ..core.spatial.rasters.legend import ColourClass, conductivity_classes, raster_style
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -125,7 +125,7 @@ class Krige(KfsAlgorithm):
         return {"FITTED_MODEL": v.model, **dict(zip(_FIGURES, (*values, len(survey.tests.used))))}
 
     def _write_map(self, job: Job, mapped: MappedSurvey, path: Path) -> list[ColourClass]:
-        from ..core.spatial.raster import write_raster
+        from ..core.spatial.rasters.raster import write_raster
 
         summary = write_raster(mapped.survey, path, mapped.crs.toWkt(), job.progress.part(0.3, 0.9))
         classes = conductivity_classes(*summary.limits["log10_k"])
@@ -148,7 +148,7 @@ class Krige(KfsAlgorithm):
         )
 
     def _write_report(self, job: Job, mapped: MappedSurvey) -> None:
-        from ..core.figures.kriging_report import kriging_report
+        from ..core.figures.maps.kriging_report import kriging_report
 
         page = kriging_report(mapped.survey, describe_inputs(job, mapped))
         if mapped.crs.isValid():

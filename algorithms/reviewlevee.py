@@ -104,7 +104,7 @@ class ReviewLevee(KfsAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.review.planning import suggest_tests
         from ..core.review.review import review_levee
-        from ..core.review.sheets import make_sheets
+        from ..core.review.strip_maps import make_sheets
         from ..core.review.tables import design_columns
         from ..core.review.wording import findings
         from .printing.dossier.export import export_dossier

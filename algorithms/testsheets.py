@@ -71,7 +71,7 @@ class TestSheets(KfsAlgorithm):
 
 
 def _print_sheets(job: Job, tests: Source) -> None:
-    from ..core.figures.sheets import ALL_COLUMNS, make_sheet
+    from ..core.figures.methods.sheets import ALL_COLUMNS, make_sheet
     from .printing.sheet_painter import SheetWriter
 
     readings, site = job.optional_source("READINGS"), read_site(job, tests)

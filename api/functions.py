@@ -21,13 +21,13 @@ from ..core.i18n import tr
 from ..core.methods.common import batch
 from ..core.methods.common.model import Settings
 from ..core.methods.common.surroundings import Site
-from ..core.spatial.centerline import read_sections
-from ..core.spatial.legend import conductivity_classes, raster_style
+from ..core.spatial.frame.centerline import read_sections
+from ..core.spatial.frame.zones import Zones, polygon_names
 from ..core.spatial.mapping import cross_validation_columns, fit_survey, prediction_columns
-from ..core.spatial.raster import write_raster
+from ..core.spatial.rasters.legend import conductivity_classes, raster_style
+from ..core.spatial.rasters.raster import write_raster
 from ..core.spatial.settings import MapSettings
 from ..core.spatial.survey import Survey
-from ..core.spatial.zones import Zones, polygon_names
 from .frames import LOGGED, Data, Layer, Reader, point_array
 from .geometry import metric_crs, read_points, read_shapes
 
@@ -90,7 +90,7 @@ class KfsMap:
             scratch.write_text(style, encoding="utf-8")
 
     def write_report(self, path: str | Path) -> None:
-        from ..core.figures.kriging_report import kriging_report
+        from ..core.figures.maps.kriging_report import kriging_report
 
         with atomic_path(path) as scratch:
             kriging_report(self.survey, self._inputs).write(scratch)

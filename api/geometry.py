@@ -12,7 +12,7 @@ from shapely.ops import transform
 
 from ..core.errors import InputError
 from ..core.i18n import tr
-from ..core.spatial.projection import (
+from ..core.spatial.frame.projection import (
     WGS84,
     ToDegrees,
     is_true_to_scale,

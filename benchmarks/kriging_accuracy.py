@@ -12,7 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small
 
 import numpy as np
 
-from kfs_mapper.core.spatial.bands import Z90
+from kfs_mapper.core.spatial.rasters.bands import Z90
 from support.levees import Truth, lenses, make_levee, slope_zone, steps
 
 DESCRIBED = {

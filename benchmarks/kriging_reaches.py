@@ -12,7 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small
 
 import numpy as np
 
-from kfs_mapper.core.spatial.simulation import simulate_with_nuggets
+from kfs_mapper.core.spatial.geostatistics.simulation import simulate_with_nuggets
 from support.levees import Truth, lenses, make_levee, steps
 
 REACHES = 15

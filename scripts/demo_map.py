@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
 from kfs_mapper.algorithms.support import styles
-from kfs_mapper.core.spatial.legend import conductivity_classes
+from kfs_mapper.core.spatial.rasters.legend import conductivity_classes
 
 
 def save_project(folder: Path) -> None:

@@ -23,9 +23,9 @@ from qgis.PyQt.QtGui import (
 )
 
 from ...core.errors import InputError
-from ...core.figures.diagnostics import diagnostic_figure, has_diagnostic
-from ...core.figures.sections import section_figure
-from ...core.figures.sheets import STATUS_LABELS, Items, Sheet, list_readings
+from ...core.figures.methods.diagnostics import diagnostic_figure, has_diagnostic
+from ...core.figures.methods.drawings import section_figure
+from ...core.figures.methods.sheets import STATUS_LABELS, Items, Sheet, list_readings
 from ...core.figures.style import japanese_font, to_png
 from ...core.i18n import tr
 from ...core.methods.registry import METHODS

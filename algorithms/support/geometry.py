@@ -24,14 +24,14 @@ from shapely import wkb
 from ...core.errors import InputError
 from ...core.i18n import tr
 from ...core.soil.placement import Placement
-from ...core.spatial.projection import (
+from ...core.spatial.frame.projection import (
     WGS84,
     ToDegrees,
     is_true_to_scale,
     skips_datum_shift,
     utm_code,
 )
-from ...core.spatial.zones import Zones, polygon_names
+from ...core.spatial.frame.zones import Zones, polygon_names
 from .sources import Source
 
 

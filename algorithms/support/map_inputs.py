@@ -110,8 +110,8 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
-    from ...core.spatial.axis import long_axis
-    from ...core.spatial.centerline import read_sections
+    from ...core.spatial.frame.axis import long_axis
+    from ...core.spatial.frame.centerline import read_sections
     from ...core.spatial.mapping import fit_survey
     from .geometry import metric_crs, read_points, read_shapes, read_zones
 

@@ -18,9 +18,9 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.i18n import tr
-from ...core.spatial import legend
-from ...core.spatial.bands import BANDS
-from ...core.spatial.legend import ColourClass
+from ...core.spatial.rasters import legend
+from ...core.spatial.rasters.bands import BANDS
+from ...core.spatial.rasters.legend import ColourClass
 
 
 def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import LimitError
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..spatial.simulation import simulate_with_nuggets
+from ..spatial.geostatistics.simulation import simulate_with_nuggets
 from ..spatial.survey import Survey
 from .lattice import Lattice
 

@@ -16,8 +16,8 @@ from scipy import sparse
 from ..errors import LimitError
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..spatial.site import Places, Site
-from ..spatial.zones import NO_ZONE
+from ..spatial.frame.site import Places, Site
+from ..spatial.frame.zones import NO_ZONE
 from .reaches import Reach
 
 MAX_SLICES = 60_000

@@ -22,7 +22,7 @@ from scipy.special import ndtri, owens_t
 from ..errors import InputError
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..spatial.site import OUTSIDE, Places
+from ..spatial.frame.site import OUTSIDE, Places
 from ..spatial.survey import Survey
 from .reaches import Reach, distance_along
 from .review import Review

@@ -13,9 +13,9 @@ from shapely.validation import make_valid
 
 from ..errors import LimitError
 from ..i18n import tr
-from ..spatial.levee import Levee
-from ..spatial.site import Site
-from ..spatial.zones import parts_of
+from ..spatial.frame.levee import Levee
+from ..spatial.frame.site import Site
+from ..spatial.frame.zones import parts_of
 
 MAX_REACHES = 2000
 _SHORTEST = 0.25  # of a reach

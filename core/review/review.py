@@ -12,9 +12,9 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..spatial.site import Places
+from ..spatial.frame.site import Places
+from ..spatial.frame.zones import NO_ZONE
 from ..spatial.survey import Survey
-from ..spatial.zones import NO_ZONE
 from .ensemble import Draws, Ensemble, simulate_ensemble
 from .lattice import Lattice, make_lattice
 from .reaches import Reach, distance_along, farthest_from_tests, make_reaches, outline

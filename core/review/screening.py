@@ -17,7 +17,7 @@ from ..formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions, read_
 from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..progress import SILENT, Progress
-from ..spatial.levee import Levee
+from ..spatial.frame.levee import Levee
 from .reaches import Reach
 from .settings import ReviewSettings
 

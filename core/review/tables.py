@@ -9,8 +9,8 @@ import numpy as np
 from ..formats.tables.table import Columns
 from ..i18n import tr
 from ..soil.soils import PARAMETERS, Soil, Soils
-from ..spatial.site import Site
-from ..spatial.zones import NO_ZONE
+from ..spatial.frame.site import Site
+from ..spatial.frame.zones import NO_ZONE
 from .planning import Plan
 from .review import Review, reach_of
 from .screening import GRAVEL

@@ -16,11 +16,14 @@ from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from . import pykrige_engine
-from .centerline import merge_sections
-from .fitting import fit_variogram
-from .grid import Grid
-from .kriging import Kriging
+from .frame.centerline import merge_sections
+from .frame.site import OUTSIDE, Places, Site
+from .frame.zones import NO_ZONE, Zones
+from .geostatistics import pykrige_engine
+from .geostatistics.fitting import fit_variogram
+from .geostatistics.kriging import Kriging
+from .geostatistics.sample import MIN_ZONE_TESTS, Sample
+from .geostatistics.validation import OUTLIER_Z
 from .observations import (
     Observations,
     name_some,
@@ -29,12 +32,9 @@ from .observations import (
     require_enough,
     warn_of_unlike_values,
 )
-from .sample import MIN_ZONE_TESTS, Sample
+from .rasters.grid import Grid
 from .settings import MapSettings
-from .site import OUTSIDE, Places, Site
 from .survey import Survey
-from .validation import OUTLIER_Z
-from .zones import NO_ZONE, Zones
 
 MIN_TESTS, MAX_TESTS = 3, 10_000
 DEFAULT_SETTINGS = MapSettings()

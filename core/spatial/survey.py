@@ -11,16 +11,16 @@ import numpy as np
 
 from ..formats.tables.table import Columns
 from ..progress import SILENT, Progress
-from .bands import Prediction
-from .fitting import Fit
-from .grid import Grid
-from .kriging import Kriging
+from .frame.site import OUTSIDE, Places, Site
+from .geostatistics.fitting import Fit
+from .geostatistics.kriging import Kriging
+from .geostatistics.pykrige_engine import PyKrigeEngine
+from .geostatistics.validation import CrossValidation, zone_mean_residuals
+from .geostatistics.variogram import Variogram
 from .observations import Observations
-from .pykrige_engine import PyKrigeEngine
+from .rasters.bands import Prediction
+from .rasters.grid import Grid
 from .settings import MapSettings
-from .site import OUTSIDE, Places, Site
-from .validation import CrossValidation, zone_mean_residuals
-from .variogram import Variogram
 
 #: (n, 2) x and y, or places made by `Site.locate` or `Site.places`.
 Where = Union[np.ndarray, Places]

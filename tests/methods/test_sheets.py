@@ -8,9 +8,9 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtGui import QImage
 
 from kfs_mapper.algorithms import testsheets
-from kfs_mapper.core.figures.diagnostics import diagnostic_figure
-from kfs_mapper.core.figures.sections import section_figure
-from kfs_mapper.core.figures.sheets import list_readings, make_sheet
+from kfs_mapper.core.figures.methods.diagnostics import diagnostic_figure
+from kfs_mapper.core.figures.methods.drawings import section_figure
+from kfs_mapper.core.figures.methods.sheets import list_readings, make_sheet
 from kfs_mapper.core.figures.style import japanese_font
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.registry import METHODS

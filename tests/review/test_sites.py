@@ -14,11 +14,11 @@ from kfs_mapper.core.review.planning import suggest_tests
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.screening import FloodFields, read_flood_fields
 from kfs_mapper.core.review.settings import ReviewSettings
-from kfs_mapper.core.review.sheets import make_sheets, strip_view
+from kfs_mapper.core.review.strip_maps import make_sheets, strip_view
 from kfs_mapper.core.review.tables import design_columns, reach_columns
+from kfs_mapper.core.spatial.frame.zones import Zones
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings
-from kfs_mapper.core.spatial.zones import Zones
 
 HELD = {"model": "exponential", "nugget": 0.02, "psill": 0.1, "range": 80.0, "range_across": 20.0}
 STRAIGHT = LineString([(0, 0), (600, 0)])

@@ -11,10 +11,10 @@ from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import Progress
-from kfs_mapper.core.spatial.centerline import Section, merge_sections, read_sections
-from kfs_mapper.core.spatial.segments import Segments
+from kfs_mapper.core.spatial.frame.centerline import Section, merge_sections, read_sections
+from kfs_mapper.core.spatial.frame.segments import Segments
+from kfs_mapper.core.spatial.frame.zones import Zones
 from kfs_mapper.core.spatial.settings import MapSettings
-from kfs_mapper.core.spatial.zones import Zones
 from support.levees import Curve, scatter
 
 

@@ -8,10 +8,10 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
-from kfs_mapper.core.spatial.bands import Z90
-from kfs_mapper.core.spatial.empirical import directional_variograms
-from kfs_mapper.core.spatial.likelihood import Likelihood
-from kfs_mapper.core.spatial.variogram import PARAMETERS, Variogram
+from kfs_mapper.core.spatial.geostatistics.empirical import directional_variograms
+from kfs_mapper.core.spatial.geostatistics.likelihood import Likelihood
+from kfs_mapper.core.spatial.geostatistics.variogram import PARAMETERS, Variogram
+from kfs_mapper.core.spatial.rasters.bands import Z90
 from support.levees import CORRELATIONS, Truth, make_levee, slope_zone
 
 

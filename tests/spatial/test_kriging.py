@@ -8,10 +8,10 @@ from shapely.geometry import LineString, Point, box
 
 from kfs_mapper.core.errors import LimitError
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.spatial import banded
+from kfs_mapper.core.spatial.frame.zones import Zones
+from kfs_mapper.core.spatial.geostatistics import banded
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings
-from kfs_mapper.core.spatial.zones import Zones
 from support.levees import CORRELATIONS, Truth, make_levee, scatter
 
 HELD = {"model": "exponential", "nugget": 0.05, "psill": 0.3, "range": 100.0, "range_across": 30.0}

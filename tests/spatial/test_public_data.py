@@ -8,9 +8,9 @@ from scipy.spatial import cKDTree
 from kfs_mapper.algorithms.support.geometry import read_shapes
 from kfs_mapper.algorithms.support.sources import read_source
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.spatial.centerline import merge_sections
+from kfs_mapper.core.spatial.frame.centerline import merge_sections
 from kfs_mapper.core.spatial.mapping import fit_survey
-from kfs_mapper.core.spatial.raster import write_raster
+from kfs_mapper.core.spatial.rasters.raster import write_raster
 from kfs_mapper.core.spatial.settings import MapSettings
 from support.layers import make_layer, read_rows
 from support.levees import Truth, read_cells

@@ -10,11 +10,11 @@ from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.spatial.legend import conductivity_classes, uncertainty_classes
+from kfs_mapper.core.spatial.frame.zones import Zones
 from kfs_mapper.core.spatial.mapping import fit_survey
-from kfs_mapper.core.spatial.raster import write_raster
+from kfs_mapper.core.spatial.rasters.legend import conductivity_classes, uncertainty_classes
+from kfs_mapper.core.spatial.rasters.raster import write_raster
 from kfs_mapper.core.spatial.settings import MapSettings
-from kfs_mapper.core.spatial.zones import Zones
 from support.levees import make_levee, read_cells
 
 

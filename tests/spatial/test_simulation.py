@@ -5,7 +5,7 @@ import pytest
 
 from kfs_mapper.core.errors import Cancelled, LimitError
 from kfs_mapper.core.progress import Progress
-from kfs_mapper.core.spatial.simulation import simulate, simulate_with_nuggets
+from kfs_mapper.core.spatial.geostatistics.simulation import simulate, simulate_with_nuggets
 from support.levees import CORRELATIONS, Truth, make_levee
 
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWidget
 
 from ...core.errors import Cancelled, KfsError
-from ...core.figures.diagnostics import diagnostic_figure, has_diagnostic
+from ...core.figures.methods.diagnostics import diagnostic_figure, has_diagnostic
 from ...core.formats.dataloggers.loggers import LoggerSettings, import_logger
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns

@@ -8,7 +8,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
-from ...core.figures.sections import section_figure
+from ...core.figures.methods.drawings import section_figure
 from ...core.i18n import tr
 from ...core.methods.common.columns import COLUMNS
 from ...core.methods.registry import METHODS

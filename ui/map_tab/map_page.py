@@ -10,8 +10,8 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError
-from ...core.figures.cross_validation import cross_validation_figure
-from ...core.figures.variograms import variogram_figure
+from ...core.figures.maps.cross_validation import cross_validation_figure
+from ...core.figures.maps.variograms import variogram_figure
 from ...core.i18n import tr
 from ...core.spatial.survey import Survey
 from ..shared import options

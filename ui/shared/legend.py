@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...algorithms.support.styles import band_limits, style_tests
-from ...core.spatial.legend import conductivity_classes
+from ...core.spatial.rasters.legend import conductivity_classes
 from .store.layers import locate
 
 #: The custom property that says which output of which algorithm a layer is.

@@ -16,8 +16,8 @@ from qgis.core import (
 from ...algorithms.support.geometry import metric_crs, read_shapes
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ...core.spatial.centerline import merge_sections
-from ...core.spatial.levee import Levee
+from ...core.spatial.frame.centerline import merge_sections
+from ...core.spatial.frame.levee import Levee
 from ...core.spatial.settings import MapSettings
 from .options import FRAME, read_options
 from .store.project import SurveyProject

@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
 
-from ...core.figures.retention import model_title, retention_figure
+from ...core.figures.soil.retention import model_title, retention_figure
 from ...core.formats.tables.table import Table
 from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr

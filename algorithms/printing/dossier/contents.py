@@ -10,21 +10,21 @@ import numpy as np
 from qgis.core import Qgis
 
 from .... import __version__
-from ....core.figures.cross_validation import cross_validation_figure
-from ....core.figures.kriging_report import validation_rows, variogram_rows
-from ....core.figures.longitudinal import profile_figure, profile_pages
+from ....core.figures.maps.cross_validation import cross_validation_figure
+from ....core.figures.maps.kriging_report import validation_rows, variogram_rows
+from ....core.figures.maps.longitudinal import profile_figure, profile_pages
+from ....core.figures.maps.variograms import variogram_figure
 from ....core.figures.page import show
-from ....core.figures.retention import model_title
+from ....core.figures.soil.retention import model_title
+from ....core.figures.soil.zone_curves import MOST_CURVES, zone_curves_figure
 from ....core.figures.style import new_figure, to_png
-from ....core.figures.variograms import variogram_figure
-from ....core.figures.zone_curves import MOST_CURVES, zone_curves_figure
 from ....core.i18n import tr
 from ....core.review import printing, wording
 from ....core.review.planning import Plan
 from ....core.review.printing import Row, topic_rows
 from ....core.review.reaches import Reach
 from ....core.review.review import Review
-from ....core.review.sheets import View, strip_view
+from ....core.review.strip_maps import View, strip_view
 from ....core.review.tables import zone_soil
 from ....core.soil.retention import branch_title
 from ....core.soil.soils import Soils

@@ -18,7 +18,7 @@ from qgis.core import (
 from ....core.errors import InputError
 from ....core.i18n import tr
 from ....core.progress import Progress
-from ....core.spatial.raster import write_raster
+from ....core.spatial.rasters.raster import write_raster
 from ...support.geometry import Crs
 from ..pdftext import correct_characters
 from .contents import Dossier

@@ -31,8 +31,8 @@ from shapely.geometry import LineString
 from ....core.errors import InputError
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
-from ....core.review.sheets import round_length
-from ....core.spatial.legend import conductivity_classes
+from ....core.review.strip_maps import round_length
+from ....core.spatial.rasters.legend import conductivity_classes
 from ...support.geometry import Crs, to_qgis
 from ...support.review_layers import (
     colour_by_verdict,

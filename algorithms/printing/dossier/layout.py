@@ -29,9 +29,9 @@ from qgis.PyQt.QtGui import QColor
 
 from ....core.i18n import tr
 from ....core.review.printing import CODE
-from ....core.review.sheets import round_length, site_view
+from ....core.review.strip_maps import round_length, site_view
 from ....core.review.verdicts import NO_DATA, VERDICTS
-from ....core.spatial.site import Site
+from ....core.spatial.frame.site import Site
 from ...support.geometry import Crs
 from .contents import Dossier, Section
 from .layers import MapLayers, attach

@@ -13,7 +13,7 @@ from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsW
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.review.printing import CODE, HEADINGS
-from ....core.review.sheets import View
+from ....core.review.strip_maps import View
 from ...support.geometry import Crs, to_qgis
 from ...support.sinks import Rows
 from .contents import Section

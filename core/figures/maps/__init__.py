@@ -1,0 +1,1 @@
+"""Figures of a map and of a review."""

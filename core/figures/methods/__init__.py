@@ -1,0 +1,1 @@
+"""The drawing, plot and sheet of a field test."""

@@ -1,0 +1,1 @@
+"""The levee's frame: centrelines, stations, offsets, corridors and zones."""

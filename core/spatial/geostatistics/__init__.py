@@ -1,0 +1,1 @@
+"""Variograms, kriging, cross-validation and conditional simulation."""

@@ -1,0 +1,270 @@
+"""Fitting the variogram by restricted maximum likelihood, and saying how sure that fit is.
+
+A wide log-normal prior on each parameter keeps it finite where the tests say nothing about it,
+such as the range across when all of them lie on the crest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from ...errors import InputError
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from ..settings import MapSettings
+from .likelihood import Likelihood
+from .sample import Sample
+from .variogram import MODELS, PARAMETERS, Variogram
+
+#: With fewer tests than these, the fit is simpler: see `_simplify`.
+FEW_TESTS, VERY_FEW_TESTS = 30, 12
+#: How far another model's log-likelihood must lie above the exponential's for `auto` to take it.
+_MARGIN = 2.0
+#: The prior's standard deviation, in natural logarithms: a factor of 7 either way holds 90 %.
+_PRIOR_SD = 1.2
+_LEAST_VARIANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Fit:
+    variogram: Variogram
+    #: Of `PARAMETERS`: those that the user gave, and those left at a typical value.
+    held: tuple[str, ...]
+    assumed: tuple[str, ...]
+    #: The factor on every standard deviation that allows for the doubt in the fit.
+    widening: float
+    #: By model tried, its penalised restricted log-likelihood less that of the chosen one.
+    scores: dict[str, float]
+    #: By parameter not held, its approximate 90 % interval.
+    intervals: dict[str, tuple[float, float]]
+    _problem: _Problem | None = None
+
+    def draw(self, count: int, generator: np.random.Generator) -> list[Variogram]:
+        """Variograms that the tests could as well have come from."""
+        if self._problem is None:
+            return [self.variogram] * count
+        return self._problem.draw(self.variogram, count, generator)
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A penalised likelihood. The logarithms of the parameters are prior + directions @ x."""
+
+    samples: Sequence[Sample]
+    prior: Variogram
+    #: (4, free): which parameters each unknown multiplies.
+    directions: np.ndarray
+
+    @property
+    def precision(self) -> np.ndarray:
+        return np.eye(self.directions.shape[1]) / _PRIOR_SD**2
+
+    def variogram(self, x: np.ndarray) -> Variogram:
+        factors = np.exp(self.directions @ x)
+        values = (getattr(self.prior, name) * f for name, f in zip(PARAMETERS, factors.tolist()))
+        return Variogram(self.prior.model, *values)
+
+    def unknowns(self, variogram: Variogram) -> np.ndarray:
+        names = [PARAMETERS[index] for index in self.directions.argmax(axis=0)]
+        return np.log([getattr(variogram, name) / getattr(self.prior, name) for name in names])
+
+    def cost(self, likelihood: Likelihood, x: np.ndarray) -> float:
+        return likelihood.at(self.variogram(x)).cost + 0.5 * float(x @ self.precision @ x)
+
+    def minimise(
+        self, likelihood: Likelihood, x: np.ndarray, progress: Progress, give_up: float = np.inf
+    ) -> tuple[float, np.ndarray]:
+        """Newton steps, halved until they gain. Stops early if it cannot get below `give_up`."""
+        at = likelihood.at(self.variogram(x))
+        cost = at.cost + 0.5 * float(x @ self.precision @ x)
+        for _ in range(50 if len(x) else 0):
+            gradient, information = at.derivatives()
+            gradient = self.directions.T @ gradient + self.precision @ x
+            step = -np.linalg.solve(self._curvature(information), gradient)
+            promise = -0.5 * gradient @ step
+            if promise < 2e-4 or cost - 5 * promise - 1 > give_up:
+                break
+            step /= max(1.0, np.abs(step).max() / 1.5)
+            for _ in range(8):
+                progress.check()
+                trial = np.clip(x + step, -14.0, 14.0)
+                at = likelihood.at(self.variogram(trial))
+                new_cost = at.cost + 0.5 * float(trial @ self.precision @ trial)
+                if new_cost < cost:
+                    break
+                step /= 2
+            else:
+                break
+            x, cost = trial, new_cost
+        return cost, x
+
+    def covariance(self, likelihood: Likelihood, variogram: Variogram) -> np.ndarray:
+        """Of the unknowns, from the curvature at the fit."""
+        return np.linalg.inv(self._curvature(likelihood.at(variogram).derivatives()[1]))
+
+    def draw(
+        self, fitted: Variogram, count: int, generator: np.random.Generator
+    ) -> list[Variogram]:
+        """Draws from the posterior: normal for a large survey, else by importance resampling."""
+        likelihood, centre = Likelihood(self.samples), self.unknowns(fitted)
+        root = np.linalg.cholesky(self.covariance(likelihood, fitted))
+        if sum(map(len, self.samples)) > 300:
+            draws = centre + generator.standard_normal((count, len(centre))) @ root.T
+            return [self.variogram(x) for x in draws]
+        normal = generator.standard_normal((128, len(centre)))
+        normal = np.vstack([normal, -normal])
+        draws = centre + 1.3 * normal @ root.T
+        log_weight = 0.5 * (normal**2).sum(axis=1) - [self.cost(likelihood, x) for x in draws]
+        cumulative = np.cumsum(np.exp(log_weight - log_weight.max()))
+        picks = (np.arange(count) + generator.random()) / count * cumulative[-1]
+        return [self.variogram(x) for x in draws[np.searchsorted(cumulative, picks)]]
+
+    def _curvature(self, information: np.ndarray) -> np.ndarray:
+        return self.directions.T @ information @ self.directions + self.precision
+
+
+def fit_variogram(
+    samples: Sequence[Sample],
+    settings: MapSettings,
+    half_width: float | None,
+    progress: Progress = SILENT,
+) -> Fit:
+    """Fit what `settings` leaves open. A `half_width` of None means the plane: one range."""
+    given = {name: getattr(settings, name) for name in PARAMETERS}
+    if half_width is None:
+        given["range_across"] = given["range"]
+    held = tuple(name for name, value in given.items() if value is not None)
+    if len(held) == len(PARAMETERS) and settings.model != "auto":
+        return Fit(Variogram(settings.model, **given), held, (), 1.0, {}, {})
+
+    models, assumed = _simplify(samples, settings.model, held, half_width is None, progress)
+    typical = _typical(samples, half_width, progress if _fits_variance(held) else SILENT)
+    likelihood = Likelihood(samples)
+
+    def pose(model: str, fixed: Sequence[str]) -> _Problem:
+        scale = np.array([1, 1, MODELS[model].scale, MODELS[model].scale])
+        prior = Variogram(model, *(typical / scale).tolist())
+        prior = replace(prior, **{name: given[name] for name in held})
+        return _Problem(samples, prior, _directions(fixed, half_width is None))
+
+    found: dict[str, tuple[float, np.ndarray]] = {}
+    for index, model in enumerate(models):
+        progress.update(index / len(models))
+        problem = pose(model, held + assumed)
+        if not found:
+            found[model] = problem.minimise(likelihood, _start(problem, likelihood), progress)
+        else:
+            cost, start = found[models[0]]
+            found[model] = problem.minimise(likelihood, start, progress, cost - _MARGIN)
+    best = min(found, key=lambda model: found[model][0] - _MARGIN * (model == models[0]))
+    variogram = pose(best, held + assumed).variogram(found[best][1])
+    scores = {model: found[best][0] - cost for model, (cost, _) in found.items()}
+    if len(held) == len(PARAMETERS):
+        return Fit(variogram, held, (), 1.0, scores, {})
+    whole = pose(best, held)  # what was only assumed is in doubt too
+    widening = _widening(samples, held, whole.directions.shape[1])
+    intervals = _intervals(whole, likelihood, variogram)
+    return Fit(variogram, held, assumed, widening, scores, intervals, whole)
+
+
+def _simplify(
+    samples: Sequence[Sample], model: str, held: Sequence[str], is_plane: bool, progress: Progress
+) -> tuple[list[str], tuple[str, ...]]:
+    """The models to try, and the parameters that so few tests cannot tell."""
+    count = sum(map(len, samples))
+    models = list(MODELS) if model == "auto" else [model]
+    if len(held) == len(PARAMETERS):
+        return models if count >= FEW_TESTS else models[:1], ()
+    if _fits_variance(held) and sum(sample.degrees_of_freedom for sample in samples) < 3:
+        raise InputError(
+            tr(
+                "{count} tests are too few to fit a variogram. Add tests, or give NUGGET, PSILL "
+                "and RANGE.",
+                count=count,
+            )
+        )
+    if count >= FEW_TESTS:
+        return models, ()
+    unknowable = PARAMETERS[2:] if count < VERY_FEW_TESTS else () if is_plane else PARAMETERS[3:]
+    assumed = tuple(name for name in unknowable if name not in held)
+    progress.warn(
+        tr(
+            "With only {count} tests the variogram is poorly known. A simpler model is used "
+            "({model}; left at typical values: {assumed}), and the intervals are widened.",
+            count=count,
+            model=models[0],
+            assumed=", ".join(name.upper() for name in assumed) or "–",
+        )
+    )
+    return models[:1], assumed
+
+
+def _typical(samples: Sequence[Sample], half_width: float | None, progress: Progress) -> np.ndarray:
+    """The prior's centre, for an exponential model, from the survey's own scales."""
+    freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
+    total = sum(float((sample.plain_residuals**2).sum()) for sample in samples) / freedom
+    if total < _LEAST_VARIANCE:
+        progress.warn(
+            tr(
+                "The tests all have the same value, or the same within each zone. The map repeats "
+                "it, but its uncertainty cannot be estimated and is shown as nearly 0."
+            )
+        )
+    errors = np.median(np.concatenate([sample.error_variance for sample in samples]))
+    variance = max(total - errors, 0.2 * total, _LEAST_VARIANCE)
+    length = max(sum(float(np.ptp(sample.coordinates[:, 0])) for sample in samples), 1.0)
+    count = sum(map(len, samples))
+    if half_width is None:
+        along = across = length / 10
+    else:
+        # Between the tests' spacing and the levee's length; a long survey has no longer ranges.
+        along, across = 0.5 * length / count * np.sqrt(min(count, 200)), half_width
+    return np.array([0.25 * variance, 0.75 * variance, along, across])
+
+
+def _directions(fixed: Sequence[str], is_plane: bool) -> np.ndarray:
+    directions = np.eye(len(PARAMETERS))
+    if is_plane:
+        directions[3, 2] = 1.0
+    free = [i for i, name in enumerate(PARAMETERS[: 4 - is_plane]) if name not in fixed]
+    return directions[:, free]
+
+
+def _start(problem: _Problem, likelihood: Likelihood) -> np.ndarray:
+    """The best of a short, a middling and a long range, since the likelihood may have two peaks."""
+    along = problem.directions[2]
+    if not along.any():
+        return along
+    return min(
+        (step * along for step in (0.0, -1.5, 1.2)), key=lambda x: problem.cost(likelihood, x)
+    )
+
+
+def _fits_variance(held: Sequence[str]) -> bool:
+    return not {"nugget", "psill"} <= set(held)
+
+
+def _widening(samples: Sequence[Sample], held: Sequence[str], unknowns: int) -> float:
+    """Student's t for the doubt in the sill, and a term of order unknowns/tests for the weights.
+
+    That term's factor was set by simulation, on other seeds than the benchmark's.
+    """
+    freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
+    student = stdtrit(freedom, 0.95) / ndtri(0.95) if _fits_variance(held) else 1.0
+    return float(student * np.sqrt(1 + 0.5 * unknowns / freedom))
+
+
+def _intervals(
+    problem: _Problem, likelihood: Likelihood, variogram: Variogram
+) -> dict[str, tuple[float, float]]:
+    covariance = problem.directions @ problem.covariance(likelihood, variogram)
+    spread = np.exp(ndtri(0.95) * np.sqrt((covariance @ problem.directions.T).diagonal())).tolist()
+    return {
+        name: (getattr(variogram, name) / factor, getattr(variogram, name) * factor)
+        for name, factor, is_free in zip(PARAMETERS, spread, problem.directions.any(axis=1))
+        if is_free
+    }

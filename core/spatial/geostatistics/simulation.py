@@ -1,0 +1,153 @@
+"""Seeded conditional simulation, for statistics of a whole reach.
+
+An unconditional field is a sum of random waves drawn from the variogram's spectrum. Kriging its
+misfit at the tests conditions it (Journel and Huijbregts 1978), and since that kriging estimates
+the zone means too, their doubt is carried. Groups of realisations have variograms of their own,
+drawn from the fit's posterior, and waves of their own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import LimitError
+from ...i18n import tr
+from ...progress import SILENT, Progress
+from ..frame.site import Places
+from ..survey import Survey, Where
+from .kriging import Kriging
+from .variogram import Model
+
+#: The most values that `simulate` returns at once; `simulate_groups` has no such limit.
+MAX_VALUES = 100_000_000
+_WAVES = 384
+_SLAB = 256  # points
+
+
+def simulate(
+    survey: Survey,
+    where: Where,
+    count: int,
+    *,
+    seed: int = 0,
+    nugget: bool = False,
+    progress: Progress = SILENT,
+) -> np.ndarray:
+    """(count, places) realisations of log10 K. NaN where `Survey.predict` gives none.
+
+    Without `nugget` they are of the smooth field; with it, each place also has the scatter of a
+    new test. A seed gives the same smooth field at a place whatever other places are asked for.
+    """
+    places = survey.locate(where)
+    if count * len(places) > MAX_VALUES:
+        raise LimitError(
+            tr(
+                "{count} realisations at {places} places are more than the limit of {limit:,} "
+                "values.",
+                count=count,
+                places=len(places),
+                limit=MAX_VALUES,
+            )
+        )
+    result, done = np.empty((count, len(places))), 0
+    for group in simulate_groups(
+        survey, places, count, seed=seed, nugget=nugget, progress=progress
+    ):
+        result[done : done + len(group)] = group
+        done += len(group)
+    return result
+
+
+def simulate_groups(
+    survey: Survey,
+    where: Where,
+    count: int,
+    *,
+    seed: int = 0,
+    nugget: bool = False,
+    progress: Progress = SILENT,
+) -> Iterator[np.ndarray]:
+    """The rows of `simulate`, a few at a time, for a caller that keeps only their statistics."""
+    for fields, nugget_variance, generator in _smooth_groups(survey, where, count, seed, progress):
+        if nugget:
+            fields += np.sqrt(nugget_variance) * generator.standard_normal(fields.shape)
+        yield fields
+
+
+def simulate_with_nuggets(
+    survey: Survey, where: Where, count: int, *, seed: int = 0, progress: Progress = SILENT
+) -> Iterator[tuple[np.ndarray, float]]:
+    """Groups of smooth realisations, each with its variogram's nugget.
+
+    The arithmetic mean of K over a reach is that of the smooth field times
+    exp(nugget (ln 10)² / 2), with none of the noise that drawing the nugget at a few places adds.
+    """
+    for fields, nugget_variance, _ in _smooth_groups(survey, where, count, seed, progress):
+        yield fields, nugget_variance
+
+
+def _smooth_groups(
+    survey: Survey, where: Where, count: int, seed: int, progress: Progress
+) -> Iterator[tuple[np.ndarray, float, np.random.Generator]]:
+    places = survey.locate(where)
+    groups = min(count, 40 if len(survey.tests.used) <= 1000 else 16)  # a large fit has less doubt
+    variograms = survey.fit.draw(groups, np.random.default_rng([seed, 0]))
+    for index, variogram in enumerate(variograms):
+        size = len(range(index, count, groups))
+        fields = np.full((size, len(places)), np.nan)
+        for fitted, rows in survey.by_levee(places):
+            progress.update(index / groups)
+            generator = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1])
+            kriging = fitted if variogram == fitted.variogram else Kriging(fitted.sample, variogram)
+            fields[:, rows] = _conditioned(kriging, places[rows], size, generator, progress).T
+        yield fields, variogram.nugget, np.random.default_rng([seed, index + 1])
+    progress.update(1.0)
+
+
+def _conditioned(
+    kriging: Kriging, places: Places, size: int, generator: np.random.Generator, progress: Progress
+) -> np.ndarray:
+    """Realisations on one levee, places by `size`."""
+    sample, variogram = kriging.sample, kriging.variogram
+    waves, weights = _draw_waves(variogram.shape, generator)
+    amplitudes = generator.standard_normal((2, _WAVES, size))
+    amplitudes *= np.sqrt(variogram.psill * weights)[:, None]
+    at_tests, field = (
+        _sum_waves(variogram.embed(coordinates, sample.period), waves, amplitudes, progress)
+        for coordinates in (sample.coordinates, places.coordinates)
+    )
+    at_tests += np.sqrt(kriging.noise)[:, None] * generator.standard_normal(at_tests.shape)
+    field += kriging.interpolate(sample.values[:, None] - at_tests, places.coordinates, places.zone)
+    shifts = generator.standard_normal((len(sample.design), size))
+    return field + (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[places.zone]
+
+
+def _draw_waves(model: Model, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """(3, waves) wave vectors in turns per range, and each one's share of the variance.
+
+    Their sizes come one from each stratum of a log-logistic distribution that is wider than any
+    model's spectrum. Short waves carry most of what the tests leave unknown, and get enough draws.
+    """
+    share = (np.arange(_WAVES) + generator.uniform(1e-3, 1 - 1e-3, _WAVES)) / _WAVES
+    size = 2.5 / model.scale * share / (1 - share)
+    weights = model.spectrum(size) / (1 - share) ** 2
+    direction = generator.standard_normal((3, _WAVES))
+    direction /= np.linalg.norm(direction, axis=0)
+    return direction * size / (2 * np.pi), weights / weights.sum()
+
+
+def _sum_waves(
+    points: np.ndarray, waves: np.ndarray, amplitudes: np.ndarray, progress: Progress
+) -> np.ndarray:
+    cosine, sine = amplitudes.astype(np.float32)
+    field = np.empty((len(points), amplitudes.shape[2]))
+    for start in range(0, len(points), _SLAB):
+        progress.check()
+        turns = points[start : start + _SLAB] @ waves[: points.shape[1]]
+        turns -= np.rint(turns)  # what is left fits single precision, whose sines are far quicker
+        phase = turns.astype(np.float32)
+        phase *= np.float32(2 * np.pi)
+        field[start : start + _SLAB] = np.cos(phase) @ cosine + np.sin(phase) @ sine
+    return field

@@ -1,0 +1,1 @@
+"""The map's cells, bands, colours and file."""
