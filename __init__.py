@@ -5,7 +5,11 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
+from . import old_paths
+
 __version__ = "0.1.0"
+
+old_paths.install()
 
 _PUBLIC = {
     "compute_kfs": ".api.functions",

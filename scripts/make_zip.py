@@ -13,8 +13,8 @@ from kfs_mapper.core.i18n import LANGUAGES, read_catalogue
 
 ROOT = Path(__file__).resolve().parents[1]
 CONTENTS = (
-    *("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
-    *("core/**/*.py", "algorithms/**/*.py", "ui/**/*.py", "api/*.py", "resources/**/*.*"),
+    *("__init__.py", "old_paths.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
+    *("core/**/*.py", "algorithms/**/*.py", "ui/**/*.py", "api/**/*.py", "resources/**/*.*"),
 )
 # What QGIS and GDAL leave beside a sample that somebody has opened.
 LITTER = (".aux.xml", ".qix", "~")

@@ -37,7 +37,7 @@ def test_the_released_parameters_and_outputs_are_kept_and_recorded(provider):
 
 
 def test_every_algorithm_has_help_and_an_icon(provider):
-    assert len(provider.algorithms()) == 13
+    assert provider.algorithms()
     for algorithm in provider.algorithms():
         assert len(algorithm.shortHelpString()) > 100, algorithm.id()
         assert not algorithm.icon().pixmap(24).isNull(), algorithm.id()

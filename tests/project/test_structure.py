@@ -37,6 +37,37 @@ def test_imports_flow_one_way(folder, banned):
     assert found == []
 
 
+#: A folder of the core may import those of its own stage and of the stages before it.
+STAGES = [{"formats"}, {"methods", "soil", "ground"}, {"spatial"}, {"flow", "review"}, {"figures"}]
+
+
+def core_folders_imported(path):
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = [*package[: len(package) - node.level + 1], *(node.module or "").split(".")]
+            for alias in node.names:
+                yield [*filter(None, base), alias.name][1]
+
+
+def test_data_flows_one_way_through_the_core():
+    stage = {folder: index for index, folders in enumerate(STAGES) for folder in folders}
+    folders = {path.parent.name for path in ROOT.glob("core/*/__init__.py")}
+    assert folders <= set(stage)
+    backward = [
+        (str(path.relative_to(ROOT)), folder)
+        for path in CORE
+        for folder in core_folders_imported(path)
+        if stage.get(folder, -1) > stage.get(path.relative_to(ROOT).parts[1], -1)
+    ]
+    assert backward == []
+
+
+def test_each_toolbox_entry_is_the_file_of_its_name(provider):
+    files = {path.stem for path in ROOT.glob("algorithms/*.py")} - {"__init__", "provider"}
+    assert files == {algorithm.name() for algorithm in provider.algorithms()}
+
+
 @pytest.mark.parametrize(
     "path", [path for path in CORE if ">>>" in path.read_text("utf-8")], ids=lambda path: path.stem
 )
