@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Callable, Literal
@@ -11,7 +11,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
-from ..cells.numbers import NOT_A_NUMBER, SENTINELS, NumberReader
+from ..cells.bounds import BOUND_FIELD, BOUND_SIGNS, split_bound
+from ..cells.numbers import NOT_A_NUMBER, SENTINELS, NumberReader, Numbers
 from ..cells.spelling import cell_text, fold, is_missing, join_key, plain, shorten
 from ..cells.times import (
     TIME_HEADERS,
@@ -24,6 +25,7 @@ from ..cells.times import (
     refuse_bare_clock,
 )
 from ..cells.units import get_unit, unit_names
+from .account import ColumnAccount, first_cells
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
 from .headers import Claim, HeaderMatcher, column_unit, rivals_error, split_brackets
 from .table import SI, UNITS_FIELD, Table
@@ -65,6 +67,9 @@ class Parsed:
     labels: dict[str, list[str]] = field(default_factory=dict)
     #: Time columns that held clock times or dates, whose zero is not the start of a test.
     clocked: frozenset[str] = frozenset()
+    #: For each `bounded` column: -1 where the value lies below its number, 1 above, else 0.
+    #: The sign may stand in the cell, or in a column `bound`.
+    bounds: dict[str, np.ndarray] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -110,7 +115,33 @@ def read_columns(
     for column in sorted(columns, key=lambda column: column.is_numeric):  # ids before times
         options.progress.check()
         reader.read(column, claims.get(column.name, []))
+    if options.log is not None:
+        options.log.add(table, _accounts(reader.parsed, columns, claims))
     return reader.parsed
+
+
+def _accounts(
+    parsed: Parsed, columns: Sequence[Column], claims: dict[str, list[Claim]]
+) -> Iterator[tuple[int, ColumnAccount]]:
+    for column in columns:
+        for claim in claims.get(column.name, ()):
+            if claim.header != parsed.headers[column.name]:
+                continue
+            first = first_cells(parsed.table, claim.index)
+            account = ColumnAccount(
+                claim.header, (*first.values(),), column.name, column.label, column.unit_dimension
+            )
+            if unit := parsed.units.get(column.name):
+                si = unit_names(column.unit_dimension or "")[0]
+                values, sides = parsed.numbers[column.name], parsed.bounds.get(column.name)
+                read = tuple(
+                    f"{'' if sides is None else BOUND_SIGNS[sides[row]]}{values[row]:.9g} {si}"
+                    if np.isfinite(values[row])
+                    else "?"
+                    for row in first
+                )
+                account = replace(account, unit=unit.name, origin=unit.origin, read=read)
+            yield claim.index, account
 
 
 class _Reader:
@@ -125,6 +156,8 @@ class _Reader:
 
     def read(self, column: Column, claims: list[Claim]) -> None:
         count = len(self._table)
+        if column.bounded:
+            self.parsed.bounds[column.name] = np.zeros(count, dtype=np.int8)
         if not claims and column.is_numeric:
             self.parsed.numbers[column.name] = np.full(count, np.nan)
         elif not claims:
@@ -165,6 +198,8 @@ class _Reader:
     def _read_numbers(self, column: Column, claim: Claim) -> tuple[np.ndarray, dict[int, str]]:
         cells, dimension = self._cells(claim), column.unit_dimension
         read = self._numbers.read(cells, dimension)
+        if column.bounded:
+            read = self._read_bounds(column, cells, read)
         written = read.values
         if column.name not in ("x", "y"):  # a place may well lie at -999
             written[np.isin(written, SENTINELS)] = np.nan
@@ -195,6 +230,21 @@ class _Reader:
         for row in np.flatnonzero(np.isinf(values)).tolist():
             values[row], read.faults[row] = np.nan, NOT_A_NUMBER
         return values, read.faults
+
+    def _read_bounds(self, column: Column, cells: Sequence[Any], read: Numbers) -> Numbers:
+        sides = self.parsed.bounds[column.name]
+        for header, signs in zip(self._table.headers, self._table.cells):
+            if fold(str(header)) in (BOUND_FIELD, "不等号"):
+                sides[:] = [split_bound(cell_text(sign))[0] for sign in signs]
+        if read.faults:
+            bare = list(cells)
+            for row in read.faults:
+                side, number = split_bound(cell_text(cells[row]))
+                if side and not is_missing(number):
+                    sides[row], bare[row] = side, number
+            read = self._numbers.read(bare, column.dimension)
+        sides[np.isnan(read.values)] = 0
+        return read
 
     def _read_time(self, column: Column, claims: list[Claim]) -> None:
         claim, dates = self._choose_time(column, claims)

@@ -10,6 +10,7 @@ from typing import Literal
 from ...errors import InputError
 from ...i18n import tr
 from ...progress import SILENT, Progress
+from .account import ReadLog
 
 DECIMAL_MARKS = ("auto", "point", "comma")
 DATE_ORDERS = ("auto", "ymd", "dmy", "mdy")
@@ -27,6 +28,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     #: For a choice: each value, with its other spellings.
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Whether a number may be a bound, such as <1e-7. See `Parsed.bounds`.
+    bounded: bool = False
 
     @property
     def unit_dimension(self) -> str | None:
@@ -57,6 +60,8 @@ class ReadOptions:
     progress: Progress = field(default=SILENT, compare=False, repr=False)
     #: The keys of `mapping` that have matched a column so far; the rest may be typing errors.
     mapped: set[str] = field(default_factory=set, compare=False, repr=False)
+    #: Is told how each table was read.
+    log: ReadLog | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, choices in (("decimal_mark", DECIMAL_MARKS), ("date_order", DATE_ORDERS)):

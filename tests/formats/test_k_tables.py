@@ -1,0 +1,93 @@
+"""A table of K values: its conductivity, its bounds, its ids and the account of its reading."""
+
+import numpy as np
+import pytest
+
+from kfs_mapper.core.errors import InputError
+from kfs_mapper.core.formats.tables.account import ReadLog
+from kfs_mapper.core.formats.tables.columns import Column, ReadOptions, read_columns
+from kfs_mapper.core.formats.tables.conductivity import (
+    conductivity_column,
+    find_conductivity,
+    with_conductivity,
+    with_label,
+)
+from kfs_mapper.core.formats.tables.fields import typed_columns
+from kfs_mapper.core.formats.tables.table import Table
+
+K = conductivity_column("k")
+
+
+def read_k(table, options=ReadOptions()):  # noqa: B008
+    return read_columns(table, [K], with_conductivity(table, options, "k"))
+
+
+@pytest.mark.parametrize(
+    ("side", "cells"),
+    [
+        (-1, ["<1e-7", "＜ 1.0×10⁻⁷", "≤1e-7", "≦1e-7", "<=1e-7", "1e-7以下", "1e-7 未満"]),
+        (-1, ["less than 1e-7", "1e-7>", "<1e-5 cm/s", "1e-5cm/s以下", "<1,0E-07"]),
+        (1, [">1e-7", "≧1e-7", ">= 1e-7", "1e-7以上", "1e-7超", "1e-7<", "1e-7 (以上)"]),
+    ],
+)
+def test_a_bound_gives_its_number_and_side_even_through_a_layer(side, cells):
+    table = Table(["k (m/s)"], [[2e-6, *cells, None]])
+    for source in (table, Table(table.headers, [typed_columns(table)[0][1]])):
+        parsed = read_k(source)
+        assert parsed.numbers["k"][:-1] == pytest.approx([2e-6] + [1e-7] * len(cells))
+        assert parsed.bounds["k"].tolist() == [0] + [side] * len(cells) + [0]
+        assert not parsed.problems
+
+
+def test_a_bound_travels_in_its_own_field():
+    table = Table(["kfs", "bound"], [[1e-3, 1e-5, 1e-7, None], [">", None, "<", "<"]])
+    assert read_k(table).bounds["k"].tolist() == [1, 0, -1, 0]
+
+
+def test_a_bound_needs_a_number_and_a_column_that_takes_it():
+    assert set(read_k(Table(["k"], [["<", ">LOD", "1e-7<k<1e-6"]])).problems) == {0, 1, 2}
+    parsed = read_columns(Table(["head"], [[">5"]]), [Column("head", "", dimension="length")])
+    assert np.isnan(parsed.numbers["head"][0])
+    assert parsed.problems
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("K (cm/s)", "k15 [cm/s]", "Hydraulic conductivity (cm/s)", "透水係数(cm/s)"),
+        *("Ksat_cm_s", "現場透水係数 k (cm/sec)", "Coefficient of permeability, k (cm/s)"),
+        *("kf-Wert [cm/s]", "Result (cm/s)", "Permeability cm/s"),
+    ],
+)
+def test_a_lone_conductivity_is_found_whatever_it_is_called(header):
+    others = ["KP", "km", "Conductivity (µS/cm)", "Rain (mm/h)", "log10_k", "kind"]
+    table = Table([*others, header], [[1.0]] * len(others) + [[0.5]])
+    assert read_k(table).numbers["k"] == pytest.approx([0.005])
+
+
+def test_several_conductivities_are_named_and_kfs_wins():
+    with pytest.raises(InputError, match="'Kh', 'Kv'"):
+        find_conductivity(Table(["Kh", "Kv"], [[1], [2]]))
+    assert find_conductivity(Table(["k", "kfs", "kfs_15"], [[1], [2], [3]])) == "kfs"
+    assert find_conductivity(Table(["depth"], [[1]])) is None
+
+
+@pytest.mark.parametrize("header", ["Point", "No.", "地点", "孔番", "test_id"])
+def test_the_rows_are_labelled_by_the_usual_ids(header):
+    column, table = Column("test_id", "", "id"), Table(["#", header], [[1], ["B-1"]])
+    parsed = read_columns(table, [column], with_label(table, ReadOptions(), column))
+    assert parsed.labels["test_id"] == ["B-1"]
+
+
+def test_the_account_joins_the_passes_over_a_table():
+    table = Table(["Depth", "K (cm/s)", "Note"], [[1.5, 2], ["<0.002", 0.5], ["wet", None]], "a")
+    options = ReadOptions(log=ReadLog())
+    read_k(table, options)
+    read_columns(table, [Column("depth", "Depth", dimension="length")], options)
+    assert options.log.text().splitlines() == [
+        "How a was read (2 rows):",
+        "  'Depth' → Depth (depth); m (assumed, as none is stated); 1.5, 2 → 1.5 m, 2 m",
+        "  'K (cm/s)' → Conductivity (k); cm/s (from the header); <0.002, 0.5 → <2e-05 m/s, "
+        "0.005 m/s",
+        "  Not used: 'Note'",
+    ]
