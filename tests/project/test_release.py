@@ -62,12 +62,14 @@ def results(qgis_process, tmp_path_factory):
     return path
 
 
-def test_the_zip_is_one_folder_of_text(archive):
+def test_the_zip_is_one_folder_without_programs(archive):
     names = archive.namelist()
     assert {name.split("/")[0] for name in names} == {"kfs_mapper"}
     assert {"kfs_mapper/LICENSE", "kfs_mapper/metadata.txt", "kfs_mapper/__init__.py"} <= {*names}
     assert not [name for name in names if re.search(r"/(\.|tests/|benchmarks/|__pycache__)", name)]
-    assert [name for name in names if b"\0" in archive.read(name)] == ["kfs_mapper/i18n/ja.mo"]
+    binary = {Path(name).suffix for name in names if b"\0" in archive.read(name)}
+    assert binary == {".mo", ".png", ".xlsx"}
+    assert {"kfs_mapper/docs/tutorial.md", "kfs_mapper/docs/template.xlsx"} <= {*names}
 
 
 def test_metadata_and_versions_agree(archive):
