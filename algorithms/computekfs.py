@@ -27,6 +27,7 @@ def analysis_parameters() -> list[Any]:
             "REFERENCE_TEMP", tr("Reference temperature (°C)"), 15.0, minimum=0.0, maximum=40.0
         ),
         parameters.flag("STATIC_CORRECTION", tr("Correct the static level of slug tests"), True),
+        parameters.flag("LABORATORY", tr("Use laboratory values"), False),
         parameters.advanced(
             parameters.choice("DISK_FORMULA", tr("Formula for the tension disk"), DISK_FORMULAS)
         ),
@@ -50,6 +51,7 @@ def analysis_settings(job: Job) -> Settings:
         job.flag("STATIC_CORRECTION"),
         job.choice("DISK_FORMULA"),
         job.flag("OVERRIDE_ALPHA"),
+        job.flag("LABORATORY"),
     )
 
 

@@ -32,6 +32,7 @@ _SHEET = {column.name: column for column in SHEET_COLUMNS}
 _UNITS = {"m2": "m²", "m3": "m³", "m3/s": "m³/s"}
 #: Result fields that the sheet shows in another place, or among the inputs.
 _ELSEWHERE = {"kfs", "regime", "status", "message", "method_id", "r_used", "temp_ref", "log10_k"}
+_ELSEWHERE |= {"bound", "evidence"}
 _WINDOW = {"used_from", "used_to", "n_used"}
 _WORDS = {
     "falling": mark("falling"),

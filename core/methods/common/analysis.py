@@ -72,6 +72,7 @@ def _choose_alpha(test: FieldTest, method: Method, work: Working) -> None:
 def _report(conductivity: float, test: FieldTest, method: Method, work: Working) -> None:
     details = work.details
     details.setdefault("regime", method.regime)
+    details.setdefault("evidence", method.evidence)
     if any(wanted.name == "radius" for wanted in method.inputs):
         details["r_used"] = test["radius"]
     ratio = 1.0

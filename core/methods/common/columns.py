@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...formats.tables.columns import Column
 from ...i18n import mark
 from ..registry import METHODS
+from .declaration import EVIDENCE
 
 #: α* in 1/m, and the soils that it suits (JGS 1319, table B.1).
 ALPHA_CLASSES = {
@@ -128,14 +129,29 @@ TEST_COLUMNS = (
         choices={
             "field": ("現場", "原位置"),
             "soakaway": ("浸透ます",),
-            "laboratory": ("lab", "室内"),
+            "laboratory": ("lab", "室内", "室内試験"),
+            "estimate": ("estimated", "推定", "推定値"),
         },
+    ),
+    Column(
+        "bound",
+        mark("Bound"),
+        "choice",
+        aliases=("不等号",),
+        choices={"<": ("<=", "≤", "≦", "以下", "未満"), ">": (">=", "≥", "≧", "以上")},
     ),
     Column("well", mark("Well"), "id", aliases=("well_id", "孔番", "孔番号", "井戸番号")),
     Column("zone", mark("Zone"), "id", aliases=("ゾーン",)),
 )
 
-COLUMNS = {column.name: column for column in TEST_COLUMNS}
+#: What an importer or an earlier analysis wrote beside a given K. No form shows these.
+CARRIED_COLUMNS = (
+    _number("k_lab", mark("Laboratory test"), "conductivity"),
+    _number("log10_sd", mark("Standard deviation of log10 K"), None),
+)
+_EVIDENCE = Column("evidence", mark("Kind of value"), "choice", choices=dict.fromkeys(EVIDENCE, ()))
+
+COLUMNS = {column.name: column for column in (*TEST_COLUMNS, *CARRIED_COLUMNS, _EVIDENCE)}
 
 #: What only the test sheets print: the report items of JGS 1319, section 8.
 SHEET_COLUMNS = (

@@ -16,6 +16,14 @@ REGIMES = {
     SATURATED: mark("Saturated (below the water table)"),
 }
 
+#: What a result rests on. A map gives the last two less weight, and draws them apart.
+FIELD, LABORATORY, ESTIMATE = "field", "laboratory", "estimate"
+EVIDENCE = {
+    FIELD: mark("Field test"),
+    LABORATORY: mark("Laboratory test"),
+    ESTIMATE: mark("Estimate"),
+}
+
 #: The columns of a readings table from which a flow, or a water level, can be had.
 FLOW_READINGS = ("flow", "volume", "tank")
 LEVEL_READINGS = ("level", "to_water")
@@ -67,6 +75,8 @@ class Method:
     shape_label: str = ""
     #: The formula of each `variant` that a result can name.
     variants: Mapping[str, str] = field(default_factory=dict)
+    #: One of `EVIDENCE`.
+    evidence: str = FIELD
 
 
 def optional(

@@ -25,6 +25,8 @@ class Settings:
     disk_formula: str = "wooding"
     #: Whether the α* of a zone's soil curve also replaces one that a test gives itself.
     override_alpha: bool = False
+    #: Whether laboratory values are passed on, as weaker evidence, or flagged as errors.
+    laboratory: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.reference_temp <= 40:

@@ -57,6 +57,8 @@ RESULT_FIELDS = (
     ResultField("fall_rise", mark("K falling over K rising")),
     ResultField("transmiss", mark("Transmissivity"), "m²/s"),
     ResultField("storativ", mark("Storativity")),
+    ResultField("bound", mark("Bound"), None),
+    ResultField("evidence", mark("Kind of value"), None),
 )
 
 

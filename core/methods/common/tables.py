@@ -16,7 +16,8 @@ from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptio
 from ...formats.tables.table import Table
 from ...i18n import tr
 from ...progress import SILENT, Progress
-from .columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
+from .columns import CARRIED_COLUMNS, DIAMETERS, READING_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
+from .declaration import LABORATORY
 from .model import FieldTest, Readings
 
 _LISTED = 20
@@ -30,8 +31,9 @@ def read_tests(
     columns: Sequence[Column] = TEST_COLUMNS,
 ) -> list[FieldTest]:
     """One test a row, in SI, each with its readings. Readings with no test get a warning."""
-    parsed = read_columns(tests, columns, options)
-    parsed.require("method")
+    parsed = read_columns(tests, (*columns, *CARRIED_COLUMNS), options)
+    if not {"k", "k_lab"} & set(parsed.headers):
+        parsed.require("method")
     found = [_test(parsed, row) for row in range(len(parsed))]
     if readings is None:
         return found
@@ -121,7 +123,14 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
         if diameter in values:
             values.setdefault(radius, values[diameter] / 2)
     method, test_id = values.pop("method", ""), values.pop("test_id", "")
-    return FieldTest(method, values, None, test_id, parsed.problems.get(row, {}))
+    problems = parsed.problems.get(row, {})
+    if "k_lab" in values and "k" not in values and "k" not in problems:
+        values.update(k=values["k_lab"], kind=LABORATORY)
+    if not method and "method" not in problems:
+        # Without any `method` column, a row that has no K lacks that, and not its method.
+        if "k" in values or "k" in problems or "method" not in parsed.headers:
+            method = "given"
+    return FieldTest(method, values, None, test_id, problems)
 
 
 def _with_readings(test: FieldTest, readings: Readings | None, uses: int) -> FieldTest:
