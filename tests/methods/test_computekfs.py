@@ -101,6 +101,36 @@ def test_a_table_without_methods_is_refused(run):
         compute(run, [{"radius": 0.1}])
 
 
+@pytest.mark.parametrize("header", ["K (cm/s)", "Hydraulic conductivity [cm/s]", "k15 (cm/s)"])
+def test_a_table_of_k_values_needs_no_method_and_keeps_its_bounds(run, header):
+    cells = ["2e-3", ">0.1", "1e-5以下", "tight", None]
+    ground = {"location": "B1", "elevation": 88.7, "soil_name": "砂礫", "soil_class": "gravel"}
+    ground |= {"layer": "fill", "station": "12.4k+35", "offset": "川裏"}
+    tests = [{"Point": f"P{n}", header: cell, **ground} for n, cell in enumerate(cells)]
+    log = Log()
+    rows = compute(run, tests, log=log)
+    assert [row["kfs"] for row in rows] == pytest.approx([2e-5, 1e-3, 1e-7, None, None])
+    assert [row["bound"] for row in rows] == ["", ">", "<", "", ""]
+    assert [row["message"].split(":")[0] for row in rows[3:]] == ["k", "k"]
+    assert all(row.items() >= test.items() for row, test in zip(rows, tests))
+    assert any("test P3" in text for text in log.warnings)
+
+
+def test_laboratory_values_are_passed_on_only_when_asked_for(run):
+    tests = [
+        {"method": "given", "kind": "field", "k": 1e-5},
+        {"method": "given", "kind": "laboratory", "k_lab": 1e-8},
+        {"method": None, "kind": "室内", "k": 2e-8, "log10_sd": 0.2},
+    ]
+    assert [row["status"] for row in compute(run, tests)] == ["ok", "error", "error"]
+    rows = compute(run, tests, LABORATORY=True)
+    assert [(row["kfs"], row["evidence"], row["log10_sd"]) for row in rows] == [
+        (1e-5, "field", None),
+        (1e-8, "laboratory", 0.5),
+        (2e-8, "laboratory", 0.2),
+    ]
+
+
 SOILS = [
     {"zone": "crest", "alpha_star": 4.0, "wkt": "POLYGON((0 0, 9 0, 9 9, 0 9, 0 0))"},
     {"zone": "toe", "alpha_star": 36.0, "wkt": "POLYGON((9 0, 19 0, 19 9, 9 9, 9 0))"},

@@ -113,7 +113,13 @@ TEST_COLUMNS = (
     ),
     _number("fit_from", mark("Fit from"), "time", "解析開始", "解析開始時間"),
     _number("fit_to", mark("Fit to"), "time", "解析終了", "解析終了時間"),
-    _number("k", mark("Given conductivity"), "conductivity", "conductivity", "透水係数"),
+    Column(
+        "k",
+        mark("Given conductivity"),
+        dimension="conductivity",
+        aliases=("conductivity", "透水係数"),
+        bounded=True,
+    ),
     Column(
         "regime",
         mark("Regime"),
@@ -146,7 +152,7 @@ TEST_COLUMNS = (
 
 #: What an importer or an earlier analysis wrote beside a given K. No form shows these.
 CARRIED_COLUMNS = (
-    _number("k_lab", mark("Laboratory test"), "conductivity"),
+    Column("k_lab", mark("Laboratory test"), dimension="conductivity", bounded=True),
     _number("log10_sd", mark("Standard deviation of log10 K"), None),
 )
 _EVIDENCE = Column("evidence", mark("Kind of value"), "choice", choices=dict.fromkeys(EVIDENCE, ()))

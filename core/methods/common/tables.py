@@ -12,11 +12,21 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...formats.cells.bounds import BOUND_SIGNS
 from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
+from ...formats.tables.conductivity import with_conductivity, with_label
 from ...formats.tables.table import Table
 from ...i18n import tr
 from ...progress import SILENT, Progress
-from .columns import CARRIED_COLUMNS, DIAMETERS, READING_COLUMNS, TEST_COLUMNS, VALUE_COLUMNS
+from .columns import (
+    CARRIED_COLUMNS,
+    COLUMNS,
+    DIAMETERS,
+    READING_COLUMNS,
+    TEST_COLUMNS,
+    TEST_ID,
+    VALUE_COLUMNS,
+)
 from .declaration import LABORATORY
 from .model import FieldTest, Readings
 
@@ -31,9 +41,7 @@ def read_tests(
     columns: Sequence[Column] = TEST_COLUMNS,
 ) -> list[FieldTest]:
     """One test a row, in SI, each with its readings. Readings with no test get a warning."""
-    parsed = read_columns(tests, (*columns, *CARRIED_COLUMNS), options)
-    if not {"k", "k_lab"} & set(parsed.headers):
-        parsed.require("method")
+    parsed = _read_tests(tests, (*columns, *CARRIED_COLUMNS), options)
     found = [_test(parsed, row) for row in range(len(parsed))]
     if readings is None:
         return found
@@ -59,6 +67,17 @@ def read_tests(
             )
         )
     return [_with_readings(test, records.get(key), uses[key]) for test, key in zip(found, keys)]
+
+
+def _read_tests(table: Table, columns: Sequence[Column], options: ReadOptions) -> Parsed:
+    """A table that names no method is a table of K values, under whatever header they stand."""
+    methods = read_columns(table, [COLUMNS["method"]], replace(options, progress=SILENT))
+    if not any(methods.texts["method"]) and "k_lab" not in table.headers:
+        options = with_label(table, with_conductivity(table, options, "k"), TEST_ID)
+    parsed = read_columns(table, columns, options)
+    if not {"k", "k_lab"} & set(parsed.headers):
+        parsed.require("method")
+    return parsed
 
 
 def _read_readings(table: Table, options: ReadOptions) -> Parsed:
@@ -124,12 +143,15 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
             values.setdefault(radius, values[diameter] / 2)
     method, test_id = values.pop("method", ""), values.pop("test_id", "")
     problems = parsed.problems.get(row, {})
-    if "k_lab" in values and "k" not in values and "k" not in problems:
-        values.update(k=values["k_lab"], kind=LABORATORY)
-    if not method and "method" not in problems:
-        # Without any `method` column, a row that has no K lacks that, and not its method.
-        if "k" in values or "k" in problems or "method" not in parsed.headers:
-            method = "given"
+    source = "k_lab" if "k_lab" in values and "k" not in (*values, *problems) else "k"
+    if source == "k_lab":
+        values.update(k=values[source], kind=LABORATORY)
+    if source in values and (side := parsed.bounds[source][row]):
+        values["bound"] = BOUND_SIGNS[side]
+    # Without any `method` column, a row that has no K lacks that, and not its method.
+    is_given = "k" in values or "k" in problems or "method" not in parsed.headers
+    if is_given and not method and "method" not in problems:
+        method = "given"
     return FieldTest(method, values, None, test_id, problems)
 
 
