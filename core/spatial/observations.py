@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
 
 from ..errors import InputError
+from ..formats.cells.bounds import BOUND_SIGNS
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.conductivity import conductivity_column, with_conductivity, with_label
 from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..methods.common.columns import COLUMNS
@@ -17,20 +23,32 @@ from ..progress import Progress
 from .settings import MapSettings
 
 #: m/s. No soil lies outside these.
-_PLAUSIBLE = (1e-13, 1.0)
+PHYSICAL_RANGE = (1e-13, 1.0)
+FIELD, LABORATORY, ESTIMATE = "field", "laboratory", "estimate"
+#: In log10 K, the error of a value that is no field test and states none of its own.
+_USUAL_ERROR = {FIELD: 0.0, LABORATORY: 0.5, ESTIMATE: 1.0}
 _LARGEST_ERROR = 5.0  # in log10 K
+#: Tests this close are one boring: 1 m, or on a small plot this share of its size.
+_SAME_SPOT, _SAME_SPOT_SHARE = 1.0, 0.005
+#: Tests that name the same location may be so many times further apart.
+_SAME_NAME = 10.0
 
 _COLUMNS = (
-    *(COLUMNS[name] for name in ("test_id", "depth", "regime")),
+    *(COLUMNS[name] for name in ("test_id", "depth", "regime", "kind", "evidence")),
     Column("log10_sd", mark("Standard deviation of log10 K")),
     Column("temp_ref", mark("Reference temperature"), dimension="temperature"),
     Column("status", mark("Status"), "text"),
+    Column("method_id", mark("Method"), "text"),
 )
+
+
+def _none() -> np.ndarray:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Every row of the tests' table, used or not."""
+    """Every row of the tests' table, used or not. Texts are "", and numbers NaN, if unknown."""
 
     #: Each row's test id, or its row number.
     labels: list[str]
@@ -39,13 +57,50 @@ class Observations:
     #: log10 K with K in m/s, and the test's own standard deviation of it (0 for none).
     values: np.ndarray
     errors: np.ndarray
+    #: Of the hole, or of the tested interval's base.
     depth: np.ndarray
     regime: list[str]
     temp_ref: np.ndarray
     #: By row, why it is left out.
     excluded: Mapping[int, str]
+    #: -1 where K lies below its value, +1 where above, and 0 where it was measured.
+    side: np.ndarray = field(default_factory=_none)
+    #: `FIELD`, `LABORATORY` or `ESTIMATE`.
+    evidence: list[str] = field(default_factory=list)
+    method: list[str] = field(default_factory=list)
+    location: list[str] = field(default_factory=list)
+    layer: list[str] = field(default_factory=list)
+    soil_class: list[str] = field(default_factory=list)
+    #: The ground's level, and the depths of the tested interval's top and middle.
+    elevation: np.ndarray = field(default_factory=_none)
+    depth_top: np.ndarray = field(default_factory=_none)
+    middle: np.ndarray = field(default_factory=_none)
+    #: The header under which the conductivity was found.
+    header: str = "kfs"
+
+    @cached_property
+    def bound(self) -> list[str]:
+        """`side` as "<", ">" or ""."""
+        return [BOUND_SIGNS[side] for side in self.side.tolist()]
+
+    @cached_property
+    def is_estimate(self) -> np.ndarray:
+        """Whether it is weaker evidence than a field test."""
+        return np.array([evidence != FIELD for evidence in self.evidence], dtype=bool)
+
+    @cached_property
+    def boring(self) -> np.ndarray:
+        """A number that the tests of one hole or spot share; -1 for a row that is left out."""
+        numbers, used = np.full(len(self.labels), -1), self.used
+        numbers[used] = _borings(self.points[used], [self.location[row] for row in used])
+        return numbers
 
     @property
+    def is_physical(self) -> bool:
+        """False for a column that is mapped although its values cannot be conductivities."""
+        return not _is_impossible(self.values[self.used]).any()
+
+    @cached_property
     def used(self) -> np.ndarray:
         """The indices of the rows that are mapped."""
         return np.setdiff1d(np.arange(len(self.labels)), list(self.excluded)).astype(int)
@@ -63,49 +118,124 @@ def name_some(names: list[str], limit: int = 12) -> str:
 
 
 def read_observations(
-    table: Table, points: np.ndarray, settings: MapSettings, options: ReadOptions
+    table: Table,
+    points: np.ndarray,
+    settings: MapSettings,
+    options: ReadOptions,
+    logs: object = None,
 ) -> Observations:
-    """Read the conductivities, and leave out bad rows and those that the filters reject."""
+    """Read the conductivities, and leave out bad rows, repeats and what the filters reject."""
     name = settings.field or "kfs"
-    aliases = ("現場飽和透水係数", "透水係数") if name == "kfs" else ()
-    field = Column(name, mark("Conductivity"), dimension="conductivity", aliases=aliases)
-    own = replace(options, mapping={name: name, **options.mapping})
-    conductivity = read_columns(table, [field], own)
-    if name not in conductivity.headers:
-        raise InputError(
-            tr(
-                "{table} has no column '{name}'. Run Compute Kfs first, or set FIELD to one of: "
-                "{headers}.",
-                table=table.title,
-                name=name,
-                headers=", ".join(table.headers),
-            )
-        )
-    parsed = read_columns(table, _COLUMNS, options)
+    conductivity = _read_conductivity(table, name, options)
+    parsed = read_columns(table, _COLUMNS, with_label(table, options, COLUMNS["test_id"]))
     if settings.depth_min is not None or settings.depth_max is not None:
         parsed.require("depth")
     if settings.regime != "all":
         parsed.require("regime")
 
     points = np.asarray(points, dtype=float).reshape(len(table), 2)
-    k, excluded = conductivity.numbers[name], {}
+    k, header, excluded = conductivity.numbers[name], conductivity.headers[name], {}
     for row in range(len(table)):
         unreadable = conductivity.problems.get(row, {}).get(name)
-        reasons = _reasons(parsed, row, points[row], k[row], unreadable, settings)
+        reasons = _reasons(parsed, row, points[row], k[row], unreadable, header, settings)
         if reason := next(reasons, None):
             excluded[row] = reason
-    ids = parsed.labels["test_id"]
-    errors = np.nan_to_num(parsed.numbers["log10_sd"]) if settings.use_errors else np.zeros(len(k))
-    return Observations(
+    evidence = [
+        stated or (kind if kind in _USUAL_ERROR else FIELD)
+        for stated, kind in zip(parsed.texts["evidence"], parsed.texts["kind"])
+    ]
+    own = np.nan_to_num(parsed.numbers["log10_sd"]) * settings.use_errors
+    ids, blank = parsed.labels["test_id"], [""] * len(table)
+    tests = Observations(
         [text or tr("row {row}", row=table.row_number(row)) for row, text in enumerate(ids)],
         points,
         np.log10(np.where(k > 0, k, np.nan)),
-        errors,
+        np.where(own > 0, own, [_USUAL_ERROR[each] for each in evidence]),
         parsed.numbers["depth"],
         parsed.texts["regime"],
         parsed.numbers["temp_ref"],
         excluded,
+        conductivity.bounds[name],
+        evidence,
+        parsed.texts["method_id"],
+        blank,
+        blank,
+        blank,
+        np.full(len(table), np.nan),
+        np.full(len(table), np.nan),
+        parsed.numbers["depth"],
+        header,
     )
+    return _without_impossible(_without_repeats(tests))
+
+
+def _read_conductivity(table: Table, name: str, options: ReadOptions) -> Parsed:
+    if name == "kfs":  # the default, which stands for whatever conductivity the table has
+        options = with_conductivity(table, options, name)
+    own = replace(options, mapping={name: name, **options.mapping})
+    parsed = read_columns(table, [conductivity_column(name)], own)
+    if name not in parsed.headers:
+        raise InputError(
+            tr(
+                "{table} has no column '{name}'. Run Compute Kfs first, or set the conductivity "
+                "field (FIELD) to one of: {headers}.",
+                table=table.title,
+                name=name,
+                headers=", ".join(table.headers),
+            )
+        )
+    return parsed
+
+
+def _without_repeats(tests: Observations) -> Observations:
+    """A row that is there twice is no further evidence, whatever its id."""
+    numbers = np.column_stack(
+        [tests.points.round(2), tests.values, tests.errors, tests.depth, tests.middle, tests.side]
+    )
+    keys = zip(
+        map(tuple, np.nan_to_num(numbers).round(9).tolist()),
+        *(tests.evidence, tests.regime, tests.layer, tests.soil_class),
+    )
+    first: dict[object, int] = {}
+    repeats = [
+        row
+        for row, key in enumerate(keys)
+        if row not in tests.excluded and first.setdefault(key, row) != row
+    ]
+    reason = tr("It repeats an earlier row's place, depth and value, and counts once.")
+    return tests.excluding(dict.fromkeys(repeats, reason))
+
+
+def _is_impossible(values: np.ndarray) -> np.ndarray:
+    low, high = np.log10(PHYSICAL_RANGE)
+    return (values < low) | (values > high)
+
+
+def _without_impossible(tests: Observations) -> Observations:
+    """Where most values are impossible, the column is at fault and not those rows: all stay."""
+    rows = tests.used[_is_impossible(tests.values[tests.used])]
+    if 2 * len(rows) > len(tests.used):
+        return tests
+    reason = tr(
+        "{field} lies outside {low:g} to {high:g} m/s, which no soil does. Check the unit.",
+        field=tests.header,
+        low=PHYSICAL_RANGE[0],
+        high=PHYSICAL_RANGE[1],
+    )
+    return tests.excluding(dict.fromkeys(rows.tolist(), reason))
+
+
+def _borings(points: np.ndarray, names: list[str]) -> np.ndarray:
+    if not len(points):
+        return np.empty(0, dtype=int)
+    near = min(_SAME_SPOT, _SAME_SPOT_SHARE * float(np.hypot(*np.ptp(points, axis=0))))
+    name = np.unique(["", *names], return_inverse=True)[1][1:]  # 0 for none
+    spots, spot = np.unique(np.column_stack([points, name]), axis=0, return_inverse=True)
+    a, b = cKDTree(spots[:, :2]).query_pairs(_SAME_NAME * near, output_type="ndarray").T
+    is_one = np.hypot(*(spots[a, :2] - spots[b, :2]).T) <= near
+    is_one |= (spots[a, 2] == spots[b, 2]) & (spots[a, 2] > 0)
+    links = sparse.coo_matrix((np.ones(is_one.sum()), (a[is_one], b[is_one])), (len(spots),) * 2)
+    return connected_components(links, directed=False)[1][spot.ravel()]
 
 
 def _reasons(
@@ -114,6 +244,7 @@ def _reasons(
     point: np.ndarray,
     k: float,
     unreadable: str | None,
+    header: str,
     settings: MapSettings,
 ) -> Iterator[str]:
     problems = parsed.problems.get(row, {})
@@ -122,9 +253,14 @@ def _reasons(
     if unreadable:
         yield unreadable
     if np.isnan(k):
-        yield tr("{field} is empty.", field=settings.field)
+        yield tr("{field} is empty.", field=header)
     if k <= 0:
-        yield tr("{field} is 0 or less, and so has no logarithm.", field=settings.field)
+        yield tr("{field} is 0 or less, and so has no logarithm.", field=header)
+    kind = "" if parsed.texts["evidence"][row] else parsed.texts["kind"][row]
+    if kind == "soakaway":
+        yield tr("A soakaway's infiltration rate is not a conductivity.")
+    if kind == LABORATORY:
+        yield tr("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
     if not np.isfinite(point).all():
         yield tr("It has no location, or more than one.")
     if settings.use_errors:
@@ -203,15 +339,14 @@ def warn_of_unlike_values(observations: Observations, field: str, progress: Prog
                 values=", ".join(f"{value:g}" for value in sorted(set(known))[:6]),
             )
         )
-    low, high = np.log10(_PLAUSIBLE)
-    odd = used[(observations.values[used] < low) | (observations.values[used] > high)]
+    odd = used[_is_impossible(observations.values[used])]
     if len(odd):
         progress.warn(
             tr(
-                "Values outside {low:g} to {high:g} m/s, which no soil has ({count}): {names}. "
-                "Check the unit of {field}.",
-                low=_PLAUSIBLE[0],
-                high=_PLAUSIBLE[1],
+                "Most values lie outside {low:g} to {high:g} m/s, which no soil does ({count}): "
+                "{names}. They are mapped as plain numbers. Check the unit of {field}.",
+                low=PHYSICAL_RANGE[0],
+                high=PHYSICAL_RANGE[1],
                 count=len(odd),
                 names=observations.name_some(odd),
                 field=field,

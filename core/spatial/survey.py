@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Union
+from typing import Any, Union
 
 import numpy as np
 
@@ -55,6 +55,27 @@ class Survey:
     #: What the fit told the user.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    layer: str = ""
+    layers: tuple[str, ...] = ("",)
+    untested_layers: tuple[str, ...] = ()
+    strata: Any = None
+    is_assumed: bool = False
+    ceiling: float = 0.0
+    lens_rows: tuple[int, ...] = ()
+
+    @property
+    def layer_label(self) -> str:
+        return self.layer
+
+    def of_layer(self, name: str) -> Survey:
+        return {self.layer: self}[name]
+
+    def chance_of_missing(self, levee: int, start: float, end: float, length: float) -> float:
+        """That a lens of this length, centred anywhere from `start` to `end`, meets no test."""
+        tests = self.places[self.tests.used]
+        stations = tests.station[tests.levee == levee]
+        centres = start + (np.arange(200) + 0.5) / 200 * (end - start)
+        return float((np.abs(centres[:, None] - stations) > length / 2).all(axis=1).mean())
 
     @property
     def variogram(self) -> Variogram:
