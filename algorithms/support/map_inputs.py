@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.i18n import tr
 from ...core.spatial.settings import CHOICES, MapSettings
 from . import parameters
+from .frame_inputs import has_places, read_centerline, read_posts, station_parameters, with_places
 from .job import Job
 from .parameters import advanced, number
 from .sources import Source
@@ -35,7 +36,7 @@ class MappedSurvey:
 def mapping_parameters(*, needs_centerline: bool = False) -> list[Any]:
     """The inputs that `read_survey` reads."""
     return [
-        parameters.source("INPUT", tr("Test results"), parameters.POINTS),
+        parameters.source("INPUT", tr("Test results"), parameters.TABLE),
         parameters.field("FIELD", tr("Conductivity field"), "INPUT", _USUAL.field),
         parameters.source(
             "CENTERLINE", tr("Levee centreline"), parameters.LINES, optional=not needs_centerline
@@ -51,6 +52,7 @@ def mapping_parameters(*, needs_centerline: bool = False) -> list[Any]:
         number("DEPTH_MAX", tr("Greatest depth of the tests to use (m)")),
         _choice("REGIME", tr("Regime of the tests to use")),
         *map(advanced, _variogram_parameters()),
+        *map(advanced, station_parameters()),
         *map(advanced, _centerline_parameters()),
         *parameters.reading_options("conductivity", "length"),
     ]
@@ -111,16 +113,15 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
     from ...core.spatial.frame.axis import long_axis
-    from ...core.spatial.frame.centerline import read_sections
     from ...core.spatial.mapping import fit_survey
-    from .geometry import metric_crs, read_points, read_shapes, read_zones
+    from .geometry import metric_crs, read_points, read_zones
 
     settings, transforms = read_settings(job), job.context.transformContext()
     tests = job.source("INPUT")
     centerline, zones = job.optional_source("CENTERLINE"), job.optional_source("ZONES")
     crs = metric_crs([tests, centerline, zones], transforms)
     for source in filter(None, (tests, centerline, zones)):
-        if not source.crs.isValid():
+        if has_places(source) and not source.crs.isValid():
             job.progress.warn(
                 tr(
                     "{table} has no CRS. Its coordinates are taken as they are, as metres.",
@@ -133,8 +134,9 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
     sections: list[Any] | None = None
     polygons = None
     if centerline is not None:
-        lines = read_shapes(centerline, crs, transforms)
-        sections = read_sections(centerline.table, lines, *map(job.text, _CENTERLINE_FIELDS))
+        sections = read_centerline(
+            centerline, crs, transforms, [*map(job.text, _CENTERLINE_FIELDS)]
+        )
     elif needs_stations:
         line, half_width = long_axis(points, job.progress)
         sections, settings = [line], replace(settings, half_width=settings.half_width or half_width)
@@ -148,7 +150,9 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
         settings,
         job.read_options(),
         job.progress.part(0.0, share),
+        posts=read_posts(job, crs),
     )
+    tests = with_places(tests, survey.tests.points, crs, transforms)
     return MappedSurvey(survey, crs, tests, centerline, zones)
 
 

@@ -16,8 +16,11 @@ from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from .frame.centerline import merge_sections
+from .frame.levee import Levee
+from .frame.placing import place_by_station
+from .frame.posts import Posts
 from .frame.site import OUTSIDE, Places, Site
+from .frame.stationing import in_notation, make_levees
 from .frame.zones import NO_ZONE, Zones
 from .geostatistics import pykrige_engine
 from .geostatistics.fitting import fit_variogram
@@ -48,11 +51,14 @@ def fit_survey(
     settings: MapSettings = DEFAULT_SETTINGS,
     options: ReadOptions = DEFAULT_OPTIONS,
     progress: Progress = SILENT,
+    *,
+    posts: Posts | None = None,
 ) -> Survey:
     """Choose the tests, put them in levee coordinates, and fit the model.
 
     `points` is (n, 2), row for row with `table`. `centerline` holds shapely lines or `Section`s;
-    without it the tests are kriged in the plane. All geometry is in one CRS, in metres.
+    without it the tests are kriged in the plane. All geometry is in one CRS, in metres. A row whose
+    point is NaN is placed by its station, if it has one.
 
     >>> table = Table.from_columns({"kfs": [1e-6, 1e-5, 1e-4]})
     >>> points = np.array([[0.0, 0.0], [50.0, 0.0], [100.0, 0.0]])
@@ -64,7 +70,26 @@ def fit_survey(
     warnings: list[str] = []
     notes: list[str] = []
     progress = _recording(progress, warnings, notes)
+    levees, unplaced = [], {}
+    if centerline is not None:
+        levees = make_levees(centerline, settings, posts, options, progress)
+        placed = place_by_station(
+            table, points, levees, settings, replace(options, progress=progress)
+        )
+        points, unplaced = placed.points, placed.problems
+        levees = in_notation(levees, settings, placed.notation)
+    elif posts is not None:
+        progress.warn(tr("{name} is not used without a centreline.", name="POSTS"))
+    if len(table) and np.isnan(points).all() and not unplaced:
+        raise InputError(
+            tr(
+                "No row of {table} has a location. Give coordinates, or a column of stations and a "
+                "centreline.",
+                table=table.title,
+            )
+        )
     tests = read_observations(table, points, settings, options)
+    tests = replace(tests, excluded={**tests.excluded, **unplaced})
     require_enough(tests, MIN_TESTS)
     if len(tests.used) > MAX_TESTS:
         raise LimitError(
@@ -74,7 +99,7 @@ def fit_survey(
                 limit=MAX_TESTS,
             )
         )
-    site = _make_site(tests.points[tests.used], centerline, zones, settings, progress)
+    site = _make_site(tests.points[tests.used], levees, zones, settings, progress)
     grid = Grid.over(site, settings.cell_size, progress)
     places = site.locate(tests.points)
     tests = _keep_to_corridor(tests, places, site)
@@ -143,14 +168,14 @@ def _recording(progress: Progress, warnings: list[str], notes: list[str]) -> Pro
 
 def _make_site(
     points: np.ndarray,
-    centerline: Sequence[Any] | None,
+    levees: Sequence[Levee],
     zones: Zones | None,
     settings: MapSettings,
     progress: Progress,
 ) -> Site:
     if zones is not None and not zones.names:
         raise InputError(tr("The zone layer holds no polygon."))
-    if centerline is None:
+    if not levees:
         if settings.range_across is not None:
             progress.warn(tr("{name} is not used without a centreline.", name="RANGE_ACROSS"))
         if settings.crest_width:
@@ -159,11 +184,6 @@ def _make_site(
         return Site.around(points, settings.half_width, zones)
     if zones is not None and settings.crest_width:
         progress.info(tr("The zones come from ZONES, so CREST_WIDTH is not used."))
-    levees = merge_sections(centerline, settings, progress)
-    if sum(levee.length for levee in levees) < 1.0:
-        raise InputError(
-            tr("The centreline is under 1 m long. If it is in degrees, set its layer's true CRS.")
-        )
     site = Site.along(levees, points, settings.half_width, zones, settings.crest_width)
     if np.mean(site.clearance(*points.T) > 0) > 0.5:
         lines = MultiLineString([levee.vertices.tolist() for levee in levees])

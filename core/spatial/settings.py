@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, fields
 
 from ..errors import InputError
+from ..formats.cells.stations import STYLES
 from ..i18n import tr
 
 #: The values of each choice; the first is the default.
@@ -14,8 +15,9 @@ CHOICES = {
     "model": ("auto", "exponential", "spherical", "gaussian", "matern"),
     "regime": ("all", "field_saturated", "saturated"),
     "engine": ("builtin", "pykrige"),
+    "station_format": ("auto", *STYLES),
 }
-_POSITIVE = ("half_width", "cell_size", "range", "range_across", "threshold")
+_POSITIVE = ("half_width", "cell_size", "range", "range_across", "threshold", "station_interval")
 _NOT_NEGATIVE = ("crest_width", "join_distance", "nugget", "psill")
 
 
@@ -48,12 +50,20 @@ class MapSettings:
     #: Whether a column `log10_sd` gives each test its own measurement error.
     use_errors: bool = True
     engine: str = "builtin"
+    #: The metres in one "No." of a station such as No.12+5.0.
+    station_interval: float | None = None
+    #: How stations are shown; "auto" follows the posts, or else the tests' table.
+    station_format: str = "auto"
 
     def __post_init__(self) -> None:
         for item in fields(self):
             _check(item.name, getattr(self, item.name))
         if self.nugget == 0 and self.psill == 0:
             raise InputError(tr("NUGGET and PSILL cannot both be 0."))
+        if self.station_format == "number" and self.station_interval is None:
+            raise InputError(
+                tr("To show stations as No., give the length of one No. (STATION_INTERVAL).")
+            )
         low, high = self.depth_min, self.depth_max
         if low is not None and high is not None and low > high:
             raise InputError(tr("DEPTH_MIN is greater than DEPTH_MAX."))

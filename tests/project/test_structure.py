@@ -47,7 +47,7 @@ def core_folders_imported(path):
         if isinstance(node, ast.ImportFrom) and node.level:
             base = [*package[: len(package) - node.level + 1], *(node.module or "").split(".")]
             for alias in node.names:
-                yield [*filter(None, base), alias.name][1]
+                yield from [*filter(None, base), alias.name][1:2]
 
 
 def test_data_flows_one_way_through_the_core():

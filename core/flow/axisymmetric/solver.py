@@ -53,7 +53,7 @@ class SteadyFlow:
 def steady_flow(test: Injection, law: ConductivityLaw, progress: Progress = SILENT) -> SteadyFlow:
     """Extrapolate from two meshes (Richardson), or from a third if they are far apart.
 
-    >>> from .conductivity import Gardner
+    >>> from ...soil.conductivity import Gardner
     >>> disk = steady_flow(Injection(radius=0.1, head=0.0), Gardner(alpha=12.0))
     >>> print(f"{1e-5 * disk.total:.1e} m³/s")
     6.8e-07 m³/s

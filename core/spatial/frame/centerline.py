@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point
-from shapely.ops import substring
+from shapely.ops import substring, unary_union
 
 from ...errors import InputError
+from ...formats.cells.stations import bank_named
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
@@ -23,6 +24,7 @@ from .zones import parts_of
 
 _TOUCHING = 0.5  # m: ends this close are one point, whatever the angle between the sections
 _SLIP = 5.0  # m: a gap this small is a slip of the pen, even if it is to one side
+_RETRACED = 2.0  # m: a line that stays this close to another is the same crest, drawn again
 _STRAIGHT = 0.002  # m: a vertex this close to the chord of its neighbours is dropped
 _MOST_DESCRIBED = 20  # levees
 
@@ -50,6 +52,10 @@ class Section:
     river_side: str = ""
     #: The station of its first vertex, m.
     station: float | None = None
+    #: "left" or "right" if its attributes name a bank.
+    bank: str = ""
+    #: (n, 3): x, y and M of its vertices, if it has M values.
+    measures: np.ndarray | None = field(default=None, compare=False)
 
 
 class _Part(NamedTuple):
@@ -69,8 +75,10 @@ def read_sections(
     """A layer's lines with the attributes in the named fields; "" for a field that is not used."""
     fields = {"levee": levee_field, "river_side": side_field, "station": station_field}
     fields = {name: header for name, header in fields.items() if header}
+    rows = zip(*table.cells) if table.cells else [()] * len(shapes)
+    banks = [bank_named(" ".join(c[:200] for c in row if isinstance(c, str))) for row in rows]
     if not fields:
-        return [Section(shape) for shape in shapes]
+        return [Section(shape, bank=bank) for shape, bank in zip(shapes, banks)]
     columns = [column for column in _COLUMNS if column.name in fields]
     parsed = read_columns(table, columns, ReadOptions(mapping=fields))
     parsed.require(*fields)
@@ -86,8 +94,8 @@ def read_sections(
     names, sides = (parsed.texts.get(key, [""] * len(shapes)) for key in ("levee", "river_side"))
     stations = parsed.numbers.get("station", np.full(len(shapes), np.nan))
     return [
-        Section(shape, name, side, float(station) if np.isfinite(station) else None)
-        for shape, name, side, station in zip(shapes, names, sides, stations)
+        Section(shape, name, side, float(station) if np.isfinite(station) else None, bank)
+        for shape, name, side, station, bank in zip(shapes, names, sides, stations, banks)
     ]
 
 
@@ -98,6 +106,12 @@ def merge_sections(
     parts = _parts([s if isinstance(s, Section) else Section(s) for s in sections])
     if not parts:
         raise InputError(tr("The centreline layer holds no line."))
+    drawn = sum(part.line.length for part in parts)
+    parts = _drawn_once(parts)
+    if twice := round(drawn - sum(part.line.length for part in parts)):
+        progress.info(
+            tr("{length} m of the centreline are drawn twice, and count once.", length=twice)
+        )
     links = _link_ends(parts, settings.join_distance)
     levees: list[Levee] = []
     seen: Counter[str] = Counter()
@@ -113,7 +127,7 @@ def merge_sections(
 
 
 def _parts(sections: Sequence[Section]) -> list[_Part]:
-    parts, seen = [], set()
+    parts = []
     for number, section in enumerate(sections):
         lines = [] if section.geometry is None else parts_of(section.geometry, "LineString")
         for index, line in enumerate(lines):
@@ -121,11 +135,46 @@ def _parts(sections: Sequence[Section]) -> list[_Part]:
             if not np.isfinite(vertices).all():
                 continue
             vertices = _without_repeats(vertices)
-            key = min(vertices.tobytes(), vertices[::-1].tobytes())  # a feature pasted twice
-            if len(vertices) > 1 and key not in seen:
-                seen.add(key)
+            if len(vertices) > 1:
                 parts.append(_Part(number, section, LineString(vertices), index == 0))
     return parts
+
+
+def _drawn_once(parts: Sequence[_Part]) -> list[_Part]:
+    """Without those that retrace others, which would close a ring with them or fork from them."""
+    parts = [part._replace(line=_one_way(part.line)) for part in parts]
+    boxes = np.array([part.line.bounds for part in parts])
+    low, high = boxes[:, :2] - _RETRACED, boxes[:, 2:] + _RETRACED
+    is_kept = np.ones(len(parts), dtype=bool)
+    # Of two copies the first stays, and of a line and a piece of it the line.
+    for index in sorted(range(len(parts)), key=lambda i: (round(parts[i].line.length, -1), -i)):
+        is_kept[index] = False
+        is_near = is_kept & (low <= high[index]).all(axis=1) & (high >= low[index]).all(axis=1)
+        others = [parts[other].line for other in np.flatnonzero(is_near)]
+        is_kept[index] = not _retraces(parts[index].line, others)
+    return [part for part, keep in zip(parts, is_kept) if keep]
+
+
+def _retraces(line: Any, others: Sequence[Any]) -> bool:
+    """Whether `line` runs beside `others` throughout. One that only joins their ends does not."""
+    middle = line.interpolate(0.5, normalized=True)
+    if not any(
+        other.distance(middle) <= _RETRACED and 0 < other.project(middle) < other.length
+        for other in others
+    ):
+        return False
+    return bool(unary_union([other.buffer(_RETRACED, 4) for other in others]).contains(line))
+
+
+def _one_way(line: Any) -> Any:
+    """The way out, of a line that was drawn out and back again."""
+    vertices = np.array(line.coords)
+    if np.hypot(*(vertices[0] - vertices[-1])) > _RETRACED or line.length < 10 * _RETRACED:
+        return line
+    walked = np.r_[0.0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
+    turn = 1 + int(np.abs(walked[1:-1] - line.length / 2).argmin())
+    out, back = LineString(vertices[: turn + 1]), LineString(vertices[turn:])
+    return out if _retraces(back, [out]) else line
 
 
 def _without_repeats(vertices: np.ndarray) -> np.ndarray:
@@ -239,7 +288,9 @@ def _assemble(
             )
         )
     sections = tuple((p.number, start + a, start + b) for (p, _), (a, b) in zip(chain, spans))
-    levee = Levee(name, vertices, _river_side(name, chain, settings), start, sections)
+    banks = {part.section.bank or bank_named(name) for part, _ in chain} - {""}
+    bank = banks.pop() if len(banks) == 1 else ""
+    levee = Levee(name, vertices, _river_side(name, chain, settings), start, sections, bank=bank)
     _describe(levee, sum(not forward for _, forward in chain), gaps, progress)
     return levee
 

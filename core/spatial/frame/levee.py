@@ -5,6 +5,9 @@ inside a corner it jumps, which leaves a seam in a map. So a point's station is 
 equal walks up and down the line, each twice the offset, end equally far from the point. That is
 the foot itself beside a straight or a circular arc, and it runs smoothly round corners of up to
 126 degrees.
+
+Stations are metres along the line, unless posts calibrate them: then they run evenly from each
+post to the next, and in metres beyond the outer ones.
 """
 
 from __future__ import annotations
@@ -14,10 +17,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...formats.cells.stations import METRES, Notation
 from .segments import Segments
 
 _WALK = 2.0  # in offsets
 _TOLERANCE = 1e-4  # m
+_FAR = 1e5  # m past an end, as far as the line is carried on
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +45,42 @@ class Levee:
     start: float = 0.0
     #: Of each feature that it was made from: (index among the sections, first and last station).
     sections: tuple[tuple[int, float, float], ...] = ()
+    #: (n, 2): each post's distance along the line, and its station. Both rise.
+    posts: np.ndarray | None = None
+    #: How the user writes stations.
+    notation: Notation = METRES
+    #: "left" or "right", looking downstream; "" if nothing says which bank it is.
+    bank: str = ""
+
+    def label(self, station: float, decimals: int = 0) -> str:
+        """A station in the user's notation."""
+        return self.notation.label(station, decimals)
 
     @property
     def length(self) -> float:
+        """On the ground. With posts it differs from `end - start`."""
         return float(self._walked[-1])
 
     @property
     def end(self) -> float:
-        return self.start + self.length
+        return float(self.station_at(self.length))
 
     @property
     def period(self) -> float | None:
-        """The length of a ring; None for a levee with two ends."""
-        return self.length if np.array_equal(self.vertices[0], self.vertices[-1]) else None
+        """The stations once round a ring; None for a levee with two ends."""
+        return self.end - self.start if self._is_ring else None
+
+    def station_at(self, distance: np.ndarray | float) -> np.ndarray:
+        """The stations at distances along the line."""
+        if self.posts is None:
+            return self.start + np.asarray(distance)
+        return np.interp(distance, *self._calibration)
+
+    def distance_at(self, station: np.ndarray | float) -> np.ndarray:
+        """The distances along the line of stations."""
+        if self.posts is None:
+            return np.asarray(station) - self.start
+        return np.interp(station, *self._calibration[::-1])
 
     @property
     def land_sign(self) -> float:
@@ -74,7 +102,7 @@ class Levee:
             walk = self._walk(offset)
             rows = np.flatnonzero(walk > _TOLERANCE)
             along[rows] = self._balance(x[rows] + 1j * y[rows], foot[rows], walk[rows])
-        return self.start + (along % self.period if self.period else along)
+        return self.station_at(along % self.length if self._is_ring else along)
 
     def to_xy(self, station: np.ndarray | float, offset: np.ndarray | float) -> np.ndarray:
         """(n, 2) points at stations and offsets, which broadcast: the inverse of `locate`.
@@ -82,7 +110,7 @@ class Levee:
         Inside a bend that is tighter than the offset no such point exists; a near one is given.
         """
         station, offset = (np.ravel(a).astype(float) for a in np.broadcast_arrays(station, offset))
-        along, right = station - self.start, self.land_sign * offset
+        along, right = self.distance_at(station), self.land_sign * offset
         walk = np.maximum(self._walk(offset), 1e-3)
         behind, ahead = self._at(along - walk), self._at(along + walk)
         middle, normal = (behind + ahead) / 2, -1j * np.exp(1j * np.angle(ahead - behind))
@@ -104,7 +132,7 @@ class Levee:
         return np.column_stack([point.real, point.imag])
 
     def _walk(self, offset: np.ndarray) -> np.ndarray:
-        return np.minimum(_WALK * np.abs(offset), (self.period or np.inf) / 4)
+        return np.minimum(_WALK * np.abs(offset), self.length / 4 if self._is_ring else np.inf)
 
     def _balance(self, point: np.ndarray, along: np.ndarray, walk: np.ndarray) -> np.ndarray:
         """Solve for the station by secant steps, within the bracket that the foot guarantees."""
@@ -142,13 +170,23 @@ class Levee:
     def _extended(self) -> tuple[np.ndarray, np.ndarray]:
         """The line, carried on: straight past open ends, and once more round a ring."""
         walked, points = self._walked, self.vertices[:, 0] + 1j * self.vertices[:, 1]
-        if self.period:
+        if self._is_ring:
             laps = [walked[:-1] - self.length, walked[:-1], walked + self.length]
             return np.concatenate(laps), np.concatenate([points[:-1], points[:-1], points])
-        far = 1e5
-        first = points[0] + far * np.exp(1j * np.angle(points[0] - points[1]))
-        last = points[-1] + far * np.exp(1j * np.angle(points[-1] - points[-2]))
-        return np.r_[-far, walked, self.length + far], np.r_[first, points, last]
+        first = points[0] + _FAR * np.exp(1j * np.angle(points[0] - points[1]))
+        last = points[-1] + _FAR * np.exp(1j * np.angle(points[-1] - points[-2]))
+        return np.r_[-_FAR, walked, self.length + _FAR], np.r_[first, points, last]
+
+    @cached_property
+    def _calibration(self) -> np.ndarray:
+        """(2, n): distances and stations, carried on past the outer posts."""
+        posts = np.asarray(self.posts)
+        margin = self.length + _FAR
+        return np.vstack([posts[0] - margin, posts, posts[-1] + margin]).T
+
+    @cached_property
+    def _is_ring(self) -> bool:
+        return np.array_equal(self.vertices[0], self.vertices[-1])
 
     @cached_property
     def _walked(self) -> np.ndarray:

@@ -1,0 +1,305 @@
+"""Placing the rows of a table that have a station, and no coordinates, along the centreline."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.cells.spelling import fold, is_missing, plain, shorten
+from ...formats.cells.stations import Notation, bank_named
+from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+from ..settings import MapSettings
+from .levee import Levee
+from .site import USUAL_HALF_WIDTH
+from .station_column import Fits, Stations, read_stations
+
+_OFFSET = Column(
+    "offset", mark("Offset"), dimension="length", aliases=("離れ", "オフセット", "横断距離")
+)
+PLACE_COLUMNS = (
+    _OFFSET,
+    Column(
+        "position",
+        mark("Position on the cross-section"),
+        "text",
+        aliases=("位置", "横断位置", "部位", "side", "slope"),
+    ),
+    Column("levee", mark("Levee name"), "text", aliases=("堤防名",)),
+)
+#: The sign of the offset on each part of a levee, by the words for it. The shoulders are crest.
+_SIDES = (
+    (0.0, re.compile("天端|肩|crest|crown|shoulder|cent(?:re|er)|中心|^cl$|^top$")),
+    (-1.0, re.compile("表|堤外|高水敷|river|water|wet|foreland|upstream|outer")),
+    (1.0, re.compile("裏|堤内|land|dry|downstream|inner")),
+)
+_TOE = re.compile("尻|堤内|堤外|高水敷|toe|foot|foreland|hinterland")
+#: Where a slope's middle and its toe are taken to lie, from the crest's edge to the corridor's.
+_MID_SLOPE, _AT_TOE = 0.4, 0.8
+#: A word or a letter, and a length: 川裏 5.0, L3.5 or 12 m R.
+_WORD_AND_LENGTH = re.compile(r"([^\d+-]*?) ?([-+]?\d+(?:[.,]\d+)?(?: ?(?:c?m|ft)\b)?) ?(\D*)")
+_HANDS = {"l": -1.0, "lt": -1.0, "left": -1.0, "左": -1.0}
+_HANDS |= {"r": 1.0, "rt": 1.0, "right": 1.0, "右": 1.0}
+#: m. A drawn line is seldom as long as its stations say, so a row just past an end is placed.
+_PAST_END = 25.0
+#: m. Typed stations this far from those of the rows' coordinates are of another stationing.
+_DISAGREEING = 25.0
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Row for row with a table."""
+
+    #: (n, 2). NaN for a row that still has no place.
+    points: np.ndarray
+    #: By row, why its station gave it no place.
+    problems: dict[int, str] = field(default_factory=dict)
+    #: How the table writes stations, if it does and they are those of the levees.
+    notation: Notation | None = None
+
+
+def place_by_station(
+    table: Table,
+    points: np.ndarray,
+    levees: Sequence[Levee],
+    settings: MapSettings,
+    options: ReadOptions = DEFAULT_OPTIONS,
+) -> Placed:
+    """Fill in the rows of (n, 2) `points` that are NaN. Coordinates win over a station."""
+    points = np.array(points, dtype=float).reshape(len(table), 2)
+    lacking = np.flatnonzero(np.isnan(points).any(axis=1))
+
+    def fits(stations: np.ndarray) -> bool:
+        known = stations[np.isfinite(stations)]
+        return bool(np.mean(np.any([_covers(levee, known) for levee in levees], axis=0)) > 0.5)
+
+    if not len(lacking):
+        return Placed(points, notation=_compare(table, points, levees, settings, fits, options))
+    stations = read_stations(table, settings.station_interval, fits, options)
+    if stations is None:
+        return Placed(points)
+    parsed = read_columns(table, PLACE_COLUMNS, options)
+    problems = {row: stations.problems[row] for row in lacking.tolist() if row in stations.problems}
+    rows = lacking[np.isfinite(stations.metres[lacking])].tolist()
+    if not rows:
+        return Placed(points, problems)
+    if len(lacking) == len(table) and not fits(stations.metres):
+        raise _off_the_line(table, stations, levees)
+    banks = [b or bank_named(t) for b, t in zip(stations.banks, parsed.texts["position"])]
+    across = _Across(parsed, settings, options)
+    placed: dict[Levee, list[tuple[int, float]]] = {}
+    chooser = _LeveeChooser(table, levees, {banks[row] for row in rows} - {""})
+    for row in rows:
+        try:
+            levee = chooser.choose(stations.metres[row], banks[row], parsed.texts["levee"][row])
+            placed.setdefault(levee, []).append((row, across.offset(row, levee)))
+        except _NoPlace as reason:
+            problems[row] = str(reason)
+    for levee, found in placed.items():
+        own, offsets = np.array(found).reshape(-1, 2).T
+        points[own.astype(int)] = levee.to_xy(stations.metres[own.astype(int)], offsets)
+    across.report(sum(map(len, placed.values())), stations.header)
+    return Placed(points, problems, stations.notation)
+
+
+class _NoPlace(Exception):
+    """Why one row cannot be placed."""
+
+
+def _covers(levee: Levee, stations: np.ndarray | float) -> np.ndarray:
+    return (
+        np.abs(stations - (levee.start + levee.end) / 2)
+        <= (levee.end - levee.start) / 2 + _PAST_END
+    )
+
+
+def _off_the_line(table: Table, stations: Stations, levees: Sequence[Levee]) -> InputError:
+    label = stations.notation.label
+    return InputError(
+        tr(
+            "{table} has stations from {first} to {last}, but the centreline runs from {start} to "
+            "{end}. Give the station of the centreline's start (START_STATION) or distance posts "
+            "(POSTS), or give coordinates.",
+            table=table.title,
+            first=label(np.nanmin(stations.metres)),
+            last=label(np.nanmax(stations.metres)),
+            start=label(min(levee.start for levee in levees)),
+            end=label(max(levee.end for levee in levees)),
+        )
+    )
+
+
+def _compare(
+    table: Table,
+    points: np.ndarray,
+    levees: Sequence[Levee],
+    settings: MapSettings,
+    fits: Fits,
+    options: ReadOptions,
+) -> Notation | None:
+    """The notation of a table that has coordinates too, if its stations agree with them."""
+    quiet = ReadOptions(options.units, options.mapping, mapped=options.mapped)
+    try:
+        stations = read_stations(table, settings.station_interval, fits, quiet)
+    except InputError:
+        return None  # nothing depends on them
+    if stations is None or stations.notation == Notation():
+        return None  # plain numbers under "station" are as often the names of sites
+    rows = np.flatnonzero(np.isfinite(stations.metres))
+    if not len(rows):
+        return None
+    found = np.array([levee.locate(points[rows]) for levee in levees])
+    drawn = found[np.abs(found[:, 1]).argmin(axis=0), 0, np.arange(len(rows))]
+    apart = float(np.median(np.abs(drawn - stations.metres[rows])))
+    if apart <= _DISAGREEING:
+        return stations.notation
+    options.progress.warn(
+        tr(
+            "{table}: the stations in '{header}' lie about {distance:.0f} m from those that the "
+            "coordinates have on the centreline. The coordinates are used. To show your own "
+            "stations, give distance posts (POSTS) or the station of the centreline's start "
+            "(START_STATION).",
+            table=table.title,
+            header=stations.header,
+            distance=apart,
+        )
+    )
+    return None
+
+
+@dataclass(frozen=True)
+class _LeveeChooser:
+    table: Table
+    levees: Sequence[Levee]
+    #: The banks that the table's rows name.
+    banks: set[str]
+
+    def __post_init__(self) -> None:
+        if len(self.banks) > 1 and not any(levee.bank for levee in self.levees):
+            raise InputError(
+                tr(
+                    "{table} has stations on both banks, and nothing says which bank the "
+                    "centreline is. Write 'left bank' or 'right bank' in a field of the "
+                    "centreline, or give distance posts that name their bank.",
+                    table=self.table.title,
+                )
+            )
+
+    def choose(self, station: float, bank: str, name: str) -> Levee:
+        named = [levee for levee in self.levees if fold(levee.name) == fold(name)]
+        bank = bank or bank_named(name)
+        levees = named or self.levees
+        if bank:
+            levees = [levee for levee in levees if levee.bank == bank] or [
+                levee for levee in levees if not levee.bank
+            ]
+        if not levees:
+            raise _NoPlace(tr("It is on the other bank."))
+        covering = [levee for levee in levees if levee.start <= station <= levee.end]
+        covering = covering or [levee for levee in levees if _covers(levee, station)]
+        if not covering:
+            raise _NoPlace(tr("Its station lies past the ends of the centreline."))
+        if len(covering) > 1:
+            raise _NoPlace(
+                tr(
+                    "Several levees have its station. Give its levee's name in a column 'levee', "
+                    "or its bank."
+                )
+            )
+        return covering[0]
+
+
+class _Across:
+    """The offsets of a table's rows, from a length, a word for a part of the levee, or both."""
+
+    def __init__(self, parsed: Parsed, settings: MapSettings, options: ReadOptions) -> None:
+        self._parsed, self._options = parsed, options
+        self._edge = settings.crest_width / 2
+        self._slope = max((settings.half_width or USUAL_HALF_WIDTH) - self._edge, 0.0)
+        self._assumed: dict[str, float] = {}
+        self._signed = self._unplaced = 0
+        self._lengths, self._words = parsed.numbers["offset"].copy(), list(parsed.texts["position"])
+        self._problems = {r: p["offset"] for r, p in parsed.problems.items() if "offset" in p}
+        if self._problems:
+            self._split_words_from_lengths()
+
+    def offset(self, row: int, levee: Levee) -> float:
+        if row in self._problems:
+            raise _NoPlace(self._problems[row])
+        length, word = float(self._lengths[row]), self._words[row]
+        key = fold(word)
+        if key in _HANDS and not np.isnan(length):
+            return _HANDS[key] * levee.land_sign * abs(length)
+        side = next((sign for sign, words in _SIDES if words.search(key)), None)
+        if not np.isnan(length):
+            if side == 1 and length < 0:
+                raise _NoPlace(tr("Its offset is toward the river, but its position is landside."))
+            self._signed += not side
+            return side * abs(length) if side else length
+        if side is None and not (is_missing(word) or bank_named(word)):
+            raise _NoPlace(
+                tr(
+                    "{field}: '{value}' is not riverside, crest or landside, and there is no "
+                    "offset.",
+                    field=self._parsed.headers.get("position", "position"),
+                    value=shorten(word),
+                )
+            )
+        self._unplaced += side is None
+        if not side:
+            return 0.0
+        share = _AT_TOE if _TOE.search(key) else _MID_SLOPE
+        return self._assumed.setdefault(word, side * (self._edge + share * self._slope))
+
+    def report(self, count: int, header: str) -> None:
+        progress, title = self._options.progress, self._parsed.table.title
+        text = tr(
+            "{table}: {count} rows are placed along the centreline by '{header}'.",
+            table=title,
+            count=count,
+            header=header,
+        )
+        progress.info(f"{text} {tr('Positive offsets are landside.')}" if self._signed else text)
+        if self._assumed:
+            progress.warn(
+                tr(
+                    "{table}: where a row gives no offset, these are assumed (m, positive "
+                    "landside): {offsets}.",
+                    table=title,
+                    offsets=", ".join(f"{shorten(w)} {m:+.1f}" for w, m in self._assumed.items()),
+                )
+            )
+        if self._unplaced:
+            progress.warn(
+                tr(
+                    "{table}: {count} rows have neither an offset nor a position, and are assumed "
+                    "to lie on the centreline.",
+                    table=title,
+                    count=self._unplaced,
+                )
+            )
+
+    def _split_words_from_lengths(self) -> None:
+        """Read again the offsets that were no plain number, in the unit of their column."""
+        header = self._parsed.headers["offset"]
+        cells = self._parsed.table.cells[list(self._parsed.table.headers).index(header)]
+        rows, lengths = list(self._problems), []
+        for row in rows:
+            text = plain(str(cells[row]))
+            match = _WORD_AND_LENGTH.fullmatch(text)
+            word = f"{match[1]}{match[3]}".strip("() ") if match else text
+            key = fold(word)
+            if key in _HANDS or any(words.search(key) for _, words in _SIDES):
+                self._words[row] = word
+                lengths.append(match[2] if match else None)
+            else:
+                lengths.append(text)
+        quiet = replace(ReadOptions(), units=self._options.units, mapping=self._options.mapping)
+        again = read_columns(Table([header], [lengths]), [_OFFSET], quiet)
+        self._lengths[rows] = again.numbers["offset"]
+        self._problems = {rows[i]: self._problems[rows[i]] for i in again.problems}

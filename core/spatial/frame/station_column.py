@@ -1,0 +1,224 @@
+"""Reading a column of stations in metres, where a cell alone may not say what it counts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.cells.spelling import fold, is_missing, shorten
+from ...formats.cells.stations import Notation, Written, bank_named, split_station
+from ...formats.cells.units import get_unit
+from ...formats.tables.columns import Column, ReadOptions, read_columns
+from ...formats.tables.headers import HeaderMatcher, split_brackets
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+
+_IN_KILOMETRES = ("kp", "km", "キロ程", "キロポスト", "粁程")
+_BANK_CHOICES = {
+    "left": ("l", "左", "左岸", "left bank", "lb"),
+    "right": ("r", "右", "右岸", "right bank", "rb"),
+}
+STATION_COLUMNS = (
+    Column(
+        "station",
+        mark("Station"),
+        "text",
+        "length",
+        ("chainage", "sta", "ch", "距離標", "測点", "測点名", "追加距離", *_IN_KILOMETRES),
+    ),
+    Column("station_plus", mark("Metres past the station"), "text", "length", ("+", "プラス杭")),
+    Column("bank", mark("Bank"), "text", aliases=("左右岸", "左右岸別", "岸別", "岸", "左右")),
+)
+
+#: Whether these stations, in metres with NaN for the rows not in question, suit the levee.
+Fits = Callable[[np.ndarray], bool]
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Row for row with a table."""
+
+    header: str
+    #: NaN where empty or unreadable.
+    metres: np.ndarray
+    #: "left", "right" or "".
+    banks: list[str]
+    #: By row, why its station could not be read.
+    problems: dict[int, str]
+    notation: Notation
+
+
+def read_stations(
+    table: Table, interval: float | None, fits: Fits, options: ReadOptions
+) -> Stations | None:
+    """The stations of a table; None if it has no such column. `interval` is one "No.", in m."""
+    parsed = read_columns(table, STATION_COLUMNS, options)
+    if "station" not in parsed.headers:
+        return None
+    header = parsed.headers["station"]
+    unit = HeaderMatcher(table, STATION_COLUMNS, options).match()["station"][0].unit
+    if unit is None and fold(split_brackets(header)[0]) in _IN_KILOMETRES:
+        unit = get_unit("km", "length")
+    texts = [
+        text if is_missing(plus) else f"{text}{'+' * (plus[0] not in '+-')}{plus}"
+        for text, plus in zip(parsed.texts["station"], parsed.texts["station_plus"])
+    ]
+    reader = _Reader(table, header, interval, fits, options, unit and float(unit.to_si(1.0)))
+    metres, banks, problems, notation = reader.read(texts)
+    known = {fold(a): bank for bank, names in _BANK_CHOICES.items() for a in (bank, *names)}
+    for row, text in enumerate(parsed.texts["bank"]):
+        banks[row] = banks[row] or known.get(fold(text)) or bank_named(text)
+    return Stations(header, metres, banks, problems, notation)
+
+
+def read_station(text: str, interval: float | None = None) -> float:
+    """One station as typed in a form, in metres. A plain number is in metres."""
+    table = Table([tr("Station")], [[text]])
+    reader = _Reader(table, tr("Station"), interval, lambda _: True, ReadOptions(), 1.0)
+    metres, _, problems, _ = reader.read([text])
+    if problems:
+        raise InputError(problems[0])
+    return float(metres[0])
+
+
+@dataclass(frozen=True)
+class _Reader:
+    table: Table
+    header: str
+    interval: float | None
+    fits: Fits
+    options: ReadOptions
+    #: The metres in the unit that the header names.
+    unit: float | None
+
+    def read(self, texts: Sequence[str]) -> tuple[np.ndarray, list[str], dict[int, str], Notation]:
+        metres, banks, problems = np.full(len(texts), np.nan), [""] * len(texts), {}
+        by_form: dict[str, dict[int, Written]] = {}
+        for row, text in enumerate(texts):
+            if written := split_station(text):
+                by_form.setdefault(written.form, {})[row], banks[row] = written, written.bank
+            elif not is_missing(text):
+                problems[row] = tr(
+                    "{field}: '{value}' is not a station such as 12.4k+35, 12k435, KP 12.4, "
+                    "No.12+5.0, 120+50 or 1250 m.",
+                    field=self.header,
+                    value=shorten(text),
+                )
+        notations: Counter[Notation] = Counter()
+        for form, cells in by_form.items():
+            step, rest_unit, notation = self._measure(form, cells, texts[next(iter(cells))])
+            notations[notation] += len(cells)
+            for row, cell in cells.items():
+                if form in ("number", "plus") and abs(cell.rest) * rest_unit >= step:
+                    problems[row] = tr(
+                        "{field}: '{value}' goes past the next post, {interval:g} m on. Check it, "
+                        "and the length of one No. (STATION_INTERVAL).",
+                        field=self.header,
+                        value=texts[row],
+                        interval=step,
+                    )
+                else:
+                    metres[row] = round(cell.main * step + cell.rest * rest_unit, 6)
+        return (
+            metres,
+            banks,
+            problems,
+            max(notations, key=notations.__getitem__, default=Notation()),
+        )
+
+    def _measure(
+        self, form: str, cells: dict[int, Written], example: str
+    ) -> tuple[float, float, Notation]:
+        """The metres that one form counts before its plus sign and after it."""
+        if form == "bare":
+            step = self.unit or self._bare_step(cells, example)
+            style = "metres" if step < 1000 and step != self.interval else "kp"
+            is_numbered = step == self.interval and not self.unit
+            return step, 1.0, Notation("number", step) if is_numbered else Notation(style)
+        if form == "metres":
+            return 1.0, 1.0, Notation()
+        if form == "plus" and self.unit == 1000:
+            return 1000.0, 1.0, Notation("km_plus")
+        if form == "plus" and self.interval is None:
+            return self._positional(cells, example)
+        if form not in ("number", "plus"):
+            return 1000.0, 1.0, Notation(form)
+        if self.interval is None:
+            raise self._needs_interval(example)
+        style = {100: "plus", 1000: "km_plus"}.get(round(self.interval)) if form == "plus" else None
+        return self.interval, 1.0, Notation(style) if style else Notation("number", self.interval)
+
+    def _positional(self, cells: dict[int, Written], example: str) -> tuple[float, float, Notation]:
+        """120+50 and 12+050 are both 12050, with a plus sign among the digits."""
+        digits = {cell.digits for cell in cells.values() if cell.rest} or {
+            cell.digits for cell in cells.values()
+        }
+        if max(digits) != 3 and digits != {2}:
+            raise self._needs_interval(example)
+        unit = self.unit or self._optional_unit() or 1.0
+        step = unit * 10 ** max(digits)
+        self.options.progress.warn(
+            tr(
+                "{table}: in '{header}', stations such as {example} are read with {step:g} m to "
+                "each unit before the plus sign. If that is wrong, give the length of one No. "
+                "(STATION_INTERVAL), or a unit such as (ft) in the header.",
+                table=self.table.title,
+                header=self.header,
+                example=example,
+                step=step,
+            )
+        )
+        style = "metres" if unit != 1 else "plus" if step == 100 else "km_plus"
+        return step, unit, Notation(style)
+
+    def _bare_step(self, cells: dict[int, Written], example: str) -> float:
+        """Plain numbers may be metres, kilometres or post numbers. The levee must tell which."""
+        numbers = np.full(len(self.table), np.nan)
+        numbers[list(cells)] = [cell.main for cell in cells.values()]
+        steps = dict.fromkeys([self._optional_unit() or 1.0, 1000.0, self.interval or 1000.0])
+        fitting = [step for step in steps if self.fits(numbers * step)]
+        if len(fitting) > 1 and numbers[list(cells)].any():
+            raise InputError(
+                tr(
+                    "{table}: the stations in '{header}', such as {example}, have no unit, and "
+                    "could count {steps} m. Put the unit in the header, as in 'station (km)', or "
+                    "write No. before post numbers.",
+                    table=self.table.title,
+                    header=self.header,
+                    example=example,
+                    steps=" / ".join(f"{step:g}" for step in fitting),
+                )
+            )
+        step = (fitting or list(steps))[0]
+        self.options.progress.warn(
+            tr(
+                "{table}: the stations in '{header}' have no unit. They are read as counting "
+                "{step:g} m.",
+                table=self.table.title,
+                header=self.header,
+                step=step,
+            )
+        )
+        return step
+
+    def _optional_unit(self) -> float | None:
+        """Feet in the options apply to stations. Centimetres there are meant for the ring."""
+        size = float(get_unit(self.options.units.get("length") or "m", "length").to_si(1.0))
+        return size if size > 0.1 else None
+
+    def _needs_interval(self, example: str) -> InputError:
+        return InputError(
+            tr(
+                "{table}: stations such as {example} in '{header}' count posts, and nothing says "
+                "how far apart those are. Give the length of one No. (STATION_INTERVAL), such as "
+                "20 or 100 m, or give coordinates.",
+                table=self.table.title,
+                header=self.header,
+                example=example,
+            )
+        )
