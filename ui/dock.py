@@ -38,6 +38,7 @@ class KfsDock(QgsDockWidget):
         self.tabs.addTab(self.map, tr("Map"))
         self.tabs.addTab(self.soil, tr("Soil curves"))
         self.setWidget(self.tabs)
+        self.installEventFilter(self.entry.keys)
 
         self.start.started.connect(lambda: self.tabs.setCurrentWidget(self.entry))
         self.editor.rearranged.connect(self._order_tabs)

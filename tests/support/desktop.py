@@ -78,6 +78,8 @@ class User:
         self.desktop, self.plugin = desktop, plugin
         #: What the user will answer, and the files that they will pick, in turn.
         self.answers, self.files = [], []
+        #: Answers that they give to any question that offers one.
+        self.answer_with = ()
         self.questions = []
 
     def load_plugin(self, provider):
@@ -112,8 +114,8 @@ class User:
 
     def answer(self, box):
         self.questions.append(box.text())
-        wanted = self.answers.pop(0)
-        next(button for button in box.buttons() if button.text() == wanted).click()
+        wanted = self.answer_with or [self.answers.pop(0)]
+        next(button for button in box.buttons() if button.text() in wanted).click()
 
     def show(self, widget):
         """Go to the tabs that hold a widget."""

@@ -27,19 +27,7 @@ def test_from_the_field_sheet_to_the_file_and_back(user, survey, run, tmp_path):
     assert user.result.kfs == pytest.approx(RING_KFS, rel=1e-5)
     assert user.entry.kfs.text() == "Kfs = 5.90e-05 m/s"
     user.save()
-
-    def counts():
-        return [layer.featureCount() for layer in (user.tests_layer, user.readings_layer)]
-
-    assert counts() == [1, 11]
-    assert read_rows(f"{survey}|layername=tests") == []  # in the edit buffer alone
     assert user.batch(run)["T-01"]["kfs"] == user.result.kfs
-    user.tests_layer.undoStack().undo()  # QGIS's Ctrl+Z, which knows only the active layer
-    assert counts() == [0, 0]
-    user.readings_layer.undoStack().redo()
-    assert counts() == [1, 11]
-
-    user.click(user.entry.write)
     assert read_rows(f"{survey}|layername=tests")[0]["radius"] == 0.055
     project, name = QgsProject.instance(), str(tmp_path / "levee.qgs")
     assert project.write(name)

@@ -45,7 +45,6 @@ def test_the_sample_is_a_fresh_copy_each_time(tmp_path):
 def test_deleting_takes_the_readings_too_and_can_be_undone(user, survey):
     user.paste(SHEET)
     user.save()
-    user.click(user.entry.write)
     user.answers.append("Delete")
     user.click(user.entry.delete)
     assert user.tests_layer.featureCount() == user.readings_layer.featureCount() == 0
@@ -168,7 +167,6 @@ def test_renaming_takes_the_readings_along_and_ids_stay_unique(user, survey):
     user.fill(**RING)
     user.paste(SHEET)
     user.save()
-    user.click(user.entry.write)
     user.type(user.setup.test_id, "<b>B'1")
     user.save()
     assert [row["test_id"] for row in read_rows(user.readings_layer)] == ["<b>B'1"] * 7
@@ -180,26 +178,31 @@ def test_renaming_takes_the_readings_along_and_ids_stay_unique(user, survey):
     assert user.editor.is_dirty
 
 
-def test_qgis_own_save_and_discard_reach_both_layers(user, survey):
+def test_qgis_own_save_and_discard_reach_both_of_the_users_layers(user, tmp_path):
+    tests = as_file(make_layer([{"test_id": "A", "method": "ring"}], "Point"), tmp_path / "t.gpkg")
+    readings = as_file(make_layer([{"test_id": "A", "volume": 0.0}]), tmp_path / "r.gpkg")
+    user.use_layers(tests=tests, readings=readings)
     user.fill(**RING)
     user.paste(SHEET)
     user.save()
-    assert user.tests_layer.commitChanges()
-    assert len(read_rows(f"{survey}|layername=readings")) == 7
+    assert len(read_rows(str(tmp_path / "r.gpkg"))) == 1 and "Press Write" in user.entry.news.text()
+    assert tests.commitChanges()
+    assert len(read_rows(str(tmp_path / "r.gpkg"))) == 8
     user.type_readings("7", "840", row=7)
     user.save()
-    assert user.readings_layer.featureCount() == 8
-    assert user.tests_layer.rollBack()
+    assert readings.featureCount() == 9
+    assert tests.rollBack()
     user.settle()
-    assert user.readings_layer.featureCount() == len(user.editor.draft.record) == 7
+    assert readings.featureCount() - 1 == len(user.editor.draft.record) == 7
 
 
-def test_the_dock_follows_the_attribute_table_and_its_own_undo(user, survey):
+def test_the_dock_follows_the_attribute_table(user, survey):
     user.save_ring(0, 0)
     layer = user.tests_layer
+    layer.startEditing()
     layer.changeAttributeValue(layer.selectedFeatureIds()[0], layer.fields().indexOf("flow"), 4e-6)
     assert user.result.kfs == pytest.approx(2 * RING_KFS, rel=1e-5)
-    user.click(user.entry.undo)
+    layer.undoStack().undo()
     assert user.result.kfs == pytest.approx(RING_KFS, rel=1e-5)
 
 

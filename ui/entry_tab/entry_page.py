@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from html import escape
 
 from qgis.core import QgsFeatureRequest, QgsPointXY, QgsRectangle
 from qgis.gui import QgsMapCanvas
@@ -23,6 +24,7 @@ from .feedback import feedback
 from .map_tools import ClickTool
 from .readings_page import ReadingsPage
 from .setup_page import SetupPage
+from .undo_keys import UndoKeys
 
 _REACH = 10  # pixels from a click to its test
 _MESSAGE_LINES = 4
@@ -39,9 +41,10 @@ class EntryPage(QWidget):
         self.tool = ClickTool(canvas, self.pick, self._select_at)
         self.new = button(tr("New test"), self._new)
         self.delete = tool("mActionDeleteSelected", tr("Delete this test"), editor.delete)
-        self.undo = tool("mActionUndo", tr("Undo the last save or deletion"), editor.undo)
+        self.undo = tool("mActionUndo", tr("Undo"), editor.undo)
+        self.redo = tool("mActionRedo", tr("Redo"), editor.redo)
         self.write = button(tr("Write"), editor.commit)
-        self.write.setToolTip(tr("Write the saved tests to the file. They can then not be undone."))
+        self.write.setToolTip(tr("Write the saved tests to the file"))
         self.setup, self.readings = SetupPage(editor, canvas), ReadingsPage(editor)
         self.steps = QTabWidget()
         self.steps.addTab(self.setup, tr("1. Set-up"))
@@ -52,8 +55,12 @@ class EntryPage(QWidget):
         self.kfs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.save = button(tr("Save test"), editor.save, "mActionFileSave")
         self._messages = _message_area(self.news, self.message)
-        top = row(self.tests, self.pick, self.new, self.delete, self.undo, self.write)
-        layout = stack(self, top, self.steps, self._messages, row(self.kfs, self.save), margin=3)
+        top = row(self.tests, self.pick, self.new, self.delete, self.undo, self.redo)
+        foot = row(self.kfs, self.write, self.save)
+        layout = stack(self, top, self.steps, self._messages, foot, margin=3)
+        self.keys = UndoKeys(editor, self)
+        self.keys.watch(self)
+        self.readings.grid.cell_opened.connect(self.keys.watch)
         layout.setStretch(1, 1)
         self.tests.setAccessibleName(tr("Field tests"))
         self.tests.on_choice(self._open)
@@ -154,8 +161,13 @@ class EntryPage(QWidget):
         self.steps.setTabEnabled(1, takes_readings)
         self.save.setEnabled(editor.is_dirty)
         self.delete.setEnabled(editor.row is not None)
-        self.undo.setEnabled(editor.project.edits.can_undo)
-        self.write.setEnabled(editor.project.edits.is_modified)
+        for step, label, name in (
+            (self.undo, tr("Undo"), editor.undo_name),
+            (self.redo, tr("Redo"), editor.redo_name),
+        ):
+            step.setEnabled(bool(name))
+            step.setToolTip(f"<qt>{escape(f'{label}: {name}' if name else label)}</qt>")
+        self.write.setVisible(editor.project.edits.is_modified)
 
     def _show_result(self) -> None:
         editor, said = self._editor, feedback(self._editor.result)
@@ -172,7 +184,8 @@ class EntryPage(QWidget):
         if editor.news[1] != "error" and (reason := why_read_only(layer)):
             return reason, "warning"
         if editor.news[1] != "error" and editor.row is not None and editor.draft.point is None:
-            return tr("This test has no place, so the map leaves it out."), "warning"
+            unplaced = tr("This test has no place, so the map leaves it out.")
+            return f"{editor.news[0]} {unplaced}".strip(), "warning"
         return editor.news
 
     def _fit_messages(self) -> None:

@@ -41,6 +41,7 @@ class PlaceForm(QWidget):
         for signal in (self.station.textEdited, self.offset.textEdited, self.levee.activated):
             signal.connect(lambda _: self._typed(self._from_station))
         editor.opened.connect(self._show)
+        editor.recalled.connect(self._show)
         editor.changed.connect(self.show_marker)
 
     def close_tools(self) -> None:

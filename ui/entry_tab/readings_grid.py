@@ -96,10 +96,13 @@ class ReadingsModel(QAbstractTableModel):
 class _LiveDelegate(QStyledItemDelegate):
     """Hands over every keystroke, so that nothing typed waits in an open cell."""
 
+    opened = pyqtSignal(object)
+
     def createEditor(self, parent: Any, _option: Any, _index: QModelIndex) -> QLineEdit:
         field = QLineEdit(parent)
         field.setFrame(False)
         field.textEdited.connect(lambda _: self.commitData.emit(field))
+        self.opened.emit(field)
         return field
 
 
@@ -107,12 +110,16 @@ class ReadingsGrid(QTableView):
     """Enter moves on as on a field sheet, Tab leaves the table, and Ctrl+V asks for a paste."""
 
     paste_wanted = pyqtSignal()
+    #: The text field of a cell that is being typed in.
+    cell_opened = pyqtSignal(object)
 
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         self._editor, self.cells = editor, ReadingsModel(editor)
         self.setModel(self.cells)
-        self.setItemDelegate(_LiveDelegate(self))
+        self.setItemDelegate(delegate := _LiveDelegate(self))
+        delegate.opened.connect(self.cell_opened)
+        editor.recalled.connect(self._close_cell)
         self.setTabKeyNavigation(False)
         self.setAccessibleName(tr("Readings"))
         self.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
@@ -137,6 +144,7 @@ class ReadingsGrid(QTableView):
     def closeEditor(self, field: Any, hint: Any) -> None:
         hints = QAbstractItemDelegate.EndEditHint
         super().closeEditor(field, hints.NoHint)
+        self._editor.typing.end_step()
         if hint in (hints.SubmitModelCache, hints.EditNextItem):
             self._step(1)
         elif hint == hints.EditPreviousItem:
@@ -168,6 +176,11 @@ class ReadingsGrid(QTableView):
             return self._clear
         return next((command for key, command in commands if event.matches(key)), None)
 
+    def _close_cell(self) -> None:
+        """Or the text in it would be handed over once more."""
+        if (field := self.indexWidget(self.currentIndex())) is not None:
+            self.closeEditor(field, QAbstractItemDelegate.EndEditHint.NoHint)
+
     def _step(self, step: int) -> None:
         count, current = len(self.cells.names), self.currentIndex()
         row, column = divmod(max(current.row() * count + current.column() + step, 0), count)
@@ -197,4 +210,5 @@ class ReadingsGrid(QTableView):
         self._set(record)
 
     def _set(self, record: Record) -> None:
+        self._editor.typing.end_step()
         self._editor.edit(replace(self._editor.draft, record=record))

@@ -129,16 +129,16 @@ class ReadingsPage(QWidget):
     def _relabel(self, kind: str) -> None:
         """The numbers stay as they are shown; the user says that they are something else."""
         editor, old = self._editor, self._kind
-        record, self._kind = editor.draft.record, kind
+        record, self._kind, units = editor.draft.record, kind, {}
         if old in record.columns and kind not in record.columns:
             columns = dict(record.columns)
             cells = columns.pop(old)
             if READINGS[old].dimension == READINGS[kind].dimension:
-                editor.units[f"readings/{kind}"] = editor.units.of(f"readings/{old}")
+                units[f"readings/{kind}"] = editor.units.of(f"readings/{old}")
             else:
                 cells = [editor.units.text(f"readings/{old}", cell) or None for cell in cells]
             record = Record({**columns, kind: cells}, record.origins)
-        editor.edit(replace(editor.draft, record=record))
+        editor.edit(replace(editor.draft, record=record), units)
 
     def _set_window(self, start: float, end: float) -> None:
         """To about a thousandth of its length, which is finer than a hand can drag."""
@@ -156,9 +156,9 @@ class ReadingsPage(QWidget):
         question = tr("Replace the {count} readings in the table?", count=len(record))
         return bool(ask(self, question, tr("Replace"), cancel=tr("Cancel")))
 
-    def _replace(self, record: Record) -> None:
+    def _replace(self, record: Record, units: dict[str, str] | None = None) -> None:
         draft = self._editor.draft.with_values(**dict.fromkeys(WINDOW))
-        self._editor.edit(replace(draft, record=record))
+        self._editor.edit(replace(draft, record=record), units)
 
     def _paste(self) -> None:
         editor, selected = self._editor, list(self.grid.selectionModel().selection())
@@ -177,8 +177,7 @@ class ReadingsPage(QWidget):
         for name, cells in pasted.cells.items():
             record = record.put(name, {top + row: cell for row, cell in cells.items()})
         if is_whole:
-            self._replace(record)
-            editor.set_units(pasted.units)
+            self._replace(record, pasted.units)
         else:
             editor.edit(replace(editor.draft, record=record))
         ignored = tr("Not pasted: {headers}.", headers=", ".join(pasted.ignored))

@@ -103,13 +103,13 @@ class PresetForm(Form):
         if typed and not ask(self, question, tr("Replace"), cancel=tr("Cancel")):
             self._show()
             return
-        editor.edit(replace(editor.draft, method=preset["method"]).with_values(**values))
+        draft = replace(editor.draft, method=preset["method"]).with_values(**values)
         # A unit that changed under typed text would change its meaning.
-        cells = {**editor.draft.values}
+        cells = {**draft.values}
         cells.update({f"readings/{n}": "typed" for n in editor.draft.record.columns})
         units = preferences.known_units(preset.get("units"))
-        editor.set_units(
-            {k: unit for k, unit in units.items() if not isinstance(cells.get(k), str)}
+        editor.edit(
+            draft, {k: unit for k, unit in units.items() if not isinstance(cells.get(k), str)}
         )
 
     def _keep(self) -> None:

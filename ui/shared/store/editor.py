@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -19,10 +20,12 @@ from .. import preferences
 from ..options import analysis_settings
 from ..positions import transform_point
 from ..widgets import ask
+from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
 from .draft import Draft, Record, read_draft, read_record
 from .project import SurveyProject
 from .saving import delete_test, save_test
+from .typing_history import FormState, TypingHistory
 
 #: The pause in typing, in ms, after which the test is analysed.
 _PAUSE = 150
@@ -31,6 +34,8 @@ _PAUSE = 150
 class Editor(QObject):
     #: Another test has been opened.
     opened = pyqtSignal()
+    #: Undo or redo has changed the draft under the user's hands.
+    recalled = pyqtSignal()
     #: The draft or its units have changed.
     changed = pyqtSignal()
     #: `result` is up to date.
@@ -59,6 +64,11 @@ class Editor(QObject):
         self._read: tuple[Record, dict[str, str], Readings | None] | None = None
         #: By row and column, why a reading cannot be read.
         self.faults: dict[tuple[int, str], str] = {}
+        self.typing = TypingHistory()
+        #: The saves and deletions in these layers that can be undone, and redone.
+        self._done: list[Change] = []
+        self._undone: list[Change] = []
+        project.edits.on_step = self._tell_of_step
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.analyse)
@@ -76,15 +86,22 @@ class Editor(QObject):
         """A dock that is closed reads no layers, and follows no selection."""
         return self._window.isVisible()
 
-    def edit(self, draft: Draft) -> None:
-        self.draft, self.news = draft, ("", "")
-        self.changed.emit()
-        self._timer.start(_PAUSE)
+    @property
+    def undo_name(self) -> str:
+        """What `undo` would take back; empty if nothing."""
+        return self.typing.done[-1][1] if self.typing.done else _last(self._done)
+
+    @property
+    def redo_name(self) -> str:
+        return self.typing.undone[-1][1] if self.typing.undone else _last(self._undone)
+
+    def edit(self, draft: Draft, units: Mapping[str, str] | None = None) -> None:
+        state = FormState(draft, {**self.units, **(units or {})})
+        self.typing.record(FormState(self.draft, dict(self.units)), state)
+        self._show(state)
 
     def set_units(self, units: dict[str, str]) -> None:
-        self.units.update(units)
-        preferences.save_units(self.units)
-        self.edit(self.draft)
+        self.edit(self.draft, units)
 
     def analyse(self) -> None:
         self._timer.stop()
@@ -104,6 +121,8 @@ class Editor(QObject):
         if self.contents is earlier and earlier is not None:
             return
         is_other = layer is not None and layer.id() != self._layer_id
+        if is_other:
+            self._done, self._undone = [], []
         self.row = None
         if self.contents is not None and self._feature_id is not None and not is_other:
             self.row = self.contents.find(self._feature_id, self._saved.test_id)
@@ -111,7 +130,7 @@ class Editor(QObject):
             self._layer_id = layer.id()
             self._move_to(layer.crs())
         if not self.is_dirty:
-            if self.row is None:
+            if self.row is None and self.news[1] == "ok":
                 self.news = ("", "")  # it was about a test that has gone
             self._open(self.row)
             return
@@ -148,12 +167,14 @@ class Editor(QObject):
         try:
             if self.contents is None or self.place_problem:
                 raise InputError(self.trouble or self.place_problem)
-            row = self.row
-            if row is None and len(taken := self.contents.tests.rows_of(self.draft.test_id)) == 1:
+            row, test_id = self.row, self.draft.test_id
+            if row is None and len(taken := self.contents.tests.rows_of(test_id)) == 1:
                 row = taken[0]
-            if not self._may_replace(self.contents, row):
+            if not self._may_replace(self.contents, row) or not self._may_write():
                 return False
             test, settings = self._field_test(), analysis_settings(self.project)
+            ids = [test_id] if row is None else [test_id, self.contents.found[row].test_id]
+            before = Stored.of(self.contents, row, ids)
             with OverrideCursor(Qt.CursorShape.WaitCursor):
                 self.contents, row = save_test(
                     self.project, self.contents, row, self.draft, test, settings
@@ -161,36 +182,68 @@ class Editor(QObject):
         except KfsError as error:
             self._tell(str(error), "error")
             return False
-        self.news = (tr("Saved in the layers. Press Write to put it in their file."), "ok")
-        self._open(row)
+        after = Stored.of(self.contents, row, ids)
+        self._done.append(Change(tr("Save test {id}", id=test_id), before, after))
+        self._undone.clear()
+        self._conclude(row, tr("Test {id} is saved.", id=test_id))
         return True
 
     def delete(self) -> None:
         self.refresh()
         if self.contents is None or self.row is None:
             return
-        question = tr("Delete test {id} and its readings?", id=self._saved.test_id)
+        test_id = self._saved.test_id
+        question = tr("Delete test {id} and its readings?", id=test_id)
         if not ask(self._window, question, tr("Delete"), cancel=tr("Cancel")):
             return
+        if not self._may_write():
+            return
+        before = Stored.of(self.contents, self.row, [test_id])
         try:
             delete_test(self.project, self.contents, self.row)
+            self.contents = read_contents(self.project, self.contents)
         except KfsError as error:
             self._tell(str(error), "error")
             return
-        self.draft, self.place_problem = self._saved, ""
-        self.refresh()
+        after = Stored.of(self.contents, None, [test_id])
+        self._done.append(Change(tr("Delete test {id}", id=test_id), before, after))
+        self._undone.clear()
+        self._conclude(None, tr("Test {id} is deleted.", id=test_id))
 
     def commit(self) -> None:
         try:
-            self.project.edits.commit()
+            self.project.write()
         except KfsError as error:
             self._tell(str(error), "error")
         else:
             self._tell(tr("The saved tests have been written to the file."), "ok")
 
-    def undo(self) -> None:
-        self.news = ("", "")
-        self.project.edits.undo()
+    def undo(self, keep_saved: bool = False) -> None:
+        """Take back the last typing in the open test, or else the last save or deletion.
+
+        The keys ask to `keep_saved`: one Ctrl+Z too many must not cost a test.
+        """
+        is_save = bool(self._done) and not self._done[-1].is_deletion
+        if self.typing.done:
+            self._recall(is_redo=False)
+        elif not self._done:
+            self._tell(tr("There is nothing to undo."), "info")
+        elif is_save and keep_saved:
+            text = tr(
+                "There is no more typing to undo. To take back “{action}”, press the Undo button.",
+                action=self.undo_name,
+            )
+            self._tell(text, "info")
+        elif not is_save or self._may_unsave(self._done[-1]):
+            self._reverse(is_redo=False)
+
+    def redo(self) -> None:
+        if self.typing.undone:
+            self._recall(is_redo=True)
+        elif self._undone:
+            self._reverse(is_redo=True)
+        else:
+            self._tell(tr("There is nothing to redo."), "info")
 
     def put_aside(self) -> None:
         """QGIS gives no way to refuse a plugin's unloading, so an unsaved test is kept on disk."""
@@ -213,6 +266,71 @@ class Editor(QObject):
         self.news = (text, level)
         self.analyse()
 
+    def _tell_of_step(self, action: str, is_redo: bool) -> None:
+        self._tell(_step_text(action, is_redo), "info")
+
+    def _show(self, state: FormState) -> None:
+        if state.units != self.units:
+            self.units.clear()
+            self.units.update(state.units)
+            preferences.save_units(self.units)
+        self.draft, self.news = state.draft, ("", "")
+        self.changed.emit()
+        self._timer.start(_PAUSE)
+
+    def _recall(self, is_redo: bool) -> None:
+        state, name = self.typing.step(FormState(self.draft, dict(self.units)), is_redo)
+        self.place_problem = ""
+        self._show(state)
+        self.recalled.emit()
+        self._tell_of_step(name, is_redo)
+
+    def _reverse(self, is_redo: bool) -> None:
+        source, target = (self._undone, self._done) if is_redo else (self._done, self._undone)
+        change = source[-1]
+        if not self.may_leave():
+            return
+        self.refresh()
+        # Saving on the way here is a later change, which the user has only just asked for.
+        if self.contents is None or source[-1:] != [change] or not self._may_write():
+            return
+        text = _step_text(source.pop().text, is_redo)
+        try:
+            target.append(take_back(self.project, self.contents, change, text))
+            self.contents = read_contents(self.project, self.contents)
+        except KfsError as error:
+            self._tell(str(error), "error")
+            return
+        self._conclude(target[-1].after.row_in(self.contents), text)
+
+    def _conclude(self, row: int | None, text: str) -> None:
+        """After a change of the layers: open this row, write our own survey, and say so."""
+        self._open(row)
+        try:
+            if self.project.is_ours:
+                self.project.write()
+            else:
+                text += " " + tr("Press Write to put the change in the layers' file.")
+        except KfsError as error:
+            self._tell(f"{error} {tr('Press Write to try again.')}", "error")
+        else:
+            self.refresh()
+            self._tell(text, "ok")
+
+    def _may_unsave(self, change: Change) -> bool:
+        """Ask before undo reaches a test that the user is not looking at."""
+        if self.contents is not None and change.after.row_in(self.contents) == self.row:
+            return True
+        question = tr("Take back “{action}”?", action=change.text)
+        return bool(ask(self._window, question, tr("Take back"), cancel=tr("Cancel")))
+
+    def _may_write(self) -> bool:
+        """Writing a layer writes all its edits, and the user may not have meant to keep theirs."""
+        if not self.project.is_ours or not self.project.edits.has_other_edits:
+            return True
+        question = tr("The survey's layers have other edits that are not saved. Write them too?")
+        return bool(ask(self._window, question, tr("Write"), cancel=tr("Cancel")))
+
     def _may_replace(self, contents: Contents, row: int | None) -> bool:
         """Ask before saving over another test, or over readings that wait for this id."""
         test_id = self.draft.test_id
@@ -232,6 +350,7 @@ class Editor(QObject):
 
     def _open(self, row: int | None) -> None:
         self.row, self._feature_id, self.place_problem = row, None, ""
+        self.typing = TypingHistory()
         if row is None or self.contents is None:
             self.draft = self._saved = self._next_draft()
         else:
@@ -255,7 +374,7 @@ class Editor(QObject):
                 point = transform_point(self.draft.point, self.crs, crs)
             except KfsError:
                 point = None
-            self.draft = replace(self.draft, point=point)
+            self.draft, self.typing = replace(self.draft, point=point), TypingHistory()
         self.crs = crs
 
     def _field_test(self) -> FieldTest:
@@ -268,3 +387,13 @@ class Editor(QObject):
         if self.contents is not None and self.row is not None and self.draft == self._saved:
             return self.contents.found[self.row]
         return read_draft(self.draft, self.units, self._read[2])
+
+
+def _last(changes: list[Change]) -> str:
+    return changes[-1].text if changes else ""
+
+
+def _step_text(action: str, is_redo: bool) -> str:
+    if is_redo:
+        return tr("Redone: {action}.", action=action)
+    return tr("Undone: {action}.", action=action)

@@ -13,7 +13,7 @@ from ....core.errors import InputError
 from ....core.i18n import tr
 from ..connections import Connections
 from .layers import locate, read_layer
-from .survey_file import TABLES, check_version
+from .survey_file import TABLES, check_version, flush, is_survey
 from .undo import LinkedEdits
 
 SCOPE = "kfs_mapper"
@@ -85,6 +85,19 @@ class SurveyProject(QObject):
         """The file of the tests, if they are in one."""
         layer = self.layer("tests")
         return None if layer is None else locate(layer).path
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the tests and readings are tables of one survey file, which we write at once."""
+        readings, path = self.layer("readings"), self.path
+        is_together = readings is None or locate(readings).path == path
+        return path is not None and is_together and is_survey(path)
+
+    def write(self) -> None:
+        """Commit the tests and the readings."""
+        self.edits.commit()
+        if self.path is not None and self.is_ours:
+            flush(self.path)
 
     def choose(self, layers: Mapping[str, QgsVectorLayer | None]) -> None:
         for role, layer in layers.items():

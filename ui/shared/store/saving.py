@@ -70,7 +70,7 @@ def save_test(
     if rewrite:
         layers.append(_readings_sheet(contents, test).layer)
         test = _on_layer_clock(test, _readings_sheet(contents, test))
-    _require_writable(layers)
+    require_writable(layers)
     with project.edits.step(tr("Save test {id}", id=draft.test_id), layers):
         if rewrite:
             _write_readings(contents, row, draft, test)
@@ -79,7 +79,7 @@ def save_test(
             _move(contents.tests.layer, feature_id, draft.point)
         after = read_contents(project, contents)
         saved = after.find(feature_id, draft.test_id)
-        if saved is None or not _is_same(after.found[saved], test, draft.record.columns != {}):
+        if saved is None or not is_same(after.found[saved], test, draft.record.columns != {}):
             raise _would_change(draft.test_id)
         _check_others(contents, after, {join_key(before.test_id), join_key(draft.test_id)})
     return after, saved
@@ -89,18 +89,18 @@ def delete_test(project: SurveyProject, contents: Contents, row: int) -> None:
     doomed = {contents.tests.layer: [contents.tests.feature_ids[row]]}
     if contents.readings is not None and (rows := _own_readings(contents, row)):
         doomed[contents.readings.layer] = [contents.readings.feature_ids[r] for r in rows]
-    _require_writable(list(doomed))
+    require_writable(list(doomed))
     with project.edits.step(tr("Delete test {id}", id=contents.found[row].test_id), list(doomed)):
         for layer, ids in doomed.items():
-            _require(layer.deleteFeatures(ids), layer)
+            require_done(layer.deleteFeatures(ids), layer)
 
 
-def _require_writable(layers: list[QgsVectorLayer]) -> None:
+def require_writable(layers: list[QgsVectorLayer]) -> None:
     for reason in filter(None, map(why_read_only, layers)):
         raise InputError(reason)
 
 
-def _require(done: bool, layer: QgsVectorLayer) -> None:
+def require_done(done: bool, layer: QgsVectorLayer) -> None:
     if not done:
         raise InputError(tr("The layer {name} cannot be edited.", name=layer.name()))
 
@@ -141,7 +141,7 @@ def _write_readings(contents: Contents, row: int | None, draft: Draft, test: Fie
     sheet = _readings_sheet(contents, test)
     layer, writer = sheet.layer, FieldWriter(sheet, READING_COLUMNS)
     old = sorted({*_own_readings(contents, row), *sheet.rows_of(draft.test_id)})
-    _require(not old or layer.deleteFeatures([sheet.feature_ids[r] for r in old]), layer)
+    require_done(not old or layer.deleteFeatures([sheet.feature_ids[r] for r in old]), layer)
     if test.readings is None:
         return
     start = 0.0
@@ -155,7 +155,7 @@ def _write_readings(contents: Contents, row: int | None, draft: Draft, test: Fie
     ours.update({name: values[rows].tolist() for name, values in columns.items()})
     origins = [draft.record.origin(index) or {} for index in rows]
     cells = {
-        **{i: [o.get(name) for o in origins] for name, i in _ordinary_fields(layer).items()},
+        **{i: [o.get(name) for o in origins] for name, i in ordinary_fields(layer).items()},
         **writer.columns({**ours, "test_id": [draft.test_id] * len(rows)}),
     }
     features = []
@@ -164,10 +164,10 @@ def _write_readings(contents: Contents, row: int | None, draft: Draft, test: Fie
     ):
         features.append(QgsFeature(writer.fields))
         features[-1].setAttributes(list(attributes))
-    _require(not features or layer.addFeatures(features), layer)
+    require_done(not features or layer.addFeatures(features), layer)
 
 
-def _ordinary_fields(layer: QgsVectorLayer) -> dict[str, int]:
+def ordinary_fields(layer: QgsVectorLayer) -> dict[str, int]:
     """The index of each field that is stored in the layer itself and is not its key."""
     fields, keys = layer.fields(), layer.primaryKeyAttributes()
     derived = (QgsFields.FieldOrigin.OriginJoin, QgsFields.FieldOrigin.OriginExpression)
@@ -203,7 +203,7 @@ def _write_test(contents: Contents, row: int | None, test: FieldTest, settings: 
     attributes = {**_results(writer.fields, test, settings), **writer.attributes(values)}
     if row is not None:
         feature_id = contents.tests.feature_ids[row]
-        _require(layer.changeAttributeValues(feature_id, attributes), layer)
+        require_done(layer.changeAttributeValues(feature_id, attributes), layer)
         return feature_id
     context = layer.createExpressionContext()
     feature = QgsVectorLayerUtils.createFeature(layer, QgsGeometry(), {}, context)
@@ -213,7 +213,7 @@ def _write_test(contents: Contents, row: int | None, test: FieldTest, settings: 
     for key in layer.primaryKeyAttributes():
         if feature[key] == layer.dataProvider().defaultValueClause(key):
             feature[key] = None  # no algorithm can copy "Autogenerate" to a number field
-    _require(layer.addFeature(feature), layer)
+    require_done(layer.addFeature(feature), layer)
     return int(feature.id())
 
 
@@ -238,7 +238,7 @@ def _move(layer: QgsVectorLayer, feature_id: int, point: tuple[float, float]) ->
         geometry.get().addMValue(0.0)
     if QgsWkbTypes.isMultiType(kind):
         geometry.convertToMultiType()
-    _require(layer.changeGeometry(feature_id, geometry), layer)
+    require_done(layer.changeGeometry(feature_id, geometry), layer)
 
 
 def _check_others(before: Contents, after: Contents, touched: set[str]) -> None:
@@ -246,7 +246,7 @@ def _check_others(before: Contents, after: Contents, touched: set[str]) -> None:
     for key, rows in before.tests.rows.items():
         if key and key not in touched and len(rows) == 1:
             now = after.tests.rows.get(key, [])
-            if len(now) != 1 or not _is_same(after.found[now[0]], before.found[rows[0]], True):
+            if len(now) != 1 or not is_same(after.found[now[0]], before.found[rows[0]], True):
                 raise _would_change(before.found[rows[0]].test_id)
 
 
@@ -260,17 +260,17 @@ def _would_change(test_id: str) -> InputError:
     )
 
 
-def _is_same(one: FieldTest, other: FieldTest, with_readings: bool) -> bool:
+def is_same(one: FieldTest, other: FieldTest, with_readings: bool) -> bool:
     if one.method != other.method:
         return False
     for first, second in ((one.get(name), other.get(name)) for name in INPUTS):
         numbers = isinstance(first, float) and isinstance(second, float)
-        if not (_is_close(first, second) if numbers else first == second):
+        if not (is_close(first, second) if numbers else first == second):
             return False
     if not with_readings:
         return True
     first, second = _columns(one.readings), _columns(other.readings)
-    return first.keys() == second.keys() and all(_is_close(first[n], second[n]) for n in first)
+    return first.keys() == second.keys() and all(is_close(first[n], second[n]) for n in first)
 
 
 def _columns(readings: Readings | None) -> Mapping[str, np.ndarray]:
@@ -280,7 +280,7 @@ def _columns(readings: Readings | None) -> Mapping[str, np.ndarray]:
     return {name: cells[rows] for name, cells in columns.items() if np.isfinite(cells).any()}
 
 
-def _is_close(first: Any, second: Any) -> bool:
+def is_close(first: Any, second: Any) -> bool:
     return np.shape(first) == np.shape(second) and bool(
         np.allclose(first, second, rtol=2 * PRECISION, atol=0, equal_nan=True)
     )

@@ -95,10 +95,7 @@ def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
 
 def check_version(path: Path) -> list[str]:
     """Refuse a GeoPackage in a newer format than ours. Gives the names of its tables."""
-    try:
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR, ["GPKG"])
-    except RuntimeError:  # another plugin may have switched GDAL's exceptions on
-        dataset = None
+    dataset = _open(path)
     if dataset is None:
         raise InputError(tr("{path} cannot be opened as a GeoPackage.", path=path))
     version = dataset.GetMetadataItem(VERSION_KEY) or str(FORMAT_VERSION)
@@ -113,6 +110,26 @@ def check_version(path: Path) -> list[str]:
             )
         )
     return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+
+
+def is_survey(path: Path) -> bool:
+    """Whether this plugin made the file."""
+    dataset = _open(path) if path.suffix.lower() == ".gpkg" else None
+    return dataset is not None and bool(dataset.GetMetadataItem(VERSION_KEY))
+
+
+def flush(path: Path) -> None:
+    """Move committed rows from SQLite's log beside the file into it, so that a copy has them."""
+    dataset = _open(path, gdal.OF_UPDATE)
+    if dataset is not None and (rows := dataset.ExecuteSQL("PRAGMA wal_checkpoint")) is not None:
+        dataset.ReleaseResultSet(rows)
+
+
+def _open(path: Path, flags: int = 0) -> gdal.Dataset | None:
+    try:
+        return gdal.OpenEx(str(path), gdal.OF_VECTOR | flags, ["GPKG"])
+    except RuntimeError:  # another plugin may have switched GDAL's exceptions on
+        return None
 
 
 def _blank(columns: Sequence[Column]) -> Columns:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import itertools
+import re
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Callable
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
@@ -14,18 +17,22 @@ from ....core.errors import InputError
 from ....core.i18n import tr
 from ..connections import Connections
 
+_MARK = re.compile(r" \[kfs [0-9a-f]+\]$")
+
 
 class LinkedEdits:
     """Undoing, redoing or committing our step in either layer does so in the other.
 
-    The two halves of a step are known by their text, which no other step has.
+    The two halves of a step are known by a mark in their text, which outlasts the plugin.
     """
-
-    _numbers = itertools.count(1)
 
     def __init__(self) -> None:
         self._layers: list[QgsVectorLayer] = []
-        self._steps: set[str] = set()
+        #: Hears the text of a step that QGIS has undone or redone, and whether it was redone.
+        self.on_step: Callable[[str, bool], None] = lambda _text, _is_redo: None
+        self._in_force: set[str] = set()
+        #: The ids of the layers whose editing we switched on.
+        self._started: set[str] = set()
         self._connections = Connections()
         self._busy = False
 
@@ -35,14 +42,19 @@ class LinkedEdits:
         for one, other in itertools.permutations(self._layers, 2):
             self._connections.add(one.undoStack().indexChanged, partial(self._follow, one, other))
             self._connections.add(one.afterCommitChanges, partial(self._commit_too, other))
+        if len(self._layers) == 2:  # QGIS may have undone half a step while nobody was watching
+            self._in_force = self._split(self._layers[0])[0]
+            self._follow(*self._layers)
+            self._follow(*reversed(self._layers))
 
     @contextmanager
     def step(self, text: str, layers: list[QgsVectorLayer]) -> Iterator[None]:
         """One undoable step in these layers. If the block fails, it leaves no trace."""
-        for layer in layers:
-            if not layer.isEditable() and not layer.startEditing():
+        for layer in (layer for layer in layers if not layer.isEditable()):
+            if not layer.startEditing():
                 raise InputError(tr("The layer {name} cannot be edited.", name=layer.name()))
-        text = f"{text} [{next(self._numbers)}]"
+            self._started.add(layer.id())
+        text = f"{text} [kfs {uuid.uuid4().hex[:8]}]"
         with self._unlinked():
             for layer in layers:
                 layer.beginEditCommand(text)
@@ -55,11 +67,16 @@ class LinkedEdits:
             for layer in reversed(layers):
                 layer.endEditCommand()
                 layer.triggerRepaint()
-        self._steps.add(text)
+        self._in_force.add(text)
 
     @property
     def is_modified(self) -> bool:
         return any(layer.isModified() for layer in self._alive)
+
+    @property
+    def has_other_edits(self) -> bool:
+        """Whether a layer has unwritten edits that are not steps of ours."""
+        return any(len(self._split(v)[0]) < v.undoStack().index() for v in self._alive)
 
     @property
     def can_undo(self) -> bool:
@@ -72,11 +89,12 @@ class LinkedEdits:
         """Write both edit buffers to their files. What cannot be written stays in its buffer."""
         with self._unlinked():
             for layer in reversed(self._alive):
-                if layer.isEditable() and not layer.commitChanges():
+                if layer.isEditable() and not layer.commitChanges(layer.id() in self._started):
                     reason = " ".join(line.strip() for line in layer.commitErrors())
                     raise InputError(
                         tr("Cannot write {name}: {reason}", name=layer.name(), reason=reason)
                     )
+                self._started.discard(layer.id())
 
     @property
     def _alive(self) -> list[QgsVectorLayer]:
@@ -101,6 +119,10 @@ class LinkedEdits:
                 stack.undo()
             while self._split(follower)[1] & done and stack.canRedo():
                 stack.redo()
+        moved = (undone & self._in_force) | (done - self._in_force)
+        self._in_force ^= moved
+        for text in moved:
+            self.on_step(_MARK.sub("", text), text in done)
 
     def _commit_too(self, other: QgsVectorLayer) -> None:
         if self._busy or sip.isdeleted(other):
@@ -115,4 +137,5 @@ class LinkedEdits:
         """Our steps that are in force in a layer, and those that have been undone."""
         stack = layer.undoStack()
         texts = [stack.text(index) for index in range(stack.count())]
-        return self._steps & set(texts[: stack.index()]), self._steps & set(texts[stack.index() :])
+        done, undone = texts[: stack.index()], texts[stack.index() :]
+        return set(filter(_MARK.search, done)), set(filter(_MARK.search, undone))
