@@ -1,20 +1,26 @@
-"""The permeability tests of an AGS file."""
+"""The permeability tests and logs of AGS files."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..core.errors import InputError
 from ..core.formats.borings.ags import import_ags
 from ..core.formats.borings.investigation import Survey
+from ..core.formats.datums import WGS84
 from ..core.i18n import mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm
-from .support.imported_layers import stated_crs, write_survey
+from .support.imported_layers import (
+    LOGS_HELP,
+    import_outputs,
+    placed_systems,
+    stated_crs,
+    write_survey,
+)
 from .support.job import Job
 
 
@@ -32,23 +38,25 @@ class ImportAgs(KfsAlgorithm):
             "'k'. A soakaway rate is in 'soak_rate' and a laboratory value in 'k_lab', so that "
             "neither is mapped as Kfs."
         ),
+        mark("The logs are read from GEOL. The input may also be a folder or a ZIP of AGS files."),
+        LOGS_HELP,
         mark("Many AGS files do not name their grid. Give its CRS for those."),
     )
 
     def define(self) -> list[Any]:
         return [
-            parameters.file_input("INPUT", tr("AGS file"), "ags"),
+            parameters.file_input("INPUT", tr("AGS file, or a ZIP of them"), "ags zip"),
             parameters.crs("CRS", tr("CRS of the file's eastings and northings")),
             parameters.encoding_option(),
-            parameters.sink("OUTPUT", tr("Field tests"), parameters.POINTS),
-            parameters.sink("READINGS", tr("Readings")),
+            *import_outputs(has_readings=True),
         ]
 
     def execute(self, job: Job) -> None:
-        survey, crs = import_ags(job.path("INPUT"), job.read_options()), job.crs("CRS")
-        placed = np.isfinite(survey.points).all(axis=1)
-        unnamed = any(known and not system for system, known in zip(survey.systems, placed))
-        if crs.isValid() and not crs.isGeographic():
+        crs = job.crs("CRS")
+        is_grid = crs.isValid() and not crs.isGeographic()
+        survey = import_ags(job.path("INPUT"), job.read_options(), grid_is_known=is_grid)
+        unnamed = "" in placed_systems(survey)
+        if is_grid:
             survey = _on_grid(survey, crs, job)
         elif unnamed and crs.isValid():
             raise InputError(
@@ -65,8 +73,7 @@ class ImportAgs(KfsAlgorithm):
 
 def _on_grid(survey: Survey, crs: QgsCoordinateReferenceSystem, job: Job) -> Survey:
     """The user's grid overrules the file's; longitudes and latitudes are still transformed."""
-    degrees = "EPSG:4326"
-    for system in sorted(set(survey.systems) - {"", degrees, crs.authid()}):
+    for system in sorted(set(placed_systems(survey)) - {"", WGS84, crs.authid()}):
         job.progress.warn(
             tr(
                 "The file names the grid {stated}, but its coordinates are taken to be in {crs}.",
@@ -74,4 +81,8 @@ def _on_grid(survey: Survey, crs: QgsCoordinateReferenceSystem, job: Job) -> Sur
                 crs=crs.authid(),
             )
         )
-    return replace(survey, systems=[s if s == degrees else "" for s in survey.systems])
+    tests, logs = (
+        [system if system == WGS84 else "" for system in systems]
+        for systems in (survey.systems, survey.log_systems)
+    )
+    return replace(survey, systems=tests, log_systems=logs)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-JGD2011, TOKYO = "EPSG:6668", "EPSG:4301"
+JGD2011, TOKYO, WGS84 = GEOGRAPHIC = ("EPSG:6668", "EPSG:4301", "EPSG:4326")
 
 #: Semi-major axis in metres, and flattening.
 _BESSEL = (6377397.155, 1 / 299.1528128)

@@ -32,22 +32,27 @@ def unquoted(text):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("text", [AGS4, unquoted(AGS4), AGS4.replace("casing, ", "casing,\n")])
+@pytest.mark.parametrize(
+    "text",
+    [AGS4, unquoted(AGS4), AGS4.replace("casing, ", "casing,\n")],
+    ids=["clean", "unquoted", "broken"],
+)
 def test_ags4_groups(save, text):
     survey = import_ags(save(text, "site.ags", "cp1252"))
     tests = survey.tests
-    assert tests["test_id"] == ["BH1_1", "BH1_2", "BH1_3", "BH2", "BH3", "TP1_1", "TP1_2"]
-    assert tests["kind"] == ["field"] * 5 + ["soakaway", "laboratory"]
-    assert_allclose(tests["k"], [2.5e-6, 1e-7, 2e-7, 3e-6, NAN, NAN, NAN])
-    assert (tests["soak_rate"][5], tests["k_lab"][6]) == (4e-5, 1.2e-11)
-    assert_allclose(tests["depth"], [5, 9, 9, 2, 2, 1.5, 0.5])
-    assert tests["regime"][:5] == ["saturated", "", "", "saturated", ""]
+    assert tests["test_id"] == ["BH1_1", "BH1_2", "BH2", "BH3", "TP1_1", "TP1_2"]
+    assert tests["kind"] == ["field"] * 4 + ["soakaway", "laboratory"]
+    assert_allclose(tests["k"], [2.5e-6, 1.5e-7, 3e-6, 1e-9, NAN, NAN])
+    assert (tests["soak_rate"][4], tests["k_lab"][5]) == (4e-5, 1.2e-11)
+    assert_allclose(tests["depth"], [5, 9, 2, 2, 1.5, 0.5])
+    assert tests["regime"][:4] == ["saturated", "", "saturated", ""]
     assert (tests["diameter"][0], tests["remarks"][0]) == (0.15, '=6" casing, café')
-    assert "<1E-7" in tests["note"][4]
+    assert tests["bound"] == ["", "", "", "<", "", ""]
     readings = survey.readings
-    assert readings["test_id"] == ["BH1_1", "BH1_1", "BH2", "BH2"]
-    assert readings["time"].tolist() == [0, 120, 0, 90]
-    assert_allclose(readings["to_water"], [0.5, 0.9, 1.8, 1.5])
+    assert readings["test_id"] == ["BH1_1", "BH1_1", "BH1_2", "BH1_2", "BH2", "BH2"]
+    assert readings["stage"][2:4].tolist() == [1, 2]
+    assert_allclose(readings["time"], [0, 120, NAN, NAN, 0, 90])
+    assert_allclose(readings["to_water"], [0.5, 0.9, NAN, NAN, 1.8, 1.5])
     assert readings["flow"][0] == pytest.approx(1e-4)
     assert readings["other"][1] == "second W 7.7 m"
 
@@ -78,11 +83,11 @@ def test_only_field_values_become_kfs_whatever_the_unit_options(run, save):
     imported = run("importags", INPUT=save(AGS4, "site.ags"))
     assert imported["OUTPUT"].crs().authid() == "EPSG:27700"
     # The grid's 400000, 300000 is at 52°35′52″N 2°00′05″W; a second is 20 to 30 m.
-    assert points(imported["OUTPUT"])[4] == pytest.approx((400000, 300000), abs=30)
+    assert points(imported["OUTPUT"])[3] == pytest.approx((400000, 300000), abs=30)
     inputs = {"INPUT": imported["OUTPUT"], "READINGS": imported["READINGS"]}
     rows = read_rows(run("computekfs", K_UNIT="cm/s", LENGTH_UNIT="cm", **inputs)["OUTPUT"])
-    assert [row["kfs"] for row in rows] == pytest.approx([2.5e-6, 1e-7, 2e-7, 3e-6] + [None] * 3)
-    assert [row["status"] for row in rows[5:]] == ["error", "error"]
+    assert [row["kfs"] for row in rows] == pytest.approx([2.5e-6, 1.5e-7, 3e-6, 1e-9, None, None])
+    assert [row["status"] for row in rows[4:]] == ["error", "error"]
 
 
 def test_an_unnamed_grid_is_not_guessed(run, save):
@@ -158,7 +163,7 @@ def test_an_unknown_datum_or_version_is_not_guessed(save):
     assert np.isnan(import_boring(path).points).all()
     assert "DATUM" in import_boring(path).tests["note"][0]
     assert import_boring(path, "jgd").points.tolist() == [[139.75, 35]]
-    for version in ("", "5.00"):
+    for version in ("", "6.00"):
         with pytest.raises(InputError, match="DTD_version"):
             import_boring(save(boring_xml(version), "b.xml", "cp932"))
 

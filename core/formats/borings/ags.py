@@ -1,28 +1,28 @@
-"""The permeability tests of an AGS4 or AGS3 file. Headings follow the AGS 4.1.1 dictionary."""
+"""The tests and logs of an AGS4 or AGS3 file. Headings follow the AGS 4.1.1 dictionary."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from ...errors import InputError
 from ...i18n import tr
-from ..cells.numbers import is_number, parse_number
-from ..cells.spelling import is_missing, shorten
-from ..cells.units import find_unit, get_unit
+from ..cells.spelling import is_missing
+from ..datums import WGS84
 from ..encoding import decode
 from ..limits import read_bytes
-from ..tables.columns import read_columns
 from ..tables.coordinates import parse_degrees
-from ..tables.declarations import DEFAULT_OPTIONS, Column, ReadOptions
-from ..tables.table import Table
+from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions
 from .ags_groups import Group, read_groups
-from .investigation import ImportedTest, Survey
+from .ags_readings import Key, add_readings
+from .ags_values import AgsFile, Row, is_level, key_of_test, location_of, stage_of
+from .deliveries import is_delivery, read_delivery
+from .investigation import Findings, ImportedLog, ImportedTest, Survey
 
 #: The groups of tests, with their kind, the heading of their result, and their readings.
 _TESTS = {
@@ -32,243 +32,272 @@ _TESTS = {
     "ISAG": ("soakaway", "ISAG_SI", "ISAT"),
     "PTST": ("laboratory", "PTST_K", ""),
 }
-_OTHER_GROUPS = ("LOCA", "HOLE", "ABBR", "FGHS", "FGHT", "IPRT", "ISAT")
+_OTHER_GROUPS = ("LOCA", "HOLE", "GEOL", "ABBR", "FGHS", "FGHT", "IPRT", "ISAT")
 #: By output field, the headings that may give it, best first. * stands for the group's name.
 _LENGTHS = {
     "depth_top": ("*_TOP", "SPEC_DPTH", "SAMP_TOP"),
-    "depth": ("*_BASE", "ISAG_DPTS", "ISAG_DPTE", "SPEC_BASE", "SPEC_DPTH", "SAMP_TOP", "*_TOP"),
+    "depth": ("*_BASE", "ISAG_DPTS", "ISAG_DPTE", "SPEC_BASE"),
     "diameter": ("*_TDIA",),
     "d_pipe": ("*_SDIA",),
     "gw_depth": ("*_AWL", "*_PRWL"),
 }
-_IN_MILLIMETRES = ("FGHG_TDIA", "FGHG_SDIA")
 _GRIDS = {"OSGB": "EPSG:27700", "OSGB36": "EPSG:27700", "OSI": "EPSG:29903", "ITM": "EPSG:2157"}
-#: What an FGHT reading is, by its dimension and by words in its type.
-_QUANTITIES = (
-    ("flow", "flow", ""),
-    ("volume", "volume", "cum|total"),
-    ("to_water", "length", "dep|dtw|dip|below"),
-    ("level", "length", "head|above|elev|height"),
-    ("temp", "temperature", ""),
+_LOCAL_GRID = re.compile("local|site|arb|project", re.I)
+_SOAKAWAY = re.compile(
+    r"soak ?a|soak-a|\bBRE\b|BRE ?365|infiltration (?:rate|coef)|soil infiltration|percolation",
+    re.I,
 )
+#: The standard legend code for made ground.
+_FILL_LEGEND = "102"
+_FILL_GEOLOGY = re.compile(r"made ?ground|(?:MGR?|fill|embankment)\b", re.I)
+_STAGE_VALUES = (("HEAD", "length"), ("FLOW", "flow"), ("IPRM", "conductivity"))
 
-Row = dict[str, str]
+#: A row, with the group that holds its units.
+_Entry = tuple[Group, Row]
 
 
-def import_ags(path: str | Path, options: ReadOptions = DEFAULT_OPTIONS) -> Survey:
-    """Every permeability test in the file, marked as `field`, `soakaway` or `laboratory`."""
-    name = Path(path).name
-    text = decode(read_bytes(path), name, options)
-    groups = read_groups(text, name, [*_TESTS, *_OTHER_GROUPS], options.progress)
-    tests = _Importer(groups, options).tests()
-    if not tests:
-        raise InputError(
-            tr(
-                "{name} holds no permeability tests: it has no rows in {groups}.",
-                name=name,
-                groups=", ".join(_TESTS),
-            )
+def import_ags(
+    path: str | Path, options: ReadOptions = DEFAULT_OPTIONS, *, grid_is_known: bool = False
+) -> Survey:
+    """The logs and permeability tests of a file, or of all in a folder or a ZIP.
+
+    Tests are marked as `field`, `soakaway` or `laboratory`. Where a file does not name its grid,
+    its latitudes and longitudes are used, unless the caller says that the `grid_is_known`.
+    """
+    path, progress = Path(path), options.progress
+
+    def read(data: bytes, name: str) -> Findings:
+        text = decode(data, name, options)
+        groups = read_groups(text, name, [*_TESTS, *_OTHER_GROUPS], progress)
+        return _Importer(AgsFile(groups), name, options, grid_is_known).findings()
+
+    if is_delivery(path):
+        files = read_delivery(path, ".ags", read, progress)
+    else:
+        files = [read(read_bytes(path), path.name)]
+    survey = Survey.from_files(files, progress)
+    kinds = Counter(survey.tests["kind"])
+    if not kinds:
+        problem = tr(
+            "{name} holds no permeability tests: it has no rows in {groups}.",
+            name=path.name,
+            groups=", ".join(_TESTS),
         )
-    kinds = Counter(test.kind for test in tests)
-    options.progress.info(
+        if not len(survey.log_points):
+            raise InputError(problem)
+        progress.warn(problem)
+    progress.info(
         tr(
             "{name}: {field} field, {soakaway} soakaway and {laboratory} laboratory tests.",
-            name=name,
+            name=path.name,
             **{kind: kinds[kind] for kind in ("field", "soakaway", "laboratory")},
         )
     )
-    if kinds["field"] < len(tests):
-        options.progress.warn(
+    if kinds["soakaway"] or kinds["laboratory"]:
+        progress.warn(
             tr(
                 "A soakaway rate or a laboratory value is not a field Kfs. They are in the "
                 "fields soak_rate and k_lab, and k is empty."
             )
         )
-    return Survey.from_tests(tests)
+    return survey
+
+
+@dataclass
+class _Place:
+    point: tuple[float, float] = (math.nan, math.nan)
+    crs: str = ""
+    elevation: float = math.nan
+    notes: list[str] = field(default_factory=list)
 
 
 class _Importer:
-    def __init__(self, groups: dict[str, list[Group]], options: ReadOptions) -> None:
-        self._groups = groups
-        self._progress = options.progress
-        self._options = replace(options, units={}, mapping={})
-        self._assumed: set[str] = set()
-        self._places = {_location(row): (group, row) for group, row in self._rows("LOCA", "HOLE")}
-        self._meanings = {
-            (row.get("ABBR_HDNG"), row.get("ABBR_CODE")): row.get("ABBR_DESC", "")
-            for _, row in self._rows("ABBR")
-        }
+    def __init__(self, file: AgsFile, name: str, options: ReadOptions, grid_is_known: bool) -> None:
+        self._file, self._name, self._options = file, name, options
+        self._grid_is_known = grid_is_known
+        self._places: dict[str, _Place] = {}
+        #: AGS3 splits a wide group in several, so a hole's cells are gathered from all of them.
+        self._holes: dict[str, dict[str, _Entry]] = {}
+        for group, row in file.rows("LOCA", "HOLE"):
+            cells = {h[5:]: (group, row) for h, text in row.items() if not is_missing(text)}
+            self._holes.setdefault(location_of(row), {}).update(cells)
 
-    def tests(self) -> list[ImportedTest]:
-        tests = []
-        stages: dict[tuple[Any, ...], list[tuple[Group, Row]]] = {}
-        for group, row in self._rows("FGHS"):
-            if not is_missing(row.get("FGHS_IPRM", "")):
-                stages.setdefault(_key("FGHG", row), []).append((group, row))
-        for name, (_, result, child) in _TESTS.items():
-            by_key: dict[tuple[Any, ...], ImportedTest] = {}
-            for group, row in self._rows(name):
-                self._progress.check()
-                # Where a test has no result of its own, each of its stages stands for it.
-                staged = name == "FGHG" and is_missing(row.get(result, ""))
-                parts = stages.get(_key(name, row)) if staged else None
-                for result_group, result_row in parts or [(group, row)]:
-                    test = self._test(group, row)
-                    heading = "FGHS_IPRM" if parts else result
-                    text = result_row.get(heading, "")
-                    test.set_result(heading, text, self._factor(result_group, heading, text, "m/s"))
-                    test.values["source"] = result_group.name
-                    by_key.setdefault(_key(name, row), test)
-                    tests.append(test)
-            for group in self._groups.get(child, ()):
-                self._add_readings(name, group, by_key)
-        return tests
+    def findings(self) -> Findings:
+        tests = [test for name in _TESTS for test in self._tests(name)]
+        return Findings(tests, self._logs(), list(self._file.warnings))
 
-    def _rows(self, *names: str) -> Iterator[tuple[Group, Row]]:
-        groups = (group for name in names for group in self._groups.get(name, ()))
-        return ((group, row) for group in groups for row in group.rows)
-
-    def _meaning(self, row: Row, heading: str) -> str:
-        code = row.get(heading, "")
-        return self._meanings.get((heading, code)) or code
-
-    def _factor(self, group: Group, heading: str, text: str, default: str) -> float:
-        """To SI, from the group's row of units; else from the dictionary's unit, with a warning."""
-        if is_missing(text):
-            return 1.0
-        unit = group.units.get(heading, "")
-        if not unit and heading not in self._assumed:
-            self._assumed.add(heading)
-            self._progress.warn(
-                tr(
-                    "{heading} has no unit in the file. It is read in {unit}, the AGS standard.",
-                    heading=heading,
-                    unit=default,
-                )
-            )
-        try:
-            return get_unit(unit or default, "conductivity" if "/" in default else "length").factor
-        except InputError as error:
-            raise InputError(f"{heading}: {error}") from error
-
-    def _length(self, test: ImportedTest, group: Group, row: Row, heading: str) -> float:
-        text, default = row.get(heading, ""), "mm" if heading in _IN_MILLIMETRES else "m"
-        return test.number(heading, text, self._factor(group, heading, text, default))
+    def _tests(self, name: str) -> list[ImportedTest]:
+        """FGHG has its stages in FGHS. In IPRG and IPRM each stage is a row of the group itself."""
+        tests: list[tuple[ImportedTest, _Entry, dict[str, _Entry]]] = []
+        first: dict[Key, ImportedTest] = {}
+        stages: dict[Key, dict[str, _Entry]] = {}
+        for group, row in self._file.rows("FGHS") if name == "FGHG" else ():
+            stages.setdefault(key_of_test(name, row), {})[stage_of(row)] = (group, row)
+        for group, row in self._file.rows(name):
+            self._options.progress.check()
+            key, stage = key_of_test(name, row), stage_of(row)
+            own = stages.setdefault(key, {})
+            is_new_stage = bool(stage) and stage not in own
+            if is_new_stage:
+                own[stage] = (group, row)
+            if key not in first or not (is_new_stage or own.get(stage) == (group, row)):
+                test = self._test(group, row)
+                tests.append((test, (group, row), own if key not in first else {}))
+                first.setdefault(key, test)
+        for group in self._file.groups.get(_TESTS[name][2], ()):
+            add_readings(self._file, name, group, first, self._options)
+        for test, (group, row), own in tests:
+            self._set_result(test, group, row, own)
+        return [test for test, _, _ in tests]
 
     def _test(self, group: Group, row: Row) -> ImportedTest:
-        name = group.name
-        method = self._meaning(row, f"{name}_TYPE") or row.get(f"{name}_METH", "")
+        name, place = group.name, self._place(location_of(row))
+        method = self._file.meaning(row, f"{name}_TYPE") or row.get(f"{name}_METH", "")
         remarks = row.get(f"{name}_REM", "")
         kind = _TESTS[name][0]
-        words = f"{method} {row.get(f'{name}_METH', '')} {remarks}"
-        if kind == "field" and re.search(r"soak ?a|soak-a|\bBRE\b|BRE ?365", words, re.I):
+        if kind == "field" and _SOAKAWAY.search(
+            f"{method} {row.get(f'{name}_METH', '')} {remarks}"
+        ):
             kind = "soakaway"
         values = {"test_type": method, "date": row.get(f"{name}_DATE", ""), "remarks": remarks}
-        test = ImportedTest(_location(row), kind, dict(values))
-        for output, patterns in _LENGTHS.items():
-            headings = (pattern.replace("*", name) for pattern in patterns)
-            if heading := next((h for h in headings if not is_missing(row.get(h, ""))), None):
-                test.values[output] = self._length(test, group, row, heading)
+        test = ImportedTest(
+            location_of(row),
+            kind,
+            {**values, "elevation": place.elevation},
+            list(place.notes),
+            point=place.point,
+            crs=place.crs,
+            reference=" ".join(text for h, text in row.items() if h.endswith(("_TESN", "_REF"))),
+            source=name,
+        )
+        lengths = {output: self._length(test, group, row, output) for output in _LENGTHS}
+        test.values |= lengths
+        test.set_depths(lengths["depth_top"], lengths["depth"])
         if kind == "field":
             _add_regime(test)
-        self._place(test)
         return test
 
-    def _place(self, test: ImportedTest) -> None:
-        group, row = self._places.get(test.location, (Group("LOCA"), {}))
-        name = group.name
-        test.values["elevation"] = self._length(test, group, row, f"{name}_GL")
-        grid = [self._length(test, group, row, f"{name}_{axis}") for axis in ("NATE", "NATN")]
-        degrees = [parse_degrees(row.get(f"{name}_{axis}", "")) for axis in ("LON", "LAT")]
-        crs = _GRIDS.get(row.get(f"{name}_GREF", "").upper(), "")
-        on_grid = math.isfinite(sum(grid)) and any(grid)
-        on_globe = abs(degrees[0]) <= 180 and abs(degrees[1]) <= 90 and any(degrees)
-        if on_grid:
-            test.point, test.crs = (grid[0], grid[1]), crs
-        elif on_globe:
-            test.point, test.crs = (degrees[0], degrees[1]), "EPSG:4326"
-            test.notes.append(tr("The position is a longitude and latitude, taken as WGS 84."))
+    def _length(self, test: ImportedTest, group: Group, row: Row, output: str) -> float:
+        """From the best heading that is filled. Many programs write 0 for "not recorded"."""
+        zeros = []
+        for heading in (pattern.replace("*", group.name) for pattern in _LENGTHS[output]):
+            text = row.get(heading, "")
+            value = test.number(heading, text, self._file.factor(group, heading, text, "length"))
+            if is_level(group, heading):
+                value = round(test.values["elevation"] - value, 6) if value else 0.0
+            if value == 0 and not (is_level(group, heading) and text.strip("0.")):
+                zeros.append(heading)
+            elif not math.isnan(value):
+                break
         else:
-            test.notes.append(tr("The file gives no usable position."))
+            if zeros and output in ("depth_top", "depth"):  # the surface, or a base above the top
+                return 0.0
+            value = math.nan
+        test.notes += [tr("{field} is 0, which is taken as not recorded.", field=z) for z in zeros]
+        return value
 
-    def _add_readings(
-        self, parent: str, group: Group, tests: dict[tuple[Any, ...], ImportedTest]
+    def _set_result(
+        self, test: ImportedTest, group: Group, row: Row, stages: dict[str, _Entry]
     ) -> None:
-        keys = [_key(parent, row) for row in group.rows]
-        times, problems = self._times(group, keys)
-        merged: dict[tuple[Any, ...], dict[str, Any]] = {}
-        instruments: dict[tuple[Any, ...], str] = {}
-        for index, (row, key) in enumerate(zip(group.rows, keys)):
-            if key not in tests:
-                continue
-            scratch = ImportedTest("", "", {}, [*problems.get(index, {}).values()])
-            field, value = self._reading(scratch, group, row)
-            instrument = row.get("FGHI_INST", "")
-            if instruments.setdefault((key, field), instrument) != instrument or field == "other":
-                parts = (instrument, *(row.get(f"FGHT_{h}", "") for h in ("TYPE", "RDNG", "UNIT")))
-                field, value = "other", " ".join(filter(None, parts))
-            reading = merged.get((key, times[index]))
-            if reading is None or field in reading:
-                reading = merged[key, times[index]] = {"time": times[index], "note": ""}
-                tests[key].readings.append(reading)
-            reading[field] = value
-            reading["note"] = " ".join([reading["note"], *scratch.notes]).strip()
-        if orphans := [key for key in keys if key not in tests]:
-            self._progress.warn(
-                tr(
-                    "{count} rows of {group} belong to no test and are left out; the first is at "
-                    "{location}.",
-                    count=len(orphans),
-                    group=group.name,
-                    location=shorten(orphans[0][0]),
-                )
+        """The test's own result, or else the mean of its stages'."""
+        heading = _TESTS[group.name][1]
+        text = row.get(heading, "")
+        factor = self._file.factor(
+            group, heading, text, "conductivity", required=test.kind == "field"
+        )
+        results = [k for k in self._add_stages(test, stages) if k >= 0]
+        has_own = not is_missing(text) and (group.name == "FGHG" or len(stages) < 2)
+        if any(results) and not has_own:
+            test.set_result(heading, repr(fmean(results)), 1.0)
+            test.notes.append(
+                tr("The result is the mean of the stages' (k_stage in the readings).")
             )
+        elif is_missing(text) and test.kind == "field" and _is_packer_record(test):
+            is_dry = test.values.get("regime") == "field_saturated"
+            test.values["method"] = "packer" if is_dry else "double_packer"
+        else:
+            test.set_result(heading, text, factor)
 
-    def _times(
-        self, group: Group, keys: list[tuple[Any, ...]]
-    ) -> tuple[list[float], dict[int, dict[str, str]]]:
-        """Seconds from the start of each test. FGHT's elapsed time restarts at each stage."""
-        heading = f"{group.name}_TIME"
-        stamped = group.name == "FGHT" and all(":" in row.get(heading, "") for row in group.rows)
-        if group.name == "FGHT" and not stamped:
-            heading = "FGHT_DURN"
-        unit = group.units.get(heading)
-        header = "datetime" if stamped else f"elapsed ({unit})" if unit else "elapsed"
-        cells = [row.get(heading, "") for row in group.rows]
-        if not stamped and not find_unit(unit or "", "time"):
-            cells = [f"{cell} ?" if is_number(cell) else cell for cell in cells]  # in no known unit
-        table = Table([header, "test"], [cells, list(map(str, keys))], heading)
-        columns = [Column("time", "", "time"), Column("test", "", "id")]
-        try:
-            parsed = read_columns(table, columns, self._options)
-        except InputError as error:
-            raise InputError(f"{heading}: {error}") from error
-        times = parsed.numbers["time"].tolist()
-        starts: dict[tuple[Any, ...], float] = {}
-        for key, time in zip(keys, times) if stamped else ():
-            starts[key] = min(starts.get(key, math.inf), time)
-        return [time - starts.get(key, 0.0) for key, time in zip(keys, times)], parsed.problems
+    def _add_stages(self, test: ImportedTest, stages: dict[str, _Entry]) -> list[float]:
+        """Number the readings' stages and give each its head and result; return those results."""
+        by_stage: dict[str, list[dict[str, Any]]] = {stage: [] for stage in stages}
+        for reading in test.readings:
+            by_stage.setdefault(reading.pop("stage"), []).append(reading)
+        results = []
+        for number, (stage, readings) in enumerate(by_stage.items(), start=1):
+            shared = {"stage": float(stage) if stage.isdigit() else number} if stage else {}
+            if stage in stages:
+                group, row = stages[stage]
+                head, flow, k = (
+                    self._file.value(group, row, f"{group.name}_{part}", dimension)
+                    for part, dimension in _STAGE_VALUES
+                )
+                shared |= {"head": head, "k_stage": k}
+                results.append(k)
+                has_flow = any({"flow", "volume"} & set(reading) for reading in readings)
+                if (flow >= 0 and not has_flow) or (not readings and len(stages) > 1):
+                    readings.append({"flow": flow})
+                    test.readings.append(readings[-1])
+            for reading in readings:
+                reading.update(shared)
+        return results
 
-    def _reading(self, scratch: ImportedTest, group: Group, row: Row) -> tuple[str, Any]:
-        if group.name != "FGHT":
-            return "to_water", self._length(scratch, group, row, f"{group.name}_DPTH")
-        words = f"{row.get('FGHT_TYPE', '')} {self._meaning(row, 'FGHT_TYPE')}"
-        for field, dimension, pattern in _QUANTITIES:
-            unit = find_unit(row.get("FGHT_UNIT", ""), dimension)
-            if unit and re.search(pattern, words, re.I):
-                return field, unit.to_si(scratch.number("FGHT_RDNG", row.get("FGHT_RDNG", "")))
-        return "other", ""
+    def _place(self, location: str) -> _Place:
+        if location not in self._places:
+            self._places[location] = self._find_place(self._holes.get(location, {}))
+        return self._places[location]
+
+    def _find_place(self, cells: dict[str, _Entry]) -> _Place:
+        def text(part: str) -> str:
+            return cells[part][1].get(f"{cells[part][0].name}_{part}", "") if part in cells else ""
+
+        east, north, ground = (
+            self._file.value(*cells[part], f"{cells[part][0].name}_{part}")
+            if part in cells
+            else math.nan
+            for part in ("NATE", "NATN", "GL")
+        )
+        place = _Place(elevation=ground or math.nan)
+        if ground == 0:
+            place.notes.append(tr("{field} is 0, which is taken as not recorded.", field="GL"))
+        lon, lat = parse_degrees(text("LON")), parse_degrees(text("LAT"))
+        crs = _GRIDS.get(text("GREF").upper(), "")
+        is_known = crs or (self._grid_is_known and not _LOCAL_GRID.search(text("GREF")))
+        on_grid = math.isfinite(east + north) and (east or north)
+        on_globe = abs(lon) <= 180 and abs(lat) <= 90 and (lon or lat)
+        if on_grid and (is_known or not on_globe):
+            place.point, place.crs = (east, north), crs
+        elif on_globe:
+            place.point, place.crs = (lon, lat), WGS84
+            place.notes.append(tr("The position is a longitude and latitude, taken as WGS 84."))
+        else:
+            place.notes.append(tr("The file gives no usable position."))
+        return place
+
+    def _logs(self) -> list[ImportedLog]:
+        strata: dict[str, list[dict[str, Any]]] = {}
+        for group, row in self._file.rows("GEOL"):
+            legend, geology = (self._file.meaning(row, f"GEOL_{h}") for h in ("LEG", "GEOL"))
+            stratum = {
+                "depth_top": self._file.value(group, row, "GEOL_TOP"),
+                "depth": self._file.value(group, row, "GEOL_BASE"),
+                "soil_name": row.get("GEOL_DESC") or legend or geology,
+            }
+            if row.get("GEOL_LEG") == _FILL_LEGEND or _FILL_GEOLOGY.match(geology):
+                stratum["fill"] = 1.0
+            if "GEOL_BASE" in row:  # not the rest of a split group
+                strata.setdefault(location_of(row), []).append(stratum)
+        places = {location: self._place(location) for location in strata}
+        return [
+            ImportedLog(location, at.elevation, at.point, at.crs, self._name, strata[location])
+            for location, at in places.items()
+        ]
 
 
-def _location(row: Row) -> str:
-    return row.get("LOCA_ID") or row.get("HOLE_ID", "")
-
-
-def _key(name: str, row: Row) -> tuple[Any, ...]:
-    """What ties a reading or a stage to its test. 2.0 and 2.00 are one depth."""
-    texts = [row.get(f"{name}_{part}", "") for part in ("TOP", "BASE", "STG")]
-    numbers = [str(parse_number(text)) if text else "" for text in texts]
-    return (_location(row), row.get(f"{name}_TESN", ""), *numbers)
+def _is_packer_record(test: ImportedTest) -> bool:
+    """Whether its conductivity can be computed from the heads and flows of its stages."""
+    is_packer = re.search("packer|lugeon|pressure", test.values["test_type"], re.I)
+    return bool(is_packer) and any(reading.get("head", 0) > 0 for reading in test.readings)
 
 
 def _add_regime(test: ImportedTest) -> None:

@@ -33,11 +33,14 @@ def read_groups(
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     check_shape(name, text.count("\n"), 1)
     groups: dict[str, list[Group]] = {}
-    reader, seen = None, False
+    reader, seen, in_ags3 = None, False, False
     for number, line in _logical_lines(text):
         if number % 5000 == 0:
             progress.check()
-        if match := _GROUP.match(line):
+        match = _GROUP.match(line)
+        # An AGS3 dictionary has rows that start as an AGS4 group does, with more cells.
+        if match and not (match[1] and in_ags3 and line[match.end() :].strip(' \t,;"')):
+            in_ags3 = not match[1]
             reader, seen = None, True
             if match[2].upper() in wanted:
                 reader = _GroupReader(Group(match[2].upper()), name, match[1])

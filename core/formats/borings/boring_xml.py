@@ -1,119 +1,185 @@
-"""The permeability tests of Japanese boring exchange data (ボーリング交換用データ)."""
+"""The tests and logs of Japanese boring exchange data (ボーリング交換用データ)."""
 
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
-from itertools import islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, LimitError
+from ...errors import InputError
 from ...i18n import tr
 from ..cells.numbers import parse_number
 from ..cells.spelling import plain, shorten
 from ..datums import JGD2011, TOKYO, jgd_to_tokyo, tokyo_to_jgd
-from ..limits import MAX_FILES, read_bytes
+from ..limits import read_bytes
 from ..markup import Element, read_xml
 from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions, not_one_of
-from .investigation import ImportedTest, Survey
+from .deliveries import is_delivery, read_delivery
+from .investigation import Findings, ImportedLog, ImportedTest, Survey
 
 #: For files that do not state theirs.
 DATUMS = ("unknown", "tokyo", "jgd")
 
 _ROOT = "ボーリング情報"
-#: JGD2000 is taken as JGD2011; they differ, by up to 6 m, only in eastern Japan.
-_DATUM_CODES = {0.0: "tokyo", 1.0: "jgd", 2.0: "jgd"}
+#: JGD2000 is taken as JGD2011; they differ, by up to 6 m, only in eastern Japan. JGD2024, code 3,
+#: has JGD2011's positions.
+_DATUM_CODES = {0.0: "tokyo", 1.0: "jgd", 2.0: "jgd", 3.0: "jgd"}
 #: Written for a hole in which no water was found.
 _NO_WATER = -99.99
+#: m. Ground levels outside these, such as 9999.99, mean "not measured".
+_GROUND = (-99.0, 3800.0)
+#: The element of a stratum in versions 1, 2, 3, and 4 onward: its children for the base and names.
+_STRATA = {
+    "地質区分": ("深度", "地質名称1", "地質名称2"),
+    "土質岩種区分": ("下端深度", "土質岩種区分1", "土質岩種区分2"),
+    "岩石土区分": ("下端深度", "岩石土名"),
+    "工学的地質区分名現場土質名": ("下端深度", "工学的地質区分名現場土質名"),
+}
+#: The elements that may say of a depth interval that it is fill, where the soil's name does not.
+_REMARKS = ("観察記事", "地層岩体区分", "地層区分")
+#: Fill is named as what the soil is, and not as what it lies under or resembles.
+_SAYS_FILL = re.compile(
+    r"(?:盛り?土|埋め?土|埋め?戻し土|堤体土?|築堤土?)(?:[層部材]|材料)?"
+    r"(?:$|[。、,.:()\s\\]|で(?!は?な)|と(?:思|考|推|判|み|見))"
+)
 
 
 def import_boring(
     path: str | Path, datum: str = "unknown", options: ReadOptions = DEFAULT_OPTIONS
 ) -> Survey:
-    """The tests of one file, or of all in a folder and its subfolders, at JGD2011 positions."""
+    """The tests and logs of one file, or of all in a folder or a ZIP, at JGD2011 positions."""
     if datum not in DATUMS:
         raise InputError(not_one_of("DATUM", datum, DATUMS))
-    path = Path(path)
-    if path.is_dir():
-        tests = _read_folder(path, datum, options)
+    path, progress = Path(path), options.progress
+    if is_delivery(path):
+        quiet = replace(options, progress=replace(progress, info=lambda _: None))
+        found = read_delivery(
+            path, ".xml", lambda data, name: _read_file(data, name, datum, quiet), progress
+        )
     else:
-        root = read_xml(read_bytes(path), path.name, options)
-        if root.tag != _ROOT:
-            raise InputError(
-                tr("{name} is not boring exchange data: it has no ボーリング情報.", name=path.name)
-            )
-        tests = _read_boring(root, path.name, datum)
-    if not tests:
-        raise InputError(tr("{name} holds no permeability tests (透水試験).", name=path.name))
-    return Survey.from_tests(tests)
+        found = [_read_file(read_bytes(path), path.name, datum, options)]
+    # A delivery also holds index and laboratory files in XML, which are passed over.
+    files = [file for file in found if file is not None]
+    if not files:
+        raise InputError(
+            tr("{name} is not boring exchange data: it has no ボーリング情報.", name=path.name)
+        )
+    survey = Survey.from_files(files, progress)
+    if not len(survey.points):
+        problem = tr("{name} holds no permeability tests (透水試験).", name=path.name)
+        if not len(survey.log_points):
+            raise InputError(problem)
+        progress.warn(problem)
+    count = len(survey.points)
+    progress.info(tr("{borings} borings hold {tests} tests.", borings=len(files), tests=count))
+    return survey
 
 
 def on_tokyo_datum(survey: Survey) -> Survey:
     """The result of `import_boring`, for a project that still uses the Tokyo datum."""
-    points = np.array([jgd_to_tokyo(*point) for point in survey.points.tolist()])
-    return replace(survey, points=points, systems=[TOKYO] * len(points))
+    points, log_points = (
+        np.array([jgd_to_tokyo(*point) for point in each.tolist()]).reshape(-1, 2)
+        for each in (survey.points, survey.log_points)
+    )
+    survey = replace(survey, points=points, systems=[TOKYO] * len(points))
+    return replace(survey, log_points=log_points, log_systems=[TOKYO] * len(log_points))
 
 
-def _read_folder(folder: Path, datum: str, options: ReadOptions) -> list[ImportedTest]:
-    """A delivery also holds index and laboratory files in XML, which are passed over."""
-    progress = options.progress
-    files = sorted(islice(folder.rglob("*.[xX][mM][lL]"), MAX_FILES + 1))
-    if len(files) > MAX_FILES:
-        raise LimitError(
-            tr("{name} holds more than {count} XML files.", name=folder, count=f"{MAX_FILES:,}")
-        )
-    quiet = replace(options, progress=replace(progress, info=lambda _: None))
-    tests, borings = [], 0
-    for index, file in enumerate(files):
-        progress.update(index / len(files))
-        name = file.relative_to(folder).as_posix()
-        try:
-            root = read_xml(read_bytes(file), name, quiet)
-            if root.tag == _ROOT:
-                tests += _read_boring(root, name, datum)
-                borings += 1
-        except InputError as error:
-            progress.warn(tr("A file is left out. {problem}", problem=error))
-    progress.info(tr("{borings} borings hold {tests} tests.", borings=borings, tests=len(tests)))
-    return tests
-
-
-def _read_boring(root: Element, name: str, datum: str) -> list[ImportedTest]:
+def _read_file(data: bytes, name: str, datum: str, options: ReadOptions) -> Findings | None:
+    root = read_xml(data, name, options)
+    if root.tag != _ROOT:
+        return None
     stated = root.attributes.get("DTD_version", "")
     version = parse_number(stated)
-    if not 1.1 <= version <= 4.0:
+    if not (1.1 <= version <= 4.0 or version == 5.0):
         raise InputError(
             tr(
-                "{name} has DTD_version '{version}'. Only 1.10 to 4.00 are read, since the unit "
+                "{name} has DTD_version '{version}'. Only 1.10 to 5.00 are read, since the unit "
                 "of conductivity depends on it.",
                 name=name,
                 version=shorten(stated),
             )
         )
-    factor = 1.0 if version == 4.0 else 0.01  # cm/s before 4.00
     point, notes = _position(root, datum)
+    elevation = parse_number(root.text_of("孔口標高"))
+    log = ImportedLog(
+        root.text_of("ボーリング名") or PurePosixPath(name).stem,
+        elevation if _GROUND[0] < elevation < _GROUND[1] else math.nan,
+        point,
+        JGD2011,
+        f"{name} ({stated})",
+        _strata(root),
+    )
+    factor = 1.0 if version >= 4.0 else 0.01  # cm/s before 4.00
+    found = Findings(_tests(root, log, factor, notes), [log] if log.strata else [])
+    if version == 5.0:
+        found.warnings.append(
+            tr(
+                "Files of version 5.00 are read as 4.00, with conductivities in m/s. That unit is "
+                "not confirmed from the standard: compare one test with its printed log."
+            )
+        )
+    if parse_number(root.text_of("測地系")) == 3:
+        found.warnings.append(
+            tr(
+                "The datum (測地系) 03 is taken as JGD2024, whose positions are those of JGD2011. "
+                "That code is not confirmed from the standard: check one boring on the map."
+            )
+        )
+    if log.strata and math.isnan(point[0]):
+        found.warnings += [tr("Some logs have no position. {reason}", reason=notes[0])]
+    return found
+
+
+def _fields(element: Element) -> dict[str, str]:
+    return {child.tag.removeprefix(f"{element.tag}_"): child.text for child in element.children}
+
+
+def _strata(root: Element) -> list[dict[str, Any]]:
+    """Only bases are logged: each stratum starts where the one above ends."""
+    strata: list[dict[str, Any]] = []
+    for tag, (base, *names) in _STRATA.items():
+        for texts in map(_fields, root.find_all(tag)):
+            given = [texts[name] for name in names if texts.get(name)]
+            name = "・".join(given) + ("互層" if len(given) > 1 else "")
+            if given or texts.get(base):
+                strata.append({"depth": parse_number(texts.get(base, "")), "soil_name": name})
+    fills = [
+        (parse_number(texts.get("上端深度", "")), parse_number(texts.get("下端深度", "")))
+        for tag in _REMARKS
+        for texts in map(_fields, root.find_all(tag))
+        if any(_SAYS_FILL.search(plain(text)) for text in texts.values())
+    ]
+    top = 0.0
+    for stratum in sorted((s for s in strata if s["depth"] > 0), key=lambda s: s["depth"]):
+        if any(start <= (top + stratum["depth"]) / 2 <= end for start, end in fills):
+            stratum["fill"] = 1.0
+        stratum["depth_top"], top = top, stratum["depth"]
+    return strata
+
+
+def _tests(root: Element, log: ImportedLog, factor: float, notes: list[str]) -> list[ImportedTest]:
     levels = (parse_number(level.text) for level in root.find_all("孔内水位_孔内水位"))
     water = next((level for level in levels if _NO_WATER < level < 999), math.nan)
-    location = root.text_of("ボーリング名") or Path(name).stem
-    elevation = parse_number(root.text_of("孔口標高"))
     tests = []
-    for element in root.find_all("透水試験"):
-        texts = {child.tag.removeprefix("透水試験_"): child.text for child in element.children}
+    for texts in map(_fields, root.find_all("透水試験")):
         if not any(texts.values()):  # editors leave an empty element where there is no test
             continue
-        test = ImportedTest(location, "field", {}, list(notes), point=point, crs=JGD2011)
+        test = ImportedTest(
+            log.location, "field", {}, list(notes), point=log.point, crs=log.crs, source=log.source
+        )
         top, base = (test.number(tag, texts.get(tag, "")) for tag in ("上端深度", "下端深度"))
-        test.values = {
-            "depth_top": top,
-            "depth": top if math.isnan(base) else base,
+        base = test.set_depths(top, base)
+        test.values |= {
             "gw_depth": water,
-            "elevation": elevation,
+            "elevation": log.elevation,
             # These borehole tests are made for ground below the water table.
             "regime": "field_saturated" if water >= base else "saturated",
             "test_type": " ".join(texts.get(tag, "") for tag in ("試験コード", "試験方法")).strip(),
-            "source": f"{name} ({stated})",
         }
         test.set_result("透水係数", texts.get("透水係数", ""), factor)
         tests.append(test)

@@ -1,0 +1,1 @@
+"""The ground under a levee: logs of borings, soil classes and layers."""

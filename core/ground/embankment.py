@@ -1,0 +1,139 @@
+"""Finding the foot of the embankment in borings whose logs do not say what is fill.
+
+The foot is an old ground surface, so its level changes slowly along the river. It shows in
+neighbouring logs that do mark their fill, and as the ground level of a boring at the toe.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..progress import SILENT, Progress
+from .classes import FINE
+from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Stratum
+
+#: m. Borings this close are in one cross-section.
+SECTION = 50.0
+#: m. How far a level is carried; levees are bored every 200 to 1,000 m.
+REACH = 1000.0
+#: m. A smaller rise is the unevenness of natural ground, and a greater one no river levee.
+LOWEST, HIGHEST = 1.0, 15.0
+#: m. The foot moves to a logged boundary this near; that is about the error of its estimate.
+SNAP = 1.0
+_NEAREST = 12
+#: m. Over about this distance the fall of the valley outgrows the unevenness of the ground.
+_SLOPE_BASELINE = 100.0
+
+
+def find_fill(
+    borings: Sequence[Boring], usual_depth: float | None = None, progress: Progress = SILENT
+) -> list[tuple[float, str]]:
+    """For each boring the depth of its fill, and which of `FILL_SOURCES` gave it."""
+    found = [(boring.fill_base, boring.fill_source) for boring in borings]
+    rows = [i for i, b in enumerate(borings) if math.isfinite(sum(b.point) + b.elevation)]
+    if rows:
+        feet = _Feet([borings[row] for row in rows])
+        for index, row in enumerate(rows):
+            progress.check()
+            if found[row][1] == NOT_FOUND:
+                level, source = feet.level(index)
+                depth = borings[row].elevation - level
+                if abs(depth) <= HIGHEST:
+                    found[row] = (_snap(depth, borings[row].strata), source)
+    if usual_depth is not None:
+        for row, boring in enumerate(borings):
+            if found[row][1] == NOT_FOUND:
+                found[row] = (_snap(usual_depth, boring.strata), ASSUMED)
+    return found
+
+
+def split_at(strata: Sequence[Stratum], depth: float) -> list[Stratum]:
+    """The strata with a boundary at a depth, for fill that was logged as one with its ground."""
+    parts = []
+    for stratum in strata:
+        if stratum.top < depth < stratum.base:
+            parts += [replace(stratum, base=depth), replace(stratum, top=depth)]
+        else:
+            parts.append(stratum)
+    return parts
+
+
+class _Feet:
+    """The levels of the foot that borings show, and those carried from them to the others."""
+
+    def __init__(self, borings: Sequence[Boring]) -> None:
+        self._points = np.array([boring.point for boring in borings])
+        ground = np.array([boring.elevation for boring in borings])
+        sections = cKDTree(self._points).query_ball_point(self._points, SECTION)
+        #: For each boring, the ground level at the toe of its cross-section.
+        self._toes = np.full(len(borings), np.nan)
+        for row, near in enumerate(sections):
+            levels = ground[near][np.abs(ground[near] - ground[row]) <= HIGHEST]
+            if np.ptp(levels) >= LOWEST:
+                self._toes[row] = levels.min()
+        logged = np.array(
+            [
+                b.elevation - b.fill_base
+                if b.fill_source == LOGGED and b.fill_base < b.depth
+                else math.nan
+                for b in borings
+            ]
+        )
+        self._logged = _Surface(self._points, logged)
+        self._from_toes = _Surface(self._points, np.where(self._toes == ground, ground, np.nan))
+
+    def level(self, row: int) -> tuple[float, str]:
+        """Logs come before toes, since a boring "at the toe" often stands on a berm."""
+        level, distance = self._logged.at(self._points[row])
+        toe = float(self._toes[row])
+        if distance <= SECTION or (math.isfinite(level) and not toe < level):
+            return level, NEIGHBOURS
+        return (toe if math.isfinite(toe) else self._from_toes.at(self._points[row])[0]), TOE
+
+
+class _Surface:
+    """A plane through the nearest known levels, weighted by nearness."""
+
+    def __init__(self, points: np.ndarray, levels: np.ndarray) -> None:
+        known = np.isfinite(levels)
+        self._points, self._levels = points[known], levels[known]
+        self._tree = cKDTree(self._points) if known.any() else None
+
+    def at(self, point: np.ndarray) -> tuple[float, float]:
+        """The level, and the distance to the nearest known one. NaN if none is within reach."""
+        if self._tree is None:
+            return math.nan, math.inf
+        distances, rows = self._tree.query(point, _NEAREST, distance_upper_bound=REACH)
+        rows, distances = rows[np.isfinite(distances)], distances[np.isfinite(distances)]
+        if not len(rows):
+            return math.nan, math.inf
+        levels = self._levels[rows]
+        sound = np.abs(levels - np.sort(levels)[len(levels) // 2]) <= HIGHEST  # not mistyped
+        weights = sound / (distances**2 + SECTION**2)
+        weights /= weights.sum()
+        centre, mean = weights @ self._points[rows], weights @ levels
+        offsets = self._points[rows] - centre
+        spread = offsets.T * weights @ offsets + _SLOPE_BASELINE**2 * np.eye(2)
+        slope = np.linalg.solve(spread, offsets.T * weights @ (levels - mean))
+        return float(mean + slope @ (point - centre)), float(distances[0])
+
+
+def _snap(depth: float, strata: Sequence[Stratum]) -> float:
+    """The logged boundary near a depth: first the top of fine soil, as old surfaces are."""
+    if depth < LOWEST:
+        return 0.0
+    boundaries = [
+        (
+            above.soil_class in FINE or below.soil_class not in FINE,
+            abs(below.top - depth),
+            below.top,
+        )
+        for above, below in zip(strata, strata[1:])
+        if abs(below.top - depth) <= SNAP
+    ]
+    return min(boundaries)[2] if boundaries else min(round(depth, 1), strata[-1].base)

@@ -1,0 +1,149 @@
+"""Reading the name of a soil as it was logged, in Japanese or English, or as a symbol."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ..formats.cells.spelling import plain
+
+_LONGEST_NAME = 600  # characters; the main soil is in a description's first sentences
+_FINES = ("silt", "clay", "organic")
+
+
+def _any_of(words: Mapping[str, str], edge: str = "") -> re.Pattern[str]:
+    """A pattern whose match has its class as `lastgroup`. Earlier classes are tried first."""
+    groups = "|".join(f"(?P<{name}>{pattern})" for name, pattern in words.items())
+    return re.compile(f"{edge}(?:{groups}){edge}", re.I)
+
+
+_JAPANESE = _any_of(
+    {
+        "rock": "(?:砂|礫|れき|シルト|泥|粘土)?岩(?![砕塊片屑ずズ])|チャート|土丹|破砕帯"
+        "|ホルンフェルス",
+        "organic": "有機質(?:土|粘性?土|シルト|火山灰土?)|腐[植食]土|泥炭|ピート"
+        "|黒泥|黒[ボぼ][クく]",
+        "gravel_fines": "崖錐|土石流",
+        "gravel": "(?:礫|れき|レキ)(?:質土)?|砂利|[玉転砕栗捨軽浮]石|岩(?:[砕塊片屑]|ずり|ズリ)"
+        "|スコリア|ガラ(?!ス)",
+        "sand_fines": "まさ|マサ|真砂|しらす|シラス",
+        "sand": "砂(?:質土)?|サンド",
+        "silt": "シルト(?:質土)?|火山灰|細粒[土分]",
+        "clay": "粘性?土(?:質土)?|ローム|ヘドロ|泥",
+    }
+)
+#: What makes the soil before it a minor part: 砂質, 礫混じり, シルトを挟む.
+_JAPANESE_MINOR = re.compile(
+    r"[をがの]?(?:少量|多量|薄層|分)?[をがの]?(?:質|[混交]|ま[じざ]|入|含|挟|はさ|状)"
+)
+_ENGLISH = _any_of(
+    {
+        "rock": r"(?:bed)?rock(?! ?fill| fragments)|(?:sand|silt|mud|clay|lime|iron|dolo)stone"
+        "|chalk|shale|slate|granite|granodiorite|basalt|dolerite|diorite|gabbro|andesite|rhyolite"
+        "|gneiss|schist|quartzite|tuff|conglomerate|breccia|dolomite|gr[ae]ywacke|coal|chert",
+        "organic": "peat|muck|gyttja|humus|organic (?:soil|(?:silty |clayey )?(?:clay|silt))",
+        "gravel": "gravels?|cobbles?|boulders?|pebbles|shingle|hardcore|rubble|ballast|rock ?fill",
+        "sand_fines": "sandy loam",
+        "sand": "sands?",
+        "clay": "clay loam|clays?|mud|marl",
+        "silt": "silts?|loam|loess",
+    },
+    r"\b",
+)
+#: What follows these words in a description is a minor part of the soil before them.
+_ENGLISH_MINOR = re.compile(
+    r"\b(?:with|w/|of|containing|including|some|trace|little|occasional|rare|recovered|over"
+    r"|becoming|and (?:some|occasional|rare))(?!\w)",
+    re.I,
+)
+#: "Slightly" is under 5 % in BS 5930, which the Japanese names do not mention.
+_ENGLISH_FINES = re.compile(
+    r"(?<!slightly )\b(?:silty|clayey|loamy|peaty|muddy)\b|\b(?:with|some) (?:silt|clay|fines)\b"
+    r"(?! (?:lens|pocket|band|parting|seam|layer))",
+    re.I,
+)
+#: The Unified and the Japanese classifications: the main soil comes first.
+_SYMBOL = re.compile(r"(?:[GS][WPGSMCF]{0,2}|[MC][LHSGM]{0,2}|O[LHV]?)(?:[-/][GSWPMCFLH]{1,3})?")
+_SYMBOLS = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic"}
+_BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
+_AND = re.compile(r"\band\b|[&/]", re.I)
+_TOPSOIL = re.compile(r"表土|耕作?土|[田畑]土|\btop ?soil|\bturf\b", re.I)
+_FILL = re.compile(
+    r"盛り?土|埋め?(?:土|立|戻)|客土|築堤|堤体|\bmade[ -]?ground|\b(?:back|rock|earth)?fill\b"
+    r"|\bembankment",
+    re.I,
+)
+_PAVING = re.compile(
+    r"アスファルト|アスコン|コンクリート|舗装|路盤|砕石"
+    r"|^\W*(?:\w+ )?(?:asphalt|concrete|tarmac|bitmac|macadam|paving|pavement|sub-?base)",
+    re.I,
+)
+
+
+def class_of_name(name: str) -> str:
+    """The soil class of a logged name, or "" if it names no soil that we know."""
+    name = plain(name[:_LONGEST_NAME])
+    if name.upper() == "PT":
+        return "organic"
+    if _SYMBOL.fullmatch(name):
+        return _with_fines(_SYMBOLS[name[0]], bool(set(name[1:]) & set("MCF")))
+    for text in (_BRACKETS.sub(" ", name), name):  # brackets hold the soil only in 盛土(砂礫)
+        if found := _japanese(text, name) or _english(text):
+            return found
+    return "organic" if _TOPSOIL.search(name) else ""
+
+
+def names_fill(name: str) -> bool:
+    """Whether a name says that the stratum is made ground.
+
+    >>> names_fill("砂礫・盛土"), names_fill("MADE GROUND: clay"), names_fill("clay infill")
+    (True, True, False)
+    """
+    return _FILL.search(plain(name[:_LONGEST_NAME])) is not None
+
+
+def names_paving(name: str) -> bool:
+    """Whether it is a road's surface: made ground that says nothing of the soil under it."""
+    return _PAVING.search(plain(name[:_LONGEST_NAME])) is not None
+
+
+def _japanese(text: str, whole: str) -> str:
+    """The main soil comes last, and those before it are its minor parts."""
+    main = [
+        str(match.lastgroup)
+        for match in _JAPANESE.finditer(text)
+        if not _JAPANESE_MINOR.match(text, match.end())
+    ]
+    if not main:
+        return ""
+    if "互層" in text:
+        return _mixture(main)
+    has_fines = any(match.lastgroup in _FINES for match in _JAPANESE.finditer(whole))
+    return _with_fines(main[-1], has_fines or "有機質" in whole)
+
+
+def _english(text: str) -> str:
+    """The soil in capitals, as BS 5930 has it; or else the last before "with" and the like."""
+    for sentence in re.split(r"[.;:](?:\s|$)", text):
+        soils = list(_ENGLISH.finditer(sentence))
+        if not soils:
+            continue
+        capitals = [soil for soil in soils if soil[0].split()[-1].isupper()]
+        soils = soils if sentence.isupper() else capitals or soils
+        minor = _ENGLISH_MINOR.search(sentence, soils[0].end())
+        soils = [soil for soil in soils if not minor or soil.start() < minor.start()]
+        main = [str(soil.lastgroup) for soil in soils]
+        between = sentence[soils[0].end() : soils[-1].start()]
+        found = _mixture(main) if _AND.search(between) else main[-1]
+        return _with_fines(found, _ENGLISH_FINES.search(sentence) is not None)
+    return ""
+
+
+def _mixture(soils: Sequence[str]) -> str:
+    """Beds of several soils conduct along the coarsest."""
+    coarsest = next((soil for soil in ("gravel", "sand") if soil in soils), soils[-1])
+    return _with_fines(coarsest, any(soil in _FINES for soil in soils))
+
+
+def _with_fines(soil: str, has_fines: bool) -> str:
+    return f"{soil}_fines" if has_fines and soil in ("gravel", "sand") else soil

@@ -1,0 +1,245 @@
+"""From a table of strata to borings with a class and a layer for each stratum."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..formats.tables.columns import DEFAULT_OPTIONS, Parsed, ReadOptions, read_columns
+from ..formats.tables.table import Table
+from ..i18n import tr
+from ..progress import SILENT, Progress
+from .classes import UNKNOWN, classify
+from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers
+from .embankment import find_fill, split_at
+from .layers import FILL, LAYERS, foundation_layers
+from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
+from .names import names_fill, names_paving
+
+#: m. Rows of one name that lie farther apart are different borings: every survey has a "B-1".
+_SAME_BORING = 1.0
+#: m. Depths are logged to the centimetre, so a smaller overlap is rounding.
+_OVERLAP = 0.011
+_PROBLEMS_SHOWN = 10
+_UNKNOWN_NAMES_SHOWN = 40
+
+
+def read_logs(
+    table: Table,
+    points: np.ndarray,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    progress: Progress = SILENT,
+    fill_depth: float | None = None,
+) -> Logs:
+    """Read one stratum a row. `points` is (n, 2), in metres, row for row with `table`.
+
+    A row's own `soil_class`, `fill` or `layer` wins over the rules. `fill_depth` is assumed for a
+    boring in which nothing else shows where the fill ends.
+
+    >>> table = Table.from_columns(
+    ...     {"location": ["B1"] * 3, "depth": [4, 6, 9], "soil_name": ["盛土", "粘土", "砂礫"]}
+    ... )
+    >>> [stratum.layer for stratum in read_logs(table, np.zeros((3, 2))).borings[0].strata]
+    ['fill', 'cover', 'aquifer']
+    """
+    parsed = read_columns(table, LOG_COLUMNS, options)
+    if "thickness" not in parsed.headers:
+        parsed.require("depth")
+    if not {"soil_class", "layer"} & set(parsed.headers):
+        parsed.require("soil_name")
+    points = np.asarray(points, dtype=float).reshape(len(table), 2)
+    borings = _without_repeats(_Rows(parsed, points, progress).borings(), progress)
+    if not borings:
+        raise InputError(tr("{table} holds no usable strata.", table=table.title))
+    fills = find_fill(borings, fill_depth, progress)
+    logs = Logs([_layered(boring, *fill) for boring, fill in zip(borings, fills)])
+    _report(logs, progress)
+    return logs
+
+
+class _Rows:
+    """Gathers rows into borings, whose strata have only the layers that were given."""
+
+    def __init__(self, parsed: Parsed, points: np.ndarray, progress: Progress) -> None:
+        self._parsed, self._points, self._progress = parsed, points.tolist(), progress
+        self._numbers = {name: values.tolist() for name, values in parsed.numbers.items()}
+        self._classes, self._layers = own_classes(parsed, progress), own_layers(parsed)
+        self._problems = {row: " ".join(texts.values()) for row, texts in parsed.problems.items()}
+        self._repeats = 0
+
+    def borings(self) -> list[Boring]:
+        borings = [boring for rows in self._groups() if (boring := self._boring(rows)).strata]
+        for row in sorted(self._problems)[:_PROBLEMS_SHOWN]:
+            self._progress.warn(about_row(self._parsed, row, self._problems[row]))
+        if len(self._problems) > _PROBLEMS_SHOWN:
+            self._progress.warn(tr("Strata with a problem: {count}.", count=len(self._problems)))
+        if self._repeats:
+            self._progress.info(
+                tr("Strata that are there twice count once: {count}.", count=self._repeats)
+            )
+        return borings
+
+    def _groups(self) -> list[list[int]]:
+        """A row with no name or position of its own belongs to the boring above it."""
+        ground, names = self._numbers["elevation"], self._parsed.texts["location"]
+        groups: list[list[int]] = []
+        by_name: dict[object, list[list[int]]] = {}
+        group: list[int] = []
+        for row, (name, point) in enumerate(zip(names, self._points)):
+            known = by_name.setdefault(name or tuple(point), [])
+            fitting = (
+                rows
+                for rows in reversed(known if name or not group else [*known, group])
+                if not math.dist(point, self._points[rows[0]]) > _SAME_BORING
+                and same_level(ground[row], ground[rows[0]])
+            )
+            group = next(fitting, [])
+            if not group:
+                groups.append(group)
+                known.append(group)
+            group.append(row)
+        return groups
+
+    def _boring(self, rows: list[int]) -> Boring:
+        self._progress.check()
+        first = rows[0]
+        point = next((p for row in rows if math.isfinite(sum(p := self._points[row]))), None)
+        levels = (self._numbers["elevation"][row] for row in rows)
+        name = self._parsed.labels["location"][first]
+        strata = self._strata(rows)
+        says_fill = any(s.fill or s.layer == FILL for s in strata)
+        says_none = any(s.fill is False or s.layer in LAYERS for s in strata[:1])
+        earlier = self._parsed.texts["fill_from"][first]
+        return Boring(
+            name or tr("row {row}", row=self._parsed.table.row_number(first)),
+            (point[0], point[1]) if point else (math.nan, math.nan),
+            next(filter(math.isfinite, levels), math.nan),
+            strata,
+            LOGGED if says_fill or says_none else earlier or NOT_FOUND,
+            first,
+        )
+
+    def _strata(self, rows: list[int]) -> tuple[Stratum, ...]:
+        tops, bases, thicknesses = (self._numbers[n] for n in ("depth_top", "depth", "thickness"))
+        if all(math.isfinite(bases[row]) for row in rows):
+            rows = sorted(rows, key=lambda row: abs(bases[row]))
+        # Depths may be written as heights above the ground: -1.5 for 1.5 m below it.
+        sign = -1 if not any(bases[row] > 0 or tops[row] > 0 for row in rows) else 1
+        strata: list[Stratum] = []
+        for row in rows:
+            above = strata[-1].base if strata else 0.0
+            top, base = sign * tops[row] + 0.0, sign * bases[row]
+            stratum = self._stratum(row, above if math.isnan(top) else top, base)
+            if math.isnan(base):
+                stratum = replace(stratum, base=stratum.top + thicknesses[row])
+            if any((s.base, s.soil_name) == (stratum.base, stratum.soil_name) for s in strata):
+                self._repeats += 1
+            elif not 0 <= stratum.top < stratum.base:
+                problem = tr("The stratum is left out: it has no base below its top.")
+                self._problems[row] = f"{self._problems.get(row, '')} {problem}".strip()
+            elif stratum.top < above - _OVERLAP:
+                self._problems[row] = tr("The stratum is left out: it overlaps the one above.")
+            else:
+                strata.append(replace(stratum, top=max(stratum.top, above)))
+        return tuple(strata)
+
+    def _stratum(self, row: int, top: float, base: float) -> Stratum:
+        texts = self._parsed.texts
+        name, layer = texts["soil_name"][row], self._layers[row]
+        fill = {"1": True, "0": False}.get(texts["fill"][row], names_fill(name) or None)
+        if layer in LAYERS:
+            is_fill = layer == FILL
+        else:  # fill that an importer found stays, so that its table shows what is used
+            is_fill = fill if fill is not None else texts["layer_auto"][row] == FILL
+        soil_class = self._classes[row] or classify(name)
+        return Stratum(top, base, name, soil_class, layer, FILL if is_fill else "", fill)
+
+
+def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Boring]:
+    """Of borings with one place, level and log, the first, whatever the others are called."""
+    kept: dict[object, Boring] = {}
+    repeats = []
+    for boring in borings:
+        place = np.round([*boring.point, boring.elevation], 2)
+        key = (str(place), boring.strata) if math.isfinite(sum(boring.point)) else boring.row
+        if kept.setdefault(key, boring) is not boring:
+            repeats.append(boring.location)
+    if repeats:
+        progress.info(
+            tr(
+                "Borings that are there twice count once ({count}): {names}.",
+                count=len(repeats),
+                names=list_some(repeats),
+            )
+        )
+    return list(kept.values())
+
+
+def _layered(boring: Boring, fill_depth: float, source: str) -> Boring:
+    """The boring with a layer for every stratum."""
+    strata = split_at(boring.strata, fill_depth)
+    count = sum(stratum.base <= fill_depth for stratum in strata)
+    while count < len(strata) and _is_paving(strata[count]):
+        count += 1
+    natural = [
+        index
+        for index, s in enumerate(strata)
+        if s.role != FILL and (index >= count or s.fill is False or s.layer in LAYERS)
+    ]
+    under = [strata[index] for index in natural]
+    found = foundation_layers(
+        [s.soil_class for s in under], [s.thickness for s in under], [s.layer for s in under]
+    )
+    roles = dict(zip(natural, found))
+    strata = [
+        replace(s, role=roles.get(index, FILL), layer=s.layer or roles.get(index, FILL))
+        for index, s in enumerate(strata)
+    ]
+    return replace(boring, strata=tuple(strata), fill_source=source)
+
+
+def _is_paving(stratum: Stratum) -> bool:
+    return stratum.fill is None and not stratum.layer and names_paving(stratum.soil_name)
+
+
+def _report(logs: Logs, progress: Progress) -> None:
+    strata = [stratum for boring in logs.borings for stratum in boring.strata]
+    progress.info(
+        tr("Logs: {borings} borings with {strata} strata.", borings=len(logs), strata=len(strata))
+    )
+    unknown = Counter(s.soil_name or "''" for s in strata if s.soil_class == UNKNOWN)
+    if unknown:
+        names = [f"{name} ({count})" for name, count in unknown.most_common()]
+        progress.warn(
+            tr(
+                "Strata whose name gives no soil class ({count}): {names}. You can give it in the "
+                "field soil_class.",
+                count=sum(unknown.values()),
+                names=list_some(names, _UNKNOWN_NAMES_SHOWN),
+            )
+        )
+    inferred = [b.location for b in logs.borings if b.fill_source in (NEIGHBOURS, TOE, ASSUMED)]
+    if inferred:
+        progress.warn(
+            tr(
+                "Logs that do not say what is fill ({count}): {names}. The embankment's foot is "
+                "estimated there, as the field fill_from shows. Check their field layer.",
+                count=len(inferred),
+                names=list_some(inferred),
+            )
+        )
+    if lost := [b.location for b in logs.borings if b.fill_source == NOT_FOUND]:
+        progress.warn(
+            tr(
+                "Borings taken to be in natural ground, since neither their logs nor their "
+                "neighbours show any fill ({count}): {names}. For those on the levee, write fill "
+                "in the field layer of the embankment's lowest stratum.",
+                count=len(lost),
+                names=list_some(lost),
+            )
+        )
