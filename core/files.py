@@ -24,20 +24,20 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
         scratch.touch()
         scratch.unlink()
     except OSError as error:
-        raise _cannot_write(target, error) from error
+        raise file_error(target, error) from error
     try:
         yield scratch
         try:
             scratch.replace(target)
         except OSError as error:
-            raise _cannot_write(target, error) from error
+            raise file_error(target, error) from error
         # Statistics and overviews of the file that was replaced would pass for the new one's.
         for suffix in (".aux.xml", ".ovr"):
             stale = target.with_name(target.name + suffix)
             try:
                 stale.unlink(missing_ok=True)
             except OSError as error:
-                raise _cannot_write(stale, error) from error
+                raise file_error(stale, error) from error
     finally:
         with suppress(OSError):  # on Windows a failed writer may hold it: its error matters more
             scratch.unlink()
@@ -54,12 +54,16 @@ def require_replaceable(path: Path) -> None:
         if path.is_file():
             path.rename(path)
     except PermissionError as error:
-        raise _cannot_write(path, error) from error
+        raise file_error(path, error) from error
     except OSError:
         return  # any other trouble shows when the file is written
 
 
-def _cannot_write(path: Path, error: OSError) -> InputError:
+def cannot_write(name: object, reason: object) -> InputError:
+    return InputError(tr("Cannot write {name}: {reason}", name=name, reason=reason))
+
+
+def file_error(path: Path, error: OSError) -> InputError:
     return InputError(
         tr(
             "Cannot write {path}: {reason}. If it is open in QGIS or another program, close it.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,16 +13,19 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.blas import small_stack
 from ...core.errors import Cancelled, KfsError
 from ...core.files import RESOURCES
 from ...core.i18n import mark, tr
+from ...core.libraries import library_problem
 from .job import Job
 from .locations import locate_input
-from .parameters import not_mandatory, without_blank_layers
+from .parameters import explain_ids, not_mandatory, with_named_choices, without_blank_layers
 
 GROUPS = {
     "import": mark("Import"),
@@ -52,6 +56,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     group_key: ClassVar[str]
     #: The paragraphs of the help, in plain text, each passed through `mark`.
     paragraphs: ClassVar[tuple[str, ...]]
+    _skip_without: Sequence[str] = ()
 
     def define(self) -> list[Any]:
         """The parameters, in the order shown."""
@@ -85,13 +90,22 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> KfsAlgorithm:
         return type(self)()
 
-    def initAlgorithm(self, _configuration: dict[str, Any] | None = None) -> None:
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        """A model may configure a step with `skip_without`: inputs that it does nothing without."""
+        self._skip_without = (configuration or {}).get("skip_without", "").split()
         for parameter in self.define():
-            self.addParameter(not_mandatory(parameter) if parameter.isDestination() else parameter)
+            may_lack = parameter.isDestination() or parameter.name() in self._skip_without
+            self.addParameter(not_mandatory(parameter) if may_lack else parameter)
+
+    def canExecute(self) -> tuple[bool, str]:
+        problem = library_problem()
+        return not problem, problem
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
+        if problem := library_problem():
+            return False, problem
         values = self._completed(parameters)
         # QGIS refuses a CSV or xlsx file that OGR cannot open, but we read those ourselves.
         stand_in = QgsVectorLayer("Point", "", "memory")
@@ -109,8 +123,15 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         """
         outputs = self.destinationParameterDefinitions()
         defaults = {o.name(): o.defaultValue() for o in outputs if o.defaultValue()}
-        given = without_blank_layers(parameters)
-        return {**defaults, **{name: _plain(value) for name, value in given.items()}}
+        given = {name: _plain(value) for name, value in without_blank_layers(parameters).items()}
+        for output in outputs:
+            value = given.get(output.name())
+            # A model names a layer after the id of its output.
+            is_layer = isinstance(value, QgsProcessingOutputLayerDefinition)
+            if is_layer and value.destinationName in ("", output.name()):
+                value = given[output.name()] = QgsProcessingOutputLayerDefinition(value)
+                value.destinationName = output.description()
+        return with_named_choices({**defaults, **given}, self)
 
     def processAlgorithm(
         self,
@@ -118,12 +139,30 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        parameters = self._completed(parameters)
+        if problem := library_problem():
+            raise QgsProcessingException(problem)
+        parameters, feedback = self._completed(parameters), feedback or QgsProcessingFeedback()
         try:
-            with Job(self, parameters, context, feedback or QgsProcessingFeedback()) as job:
-                values = self.execute(job) or {}
-                return {**values, **job.commit()}
+            with small_stack(), Job(self, parameters, context, feedback) as job:
+                return self._run(job)
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
         except KfsError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(explain_ids(str(error), self)) from None
+
+    def _run(self, job: Job) -> dict[str, Any]:
+        if self._skip_without and not any(map(job.given, self._skip_without)):
+            label = self.parameterDefinition(self._skip_without[0]).description()
+            job.progress.info(
+                tr(
+                    "'{step}' is skipped: '{label}' is not given.",
+                    step=self.displayName(),
+                    label=label,
+                )
+            )
+            return {}
+        try:
+            values = self.execute(job) or {}
+        finally:
+            job.report_reading()
+        return {**values, **job.commit()}

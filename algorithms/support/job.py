@@ -9,31 +9,33 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeatureSink,
-    QgsMapLayer,
+    QgsFeatureRequest,
+    QgsGeometry,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
+    QgsRasterLayer,
+    QgsWkbTypes,
 )
 
 from ...core.errors import InputError
 from ...core.files import atomic_path, require_replaceable
+from ...core.formats.tables.account import ReadLog
 from ...core.formats.tables.declarations import ReadOptions, not_one_of, parse_mapping
 from ...core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import to_python
 from .filesources import FileReader, unknown_crs
-from .locations import Location, locate_input, locate_output
-from .parameters import UNIT_PARAMETERS
+from .locations import locate_input
+from .outputs import Destinations, StagedOutputs, Styler, load_on_completion, style_on_completion
+from .parameters import UNIT_PARAMETERS, explain_ids
 from .sinks import Rows
 from .sources import Source, read_source
 from .vectorfiles import StagedFile
 
-Styler = Callable[[QgsMapLayer], None]
+_CHECK = QgsFeatureRequest.InvalidGeometryCheck
 
 
 class Job(ExitStack):
@@ -53,16 +55,18 @@ class Job(ExitStack):
         self.progress = Progress(
             lambda fraction: feedback.setProgress(100 * fraction),
             feedback.pushInfo,
-            feedback.pushWarning,
+            lambda text: feedback.pushWarning(explain_ids(text, algorithm)),
             feedback.isCanceled,
         )
         self._results: dict[str, Any] = {}
         self._files: list[Path] = []
+        self._folders: dict[str, StagedFile] = {}
         self._rows: dict[str, Rows] = {}
         self._stylers: dict[str, Styler] = {}
         self._mapped: set[str] = set()
         self._said: set[str] = set()
-        self._check_destinations()
+        self._log = ReadLog()
+        self._destinations = Destinations(algorithm, parameters, context)
 
     def given(self, name: str) -> bool:
         """Whether a parameter has a value, its own or a default. For an output: it is wanted."""
@@ -111,12 +115,21 @@ class Job(ExitStack):
         """A file or folder to read."""
         return Path(self.algorithm.parameterAsFile(self.parameters, name, self.context))
 
+    def raster(self, name: str) -> QgsRasterLayer | None:
+        """A raster to read; None if none is given."""
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+        if layer is None and self.given(name):
+            raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
+        return layer
+
     def read_options(self) -> ReadOptions:
         """The values of `parameters.table_options`."""
+        # A dialog passes every default, so a unit that is left at its default counts as unstated.
         units = {
             dimension: self.choice(name)
             for dimension, (name, _) in UNIT_PARAMETERS.items()
             if self.given(name)
+            and self.choice(name) != self.algorithm.parameterDefinition(name).defaultValue()
         }
         return ReadOptions(
             units,
@@ -131,7 +144,13 @@ class Job(ExitStack):
                 warn=self._once(self.progress.warn),
             ),
             self._mapped,
+            self._log,
         )
+
+    def report_reading(self) -> None:
+        """Log how each table was read. It matters most when the run has failed."""
+        for account in self._log.tables:
+            self.progress.info(account.text())
 
     def _once(self, report: Callable[[str], None]) -> Callable[[str], None]:
         """A table may be read several times in a run; what is said of it is said once."""
@@ -143,8 +162,45 @@ class Job(ExitStack):
 
         return report_once
 
-    def source(self, name: str) -> Source:
-        """A layer, or a CSV or xlsx file through our own reader."""
+    def source(self, name: str, *, keep_invalid: bool = False) -> Source:
+        """A layer, or a CSV or xlsx file through our own reader.
+
+        Invalid lines and polygons go by QGIS's setting, unless the caller flags them itself.
+        """
+        source = self._read(name)
+        return source if keep_invalid else self._with_valid_shapes(name, source)
+
+    def _with_valid_shapes(self, name: str, source: Source) -> Source:
+        value, check = self.parameters.get(name), self.context.invalidGeometryCheck()
+        overrides = QgsProcessingFeatureSourceDefinition.Flag.FlagOverrideDefaultGeometryCheck
+        if isinstance(value, QgsProcessingFeatureSourceDefinition) and value.flags & overrides:
+            check = value.geometryCheck
+        kinds = QgsWkbTypes.GeometryType
+        has_shapes = QgsWkbTypes.geometryType(source.wkb_type) not in (
+            kinds.PointGeometry,
+            kinds.NullGeometry,
+        )
+        if check == _CHECK.GeometryNoCheck or not has_shapes:
+            return source
+        shapes = list(source.geometries)
+        for row, shape in enumerate(shapes):
+            if shape.isEmpty() or shape.isGeosValid():
+                continue
+            place = {"table": source.table.title, "row": source.table.row_number(row)}
+            if check == _CHECK.GeometryAbortOnInvalid:
+                raise InputError(
+                    tr(
+                        "{table}, row {row}: the geometry is invalid. Repair it with Fix "
+                        "geometries, or change 'Invalid features filtering' for this input.",
+                        **place,
+                    )
+                )
+            message = tr("{table}, row {row}: the geometry is invalid, and is skipped.", **place)
+            self._once(self.progress.warn)(message)
+            shapes[row] = QgsGeometry()
+        return replace(source, geometries=shapes)
+
+    def _read(self, name: str) -> Source:
         location = locate_input(self.parameters.get(name), self.context)
         if location.is_table_file:
             options = self.read_options()
@@ -176,11 +232,26 @@ class Job(ExitStack):
             path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
         else:
             path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
-        self._results[name] = path
+        # Each time that QGIS is asked for a temporary path, it makes up another and loads that.
+        self._results[name] = self.parameters[name] = path
         if style is not None:
             self._stylers[name] = style
         self._files.append(Path(path))
         return self.enter_context(atomic_path(path))
+
+    def beside(self, name: str, suffix: str) -> Path:
+        """A scratch path for a file that goes with the output of `file`, such as its style."""
+        path = Path(self._results[name]).with_suffix(suffix)
+        self._destinations.protect_inputs(name, [path])
+        self._files.append(path)
+        return self.enter_context(atomic_path(path))
+
+    def folder(self, name: str) -> Path:
+        """A scratch folder for a folder output. `commit` moves its files in beside any others."""
+        path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
+        self._results[name] = self.parameters[name] = path
+        self._folders[name] = StagedFile(Path(path) / "files")
+        return self.enter_context(self._folders[name]).scratch.parent
 
     def write(self, name: str, rows: Rows, style: Styler | None = None) -> None:
         """Hand over a vector output. It is dropped if the user did not ask for it."""
@@ -193,27 +264,21 @@ class Job(ExitStack):
         """Write all outputs, past the last point at which the run can be cancelled."""
         self.progress.check()
         self._check_mapping()
-        with ExitStack() as outputs:
-            staged = {}
+        with StagedOutputs(self._destinations, self.progress) as outputs:
             for name, rows in self._rows.items():
-                if (path := self._vector_path(name)) is not None:
-                    staged[name] = outputs.enter_context(StagedFile(path))
-                    staged[name].write(rows, self.context.transformContext(), self.progress)
+                outputs.write(name, rows)
             self.progress.check()
             for path in self._files:  # or a new report could come to lie beside the old map
                 require_replaceable(path)
-            for name, rows in self._rows.items():
-                if name not in staged:
-                    self._results[name] = self._write_sink(name, rows)
-            for name, file in staged.items():
-                self._results[name] = str(file.publish())
+            for name, folder in self._folders.items():
+                self._destinations.protect_inputs(name, folder.targets())
+                folder.publish()
+            self._results.update(outputs.publish())
             self.close()
-        for name in staged:
-            self._load_on_completion(name)
+        for name in self._rows:
+            load_on_completion(self._destinations, name, self._results[name])
         for name, style in self._stylers.items():
-            if self.context.willLoadLayerOnCompletion(self._results[name]):
-                details = self.context.layerToLoadOnCompletionDetails(self._results[name])
-                details.setPostProcessor(_PostProcessor(style))
+            style_on_completion(self.context, self._results[name], style)
         return self._results
 
     def _check_mapping(self) -> None:
@@ -226,81 +291,3 @@ class Job(ExitStack):
                         header=header,
                     )
                 )
-
-    def _check_destinations(self) -> None:
-        """Refuse, before any work, an output that would replace an input or another output."""
-        used = {
-            definition.name(): locate_input(self.parameters.get(definition.name()), self.context)
-            for definition in self.algorithm.parameterDefinitions()
-            if definition.type() in ("source", "vector", "raster", "file")
-        }
-        for name in (output.name() for output in self.algorithm.destinationParameterDefinitions()):
-            output = self._destination(name)
-            for other, location in used.items():
-                if location.is_overwritten_by(output):
-                    raise InputError(
-                        tr(
-                            "{name} would overwrite {other}: {path}. Choose another file.",
-                            name=name,
-                            other=other,
-                            path=output.path,
-                        )
-                    )
-            used[name] = output
-
-    def _destination(self, name: str) -> Location:
-        location = locate_output(self.parameters.get(name), self.context)
-        definition = self.algorithm.parameterDefinition(name)
-        if location.path is None or location.path.suffix or definition.type() != "sink":
-            return location
-        return replace(location, path=Path(f"{location.path}.{definition.defaultFileExtension()}"))
-
-    def _vector_path(self, name: str) -> Path | None:
-        """The file that an output replaces whole. QGIS itself writes all other destinations."""
-        value, location = self.parameters.get(name), self._destination(name)
-        appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-        return None if appends or location.part else location.path
-
-    def _load_on_completion(self, name: str) -> None:
-        value = self.parameters.get(name)
-        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
-            title = value.destinationName or self.algorithm.parameterDefinition(name).description()
-            details = QgsProcessingContext.LayerDetails(
-                title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
-            )
-            self.context.addLayerToLoadOnCompletion(self._results[name], details)
-
-    def _write_sink(self, name: str, rows: Rows) -> str:
-        in_database = self._destination(name).path is not None
-        fields = rows.database_fields() if in_database else rows.fields()
-        sink, identifier = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, fields, rows.wkb_type, rows.crs
-        )
-        if sink is None:
-            raise InputError(self.algorithm.invalidSinkError(self.parameters, name))
-        for feature in rows.features():
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise InputError(
-                    tr("Cannot write {name}: {reason}", name=name, reason=sink.lastError())
-                )
-        sink.flushBuffer()
-        layer = self.context.temporaryLayerStore().mapLayer(identifier)
-        if layer is not None and not rows.crs.isValid():
-            layer.setCrs(rows.crs)  # or a temporary layer would claim to be in EPSG:4326
-        return identifier
-
-
-class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    """Styles a layer in the main thread once it is loaded."""
-
-    # QGIS holds only the C++ half; without a reference here the Python half would be collected.
-    _pending: set[_PostProcessor] = set()  # noqa: RUF012
-
-    def __init__(self, style: Styler) -> None:
-        super().__init__()
-        self._style = style
-        self._pending.add(self)
-
-    def postProcessLayer(self, layer: QgsMapLayer, _context: Any, _feedback: Any) -> None:
-        self._style(layer)
-        self._pending.discard(self)

@@ -1,11 +1,15 @@
-"""Where the value of a layer parameter points: a file, a sheet or table in it, or a layer."""
+"""Where the value of a layer parameter points: a file, a table in a file or server, or a layer."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsDataSourceUri,
     QgsMapLayer,
@@ -15,11 +19,17 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVirtualLayerDefinition,
 )
+from qgis.PyQt.QtCore import QUrl
 
 from ...core.formats.tables.reading import TABLE_SUFFIXES
+from .servers import ServerTable
 
 _SHAPEFILE = (".shp", ".dbf", ".shx")
+#: QGIS's `provider://uri` and its older `provider:uri`. A Windows drive has only one letter.
+_PROVIDER = re.compile(r"([A-Za-z]\w{2,}):(?://)?(.*)", re.S)
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,15 @@ class Location:
     layer: Any = None
     #: Whether a selection, filter or limit keeps only some of the features.
     partial: bool = False
+    #: In place of a `path`.
+    server: ServerTable | None = None
+    #: What a destination calls its geometry in a database; "" leaves that to the format.
+    geometry_column: str = ""
+
+    @property
+    def title(self) -> str:
+        """For messages: a server's URI may hold a password."""
+        return self.server.title if self.server else f"{self.path} {self.part}".strip()
 
     @property
     def is_table_file(self) -> bool:
@@ -44,6 +63,8 @@ class Location:
         return self.path is not None and self.path.suffix.lower() in (".shp", ".dbf")
 
     def is_overwritten_by(self, output: Location) -> bool:
+        if self.server and output.server:
+            return self.server.reads(output.server)
         if self.path is None or output.path is None:
             return False
         one, other = _main_file(self.path), _main_file(output.path)
@@ -62,31 +83,67 @@ def locate_input(value: Any, context: QgsProcessingContext) -> Location:
     text = "" if layer is not None else destination_text(value, context)
     if text:
         layer = QgsProcessingUtils.mapLayerFromString(text, context, False)
-    if layer is None and not text:
+    if layer is not None:
+        return _locate(layer.providerType(), layer.source(), layer, partial)
+    if not text:
         return Location()
-    provider, source = ("ogr", text) if layer is None else (layer.providerType(), layer.source())
-    for prefix in ("delimitedtext://", "ogr://"):
-        if source.startswith(prefix):
-            provider, source = prefix.removesuffix("://"), source.removeprefix(prefix)
+    provider, separator, source = text.partition("://")
+    if not separator or provider not in QgsProviderRegistry.instance().providerList():
+        provider, source = "ogr", text
+    # A URI may carry the user's own settings for geometry and delimiters.
+    return _locate(provider, source, None, partial or provider != "ogr")
+
+
+def _locate(provider: str, source: str, layer: Any = None, partial: bool = False) -> Location:
+    if server := ServerTable.at(provider, source):
+        return Location(layer=layer, partial=partial, server=server)
     parts = QgsProviderRegistry.instance().decodeUri(provider, source) or {}
     subset = parts.get("subset") or getattr(layer, "subsetString", str)()
     path = Path(parts["path"]) if parts.get("path") else None
-    # A URI may carry the user's own settings for geometry and delimiters.
-    partial = partial or bool(subset) or (layer is None and provider != "ogr")
-    return Location(path, parts.get("layerName") or "", layer, partial)
+    return Location(path, parts.get("layerName") or "", layer, partial or bool(subset))
+
+
+def with_origins(location: Location, context: QgsProcessingContext) -> Iterator[Location]:
+    """An input, and all that it draws on through joins, a virtual layer or a VRT file."""
+    pending, seen = [location], []
+    while pending:
+        location = pending.pop()
+        if location not in seen:
+            seen.append(location)
+            pending += _origins(location, context)
+            yield location
+
+
+def _origins(location: Location, context: QgsProcessingContext) -> Iterator[Location]:
+    layer = location.layer
+    if isinstance(layer, QgsVectorLayer):
+        yield from (locate_input(join.joinLayer(), context) for join in layer.vectorJoins())
+    if isinstance(layer, QgsVectorLayer) and layer.providerType() == "virtual":
+        yield from (locate_input(each.layerId(), context) for each in layer.dependencies())
+        url = QUrl.fromEncoded(layer.source().encode())
+        for each in QgsVirtualLayerDefinition.fromUrl(url).sourceLayers():
+            if each.isReferenced():
+                yield locate_input(each.reference(), context)
+            else:
+                yield _locate(each.provider(), each.source())
+    if location.path and location.path.suffix.lower() == ".vrt" and _is_file(location.path):
+        with suppress(RuntimeError):  # reading it will say what is wrong with it
+            dataset = gdal.OpenEx(str(location.path))
+            yield from (Location(Path(name)) for name in (dataset and dataset.GetFileList()) or ())
 
 
 def locate_output(value: Any, context: QgsProcessingContext) -> Location:
-    """The file that a destination names. It has no path if it is temporary or in a server."""
+    """What a destination names. It has neither a path nor a server if it is temporary."""
     text = destination_text(value, context)
-    if text.startswith("ogr:"):
-        uri = QgsDataSourceUri(text.removeprefix("ogr:"))
-        if uri.database():
-            return Location(Path(uri.database()), uri.table())
-        text = text.removeprefix("ogr:")
-    scheme, colon, _ = text.partition(":")
-    in_provider = colon and len(scheme) > 2 and scheme.isalnum()
-    if not text or text == "TEMPORARY_OUTPUT" or in_provider or text.startswith("/vsi"):
+    match = _PROVIDER.fullmatch(text)
+    provider, text = (match[1].replace("postgis", "postgres"), match[2]) if match else ("ogr", text)
+    if server := ServerTable.at(provider, text):
+        return Location(server=server)
+    if provider not in ("ogr", "spatialite"):
+        return Location()
+    if match and (uri := QgsDataSourceUri(text)).database():
+        return Location(Path(uri.database()), uri.table(), geometry_column=uri.geometryColumn())
+    if not text or text == "TEMPORARY_OUTPUT" or text.startswith("/vsi"):
         return Location()
     path, _, part = text.partition("|layername=")
     return Location(Path(path), part)

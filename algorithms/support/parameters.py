@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +18,9 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
@@ -50,10 +53,10 @@ def advanced(parameter: Any) -> Any:
     return parameter
 
 
-def not_mandatory(output: Any) -> Any:
-    """An output that is still made by default, but that qgis_process does not ask for."""
-    output.setFlags(output.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
-    return output
+def not_mandatory(parameter: Any) -> Any:
+    """An output is then still made by default, but qgis_process does not ask for it."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return parameter
 
 
 def without_blank_layers(values: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +68,38 @@ def without_blank_layers(values: dict[str, Any]) -> dict[str, Any]:
         or value.sink.staticValue()
         or value.sink.expressionString()
     }
+
+
+def with_named_choices(values: dict[str, Any], algorithm: Any) -> dict[str, Any]:
+    """Take a choice by its number too, as `qgis_process help` lists it and as R sends it."""
+    named = dict(values)
+    for definition in algorithm.parameterDefinitions():
+        value = values.get(definition.name())
+        if definition.type() != "enum" or type(value) not in (int, float, str):
+            continue
+        options = definition.options()
+        by_number = {str(index): option for index, option in enumerate(options)}
+        if value not in options:
+            named[definition.name()] = by_number.get(str(value).removesuffix(".0"), value)
+    return named
+
+
+def explain_ids(message: str, algorithm: Any) -> str:
+    """A message, followed by the dialog's label for each parameter that it names by its id."""
+    for name in dict.fromkeys(re.findall(r"\b[A-Z][A-Z_]{2,}\b", message, re.ASCII)):
+        definition = algorithm.parameterDefinition(name)
+        if definition is None or definition.name() != name or name in definition.description():
+            continue
+        words = {"name": name, "label": definition.description()}
+        if definition.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced:
+            message += " " + tr("[{name} is '{label}', under Advanced Parameters.]", **words)
+        else:
+            message += " " + tr("[{name} is '{label}'.]", **words)
+    return message
+
+
+def raster(name: str, label: str, *, optional: bool = False) -> Any:
+    return QgsProcessingParameterRasterLayer(name, label, optional=optional)
 
 
 def source(name: str, label: str, kind: Any = TABLE, *, optional: bool = False) -> Any:
@@ -138,6 +173,13 @@ def file_output(name: str, label: str, extension: str, *, optional: bool = False
         None if optional else QgsProcessing.TEMPORARY_OUTPUT,
         optional=optional,
         createByDefault=not optional,
+    )
+
+
+def folder_output(name: str, label: str) -> Any:
+    """A folder that is written only if it is asked for."""
+    return QgsProcessingParameterFolderDestination(
+        name, label, optional=True, createByDefault=False
     )
 
 

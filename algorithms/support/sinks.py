@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ...core.formats.tables.table import Columns, make_room
+from ...core.progress import SILENT, Progress
 from .compat import make_field
 from .sources import Source
 
@@ -59,8 +60,10 @@ class Rows:
             return map(list, zip(*added))
         return ([*kept, *row] for kept, *row in zip(self.source.attributes, *added))
 
-    def features(self) -> Iterator[QgsFeature]:
+    def features(self, progress: Progress = SILENT) -> Iterator[QgsFeature]:
         for index, attributes in enumerate(self.attributes()):
+            if index % 2000 == 0:
+                progress.check()
             feature = QgsFeature()
             feature.setAttributes(attributes)
             if self.geometries:

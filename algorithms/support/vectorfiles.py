@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import math
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +21,11 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.files import scratch_beside
+from ...core.files import cannot_write, file_error, scratch_beside
 from ...core.formats.tables.coordinates import has_coordinates
 from ...core.formats.tables.fields import cut_bytes, shapefile_names
 from ...core.formats.tables.table import Table
-from ...core.formats.tables.writing import write_table
+from ...core.formats.tables.writing import table_text, write_table
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import make_field, to_python
@@ -32,6 +34,8 @@ from .sinks import Rows
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 _SHAPEFILE_TEXT_BYTES = 254
 _MOST_DECIMALS = 60
+#: The one format that is a folder.
+_GEODATABASE = ".gdb"
 
 
 class StagedFile:
@@ -44,8 +48,7 @@ class StagedFile:
 
     def __enter__(self) -> StagedFile:
         with self._named_errors():
-            if self._path.is_dir():
-                raise InputError(tr("{name} is not a file.", name=self._path))
+            _require_no_folder(self._path)
             self._path.parent.mkdir(parents=True, exist_ok=True)
             # Not mkdtemp: on Windows it retries without end in a folder that is closed to us, and
             # files keep its owner-only rights when they are moved out of it.
@@ -62,35 +65,55 @@ class StagedFile:
         if not failure or not any((self._folder / "old").iterdir()):
             shutil.rmtree(self._folder, ignore_errors=True)
 
+    @property
+    def scratch(self) -> Path:
+        """Where to write. Whatever else is written beside it is published too."""
+        return self._folder / "new" / self._path.name
+
+    def targets(self) -> list[Path]:
+        """The files that `publish` will make or replace."""
+        return [self._path.with_name(file.name) for file in sorted(self.scratch.parent.iterdir())]
+
     def write(
-        self, rows: Rows, transforms: QgsCoordinateTransformContext, progress: Progress
+        self,
+        rows: Rows,
+        transforms: QgsCoordinateTransformContext,
+        progress: Progress,
+        encoding: str = "",
+        layer_name: str = "",
     ) -> None:
-        scratch = self._folder / "new" / self._path.name
+        """`encoding` is Qt's name for it. It counts only where the format leaves it open."""
+        scratch, suffix = self.scratch, self._path.suffix.lower()
+        if suffix not in (".csv", ".shp", ".dbf", ".tab", ".mif") or encoding.lower() == "system":
+            encoding = ""  # "System" is what a dialog says when nobody has chosen
+        codec = _codec(encoding or "UTF-8", rows, progress)
         with self._named_errors():
-            if scratch.suffix.lower() in (".csv", ".xlsx"):
-                _write_spreadsheet(scratch, rows)
-            elif self._is_shapefile:
+            if suffix in (".csv", ".xlsx"):
+                _write_spreadsheet(scratch, rows, codec, layer_name)
+                return
+            if self._is_shapefile:
                 fields, features = _fit_shapefile(rows, progress)
-                _write_with_ogr(scratch, rows, fields, features, transforms, progress)
             else:
-                is_database = scratch.suffix.lower() in (".gpkg", ".sqlite")
+                is_database = suffix in (".gpkg", ".sqlite")
                 fields = rows.database_fields() if is_database else rows.fields()
-                _write_with_ogr(scratch, rows, fields, rows.features(), transforms, progress)
+                features = rows.features(progress)
+            options = _save_options(scratch, encoding, "" if self._is_shapefile else layer_name)
+            _write_with_ogr(scratch, rows, fields, features, transforms, options)
 
     def publish(self) -> Path:
         """Move the new files into place, and return the one to open."""
-        new = sorted((self._folder / "new").iterdir())
-        targets = [self._path.with_name(file.name) for file in new]
+        targets = self.targets()
         # An index or journal of the older file would pass for the new one's.
         stale = [Path(f"{self._path}{ending}") for ending in ("-wal", "-shm", "-journal")]
         if self._is_shapefile:
             stale += [self._path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS]
         with self._named_errors():
             for old in dict.fromkeys([*targets, *stale]):
-                if old.is_file():
+                _require_no_folder(old)
+                if old.exists():
                     self._move(old, self._folder / "old" / old.name)
-            for file, target in zip(new, targets):
-                self._move(file, target)
+            for target in targets:
+                self._move(self.scratch.with_name(target.name), target)
         mains = (self._path, self._path.with_suffix(".shp"), self._path.with_suffix(".dbf"))
         return next((main for main in mains if main in targets), self._path)
 
@@ -103,14 +126,49 @@ class StagedFile:
         try:
             yield
         except OSError as error:
-            raise InputError(
-                tr(
-                    "Cannot write {path}: {reason}. If it is open in QGIS or another program, "
-                    "close it.",
-                    path=self._path,
-                    reason=error.strerror or error,
-                )
-            ) from error
+            raise file_error(self._path, error) from error
+
+
+def _require_no_folder(path: Path) -> None:
+    """A folder is replaced only if it is a geodatabase, which holds a file called `gdb`."""
+    is_geodatabase = path.suffix.lower() == _GEODATABASE and (path / "gdb").is_file()
+    if path.is_dir() and not is_geodatabase:
+        raise InputError(tr("{name} is not a file.", name=path))
+
+
+def _codec(encoding: str, rows: Rows, progress: Progress) -> str:
+    """Python's name for an encoding, with a warning if it lacks characters of these rows."""
+    try:
+        codec = codecs.lookup(encoding).name
+    except LookupError:
+        raise InputError(tr("Unknown encoding '{name}'. Choose UTF-8.", name=encoding)) from None
+    if codec.startswith("utf"):
+        return codec
+    codec = codec.replace("shift_jis", "cp932")  # which is what Qt and Windows mean by it
+    texts = (cell for row in rows.attributes() for cell in row if isinstance(cell, str))
+    used = set("".join([*rows.fields().names(), *texts]))
+    if lost := sorted(character for character in used if not character.encode(codec, "ignore")):
+        progress.warn(
+            tr(
+                "The encoding {name} lacks {characters}, which are lost. UTF-8 keeps them.",
+                name=encoding,
+                characters=" ".join(lost[:20]),
+            )
+        )
+    return codec
+
+
+def _save_options(path: Path, encoding: str, layer_name: str) -> Any:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    suffix = path.suffix.lower()
+    drivers = {".dbf": "ESRI Shapefile", _GEODATABASE: "OpenFileGDB"}
+    options.driverName = drivers.get(suffix) or QgsVectorFileWriter.driverForExtension(suffix)
+    if not options.driverName:
+        raise cannot_write(path.name, tr("QGIS knows no vector format with this extension."))
+    options.fileEncoding, options.layerName = encoding or "UTF-8", layer_name
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
+    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+    return options
 
 
 def _write_with_ogr(
@@ -119,37 +177,20 @@ def _write_with_ogr(
     fields: QgsFields,
     features: Iterator[QgsFeature],
     transforms: QgsCoordinateTransformContext,
-    progress: Progress,
+    options: Any,
 ) -> None:
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix.lower())
-    if path.suffix.lower() == ".dbf":
-        options.driverName = "ESRI Shapefile"
-    if not options.driverName:
-        raise _cannot_write(path, tr("QGIS knows no vector format with this extension."))
-    options.fileEncoding = "UTF-8"
-    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
-    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
     writer = QgsVectorFileWriter.create(
         str(path), fields, rows.wkb_type, rows.crs, transforms, options
     )
     try:
-        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise _cannot_write(path, writer.errorMessage())
-        for index, feature in enumerate(features):
-            if index % 2000 == 0:
-                progress.check()
-            if not writer.addFeature(feature):
-                raise _cannot_write(path, writer.errorMessage())
+        is_open = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
+        if not is_open or not all(map(writer.addFeature, features)):
+            raise cannot_write(path.name, writer.errorMessage())
     finally:
         del writer  # closes the file, although a traceback holds on to this frame
 
 
-def _cannot_write(path: Path, reason: str) -> InputError:
-    return InputError(tr("Cannot write {name}: {reason}", name=path.name, reason=reason))
-
-
-def _write_spreadsheet(path: Path, rows: Rows) -> None:
+def _write_spreadsheet(path: Path, rows: Rows, codec: str, sheet: str) -> None:
     """A spreadsheet has no geometry, so points become the columns x, y and crs."""
     fields = list(rows.fields())
     cells = [list(map(to_python, column)) for column in zip(*rows.attributes())]
@@ -162,7 +203,10 @@ def _write_spreadsheet(path: Path, rows: Rows) -> None:
         cells += [[rows.crs.authid()] * len(points)]
         fields += [make_field("x", float), make_field("y", float), make_field("crs", str)]
         table = Table([field.name() for field in fields], cells)
-    write_table(path, table)
+    if codec == "utf-8":
+        write_table(path, replace(table, name=sheet))
+    else:
+        path.write_bytes(table_text(table).encode(codec, "replace"))
     if path.suffix.lower() == ".csv":  # without this QGIS loads every field as text
         path.with_suffix(".csvt").write_text(",".join(map(_csv_type, fields)) + "\n", "ascii")
 
@@ -209,7 +253,7 @@ def _fit_shapefile(rows: Rows, progress: Progress) -> tuple[QgsFields, Iterator[
                 name=originals.at(index).name(),
             )
         )
-    return fields, (_cut_text(feature, too_long) for feature in rows.features())
+    return fields, (_cut_text(feature, too_long) for feature in rows.features(progress))
 
 
 def _widen(field: QgsField, values: tuple[Any, ...]) -> None:

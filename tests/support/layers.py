@@ -1,6 +1,14 @@
 """Making small layers, and reading results back."""
 
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
+    QgsVectorLayer,
+)
 
 from kfs_mapper.algorithms.support.compat import make_field, to_python
 
@@ -48,3 +56,12 @@ class Log(QgsProcessingFeedback):
 
     def pushWarning(self, text):
         self.warnings.append(text)
+
+
+def appending(destination, *names):
+    """An output that adds these fields of its rows to a layer that is already there."""
+    mapping, output = QgsRemappingSinkDefinition(), QgsProcessingOutputLayerDefinition(destination)
+    for name in names:
+        mapping.addMappedField(name, QgsProperty.fromField(name))
+    output.setRemappingDefinition(mapping)
+    return output

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from shapely.ops import unary_union
-from shapely.validation import make_valid
+from shapely.geometry import LineString
+from shapely.ops import polygonize, unary_union
 
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.table import Table
@@ -37,10 +37,8 @@ class Zones:
         """
         parts: dict[str, list[Any]] = {}
         for name, geometry in features:
-            if geometry is not None and not geometry.is_empty:
-                found = parts_of(geometry if geometry.is_valid else make_valid(geometry), "Polygon")
-                if found:
-                    parts.setdefault(name, []).extend(found)
+            if geometry is not None and (found := valid_polygons(geometry)):
+                parts.setdefault(name, []).extend(found)
         return cls(tuple(parts), tuple(unary_union(group) for group in parts.values()))
 
     def locate(self, points: np.ndarray) -> np.ndarray:
@@ -96,6 +94,29 @@ def parts_of(geometry: Any, kind: str) -> list[Any]:
         return [part for member in geometry.geoms for part in parts_of(member, kind)]
     found = geometry.geom_type.replace("LinearRing", "LineString")
     return [geometry] if found == kind and not geometry.is_empty else []
+
+
+def valid_polygons(geometry: Any) -> list[Any]:
+    """The polygons of a geometry, repaired: what a ring encloses an odd number of times is kept.
+
+    shapely 1.7 has no `make_valid`, and `buffer(0)` loses half of a bow tie.
+
+    >>> from shapely.geometry import Polygon
+    >>> [part.area for part in valid_polygons(Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]))]
+    [1.0, 1.0]
+    """
+    parts = parts_of(geometry, "Polygon")
+    if geometry.is_valid:
+        return parts
+    kept = []
+    for part in parts:
+        edges = _edges(part)
+        lines = [edge.reshape(2, 2) for edge in edges.T if (edge[:2] != edge[2:]).any()]
+        for face in polygonize(unary_union([LineString(line) for line in lines])) if lines else ():
+            inside = face.representative_point()
+            if _covers(edges, np.array([inside.x]), np.array([inside.y]))[0]:
+                kept.append(face)
+    return parts_of(unary_union(kept), "Polygon")
 
 
 def _edges(polygon: Any) -> np.ndarray:
