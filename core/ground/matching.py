@@ -22,7 +22,7 @@ from .names import names_fill
 
 NO_BORING = -1
 #: m. A test this near a boring is in it, or in a hole sunk beside it for the test.
-_BESIDE = 3.0
+BESIDE = 3.0
 #: m. A boring of the test's name that lies farther off is another survey's.
 _NAMESAKE = 50.0
 #: m. A hole beside a boring whose ground differs by more is on another part of the slope.
@@ -168,7 +168,7 @@ class _BoringIndex:
             return found[0] if len(found) == 1 else NO_BORING
         found = found or [
             index
-            for index in self._placed[self._tree.query_ball_point(point, _BESIDE)].tolist()
+            for index in self._placed[self._tree.query_ball_point(point, BESIDE)].tolist()
             if same_level(ground, self._borings[index].elevation, _SAME_GROUND)
         ]
         return min(found, key=rank, default=NO_BORING)

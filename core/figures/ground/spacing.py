@@ -1,0 +1,28 @@
+"""Making room for the columns and the words of a section."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def spread(stations: np.ndarray, gap: float, limits: tuple[float, float]) -> np.ndarray:
+    """The positions nearest to rising stations that are `gap` apart, and within the limits.
+
+    >>> spread(np.array([0.0, 50.0, 50.0, 90.0]), 10.0, (5.0, 100.0)).tolist()
+    [5.0, 45.0, 55.0, 90.0]
+    """
+    gap = min(gap, (limits[1] - limits[0]) / max(len(stations) - 1, 1))
+    steps = gap * np.arange(len(stations))
+    groups: list[list[float]] = []  # each a sum and a count: pooling of adjacent violators
+    for value in (stations - steps).tolist():
+        total, count = value, 1.0
+        while groups and groups[-1][0] / groups[-1][1] > total / count:
+            total, count = np.add(groups.pop(), (total, count))
+        groups.append([total, count])
+    starts = np.array([total / count for total, count in groups for _ in range(int(count))])
+    return np.clip(starts, limits[0], limits[1] - steps.max(initial=0.0)) + steps
+
+
+def text_width(text: str, size: float) -> float:
+    """Roughly, in inches, for a font size in points. Japanese characters are square."""
+    return sum(1.0 if character >= "\u2e80" else 0.58 for character in text) * size / 72
