@@ -33,14 +33,19 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
             raise file_error(target, error) from error
         # Statistics and overviews of the file that was replaced would pass for the new one's.
         for suffix in (".aux.xml", ".ovr"):
-            stale = target.with_name(target.name + suffix)
+            stale, own = Path(f"{target}{suffix}"), Path(f"{scratch}{suffix}")
             try:
                 stale.unlink(missing_ok=True)
+                if own.exists():  # GDAL keeps there a CRS for which GeoTIFF has no keys
+                    own.replace(stale)
             except OSError as error:
                 raise file_error(stale, error) from error
     finally:
-        with suppress(OSError):  # on Windows a failed writer may hold it: its error matters more
-            scratch.unlink()
+        for suffix in ("", ".aux.xml"):
+            with suppress(
+                OSError
+            ):  # on Windows a failed writer may hold it: its error matters more
+                Path(f"{scratch}{suffix}").unlink()
 
 
 def scratch_beside(path: Path) -> Path:

@@ -1,10 +1,13 @@
 """The GeoTIFF, as GDAL reads it."""
 
+import resource
+import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from osgeo import gdal, osr
+from scipy.ndimage import label
 from scipy.stats import norm
 from shapely.geometry import LineString
 
@@ -12,6 +15,7 @@ from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial.frame.zones import Zones
 from kfs_mapper.core.spatial.mapping import fit_survey
+from kfs_mapper.core.spatial.rasters import geotiff, raster
 from kfs_mapper.core.spatial.rasters.legend import conductivity_classes, uncertainty_classes
 from kfs_mapper.core.spatial.rasters.raster import write_raster
 from kfs_mapper.core.spatial.settings import MapSettings
@@ -64,20 +68,22 @@ def test_the_cells_are_those_of_the_corridor(levee, written):
     assert len(points) == summary.cells == pytest.approx(1500 * 50, rel=1e-3)
 
 
-def test_the_file_is_tiled_compressed_and_sparse_and_knows_its_statistics(written):
+def test_the_file_is_tiled_and_compressed_and_knows_its_statistics(written):
     _, path, _ = written
     dataset = gdal.Open(str(path))
     band, values = dataset.GetRasterBand(2), read_cells(path)[1]["log10_k"]
     assert dataset.GetMetadata("IMAGE_STRUCTURE")["COMPRESSION"] == "DEFLATE"
     assert band.GetBlockSize() == [64, 64]
-    assert band.GetDataCoverageStatus(0, 0, band.XSize, band.YSize)[1] < 35
     expected = [values.min(), values.max(), values.mean(), values.std()]
     assert band.GetStatistics(False, False) == pytest.approx(expected, abs=1e-5)
 
 
-def test_a_long_levee_has_unbroken_overviews_and_a_small_file(tmp_path):
-    from scipy.ndimage import label
+@pytest.fixture(params=["osgeo", "rasterio"])
+def bindings(request, monkeypatch):
+    monkeypatch.setattr(geotiff, "find_spec", lambda name: name == request.param)
 
+
+def test_a_long_levee_has_unbroken_overviews_and_a_small_file(tmp_path):
     levee = make_levee(2, 30, 30_000.0, bend=0, heading=0.7)
     survey = levee.fit(**levee.truth.held(), cell_size=2.5)
     write_raster(survey, tmp_path / "long.tif")
@@ -92,7 +98,46 @@ def test_a_long_levee_has_unbroken_overviews_and_a_small_file(tmp_path):
     x = west + (columns + 0.5) * cell * band.XSize / coarse.shape[1]
     y = north - (rows + 0.5) * cell * band.YSize / coarse.shape[0]
     assert survey.site.clearance(x, y).max() < 16 * cell
-    assert (tmp_path / "long.tif").stat().st_size < 7 * 4 * 240_000
+    assert (tmp_path / "long.tif").stat().st_size < 7 * 4 * 240_000 + band.XSize * band.YSize / 15
+
+
+@pytest.mark.parametrize(
+    ("crs", "keys"),
+    [
+        ("EPSG:6677", "PCS = 6677"),
+        ("EPSG:7415", "PCS = 28992"),
+        ("+proj=tmerc +lat_0=35.5 +lon_0=139.25 +ellps=GRS80", "ProjNatOriginLongGeoKey: 139.25"),
+    ],
+)
+def test_libtiff_and_libgeotiff_read_a_diagonal_levee(tmp_path, bindings, crs, keys):
+    levee, reference = make_levee(2, 30, 2200.0, bend=0, heading=0.7), osr.SpatialReference()
+    survey, path = levee.fit(**levee.truth.held(), cell_size=4.0), tmp_path / "map.tif"
+    reference.SetFromUserInput(crs)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(raster, "_OVERVIEW_SIDE", 64)
+        write_raster(survey, path, reference.ExportToWkt())
+    copied = subprocess.run(["tiffcp", path, tmp_path / "copy.tif"], capture_output=True, text=True)
+    assert copied.returncode == 0
+    assert all("Warning" in line for line in copied.stderr.splitlines())  # of tags that it lacks
+    ours, copy = gdal.Open(str(path)), gdal.Open(str(tmp_path / "copy.tif"))
+    assert np.array_equal(ours.ReadAsArray(), copy.ReadAsArray())
+    assert keys in subprocess.run(["listgeo", path], capture_output=True, text=True).stdout
+    points, bands = read_cells(path)
+    assert np.abs(bands["log10_k"] - survey.predict(points).mean).max() < 1e-3
+    band = ours.GetRasterBand(2)
+    assert band.GetStatistics(False, False)[1] == pytest.approx(bands["log10_k"].max())
+    assert label(band.GetOverview(1).ReadAsArray() != -9999, np.ones((3, 3)))[1] == 1
+
+
+def test_a_full_disk_is_an_error_and_leaves_no_file(written, tmp_path, bindings):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, limits[1]))
+    try:
+        with pytest.raises(InputError, match="Cannot write"):
+            write_raster(written[0], tmp_path / "a.tif")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("version", ["WKT1", "WKT2_2018"])
@@ -115,8 +160,11 @@ def test_the_crs_survives_with_or_without_an_epsg_code(written, tmp_path, crs, v
     )
     found = osr.SpatialReference(gdal.Open(str(tmp_path / "a.tif")).GetProjection())
     reference.StripVertical()  # a map has no heights
-    assert found.GetName() == reference.GetName()
-    assert found.IsLocal() or found.ExportToProj4() == reference.ExportToProj4()
+    describe = (
+        osr.SpatialReference.GetName if found.IsLocal() else osr.SpatialReference.ExportToProj4
+    )
+    assert describe(found) == describe(reference)
+    assert not found.IsCompound()
 
 
 def test_tests_on_one_line_are_mapped_in_the_plane(tmp_path):

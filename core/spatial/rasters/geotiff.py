@@ -1,172 +1,228 @@
-"""A tiled, compressed, sparse GeoTIFF of 32-bit floats, written as its tiles come.
+"""A tiled, compressed GeoTIFF of 32-bit floats, written as its tiles come.
 
-It needs no GDAL, which a Python outside QGIS seldom has. The format is TIFF 6.0 with Adobe's
-deflate and floating-point predictor, GeoTIFF 1.0, and GDAL's tags for no-data and band names. An
-empty tile has offset and length 0, which GDAL reads as no-data.
+GDAL writes it: through its own bindings in QGIS, and through rasterio where those are absent.
 """
 
 from __future__ import annotations
 
-import re
-import struct
-import zlib
+import errno
+import math
+import os
+import shutil
 from collections.abc import Mapping, Sequence
-from html import escape
-from typing import BinaryIO
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from ...errors import InputError
+from ...i18n import tr
 from .grid import Grid
 
 NO_DATA = -9999.0
+#: libtiff refuses a file that omits its empty tiles, so they are written, at about 40 MB for
+#: 1e9 cells. In a larger bounding box than this they are omitted, which GDAL alone can read.
+MOST_DENSE_CELLS = 4e9
 
-_ASCII, _SHORT, _LONG, _DOUBLE = 2, 3, 4, 12
-_DTYPES = {_ASCII: "u1", _SHORT: "<u2", _LONG: "<u4", _DOUBLE: "<f8"}
-_Tags = dict[int, tuple[int, "Sequence[float] | np.ndarray"]]
+#: Its row and column, and its (band, row, column) values.
+Tile = tuple[int, int, np.ndarray]
+_Metadata = Mapping[str, object]
 
 
-def compress_tiles(
-    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, side: int
-) -> list[tuple[int, int, bytes]]:
-    """The (tile row, tile column, bytes) of cells with (n, bands) values. Safe in any thread."""
-    bands = values.shape[1]
+def make_tiles(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, side: int) -> list[Tile]:
+    """The tiles that hold these cells, whose values are (n, bands)."""
     keys = ((rows // side) << 32) + columns // side
     order = np.argsort(keys, kind="stable")
-    cells = (rows % side) * side + columns % side
     tiles = []
     for part in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else ():
-        tile = np.full((side * side, bands), NO_DATA, dtype=">f4")
-        tile[cells[part]] = values[part]
-        # The predictor: within a row, like bytes go together, and each less its left neighbour.
-        planes = tile.view("u1").reshape(side, -1, 4).transpose(0, 2, 1).reshape(side, -1)
-        differences = planes.copy()
-        differences[:, bands:] -= planes[:, :-bands]
-        # Searching for repeats other than runs costs much and finds little in such numbers.
-        packer = zlib.compressobj(1, zlib.DEFLATED, zlib.MAX_WBITS, 8, zlib.Z_RLE)
-        data = packer.compress(differences.data) + packer.flush()
-        tiles.append((int(rows[part[0]]) // side, int(columns[part[0]]) // side, data))
+        tile = np.full((values.shape[1], side, side), NO_DATA, dtype=np.float32)
+        tile[:, rows[part] % side, columns[part] % side] = values[part].T
+        tiles.append((int(rows[part[0]]) // side, int(columns[part[0]]) // side, tile))
     return tiles
 
 
+compress_tiles = make_tiles  # its released name
+
+
 class GeoTiff:
-    """Add each tile once, in any order, then `finish`."""
+    """Add each tile once, in any order and from one thread at a time, then `finish`.
 
-    def __init__(self, stream: BinaryIO, grid: Grid, band_count: int) -> None:
-        self._stream, self._grid, self._band_count = stream, grid, band_count
-        #: By reduction factor, the offset and length of each tile.
-        self._index: dict[int, np.ndarray] = {}
-        stream.write(b"II*\0\0\0\0\0")
-
-    def add(self, tiles: Sequence[tuple[int, int, bytes]], reduction: int = 1) -> None:
-        """Tiles of the image, or of the overview that has a cell for each `reduction` a side."""
-        if reduction not in self._index:
-            shape = [-(-size // self._grid.tile) for size in self._shape(reduction)]
-            self._index[reduction] = np.zeros((2, *shape), dtype="<u4")
-        for row, column, data in tiles:
-            self._index[reduction][:, row, column] = self._stream.tell(), len(data)
-            self._stream.write(data)
-
-    def finish(
-        self, wkt: str, bands: Mapping[str, Mapping[str, object]], metadata: Mapping[str, object]
-    ) -> None:
-        """Write the directories. `bands` has the metadata of each band, by its name."""
-        following = 0
-        for reduction in sorted(self._index, reverse=True):
-            tags = self._image_tags(reduction)
-            if reduction == 1:
-                tags.update(_geo_tags(self._grid, wkt))
-                tags[42112] = _text(_metadata(bands, metadata))
-            following = self._write_directory(tags, following)
-        self._stream.seek(4)
-        self._stream.write(struct.pack("<I", following))
-
-    def _shape(self, reduction: int) -> tuple[int, int]:
-        return -(-self._grid.height // reduction), -(-self._grid.width // reduction)
-
-    def _image_tags(self, reduction: int) -> _Tags:
-        (height, width), bands = self._shape(reduction), self._band_count
-        offsets, lengths = self._index[reduction]
-        return {
-            254: (_LONG, [int(reduction > 1)]),  # an overview
-            256: (_LONG, [width]),
-            257: (_LONG, [height]),
-            258: (_SHORT, [32] * bands),  # bits
-            259: (_SHORT, [8]),  # deflate
-            262: (_SHORT, [1]),  # grey
-            277: (_SHORT, [bands]),
-            284: (_SHORT, [1]),  # a cell's bands lie together
-            317: (_SHORT, [3]),  # the floating-point predictor
-            322: (_LONG, [self._grid.tile]),
-            323: (_LONG, [self._grid.tile]),
-            324: (_LONG, offsets.ravel()),
-            325: (_LONG, lengths.ravel()),
-            338: (_SHORT, [0] * (bands - 1)),  # the other bands are not colours
-            339: (_SHORT, [3] * bands),  # floats
-            42113: _text(f"{NO_DATA:g}"),
-        }
-
-    def _write_directory(self, tags: _Tags, following: int) -> int:
-        entries = []
-        for tag, (kind, values) in sorted(tags.items()):
-            data = np.asarray(values, dtype=_DTYPES[kind]).tobytes()
-            if len(data) > 4:
-                data = struct.pack("<I", self._write_aligned(data))
-            entries.append(struct.pack("<HHI4s", tag, kind, len(values), data))
-        count, link = struct.pack("<H", len(entries)), struct.pack("<I", following)
-        return self._write_aligned(count + b"".join(entries) + link)
-
-    def _write_aligned(self, data: bytes) -> int:
-        self._stream.write(b"\0" * (self._stream.tell() % 2))
-        position = self._stream.tell()
-        self._stream.write(data)
-        return position
-
-
-def _text(text: str) -> tuple[int, np.ndarray]:
-    return _ASCII, np.frombuffer(text.encode() + b"\0", dtype="u1")
-
-
-def _geo_tags(grid: Grid, wkt: str) -> _Tags:
-    tags: _Tags = {
-        33550: (_DOUBLE, [grid.cell, grid.cell, 0]),
-        33922: (_DOUBLE, [0, 0, 0, grid.west, grid.north, 0]),
-    }
-    area = (1025, 0, 1, 1)  # a value stands for its cell, not for the cell's corner
-    if code := _epsg_code(wkt):
-        keys = [(1024, 0, 1, 1), area, (3072, 0, 1, code)]
-    elif wkt:
-        # GeoTIFF has no key for a CRS as text, but GDAL and ArcGIS both read this citation.
-        tags[34737] = _text(
-            "ESRI PE String = " + re.sub(r"\s*\n\s*", "", wkt).replace("|", " ") + "|"
-        )
-        keys = [(1024, 0, 1, 32767), area, (3073, 34737, len(tags[34737][1]) - 1, 0)]
-    else:
-        return tags
-    tags[34735] = (_SHORT, [1, 1, 0, len(keys), *(number for key in keys for number in key)])
-    return tags
-
-
-def _epsg_code(wkt: str) -> int | None:
-    """The code of a projected CRS in either version of WKT, if GeoTIFF has room for it.
-
-    >>> _epsg_code('PROJCS["x",UNIT["metre",1,AUTHORITY["EPSG","9001"]],AUTHORITY["EPSG","6677"]]')
-    6677
-    >>> _epsg_code('PROJCS["x",UNIT["metre",1,AUTHORITY["EPSG","9001"]]]') is None
-    True
+    Trouble with the file is raised as an OSError.
     """
-    match = re.fullmatch(
-        r'PROJCR?S\[.*(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\]', wkt.strip(), re.S
-    )
-    return int(match[1]) if match and int(match[1]) < 32767 else None
+
+    def __init__(self, target: Path | BinaryIO, grid: Grid, band_count: int) -> None:
+        self._target, self._grid = target, grid
+        self._overviews: dict[int, list[Tile]] = {}
+        if isinstance(target, Path):
+            self._path = target
+        else:
+            self._folder = TemporaryDirectory()
+            self._path = Path(self._folder.name, "map.tif")
+        options = {
+            **{"TILED": "YES", "BLOCKXSIZE": grid.tile, "BLOCKYSIZE": grid.tile},
+            # No predictor: it saves a tenth on a full tile, but an empty one grows fourfold.
+            **{"COMPRESS": "DEFLATE", "ZLEVEL": 6},
+            "SPARSE_OK": "YES" if is_sparse(grid) else "NO",
+        }
+        self._file = _backend()(self._path, grid, band_count, options)
+
+    def add(self, tiles: Sequence[Tile], reduction: int = 1) -> None:
+        """Tiles of the image, or of the overview that has a cell for each `reduction` a side."""
+        if reduction == 1:
+            self._file.write(self._placed(tiles, 1))
+        else:
+            self._overviews.setdefault(reduction, []).extend(tiles)
+
+    def finish(self, wkt: str, bands: Mapping[str, _Metadata], metadata: _Metadata) -> None:
+        """`bands` has the metadata of each band, by its name."""
+        self._file.describe(
+            wkt, {name: _texts(own) for name, own in bands.items()}, _texts(metadata)
+        )
+        levels = sorted(self._overviews.items())
+        self._file.finish({level: self._placed(tiles, level) for level, tiles in levels})
+        if not isinstance(self._target, Path):
+            with self._folder, self._path.open("rb") as stream:
+                shutil.copyfileobj(stream, self._target)
+
+    def close(self) -> None:
+        """Let go of the file, finished or not."""
+        with suppress(OSError):
+            self._file.close()
+
+    def _placed(self, tiles: Sequence[Tile], reduction: int) -> list[Tile]:
+        """Each tile by its first cell, and cut to the image's edge."""
+        side = self._grid.tile
+        height, width = (math.ceil(n / reduction) for n in (self._grid.height, self._grid.width))
+        return [
+            (row * side, column * side, values[:, : height - row * side, : width - column * side])
+            for row, column, values in tiles
+        ]
 
 
-def _metadata(bands: Mapping[str, Mapping[str, object]], metadata: Mapping[str, object]) -> str:
-    def item(name: str, value: object, attributes: str = "") -> str:
-        # GDAL unescapes a value twice.
-        return f'<Item name="{name}"{attributes}>{escape(escape(str(value), False), False)}</Item>'
+def is_sparse(grid: Grid) -> bool:
+    return grid.width * grid.height > MOST_DENSE_CELLS
 
-    items = [item(name, value) for name, value in metadata.items()]
-    for index, (band, values) in enumerate(bands.items()):
-        items.append(item("DESCRIPTION", band, f' sample="{index}" role="description"'))
-        items += [item(name, value, f' sample="{index}"') for name, value in values.items()]
-    return "<GDALMetadata>" + "".join(items) + "</GDALMetadata>"
+
+def _texts(metadata: _Metadata) -> dict[str, str]:
+    return {name: str(value) for name, value in metadata.items()}
+
+
+def _backend() -> Any:
+    for module, backend in (("osgeo", _Gdal), ("rasterio", _Rasterio)):
+        if find_spec(module):
+            return backend
+    raise InputError(tr("The Python package {name} is not installed.", name="rasterio"))
+
+
+class _Gdal:
+    def __init__(self, path: Path, grid: Grid, count: int, options: _Metadata) -> None:
+        from osgeo import gdal
+
+        self._gdal = gdal
+        create, listed = (
+            gdal.GetDriverByName("GTiff").Create,
+            [*map("=".join, _texts(options).items())],
+        )
+        size = grid.width, grid.height, count
+        self._dataset = self._checked(create, str(path), *size, gdal.GDT_Float32, listed)
+        self._dataset.SetGeoTransform((grid.west, grid.cell, 0, grid.north, 0, -grid.cell))
+        for band in self._bands():
+            band.SetNoDataValue(NO_DATA)
+
+    def write(self, tiles: Sequence[Tile], level: int | None = None) -> None:
+        def write_all() -> None:
+            targets = [band if level is None else band.GetOverview(level) for band in self._bands()]
+            for top, left, values in tiles:
+                for band, plane in zip(targets, values):
+                    band.WriteRaster(left, top, *plane.shape[::-1], plane.tobytes())
+            for band in targets:  # or tiles pile up in the cache that GDAL shares with QGIS
+                band.FlushCache()
+
+        self._checked(write_all)
+
+    def describe(self, wkt: str, bands: Mapping[str, _Metadata], metadata: _Metadata) -> None:
+        from osgeo import osr
+
+        if wkt:
+            crs = osr.SpatialReference(wkt)
+            if crs.IsCompound():
+                crs.DemoteTo2D(None)  # or the bands would pass for heights
+            self._dataset.SetSpatialRef(crs)
+        self._dataset.SetMetadata(metadata)
+        for band, (name, own) in zip(self._bands(), bands.items()):
+            band.SetDescription(name)
+            band.SetMetadata(own)
+
+    def finish(self, overviews: Mapping[int, Sequence[Tile]]) -> None:
+        if overviews:
+            self._checked(lambda: self._dataset.BuildOverviews("NONE", list(overviews)))
+        for level, tiles in enumerate(overviews.values()):
+            self.write(tiles, level)
+        self.close()
+
+    def close(self) -> None:
+        self._checked(setattr, self, "_dataset", None)
+
+    def _bands(self) -> list[Any]:
+        return [self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)]
+
+    def _checked(self, work: Any, *arguments: Any) -> Any:
+        """GDAL raises an error or only reports it, as any other plugin may have set it to."""
+        reports: list[tuple[int, int, str]] = []
+        self._gdal.PushErrorHandler(lambda *report: reports.append(report))
+        try:
+            result = work(*arguments)
+        except RuntimeError as error:
+            reports.append((self._gdal.CE_Failure, 0, str(error)))
+        finally:
+            self._gdal.PopErrorHandler()
+        for level, _, text in reports:
+            if level >= self._gdal.CE_Failure:
+                raise OSError(text)
+        return result
+
+
+class _Rasterio:
+    def __init__(self, path: Path, grid: Grid, count: int, options: _Metadata) -> None:
+        import rasterio
+
+        self._path, self._rasterio = path, rasterio
+        transform = rasterio.Affine(grid.cell, 0, grid.west, 0, -grid.cell, grid.north)
+        self._dataset = rasterio.open(
+            *(path, "w", "GTiff", grid.width, grid.height, count),
+            **{"dtype": "float32", "nodata": NO_DATA, "transform": transform},
+            **{name.lower(): value for name, value in options.items()},
+        )
+
+    def write(self, tiles: Sequence[Tile]) -> None:
+        for top, left, values in tiles:
+            _, height, width = values.shape
+            self._dataset.write(values, window=((top, top + height), (left, left + width)))
+
+    def describe(self, wkt: str, bands: Mapping[str, _Metadata], metadata: _Metadata) -> None:
+        if wkt:
+            self._dataset.crs = self._rasterio.crs.CRS.from_wkt(wkt)
+        self._dataset.update_tags(**metadata)
+        for index, (name, own) in enumerate(bands.items(), 1):
+            self._dataset.set_band_description(index, name)
+            self._dataset.update_tags(index, **own)
+
+    def finish(self, overviews: Mapping[int, Sequence[Tile]]) -> None:
+        if overviews:  # rasterio cannot make them empty; its own would break a thin corridor up
+            self._dataset.build_overviews(list(overviews))
+        names = self._dataset.descriptions
+        for level, tiles in enumerate(overviews.values()):
+            self.close()
+            self._dataset = self._rasterio.open(self._path, "r+", overview_level=level)
+            self.write(tiles)
+        self.close()
+        # rasterio drops an error in closing. The names are written last, and so show one.
+        with self._rasterio.open(self._path) as written:
+            if written.descriptions != names:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def close(self) -> None:
+        self._dataset.close()

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
-from ...files import atomic_path
+from ...files import atomic_path, cannot_write
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..survey import Survey
 from .bands import BANDS, Prediction
-from .geotiff import GeoTiff, compress_tiles
+from .geotiff import GeoTiff, is_sparse, make_tiles
 from .grid import Grid
 
 #: Up to this many cell-test pairs, exact kriging is as quick as any other way.
@@ -37,13 +38,20 @@ def write_raster(
     grid, site = survey.grid, survey.site
     exact = site.area / grid.cell**2 * len(survey.tests.used) <= _EXACT_PAIRS
     cancel_only = replace(SILENT, is_cancelled=progress.is_cancelled)
+    if is_sparse(grid):
+        progress.info(
+            tr(
+                "The map's bounding box is so large that its empty tiles are omitted. QGIS reads "
+                "such a file, but some programs need a larger CELL_SIZE."
+            )
+        )
     try:
         with (
             atomic_path(path) as scratch,
-            scratch.open("wb") as stream,
+            closing(GeoTiff(scratch, grid, len(BANDS))) as file,
             ThreadPoolExecutor(1) as pool,
         ):
-            writer = _Writer(GeoTiff(stream, grid, len(BANDS)), grid, survey.settings.threshold)
+            writer = _Writer(file, grid, survey.settings.threshold)
             pending: Future[None] | None = None
             for rows, columns, done in grid.batches(site):
                 places = site.locate(grid.centres(rows, columns), mapped_only=True)
@@ -56,9 +64,7 @@ def write_raster(
                 pending.result()
             return writer.finish(wkt, _metadata(survey))
     except OSError as error:
-        raise InputError(
-            tr("Cannot write {name}: {reason}", name=path, reason=error.strerror or error)
-        ) from error
+        raise cannot_write(path, error.strerror or error) from error
 
 
 def _metadata(survey: Survey) -> dict[str, object]:
@@ -86,7 +92,7 @@ class _Writer:
         self._counts.append(len(rows))
         self._statistics.append([f(stacked, axis=1) for f in (np.min, np.max, np.mean, np.var)])
         values = np.ascontiguousarray(stacked.T, dtype=np.float32)
-        self._file.add(compress_tiles(rows, columns, values, self._grid.tile))
+        self._file.add(make_tiles(rows, columns, values, self._grid.tile))
         if max(self._grid.width, self._grid.height) > 2 * _OVERVIEW_SIDE:
             self._overview.append(self._thin(rows, columns, values, 4))
 
@@ -114,7 +120,7 @@ class _Writer:
         while True:
             rows, columns, values = self._thin(rows, columns, values, reduction)
             down, right = self._overview_cells(rows, columns, reduction)
-            self._file.add(compress_tiles(down, right, values, self._grid.tile), reduction)
+            self._file.add(make_tiles(down, right, values, self._grid.tile), reduction)
             if max(self._grid.width, self._grid.height) <= reduction * _OVERVIEW_SIDE:
                 return
             reduction *= 2
