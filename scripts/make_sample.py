@@ -36,6 +36,20 @@ SLOPE_METHODS = (
 )
 CREST_METHODS = ("pipe", "packer", "usbr", "pipe", "double_packer", "double_packer_falling")
 
+#: The levee is 6 m high, with a crest 7 m wide and its toes 25 m from the centreline.
+HEIGHT, CREST, TOE = 6.0, 3.5, 25.0
+#: An old channel crosses the levee here, and the clay cover thins out over it.
+THIN_COVER = 1100.0
+#: Stations of the cross-sections that were bored on the crest, and of those bored at the toe too.
+CREST_BORINGS, TOE_BORINGS = (
+    range(100, 2501, 200),
+    (100, 500, 900, 1000, 1100, 1200, 1500, 1900, 2300),
+)
+#: The crest logs at these stations do not say what is fill, as old logs often do not.
+UNMARKED = (500, 1500)
+#: Hours, the river's level in m and the rain in mm/h that falls from then on.
+FLOOD = ((0, 9.5, 1), (48, 9.5, 10), (54, 10.0, 10), (76, 15.0, 10), (78, 15.0, 0), (90, 10.0, 0))
+
 Row = dict[str, Any]
 
 
@@ -100,6 +114,89 @@ def make_tests(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
         features.append(feature({**row, "remarks": "synthetic"}, point))
         readings += record
     return features, readings
+
+
+def ground_level(station: float, offset: float) -> float:
+    natural = 10.0 + station / 3000
+    return natural + HEIGHT * float(np.clip((TOE - abs(offset)) / (TOE - CREST), 0, 1))
+
+
+def true_cover(station: Any) -> Any:
+    """The cover's thickness in m."""
+    channel = 4.0 * np.exp(-(((station - THIN_COVER) / 190) ** 2))
+    return np.maximum(3.3 + 0.5 * np.sin(station / 270 + 2.2) - channel, 0.0)
+
+
+def make_log(
+    station: float, offset: float, rng: np.random.Generator
+) -> list[tuple[str, str, float]]:
+    """The layer, the name and the thickness of each stratum."""
+    fill = ground_level(station, offset) - ground_level(station, TOE)
+    cover = float(true_cover(station)) * rng.uniform(0.9, 1.1)
+    aquifer = 6.5 + np.sin(station / 420) + 0.6 * (3.3 - cover) + rng.normal(0, 0.3)
+    made = "" if station in UNMARKED else "Fill: "
+    is_sandy = PERMEABLE[0] <= station <= PERMEABLE[1]
+    upper, lower = ("sand", "silty sand") if is_sandy else ("sandy silt", "clayey sand")
+    strata = [
+        ("fill", made + upper, 0.55 * fill),
+        ("fill", made + lower, 0.45 * fill),
+        ("cover", "silty clay", 0.6 * cover),
+        ("cover", "sandy silt", 0.4 * cover),
+        ("aquifer", "fine to medium sand", 0.35 * aquifer),
+        ("aquifer", "sandy gravel", 0.65 * aquifer),
+        ("deep", "stiff clay", rng.uniform(2.0, 4.0)),
+    ]
+    if offset:  # the toe borings stop in the aquifer
+        strata[5:] = [("aquifer", "sandy gravel", 2.0)]
+    return [stratum for stratum in strata if stratum[2] > 0.05]
+
+
+def make_borings(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
+    """The strata, and a test in the middle of some. Every fourth boring has only its log."""
+    log10_k = {"sandy silt": -6.6, "fine to medium sand": -4.4, "sandy gravel": -3.7}
+    places = sorted([(s, 0.0) for s in CREST_BORINGS] + [(s, TOE) for s in TOE_BORINGS])
+    logs, tests = [], []
+    for index, (station, offset) in enumerate(places):
+        point = {"type": "Point", "coordinates": position(station, offset).tolist()}
+        shared = {
+            "location": f"B-{index + 1}",
+            "elevation": round(ground_level(station, offset), 2),
+        }
+        top, local = 0.0, rng.normal(0, 0.15)
+        for order, (layer, name, thickness) in enumerate(make_log(station, offset, rng)):
+            base = round(top + thickness, 2)
+            stratum = {"depth_top": top, "depth": base, "soil_name": name, "units": "SI"}
+            logs.append(feature({**shared, **stratum}, point))
+            mean = log10_k.get(name)
+            if layer == "fill":
+                mean = ZONES["crest"][1] + 0.2 + 1.35 * (PERMEABLE[0] <= station <= PERMEABLE[1])
+            if mean and thickness > 0.7 and index % 4 != 3 and (layer, order) != ("fill", 0):
+                middle = round((top + base) / 2, 1)
+                test = {
+                    "test_id": f"{shared['location']}/{middle:g}",
+                    "method": "given",
+                    "k": float(f"{10 ** (mean + local + rng.normal(0, 0.2)):.2g}"),
+                    "depth_top": middle - 0.25,
+                    "depth": middle + 0.25,
+                    "regime": "field_saturated" if layer == "fill" else "saturated",
+                }
+                tests.append(feature({**test, **shared, "remarks": "synthetic"}, point))
+            top = base
+    return logs, tests
+
+
+def with_layer(test: Row) -> Row:
+    """A test that lies in no boring, with the layer that its tester knew it to be in."""
+    layer = "aquifer" if test["properties"]["method"] in SLUGS else "fill"
+    return {**test, "properties": {**test["properties"], "layer": layer}}
+
+
+def make_posts(rng: np.random.Generator) -> list[Row]:
+    """Every 0.2 km by name; on the ground they are a few metres off that, as real ones are."""
+    names = np.arange(0.0, 3001.0, 200.0)
+    along = names + np.r_[0, rng.uniform(-6, 6, len(names) - 2), 0]
+    points = ({"type": "Point", "coordinates": position(s, -3.0).tolist()} for s in along)
+    return [feature({"station": f"{name / 1000:.1f}k"}, at) for name, at in zip(names, points)]
 
 
 def make_retention(rng: np.random.Generator) -> list[Row]:
@@ -170,6 +267,12 @@ def make_sample(folder: Path) -> None:
     write_layer(folder / "zones.geojson", make_zones())
     write_table(folder / "readings.csv", readings)
     write_table(folder / "retention.csv", make_retention(rng))
+    logs, boring_tests = make_borings(rng)
+    write_layer(folder / "logs.geojson", logs)
+    write_layer(folder / "all_tests.geojson", [*map(with_layer, tests), *boring_tests])
+    write_layer(folder / "posts.geojson", make_posts(rng))
+    headers = ("time (h)", "level (m)", "rain (mm/h)")
+    write_table(folder / "flood.csv", [dict(zip(headers, row)) for row in FLOOD])
 
 
 if __name__ == "__main__":

@@ -72,6 +72,11 @@ class Boring:
     def aquifer_base(self) -> float:
         return self._base_of(FILL, COVER, AQUIFER)
 
+    @property
+    def has_inferred_fill(self) -> bool:
+        """Whether it has fill whose base is an estimate."""
+        return self.fill_source in (NEIGHBOURS, TOE, ASSUMED) and self.fill_base > 0
+
     def passes(self, layer: str) -> bool:
         """Whether it went below the base of a layer. If not, that base is only a bound."""
         under = {FILL: (COVER, AQUIFER, DEEP), COVER: (AQUIFER, DEEP), AQUIFER: (DEEP,)}

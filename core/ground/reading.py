@@ -18,7 +18,7 @@ from .classes import UNKNOWN, classify
 from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers
 from .embankment import find_fill, split_at
 from .layers import FILL, LAYERS, foundation_layers
-from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
+from .logs import LOGGED, NOT_FOUND, Boring, Logs, Stratum, same_level
 from .names import names_fill, names_paving
 
 #: m. Rows of one name that lie farther apart are different borings: every survey has a "B-1".
@@ -223,7 +223,7 @@ def _report(logs: Logs, progress: Progress) -> None:
                 names=list_some(names, _UNKNOWN_NAMES_SHOWN),
             )
         )
-    inferred = [b.location for b in logs.borings if b.fill_source in (NEIGHBOURS, TOE, ASSUMED)]
+    inferred = [b.location for b in logs.borings if b.has_inferred_fill]
     if inferred:
         progress.warn(
             tr(

@@ -28,7 +28,7 @@ def demo(tmp_path_factory):
 def test_the_script_makes_the_shipped_files(tmp_path):
     MAKER["make_sample"](tmp_path)
     made = {path.name: path.read_text() for path in tmp_path.iterdir()}
-    assert len(made) == 5
+    assert len(made) == 9
     assert [name for name, text in made.items() if text != (SAMPLE / name).read_text()] == []
 
 

@@ -21,7 +21,7 @@ from ...formats.cells.spelling import shorten
 from ...formats.cells.units import to_si
 from ...ground.classes import CLASS_COLOURS, SOIL_CLASSES, class_label
 from ...ground.layers import LAYER_COLOURS, LAYERS, layer_label
-from ...ground.logs import LOGGED, Boring
+from ...ground.logs import Boring
 from ...ground.matching import BESIDE
 from ...i18n import tr
 from ...spatial.frame.site import Places
@@ -146,7 +146,7 @@ class _Section:
             self._main.text(0.5, 0.05, tr("No boring shows the ground here."), **place)
             return
         self._keys.append(Line2D([], [], label=tr("Estimated boundary"), **_ESTIMATED))
-        if (far := levels.distance > _FAR).any():
+        if (far := levels.distance > _FAR).sum() > 1:
             self._main.fill_between(x, levels.ground, floor, where=far, **_CONJECTURE)
             label = tr("Over {distance:g} m from a boring", distance=_FAR)
             self._keys.append(Patch(label=label, **{**_CONJECTURE, "facecolor": "#cfcfcf"}))
@@ -174,7 +174,7 @@ class _Section:
             marks = [
                 [(x - 1.5 * half, level), (x + 1.5 * half, level)]
                 for x, b in zip(self._x, self._borings)
-                if 0 < b.fill_base < b.depth and (b.fill_source == LOGGED) == is_logged
+                if 0 < b.fill_base < b.depth and b.has_inferred_fill != is_logged
                 for level in [b.elevation - b.fill_base]
             ]
             if marks:

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from ...ground.embankment import SECTION, SNAP
 from ...ground.layers import AQUIFER, COVER, FILL
-from ...ground.logs import LOGGED, Boring
+from ...ground.logs import Boring
 from ...progress import Progress
 from .field import SHORT, Evidence, Field, Prior
 
@@ -61,7 +61,7 @@ class Surfaces:
         self._at, self._progress = at, progress
         self.borings, self.tree = borings, cKDTree(at)
         shared = self.tree.query(at, 2)[0][:, 1] < _SAME_PLACE
-        self._is_rough = shared | [boring.fill_source != LOGGED for boring in borings]
+        self._is_rough = shared | [boring.has_inferred_fill for boring in borings]
         fill, cover, aquifer, depth, self._ground = np.array(
             [(b.fill_base, b.cover_base, b.aquifer_base, b.depth, b.elevation) for b in borings]
         ).T
