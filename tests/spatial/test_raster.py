@@ -160,11 +160,14 @@ def test_the_crs_survives_with_or_without_an_epsg_code(written, tmp_path, crs, v
     )
     found = osr.SpatialReference(gdal.Open(str(tmp_path / "a.tif")).GetProjection())
     reference.StripVertical()  # a map has no heights
-    describe = (
-        osr.SpatialReference.GetName if found.IsLocal() else osr.SpatialReference.ExportToProj4
-    )
-    assert describe(found) == describe(reference)
     assert not found.IsCompound()
+    if reference.IsLocal():
+        assert found.GetName() == reference.GetName()
+    else:  # GDAL may have found the EPSG name of the same CRS
+        for each in (reference, found):
+            each.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        moved = osr.CoordinateTransformation(reference, found).TransformPoint(1000.0, 2000.0)
+        assert moved[:2] == pytest.approx((1000, 2000), abs=1e-6)
 
 
 def test_tests_on_one_line_are_mapped_in_the_plane(tmp_path):

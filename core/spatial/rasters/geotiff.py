@@ -190,6 +190,7 @@ class _Rasterio:
         import rasterio
 
         self._path, self._rasterio = path, rasterio
+        self._windows: list[tuple[tuple[int, int], ...]] = []
         transform = rasterio.Affine(grid.cell, 0, grid.west, 0, -grid.cell, grid.north)
         self._dataset = rasterio.open(
             *(path, "w", "GTiff", grid.width, grid.height, count),
@@ -200,7 +201,8 @@ class _Rasterio:
     def write(self, tiles: Sequence[Tile]) -> None:
         for top, left, values in tiles:
             _, height, width = values.shape
-            self._dataset.write(values, window=((top, top + height), (left, left + width)))
+            self._windows.append(((top, top + height), (left, left + width)))
+            self._dataset.write(values, window=self._windows[-1])
 
     def describe(self, wkt: str, bands: Mapping[str, _Metadata], metadata: _Metadata) -> None:
         if wkt:
@@ -213,15 +215,15 @@ class _Rasterio:
     def finish(self, overviews: Mapping[int, Sequence[Tile]]) -> None:
         if overviews:  # rasterio cannot make them empty; its own would break a thin corridor up
             self._dataset.build_overviews(list(overviews))
-        names = self._dataset.descriptions
+        names, windows = self._dataset.descriptions, list(self._windows)
         for level, tiles in enumerate(overviews.values()):
             self.close()
             self._dataset = self._rasterio.open(self._path, "r+", overview_level=level)
             self.write(tiles)
         self.close()
-        # rasterio drops an error in closing. The names are written last, and so show one.
-        with self._rasterio.open(self._path) as written:
-            if written.descriptions != names:
+        with self._rasterio.open(self._path) as written:  # rasterio drops an error in closing
+            has_values = ((written.read(1, window=each) != NO_DATA).any() for each in windows)
+            if written.descriptions != names or not all(has_values):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     def close(self) -> None:
