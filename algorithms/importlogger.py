@@ -11,7 +11,7 @@ from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.sinks import Rows
 
-_EXTENSIONS = "xle lev mon csv txt xlsx"
+_EXTENSIONS = "xle lev mon csv txt dat xlsx xls"
 
 
 class ImportLogger(KfsAlgorithm):
@@ -20,9 +20,10 @@ class ImportLogger(KfsAlgorithm):
     group_key = "import"
     paragraphs = (
         mark(
-            "Reads the export of a Solinst (.xle, .lev, .csv), Van Essen Diver (.csv, .mon), HOBO "
-            "or In-Situ logger, or a plain table of time and level. The output is a readings "
-            "table: time in s from the first reading, level in m and upward, and temp in °C."
+            "Reads the export of a Solinst (.xle, .lev, .csv), Van Essen Diver (.csv, .mon), HOBO, "
+            "In-Situ, Campbell (TOA5), Keller, METER or STS logger, or a plain table of time and "
+            "level. The output is a readings table: time in s from the first reading, level in "
+            "m and upward, and temp in °C."
         ),
         mark(
             "Most loggers measure absolute pressure. To get the depth of water, give a barometric "

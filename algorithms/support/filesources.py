@@ -1,4 +1,4 @@
-"""A CSV or xlsx file as an input, read by the core rather than by OGR."""
+"""A CSV file or workbook as an input, read by the core rather than by OGR."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem as Crs,
 )
@@ -22,6 +23,7 @@ from qgis.core import (
 
 from ...core.errors import InputError, LimitError
 from ...core.formats.cells.spelling import cell_text, fold, plain, shorten
+from ...core.formats.dbase import recode
 from ...core.formats.tables.coordinates import Positions, find_positions
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.fields import typed_columns, unique_names
@@ -32,6 +34,9 @@ from .compat import make_field
 from .locations import Location
 from .sinks import renamed
 from .sources import Source
+
+#: The metadata item that marks a GeoPackage as a survey of the dock.
+SURVEY_KEY = "KFS_SURVEY_VERSION"
 
 
 def unknown_crs(text: str) -> InputError:
@@ -44,6 +49,32 @@ def point_geometries(points: np.ndarray) -> list[QgsGeometry]:
         QgsGeometry.fromPointXY(QgsPointXY(x, y)) if math.isfinite(x + y) else QgsGeometry()
         for x, y in points.tolist()
     ]
+
+
+def as_stored(source: Source, location: Location, options: ReadOptions) -> Source:
+    """A layer that QGIS has read, with what only its file can tell.
+
+    A shapefile cuts its names short and may not declare its encoding. The dock's survey is in SI.
+    """
+    path, table = location.path, source.table
+    if path is None or not path.is_file():
+        return source
+    if not location.cuts_headers:
+        return replace(source, table=replace(table, expects_si=_is_survey(path)))
+    recoded = recode(table, path, source.ids, options)
+    if recoded is not table:
+        rows = [list(row) for row in source.attributes]
+        for index, column in enumerate(recoded.cells):
+            for row, cell in zip(rows, column) if column != table.cells[index] else ():
+                row[index] = cell
+        fields = renamed(source.fields, unique_names(recoded.headers))
+        source = replace(source, fields=fields, attributes=rows)
+    return replace(source, table=replace(recoded, cut_headers=True))
+
+
+def _is_survey(path: Path) -> bool:
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR) if path.suffix.lower() == ".gpkg" else None
+    return dataset is not None and bool(dataset.GetMetadataItem(SURVEY_KEY))
 
 
 @dataclass(frozen=True)
@@ -63,7 +94,7 @@ class FileReader:
         """
         path = Path(location.path or "")
         if not location.partial and not _adds_to_file(location.layer):
-            return self._with_geometry(self._source(self._table(path)), path)
+            return self.from_table(self._table(path), path)
         source = read_layer()
         try:
             table = self._table(path)
@@ -72,6 +103,7 @@ class FileReader:
         except InputError:
             return source  # the user has told QGIS how to read a file that we cannot
         source = _with_unit_row(source, table)
+        source = replace(source, table=replace(source.table, notes=table.notes))
         seen = set(map(fold, source.table.headers))
         missed = [h for h in table.headers if fold(h) not in seen and not h.startswith("field_")]
         if missed:
@@ -85,6 +117,10 @@ class FileReader:
             )
         has_geometry = source.wkb_type != QgsWkbTypes.Type.NoGeometry
         return source if has_geometry else self._with_geometry(source, path)
+
+    def from_table(self, table: Table, path: Path) -> Source:
+        """A table that was read from `path`, with the geometry that its columns give."""
+        return self._with_geometry(self._source(table), path)
 
     def _table(self, path: Path) -> Table:
         return read_table(path, self.options, self.sheets)

@@ -61,13 +61,26 @@ def _detect(data: bytes, name: str, options: ReadOptions, declared: str) -> str:
     broken = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * broken:
         return _decode_as(data, "utf-8", name)  # damaged UTF-8: say where
+    return _decode_as(data, _code_page(data, name, options), name)
+
+
+def find_codec(data: bytes, name: str, options: ReadOptions) -> str:
+    """The codec of text that is known not to be Unicode: the user's choice, else what fits."""
+    if options.encoding in ("", "auto"):
+        return _code_page(data, name, options)
+    _decode_as(b"  " * 2, options.encoding, name)  # refuses an unknown one
+    return _codec(options.encoding)
+
+
+def _code_page(data: bytes, name: str, options: ReadOptions) -> str:
     japanese, western = _try(data, "cp932"), _try(data, "cp1252")
     if japanese is not None and (western is None or _is_japanese(japanese)):
-        text, codec, doubtful = japanese, "cp932", _is_unusual(japanese)
+        codec, doubtful = "cp932", _is_unusual(japanese)
     elif western is not None:
-        text, codec, doubtful = western, "cp1252", bool(_NOT_WESTERN.search(western))
+        codec, doubtful = "cp1252", bool(_NOT_WESTERN.search(western))
     else:
-        return _decode_as(data, "cp932", name)
+        _decode_as(data, "cp932", name)  # says where it fails
+        return "cp932"
     report = options.progress.warn if doubtful else options.progress.info
     report(
         tr(
@@ -76,7 +89,7 @@ def _detect(data: bytes, name: str, options: ReadOptions, declared: str) -> str:
             encoding=codec,
         )
     )
-    return text
+    return codec
 
 
 def _is_japanese(text: str) -> bool:

@@ -140,7 +140,7 @@ def test_a_depth_becomes_an_upward_level(save, header):
 
 
 def test_a_level_with_no_unit_is_not_read_silently(save, options, warnings):
-    path = save("time,level\n0,50\n")
+    path = save("time_s,level\n0,50\n")
     assert import_logger(path, options=replace(options, units={"length": "cm"}))["level"] == [0.5]
     assert warnings == []
     import_logger(path, options=options)

@@ -116,7 +116,7 @@ def test_one_workbook_serves_tests_and_readings(run, tmp_path):
     ],
 )
 def test_coordinate_columns(run, save, columns, cells, settings, point, crs, warning):
-    path, log = save(f"method,k,{columns}\ngiven,1e-5,{cells}\n"), Log()
+    path, log = save(f"method,k_m_s,{columns}\ngiven,1e-5,{cells}\n"), Log()
     result = run("computekfs", log, INPUT=path, **settings)
     assert (first_point(result), result["OUTPUT"].crs().authid()) == (point, crs)
     assert [warning in text for text in log.warnings] == [True] * bool(warning)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ AMBIGUOUS = mark(
 #: What loggers and databases write for "no value".
 SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0)
 
-_NOT_SIMPLE = re.compile(r"[^0-9.eE+\-\n ]")
+_SIMPLE = b"0123456789.,eE+-\n "
 _NUMBER = re.compile(
     r"(?P<sign>[-+▲△]?) ?(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[\d.,]*\d[.,]?)"
     r"(?: ?[eE](?P<power>[-+]?\d{1,3})"
@@ -63,29 +64,35 @@ class NumberReader:
     def read(self, cells: Sequence[Any], dimension: str | None = None) -> Numbers:
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
             return _finite(cells.astype(float))
+        if (values := self._read_simple(cells)) is not None:
+            return _finite(values)
         kinds = set(map(type, cells))
         if kinds <= {float, int, type(None), np.float64}:
             return _finite(np.array(cells, dtype=float))
         if kinds <= {str, type(None)}:
             blanks = {c for c in set(cells) if not c or (not c[-1].isdigit() and is_missing(c))}
-            values = self._read_simple(["" if cell in blanks else cell for cell in cells])
+            present = np.array([cell not in blanks for cell in cells])
+            values = self._read_simple(list(compress(cells, present))) if blanks else None
             if values is not None:
-                return _finite(values)
+                spread = np.full(len(cells), np.nan)
+                spread[present] = values
+                return _finite(spread)
         return self._read_each(cells, dimension)
 
-    def _read_simple(self, texts: list[str]) -> np.ndarray | None:
-        """All at once, if the column holds only plain numbers with one sure decimal mark."""
-        joined = "\n".join(texts)
-        used = [sign for sign in ".," if sign in joined]
-        if len(used) > 1 or (used and self._decimal_mark(texts, used[0]) != used[0]):
-            return None
-        joined = joined.replace(",", ".")
-        if _NOT_SIMPLE.search(joined) or joined.count("\n") != len(texts) - 1:
-            return None
+    def _read_simple(self, texts: Sequence[Any]) -> np.ndarray | None:
+        """All at once, if every cell is the text of a plain number, with one sure decimal mark."""
         try:
-            return np.array([float(text) if text else math.nan for text in joined.split("\n")])
-        except ValueError:
+            joined = "\n".join(texts)
+            if not joined.isascii() or joined.encode().translate(None, _SIMPLE):
+                return None
+            used = [sign for sign in ".," if sign in joined]
+            if len(used) > 1 or (used and self._decimal_mark(texts, used[0]) != used[0]):
+                return None
+            points = joined.replace(",", ".").split("\n") if "," in used else texts
+            values = np.fromiter(map(float, points), float, len(points))
+        except (TypeError, ValueError):
             return None
+        return values if len(values) == len(texts) else None
 
     def _read_each(self, cells: Sequence[Any], dimension: str | None) -> Numbers:
         result = Numbers(np.full(len(cells), np.nan))
@@ -197,7 +204,11 @@ def _value(match: re.Match[str], decimal: str) -> float:
 
 
 def _sample(cells: Sequence[Any]) -> list[str]:
-    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    """Some of a column's text, from all over it."""
+    spread = cells[:: len(cells) // _SAMPLE | 1]
+    texts = [cell for cell in spread if isinstance(cell, str) and cell]
+    if 2 * len(texts) < len(spread):  # a sparse column
+        texts = [cell for cell in cells if isinstance(cell, str) and cell]
     return texts[:: len(texts) // _SAMPLE | 1]
 
 

@@ -30,9 +30,13 @@ TIME_HEADERS = {
         ("clock", "clock_time", "time_of_day", "時刻", "測定時刻", "観測時刻"), "clock"
     ),
     **dict.fromkeys(
-        ("datetime", "timestamp", "date/time", "日時", "測定日時", "観測日時"), "clock"
+        (
+            *("datetime", "timestamp", "date/time", "date_and_time", "日時", "測定日時"),
+            *("観測日時", "日付/時刻", "日付時刻", "日付/時間", "日付時間", "uhrzeit", "heure"),
+        ),
+        "clock",
     ),
-    **dict.fromkeys(("date", "日付", "年月日", "測定日", "観測日"), "date"),
+    **dict.fromkeys(("date", "日付", "年月日", "測定日", "観測日", "fecha"), "date"),
 }
 
 _CLOCK = re.compile(
@@ -41,6 +45,8 @@ _CLOCK = re.compile(
     r" ?(?P<after>[ap]\.?m\.?|午前|午後)?"
     r" ?(?P<zone>z|jst|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?|utc|gmt)?"
 )
+#: A remark that merely ends in a time. No date has a colon, or more words than weekday and month.
+_PROSE = re.compile(r":|(?:[a-z]{2,}[^a-z]+){2}[a-z]{2,}")
 _JAPANESE_CLOCK = re.compile(r"(\d+)時(?:(\d+)分)?(?:([\d.]+)秒)?$")
 _DURATION = re.compile(
     r"(?:(\d+) ?(?:d|日) ?)?(?:(\d+) ?(?:h|時間) ?)?(?:(\d+) ?(?:min|m|分|') ?)?"
@@ -80,7 +86,7 @@ def kind_of_times(cells: Sequence[Any]) -> str:
         text = _normal(cell)
         if not is_missing(text):
             match = _CLOCK.fullmatch(text)
-            if match:
+            if match and not _PROSE.search(match["date"] or ""):
                 kinds.append("stamp" if match["date"] else "clock")
             elif is_number(text):
                 kinds.append("number")
@@ -247,6 +253,13 @@ def _without_colons(header: str, value: float) -> InputError:
             value=f"{value:.0f}",
         )
     )
+
+
+def as_clock(seconds: float) -> str:
+    """Seconds as h:mm:ss; "" for NaN."""
+    if np.isnan(seconds):
+        return ""
+    return f"{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:06.3f}"
 
 
 def too_brief(seconds: float) -> str:

@@ -102,14 +102,29 @@ _LENGTHS = _spelled(
     ("in", _INCH, "inch inches インチ"),
 )
 _WATER_COLUMNS = {
-    key + water: unit for key, unit in _LENGTHS.items() for water in ("h2o", "wc", "aq", "水柱")
+    key + water: unit
+    for key, unit in _LENGTHS.items()
+    for water in (
+        "h2o",
+        "wc",
+        "wg",
+        "ws",
+        "wk",
+        "ce",
+        "ca",
+        "aq",
+        "water",
+        "ofwater",
+        "水柱",
+        "水頭",
+    )
 }
 _VOLUMES = _powers(3) | _spelled(
     ("L", 1e-3, "liter liters litre litres ltr リットル"),
     ("mL", 1e-6, "cc milliliter milliliters millilitre millilitres ミリリットル"),
 )
 _TIMES = _spelled(
-    ("s", 1.0, "sec secs second seconds 秒"),
+    ("s", 1.0, "sec secs sek second seconds 秒"),
     ("ms", 1e-3, "msec millisecond milliseconds ミリ秒"),
     ("min", 60.0, "mins minute minutes 分"),
     ("h", 3600.0, "hr hrs hour hours 時 時間"),
@@ -162,7 +177,11 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
     ),
 }
 
-_MULTIPLE = re.compile(r"(?:[x×*]?\s*10\s*\^?|1e)([-+]\d\d?|(?<=\^)\d\d?)[\s_]*(\D.*)")
+#: A power of ten that scales a column, such as ×10-3.
+FACTOR = re.compile(
+    r"(?:[x×*✕] ?10 ?\^?|(?<![\d.])10\^|(?<![\d.])10(?=-)|[x×*]? ?1[eE])\(?[-+]?\d\d?"
+)
+_MULTIPLE = re.compile(r"(?:[x×*✕]?\s*10\s*\^?|[x×*]?\s*1e)([-+]\d\d?|(?<=\^)\d\d?)[\s_]*(\D.*)")
 _INVERSE = re.compile(r"(?:^|[\s_·・.*]+)([^\W\d_]+)\^?-1$")
 _PER = re.compile(r"(?:^|[\s_]+)per[\s_]+|毎")
 #: Units that we do not convert. After a known name they are a mistake, not another field.
@@ -217,6 +236,11 @@ def same_unit(one: str, other: str) -> bool:
     """Whether two texts spell one unit."""
     units = ((find_unit(one, key), find_unit(other, key)) for key in _SPELLINGS)
     return any(first is not None and first == second for first, second in units)
+
+
+def same_dimension(one: str, other: str) -> bool:
+    """Whether two texts are units of one kind of quantity."""
+    return any(find_unit(one, key) and find_unit(other, key) for key in _SPELLINGS)
 
 
 def short_unit(text: str) -> str:

@@ -11,28 +11,37 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
+from ..cells.depths import FROM_THE_TOP, without_datum
 from ..cells.spelling import cell_text, fold, plain, shorten
 from ..cells.units import is_unit
 from ..tables.columns import Parsed, read_columns
 from ..tables.declarations import Column, ReadOptions
-from ..tables.headers import header_splits, rivals_error
-from .logger_files import LoggerFile, read_logger_file
+from ..tables.headers import header_splits, rivals_error, split_brackets, split_unit
+from ..tables.table import Table
+from .logger_files import LoggerFile, read_logger_file, stamp_column
 
 #: By channel, words in its header. A header belongs to the first that fits.
 _WORDS = {
-    "": r"air.?temp|気温|batt|volt|oxygen|partial|vapou?r|ref(erence)?\b|flag|\bsd\b",
-    "temp": r"temp|水温|温度",
-    "baro": r"baro|atmos|air.?pres|気圧",
-    "to_water": r"to.?water|\bdtw|水面深さ|水面までの深さ|g\.?l\.?-|bgl|btoc",
-    "gauge": r"diff.*pres|gauge.?pres|差圧|ゲージ圧",
-    "pressure": r"pres|圧",
-    "level": r"level|depth|head|elevation|stage|water.?column|水位|水深|水頭",
+    "": r"(air|logger|panel|\bp).?temp|気温|batt|volt|oxygen|partial|vapou?r|ref(erence)?\b|flag"
+    r"|\bsd\b|_(std|min|max)\b",
+    "temp": r"temp|水温|温度|\btob\d",
+    "baro": r"baro|atmos|air.?pres|luftdruck|luchtdruk|気圧",
+    "to_water": rf"to.?water|\bdtw|水面深さ|水面までの|水位深度|abstich|drawdown|水位低下"
+    rf"|{FROM_THE_TOP.pattern}",
+    "gauge": r"diff.*pres|gauge.?pres|差圧|ゲージ圧|\bp1 ?- ?p(2|baro)|^pd\b",
+    "pressure": r"pres|druc?k|圧|^p\d\b",
+    "level": r"level|\blvl|depth|head|elevation|stage|water.?column|水位|水深|水頭|niveau|nivel"
+    r"|pegel|wasserst|waterst|waterkolom|wassersäule|^mh2o",
 }
+#: Headers that may as well mean a depth to water as a height of water.
+_EITHER_WAY = ("depth", "地下水位", "孔内水位")
+_TIME_NAMES = ("time", "時間", "t", "zeit", "tijd", "hora")
 _CHANNELS = {
     "temp": Column("temp", mark("Water temperature"), dimension="temperature"),
-    "to_water": Column("to_water", mark("Depth to water"), dimension="length"),
+    # `_check_unit` is stricter about a missing unit than the reader is.
+    "to_water": Column("to_water", mark("Depth to water"), dimension="length", expects_si=True),
     **{
-        name: Column(name, mark("Level or pressure"), dimension="suction")
+        name: Column(name, mark("Level or pressure"), dimension="suction", expects_si=True)
         for name in ("baro", "gauge", "pressure", "level")
     },
 }
@@ -55,7 +64,7 @@ _OTHERS = (
         ),
     ),
     Column("test_id", mark("Test id"), "id", aliases=("試験番号",)),
-    Column("time", mark("Time"), "time", aliases=("時間", "t", "date_and_time")),
+    Column("time", mark("Time"), "time", aliases=(*_TIME_NAMES, "datum")),
     Column(
         "elapsed",
         mark("Elapsed time"),
@@ -114,6 +123,15 @@ def read_record(
         }
     parsed = _parse(file, headers, options)
     _check_unit(file, parsed, channel, options)
+    is_vague = fold(split_unit(headers[channel])[0]) in _EITHER_WAY
+    if is_vague and not file.maker and channel not in options.mapping:
+        options.progress.warn(
+            tr(
+                "'{header}' is read as a height of water, which counts upward. If it is a depth "
+                "to water, set COLUMNS to to_water={header}.",
+                header=headers[channel],
+            )
+        )
     time, dated = _times(parsed)
     rows = _own_rows(parsed, channel, sensor, options)
     problems = [_problem(parsed, row, channel, time[row]) for row in rows.tolist()]
@@ -159,8 +177,11 @@ def _parse(file: LoggerFile, headers: dict[str, str], options: ReadOptions) -> P
     table = file.table
     mapping = dict(headers)
     for name, header in headers.items():  # a datum beside the unit is no business of ours here
-        if datum := re.search(r"(?i)\((?:g\.?l\.?-|t\.?p[.+]*|e\.?l[.+]*)(c?m)\)$", plain(header)):
-            mapping[name] = f"{header} [{datum[1]}]"
+        unit = split_brackets(header)[1]
+        if (bare := without_datum(without_datum(unit, False), name == "to_water")) != unit:
+            mapping[name] = f"{header} [{bare}]"
+    if not {"time", "elapsed"} & {*options.mapping}:
+        mapping = {**_time_mapping(table), **mapping}
     decimal_mark = options.decimal_mark
     if file.maker and decimal_mark == "auto":  # loggers write no thousands separators
         columns = [c for h, c in zip(table.headers, table.cells) if h in headers.values()]
@@ -174,15 +195,26 @@ def _parse(file: LoggerFile, headers: dict[str, str], options: ReadOptions) -> P
         units={**options.units, "suction": length},
         decimal_mark=decimal_mark,
     )
-    parsed = read_columns(table, [*_OTHERS, *(_CHANNELS[name] for name in headers)], own)
-    parsed.require(*headers)
+    spare = {"temp"} - {*options.mapping}
+    parsed = read_columns(table, [*_OTHERS, *(_CHANNELS[name] for name in headers)], own, spare)
+    parsed.require(*(name for name in headers if name not in spare))
     return parsed
+
+
+def _time_mapping(table: Table) -> dict[str, str]:
+    """The first column of time stamps, and a time in seconds or minutes beside it."""
+    stamps = stamp_column(table)
+    if stamps is None:
+        return {}
+    splits = {header: split_unit(header) for header in table.headers}
+    counted = [h for h, (name, unit) in splits.items() if unit and fold(name) in _TIME_NAMES]
+    return dict(zip(("time", "elapsed"), (table.headers[stamps], *counted)))
 
 
 def _check_unit(file: LoggerFile, parsed: Parsed, channel: str, options: ReadOptions) -> None:
     for name in {channel, "baro"} & {*parsed.units}:
         header, unit = parsed.headers[name], parsed.units[name]
-        if unit.origin == "header" or any(is_unit(s) for _, s, _ in header_splits(header)):
+        if unit.is_stated or any(is_unit(s) for _, s, _ in header_splits(header)):
             continue
         if name not in ("level", "to_water") or (file.maker and unit.origin == "default"):
             raise InputError(

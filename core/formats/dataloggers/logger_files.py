@@ -8,7 +8,9 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...i18n import tr
+from ..cells.numbers import is_number
 from ..cells.spelling import cell_text, is_missing, plain
+from ..cells.times import kind_of_times
 from ..encoding import decode
 from ..limits import check_shape, read_bytes
 from ..markup import looks_like_xml, read_xml
@@ -26,7 +28,7 @@ _MAKERS = {
     "HOBO": r"plot title|lgr s/n|hobo|date.time\W+gmt|abs pres",
     "In-Situ": r"in-situ|win-?situ|vusitu|\btroll\b",
 }
-_TIME_HEADER = re.compile(r"date|time|日時|時刻|日付")
+_TIME_HEADER = re.compile(r"date|time|datum|zeit|tijd|heure|fecha|hora|日時|時刻|日付")
 _SECTION = re.compile(r"^\[([^\]\n]{1,60})\][^\w\n]*$", re.M)
 _DATA_LINE = re.compile(r"\s*([\d/.-]{6,10})[\s,;]+([\d:]{4,8}(?:\.\d+)?(?: ?[AP]M)?)[\s,;](.*)")
 _END = "END OF DATA FILE"
@@ -34,7 +36,7 @@ _END = "END OF DATA FILE"
 _DECORATION = re.compile(
     r"\s*\((?:LGR|SEN|S/N|LBL|#|\d{5,})[^)]*\)|\s+c:[\d ]+$|^Ch:? ?\d+ ?- ?", re.I
 )
-_ZONE = re.compile(r"[,\s(]*(?:GMT|UTC) ?([-+])(\d\d?):?(\d\d)?\)?$", re.I)
+_ZONE = re.compile(r"\b(?:(?:GMT|UTC) ?([-+])(\d\d?):?(\d\d)?|(JST)|UTC|GMT)[)\]]?$", re.I)
 
 
 @dataclass(frozen=True)
@@ -145,14 +147,14 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
     preamble = "\n".join(lines)
     maker = _maker(preamble)
     table = find_table(grid, name, quiet, top if maker else None)
+    stamps = stamp_column(table)
+    zone = None if stamps is None else _zone(table.headers[stamps])
     if not maker:
-        return LoggerFile(table)
-    headers, zone = [], None
+        return LoggerFile(table, zone=zone)
+    headers = []
     for header in table.headers:
         header = _DECORATION.sub("", plain(header[:200]))
-        if match := _ZONE.search(header):
-            zone = float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
-        if re.match(r"date[ /-]*(and )?time", header, re.I):
+        if re.match(r"date[ /-]*(and )?time", header, re.I) and "datetime" not in headers:
             headers.append("datetime")
         elif match := re.fullmatch(r"(.+?) ?(?:, ?|[(\[])([^,()\[\]]+)[)\]]?", header):
             headers.append(_channel_header(match[1], match[2]))
@@ -164,6 +166,19 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
     )
 
 
+def stamp_column(table: Table) -> int | None:
+    """The first column of dates with times, whatever the language of its header."""
+    kinds = (kind_of_times(cells[:_PREAMBLE_ROWS]) for cells in table.cells)
+    return next((index for index, kind in enumerate(kinds) if kind == "stamp"), None)
+
+
+def _zone(header: str) -> float | None:
+    match = _ZONE.search(plain(header))
+    if match is None or not match[1]:
+        return match and (9 * 3600.0 if match[4] else 0.0)
+    return float(match[1] + "1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
+
+
 def _header_row(grid: Grid) -> int | None:
     """The first row of words, one of them for the time, that has readings under it."""
     for index, row in enumerate(grid.rows[:_PREAMBLE_ROWS]):
@@ -171,7 +186,8 @@ def _header_row(grid: Grid) -> int | None:
         if len(cells) > 1 and _TIME_HEADER.search(" ".join(cells[:2]).lower()):
             rows = grid.rows[index + 1 : index + 4]
             below = [row for row in rows if not all(is_missing(str(cell)) for cell in row)]
-            readings = not below or sum(map(is_value, below[0])) > 1
+            has_values = below and sum(map(is_value, below[0])) > 1
+            readings = not below or (has_values and any(map(is_number, below[0])))
             if readings and not any(map(is_value, cells)):
                 return index
     return None

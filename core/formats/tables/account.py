@@ -39,9 +39,13 @@ class ColumnAccount:
     origin: str = ""
     #: The same cells as they were understood, with the SI unit. Empty for text.
     read: tuple[str, ...] = ()
+    #: The header of the column to which this one adds a unit, a date or the rest of a number.
+    part_of: str = ""
 
     def text(self) -> str:
         parts = [f"'{self.header}' → {tr(self.label)} ({self.name})"]
+        if self.part_of:
+            parts.append(tr("part of '{header}'", header=self.part_of))
         if self.unit:
             parts.append(f"{self.unit} ({tr(ORIGINS[self.origin])})")
         values = ", ".join(self.written) or tr("no values")

@@ -2,33 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Callable, Literal
+from typing import Any, Callable
 
 import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
-from ..cells.bounds import BOUND_FIELD, BOUND_SIGNS, split_bound
-from ..cells.numbers import NOT_A_NUMBER, SENTINELS, NumberReader, Numbers
+from ..cells.bounds import BOUND_SIGNS
+from ..cells.numbers import NOT_A_NUMBER
 from ..cells.spelling import cell_text, fold, is_missing, join_key, plain, shorten
 from ..cells.times import (
     TIME_HEADERS,
     TimeReader,
     Times,
+    as_clock,
     clock_pattern,
     flag_minority,
     kind_of_times,
     numbers_as_stamps,
     refuse_bare_clock,
 )
-from ..cells.units import get_unit, unit_names
+from ..cells.units import unit_names
+from ..layouts.pieces import join_pieces
+from ..layouts.records import carried_down, is_written_once, without_ditto
+from ..layouts.words import is_unnamed
 from .account import ColumnAccount, first_cells
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
-from .headers import Claim, HeaderMatcher, column_unit, rivals_error, split_brackets
-from .table import SI, UNITS_FIELD, Table
+from .headers import Claim, HeaderMatcher, rivals_error, split_brackets
+from .quantities import AppliedUnit, Quantities, QuantityReader
+from .table import Table
 
 __all__ = ["DEFAULT_OPTIONS", "AppliedUnit", "Column", "Parsed", "ReadOptions", "read_columns"]
 
@@ -36,14 +42,8 @@ _OVERFULL = mark(
     "{field}: the row has more cells than the header, so '{value}' may be out of place. "
     "Put quotation marks around cells that hold a comma."
 )
-
-
-@dataclass(frozen=True)
-class AppliedUnit:
-    """The unit in which a column was read, and who said so. "default" is SI, unasked."""
-
-    name: str
-    origin: Literal["header", "options", "default"]
+#: Headers of a column that changes the meaning of its neighbour.
+_MODIFIER = re.compile(r"factor|scale|multiplier|exp(?:onent)?|units?|倍率|指数|単位|[x×*]10.*")
 
 
 @dataclass(frozen=True)
@@ -90,18 +90,26 @@ class Parsed:
 
 
 def read_columns(
-    table: Table, columns: Sequence[Column], options: ReadOptions = DEFAULT_OPTIONS
+    table: Table,
+    columns: Sequence[Column],
+    options: ReadOptions = DEFAULT_OPTIONS,
+    spare: Collection[str] = (),
 ) -> Parsed:
     """Read `columns` from `table`. A bad cell is recorded; a bad header raises `InputError`.
 
-    Clock times pass midnight within the rows that share a value of the first id column.
+    `spare` names the columns that the caller can do without: one whose unit is unknown is left
+    unread, with a warning. Clock times pass midnight within the rows that share a value of the
+    first id column.
 
     >>> table = Table(["Radius (cm)"], [["5,5", "n/a"]])
     >>> read_columns(table, [Column("radius", "Radius", dimension="length")]).numbers
     {'radius': array([0.055,   nan])}
     """
-    matcher = HeaderMatcher(table, columns, options)
+    whole, pieces = join_pieces(table)
+    matcher = HeaderMatcher(whole, columns, options, spare)
     claims = matcher.match()
+    for fault in matcher.faults.values():
+        options.progress.warn(tr("{problem} The column is not read.", problem=fault))
     for name, header in matcher.near_misses.items():
         options.progress.warn(
             tr(
@@ -111,51 +119,79 @@ def read_columns(
                 name=name,
             )
         )
-    reader = _Reader(table, options)
+    reader = _Reader(whole, options, claims)
     for column in sorted(columns, key=lambda column: column.is_numeric):  # ids before times
         options.progress.check()
-        reader.read(column, claims.get(column.name, []))
+        reader.read(column, columns)
+    parsed, used = reader.finish()
+    used.update({piece: used[first] for piece, first in pieces.items() if first in used})
+    _warn_of_neighbours(whole, used, options)
     if options.log is not None:
-        options.log.add(table, _accounts(reader.parsed, columns, claims))
-    return reader.parsed
+        options.log.add(table, _accounts(parsed, table, used))
+    return parsed
+
+
+def _warn_of_neighbours(table: Table, used: dict[int, Column], options: ReadOptions) -> None:
+    """A filled column with no header of its own may be the rest of the value to its left."""
+    for index, header in enumerate(map(str, table.headers)):
+        if index in used or index - 1 not in used:
+            continue
+        is_suspect = is_unnamed(header) or (
+            used[index - 1].is_numeric and _MODIFIER.fullmatch(plain(header).lower())
+        )
+        first = first_cells(table, index) if is_suspect else {}
+        if set(first.values()) - {"SI"} and not is_unnamed(str(table.headers[index - 1])):
+            options.progress.warn(
+                tr(
+                    "{table}: the column '{header}' beside '{used}' is not understood, and is "
+                    "not read. It holds {values}.",
+                    table=table.title,
+                    header=header,
+                    used=table.headers[index - 1],
+                    values=", ".join(first.values()),
+                )
+            )
 
 
 def _accounts(
-    parsed: Parsed, columns: Sequence[Column], claims: dict[str, list[Claim]]
+    parsed: Parsed, table: Table, used: dict[int, Column]
 ) -> Iterator[tuple[int, ColumnAccount]]:
-    for column in columns:
-        for claim in claims.get(column.name, ()):
-            if claim.header != parsed.headers[column.name]:
-                continue
-            first = first_cells(parsed.table, claim.index)
-            account = ColumnAccount(
-                claim.header, (*first.values(),), column.name, column.label, column.unit_dimension
+    for index, column in used.items():
+        header, first = str(table.headers[index]), first_cells(table, index)
+        written = tuple(first.values())
+        account = ColumnAccount(header, written, column.name, column.label, column.unit_dimension)
+        unit = parsed.units.get(column.name)
+        if header != parsed.headers[column.name]:
+            account = replace(account, part_of=parsed.headers[column.name])
+        elif unit:
+            si = unit_names(column.unit_dimension or "")[0]
+            values, sides = parsed.numbers[column.name], parsed.bounds.get(column.name)
+            read = tuple(
+                f"{'' if sides is None else BOUND_SIGNS[sides[row]]}{values[row]:.9g} {si}"
+                if np.isfinite(values[row])
+                else "?"
+                for row in first
             )
-            if unit := parsed.units.get(column.name):
-                si = unit_names(column.unit_dimension or "")[0]
-                values, sides = parsed.numbers[column.name], parsed.bounds.get(column.name)
-                read = tuple(
-                    f"{'' if sides is None else BOUND_SIGNS[sides[row]]}{values[row]:.9g} {si}"
-                    if np.isfinite(values[row])
-                    else "?"
-                    for row in first
-                )
-                account = replace(account, unit=unit.name, origin=unit.origin, read=read)
-            yield claim.index, account
+            account = replace(account, unit=unit.name, origin=unit.origin, read=read)
+        yield index, account
 
 
 class _Reader:
     """Fills a `Parsed`, column by column."""
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
+    def __init__(self, table: Table, options: ReadOptions, claims: dict[str, list[Claim]]) -> None:
         self.parsed = Parsed(table, {}, {}, {}, {})
         self._table = table
         self._options = options
-        self._numbers = NumberReader(table, options.decimal_mark)
+        self._claims = claims
+        self._quantities = QuantityReader(table, options)
         self._ids: list[str] | None = None
+        self._tops: np.ndarray | None = None
+        #: By index, each column of the table that has been read, and what for.
+        self._used: dict[int, Column] = {}
 
-    def read(self, column: Column, claims: list[Claim]) -> None:
-        count = len(self._table)
+    def read(self, column: Column, columns: Sequence[Column]) -> None:
+        count, claims = len(self._table), self._claims.get(column.name)
         if column.bounded:
             self.parsed.bounds[column.name] = np.zeros(count, dtype=np.int8)
         if not claims and column.is_numeric:
@@ -168,18 +204,46 @@ class _Reader:
             self._read_time(column, claims)
         else:
             self.parsed.headers[column.name] = claims[0].header
+            self._used[claims[0].index] = column
             if column.kind == "number":
-                values, faults = self._read_numbers(column, claims[0])
-                self._store(column, claims[0], values, faults)
+                read = self._read_numbers(column, claims[0])
+                self._keep(column, read)
+                self._store(column, claims[0], read.values, read.faults)
             else:
-                self._read_text(column, self._cells(claims[0]))
+                self._read_text(column, self._texts(column, claims[0], columns))
+
+    def finish(self) -> tuple[Parsed, dict[int, Column]]:
+        """The result, in which ranges of depth also give a `depth_top` that has no column."""
+        numbers = self.parsed.numbers
+        if self._tops is not None and "depth_top" in numbers and "depth_top" not in self._claims:
+            numbers["depth_top"] = self._tops
+        return self.parsed, self._used
 
     def _cells(self, claim: Claim) -> Sequence[Any]:
         cells = self._table.cells[claim.index]
-        return cells if isinstance(cells, (list, tuple, np.ndarray)) else list(cells)
+        return without_ditto(cells if isinstance(cells, (list, tuple, np.ndarray)) else list(cells))
 
-    def _read_text(self, column: Column, cells: Sequence[Any]) -> None:
-        texts = list(map(cell_text, cells))
+    def _texts(self, column: Column, claim: Claim, columns: Sequence[Column]) -> list[str]:
+        """A column as text. In a series of readings, an id may stand on its first row only."""
+        texts = list(map(cell_text, self._cells(claim)))
+        if column.kind != "id" or self._ids is not None or not is_written_once(texts):
+            return texts
+        axes = [c for c in columns if c.kind == "time" or c.dimension == "suction"]
+        found = [(c, claim) for c in axes for claim in self._claims.get(c.name, ())]
+        if not found:
+            return texts
+        self._options.progress.info(
+            tr(
+                "{table}: each id in '{header}' also serves the blank rows below it.",
+                table=self._table.title,
+                header=claim.header,
+            )
+        )
+        axis, series = found[0]
+        times = self._quantities.numbers.read(self._cells(series)).values
+        return carried_down(texts, times if axis.kind == "time" else None)
+
+    def _read_text(self, column: Column, texts: list[str]) -> None:
         if column.kind == "id":
             self.parsed.labels[column.name] = texts
             values = _map_distinct(join_key, texts)
@@ -195,60 +259,25 @@ class _Reader:
                     self.parsed.problems.setdefault(row, {})[column.name] = message
         self.parsed.texts[column.name] = values
 
-    def _read_numbers(self, column: Column, claim: Claim) -> tuple[np.ndarray, dict[int, str]]:
-        cells, dimension = self._cells(claim), column.unit_dimension
-        read = self._numbers.read(cells, dimension)
-        if column.bounded:
-            read = self._read_bounds(column, cells, read)
-        written = read.values
-        if column.name not in ("x", "y"):  # a place may well lie at -999
-            written[np.isin(written, SENTINELS)] = np.nan
-        if dimension is None:
-            return written, read.faults
-        unit = claim.unit
-        if 0 in read.faults:  # a layer made from a sheet has the row of units as its first feature
-            unit = unit or column_unit(plain(cell_text(cells[0])).strip("()[]"), column)
-        if unit is not None:
-            self.parsed.units[column.name] = AppliedUnit(unit.name, "header")
-        else:
-            default = unit_names(dimension)[0]
-            unit = get_unit(self._options.units.get(dimension) or default, dimension)
-            self.parsed.units[column.name] = AppliedUnit(
-                unit.name, "default" if unit.name == default else "options"
-            )
-        values = unit.to_si(written)
-        if self.parsed.units[column.name].origin == "options" and self._si_rows.any():
-            self._options.progress.info(
-                tr(
-                    "{table}: the unit options do not apply to rows with units = SI.",
-                    table=self._table.title,
-                )
-            )
-            values[self._si_rows] = written[self._si_rows]
-        for row, own in read.units.items():
-            values[row] = own.to_si(written[row])
-        for row in np.flatnonzero(np.isinf(values)).tolist():
-            values[row], read.faults[row] = np.nan, NOT_A_NUMBER
-        return values, read.faults
+    def _read_numbers(self, column: Column, claim: Claim) -> Quantities:
+        return self._quantities.read(column, claim, self._cells(claim))
 
-    def _read_bounds(self, column: Column, cells: Sequence[Any], read: Numbers) -> Numbers:
-        sides = self.parsed.bounds[column.name]
-        for header, signs in zip(self._table.headers, self._table.cells):
-            if fold(str(header)) in (BOUND_FIELD, "不等号"):
-                sides[:] = [split_bound(cell_text(sign))[0] for sign in signs]
-        if read.faults:
-            bare = list(cells)
-            for row in read.faults:
-                side, number = split_bound(cell_text(cells[row]))
-                if side and not is_missing(number):
-                    sides[row], bare[row] = side, number
-            read = self._numbers.read(bare, column.dimension)
-        sides[np.isnan(read.values)] = 0
-        return read
+    def _keep(self, column: Column, read: Quantities) -> None:
+        """Note and report how a column of numbers was read."""
+        if read.unit is not None:
+            self.parsed.units[column.name] = read.unit
+        if column.bounded:
+            self.parsed.bounds[column.name] = read.sides
+        if read.tops is not None:
+            self._tops = read.tops
+        self._used.update(dict.fromkeys(read.helpers, column))
+        for warning in read.warnings:
+            self._options.progress.warn(warning)
 
     def _read_time(self, column: Column, claims: list[Claim]) -> None:
         claim, dates = self._choose_time(column, claims)
         self.parsed.headers[column.name] = claim.header
+        self._used[claim.index] = column
         cells, promise = self._cells(claim), _promise(claim)
         pattern = clock_pattern(claim.suffix)
         reader = TimeReader(
@@ -271,12 +300,13 @@ class _Reader:
     ) -> tuple[Times, bool]:
         """A column of numbers, among which some tests may have clock times."""
         cells = self._cells(claim)
-        values, faults = self._read_numbers(column, claim)
-        if claim.unit is None and (column.name == "time" or reader.promise):
-            written = self._numbers.read(cells).values
+        read = self._read_numbers(column, claim)
+        values, faults = read.values, read.faults
+        has_unit = read.unit is not None and read.unit.origin in ("header", "column")
+        if not has_unit and (column.name == "time" or reader.promise):
+            written = self._quantities.numbers.read(cells).values
             stamps = numbers_as_stamps(written, reader.promise, claim.header)
             if stamps is not None:
-                del self.parsed.units[column.name]
                 self._options.progress.warn(
                     tr(
                         "The numbers in '{header}' are read as dates or clock times.",
@@ -284,11 +314,12 @@ class _Reader:
                     )
                 )
                 if not stamps.dated.any():
-                    stamps = reader.read([_as_clock(value) for value in stamps.values], dates)
+                    stamps = reader.read([as_clock(value) for value in stamps.values], dates)
                 stamps.faults.update(faults)
                 return stamps, True
             if reader.promise != "elapsed":
                 refuse_bare_clock(written, self._groups, claim.header)
+        self._keep(column, read)
         times = Times(values, faults)
         if NOT_A_NUMBER in faults.values():
             counted = np.isfinite(values)
@@ -303,9 +334,10 @@ class _Reader:
         """Among clock times, some tests may have plain numbers."""
         if not times.faults:
             return
-        values, _ = self._read_numbers(column, claim)
-        counted = np.isfinite(values) & np.isnan(times.values)
-        times.values[counted] = values[counted]
+        read = self._read_numbers(column, claim)
+        self._keep(column, read)
+        counted = np.isfinite(read.values) & np.isnan(times.values)
+        times.values[counted] = read.values[counted]
         times.faults = {row: text for row, text in times.faults.items() if not counted[row]}
         for rows in self._groups:
             flag_minority(times, rows, counted)
@@ -330,24 +362,18 @@ class _Reader:
         if len(by_kind[kind]) > 1:
             raise rivals_error(self._table, column, [claim.header for claim in by_kind[kind]])
         dates = by_kind.get("date") if kind == "clock" else None
+        if dates:
+            self._used[dates[0].index] = column
         return by_kind[kind][0], self._cells(dates[0]) if dates else None
-
-    @cached_property
-    def _si_rows(self) -> np.ndarray:
-        """Rows that declare themselves to be in SI, whatever the options say."""
-        for header, cells in zip(self._table.headers, self._table.cells):
-            if fold(str(header)) == UNITS_FIELD:
-                return np.array([cell_text(cell).upper() == SI for cell in cells], dtype=bool)
-        return np.zeros(len(self._table), dtype=bool)
 
     @cached_property
     def _groups(self) -> list[np.ndarray]:
         if self._ids is None:
             return [np.arange(len(self._table))]
-        rows: dict[str, list[int]] = {}
-        for row, key in enumerate(self._ids):
-            rows.setdefault(key, []).append(row)
-        return [np.array(indices) for indices in rows.values()]
+        codes = {key: code for code, key in enumerate(dict.fromkeys(self._ids))}
+        rows = np.fromiter(map(codes.__getitem__, self._ids), int, len(self._ids))
+        order = rows.argsort(kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(rows[order])) + 1) if codes else []
 
     def _store(
         self, column: Column, claim: Claim, values: np.ndarray, faults: dict[int, str]
@@ -355,7 +381,7 @@ class _Reader:
         self.parsed.numbers[column.name] = values
         faults = {**faults, **dict.fromkeys(self._table.overfull_rows, _OVERFULL)}
         values[list(self._table.overfull_rows)] = np.nan
-        cells = self._cells(claim)
+        cells = self._cells(claim) if faults else ()
         for row in sorted(faults):
             message = tr(faults[row], field=column.name, value=shorten(cells[row]))
             self.parsed.problems.setdefault(row, {})[column.name] = message
@@ -364,12 +390,6 @@ class _Reader:
 def _promise(claim: Claim) -> str:
     names = (fold(claim.spelling), fold(split_brackets(claim.header)[0]))
     return next((kind for name, kind in TIME_HEADERS.items() if fold(name) in names), "")
-
-
-def _as_clock(seconds: float) -> str:
-    if np.isnan(seconds):
-        return ""
-    return f"{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:06.3f}"
 
 
 def _choose(text: str, known: dict[str, str]) -> str:
@@ -382,4 +402,4 @@ def _choose(text: str, known: dict[str, str]) -> str:
 
 def _map_distinct(function: Callable[[str], str], texts: list[str]) -> list[str]:
     results = {text: function(text) for text in set(texts)}
-    return [results[text] for text in texts]
+    return list(map(results.__getitem__, texts))

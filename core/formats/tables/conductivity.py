@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ...errors import InputError
 from ...i18n import mark, tr
+from ..cells.numbers import NumberReader
 from ..cells.spelling import cell_text, fold, plain
 from ..cells.units import find_unit, is_unit
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions
-from .headers import header_splits
+from .headers import header_splits, split_unit
 from .table import Table
 
 #: What labels the rows of a table that has no `test_id`, the most telling first.
@@ -29,11 +32,14 @@ _NAME = re.compile(
     r"|\d\d°c(?:における|の|での)?)*"
     r"(?:(?:conductivity|cond|permeability|perm|透水係数|透水係|durchlässigkeit(?:sbeiwert)?"
     rf"|doorlatendheid|perméabilité)(?:coefficient|coeff?)?,?(?:{_SYMBOL})?|{_SYMBOL})"
-    r"(?:value|wert|waarde|値|field|lab|mean|avg|(?:at|@)?\d\d°?c)?\d?"
+    r"(?:value|wert|waarde|値|field|lab|mean|avg|水平|鉛直|horizontal|vertical|仮数部?|mantissa"
+    r"|\(?(?:at|@)?\d\d°?c\)?)?\d?"
 )
+#: Two columns that are each rounded to two digits may differ by this share.
+_ROUNDING = 0.1
 #: Speeds that share a conductivity's unit.
 _OTHER_SPEED = re.compile(
-    r"rate|rain|precip|flux|veloc|speed|wind|evap|infil|intens|thresh|limit|err|sd|lo95|hi95"
+    r"log|rate|rain|precip|flux|veloc|speed|wind|evap|infil|intens|thresh|limit|err|sd|lo95|hi95"
     r"|速|雨|蒸発|浸透|浸潤|強度|フラックス|基準|閾|しきい"
 )
 
@@ -47,12 +53,12 @@ def find_conductivity(table: Table, options: ReadOptions = DEFAULT_OPTIONS) -> s
     'k15 (cm/s)'
     """
     headers = [str(header) for header in table.headers]
-    named = [header for header in headers if _names_conductivity(header)]
+    named = [header for header in headers if names_conductivity(header)]
     found = [h for h in named if "kfs" in map(fold, _stems(h))] or named
     found = found or list(filter(_has_its_unit, headers))
     filled = [h for h in found if any(map(cell_text, table.cells[headers.index(h)]))]
     found = filled or found[:1]
-    if len(found) > 1:
+    if len(found) > 1 and not _agree(table, found):
         raise InputError(
             tr(
                 "{table} has several columns of conductivity: {headers}. Choose one as the "
@@ -120,10 +126,25 @@ def _stems(header: str) -> list[str]:
     return [header, *(name for name, end, bracketed in splits if bracketed or is_unit(end))]
 
 
-def _names_conductivity(header: str) -> bool:
+def names_conductivity(header: str) -> bool:
+    """Whether a header's name, whatever its unit, is one for a hydraulic conductivity."""
     if re.search(r"[mμµud]s/c?m|\bs/m|w/m|\((?:m2|m\^2|md|darcy)\)", plain(header).lower()):
         return False  # electrical or thermal conductivity, or intrinsic permeability
     return any(_NAME.fullmatch(fold(stem)) for stem in _stems(header))
+
+
+def _agree(table: Table, headers: list[str]) -> bool:
+    """Whether the columns are one conductivity in several units."""
+    splits = list(map(split_unit, headers))
+    units = [find_unit(text, "conductivity") for _, text in splits]
+    if None in units or len(set(units)) < len(units) or len({fold(n) for n, _ in splits}) > 1:
+        return False
+    reader = NumberReader(table)
+    first, *others = (
+        unit.to_si(reader.read(table.cells[list(table.headers).index(header)]).values)
+        for header, unit in zip(headers, filter(None, units))
+    )
+    return all(np.allclose(first, other, _ROUNDING, 0, equal_nan=True) for other in others)
 
 
 def _has_its_unit(header: str) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import dataclass, replace
 
@@ -10,29 +9,42 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
-from ..cells.numbers import parse_number
+from ..cells.degrees import parse_degrees, unpack_degrees
+from ..cells.numbers import is_number
 from ..cells.spelling import is_missing, plain
 from .columns import Parsed, read_columns
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions
 from .headers import HeaderMatcher
 from .table import Table
 
+__all__ = ["Positions", "find_positions", "has_coordinates", "parse_degrees"]
+
+
+def _spellings(names: str, hemispheres: str) -> tuple[str, ...]:
+    endings = ("", "d", "dd", "deg", "degrees", "dms", "度", "wgs84", *hemispheres.split())
+    return tuple(f"{name} {ending}".strip() for name in names.split() for ending in endings)
+
+
+_LONGITUDES, _LATITUDES = "lon longitude long lng 経度 東経 西経", "lat latitude 緯度 北緯 南緯"
 _X, _Y = mark("Easting"), mark("Northing")
 _COLUMNS = (
     Column("easting", _X, dimension="length", aliases=("東距",)),
     Column("northing", _Y, dimension="length", aliases=("北距",)),
     Column("x", _X, dimension="length", aliases=("X座標", "座標X", "x_coord", "point_x")),
     Column("y", _Y, dimension="length", aliases=("Y座標", "座標Y", "y_coord", "point_y")),
-    Column("lon", mark("Longitude"), "text", aliases=("longitude", "long", "lng", "経度", "東経")),
-    Column("lat", mark("Latitude"), "text", aliases=("latitude", "緯度", "北緯")),
+    Column("lon", mark("Longitude"), "text", aliases=_spellings(_LONGITUDES, "e east w west")),
+    Column("lat", mark("Latitude"), "text", aliases=_spellings(_LATITUDES, "n north s south")),
     Column("crs", mark("CRS"), "text", aliases=("epsg",)),
 )
 _PAIRS = (("easting", "northing"), ("x", "y"), ("lon", "lat"))
-_SEXAGESIMAL = re.compile(
-    r"([-+nsew]|[北南]緯|[東西]経)? ?(\d{1,3}(?:[.,]\d+)?) ?(?:[°度d: ] ?"
-    r"(?:(\d\d?(?:[.,]\d+)?) ?(?:['′’分m: ] ?(?:(\d\d?(?:[.,]\d+)?) ?(?:[\"”秒]|''|′′)?)?)?)?)?"
-    r" ?([nsew])?"
-)
+#: In a lower-case header: its numbers count west or south.
+_NEGATIVE = re.compile(r"(?<![a-z/'])(?:w|west|s|south)(?![a-z/'])|西経|南緯")
+_WITH_SECONDS = re.compile(r"mm\W?ss|dms|d\W+m\W+s|度\W?分\W?秒|60進")
+_WITH_MINUTES = re.compile(r"ddmm(?!\W?s)|nmea")
+_OTHER_ANGLE = re.compile(r"\b(?:rad|radians?|gons?|grads?)\b|\(秒\)")
+_TOKYO_DATUM = re.compile(r"tokyo|旧測地系|日本測地系(?! ?20)")
+#: Packed as dddmmss, ten degrees are this much. Smaller numbers could as well be metres.
+_PACKED = 100_000
 
 
 @dataclass(frozen=True)
@@ -86,7 +98,9 @@ def find_positions(
             )
         )
     if east == "lon":
-        points = np.array([[parse_degrees(t) for t in parsed.texts[n]] for n in (east, north)]).T
+        points = _read_degrees(parsed, options)
+        if _TOKYO_DATUM.search(plain(parsed.headers[east] + parsed.headers[north]).lower()):
+            systems = systems or ["EPSG:4301"]
         points[(np.abs(points) > (360, 90)).any(axis=1)] = np.nan
     else:
         points = np.column_stack([parsed.numbers[east], parsed.numbers[north]])
@@ -105,24 +119,55 @@ def find_positions(
                 row=table.row_number(int(lost[0])),
             )
         )
-    in_metres = east in parsed.units and parsed.units[east].origin == "header"
+    in_metres = east in parsed.units and parsed.units[east].is_stated
     return Positions(points, east == "lon", headers, "".join(systems), in_metres)
 
 
-def parse_degrees(text: str) -> float:
-    """Decimal degrees from either notation; NaN if `text` is neither.
+def _read_degrees(parsed: Parsed, options: ReadOptions) -> np.ndarray:
+    """Longitudes and latitudes, in the notation and hemispheres that their headers state."""
+    names = ("lon", "lat")
+    points = np.array([[parse_degrees(text) for text in parsed.texts[n]] for n in names]).T
+    headers = [plain(parsed.headers[name]).lower() for name in names]
+    both = " ".join(headers)
+    if _OTHER_ANGLE.search(both):
+        raise InputError(
+            tr(
+                "{table}: give '{header}' in degrees.",
+                table=parsed.table.title,
+                header=parsed.headers["lon"],
+            )
+        )
+    bare = np.array([[is_number(text) for text in parsed.texts[n]] for n in names], dtype=bool).T
+    if bare.any():
+        points[bare] = _unpacked(points[bare], both, parsed, options)
+    for axis, header in enumerate(headers):
+        if _NEGATIVE.search(_WITH_SECONDS.sub("", header)):
+            points[:, axis] = -np.abs(points[:, axis])
+    return points
 
-    >>> parse_degrees("35°30′36″N"), parse_degrees("-0:30:00"), parse_degrees("139,5")
-    (35.51, -0.5, 139.5)
-    """
-    match = _SEXAGESIMAL.fullmatch(plain(text[:60]).lower())
-    if match is None:
-        return parse_number(text)
-    degrees, minutes, seconds = (parse_number(part or "0") for part in match.groups()[1:4])
-    if minutes >= 60 or seconds > 60:
-        return math.nan
-    negative = (match[1] or match[5] or "+")[0] in "-sw南西"
-    return (-1 if negative else 1) * (degrees + minutes / 60 + seconds / 3600)
+
+def _unpacked(
+    numbers: np.ndarray, headers: str, parsed: Parsed, options: ReadOptions
+) -> np.ndarray:
+    """Bare numbers as degrees, although they may be dd.mmss, dddmmss.s or dddmm.m."""
+    size, has_seconds = np.abs(numbers), _WITH_SECONDS.search(headers)
+    if _WITH_MINUTES.search(headers) and not has_seconds:
+        return unpack_degrees(numbers, has_seconds=False)
+    if has_seconds:
+        return unpack_degrees(numbers * (10_000 if size.max() <= 360 else 1))
+    angles = unpack_degrees(numbers)
+    if not ((size >= _PACKED) & (np.abs(angles) <= 180)).all():
+        return numbers
+    options.progress.warn(
+        tr(
+            "{table}: the numbers in '{east}' and '{north}' are read as degrees, minutes and "
+            "seconds (dddmmss).",
+            table=parsed.table.title,
+            east=parsed.headers["lon"],
+            north=parsed.headers["lat"],
+        )
+    )
+    return angles
 
 
 def _is_filled(parsed: Parsed, name: str) -> bool:

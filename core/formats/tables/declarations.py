@@ -30,10 +30,22 @@ class Column:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: Whether a number may be a bound, such as <1e-7. See `Parsed.bounds`.
     bounded: bool = False
+    #: Whether a header with no unit needs no warning, as in our own outputs.
+    expects_si: bool = False
 
     @property
     def unit_dimension(self) -> str | None:
         return "time" if self.kind == "time" else self.dimension
+
+    @property
+    def is_depth(self) -> bool:
+        """Whether it counts downward, so that GL-3.5 is 3.5."""
+        return self.dimension == "length" and ("depth" in self.name or self.name == "to_water")
+
+    @property
+    def is_elevation(self) -> bool:
+        """Whether it may stand on a datum such as T.P."""
+        return self.dimension == "length" and self.name in ("level", "static", "elevation")
 
     @property
     def is_numeric(self) -> bool:

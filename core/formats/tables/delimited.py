@@ -12,7 +12,7 @@ from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..cells.numbers import is_number
 from ..limits import MAX_COLUMNS, check_shape
-from .table import Grid
+from .table import Grid, LongRows
 
 #: In order of preference: a comma is the likeliest to stand inside a cell.
 _DELIMITERS = "\t;,|"
@@ -21,11 +21,14 @@ _QUOTED = re.compile(r'"[^"]*"')
 #: What `writing` puts before text that a spreadsheet would take for a formula.
 _GUARD = re.compile(r"'\s*[=+\-@＝＋－＠]")
 _SAMPLE_LINES = 400
+#: So much of a long file, in characters, is split line by line, since titles may stand there.
+_HEAD = 32_000
 
 
 def split_text(text: str, name: str, progress: Progress = SILENT, delimiter: str = "") -> Grid:
     """The rows of a CSV file, whatever its delimiter. Blank rows are left out."""
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_shape(name, text.count("\n") - 1, 1)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
@@ -33,13 +36,47 @@ def split_text(text: str, name: str, progress: Progress = SILENT, delimiter: str
     if delimiter != " " and text.count(delimiter) > MAX_COLUMNS:
         check_shape(name, text.count(delimiter) // MAX_COLUMNS, MAX_COLUMNS)
         check_shape(name, 1, _QUOTED.sub("", text.partition("\n")[0]).count(delimiter))
+    is_guarded = "'" in text and _GUARD.search(text)
+    if not is_guarded and (grid := _split_long(text, name, delimiter, progress)) is not None:
+        return grid
     try:
         grid = _split(text, name, delimiter, progress, strict=True)
     except InputError:  # text after a closing quote is harmless, if it stays within its line
         grid = _split(text, name, delimiter, progress, strict=False)
-    if "'" in text:
-        grid.rows[:] = [tuple(c[1:] if _GUARD.match(c) else c for c in row) for row in grid.rows]
+    if is_guarded:
+        rows = [tuple(c[1:] if _GUARD.match(c) else c for c in row) for row in grid.rows]
+        return Grid(rows, grid.numbers, delimiter)
     return grid
+
+
+def _split_long(text: str, name: str, delimiter: str, progress: Progress) -> Grid | None:
+    """All at once, if past its head every line has as many cells, and none needs its quotes."""
+    cut = text.find("\n", _HEAD) + 1
+    body = text[cut:].rstrip("\n") if cut and delimiter != " " else ""
+    width, count = body.partition("\n")[0].count(delimiter) + 1, body.count("\n") + 1
+    if width == 1 or body.count(delimiter) != (width - 1) * count:
+        return None
+    check_shape(name, count, width)
+    try:
+        head = _split(text[:cut], name, delimiter, progress, strict=True)
+    except InputError:
+        return None
+    cells = body.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    progress.check()
+    if cells[width :: width + 1].count("\n") != count - 1:
+        return None
+    columns = [cells[position :: width + 1] for position in range(width)]
+    if f"{delimiter} " in body or "\n " in body or body[0] == " ":
+        columns = [[cell.lstrip(" ") for cell in column] for column in columns]
+    for position, column in enumerate(columns if '"' in body else ()):
+        if '"' in (joined := "\n".join(column)):
+            columns[position] = joined[1:-1].split('"\n"')
+            is_wrapped = joined[0] == joined[-1] == '"' and joined.count('"') == 2 * count
+            if not is_wrapped or len(columns[position]) != count:
+                return None
+    first = text.count("\n", 0, cut) + 1
+    numbers = [*head.numbers, *range(first, first + count)]
+    return Grid(LongRows(head.rows, columns), numbers, delimiter)
 
 
 def find_delimiter(text: str) -> str:
@@ -78,22 +115,22 @@ def _split(text: str, name: str, delimiter: str, progress: Progress, strict: boo
     # The extra line shows a quote that is left open in the last row.
     stream = io.StringIO(text + "\n\n", newline="\n")
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    grid, line, widest = Grid([], [], delimiter), 1, 1
+    rows, numbers, line, widest = [], [], 1, 1
     try:
         for row in reader:
             if not strict and reader.line_num > line:
                 raise _open_quote(name, line)
             if "".join(row).strip():
-                grid.rows.append(tuple(row))  # spares the garbage collector most of its work
-                grid.numbers.append(line)
+                rows.append(tuple(row))  # spares the garbage collector most of its work
+                numbers.append(line)
                 if len(row) > widest or line % 20000 == 0:
                     widest = max(widest, len(row))
-                    check_shape(name, len(grid.rows) - 1, widest)
+                    check_shape(name, len(rows) - 1, widest)
                     progress.check()
             line = reader.line_num + 1
     except csv.Error as error:
         raise _open_quote(name, line) from error
-    return grid
+    return Grid(rows, numbers, delimiter)
 
 
 def _open_quote(name: str, line: int) -> InputError:

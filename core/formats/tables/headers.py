@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ...i18n import tr
+from ..cells.depths import without_datum
 from ..cells.spelling import cell_text, fold, plain
-from ..cells.times import TIME_HEADERS, clock_pattern
-from ..cells.units import Unit, complete_unit, find_unit, is_unit, unit_names
+from ..cells.times import TIME_HEADERS, clock_pattern, kind_of_times
+from ..cells.units import (
+    FACTOR,
+    Unit,
+    complete_unit,
+    find_unit,
+    is_unit,
+    same_dimension,
+    unit_names,
+)
 from .declarations import Column, ReadOptions
 from .table import SHAPEFILE_NAME_BYTES, Table
 
@@ -23,8 +32,18 @@ _QUALIFIER = re.compile(
     r"[a-z]|.*\d|in|raw|ref|src|used|sd|se|min|max|mean|avg|lo|hi|low|high|fit|sim|obs|err|id|no"
     r"|to[ _].*|from|unc|corr|ratio|area|depth"
 )
-_BELOW_GROUND = re.compile(r"(?:g\.?l\.?\s*-\s*)(\w+)|(\w+?)\s*(?:bgl|bgs|btoc)")
-_ABOVE_DATUM = re.compile(r"(?:t\.?p|e\.?l)[.\s+]*(m)|(m)\s*(?:a?od|asl)")
+_FOOTNOTE = re.compile(r"\s*(?:[※†]|(?<=[)\]])\s*\*+|注)\d?\)?$")
+_SCALED = re.compile(rf"[{_OPEN}]\s*(?:{FACTOR.pattern})\s*[{_CLOSE}]|{FACTOR.pattern}")
+_INNER_BRACKETS = re.compile(rf"(.+?)[{_OPEN}]([^{_OPEN}{_CLOSE}]+)[{_CLOSE}](.+)", re.S)
+#: A name with its symbol: 半径 r, "Depth, z" or "Radius r". In "theta s" the letter is no symbol.
+_WITH_SYMBOL = re.compile(
+    r"(.*[\u3000-\u9fff]|.*(?=,)),?\s*[A-Za-zα-ωΔ][a-z*]{0,2}|((\w).{3,}) (?i:\3|[zhQ])"
+)
+#: The base of a test zone is its depth, where no column is called that.
+_BASE_OF_ZONE = (
+    *("下端深度", "深度下端", "試験区間下端", "試験深度下端", "深度至", "試験深度"),
+    *("depth_bottom", "depth_base", "bottom_depth", "base_depth", "test_depth"),
+)
 
 
 @dataclass(frozen=True)
@@ -52,37 +71,74 @@ def split_brackets(header: str) -> tuple[str, str]:
 
 
 def header_splits(header: str) -> Iterator[tuple[str, str, bool]]:
-    """Each way to read a header as name and suffix, and whether the suffix is in brackets."""
-    text = plain(header)
-    name, suffix = split_brackets(header)
+    """Each way to read a header as name and suffix, and whether the suffix is in brackets.
+
+    >>> next(header_splits("k ×10⁻³ (cm/s)")), list(header_splits("mm Level"))[-1]
+    (('k', '×10^-3 cm/s', True), ('Level', 'mm', False))
+    """
+    text = _FOOTNOTE.sub("", plain(header)) if len(header) <= _LONGEST_HEADER else plain(header)
+    scaled = _SCALED.search(text, 1, _LONGEST_HEADER)
+    name, suffix = split_brackets(text)
+    if scaled is None or (is_unit(suffix) and not _SCALED.search(name)):
+        yield from _splits(text)
+        return
+    factor, rest = scaled[0].strip("()[] "), (text[: scaled.start()] + text[scaled.end() :]).strip()
+    splits = [(name, suffix) for name, suffix, _ in _splits(rest) if is_unit(suffix)]
+    # "k ×10³" may be a unit or a product. Such a suffix, like a factor alone, is then refused.
+    for name, suffix in splits or [(rest, "")]:
+        yield name, (f"{factor} {suffix}" if "-" in factor else f"{suffix} {factor}").strip(), True
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """A header's name and its unit; the whole header if it has no unit.
+
+    >>> split_unit("flow_l_min"), split_unit("Depth (top)")
+    (('flow', 'l_min'), ('Depth (top)', ''))
+    """
+    splits = [(name, suffix) for name, suffix, _ in header_splits(header) if is_unit(suffix)]
+    longest = max(splits, key=lambda split: len(split[1]), default=(header, ""))
+    return (header, "") if same_dimension(header, header) else longest  # cm/s is not cm in s
+
+
+def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
+    name, suffix = split_brackets(text)
     if name != text:
         yield name, suffix, True
-        inner, remark = split_brackets(name)
+        stem, remark = split_brackets(name)
         if remark and not is_unit(remark):  # 水頭(h)(cm) has a symbol too, but so has time(h)
-            yield inner, suffix, True
+            yield stem, suffix, True
         elif remark and suffix:
-            yield inner, suffix if is_unit(suffix) else remark, True
+            yield stem, suffix if is_unit(suffix) else remark, True
     elif len(text) <= _LONGEST_HEADER:
         for joint in reversed(list(_JOINT.finditer(text))):
             if joint.start() and joint.end() < len(text):
                 yield text[: joint.start()], text[joint.end() :], False
+        if (inner := _INNER_BRACKETS.fullmatch(text)) and is_unit(inner[2].strip()):
+            yield f"{inner[1].strip()} {inner[3].strip()}", inner[2].strip(), True
+        first, _, rest = text.partition(" ")  # METER's loggers write "mm Water Level"
+        if rest and (first in ("m", "%") or (_is_stray_unit(first) and first[-1].isascii())):
+            yield rest, first, False
 
 
 def column_unit(text: str, column: Column) -> Unit | None:
     """The unit that `text` gives to `column`. A datum such as GL-m must suit its direction."""
     dimension = column.unit_dimension
-    if dimension == "length":
-        downward = "depth" in column.name or column.name == "to_water"
-        match = (_BELOW_GROUND if downward else _ABOVE_DATUM).fullmatch(text.lower())
-        if match and (downward or column.name in ("level", "static")):
-            text = match[1] or match[2]
+    if column.is_depth or column.is_elevation:
+        text = without_datum(text, column.is_depth)
     return find_unit(text, dimension) if dimension else None
 
 
 class HeaderMatcher:
     """Matches the headers of one table against some declared columns."""
 
-    def __init__(self, table: Table, columns: Sequence[Column], options: ReadOptions) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Sequence[Column],
+        options: ReadOptions,
+        spare: Collection[str] = (),
+    ) -> None:
+        self._spare = spare
         self._table = table
         self._columns = columns
         self._options = options
@@ -90,12 +146,14 @@ class HeaderMatcher:
         spellings = [(column, column.name) for column in columns]
         spellings += [(column, alias) for column in columns for alias in column.aliases]
         spellings += [(c, name) for c in columns if _is_the_time(c) for name in TIME_HEADERS]
+        spellings += [(c, name) for c in columns if c.name == "depth" for name in _BASE_OF_ZONE]
         for column, spelling in spellings:
             self._names.setdefault(fold(spelling), (column, spelling))
         self._claims: dict[str, list[Claim]] = {column.name: [] for column in columns}
         #: By column name, a header that starts with it but goes on with something unknown.
         self.near_misses: dict[str, str] = {}
-        self._faults: dict[str, str] = {}
+        #: By column name, why its header cannot be used. After `match`, only the spare ones.
+        self.faults: dict[str, str] = {}
 
     def match(self) -> dict[str, list[Claim]]:
         """By column name, its header. Only a time may have several: a date and a clock, say."""
@@ -112,10 +170,11 @@ class HeaderMatcher:
                 found[column.name] = [mapped[column.name], *dates]
             elif claims:
                 found[column.name] = self._settle(column, claims)
-            elif column.name in self._faults:
-                raise InputError(self._faults[column.name])
+            elif column.name in self.faults and column.name not in self._spare:
+                raise InputError(self.faults[column.name])
         self._drop_bare_date(found)
         self.near_misses = {k: v for k, v in self.near_misses.items() if k not in found}
+        self.faults = {k: v for k, v in self.faults.items() if k not in found}
         return found
 
     def _drop_bare_date(self, found: dict[str, list[Claim]]) -> None:
@@ -129,7 +188,14 @@ class HeaderMatcher:
         claims = {}
         for key, wanted in self._options.mapping.items():
             column, _ = self._names.get(fold(key), (None, ""))
-            claim = self._find_mapped(column, wanted) if column else None
+            try:
+                claim = self._find_mapped(column, wanted) if column else None
+            except InputError as error:
+                if column is None or column.name not in self._spare:
+                    raise
+                self.faults[column.name] = str(error)
+                self._options.mapped.add(key)
+                continue
             if column and claim:
                 claims[column.name] = claim
                 self._options.mapped.add(key)
@@ -155,22 +221,40 @@ class HeaderMatcher:
 
     def _mapped_claim(self, column: Column, index: int, header: str, stated: str) -> Claim:
         claim = Claim(index, header, header)
-        splits = [("", stated, True)] if stated else reversed(list(header_splits(header)))
+        splits = [("", stated, True)] if stated else list(header_splits(header))[::-1]
         for _, suffix, bracketed in splits:
             if bracketed or column_unit(suffix, column):
-                if (read := _with_suffix(claim, column, suffix, bracketed)) is not None:
+                if (read := self._with_suffix(claim, column, suffix, bracketed)) is not None:
                     return read
                 raise InputError(_unknown_unit(header, suffix, column))
             if column.unit_dimension and _is_stray_unit(suffix):
                 raise InputError(_unknown_unit(header, suffix, column))
         return claim
 
+    def _with_suffix(
+        self, claim: Claim, column: Column, suffix: str, bracketed: bool
+    ) -> Claim | None:
+        """The claim with the unit that `suffix` gives; None if that makes no sense for it."""
+        unit = column_unit(suffix, column)
+        if unit is not None and (bracketed or suffix != "1"):  # theta_1 is a first sensor
+            return replace(claim, suffix=suffix, unit=unit)
+        if column.kind == "time" and clock_pattern(suffix):
+            return replace(claim, suffix=suffix)
+        if not bracketed:
+            return None
+        cells = self._table.cells[claim.index]
+        if column.kind == "time" and kind_of_times(cells) in ("stamp", "date", "clock"):
+            return claim  # these need no unit, so CET or "local time" is a remark
+        pure = column.unit_dimension is None and (suffix in ("-", "1") or not is_unit(suffix))
+        is_factor = FACTOR.match(suffix)
+        return claim if not suffix or not column.is_numeric or (pure and not is_factor) else None
+
     def _consider(self, index: int, header: str) -> None:
         cut = _may_be_cut(header)
         if fold(header) in self._names:
             column, spelling = self._names[fold(header)]
             if cut and header.endswith("_") and column.unit_dimension:
-                self._faults[column.name] = _cut_unit(header, column)
+                self.faults[column.name] = _cut_unit(header, column)
             else:
                 unit = _unit_in_alias(spelling, column)
                 self._claims[column.name].append(Claim(index, header, spelling, unit=unit))
@@ -182,14 +266,14 @@ class HeaderMatcher:
             column, spelling = known
             base = Claim(index, header, spelling)
             unclosed = bracketed and not re.search(f"[{_CLOSE}]$", plain(header))
-            claim = _with_suffix(base, column, suffix, bracketed)
+            claim = self._with_suffix(base, column, suffix, bracketed)
             if cut and column.unit_dimension and (unclosed or not (claim or bracketed)):
                 units = complete_unit(suffix, column.unit_dimension)
                 # One f or i may as well be the start of "final" or "initial".
                 if len(units) == 1 and (unclosed or suffix.lower() not in ("f", "i")):
                     claim = replace(base, unit=units.pop())
                 elif units:
-                    self._faults[column.name] = _cut_unit(header, column)
+                    self.faults[column.name] = _cut_unit(header, column)
                     return
             if claim is not None:
                 self._claims[column.name].append(claim)
@@ -204,8 +288,8 @@ class HeaderMatcher:
         """The column that `name` spells, perhaps with a symbol after it, as in 半径 r (cm)."""
         known = self._names.get(fold(name))
         if known is None and bracketed:
-            symbol = re.fullmatch(r"(.*[\u3000-\u9fff])\s*[A-Za-zα-ωΔ][a-z*]{0,2}", name)
-            known = self._names.get(fold(symbol[1])) if symbol else None
+            symbol = _WITH_SYMBOL.fullmatch(name)
+            known = self._names.get(fold(symbol[1] or symbol[2] or "")) if symbol else None
         return known
 
     def _consider_abbreviation(self, index: int, header: str) -> None:
@@ -247,7 +331,7 @@ class HeaderMatcher:
             return
         symbol = _is_symbol(claim.spelling)
         if bracketed or (column.unit_dimension and not symbol and _is_stray_unit(suffix)):
-            self._faults[column.name] = _unknown_unit(claim.header, suffix, column)
+            self.faults[column.name] = _unknown_unit(claim.header, suffix, column)
         elif not _QUALIFIER.fullmatch(suffix.lower()) and (not symbol or is_unit(suffix)):
             self.near_misses[column.name] = claim.header
 
@@ -279,19 +363,6 @@ def rivals_error(table: Table, column: Column, headers: Sequence[str]) -> InputE
     )
 
 
-def _with_suffix(claim: Claim, column: Column, suffix: str, bracketed: bool) -> Claim | None:
-    """The claim with the unit that `suffix` gives; None if that makes no sense for the column."""
-    unit = column_unit(suffix, column)
-    if unit is not None and (bracketed or suffix != "1"):  # theta_1 is a first sensor
-        return replace(claim, suffix=suffix, unit=unit)
-    if column.kind == "time" and clock_pattern(suffix):
-        return replace(claim, suffix=suffix)
-    if not bracketed:
-        return None
-    pure = column.unit_dimension is None and (suffix in ("-", "1") or not is_unit(suffix))
-    return claim if not suffix or not column.is_numeric or pure else None
-
-
 def _unit_in_alias(spelling: str, column: Column) -> Unit | None:
     """The unit of an alias that is a unit or holds one, such as pF or 水位(GL-m)."""
     if fold(spelling) in ("pf", "pf値") and column.dimension == "suction":
@@ -310,7 +381,12 @@ def _gives_way(claim: Claim, column: Column) -> bool:
         return False
     vague = ("name", "type", "test", "site", "point", "number", "value", "番号", "名称", "地点")
     general = column.kind in ("id", "text") and claim.spelling.isascii()
-    return general or _is_symbol(claim.spelling) or fold(claim.spelling) in vague
+    return (
+        general
+        or _is_symbol(claim.spelling)
+        or fold(claim.spelling) in vague
+        or (claim.spelling in _BASE_OF_ZONE)
+    )
 
 
 def _is_symbol(spelling: str) -> bool:

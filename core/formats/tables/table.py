@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Union
+from itertools import zip_longest
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 
@@ -18,14 +19,58 @@ UNITS_FIELD, SI = "units", "SI"
 Columns = dict[str, Union[np.ndarray, list[str]]]
 
 
+class Merge(NamedTuple):
+    """A merged cell: the numbers of its first and last rows, and the indices of its columns."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+class LongRows(Sequence):
+    """Rows of which all but the first few are kept as columns. That spares an object a row."""
+
+    def __init__(self, head: Sequence[Any], columns: list[list[str]]) -> None:
+        self.head, self.columns = head, columns
+
+    def __len__(self) -> int:
+        return len(self.head) + len(self.columns[0])
+
+    def __getitem__(self, index: Any) -> Any:
+        place = range(len(self))[index]
+        if isinstance(place, range):
+            return [self[row] for row in place]
+        if place < len(self.head):
+            return self.head[place]
+        return tuple(column[place - len(self.head)] for column in self.columns)
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows of a file or sheet that are not blank, before any is known to be the header."""
 
-    rows: list[Any]
+    rows: Sequence[Any]
     #: The line or row number of each.
-    numbers: list[int]
+    numbers: Sequence[int]
     delimiter: str = ""
+    merges: Sequence[Merge] = ()
+
+    @property
+    def width(self) -> int:
+        rows = self.rows
+        return max(map(len, [*rows.head, rows.columns] if isinstance(rows, LongRows) else rows))
+
+    def columns(self, start: int) -> list[list[Any]]:
+        """The cells from the row at index `start` on, column by column; "" where one is empty."""
+        rows = self.rows
+        if not isinstance(rows, LongRows) or start > len(rows.head):
+            return list(map(list, zip_longest(*rows[start:], fillvalue="")))
+        above, count = Grid(rows.head, ()).columns(start), len(rows.head) - start
+        return [
+            (upper or [""] * count) + (lower or [""] * len(rows.columns[0]))
+            for upper, lower in zip_longest(above, rows.columns)
+        ]
 
 
 @dataclass(frozen=True)
@@ -43,6 +88,10 @@ class Table:
     unit_row: Sequence[str] = ()
     #: Indices of CSV rows with more cells than headers, whose values may have slipped sideways.
     overfull_rows: Sequence[int] = ()
+    #: The titles, comments and footnotes around it, which may state a unit.
+    notes: Sequence[str] = ()
+    #: Whether its headers need no units, as those of the dock's survey file do not.
+    expects_si: bool = False
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:

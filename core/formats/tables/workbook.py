@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Callable
 
 from ...errors import InputError, KfsError
@@ -20,7 +20,7 @@ from ...progress import SILENT, Progress
 from ..cells.units import is_unit
 from ..limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, check_bytes, check_shape
 from ..markup import CHUNK, Element, build_tree, scan
-from .table import Grid
+from .table import Grid, Merge
 
 #: The built-in number formats that matter to us, with the Japanese ones.
 _BUILT_IN = {
@@ -32,6 +32,9 @@ _BUILT_IN = {
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]')
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
+_ROOT = re.compile(rb"<(\w+:|)worksheet")
+#: A smaller sheet, in bytes, is parsed within a second or so in any case.
+_WORTH_COUNTING = 4_000_000
 
 #: Turns a cell's stored number into what it shows.
 Shown = Callable[[float], Any]
@@ -58,7 +61,7 @@ class Workbook:
                 if kind == "worksheet" and sheet.attributes.get("state", "visible") == "visible":
                     self.sheets.append(sheet.attributes["name"])
             by_kind = dict(relations.values())
-            self._strings = self._read_strings(by_kind.get("sharedStrings"))
+            self._strings_part = by_kind.get("sharedStrings")
             flags = [pr.attributes.get("date1904") for pr in book.find_all("workbookPr")]
             zero = datetime(1904, 1, 1) if {"1", "true"} & {*flags} else datetime(1899, 12, 30)
             self._styles = self._read_styles(by_kind.get("styles"), zero)
@@ -66,9 +69,26 @@ class Workbook:
     def grid(self, sheet: str) -> Grid:
         """The rows of a sheet that are not blank."""
         with self._named_errors():
+            self._check_size(self._parts[sheet])
             handler = _SheetHandler(self._name, self._strings, self._styles)
             scan(self._chunks(self._parts[sheet]), self._name, handler, self._progress.check)
             return handler.finish()
+
+    def _check_size(self, part: str) -> None:
+        """Refuse a sheet past the limits by counting tags, some fifty times faster than parsing."""
+        if self._archive.getinfo(part).file_size < _WORTH_COUNTING:
+            return
+        rows = cells = width = 0
+        for chunk in self._chunks(part):
+            self._progress.check()
+            if not width:
+                prefix = root[1] if (root := _ROOT.search(chunk)) else b""
+                value, row_end = b"</%bv>" % prefix, b"</%brow>" % prefix
+                width = max(row.count(value) for row in chunk.split(row_end)) or 1
+            cells += chunk.count(value)
+            rows += chunk.count(b"c>" + row_end)  # an empty cell ends in "/>"
+            check_shape(self._name, max(rows - 1, 0), width)
+            check_shape(self._name, cells // MAX_COLUMNS - 1, MAX_COLUMNS)
 
     @contextmanager
     def _named_errors(self) -> Iterator[None]:
@@ -103,8 +123,9 @@ class Workbook:
             for found in (element.attributes for element in tree.find_all("Relationship"))
         }
 
-    def _read_strings(self, part: str | None) -> list[str]:
-        handler = _StringHandler(self._name)
+    @cached_property
+    def _strings(self) -> list[str]:
+        handler, part = _StringHandler(self._name), self._strings_part
         if part in self._archive.namelist():
             scan(self._chunks(str(part)), self._name, handler, self._progress.check)
         return handler.strings
@@ -215,7 +236,8 @@ class _SheetHandler(_TextHandler):
     def __init__(self, name: str, strings: list[str], styles: dict[str, Shown | None]) -> None:
         super().__init__(name)
         self._strings, self._styles = strings, styles
-        self._grid = Grid([], [])
+        self._rows: list[list[Any]] = []
+        self._numbers: list[int] = []
         self._row: list[Any] = []
         self._number, self._column, self._widest = 0, -1, 1
         self._cell: dict[str, str] = {}
@@ -245,31 +267,32 @@ class _SheetHandler(_TextHandler):
             if not isinstance(value, str) or value.strip():
                 self._put(self._row, self._column, value)
         elif tag == "row" and self._row:
-            self._grid.rows.append(self._row)
-            self._grid.numbers.append(self._number)
-            check_shape(self._name, len(self._grid.rows) - 1, self._widest)
+            self._rows.append(self._row)
+            self._numbers.append(self._number)
+            check_shape(self._name, len(self._rows) - 1, self._widest)
         else:
             self._leave(tag)
 
     def finish(self) -> Grid:
         """The grid, in which a cell that is merged downward fills each of its rows."""
-        rows = dict(zip(self._grid.numbers, self._grid.rows)) if self._merges else {}
-        spanned = 0
+        rows = dict(zip(self._numbers, self._rows)) if self._merges else {}
+        spanned, merges = 0, []
         for reference in self._merges:
-            (letters, first), *_, (_, last) = _REFERENCE.findall(reference) * 2
-            column, source = _column_index(letters), rows.get(int(first), [])
+            (left, first), *_, (right, last) = _REFERENCE.findall(reference) * 2
+            merges.append(Merge(int(first), int(last), _column_index(left), _column_index(right)))
+            column, source = _column_index(left), rows.get(int(first), [])
             numbers = range(int(first) + 1, min(int(last), self._number) + 1)
             spanned += len(numbers)
             check_shape(self._name, spanned // self._widest, self._widest)
             for number in numbers if column < len(source) else ():
                 if number in rows:
                     self._put(rows[number], column, source[column])
-        return self._grid
+        return Grid(self._rows, self._numbers, merges=merges)
 
     def _put(self, row: list[Any], column: int, value: Any) -> None:
         if column >= self._widest:
             self._widest = column + 1
-            check_shape(self._name, len(self._grid.rows), self._widest)
+            check_shape(self._name, len(self._rows), self._widest)
         row.extend([""] * (column + 1 - len(row)))
         row[column] = value
 
