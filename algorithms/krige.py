@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
@@ -15,9 +16,14 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from ..core.files import atomic_path
 from ..core.i18n import mark, tr
-from ..core.spatial.rasters.legend import ColourClass, conductivity_classes, raster_style
+from ..core.progress import Progress
+from ..core.spatial.rasters.legend import (
+    ColourClass,
+    conductivity_classes,
+    raster_style,
+    scientific,
+)
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -30,6 +36,9 @@ from .support.map_inputs import (
 )
 from .support.sinks import Rows
 from .support.styles import style_cross_validation, style_kfs, style_tests
+
+if TYPE_CHECKING:
+    from ..core.spatial.survey import Survey
 
 _FIGURES = {
     "FITTED_NUGGET": mark("Nugget, (log10 K)²"),
@@ -65,6 +74,17 @@ class Krige(KfsAlgorithm):
             "the tests are kriged in the plane."
         ),
         mark(
+            "With boring logs, or a column 'layer', each layer of the ground is kriged apart, and "
+            "K also depends on soil class and depth. Without them, tests that differ with depth "
+            "are split into depth bands. The map shows the layer that you name, or else the one "
+            "with most tests. A target with a depth or a soil_class is estimated for that ground."
+        ),
+        mark(
+            "Values such as <1e-7 count as bounds. Grain-size estimates and laboratory values are "
+            "weaker evidence, and the offset between unlike kinds of test is estimated. A test "
+            "that stands far apart raises or lowers only its own ground."
+        ),
+        mark(
             "Variogram values that you leave empty are fitted by restricted maximum likelihood; "
             "those that you give are held. Ranges are gstat's range parameter. Each zone has its "
             "own mean, and each test's log10_sd is its measurement error. Separate levees share "
@@ -78,24 +98,26 @@ class Krige(KfsAlgorithm):
         mark(
             "Rows with the status 'error', without a value or a location, or outside the corridor "
             "are left out and listed. Read the report before you rely on the map: it says whether "
-            "kriging does better than plain zone means."
+            "kriging does better than plain means when whole borings are held out."
         ),
     )
 
     def define(self) -> list[Any]:
         points = parameters.POINTS
         return [
-            *mapping_parameters(),
-            parameters.source("TARGETS", tr("Points to estimate at"), points, optional=True),
+            *mapping_parameters(shows_layer=True),
+            parameters.source("TARGETS", tr("Points to estimate at"), optional=True),
             _GeoTiffDestination("OUTPUT", tr("Kfs map"), QgsProcessing.TEMPORARY_OUTPUT),
             parameters.sink("PREDICTIONS", tr("Estimates at the points"), points, optional=True),
             parameters.sink("CROSS_VALIDATION", tr("Cross-validation"), points, optional=True),
             parameters.file_output("REPORT", tr("Kriging report"), "html", optional=True),
+            parameters.folder_output("LAYER_MAPS", tr("Folder for a map of each layer")),
         ]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputString("FITTED_MODEL", tr("Variogram model")))
+        self.addOutput(QgsProcessingOutputString("MAPPED_LAYER", tr("Layer that the map shows")))
         for name, label in _FIGURES.items():
             self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
 
@@ -111,7 +133,12 @@ class Krige(KfsAlgorithm):
             job.parameters["PREDICTIONS"] = QgsProcessing.TEMPORARY_OUTPUT
         mapped = read_survey(job, 0.3)
         survey = mapped.survey
-        classes = self._write_map(job, mapped, raster)
+        classes = _write_map(mapped, survey, raster, job.progress.part(0.3, 0.8))
+        job.beside("OUTPUT", ".qml").write_text(raster_style(classes), encoding="utf-8")
+        if len(survey.layers) > 1:
+            _tell_of_other_layers(survey, job.progress)
+        if job.given("LAYER_MAPS"):
+            _write_layer_maps(mapped, job.folder("LAYER_MAPS"), job.progress.part(0.8, 0.9))
         if job.given("TARGETS"):
             self._write_predictions(job, mapped, classes)
         if job.given("CROSS_VALIDATION"):
@@ -122,27 +149,27 @@ class Krige(KfsAlgorithm):
         job.progress.update(1.0)
         v, rmse = survey.variogram, survey.cross_validation.rmse
         values = (v.nugget, v.psill, v.range, v.range_across, None if math.isnan(rmse) else rmse)
-        return {"FITTED_MODEL": v.model, **dict(zip(_FIGURES, (*values, len(survey.tests.used))))}
-
-    def _write_map(self, job: Job, mapped: MappedSurvey, path: Path) -> list[ColourClass]:
-        from ..core.spatial.rasters.raster import write_raster
-
-        summary = write_raster(mapped.survey, path, mapped.crs.toWkt(), job.progress.part(0.3, 0.9))
-        classes = conductivity_classes(*summary.limits["log10_k"])
-        final = Path(self.parameterAsOutputLayer(job.parameters, "OUTPUT", job.context))
-        style = job.enter_context(atomic_path(final.with_suffix(".qml")))
-        style.write_text(raster_style(classes), encoding="utf-8")
-        return classes
+        figures = dict(zip(_FIGURES, (*values, len(survey.tests.used))))
+        return {"FITTED_MODEL": v.model, "MAPPED_LAYER": survey.layer, **figures}
 
     def _write_predictions(
         self, job: Job, mapped: MappedSurvey, classes: list[ColourClass]
     ) -> None:
-        from ..core.spatial.mapping import prediction_columns
+        from ..core.spatial.frame.placing import place_by_station
+        from ..core.spatial.targets import prediction_columns
+        from .support.frame_inputs import with_places
         from .support.geometry import read_points
 
-        targets = job.source("TARGETS")
-        points = read_points(targets, mapped.crs, job.context.transformContext())
-        columns = prediction_columns(mapped.survey, points, job.progress.part(0.9, 0.95))
+        survey, targets, options = mapped.survey, job.source("TARGETS"), job.read_options()
+        transforms = job.context.transformContext()
+        points = read_points(targets, mapped.crs, transforms)
+        if levees := survey.site.levees:
+            points = place_by_station(
+                targets.table, points, levees, survey.settings, options
+            ).points
+            targets = with_places(targets, points, mapped.crs, transforms)
+        progress = job.progress.part(0.9, 0.95)
+        columns = prediction_columns(survey, points, progress, targets.table, options)
         job.write(
             "PREDICTIONS", Rows.extending(targets, columns), partial(style_tests, classes=classes)
         )
@@ -154,3 +181,38 @@ class Krige(KfsAlgorithm):
         if mapped.crs.isValid():
             page.paragraph(tr("Distances are measured in {crs}.", crs=crs_name(mapped.crs)))
         page.write(job.file("REPORT"))
+
+
+def _write_map(
+    mapped: MappedSurvey, survey: Survey, path: Path, progress: Progress
+) -> list[ColourClass]:
+    from ..core.spatial.rasters.raster import write_raster
+
+    summary = write_raster(survey, path, mapped.crs.toWkt(), progress)
+    return conductivity_classes(*summary.limits["log10_k"])
+
+
+def _write_layer_maps(mapped: MappedSurvey, folder: Path, progress: Progress) -> None:
+    """The files are numbered from the top layer down."""
+    layers = mapped.survey.layers
+    for index, layer in enumerate(layers):
+        name = re.sub(r"[^\w.]+", "_", layer)[:40].strip("._") or "kfs"
+        part = progress.part(index / len(layers), (index + 1) / len(layers))
+        path = folder / f"{index + 1}_{name}.tif"
+        classes = _write_map(mapped, mapped.survey.of_layer(layer), path, part)
+        path.with_suffix(".qml").write_text(raster_style(classes), encoding="utf-8")
+
+
+def _tell_of_other_layers(survey: Survey, progress: Progress) -> None:
+    others = [survey.of_layer(name) for name in survey.layers if name != survey.layer]
+    progress.warn(
+        tr(
+            "The map shows one layer only: {layer}. Name another in LAYER, or ask for LAYER_MAPS. "
+            "The others, with their highest tests in m/s: {others}.",
+            layer=survey.layer_label,
+            others=", ".join(
+                f"{each.layer_label} {scientific(10 ** each.tests.values[each.tests.used].max())}"
+                for each in others
+            ),
+        )
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
 
 from ...core.i18n import tr
 from ...core.spatial.settings import CHOICES, MapSettings
@@ -31,30 +31,41 @@ class MappedSurvey:
     tests: Source
     centerline: Source | None
     zones: Source | None
+    logs: Source | None = None
 
 
-def mapping_parameters(*, needs_centerline: bool = False) -> list[Any]:
-    """The inputs that `read_survey` reads."""
+def mapping_parameters(*, needs_centerline: bool = False, shows_layer: bool = False) -> list[Any]:
+    """The inputs that `read_survey` reads. `shows_layer` makes LAYER one of the main ones."""
+    layer = QgsProcessingParameterString("LAYER", tr("Layer of the ground"), optional=True)
     return [
         parameters.source("INPUT", tr("Test results"), parameters.TABLE),
-        parameters.field("FIELD", tr("Conductivity field"), "INPUT", _USUAL.field),
         parameters.source(
             "CENTERLINE", tr("Levee centreline"), parameters.LINES, optional=not needs_centerline
         ),
         _choice("RIVER_SIDE", tr("Side of the river, looking along the centreline")),
-        number("HALF_WIDTH", tr("Half width of the corridor (m)"), minimum=0.0),
+        parameters.source("LOGS", tr("Boring logs"), parameters.TABLE, optional=True),
+        layer if shows_layer else advanced(layer),
         number("CREST_WIDTH", tr("Crest width, to make three slope zones (m)"), 0.0, minimum=0.0),
-        parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
-        parameters.field("ZONE_FIELD", tr("Field with the zone's name"), "ZONES"),
-        number("CELL_SIZE", tr("Cell size (m)"), minimum=0.0),
         number("THRESHOLD", tr("Threshold (m/s)"), _USUAL.threshold, minimum=0.0, decimals=12),
-        number("DEPTH_MIN", tr("Least depth of the tests to use (m)")),
-        number("DEPTH_MAX", tr("Greatest depth of the tests to use (m)")),
-        _choice("REGIME", tr("Regime of the tests to use")),
+        *map(advanced, _choice_of_ground()),
         *map(advanced, _variogram_parameters()),
         *map(advanced, station_parameters()),
         *map(advanced, _centerline_parameters()),
         *parameters.reading_options("conductivity", "length"),
+    ]
+
+
+def _choice_of_ground() -> list[Any]:
+    return [
+        parameters.field("FIELD", tr("Conductivity field"), "INPUT", _USUAL.field),
+        number("HALF_WIDTH", tr("Half width of the corridor (m)"), minimum=0.0),
+        parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
+        parameters.field("ZONE_FIELD", tr("Field with the zone's name"), "ZONES"),
+        number("CELL_SIZE", tr("Cell size (m)"), minimum=0.0),
+        number("DEPTH_MIN", tr("Least depth of the tests to use (m)")),
+        number("DEPTH_MAX", tr("Greatest depth of the tests to use (m)")),
+        _choice("REGIME", tr("Regime of the tests to use")),
+        parameters.flag("LABORATORY", tr("Use laboratory values"), False),
     ]
 
 
@@ -66,6 +77,7 @@ def _variogram_parameters() -> list[Any]:
         number("RANGE", tr("Range along (m)"), minimum=0.0),
         number("RANGE_ACROSS", tr("Range across (m)"), minimum=0.0),
         parameters.flag("USE_ERRORS", tr("Use log10_sd as each test's measurement error"), True),
+        parameters.flag("LENSES", tr("Take tests that stand far apart as lenses"), True),
         _choice("ENGINE", tr("Kriging engine")),
     ]
 
@@ -113,14 +125,15 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
     from ...core.spatial.frame.axis import long_axis
-    from ...core.spatial.mapping import fit_survey
+    from ...core.spatial.mapping import LogTable, fit_survey
     from .geometry import metric_crs, read_points, read_zones
 
     settings, transforms = read_settings(job), job.context.transformContext()
     tests = job.source("INPUT")
     centerline, zones = job.optional_source("CENTERLINE"), job.optional_source("ZONES")
-    crs = metric_crs([tests, centerline, zones], transforms)
-    for source in filter(None, (tests, centerline, zones)):
+    logs = job.optional_source("LOGS")
+    crs = metric_crs([tests, centerline, zones, logs], transforms)
+    for source in filter(None, (tests, centerline, zones, logs)):
         if has_places(source) and not source.crs.isValid():
             job.progress.warn(
                 tr(
@@ -151,14 +164,16 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
         job.read_options(),
         job.progress.part(0.0, share),
         posts=read_posts(job, crs),
+        logs=None if logs is None else LogTable(logs.table, read_points(logs, crs, transforms)),
     )
     tests = with_places(tests, survey.tests.points, crs, transforms)
-    return MappedSurvey(survey, crs, tests, centerline, zones)
+    return MappedSurvey(survey, crs, tests, centerline, zones, logs)
 
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
     """What repeats a run besides its `MapSettings`. Layers go by name: a source may hold a key."""
     layers = {"INPUT": mapped.tests, "CENTERLINE": mapped.centerline, "ZONES": mapped.zones}
+    layers |= {"LOGS": mapped.logs}
     described: dict[str, object] = {
         name: source.table.name for name, source in layers.items() if source is not None
     }

@@ -1,4 +1,8 @@
-"""Conditional realisations, kept only as their means over reaches, parts and stretches."""
+"""Conditional realisations, kept only as their means over reaches, parts and stretches.
+
+Means count no K above the survey's ceiling. The most permeable stretch has no such cap, so the
+ceiling never lowers a probability of exceeding a threshold.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +10,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import betaincinv
 
-from ..errors import LimitError
+from ..errors import InputError, LimitError
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from ..spatial.geostatistics.ceiling import capped_mean
+from ..spatial.geostatistics.lenses import AREA
 from ..spatial.geostatistics.simulation import simulate_with_nuggets
+from ..spatial.settings import PHYSICAL_RANGE
 from ..spatial.survey import Survey
 from .lattice import Lattice
 
 #: Realisations times cells, and realisations times parts.
 MAX_SIMULATED, MAX_KEPT = 500_000_000, 10_000_000
-_LN10 = np.log(10)
+_LOWEST, _HIGHEST = np.log10(PHYSICAL_RANGE)
+#: In log10 K, the step of the table in which each cell's arithmetic mean is looked up.
+_STEP = 0.002
 
 
 class Draws(NamedTuple):
@@ -39,6 +49,16 @@ class Ensemble:
 def simulate_ensemble(
     survey: Survey, lattice: Lattice, count: int, seed: int, progress: Progress = SILENT
 ) -> Ensemble:
+    if not survey.tests.is_physical:
+        raise InputError(
+            tr(
+                "Most values of {field} lie outside {low:g} to {high:g} m/s, which no soil does, "
+                "so they cannot be reviewed. Give their unit in the header, or as K_UNIT.",
+                field=survey.tests.header,
+                low=PHYSICAL_RANGE[0],
+                high=PHYSICAL_RANGE[1],
+            )
+        )
     most = min(MAX_SIMULATED // len(lattice.cells), MAX_KEPT // len(lattice.part_reach))
     if count > most:
         raise LimitError(
@@ -58,16 +78,45 @@ def simulate_ensemble(
     groups = simulate_with_nuggets(survey, lattice.cells, count, seed=seed, progress=progress)
     for fields, nugget in groups:
         rows, done = slice(done, done + len(fields)), done + len(fields)
-        logs = np.ascontiguousarray(fields.T)
-        values, stretches = np.exp(_LN10 * logs), lattice.stretch_means @ logs
+        logs = np.clip(fields.T, _LOWEST, _HIGHEST, order="C")
+        stretches, values = lattice.stretch_means @ logs, _cell_means(logs, nugget, survey.ceiling)
+        np.minimum(logs, survey.ceiling, out=logs)
         for draws, means, first in (
             (reaches, lattice.reach_means, starts[:-1]),
             (parts, lattice.part_means, part_starts),
         ):
             draws.geometric[rows] = (means @ logs).T
-            # Scatter finer than a cell leaves the geometric mean alone, but lifts the arithmetic.
-            draws.arithmetic[rows] = np.log10(means @ values).T + _LN10 * nugget / 2
+            draws.arithmetic[rows] = np.log10(means @ values).T
             draws.worst[rows] = np.maximum.reduceat(stretches, first).T
         for reach, (start, stop) in enumerate(zip(starts, starts[1:])):
             worst_stretch[rows, reach] = start + stretches[start:stop].argmax(axis=0)
+    reach_area = np.bincount(lattice.part_reach, lattice.part_area)
+    for draws, area in ((reaches, reach_area), (parts, lattice.part_area)):
+        _add_unseen_lenses(draws.arithmetic, area, survey, seed)
+        np.maximum(draws.arithmetic, draws.geometric, out=draws.arithmetic)
     return Ensemble(reaches, parts, worst_stretch)
+
+
+def _cell_means(logs: np.ndarray, nugget: float, ceiling: float) -> np.ndarray:
+    """Scatter finer than a cell leaves its geometric mean alone, but lifts its arithmetic mean."""
+    table = capped_mean(np.arange(_LOWEST, _HIGHEST + 2 * _STEP, _STEP), np.sqrt(nugget), ceiling)
+    with np.errstate(invalid="ignore"):  # NaN, on a levee without tests, is put back by the caller
+        index = ((logs - (_LOWEST - _STEP / 2)) / _STEP).astype(np.int32)
+    return table.take(index, mode="clip")
+
+
+def _add_unseen_lenses(arithmetic: np.ndarray, area: np.ndarray, survey: Survey, seed: int) -> None:
+    """Where tests have met several permeable lenses, there are more between the tests.
+
+    The share of an area that they take has a beta distribution, as if it held area / `AREA` places
+    that each may be a lens. All seeds use the same quantiles of it, in another order.
+    """
+    share, k = survey.model.unseen_lenses
+    if not share:
+        return
+    count = len(arithmetic)
+    quantiles = np.random.default_rng([seed, 1]).permutation((np.arange(count) + 0.5) / count)
+    sizes, size = np.unique(np.maximum(area / AREA - 1, 0.1).round(1), return_inverse=True)
+    taken = betaincinv(share * sizes, (1 - share) * sizes, quantiles[:, None])[:, size]
+    usual = 10**arithmetic
+    arithmetic[...] = np.log10(usual + taken * np.maximum(k - usual, 0.0))

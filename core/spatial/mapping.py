@@ -2,45 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry import MultiLineString
 
-from ..errors import InputError, LimitError
+from ..errors import InputError
+from ..formats.cells.spelling import fold
 from ..formats.tables.axes import check_axes
 from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Columns, Table
+from ..ground.layers import layer_key
+from ..ground.logs import Logs
+from ..ground.reading import read_logs
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from .frame.belonging import find_belonging
 from .frame.levee import Levee
 from .frame.placing import place_by_station
 from .frame.posts import Posts
 from .frame.site import OUTSIDE, Places, Site
 from .frame.stationing import in_notation, make_levees
-from .frame.zones import NO_ZONE, Zones
+from .frame.zones import Zones
 from .geostatistics import pykrige_engine
-from .geostatistics.fitting import fit_variogram
-from .geostatistics.kriging import Kriging
-from .geostatistics.sample import MIN_ZONE_TESTS, Sample
-from .geostatistics.validation import OUTLIER_Z
+from .layers.assignment import assign_layers, layer_label
+from .layers.model import LayerModel, fit_layers
 from .observations import (
+    MAX_TESTS,
     Observations,
-    name_some,
     read_observations,
     report_exclusions,
     require_enough,
     warn_of_unlike_values,
 )
 from .rasters.grid import Grid
+from .remarks import report_corridor, report_model
 from .settings import MapSettings
+from .strata.model import fit_strata
 from .survey import Survey
+from .targets import prediction_columns
 
-MIN_TESTS, MAX_TESTS = 3, 10_000
+__all__ = ["MAX_TESTS", "LogTable", "cross_validation_columns", "fit_survey", "prediction_columns"]
+
+MIN_TESTS = 3
 DEFAULT_SETTINGS = MapSettings()
+
+
+class LogTable(NamedTuple):
+    """Strata as a table, with (n, 2) points. A row whose point is NaN is placed by its station."""
+
+    table: Table
+    points: np.ndarray
 
 
 def fit_survey(
@@ -53,12 +68,14 @@ def fit_survey(
     progress: Progress = SILENT,
     *,
     posts: Posts | None = None,
+    logs: Logs | LogTable | None = None,
 ) -> Survey:
     """Choose the tests, put them in levee coordinates, and fit the model.
 
     `points` is (n, 2), row for row with `table`. `centerline` holds shapely lines or `Section`s;
     without it the tests are kriged in the plane. All geometry is in one CRS, in metres. A row whose
     point is NaN is placed by its station, if it has one.
+    `logs` give the tests their layers and soils.
 
     >>> table = Table.from_columns({"kfs": [1e-6, 1e-5, 1e-4]})
     >>> points = np.array([[0.0, 0.0], [50.0, 0.0], [100.0, 0.0]])
@@ -88,21 +105,21 @@ def fit_survey(
                 table=table.title,
             )
         )
-    tests = read_observations(table, points, settings, options)
+    options = replace(options, progress=progress)
+    if isinstance(logs, LogTable):
+        logs = _read_logs(logs, levees, settings, options)
+    tests = read_observations(table, points, settings, options, logs)
     tests = replace(tests, excluded={**tests.excluded, **unplaced})
+    belonging = find_belonging(
+        table, tests.points, tests.used, levees, settings.half_width, options
+    )
+    tests = tests.excluding(belonging.foreign)
     require_enough(tests, MIN_TESTS)
-    if len(tests.used) > MAX_TESTS:
-        raise LimitError(
-            tr(
-                "{count} tests are more than the limit of {limit}. Map the site in parts.",
-                count=len(tests.used),
-                limit=MAX_TESTS,
-            )
-        )
     site = _make_site(tests.points[tests.used], levees, zones, settings, progress)
     grid = Grid.over(site, settings.cell_size, progress)
-    places = site.locate(tests.points)
+    places = belonging.locate(site, tests.points)
     tests = _keep_to_corridor(tests, places, site)
+    report_corridor(tests, places, site, settings, progress)
     report_exclusions(tests, progress)
     warn_of_unlike_values(tests, settings.field, progress)
     if settings.engine == "pykrige":
@@ -110,32 +127,17 @@ def fit_survey(
 
     if settings.nugget == 0:
         _check_shared_places(tests, progress)
-    samples = _split(tests, places, site, progress)
-    half_width = site.half_width if site.levees else None
-    fit = fit_variogram(samples, settings, half_width, progress.part(0.05, 0.9))
-    krigings = []
-    for sample in samples:
-        progress.check()
-        krigings.append(Kriging(sample, fit.variogram))
-    survey = Survey(settings, site, grid, tests, places, fit, krigings, warnings, notes)
-    _judge(survey, progress)
+    strata = fit_strata(logs, site, progress.part(0.0, 0.2)) if logs else None
+    tests = assign_layers(tests, places, strata, progress)
+    fit, models = fit_layers(tests, places, site, strata, settings, progress.part(0.2, 0.9))
+    layer = _choose_layer(models, settings.layer)
+    survey = Survey(
+        *(settings, site, grid, tests, places, fit, models[layer].krigings),
+        *(warnings, notes, layer, models, strata),
+    )
+    report_model(survey, progress)
     progress.update(1.0)
     return survey
-
-
-def prediction_columns(survey: Survey, points: np.ndarray, progress: Progress = SILENT) -> Columns:
-    """The bands at (n, 2) points, and where each lies on the levee."""
-    places = survey.site.locate(points)
-    prediction = survey.predict(places, progress=progress)
-    if missing := int(np.isnan(prediction.mean).sum()):
-        progress.warn(
-            tr(
-                "Targets left empty, because they have no location or lie outside the corridor "
-                "of a tested levee: {count}.",
-                count=missing,
-            )
-        )
-    return {**prediction.bands(survey.settings.threshold), **survey.place_columns(places)}
 
 
 def cross_validation_columns(survey: Survey) -> Columns:
@@ -143,12 +145,14 @@ def cross_validation_columns(survey: Survey) -> Columns:
     check, rows = survey.cross_validation, np.arange(len(survey.places))
     return {
         **survey.place_columns(survey.places),
+        **({"kfs_layer": survey.tests.layer} if survey.layer else {}),
         "observed": check.observed,
         "predicted": check.predicted,
         "cv_sd": check.sd,
         "residual": check.residual,
         "zscore": check.zscore,
         "outlier": np.isin(rows, check.outliers).astype(int),
+        "lens": np.isin(rows, survey.lens_rows).astype(int),
         "used": np.isin(rows, survey.tests.used).astype(int),
         "excluded": [survey.tests.excluded.get(row, "") for row in rows.tolist()],
     }
@@ -244,80 +248,34 @@ def _keep_to_corridor(tests: Observations, places: Places, site: Site) -> Observ
     return tests
 
 
-def _split(tests: Observations, places: Places, site: Site, progress: Progress) -> list[Sample]:
-    levee = places.levee.copy()
-    levee[list(tests.excluded)] = OUTSIDE
-    used, samples = replace(places, levee=levee), []
-    for index in range(max(len(site.levees), 1)):
-        if (levee == index).any():
-            zone_count, period = len(site.zone_names), site.period(index)
-            samples.append(
-                Sample.of_levee(index, used, tests.values, tests.errors, zone_count, period)
-            )
-    tested = {sample.levee for sample in samples}
-    if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
-        progress.warn(tr("Levees without tests are left blank: {names}.", names=name_some(blank)))
-    if site.zones is not None:
-        stray = tests.used[places.zone[tests.used] == NO_ZONE]
-        if len(stray):
-            progress.warn(
-                tr(
-                    "Tests that lie in no zone ({count}): {names}. The ground outside the zones "
-                    "counts as one more zone.",
-                    count=len(stray),
-                    names=tests.name_some(stray),
-                )
-            )
-    return samples
+def _read_logs(
+    logs: LogTable, levees: Sequence[Levee], settings: MapSettings, options: ReadOptions
+) -> Logs:
+    points = logs.points
+    if levees:
+        points = place_by_station(logs.table, points, levees, settings, options).points
+    return read_logs(logs.table, points, options, options.progress)
 
 
-def _judge(survey: Survey, progress: Progress) -> None:
-    """Tell the user what the model is, and where it should not be trusted."""
-    site, v, check = survey.site, survey.variogram, survey.cross_validation
-    progress.info(
+def _choose_layer(models: Mapping[str, LayerModel], wanted: str) -> str:
+    if not wanted:
+        return max(models, key=lambda name: len(models[name].rows))
+    for name in filter(None, models):
+        if fold(layer_key(wanted)) in (fold(name), fold(layer_label(name))):
+            return name
+    if list(models) == [""]:
+        raise InputError(
+            tr(
+                "The layer '{name}' is asked for, but the tests are not in layers. Give boring "
+                "logs or a column 'layer', or leave the layer (LAYER) empty.",
+                name=wanted,
+            )
+        )
+    raise InputError(
         tr(
-            "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
-            "range {along:.4g} m along and {across:.4g} m across.",
-            count=len(survey.tests.used),
-            model=v.model,
-            nugget=v.nugget,
-            psill=v.psill,
-            along=v.range,
-            across=v.range_across,
+            "{field}: '{value}' is not one of {choices}.",
+            field="LAYER",
+            value=wanted,
+            choices=", ".join(models),
         )
     )
-    borrowed = [
-        (f"{site.levees[mean.levee].name}: " if len(site.levees) > 1 else "")
-        + site.zone_label(mean.zone)
-        for mean in survey.zone_means
-        if mean.is_borrowed and mean.zone != NO_ZONE
-    ]
-    if borrowed:
-        progress.warn(
-            tr(
-                "Zones with fewer than {least} tests borrow the common mean: {zones}.",
-                least=MIN_ZONE_TESTS,
-                zones=name_some(borrowed),
-            )
-        )
-    if not len(check.checked):
-        return
-    (progress.info if check.has_gain else progress.warn)(check.verdict())
-    if len(check.outliers):
-        progress.warn(
-            tr(
-                "Outliers, over {limit:g} standard deviations from what the other tests predict "
-                "({count}): {names}. They stay in the map; check their records.",
-                limit=OUTLIER_Z,
-                count=len(check.outliers),
-                names=survey.tests.name_some(check.outliers),
-            )
-        )
-    if check.zscore_rms > 1.15 + 2 / np.sqrt(len(check.checked)):
-        progress.warn(
-            tr(
-                "The errors in cross-validation are {ratio:.1f} times what the variogram allows, "
-                "so the map's intervals are too narrow. Let the variogram be fitted.",
-                ratio=check.zscore_rms,
-            )
-        )

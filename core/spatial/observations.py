@@ -12,18 +12,19 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..formats.cells.bounds import BOUND_SIGNS
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.conductivity import conductivity_column, with_conductivity, with_label
 from ..formats.tables.table import Table
+from ..ground.logs import Logs
+from ..ground.matching import match_tests
 from ..i18n import mark, tr
 from ..methods.common.columns import COLUMNS
 from ..progress import Progress
-from .settings import MapSettings
+from .settings import PHYSICAL_RANGE, MapSettings
 
-#: m/s. No soil lies outside these.
-PHYSICAL_RANGE = (1e-13, 1.0)
+MAX_TESTS = 10_000
 FIELD, LABORATORY, ESTIMATE = "field", "laboratory", "estimate"
 #: In log10 K, the error of a value that is no field test and states none of its own.
 _USUAL_ERROR = {FIELD: 0.0, LABORATORY: 0.5, ESTIMATE: 1.0}
@@ -122,7 +123,7 @@ def read_observations(
     points: np.ndarray,
     settings: MapSettings,
     options: ReadOptions,
-    logs: object = None,
+    logs: Logs | None = None,
 ) -> Observations:
     """Read the conductivities, and leave out bad rows, repeats and what the filters reject."""
     name = settings.field or "kfs"
@@ -145,27 +146,38 @@ def read_observations(
         for stated, kind in zip(parsed.texts["evidence"], parsed.texts["kind"])
     ]
     own = np.nan_to_num(parsed.numbers["log10_sd"]) * settings.use_errors
-    ids, blank = parsed.labels["test_id"], [""] * len(table)
+    ids, ground = (
+        parsed.labels["test_id"],
+        match_tests(table, points, logs, options, options.progress),
+    )
     tests = Observations(
         [text or tr("row {row}", row=table.row_number(row)) for row, text in enumerate(ids)],
         points,
         np.log10(np.where(k > 0, k, np.nan)),
         np.where(own > 0, own, [_USUAL_ERROR[each] for each in evidence]),
-        parsed.numbers["depth"],
+        ground.depth,
         parsed.texts["regime"],
         parsed.numbers["temp_ref"],
         excluded,
         conductivity.bounds[name],
         evidence,
         parsed.texts["method_id"],
-        blank,
-        blank,
-        blank,
-        np.full(len(table), np.nan),
-        np.full(len(table), np.nan),
-        parsed.numbers["depth"],
+        ground.location,
+        ground.layer,
+        ground.soil_class,
+        ground.elevation,
+        ground.depth_top,
+        ground.middle,
         header,
     )
+    if len(tests.used) > MAX_TESTS:
+        raise LimitError(
+            tr(
+                "{count} tests are more than the limit of {limit}. Map the site in parts.",
+                count=len(tests.used),
+                limit=MAX_TESTS,
+            )
+        )
     return _without_impossible(_without_repeats(tests))
 
 
@@ -259,7 +271,7 @@ def _reasons(
     kind = "" if parsed.texts["evidence"][row] else parsed.texts["kind"][row]
     if kind == "soakaway":
         yield tr("A soakaway's infiltration rate is not a conductivity.")
-    if kind == LABORATORY:
+    if kind == LABORATORY and not settings.laboratory:
         yield tr("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
     if not np.isfinite(point).all():
         yield tr("It has no location, or more than one.")
@@ -284,7 +296,8 @@ def require_enough(observations: Observations, least: int) -> None:
         counts = Counter(observations.excluded.values()).most_common(3)
         reasons = [tr("Left out ({count}): {reason}", count=n, reason=text) for text, n in counts]
         summary = tr(
-            "A map needs at least {least} tests, and {used} of {total} can be used.",
+            "There are too few tests: a map needs at least {least} tests, and {used} of {total} "
+            "can be used.",
             least=least,
             used=used,
             total=len(observations.labels),
@@ -309,17 +322,6 @@ def report_exclusions(observations: Observations, progress: Progress) -> None:
 
 def warn_of_unlike_values(observations: Observations, field: str, progress: Progress) -> None:
     used = observations.used
-    regimes = Counter(observations.regime[row] for row in used)
-    if regimes["saturated"] and regimes["field_saturated"]:
-        progress.warn(
-            tr(
-                "This map mixes {field_saturated} field-saturated results with {saturated} "
-                "saturated ones, which tend to be higher in the same soil. "
-                "Set REGIME to map one kind.",
-                field_saturated=regimes["field_saturated"],
-                saturated=regimes["saturated"],
-            )
-        )
     temperatures = observations.temp_ref[used]
     known = temperatures[np.isfinite(temperatures)]
     if field.lower() != "kfs_raw" and 0 < len(known) < len(used):

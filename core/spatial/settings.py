@@ -9,6 +9,8 @@ from ..errors import InputError
 from ..formats.cells.stations import STYLES
 from ..i18n import tr
 
+#: m/s. No soil lies outside these.
+PHYSICAL_RANGE = (1e-13, 1.0)
 #: The values of each choice; the first is the default.
 CHOICES = {
     "river_side": ("left", "right"),
@@ -54,6 +56,12 @@ class MapSettings:
     station_interval: float | None = None
     #: How stations are shown; "auto" follows the posts, or else the tests' table.
     station_format: str = "auto"
+    #: The layer to map or review. Empty maps the one with most tests, and reviews all.
+    layer: str = ""
+    #: Whether rows whose `kind` is laboratory are mapped, as weaker evidence.
+    laboratory: bool = False
+    #: Whether tests that stand far apart are kept out of the variogram, and act only nearby.
+    lenses: bool = True
 
     def __post_init__(self) -> None:
         for item in fields(self):
@@ -71,7 +79,7 @@ class MapSettings:
     def as_parameters(self) -> dict[str, object]:
         """The Processing parameters that give these settings."""
         values = {item.name.upper(): getattr(self, item.name) for item in fields(self)}
-        return {name: value for name, value in values.items() if value is not None}
+        return {name: value for name, value in values.items() if value not in (None, "")}
 
 
 def _check(name: str, value: object) -> None:

@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Union
+from typing import TYPE_CHECKING, Union
 
 import numpy as np
 
 from ..formats.tables.table import Columns
+from ..i18n import tr
 from ..progress import SILENT, Progress
 from .frame.site import OUTSIDE, Places, Site
 from .geostatistics.fitting import Fit
 from .geostatistics.kriging import Kriging
-from .geostatistics.pykrige_engine import PyKrigeEngine
-from .geostatistics.validation import CrossValidation, zone_mean_residuals
+from .geostatistics.pykrige_engine import PyKrigeEngine, can_solve
+from .geostatistics.sample import MIN_ZONE_TESTS
+from .geostatistics.validation import CrossValidation
 from .geostatistics.variogram import Variogram
+from .layers.assignment import layer_label
+from .layers.checking import cross_validate
+from .layers.effects import Soil
+from .layers.model import LayerModel
 from .observations import Observations
 from .rasters.bands import Prediction
 from .rasters.grid import Grid
 from .settings import MapSettings
 
+if TYPE_CHECKING:
+    from .strata.model import Strata
+
 #: (n, 2) x and y, or places made by `Site.locate` or `Site.places`.
 Where = Union[np.ndarray, Places]
+_LENS_POSITIONS = 200
 
 
 @dataclass(frozen=True)
@@ -41,7 +51,10 @@ class ZoneMean:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Made by `mapping.fit_survey`. All values are log10 K, with K in m/s."""
+    """Made by `mapping.fit_survey`. All values are log10 K, with K in m/s.
+
+    It has the tests of all layers, and estimates for one, `layer`. `of_layer` gives each alone.
+    """
 
     settings: MapSettings
     site: Site
@@ -50,58 +63,106 @@ class Survey:
     tests: Observations
     places: Places
     fit: Fit
-    #: One for each levee that has tests.
+    #: Those of `layer`: one for each levee that has tests.
     krigings: Sequence[Kriging]
     #: What the fit told the user.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: Empty where the ground is not layered.
     layer: str = ""
-    layers: tuple[str, ...] = ("",)
-    untested_layers: tuple[str, ...] = ()
-    strata: Any = None
-    is_assumed: bool = False
-    ceiling: float = 0.0
-    lens_rows: tuple[int, ...] = ()
+    #: By layer, top first.
+    models: Mapping[str, LayerModel] = field(default_factory=dict)
+    strata: Strata | None = None
+    #: In the survey of one layer, that of all.
+    whole: Survey | None = field(default=None, repr=False)
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """Those to judge, top first: all that have tests, or the one that was chosen."""
+        if self.whole is not None or self.settings.layer:
+            return (self.layer,)
+        return tuple(name for name, model in self._models.items() if len(model.rows))
+
+    @property
+    def untested_layers(self) -> tuple[str, ...]:
+        """Those that only the logs show. Their K comes from their soils."""
+        return tuple(name for name, model in self._models.items() if not len(model.rows))
 
     @property
     def layer_label(self) -> str:
-        return self.layer
+        return layer_label(self.layer)
 
     def of_layer(self, name: str) -> Survey:
-        return {self.layer: self}[name]
+        """The survey of one layer, in which the other layers' tests are left out."""
+        return (self.whole or self)._by_layer[name]
 
-    def chance_of_missing(self, levee: int, start: float, end: float, length: float) -> float:
-        """That a lens of this length, centred anywhere from `start` to `end`, meets no test."""
-        tests = self.places[self.tests.used]
-        stations = tests.station[tests.levee == levee]
-        centres = start + (np.arange(200) + 0.5) / 200 * (end - start)
-        return float((np.abs(centres[:, None] - stations) > length / 2).all(axis=1).mean())
+    @property
+    def model(self) -> LayerModel:
+        return self._models[self.layer]
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether `layer` has so few tests that its K leans on the table of soil classes."""
+        return len(self.model.rows) < MIN_ZONE_TESTS
+
+    @property
+    def ceiling(self) -> float:
+        """The highest log10 K that the tests and the soil of `layer` support."""
+        return self.model.ceiling
+
+    @property
+    def lens_rows(self) -> tuple[int, ...]:
+        """The used tests that stand apart, and so raise or lower only their own ground."""
+        return tuple(sorted(row for model in self._own_models for row in model.lens_rows))
+
+    @property
+    def all_krigings(self) -> list[Kriging]:
+        """Those that hold the used tests, whatever their layer."""
+        return [k for model in self._own_models for k in model.krigings if len(k.sample)]
 
     @property
     def variogram(self) -> Variogram:
-        return self.fit.variogram
+        """That of `layer`."""
+        return self.krigings[0].variogram
+
+    @property
+    def widening(self) -> float:
+        """The factor on standard deviations, for the uncertain fit and for unseen lenses."""
+        return self.fit.widening * self.model.widening
 
     def locate(self, where: Where) -> Places:
         return where if isinstance(where, Places) else self.site.locate(where)
 
     def predict(
-        self, where: Where, *, exact: bool = True, progress: Progress = SILENT
+        self,
+        where: Where,
+        *,
+        exact: bool = True,
+        progress: Progress = SILENT,
+        soil: Soil | None = None,
     ) -> Prediction:
         """What a new test would give. NaN outside the corridors, and on a levee without tests.
 
-        Unless `exact`, many points take a far quicker way that stays within 0.001 of it.
+        Unless `exact`, many points take a far quicker way that stays within 0.001 of it. Without
+        `soil`, the test may lie at any depth of the layer, in any of its soils.
         """
         places = self.locate(where)
         mean, variance = np.full((2, len(places)), np.nan)
         for kriging, rows in self.by_levee(places):
             mine = places if len(rows) == len(places) else places[rows]
             coordinates, zone = mine.coordinates, mine.zone
-            if self.settings.engine == "pykrige":
-                found = self._pykrige[kriging.sample.levee].predict(coordinates, zone, progress)
+            trend = self.model.trend_at(mine, soil and soil.take(rows))
+            if kriging in self._pykrige:
+                found = self._pykrige[kriging].predict(coordinates, zone, progress)
             else:
-                found = kriging.predict(coordinates, zone, exact=exact, progress=progress)
-            mean[rows], variance[rows] = found[0], found[1] + kriging.borrowing_variance[zone]
-        return Prediction(mean, self.fit.widening * np.sqrt(variance + self.variogram.nugget))
+                found = kriging.predict(
+                    coordinates, zone, exact=exact, progress=progress, covariates=trend.covariates
+                )
+            rise, of_lenses = self.model.lens_effect(kriging.sample.levee, coordinates)
+            own = found[1] + kriging.borrowing_variance[zone] + self.variogram.nugget
+            mean[rows] = found[0] + rise
+            variance[rows] = self.widening**2 * (own + trend.variance + trend.scatter) + of_lenses
+        return Prediction(mean, np.sqrt(variance))
 
     def covariance(self, first: Where, second: Where | None = None) -> np.ndarray:
         """The posterior covariance of the smooth field between two sets of places.
@@ -117,16 +178,13 @@ class Survey:
         for kriging, rows in self.by_levee(a):
             columns = np.flatnonzero(b.levee == kriging.sample.levee)
             if len(columns):
-                p, q = a[rows], b[columns]
-                block = kriging.covariance(p.coordinates, p.zone, q.coordinates, q.zone)
-                block += (p.zone[:, None] == q.zone) * kriging.borrowing_variance[q.zone]
-                result[np.ix_(rows, columns)] = self.fit.widening**2 * block
+                result[np.ix_(rows, columns)] = self._covariance_on(kriging, a[rows], b[columns])
         return result
 
     @property
     def nugget_variance(self) -> float:
         """The scatter of a new test about the smooth field, widened as `covariance` is."""
-        return self.fit.widening**2 * self.variogram.nugget
+        return self.widening**2 * (self.variogram.nugget + self.model.scatter)
 
     def by_levee(self, places: Places) -> Iterator[tuple[Kriging, np.ndarray]]:
         """Each tested levee's kriging, with the indices of the places on it, if there are any."""
@@ -135,25 +193,34 @@ class Survey:
             if len(rows):
                 yield kriging, rows
 
+    def chance_of_missing(self, levee: int, start: float, end: float, length: float) -> float:
+        """That a lens of this length, centred anywhere from `start` to `end`, meets no test.
+
+        It is taken to cross the whole levee; a narrower one is missed more often.
+        """
+        tests = self.places[self.tests.used]
+        centres = start + (np.arange(_LENS_POSITIONS) + 0.5) / _LENS_POSITIONS * (end - start)
+        apart = np.abs(centres[:, None] - tests.station[tests.levee == levee])
+        if period := self.site.period(levee):
+            apart = np.minimum(apart, period - apart)
+        return float((apart > length / 2).all(axis=1).mean())
+
     @cached_property
     def cross_validation(self) -> CrossValidation:
-        observed, residual, variance, plain = np.full((4, len(self.places)), np.nan)
-        for kriging in self.krigings:
-            sample = kriging.sample
-            observed[sample.rows], plain[sample.rows] = sample.values, zone_mean_residuals(sample)
-            residual[sample.rows], variance[sample.rows] = kriging.leave_one_out()
-            variance[sample.rows] += kriging.borrowing_variance[sample.zone]
-        sd = self.fit.widening * np.sqrt(variance)
-        return CrossValidation(observed, observed - residual, sd, observed - plain)
+        if self.whole is not None:
+            return self.whole.cross_validation.only(self.tests.used)
+        return cross_validate(self._own_models, self.tests, self.places, self.fit.widening)
 
     @property
     def zone_means(self) -> list[ZoneMean]:
+        """Those of `layer`, for its usual soil and depth."""
         means = []
         for kriging in self.krigings:
             sample = kriging.sample
             for zone in (*range(len(self.site.zone_names)), -1):
-                row, tests = sample.design[zone], int((sample.zone == zone).sum())
-                if tests or zone >= 0:
+                row = sample.design[zone] + self.model.usual_covariates
+                tests = int((sample.zone == zone).sum())
+                if tests or zone >= 0 or not self.site.zone_names:
                     variance = row @ kriging.mean_covariance @ row
                     sd = self.fit.widening * np.sqrt(variance + kriging.borrowing_variance[zone])
                     is_borrowed = bool(self.site.zone_names) and not sample.has_own_mean[zone]
@@ -162,16 +229,59 @@ class Survey:
         return means
 
     def place_columns(self, places: Places) -> Columns:
-        """The fields `levee`, `station` and `offset` with a centreline, and `zone` with zones."""
+        """With a centreline `levee`, `station`, `station_label` and `offset`; with zones `zone`."""
         columns: Columns = {}
-        if self.site.levees:
-            names = [levee.name for levee in self.site.levees]
-            columns["levee"] = ["" if i == OUTSIDE else names[i] for i in places.levee]
+        if levees := self.site.levees:
+            on = [None if index == OUTSIDE else levees[index] for index in places.levee]
+            columns["levee"] = [levee.name if levee else "" for levee in on]
             columns["station"], columns["offset"] = places.station, places.offset
+            columns["station_label"] = [
+                levee.label(station) if levee else "" for levee, station in zip(on, places.station)
+            ]
         if self.site.zone_names:
             columns["zone"] = [(*self.site.zone_names, "")[i] for i in places.zone]
         return columns
 
+    def _covariance_on(self, kriging: Kriging, p: Places, q: Places) -> np.ndarray:
+        model, levee, period = self.model, kriging.sample.levee, kriging.sample.period
+        a, b, trends = p.coordinates, q.coordinates, (model.trend_at(p), model.trend_at(q))
+        block = kriging.covariance(a, p.zone, b, q.zone, *(each.covariates for each in trends))
+        block += (p.zone[:, None] == q.zone) * kriging.borrowing_variance[q.zone]
+        block *= self.widening**2
+        if model.trend or model.lenses:
+            # Which soil lies at a place, and how far a lens extends, vary as the field does.
+            sds = (
+                np.sqrt(self.widening**2 * trend.variance + model.lens_effect(levee, points)[1])
+                for trend, points in zip(trends, (a, b))
+            )
+            v = self.variogram
+            spread = [np.broadcast_to(sd, len(points)) for sd, points in zip(sds, (a, b))]
+            block += np.outer(*spread) * v.correlation(v.embed(a, period), v.embed(b, period))
+        return block
+
     @cached_property
-    def _pykrige(self) -> dict[int, PyKrigeEngine]:
-        return {k.sample.levee: PyKrigeEngine(k.sample, self.variogram) for k in self.krigings}
+    def _models(self) -> Mapping[str, LayerModel]:
+        return self.models or {self.layer: LayerModel(self.krigings)}
+
+    @property
+    def _own_models(self) -> list[LayerModel]:
+        return [self.model] if self.whole is not None else list(self._models.values())
+
+    @cached_property
+    def _by_layer(self) -> dict[str, Survey]:
+        if len(self._models) == 1:
+            return {self.layer: self}
+        surveys, reason = {}, tr("It lies in another layer.")
+        for name, model in self._models.items():
+            others = dict.fromkeys(np.setdiff1d(self.tests.used, model.rows).tolist(), reason)
+            tests = self.tests.excluding(others)
+            surveys[name] = replace(
+                self, tests=tests, krigings=model.krigings, layer=name, whole=self
+            )
+        return surveys
+
+    @cached_property
+    def _pykrige(self) -> dict[Kriging, PyKrigeEngine]:
+        chosen = self.krigings if self.settings.engine == "pykrige" else ()
+        samples = ((kriging, kriging.sample.weighed) for kriging in chosen)
+        return {k: PyKrigeEngine(own, k.variogram) for k, own in samples if can_solve(own)}

@@ -194,7 +194,7 @@ def _settings(page: Page, survey: Survey, inputs: Mapping[str, object]) -> None:
     used = {"HALF_WIDTH": survey.site.half_width, "CELL_SIZE": survey.grid.cell}
     values = {**survey.settings.as_parameters(), **used, **inputs}
     page.code("\n".join(f"{name}={value}" for name, value in values.items()))
-    if survey.fit.intervals:
+    if survey.fit.intervals and len(survey.models) == 1:  # layers have variances of their own
         page.paragraph(
             tr(
                 "To hold the variogram, as another program would need, add these. The estimates "

@@ -56,7 +56,7 @@ class BandedSystem:
         while edges[-1] < len(keys):
             end = int(np.searchsorted(keys, keys[edges[-1]] + reach, side="right"))
             edges.append(min(max(end, edges[-1] + _LEAST_BLOCK), len(keys)))
-        if np.diff(edges).max() > MAX_BLOCK:
+        if np.diff(edges).max(initial=0) > MAX_BLOCK:
             raise LimitError(
                 tr(
                     "More than {limit} tests lie within reach of each other's correlation. "
@@ -66,7 +66,7 @@ class BandedSystem:
             )
         self._edges = edges
         self._blocks = [slice(a, b) for a, b in zip(edges, edges[1:])]
-        self._factors = [cholesky(entries(self._blocks[0], self._blocks[0]))]
+        self._factors = [cholesky(entries(first, first)) for first in self._blocks[:1]]
         #: Each pivot's inverse times the block to its right.
         self._steps: list[np.ndarray] = []
         for before, block in zip(self._blocks, self._blocks[1:]):

@@ -30,7 +30,8 @@ class Binned:
 def directional_variograms(survey: Survey) -> tuple[Binned, Binned]:
     """Along and across the levee; in the plane, within 45° of the tests' long and short axes."""
     v, is_plane = survey.variogram, not survey.site.levees
-    spans = np.max([np.ptp(k.sample.coordinates, axis=0) for k in survey.krigings], axis=0)
+    samples = [kriging.sample for kriging in survey.all_krigings]
+    spans = np.max([np.ptp(sample.coordinates, axis=0) for sample in samples], axis=0)
     count = len(survey.tests.used)
     reach = max(1.5 * v.shape.reach(0.05) * v.range, 8 * spans[0] / count)
     longest = np.maximum(
@@ -58,8 +59,9 @@ def directional_variograms(survey: Survey) -> tuple[Binned, Binned]:
 
 def _pairs(survey: Survey, longest: float) -> Iterator[tuple[np.ndarray, ...]]:
     """Lags along and across, and half the squared difference, of pairs on one levee."""
-    for kriging in survey.krigings:
-        sample = kriging.sample
+    for kriging in survey.all_krigings:
+        sample = kriging.sample.weighed
+        share = survey.variogram.sill / kriging.variogram.sill  # layers differ in spread
         order = np.argsort(sample.coordinates[:, 0])
         points, errors = sample.coordinates[order], sample.error_variance[order]
         residuals = (sample.values - sample.trend @ kriging.means)[order]
@@ -72,6 +74,6 @@ def _pairs(survey: Survey, longest: float) -> Iterator[tuple[np.ndarray, ...]]:
             others = start + np.flatnonzero(near)
             along, across = lags(points[rows], points[others], sample.period)
             squares = (residuals[rows, None] - residuals[others]) ** 2
-            halves = (squares - errors[rows, None] - errors[others]) / 2
+            halves = (squares - errors[rows, None] - errors[others]) * share / 2
             once = rows[:, None] < others
             yield along[once], across[once], halves[once]

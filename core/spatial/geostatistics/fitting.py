@@ -27,6 +27,8 @@ _MARGIN = 2.0
 #: The prior's standard deviation, in natural logarithms: a factor of 7 either way holds 90 %.
 _PRIOR_SD = 1.2
 _LEAST_VARIANCE = 1e-6
+#: A fit of the variances needs so many more tests than there are means.
+_LEAST_FREEDOM = 3
 
 
 @dataclass(frozen=True)
@@ -179,12 +181,14 @@ def _simplify(
     models = list(MODELS) if model == "auto" else [model]
     if len(held) == len(PARAMETERS):
         return models if count >= FEW_TESTS else models[:1], ()
-    if _fits_variance(held) and sum(sample.degrees_of_freedom for sample in samples) < 3:
+    freedom = sum(sample.degrees_of_freedom for sample in samples)
+    if _fits_variance(held) and freedom < _LEAST_FREEDOM:
         raise InputError(
             tr(
-                "{count} tests are too few to fit a variogram. Add tests, or give NUGGET, PSILL "
-                "and RANGE.",
+                "{count} tests are too few to fit a variogram: at least {least} are needed. Add "
+                "tests, or give NUGGET, PSILL and RANGE.",
                 count=count,
+                least=count + _LEAST_FREEDOM - freedom,
             )
         )
     if count >= FEW_TESTS:
@@ -206,7 +210,7 @@ def _simplify(
 def _typical(samples: Sequence[Sample], half_width: float | None, progress: Progress) -> np.ndarray:
     """The prior's centre, for an exponential model, from the survey's own scales."""
     freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
-    total = sum(float((sample.plain_residuals**2).sum()) for sample in samples) / freedom
+    total = sum(float((s.plain_residuals**2).sum()) / s.scale for s in samples) / freedom
     if total < _LEAST_VARIANCE:
         progress.warn(
             tr(
@@ -216,8 +220,11 @@ def _typical(samples: Sequence[Sample], half_width: float | None, progress: Prog
         )
     errors = np.median(np.concatenate([sample.error_variance for sample in samples]))
     variance = max(total - errors, 0.2 * total, _LEAST_VARIANCE)
-    length = max(sum(float(np.ptp(sample.coordinates[:, 0])) for sample in samples), 1.0)
-    count = sum(map(len, samples))
+    stations: dict[int, list[float]] = {}
+    for sample in samples:  # layers lie over each other, and levees end to end
+        stations.setdefault(sample.levee, []).extend(sample.coordinates[:, 0].tolist())
+    length = max(sum(max(own) - min(own) for own in stations.values()), 1.0)
+    count = sum(len(np.unique(sample.coordinates, axis=0)) for sample in samples)
     if half_width is None:
         along = across = length / 10
     else:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .banded import cholesky, cholesky_inverse, cholesky_solve
-from .sample import Sample
+from .sample import Prior, Sample
 from .variogram import Variogram, lags
 
 EXACT_TESTS = 500
@@ -25,9 +25,11 @@ class _Stretch:
     def __init__(self, sample: Sample, rows: np.ndarray) -> None:
         coordinates = sample.coordinates[rows]
         self.squares = [lag**2 for lag in lags(coordinates, coordinates, sample.period)]
-        self.trend = sample.design[sample.zone[rows]]
-        self.values = sample.values[rows] - sample.values.mean()
-        self.error_variance = sample.error_variance[rows]
+        # Divided by their own spread, all samples have the shared variogram.
+        spread, centre = np.sqrt(sample.scale), 0.0 if sample.prior else sample.values.mean()
+        self.trend = sample.trend[rows] / spread
+        self.values = (sample.values[rows] - centre) / spread
+        self.error_variance = sample.error_variance[rows] / sample.scale
 
     def lag(self, variogram: Variogram) -> np.ndarray:
         lag = self.squares[0] * variogram.range**-2
@@ -44,21 +46,27 @@ class _Stretch:
 
 
 class _Solution:
-    """One levee's stretches, solved for one variogram."""
+    """Stretches that share their means, solved for one variogram."""
 
-    def __init__(self, stretches: Sequence[_Stretch], variogram: Variogram) -> None:
+    def __init__(
+        self, stretches: Sequence[_Stretch], prior: Prior | None, variogram: Variogram
+    ) -> None:
         self.stretches, self.variogram = stretches, variogram
         self.correlations, self.factors = zip(*(s.factor(variogram) for s in stretches))
         self.solved = [cholesky_solve(f, s.trend) for f, s in zip(self.factors, stretches)]
         information = sum(s.trend.T @ solved for s, solved in zip(stretches, self.solved))
+        score = sum(s.values @ solved for s, solved in zip(stretches, self.solved))
+        if prior:
+            information, score = information + prior.information, score + prior.score
         self.mean_covariance = np.linalg.inv(information)
-        means = self.mean_covariance @ sum(s.values @ w for s, w in zip(stretches, self.solved))
+        means = self.mean_covariance @ score
         residuals = [s.values - s.trend @ means for s in stretches]
         self.weights = [cholesky_solve(f, r) for f, r in zip(self.factors, residuals)]
         self.cost = float(
             sum(np.log(factor.diagonal()).sum() for factor in self.factors)
             + 0.5 * np.linalg.slogdet(information)[1]
             + 0.5 * sum(r @ w for r, w in zip(residuals, self.weights))
+            + (means @ (0.5 * prior.information @ means - prior.score) if prior else 0.0)
         )
 
     def derivatives(self) -> tuple[np.ndarray, np.ndarray]:
@@ -104,13 +112,16 @@ class Evaluation:
 
 class Likelihood:
     def __init__(self, samples: Sequence[Sample]) -> None:
-        self._levees = [
+        self._prior = samples[0].prior
+        self._groups = [
             [_Stretch(sample, rows) for rows in _stretches(sample.coordinates)]
             for sample in samples
         ]
+        if self._prior:
+            self._groups = [[stretch for group in self._groups for stretch in group]]
 
     def at(self, variogram: Variogram) -> Evaluation:
-        return Evaluation([_Solution(stretches, variogram) for stretches in self._levees])
+        return Evaluation([_Solution(group, self._prior, variogram) for group in self._groups])
 
 
 def _stretches(coordinates: np.ndarray) -> list[np.ndarray]:

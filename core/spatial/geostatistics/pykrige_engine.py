@@ -49,6 +49,11 @@ def prepare(tests: Observations, places: Places, progress: Progress) -> Observat
     return replace(tests, errors=np.zeros(len(tests.errors)))
 
 
+def can_solve(sample: Sample) -> bool:
+    """PyKrige has neither a prior for the trend nor the errors that stand in for bounds."""
+    return sample.prior is None and not sample.error_variance.any()
+
+
 class PyKrigeEngine:
     """One levee. Zone means become drift terms, and a ring a circle in three dimensions."""
 

@@ -1,8 +1,8 @@
-"""The tests of one levee, and how its zones' means are made up."""
+"""The tests of one layer of one levee, and how their means are made up."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,11 +10,27 @@ from ..frame.site import Places
 
 #: A zone with fewer tests than this on a levee takes that levee's common mean.
 MIN_ZONE_TESTS = 3
+#: The error variance of a test that is to have no weight, but still be cross-validated.
+WEIGHTLESS = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """What is known of the trend's coefficients without a sample's tests: a normal distribution."""
+
+    #: The inverse of its covariance, and that times its mean.
+    information: np.ndarray
+    score: np.ndarray
+    #: The coefficients that all tests give if they are taken as uncorrelated.
+    guess: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """What is kriged together. Levees share a variogram, but neither tests nor means."""
+    """What is kriged together. Samples share a variogram, but no tests.
+
+    Those with a `prior` also share the trend's coefficients: see `layers.effects`.
+    """
 
     levee: int
     #: Indices into the survey's tests.
@@ -30,6 +46,11 @@ class Sample:
     design: np.ndarray
     #: By zone, as `design`: whether it has a mean of its own.
     has_own_mean: np.ndarray
+    #: By test, what its soil, depth and kind add to its zone's row of `design`.
+    covariates: np.ndarray | None = None
+    prior: Prior | None = None
+    #: The factor on the shared variogram's variances.
+    scale: float = 1.0
 
     @classmethod
     def of_levee(
@@ -43,7 +64,8 @@ class Sample:
     ) -> Sample:
         rows = np.flatnonzero(places.levee == levee)
         zone = places.zone[rows]
-        counts = np.bincount(zone % (zone_count + 1), minlength=zone_count + 1)
+        counted = zone[errors[rows] ** 2 < WEIGHTLESS]
+        counts = np.bincount(counted % (zone_count + 1), minlength=zone_count + 1)
         own = counts >= MIN_ZONE_TESTS
         design = np.ones((len(counts), 1))
         if own.any():
@@ -60,13 +82,26 @@ class Sample:
     @property
     def trend(self) -> np.ndarray:
         """The design matrix of the tests."""
-        return self.design[self.zone]
+        return self.design_at(self.zone, self.covariates)
+
+    def design_at(self, zone: np.ndarray, covariates: np.ndarray | None) -> np.ndarray:
+        return self.design[zone] if covariates is None else self.design[zone] + covariates
+
+    @property
+    def weighed(self) -> Sample:
+        """Without the tests that have no weight."""
+        kept = self.error_variance < WEIGHTLESS
+        names = ("rows", "coordinates", "zone", "values", "error_variance", "covariates")
+        arrays = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: a if a is None else a[kept] for name, a in arrays.items()})
 
     @property
     def degrees_of_freedom(self) -> int:
-        return len(self) - self.design.shape[1]
+        return len(self) - max(int(self.has_own_mean.sum()), 1)
 
     @property
     def plain_residuals(self) -> np.ndarray:
-        """The values less their zone means, taken by least squares."""
+        """The values less their trend, taken by least squares."""
+        if self.prior is not None:
+            return self.values - self.trend @ self.prior.guess
         return self.values - self.trend @ np.linalg.lstsq(self.trend, self.values, rcond=None)[0]

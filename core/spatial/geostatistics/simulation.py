@@ -3,7 +3,8 @@
 An unconditional field is a sum of random waves drawn from the variogram's spectrum. Kriging its
 misfit at the tests conditions it (Journel and Huijbregts 1978), and since that kriging estimates
 the zone means too, their doubt is carried. Groups of realisations have variograms of their own,
-drawn from the fit's posterior, and waves of their own.
+drawn from the fit's posterior, and waves of their own. Each realisation also draws how far the
+lenses extend, and which soils lie between the borings.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from ...errors import LimitError
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..frame.site import Places
+from ..layers.model import LayerModel
 from ..survey import Survey, Where
 from .kriging import Kriging
 from .variogram import Model
@@ -91,37 +93,74 @@ def simulate_with_nuggets(
 def _smooth_groups(
     survey: Survey, where: Where, count: int, seed: int, progress: Progress
 ) -> Iterator[tuple[np.ndarray, float, np.random.Generator]]:
-    places = survey.locate(where)
+    places, model = survey.locate(where), survey.model
     groups = min(count, 40 if len(survey.tests.used) <= 1000 else 16)  # a large fit has less doubt
-    variograms = survey.fit.draw(groups, np.random.default_rng([seed, 0]))
+    # The variograms are a quadrature of their posterior, and so the same for every seed.
+    variograms = survey.fit.draw(groups, np.random.default_rng(0))
+    layer = [*survey.models, survey.layer].index(survey.layer)
+    levees = [
+        (kriging, rows, _Ground(places[rows], model, kriging.sample.levee))
+        for kriging, rows in survey.by_levee(places)
+    ]
+    extents = np.random.default_rng([seed, 0, layer]).permutation((np.arange(count) + 0.5) / count)
     for index, variogram in enumerate(variograms):
-        size = len(range(index, count, groups))
-        fields = np.full((size, len(places)), np.nan)
-        for fitted, rows in survey.by_levee(places):
+        own = extents[index::groups]
+        fields = np.full((len(own), len(places)), np.nan)
+        for fitted, rows, ground in levees:
             progress.update(index / groups)
-            generator = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1])
-            kriging = fitted if variogram == fitted.variogram else Kriging(fitted.sample, variogram)
-            fields[:, rows] = _conditioned(kriging, places[rows], size, generator, progress).T
-        yield fields, variogram.nugget, np.random.default_rng([seed, index + 1])
+            generator = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1, layer])
+            is_fitted = variogram == survey.fit.variogram
+            kriging = fitted if is_fitted else Kriging(fitted.sample, variogram)
+            fields[:, rows] = _conditioned(kriging, ground, own, generator, progress).T
+        nugget = variogram.nugget * survey.krigings[0].sample.scale + model.scatter
+        yield fields, nugget, np.random.default_rng([seed, index + 1, 0, layer])
     progress.update(1.0)
 
 
+class _Ground:
+    """Places on one levee, with what all realisations need to know of them."""
+
+    def __init__(self, places: Places, model: LayerModel, levee: int) -> None:
+        self.coordinates, self.zone = places.coordinates, places.zone
+        self.trend = model.trend_at(places)
+        chance = rise = np.empty(0)
+        if levee in model.lenses:
+            chance, rise = model.lenses[levee].at(self.coordinates)
+        #: The places that a lens may reach, the chance that it does, and by how much it rises.
+        self.near = np.flatnonzero(chance)
+        self.chance, self.rise = chance[self.near, None], rise[self.near, None]
+
+
 def _conditioned(
-    kriging: Kriging, places: Places, size: int, generator: np.random.Generator, progress: Progress
+    kriging: Kriging,
+    ground: _Ground,
+    extents: np.ndarray,
+    generator: np.random.Generator,
+    progress: Progress,
 ) -> np.ndarray:
-    """Realisations on one levee, places by `size`."""
-    sample, variogram = kriging.sample, kriging.variogram
+    """Realisations on one levee, places by `extents`: a lens takes the places with more chance."""
+    sample, variogram, size = kriging.sample, kriging.variogram, len(extents)
     waves, weights = _draw_waves(variogram.shape, generator)
     amplitudes = generator.standard_normal((2, _WAVES, size))
     amplitudes *= np.sqrt(variogram.psill * weights)[:, None]
     at_tests, field = (
         _sum_waves(variogram.embed(coordinates, sample.period), waves, amplitudes, progress)
-        for coordinates in (sample.coordinates, places.coordinates)
+        for coordinates in (sample.coordinates, ground.coordinates)
     )
     at_tests += np.sqrt(kriging.noise)[:, None] * generator.standard_normal(at_tests.shape)
-    field += kriging.interpolate(sample.values[:, None] - at_tests, places.coordinates, places.zone)
     shifts = generator.standard_normal((len(sample.design), size))
-    return field + (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[places.zone]
+    field += (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[ground.zone]
+    scores: np.ndarray | float = 0.0
+    if prior := sample.prior:  # the prior errs as one more test would
+        errors = generator.standard_normal((len(prior.score), size))
+        scores = prior.score[:, None] + np.linalg.cholesky(prior.information) @ errors
+        field += np.outer(np.sqrt(ground.trend.variance), generator.standard_normal(size))
+    misfits = sample.values[:, None] - at_tests
+    field += kriging.interpolate(
+        misfits, ground.coordinates, ground.zone, ground.trend.covariates, scores
+    )
+    field[ground.near] += ground.rise * (ground.chance > extents)
+    return field
 
 
 def _draw_waves(model: Model, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

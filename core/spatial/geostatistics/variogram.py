@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -101,6 +101,10 @@ class Variogram:
     @property
     def sill(self) -> float:
         return self.nugget + self.psill
+
+    def scaled(self, factor: float) -> Variogram:
+        """With both variances multiplied."""
+        return replace(self, nugget=factor * self.nugget, psill=factor * self.psill)
 
     def semivariance(
         self, along: np.ndarray | float, across: np.ndarray | float = 0.0

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...i18n import mark
+from ..settings import PHYSICAL_RANGE
 
 #: The raster's bands in order, with what each holds.
 BANDS = {
@@ -30,8 +31,11 @@ class Prediction(NamedTuple):
     #: It includes the nugget, and the doubt in the means and in the fitted variogram.
     sd: np.ndarray
 
-    def bands(self, threshold: float) -> dict[str, np.ndarray]:
+    def bands(self, threshold: float, ceiling: float = np.inf) -> dict[str, np.ndarray]:
         """The values of `BANDS`, for a threshold in m/s.
+
+        With a survey's `ceiling`, the arithmetic mean counts no K above it, and all values keep to
+        the physical range.
 
         >>> bands = Prediction(np.array([-5.0]), np.array([0.5])).bands(1e-5)
         >>> [f"{bands[name][0]:.3g}" for name in ("kfs", "kfs_mean", "kfs_p95", "p_exceed")]
@@ -39,14 +43,17 @@ class Prediction(NamedTuple):
         """
         from scipy.special import ndtr
 
-        mean, sd = np.log(10) * self.mean, np.log(10) * self.sd
-        with np.errstate(over="ignore"):
-            return {
-                "kfs": np.exp(mean),
-                "log10_k": self.mean,
-                "log10_sd": self.sd,
-                "kfs_mean": np.exp(mean + sd**2 / 2),
-                "kfs_p05": np.exp(mean - Z90 * sd),
-                "kfs_p95": np.exp(mean + Z90 * sd),
-                "p_exceed": ndtr((mean - np.log(threshold)) / np.maximum(sd, 1e-12)),
-            }
+        from ..geostatistics.ceiling import capped_mean
+
+        limits = np.log10(PHYSICAL_RANGE) if np.isfinite(ceiling) else (-300.0, 300.0)
+        median, low, high = (np.clip(self.mean + z * self.sd, *limits) for z in (0, -Z90, Z90))
+        kfs = np.exp(np.log(10) * median)
+        return {
+            "kfs": kfs,
+            "log10_k": median,
+            "log10_sd": self.sd,
+            "kfs_mean": np.maximum(capped_mean(median, self.sd, min(ceiling, 300.0)), kfs),
+            "kfs_p05": np.exp(np.log(10) * low),
+            "kfs_p95": np.exp(np.log(10) * high),
+            "p_exceed": ndtr((self.mean - np.log10(threshold)) / np.maximum(self.sd, 1e-12)),
+        }

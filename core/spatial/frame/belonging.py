@@ -1,0 +1,136 @@
+"""Which levee each test belongs to: the nearest, unless its row or its place says otherwise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...formats.cells.spelling import fold, is_missing, shorten
+from ...formats.cells.stations import bank_named
+from ...formats.tables.columns import ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import tr
+from .levee import Levee
+from .placing import PLACE_COLUMNS
+from .site import OUTSIDE, USUAL_HALF_WIDTH, Places, Site
+from .station_column import STATION_COLUMNS
+
+#: A row of tests is another levee if it runs beside ours, so many metres from the centreline and
+#: so many from our own tests, along this share of it. Tests at a toe lie nearer.
+_OTHER_LEVEE, _EMPTY_STRIP, _ALONGSIDE = 45.0, 15.0, 0.25
+_LEAST_IN_ROW = 3
+_SHORT_BANKS = {
+    **dict.fromkeys(("l", "left", "左"), "left"),
+    **dict.fromkeys(("r", "right", "右"), "right"),
+}
+
+
+@dataclass(frozen=True)
+class Belonging:
+    #: By row, why it is of a levee that is not drawn.
+    foreign: dict[int, str]
+    #: The rows that name their levee or bank, by the levees that this allows.
+    named: dict[tuple[int, ...], list[int]]
+
+    def locate(self, site: Site, points: np.ndarray) -> Places:
+        """As `Site.locate`, but a row that names its levee lies on no other."""
+        places = site.locate(points)
+        for allowed, rows in self.named.items():
+            own = replace(site, levees=tuple(site.levees[index] for index in allowed))
+            found = own.locate(points[rows])
+            places.levee[rows] = np.array([*allowed, OUTSIDE])[found.levee]
+            places.station[rows], places.offset[rows] = found.station, found.offset
+            places.zone[rows] = found.zone
+        return places
+
+
+def find_belonging(
+    table: Table,
+    points: np.ndarray,
+    rows: np.ndarray,
+    levees: Sequence[Levee],
+    half_width: float | None,
+    options: ReadOptions,
+) -> Belonging:
+    """Of the `rows` of a table, from its columns of levees and banks, and its (n, 2) points."""
+    belonging = Belonging({}, {})
+    if not levees or not len(rows):
+        return belonging
+    names, banks = _read_labels(table, options)
+    stations, offsets = np.array([levee.locate(points[rows]) for levee in levees]).swapaxes(0, 1)
+    nearest = np.abs(offsets).argmin(axis=0)
+    station, offset = (values[nearest, np.arange(len(rows))] for values in (stations, offsets))
+    keys = [fold(levee.name) for levee in levees]
+    for row in rows.tolist():
+        same = [i for i, key in enumerate(keys) if key == fold(names[row]) and not key.isdigit()]
+        allowed = [i for i in same or range(len(levees)) if _agree(levees[i].bank, banks[row])]
+        if not allowed:
+            belonging.foreign[row] = tr("It is on the other bank.")
+        elif len(allowed) < len(levees):
+            belonging.named.setdefault(tuple(allowed), []).append(row)
+    for index, levee in enumerate(levees):
+        own = (nearest == index) & ~np.isin(rows, list(belonging.foreign))
+        mine, apart = rows[own], np.abs(offset[own])
+        labels = np.array([names[row] for row in mine], dtype=str)
+        is_drawn = np.array([fold(label) in keys for label in labels], dtype=bool)
+        for row in mine[_of_others(labels, apart, USUAL_HALF_WIDTH) & ~is_drawn].tolist():
+            reason = tr("It is labelled as of another levee, {name}.", name=shorten(names[row]))
+            belonging.foreign[row] = reason
+        sides = np.array([banks[row] for row in mine], dtype=str)
+        for row in mine[_of_others(sides, apart, 0.0)].tolist() if not levee.bank else ():
+            belonging.foreign[row] = tr("It is on the other bank.")
+        for row in mine[_beside(station[own], offset[own])].tolist() if not half_width else ():
+            belonging.foreign.setdefault(row, _beside_reason())
+    return belonging
+
+
+def _read_labels(table: Table, options: ReadOptions) -> tuple[list[str], list[str]]:
+    """Each row's levee and bank, as far as it names them."""
+    columns = [c for c in (*PLACE_COLUMNS, *STATION_COLUMNS) if c.name in ("levee", "bank")]
+    texts = read_columns(table, columns, options).texts
+    names = ["" if is_missing(name) else name for name in texts["levee"]]
+    banks = [
+        _SHORT_BANKS.get(fold(bank)) or bank_named(bank) or bank_named(name)
+        for bank, name in zip(texts["bank"], names)
+    ]
+    return names, banks
+
+
+def _agree(first: str, second: str) -> bool:
+    return first == second or not first or not second
+
+
+def _of_others(labels: np.ndarray, distance: np.ndarray, beyond: float) -> np.ndarray:
+    """The rows whose label's tests lie further from a line than another's, and than `beyond`."""
+    typical = {label: np.median(distance[labels == label]) for label in set(labels) - {""}}
+    limit = max(min(typical.values(), default=0.0), beyond)
+    return np.isin(labels, [label for label, apart in typical.items() if apart > limit])
+
+
+def _beside(station: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    """Which tests form a row of their own, beside those of the levee.
+
+    >>> _beside(np.arange(6.0), np.array([0, -70, 8, -66, 30, -75])).tolist()
+    [False, True, False, True, False, True]
+    """
+    found = np.zeros(len(offset), dtype=bool)
+    if not (np.abs(offset) <= USUAL_HALF_WIDTH).any():
+        return found
+    for outward in (offset, -offset):
+        steps = np.sort(outward)
+        starts = steps[1:][(np.diff(steps) >= _EMPTY_STRIP) & (steps[1:] > USUAL_HALF_WIDTH)]
+        for start, end in zip(starts, [*starts[1:], np.inf]):
+            row = (outward >= start) & (outward < end)
+            is_long = np.ptp(station[row]) >= _ALONGSIDE * np.ptp(station)
+            if row.sum() >= _LEAST_IN_ROW and is_long and np.median(outward[row]) > _OTHER_LEVEE:
+                found |= row
+    return found
+
+
+def _beside_reason() -> str:
+    return tr(
+        "It lies in a row of tests well off the centreline, as on the other bank or another "
+        "levee. Add that levee's line, or give a half width (HALF_WIDTH) that takes it in."
+    )

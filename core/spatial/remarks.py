@@ -1,0 +1,199 @@
+"""Telling the user what the model of a survey is, and where it should not be trusted."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ..ground.classes import class_label
+from ..i18n import tr
+from ..progress import Progress
+from .frame.site import USUAL_HALF_WIDTH, Places, Site
+from .frame.zones import NO_ZONE
+from .geostatistics.lenses import EXTENT
+from .geostatistics.pykrige_engine import can_solve
+from .geostatistics.sample import MIN_ZONE_TESTS
+from .geostatistics.validation import OUTLIER_Z
+from .layers.assignment import layer_label
+from .layers.effects import kinds_of
+from .layers.estimates import FEW_IN_CLASS, class_estimates, kind_label, kind_offsets
+from .observations import Observations, name_some
+from .settings import MapSettings
+from .survey import Survey
+
+
+def report_corridor(
+    tests: Observations, places: Places, site: Site, settings: MapSettings, progress: Progress
+) -> None:
+    used = tests.used
+    if site.levees and settings.half_width is None and site.half_width > USUAL_HALF_WIDTH:
+        far = used[np.abs(places.offset[used]) > USUAL_HALF_WIDTH]
+        progress.warn(
+            tr(
+                "The corridor is widened from {usual:g} m to {width:g} m on each side, to take in "
+                "these tests ({count}): {names}. If they are not of this levee, give the half "
+                "width (HALF_WIDTH).",
+                usual=USUAL_HALF_WIDTH,
+                width=site.half_width,
+                count=len(far),
+                names=tests.name_some(far),
+            )
+        )
+    tested = set(places.levee[used].tolist())
+    if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
+        progress.warn(tr("Levees without tests are left blank: {names}.", names=name_some(blank)))
+    stray = used[places.zone[used] == NO_ZONE]
+    if site.zones is not None and len(stray):
+        progress.warn(
+            tr(
+                "Tests that lie in no zone ({count}): {names}. The ground outside the zones "
+                "counts as one more zone.",
+                count=len(stray),
+                names=tests.name_some(stray),
+            )
+        )
+
+
+def report_model(survey: Survey, progress: Progress) -> None:
+    v = survey.variogram
+    progress.info(
+        tr(
+            "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
+            "range {along:.4g} m along and {across:.4g} m across.",
+            count=len(survey.tests.used),
+            model=v.model,
+            nugget=v.nugget,
+            psill=v.psill,
+            along=v.range,
+            across=v.range_across,
+        )
+    )
+    for report in (_layers, _evidence, _zones, _lenses, _validation):
+        report(survey, progress)
+    if survey.settings.engine == "pykrige" and not all(
+        can_solve(kriging.sample.weighed) for kriging in survey.krigings
+    ):
+        progress.warn(
+            tr(
+                "PyKrige cannot take bounds, layers, soil classes or unlike kinds of test, so the "
+                "built-in engine solves this map."
+            )
+        )
+
+
+def _layers(survey: Survey, progress: Progress) -> None:
+    if survey.layer:
+        counts = [f"{layer_label(name)} {len(model.rows)}" for name, model in survey.models.items()]
+        progress.info(tr("Tests by layer: {counts}.", counts=name_some(counts)))
+    if few := [each for each in class_estimates(survey.models, survey.tests) if each.leans]:
+        progress.warn(
+            tr(
+                "Soil classes with fewer than {least} tests lean on a table of typical values, "
+                "which reads high for intact fine soil: {classes}.",
+                least=FEW_IN_CLASS,
+                classes=", ".join(f"{class_label(each.name)} ({each.tests})" for each in few),
+            )
+        )
+
+
+def _evidence(survey: Survey, progress: Progress) -> None:
+    tests, used = survey.tests, survey.tests.used
+    for offset in kind_offsets(survey.models, tests):
+        progress.warn(
+            tr(
+                "This map mixes {others} {usual} results with {count} {kind} ones. These are "
+                "estimated to read {factor:.2g} times as high in like ground (90 % interval: "
+                "{low:.2g} to {high:.2g}), and the map allows for that.",
+                others=int((kinds_of(tests)[used] == offset.against).sum()),
+                usual=kind_label(offset.against),
+                kind=kind_label(offset.name),
+                count=offset.tests,
+                **dict(zip(("factor", "low", "high"), offset.factors)),
+            )
+        )
+    bounds = used[tests.side[used] != 0]
+    if len(bounds):
+        progress.info(
+            tr(
+                "Values beyond an instrument's range count as bounds ({count}): {names}.",
+                count=len(bounds),
+                names=tests.name_some(bounds),
+            )
+        )
+    by_layer = Counter(tests.layer[row] for row in used)
+    for layer, count in Counter(tests.layer[row] for row in bounds).items():
+        if 2 * count > by_layer[layer]:
+            text = tr(
+                "Most of the tests are bounds, so how far K lies beyond them is poorly known."
+            )
+            progress.warn(f"{layer_label(layer)}: {text}" if layer else text)
+
+
+def _zones(survey: Survey, progress: Progress) -> None:
+    site = survey.site
+    borrowed = [
+        (f"{site.levees[mean.levee].name}: " if len(site.levees) > 1 else "")
+        + (f"{layer_label(layer)}: " if layer else "")
+        + site.zone_label(mean.zone)
+        for layer in survey.layers
+        for mean in survey.of_layer(layer).zone_means
+        if mean.is_borrowed and mean.zone != NO_ZONE
+    ]
+    if borrowed:
+        progress.warn(
+            tr(
+                "Zones with fewer than {least} tests borrow the common mean: {zones}.",
+                least=MIN_ZONE_TESTS,
+                zones=name_some(borrowed),
+            )
+        )
+
+
+def _lenses(survey: Survey, progress: Progress) -> None:
+    if rows := list(survey.lens_rows):
+        progress.warn(
+            tr(
+                "Tests that stand far apart from the rest, as in a lens of another soil "
+                "({count}): {names}. They are kept out of the variogram, and each raises or lowers "
+                "its own ground, for an assumed {along:g} m or so. Check their records.",
+                count=len(rows),
+                names=survey.tests.name_some(rows),
+                along=EXTENT[0],
+            )
+        )
+    for layer in survey.layers:
+        if share := survey.models[layer].unseen_lenses[0]:
+            text = tr(
+                "Several permeable lenses were met, so more are expected between the tests. The "
+                "arithmetic means of reaches allow for them in {share:.1f} % of the ground.",
+                share=100 * share,
+            )
+            progress.warn(f"{layer_label(layer)}: {text}" if layer else text)
+
+
+def _validation(survey: Survey, progress: Progress) -> None:
+    check = survey.cross_validation
+    if not len(check.checked):
+        return
+    (progress.info if check.has_gain else progress.warn)(check.verdict())
+    outliers = np.setdiff1d(check.outliers, survey.lens_rows).astype(int)
+    if len(outliers):
+        progress.warn(
+            tr(
+                "Outliers, over {limit:g} standard deviations from what the other tests predict "
+                "({count}): {names}. They stay in the map; check their records.",
+                limit=OUTLIER_Z,
+                count=len(outliers),
+                names=survey.tests.name_some(outliers),
+            )
+        )
+    ordinary = check.only(np.setdiff1d(check.checked, survey.lens_rows))
+    if ordinary.zscore_rms > 1.15 + 2 / np.sqrt(len(check.checked)):
+        progress.warn(
+            tr(
+                "The errors in cross-validation are {ratio:.1f} times what the variogram allows, "
+                "so the map's intervals are too narrow. Let the variogram be fitted.",
+                ratio=ordinary.zscore_rms,
+            )
+        )
