@@ -99,13 +99,15 @@ def _layers(survey: Survey, progress: Progress) -> None:
 
 def _evidence(survey: Survey, progress: Progress) -> None:
     tests, used = survey.tests, survey.tests.used
+    stated = Counter(tests.regime[row] for row in used if not tests.is_estimate[row])
     for offset in kind_offsets(survey.models, tests):
         progress.warn(
             tr(
                 "This map mixes {others} {usual} results with {count} {kind} ones. These are "
                 "estimated to read {factor:.2g} times as high in like ground (90 % interval: "
                 "{low:.2g} to {high:.2g}), and the map allows for that.",
-                others=int((kinds_of(tests)[used] == offset.against).sum()),
+                others=stated[offset.against]
+                or int((kinds_of(tests)[used] == offset.against).sum()),
                 usual=kind_label(offset.against),
                 kind=kind_label(offset.name),
                 count=offset.tests,

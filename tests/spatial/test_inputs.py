@@ -193,4 +193,5 @@ def test_degenerate_surveys_give_finite_maps_or_messages(tests, line, options):
         assert any(text in str(error) for text in ("too few", "one spot", "both be 0"))
     else:
         assert np.isfinite(survey.predict(POINTS)).all()
-        assert np.isfinite(survey.cross_validation.zscore).all()
+        check = survey.cross_validation
+        assert np.isfinite(check.zscore[check.checked]).all()

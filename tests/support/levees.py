@@ -1,11 +1,15 @@
 """Seeded synthetic levees with a known truth. The fields owe nothing to the code under test."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from shapely.geometry import LineString
 
 from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.review.ensemble import simulate_ensemble
+from kfs_mapper.core.review.lattice import make_lattice
+from kfs_mapper.core.review.reaches import make_reaches
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings
 
@@ -202,3 +206,35 @@ def read_cells(path):
                 found.append(np.vstack([x, y, tile[:, rows, columns]]))
     cells = np.hstack(found)
     return cells[:2].T, {band.GetDescription(): values for band, values in zip(bands, cells[2:])}
+
+
+#: Strips of an exhaustive grid are this many cells wide, and a cell this many metres.
+STRIP_CELLS, CELL = 10, 5.0
+
+
+@cache
+def _grid(path):
+    x, y, k = np.loadtxt(path, delimiter=",", skiprows=1).T
+    grid = np.empty((int(x.max()) + 1, int(y.max()) + 1))
+    grid[x.astype(int), y.astype(int)] = k
+    return grid
+
+
+def cut_strip(path, seed, tests):
+    """A strip of a public grid as a levee: its survey, and the true mean K of each 200 m."""
+    random, grid = np.random.default_rng([seed, tests]), _grid(path)
+    cells = round(200 / CELL)
+    first = random.integers(grid.shape[1] - STRIP_CELLS + 1)
+    strip = grid[: len(grid) // cells * cells, first : first + STRIP_CELLS]
+    along, across = np.divmod(random.choice(strip.size, tests, replace=False), STRIP_CELLS)
+    points = CELL * np.column_stack([along + 0.5, across + 0.5 - STRIP_CELLS / 2])
+    table = Table.from_columns({"kfs (m/s)": strip[along, across]})
+    survey = fit_survey(table, points, [LineString([(0, 0), (CELL * len(strip), 0)])])
+    return survey, strip.reshape(-1, cells * STRIP_CELLS).mean(axis=1)
+
+
+def draw_reaches(survey, count=1000, seed=0):
+    """Realisations of the means of 200 m reaches, as a review draws them."""
+    reaches = make_reaches(survey.site.levees, 200.0)
+    lattice = make_lattice(survey.site, reaches, 50.0, np.zeros(len(reaches), dtype=bool))
+    return simulate_ensemble(survey, lattice, count, seed).reaches

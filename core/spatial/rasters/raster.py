@@ -51,7 +51,7 @@ def write_raster(
             closing(GeoTiff(scratch, grid, len(BANDS))) as file,
             ThreadPoolExecutor(1) as pool,
         ):
-            writer = _Writer(file, grid, survey.settings.threshold)
+            writer = _Writer(file, grid, survey)
             pending: Future[None] | None = None
             for rows, columns, done in grid.batches(site):
                 places = site.locate(grid.centres(rows, columns), mapped_only=True)
