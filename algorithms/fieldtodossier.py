@@ -10,8 +10,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.files import RESOURCES
 from ..core.i18n import mark, tr
-from .support.base import GROUPS, icon
-from .support.parameters import not_mandatory, without_blank_layers
+from ..core.libraries import library_problem
+from .support.base import GROUPS, icon, with_stand_ins
+from .support.parameters import not_mandatory, with_named_choices, without_blank_layers
 
 KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"
@@ -36,6 +37,16 @@ class FieldToDossier(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> FieldToDossier:
         return type(self)()
+
+    def canExecute(self) -> tuple[bool, str]:
+        problem = library_problem()
+        return (False, problem) if problem else super().canExecute()
+
+    def checkParameterValues(self, values: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if problem := library_problem():
+            return False, problem
+        values = with_stand_ins(with_named_choices(values, self), self, context)
+        return super().checkParameterValues(values, context)
 
     def processAlgorithm(
         self, values: dict[str, Any], context: Any, feedback: Any

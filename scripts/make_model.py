@@ -5,6 +5,8 @@ Usage: scripts/python scripts/make_model.py
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -17,76 +19,106 @@ from qgis.PyQt.QtCore import QPointF
 
 from kfs_mapper.algorithms.fieldtodossier import MODEL_FILE, TITLE
 from kfs_mapper.algorithms.provider import KfsProvider
+from kfs_mapper.algorithms.support.parameters import advanced
 
-MAP = ("CENTERLINE", "RIVER_SIDE", "HALF_WIDTH", "CREST_WIDTH", "ZONES", "ZONE_FIELD", "REGIME")
-MAP += ("START_STATION", "CELL_SIZE", "THRESHOLD")
-REVIEW = (
-    "REACH_LENGTH",
-    "FLOOD_LEVEL",
-    "FLOOD_HOURS",
-    "FLOOD_WIDTH",
-    "TITLE",
-    "LANGUAGE",
-    "TEMPLATE",
-)
+Sources = dict[str, "str | tuple[str, str]"]
+
+
+def same(names: str) -> Sources:
+    return {name: name for name in names.split()}
+
+
+@dataclass(frozen=True)
+class Step:
+    algorithm: str
+    position: tuple[int, int]
+    #: By the algorithm's parameter: the model's input, or (step, output).
+    sources: Sources
+    outputs: str
+    #: The step does nothing if none of these is given, which makes them optional.
+    skip_without: str = ""
+
+
 RESULTS = ("compute", "OUTPUT")
-#: Each step's algorithm; its inputs, from the model's or from (step, output); and its outputs.
+MAP = {
+    "INPUT": RESULTS,
+    **same("CENTERLINE RIVER_SIDE HALF_WIDTH CREST_WIDTH ZONES ZONE_FIELD REGIME START_STATION"),
+    **same("CELL_SIZE THRESHOLD"),
+}
 STEPS = {
-    "compute": ("computekfs", {name: name for name in ("INPUT", "READINGS", "CRS")}, ["OUTPUT"]),
-    "krige": ("krige", {"INPUT": RESULTS, **{name: name for name in MAP}}, ["OUTPUT"]),
-    "fit": (
+    "compute": Step("computekfs", (480, 80), same("INPUT READINGS CRS"), "OUTPUT"),
+    "krige": Step("krige", (760, 300), MAP, "OUTPUT"),
+    "fit": Step(
         "fitretention",
-        {"INPUT": "RETENTION", "TESTS": RESULTS, **{n: n for n in ("ZONES", "ZONE_FIELD", "CRS")}},
-        ["OUTPUT"],
+        (760, 520),
+        {"INPUT": "RETENTION", "TESTS": RESULTS, **same("ZONES ZONE_FIELD CRS")},
+        "OUTPUT",
+        skip_without="INPUT",
     ),
-    "review": (
+    "review": Step(
         "reviewlevee",
-        {"INPUT": RESULTS, "SOILS": ("fit", "OUTPUT"), **{name: name for name in MAP + REVIEW}},
-        ["OUTPUT", "DESIGN_VALUES", "PDF"],
+        (1040, 760),
+        {
+            **MAP,
+            "SOILS": ("fit", "OUTPUT"),
+            **same("REACH_LENGTH FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH TITLE LANGUAGE TEMPLATE"),
+        },
+        "OUTPUT DESIGN_VALUES PDF",
     ),
 }
-POSITIONS = {"compute": (480, 80), "krige": (760, 300), "fit": (760, 520), "review": (1040, 760)}
+#: The inputs that the dialog shows first. The others are advanced.
+MAIN = ("INPUT", "READINGS", "CENTERLINE", "RIVER_SIDE", "THRESHOLD", "RETENTION", "TITLE")
 
 
 def build(provider: KfsProvider) -> QgsProcessingModelAlgorithm:
     model = QgsProcessingModelAlgorithm(TITLE, provider.name())
+    children = [make_step(name, step, provider) for name, step in STEPS.items()]
     inputs = {}  # the review's definitions come last and win: its centreline is not optional
-    for key, sources, _ in STEPS.values():
-        for own, name in sources.items():
+    for child, step in zip(children, STEPS.values()):
+        for own, name in step.sources.items():
             if isinstance(name, str):
-                inputs[name] = provider.algorithm(key).parameterDefinition(own).clone()
+                inputs[name] = child.algorithm().parameterDefinition(own).clone()
                 inputs[name].setName(name)
-    order = ["INPUT", "READINGS", "RETENTION", *MAP, *REVIEW, "CRS"]
+    order = list(dict.fromkeys([*MAIN, *inputs]))
     for row, name in enumerate(order):
+        definition = advanced(inputs[name])
+        if name in MAIN:
+            definition.setFlags(definition.flags() ^ definition.Flag.FlagAdvanced)
         component = QgsProcessingModelParameter(name)
         component.setPosition(QPointF(150, 50 + 55 * row))
-        model.addModelParameter(inputs[name], component)
+        model.addModelParameter(definition, component)
     model.setParameterOrder(order)
-    for step in STEPS:
-        model.addChildAlgorithm(make_step(step, provider))
+    for child in children:
+        model.addChildAlgorithm(child)
     model.updateDestinationParameters()
     return model
 
 
-def make_step(step: str, provider: KfsProvider) -> QgsProcessingModelChildAlgorithm:
-    key, sources, outputs = STEPS[step]
-    algorithm, (x, y) = provider.algorithm(key), POSITIONS[step]
-    child = QgsProcessingModelChildAlgorithm(algorithm.id())
-    child.setChildId(step)
+def make_step(name: str, step: Step, provider: KfsProvider) -> QgsProcessingModelChildAlgorithm:
+    child = QgsProcessingModelChildAlgorithm(f"{provider.id()}:{step.algorithm}")
+    if step.skip_without:
+        child.setConfiguration({"skip_without": step.skip_without})
+    algorithm, (x, y) = child.algorithm(), step.position
+    child.setChildId(name)
     child.setDescription(algorithm.displayName())
     child.setPosition(QPointF(x, y))
-    for own, name in sources.items():
-        is_input = isinstance(name, str)
-        source = Source.fromModelParameter(name) if is_input else Source.fromChildOutput(*name)
-        child.addParameterSources(own, [source])
+    for definition in algorithm.parameterDefinitions():
+        own = definition.name()
+        if isinstance(origin := step.sources.get(own), str):
+            child.addParameterSources(own, [Source.fromModelParameter(origin)])
+        elif origin:
+            child.addParameterSources(own, [Source.fromChildOutput(*origin)])
+        elif not definition.flags() & definition.Flag.FlagOptional:
+            # The designer calls a step invalid that leaves such a parameter to its default.
+            child.addParameterSources(own, [Source.fromStaticValue(definition.defaultValue())])
     results = {}
-    for row, name in enumerate(outputs):
-        result = QgsProcessingModelOutput(name, algorithm.parameterDefinition(name).description())
-        result.setChildId(step)
-        result.setChildOutputName(name)
+    for row, own in enumerate(step.outputs.split()):
+        result = QgsProcessingModelOutput(own, algorithm.parameterDefinition(own).description())
+        result.setChildId(name)
+        result.setChildOutputName(own)
         result.setDefaultValue("TEMPORARY_OUTPUT")
         result.setPosition(QPointF(x + 260, y + 50 * (row + 1)))
-        results[name] = result
+        results[own] = result
     child.setModelOutputs(results)
     return child
 

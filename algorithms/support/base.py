@@ -45,6 +45,15 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
+def with_stand_ins(
+    values: dict[str, Any], algorithm: QgsProcessingAlgorithm, context: QgsProcessingContext
+) -> dict[str, Any]:
+    """For QGIS's check, which refuses a CSV or xlsx file that OGR cannot open but that we read."""
+    sources = (each.name() for each in algorithm.parameterDefinitions() if each.type() == "source")
+    files = [name for name in sources if locate_input(values.get(name), context).is_table_file]
+    return {**values, **dict.fromkeys(files, QgsVectorLayer("Point", "", "memory"))}
+
+
 class KfsAlgorithm(QgsProcessingAlgorithm):
     """A subclass sets the class attributes, and writes `define` and `execute`.
 
@@ -107,14 +116,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         if problem := library_problem():
             return False, problem
         values = self._completed(parameters)
-        # QGIS refuses a CSV or xlsx file that OGR cannot open, but we read those ourselves.
-        stand_in = QgsVectorLayer("Point", "", "memory")
-        for definition in self.parameterDefinitions():
-            if definition.type() == "source":
-                location = locate_input(values.get(definition.name()), context)
-                if location.is_table_file:
-                    values[definition.name()] = stand_in
-        return super().checkParameterValues(values, context)
+        return super().checkParameterValues(with_stand_ins(values, self, context), context)
 
     def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The parameters in plain types, with a default for each output that has one.

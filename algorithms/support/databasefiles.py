@@ -93,6 +93,8 @@ class StagedDatabase(ExitStack):
                 _succeed(self._dataset.CommitTransaction())
         except BaseException:
             if self._dataset:
+                with suppress(RuntimeError):  # or what GDAL has put off would reach the old table
+                    self._dataset.FlushCache()
                 with suppress(RuntimeError):
                     self._dataset.RollbackTransaction()
             self._dataset = None

@@ -29,7 +29,7 @@ from ...core.progress import Progress
 from .compat import to_python
 from .filesources import FileReader, unknown_crs
 from .locations import locate_input
-from .outputs import Destinations, StagedOutputs, Styler, load_on_completion, style_on_completion
+from .outputs import Destinations, StagedOutputs, Styler, load_on_completion
 from .parameters import UNIT_PARAMETERS, explain_ids
 from .sinks import Rows
 from .sources import Source, read_source
@@ -228,12 +228,7 @@ class Job(ExitStack):
 
     def file(self, name: str, style: Styler | None = None) -> Path:
         """A scratch path to write a file or raster output to; `commit` moves it into place."""
-        if self.algorithm.parameterDefinition(name).type() == "rasterDestination":
-            path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-        else:
-            path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
-        # Each time that QGIS is asked for a temporary path, it makes up another and loads that.
-        self._results[name] = self.parameters[name] = path
+        path = self._results[name] = self._destinations.settle(name)
         if style is not None:
             self._stylers[name] = style
         self._files.append(Path(path))
@@ -248,8 +243,7 @@ class Job(ExitStack):
 
     def folder(self, name: str) -> Path:
         """A scratch folder for a folder output. `commit` moves its files in beside any others."""
-        path = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context)
-        self._results[name] = self.parameters[name] = path
+        path = self._results[name] = self._destinations.settle(name)
         self._folders[name] = StagedFile(Path(path) / "files")
         return self.enter_context(self._folders[name]).scratch.parent
 
@@ -275,10 +269,8 @@ class Job(ExitStack):
                 folder.publish()
             self._results.update(outputs.publish())
             self.close()
-        for name in self._rows:
-            load_on_completion(self._destinations, name, self._results[name])
-        for name, style in self._stylers.items():
-            style_on_completion(self.context, self._results[name], style)
+        for name, result in self._results.items():
+            load_on_completion(self._destinations, name, result, self._stylers.get(name))
         return self._results
 
     def _check_mapping(self) -> None:

@@ -15,8 +15,10 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsProperty,
     QgsRemappingProxyFeatureSink,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ...core.errors import InputError
@@ -24,7 +26,7 @@ from ...core.files import cannot_write
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .databasefiles import DATABASES, StagedDatabase
-from .locations import Location, locate_input, locate_output, with_origins
+from .locations import Location, destination_text, locate_input, locate_output, with_origins
 from .servers import StagedTables
 from .sinks import Rows
 from .vectorfiles import StagedFile
@@ -67,6 +69,19 @@ class Destinations:
         value = self.parameters.get(name)
         is_defined = isinstance(value, QgsProcessingOutputLayerDefinition)
         return value if is_defined else QgsProcessingOutputLayerDefinition()
+
+    def settle(self, name: str) -> str:
+        """The path of a file, raster or folder, the same from now on.
+
+        Each time that QGIS is asked for a temporary one it makes up another. It also notes it down
+        for loading, which is an error if the run then fails, so it is asked with a bare name.
+        """
+        definition = QgsProcessingOutputLayerDefinition(self.definition(name))
+        bare = {name: destination_text(self.parameters.get(name), self.context) or None}
+        path = self.algorithm.parameterAsFileOutput(bare, name, self.context)
+        definition.sink = QgsProperty.fromValue(path)
+        self.parameters[name] = definition
+        return path
 
     def protect_inputs(self, name: str, paths: list[Path]) -> None:
         """For the files that come with an output, whose names are known only once it is made."""
@@ -190,22 +205,39 @@ class StagedOutputs(ExitStack):
             layer.setCrs(rows.crs)  # or a temporary layer would claim to be in EPSG:4326
 
 
-def load_on_completion(destinations: Destinations, name: str, result: str) -> None:
-    """Have QGIS load a vector output, if the user asked for that."""
+def load_on_completion(
+    destinations: Destinations, name: str, result: str, style: Styler | None
+) -> None:
+    """Have QGIS load and style a layer, if the user asked for that."""
     context, definition = destinations.context, destinations.definition(name)
-    if definition.destinationProject and not context.willLoadLayerOnCompletion(result):
+    hints = QgsProcessingUtils.LayerHint
+    kind = destinations.algorithm.parameterDefinition(name).type()
+    hint = {"sink": hints.Vector, "rasterDestination": hints.Raster}.get(kind)
+    if hint is None or not definition.destinationProject:
+        return
+    if not context.willLoadLayerOnCompletion(result):
         details = QgsProcessingContext.LayerDetails(
-            definition.destinationName,
-            definition.destinationProject,
-            name,
-            QgsProcessingUtils.LayerHint.Vector,
+            definition.destinationName, definition.destinationProject, name, hint
         )
         context.addLayerToLoadOnCompletion(result, details)
+    processor = _PostProcessor(style or _style_by_content)
+    context.layerToLoadOnCompletionDetails(result).setPostProcessor(processor)
 
 
-def style_on_completion(context: QgsProcessingContext, result: str, style: Styler) -> None:
-    if context.willLoadLayerOnCompletion(result):
-        context.layerToLoadOnCompletionDetails(result).setPostProcessor(_PostProcessor(style))
+def _style_by_content(layer: QgsMapLayer) -> None:
+    """Without a style of its own: points by their conductivity, and anything else by its name."""
+    from .review_layers import label_settings, set_labels
+    from .styles import style_tests
+
+    if not isinstance(layer, QgsVectorLayer) or not layer.isSpatial():
+        return
+    names = layer.fields().names()
+    values = [name for name in ("kfs", "k") if name in names]
+    if values and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+        style_tests(layer, field=values[0])
+    elif labels := [name for name in ("zone", "location", "section") if name in names]:
+        layer.setOpacity(0.6)
+        set_labels(layer, label_settings(labels[0], 8))
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
