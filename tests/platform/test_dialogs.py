@@ -31,7 +31,7 @@ def loaded(layer):
 
 def results():
     rows = [
-        {"method": "given", "kfs": k, "wkt": feature.geometry().asWkt()}
+        {"method": "given", "k": k, "wkt": feature.geometry().asWkt()}
         for index, feature in enumerate(QgsVectorLayer(str(sample.TESTS)).getFeatures())
         if index % 6 == 0 and (k := 10 ** (-5 + index % 7 / 7))
     ]
