@@ -16,7 +16,6 @@ from ...progress import SILENT, Progress
 from ..survey import Survey
 from .bands import BANDS, Prediction
 from .geotiff import GeoTiff, is_sparse, make_tiles
-from .grid import Grid
 
 #: Up to this many cell-test pairs, exact kriging is as quick as any other way.
 _EXACT_PAIRS = 5_000_000
@@ -51,7 +50,7 @@ def write_raster(
             closing(GeoTiff(scratch, grid, len(BANDS))) as file,
             ThreadPoolExecutor(1) as pool,
         ):
-            writer = _Writer(file, grid, survey)
+            writer = _Writer(file, survey)
             pending: Future[None] | None = None
             for rows, columns, done in grid.batches(site):
                 places = site.locate(grid.centres(rows, columns), mapped_only=True)
@@ -68,16 +67,19 @@ def write_raster(
 
 
 def _metadata(survey: Survey) -> dict[str, object]:
-    values = {**asdict(survey.variogram), "widening": survey.fit.widening}
+    values = {**asdict(survey.variogram), "widening": survey.widening}
     values.update(threshold=survey.settings.threshold, engine=survey.settings.engine)
+    if survey.layer:
+        values["layer"] = survey.layer
     return {name.upper(): value for name, value in values.items()}
 
 
 class _Writer:
     """Turns predictions into tiles, and gathers the statistics and overviews as they pass."""
 
-    def __init__(self, file: GeoTiff, grid: Grid, threshold: float) -> None:
-        self._file, self._grid, self._threshold = file, grid, threshold
+    def __init__(self, file: GeoTiff, survey: Survey) -> None:
+        self._file, self._grid = file, survey.grid
+        self._limits = survey.settings.threshold, survey.ceiling
         self._counts: list[int] = []
         self._statistics: list[list[np.ndarray]] = []
         self._overview: list[tuple[np.ndarray, ...]] = []
@@ -87,7 +89,7 @@ class _Writer:
         if not len(mapped):
             return
         rows, columns = rows[mapped], columns[mapped]
-        bands = Prediction(prediction.mean[mapped], prediction.sd[mapped]).bands(self._threshold)
+        bands = Prediction(prediction.mean[mapped], prediction.sd[mapped]).bands(*self._limits)
         stacked = np.minimum(list(bands.values()), _LARGEST)
         self._counts.append(len(rows))
         self._statistics.append([f(stacked, axis=1) for f in (np.min, np.max, np.mean, np.var)])
