@@ -37,9 +37,9 @@ LOGS_HELP = mark(
 
 def import_outputs(*, has_readings: bool) -> list[Any]:
     """The parameters that `write_survey` uses."""
-    label = tr("Depth of the fill where neither a log nor its neighbours show it (m)")
+    label = tr("Height of the levee, where no log nearby marks its fill (m)")
     return [
-        parameters.advanced(parameters.number("FILL_DEPTH", label, minimum=0, maximum=HIGHEST)),
+        parameters.advanced(parameters.number("LEVEE_HEIGHT", label, minimum=0, maximum=HIGHEST)),
         parameters.sink("OUTPUT", tr("Field tests"), parameters.POINTS),
         parameters.sink("READINGS", tr("Readings"), optional=not has_readings),
         parameters.sink("LOGS", tr("Logs"), parameters.POINTS),
@@ -60,7 +60,7 @@ def stated_crs(survey: Survey) -> QgsCoordinateReferenceSystem:
 
 def write_survey(job: Job, survey: Survey, crs: QgsCoordinateReferenceSystem) -> None:
     """Hand over OUTPUT and LOGS, in `crs`, and READINGS. A position with no CRS is in it."""
-    survey = with_layers(survey, job.progress, job.optional_number("FILL_DEPTH"))
+    survey = with_layers(survey, job.progress, job.optional_number("LEVEE_HEIGHT"))
     notes = Counter(filter(None, survey.tests["note"]))
     for note, count in notes.most_common(_NOTES_SHOWN):
         job.progress.warn(tr("{count} tests: {note}", count=count, note=note))

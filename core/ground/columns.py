@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..formats.cells.spelling import is_missing, shorten
-from ..formats.tables.columns import Column, Parsed
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.declarations import not_one_of
+from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..progress import Progress
 from .classes import SOIL_CLASSES, UNKNOWN, classify
-from .layers import layer_key
+from .layers import LAYERS, layer_key
 from .logs import FILL_SOURCES
 
 _NAMES_SHOWN = 12
@@ -62,6 +64,7 @@ def _also(column: Column, *aliases: str) -> Column:
 LOG_COLUMNS = (
     _also(LOCATION, "孔番", "孔番号"),
     _ELEVATION,
+    Column("stratum_level", mark("Elevation"), dimension="length", aliases=("標高", "下端標高")),
     _also(_TOP, "from"),
     _also(_BASE, "to"),
     Column("thickness", mark("Thickness"), dimension="length", aliases=("層厚",)),
@@ -98,6 +101,25 @@ TEST_COLUMNS = (
     _NAME,
     *_SHARED,
 )
+
+
+def read_ground(table: Table, columns: Sequence[Column], options: ReadOptions) -> Parsed:
+    """Read `LOG_COLUMNS` or `TEST_COLUMNS`.
+
+    QGIS's "Merge vector layers" adds the fields `layer` and `path`, which are not ours.
+    """
+    spare = [column.name for column in columns if column.name != "depth"]
+    parsed = read_columns(table, columns, options, spare)
+    headers = list(table.headers)
+    if ("layer", "path") in zip(headers, headers[1:]) and parsed.headers.get("layer") == "layer":
+        names = set(parsed.texts["layer"])
+        sources = set(zip(parsed.texts["layer"], map(str, table.cells[headers.index("path")])))
+        if len({path for _, path in sources}) == len(sources) and not names & set(LAYERS):
+            options.progress.info(
+                tr("The field layer is not read: it holds the names of merged map layers.")
+            )
+            parsed.texts["layer"] = [""] * len(table)
+    return parsed
 
 
 def own_classes(parsed: Parsed, progress: Progress) -> list[str]:

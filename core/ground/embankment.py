@@ -25,30 +25,36 @@ REACH = 1000.0
 LOWEST, HIGHEST = 1.0, 15.0
 #: m. The foot moves to a logged boundary this near; that is about the error of its estimate.
 SNAP = 1.0
+#: A cross-section whose borings rise by less than this share of the greatest rise within reach has
+#: its lowest boring on the slope, and not at the toe.
+_TOE_SHARE = 0.6
 _NEAREST = 12
 #: m. Over about this distance the fall of the valley outgrows the unevenness of the ground.
 _SLOPE_BASELINE = 100.0
 
 
 def find_fill(
-    borings: Sequence[Boring], usual_depth: float | None = None, progress: Progress = SILENT
+    borings: Sequence[Boring], levee_height: float | None = None, progress: Progress = SILENT
 ) -> list[tuple[float, str]]:
-    """For each boring the depth of its fill, and which of `FILL_SOURCES` gave it."""
+    """For each boring the depth of its fill, and which of `FILL_SOURCES` gave it.
+
+    Where no log in reach marks its fill, the foot is `levee_height` under the highest boring of a
+    cross-section, if that is given.
+    """
     found = [(boring.fill_base, boring.fill_source) for boring in borings]
     rows = [i for i, b in enumerate(borings) if math.isfinite(sum(b.point) + b.elevation)]
-    if rows:
-        feet = _Feet([borings[row] for row in rows])
-        for index, row in enumerate(rows):
-            progress.check()
-            if found[row][1] == NOT_FOUND:
-                level, source = feet.level(index)
-                depth = borings[row].elevation - level
-                if abs(depth) <= HIGHEST:
-                    found[row] = (_snap(depth, borings[row].strata), source)
-    if usual_depth is not None:
-        for row, boring in enumerate(borings):
-            if found[row][1] == NOT_FOUND:
-                found[row] = (_snap(usual_depth, boring.strata), ASSUMED)
+    feet = _Feet([borings[row] for row in rows], levee_height) if rows else None
+    indices = {row: index for index, row in enumerate(rows)}
+    for row, boring in enumerate(borings):
+        progress.check()
+        if boring.fill_source != NOT_FOUND:
+            continue
+        depth, source = math.nan if levee_height is None else levee_height, ASSUMED
+        if feet is not None and row in indices:
+            level, source = feet.level(indices[row])
+            depth = boring.elevation - level
+        if abs(depth) <= HIGHEST:
+            found[row] = (_snap(depth, boring.strata), source)
     return found
 
 
@@ -66,34 +72,41 @@ def split_at(strata: Sequence[Stratum], depth: float) -> list[Stratum]:
 class _Feet:
     """The levels of the foot that borings show, and those carried from them to the others."""
 
-    def __init__(self, borings: Sequence[Boring]) -> None:
-        self._points = np.array([boring.point for boring in borings])
-        ground = np.array([boring.elevation for boring in borings])
-        sections = cKDTree(self._points).query_ball_point(self._points, SECTION)
-        #: For each boring, the ground level at the toe of its cross-section.
-        self._toes = np.full(len(borings), np.nan)
-        for row, near in enumerate(sections):
-            levels = ground[near][np.abs(ground[near] - ground[row]) <= HIGHEST]
-            if np.ptp(levels) >= LOWEST:
-                self._toes[row] = levels.min()
-        logged = np.array(
-            [
-                b.elevation - b.fill_base
-                if b.fill_source == LOGGED and b.fill_base < b.depth
-                else math.nan
-                for b in borings
-            ]
+    def __init__(self, borings: Sequence[Boring], levee_height: float | None) -> None:
+        self._points, self._height = np.array([boring.point for boring in borings]), levee_height
+        ground, tree = np.array([boring.elevation for boring in borings]), cKDTree(self._points)
+        sections = [
+            ground[near][np.abs(ground[near] - own) <= HIGHEST]
+            for own, near in zip(ground, tree.query_ball_point(self._points, SECTION))
+        ]
+        #: For each boring, the highest and the lowest ground of its cross-section.
+        self._highest, lowest = np.array([(each.max(), each.min()) for each in sections]).T
+        rise = self._highest - lowest
+        self._lowest = np.where(rise >= LOWEST, lowest, np.nan)
+        greatest = np.array([rise[tree.query_ball_point(at, REACH)].max() for at in self._points])
+        self._has_toe = (rise >= LOWEST) & (rise >= _TOE_SHARE * greatest)
+        feet = [
+            b.elevation - b.fill_base
+            if b.fill_source == LOGGED and b.fill_base < b.depth
+            else np.nan
+            for b in borings
+        ]
+        self._logged = _Surface(self._points, np.array(feet))
+        self._toes = _Surface(
+            self._points, np.where(self._has_toe & (ground == lowest), ground, np.nan)
         )
-        self._logged = _Surface(self._points, logged)
-        self._from_toes = _Surface(self._points, np.where(self._toes == ground, ground, np.nan))
 
     def level(self, row: int) -> tuple[float, str]:
         """Logs come before toes, since a boring "at the toe" often stands on a berm."""
-        level, distance = self._logged.at(self._points[row])
-        toe = float(self._toes[row])
-        if distance <= SECTION or (math.isfinite(level) and not toe < level):
-            return level, NEIGHBOURS
-        return (toe if math.isfinite(toe) else self._from_toes.at(self._points[row])[0]), TOE
+        point, lowest = self._points[row], float(self._lowest[row])
+        level, distance = self._logged.at(point)
+        if math.isfinite(level):  # but the foot is above no ground in the cross-section
+            return (lowest, TOE) if distance > SECTION and lowest < level else (level, NEIGHBOURS)
+        if self._height is not None:
+            return float(self._highest[row]) - self._height, ASSUMED
+        return lowest if self._has_toe[row] else float(
+            np.fmin(lowest, self._toes.at(point)[0])
+        ), TOE
 
 
 class _Surface:

@@ -22,11 +22,11 @@ _APART = 1e8  # m: farther than any two points of one grid
 
 
 def with_layers(
-    survey: Survey, progress: Progress = SILENT, fill_depth: float | None = None
+    survey: Survey, progress: Progress = SILENT, levee_height: float | None = None
 ) -> Survey:
     """The survey with `soil_class` and `layer` in its logs, and those and `soil_name` in its tests.
 
-    `fill_depth` is assumed for a boring in which nothing else shows where the fill ends.
+    `levee_height`, in m, is assumed where no log nearby marks its fill.
     """
     count = len(survey.points)
     metres = _in_metres(
@@ -35,10 +35,10 @@ def with_layers(
     logs = Logs()
     if len(survey.log_points):
         table = Table.from_columns(survey.logs, tr("Logs"))
-        logs = read_logs(table, metres[count:], progress=progress, fill_depth=fill_depth)
+        logs = read_logs(table, metres[count:], progress=progress, levee_height=levee_height)
     found = match_tests(Table.from_columns(survey.tests), metres[:count], logs, progress=progress)
     ground = {"soil_name": found.soil_name, **_assignments(found.soil_class, found.layer)}
-    rows = [boring.row for boring in logs.borings for _ in boring.strata]
+    rows = [stratum.row for boring in logs.borings for stratum in boring.strata]
     sources = [str(survey.logs["source"][row]) for row in rows]
     return replace(
         survey,

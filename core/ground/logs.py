@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from .classes import UNKNOWN
 from .layers import AQUIFER, COVER, DEEP, FILL
 
 #: How the base of a boring's fill is known: its log or the user says; it is carried over from
-#: neighbours whose logs say; it is the ground level of a toe boring; the user's usual depth is
-#: assumed; or nothing tells.
+#: neighbours whose logs say; it is the ground level of a toe boring; the levee's height was given;
+#: or nothing tells.
 LOGGED, NEIGHBOURS, TOE, ASSUMED, NOT_FOUND = FILL_SOURCES = (
     "log",
     "neighbours",
@@ -35,6 +35,8 @@ class Stratum:
     role: str = ""
     #: Whether the log or the user calls it made ground; None where neither says.
     fill: bool | None = None
+    #: The index of its row in the table.
+    row: int = field(default=-1, compare=False)
 
     @property
     def thickness(self) -> float:
@@ -52,8 +54,6 @@ class Boring:
     strata: tuple[Stratum, ...]
     #: One of `FILL_SOURCES`.
     fill_source: str = NOT_FOUND
-    #: The index of its first row in the table.
-    row: int = 0
 
     @property
     def depth(self) -> float:

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..formats.cells.spelling import fold, join_key
-from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions, read_columns
+from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .classes import CLASS_LOG10_K, UNKNOWN, classify
-from .columns import TEST_COLUMNS, list_some, own_classes, own_layers
+from .columns import TEST_COLUMNS, list_some, own_classes, own_layers, read_ground
 from .layers import FILL, layer_key
 from .logs import Boring, Logs, Stratum, same_level
 from .names import names_fill
@@ -61,7 +61,7 @@ def match_tests(
 
     The user's own values win over the logs, and the logs over what an importer wrote earlier.
     """
-    parsed = read_columns(table, TEST_COLUMNS, options)
+    parsed = read_ground(table, TEST_COLUMNS, options)
     texts, numbers = parsed.texts, parsed.numbers
     base = np.where(np.isnan(numbers["depth"]), numbers["depth_top"], numbers["depth"])
     top = np.maximum(base - np.nan_to_num(numbers["length"]), np.minimum(base, 0.0))

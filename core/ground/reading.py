@@ -10,21 +10,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..formats.tables.columns import DEFAULT_OPTIONS, Parsed, ReadOptions, read_columns
+from ..formats.tables.columns import DEFAULT_OPTIONS, Parsed, ReadOptions
 from ..formats.tables.table import Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .classes import UNKNOWN, classify
-from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers
+from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers, read_ground
 from .embankment import find_fill, split_at
 from .layers import FILL, LAYERS, foundation_layers
-from .logs import LOGGED, NOT_FOUND, Boring, Logs, Stratum, same_level
+from .logs import LOGGED, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
 from .names import names_fill, names_paving
 
 #: m. Rows of one name that lie farther apart are different borings: every survey has a "B-1".
 _SAME_BORING = 1.0
-#: m. Depths are logged to the centimetre, so a smaller overlap is rounding.
-_OVERLAP = 0.011
+#: m. Depths and levels are logged to the centimetre, so a smaller misfit is rounding.
+_ROUNDING = 0.011
 _PROBLEMS_SHOWN = 10
 _UNKNOWN_NAMES_SHOWN = 40
 
@@ -34,12 +34,12 @@ def read_logs(
     points: np.ndarray,
     options: ReadOptions = DEFAULT_OPTIONS,
     progress: Progress = SILENT,
-    fill_depth: float | None = None,
+    levee_height: float | None = None,
 ) -> Logs:
     """Read one stratum a row. `points` is (n, 2), in metres, row for row with `table`.
 
-    A row's own `soil_class`, `fill` or `layer` wins over the rules. `fill_depth` is assumed for a
-    boring in which nothing else shows where the fill ends.
+    A row's own `soil_class`, `fill` or `layer` wins over the rules. `levee_height`, in m, is
+    assumed where no log nearby marks its fill.
 
     >>> table = Table.from_columns(
     ...     {"location": ["B1"] * 3, "depth": [4, 6, 9], "soil_name": ["盛土", "粘土", "砂礫"]}
@@ -47,7 +47,7 @@ def read_logs(
     >>> [stratum.layer for stratum in read_logs(table, np.zeros((3, 2))).borings[0].strata]
     ['fill', 'cover', 'aquifer']
     """
-    parsed = read_columns(table, LOG_COLUMNS, options)
+    parsed = read_ground(table, LOG_COLUMNS, options)
     if "thickness" not in parsed.headers:
         parsed.require("depth")
     if not {"soil_class", "layer"} & set(parsed.headers):
@@ -56,7 +56,7 @@ def read_logs(
     borings = _without_repeats(_Rows(parsed, points, progress).borings(), progress)
     if not borings:
         raise InputError(tr("{table} holds no usable strata.", table=table.title))
-    fills = find_fill(borings, fill_depth, progress)
+    fills = find_fill(borings, levee_height, progress)
     logs = Logs([_layered(boring, *fill) for boring, fill in zip(borings, fills)])
     _report(logs, progress)
     return logs
@@ -86,7 +86,8 @@ class _Rows:
 
     def _groups(self) -> list[list[int]]:
         """A row with no name or position of its own belongs to the boring above it."""
-        ground, names = self._numbers["elevation"], self._parsed.texts["location"]
+        ground, tops = self._numbers["elevation"], self._numbers["depth_top"]
+        names = self._parsed.texts["location"]
         groups: list[list[int]] = []
         by_name: dict[object, list[list[int]]] = {}
         group: list[int] = []
@@ -96,7 +97,7 @@ class _Rows:
                 rows
                 for rows in reversed(known if name or not group else [*known, group])
                 if not math.dist(point, self._points[rows[0]]) > _SAME_BORING
-                and same_level(ground[row], ground[rows[0]])
+                and (tops[row] != 0 or same_level(ground[row], ground[rows[0]]))
             )
             group = next(fitting, [])
             if not group:
@@ -109,7 +110,6 @@ class _Rows:
         self._progress.check()
         first = rows[0]
         point = next((p for row in rows if math.isfinite(sum(p := self._points[row]))), None)
-        levels = (self._numbers["elevation"][row] for row in rows)
         name = self._parsed.labels["location"][first]
         strata = self._strata(rows)
         says_fill = any(s.fill or s.layer == FILL for s in strata)
@@ -118,11 +118,24 @@ class _Rows:
         return Boring(
             name or tr("row {row}", row=self._parsed.table.row_number(first)),
             (point[0], point[1]) if point else (math.nan, math.nan),
-            next(filter(math.isfinite, levels), math.nan),
+            self._ground(strata),
             strata,
             LOGGED if says_fill or says_none else earlier or NOT_FOUND,
-            first,
         )
+
+    def _ground(self, strata: Sequence[Stratum]) -> float:
+        """A column of elevations may hold the ground's, or that of each stratum's base or top."""
+        for name in ("elevation", "stratum_level"):
+            levels = np.array([(self._numbers[name][s.row], s.base, s.top) for s in strata])
+            known = levels[np.isfinite(levels[:, 0])] if strata else levels
+            for depth in (0.0, known[:, 1], known[:, 2]) if len(known) else ():
+                if np.ptp(known[:, 0] + depth) <= _ROUNDING:
+                    return round(float((known[:, 0] + depth)[0]), 6)
+            if len(known):
+                self._problems[strata[0].row] = tr(
+                    "The boring's rows give different ground levels, so none is used."
+                )
+        return math.nan
 
     def _strata(self, rows: list[int]) -> tuple[Stratum, ...]:
         tops, bases, thicknesses = (self._numbers[n] for n in ("depth_top", "depth", "thickness"))
@@ -142,7 +155,7 @@ class _Rows:
             elif not 0 <= stratum.top < stratum.base:
                 problem = tr("The stratum is left out: it has no base below its top.")
                 self._problems[row] = f"{self._problems.get(row, '')} {problem}".strip()
-            elif stratum.top < above - _OVERLAP:
+            elif stratum.top < above - _ROUNDING:
                 self._problems[row] = tr("The stratum is left out: it overlaps the one above.")
             else:
                 strata.append(replace(stratum, top=max(stratum.top, above)))
@@ -157,7 +170,7 @@ class _Rows:
         else:  # fill that an importer found stays, so that its table shows what is used
             is_fill = fill if fill is not None else texts["layer_auto"][row] == FILL
         soil_class = self._classes[row] or classify(name)
-        return Stratum(top, base, name, soil_class, layer, FILL if is_fill else "", fill)
+        return Stratum(top, base, name, soil_class, layer, FILL if is_fill else "", fill, row)
 
 
 def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Boring]:
@@ -166,7 +179,7 @@ def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Bori
     repeats = []
     for boring in borings:
         place = np.round([*boring.point, boring.elevation], 2)
-        key = (str(place), boring.strata) if math.isfinite(sum(boring.point)) else boring.row
+        key = (str(place), boring.strata) if math.isfinite(sum(boring.point)) else id(boring)
         if kept.setdefault(key, boring) is not boring:
             repeats.append(boring.location)
     if repeats:
@@ -231,6 +244,13 @@ def _report(logs: Logs, progress: Progress) -> None:
                 "estimated there, as the field fill_from shows. Check their field layer.",
                 count=len(inferred),
                 names=list_some(inferred),
+            )
+        )
+    if any(boring.fill_source == TOE and boring.fill_base for boring in logs.borings):
+        progress.warn(
+            tr(
+                "Where fill_from is toe, the lowest boring nearby is taken to stand at the levee's "
+                "toe. If it stands on the slope or a berm, the fill is deeper than found."
             )
         )
     if lost := [b.location for b in logs.borings if b.fill_source == NOT_FOUND]:

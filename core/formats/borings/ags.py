@@ -223,7 +223,7 @@ class _Importer:
         by_stage: dict[str, list[dict[str, Any]]] = {stage: [] for stage in stages}
         for reading in test.readings:
             by_stage.setdefault(reading.pop("stage"), []).append(reading)
-        results = []
+        results, ordered = [], []
         for number, (stage, readings) in enumerate(by_stage.items(), start=1):
             shared = {"stage": float(stage) if stage.isdigit() else number} if stage else {}
             if stage in stages:
@@ -237,9 +237,8 @@ class _Importer:
                 has_flow = any({"flow", "volume"} & set(reading) for reading in readings)
                 if (flow >= 0 and not has_flow) or (not readings and len(stages) > 1):
                     readings.append({"flow": flow})
-                    test.readings.append(readings[-1])
-            for reading in readings:
-                reading.update(shared)
+            ordered += [{**reading, **shared} for reading in readings]
+        test.readings = ordered
         return results
 
     def _place(self, location: str) -> _Place:

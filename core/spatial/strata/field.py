@@ -1,7 +1,7 @@
 """Kriging of a level or a thickness from borings, some of which give only a bound.
 
-The covariance is a long exponential structure, and a short one for the differences within a
-cross-section. Bounds enter by expectation propagation (Rasmussen and Williams 2006, section 3.6):
+The covariance decays exponentially along the levee. One part of it is shared by the whole
+cross-section, and one also decays quickly across it. Bounds enter by expectation propagation:
 each is replaced by the Gaussian observation that has the same effect on the estimate.
 """
 
@@ -18,14 +18,18 @@ from scipy.special import log_ndtr
 
 from ...progress import SILENT, Progress
 
-#: m, the decay length of the short structure: about the distance from crest to toe.
-SHORT = 15.0
-#: Before the borings are seen: the long structure's decay length in m, and the short one's SD over
-#: the long one's. They, and the SD of the `Prior`, may be out by these factors of e.
-_LENGTH, _SHORT_RATIO = 300.0, 0.4
+#: m, the decay length across the levee: about the distance from crest to toe.
+ACROSS = 15.0
+#: Before the borings are seen: the decay length along the levee in m, and the SD within a
+#: cross-section over that between them. The logarithms of the `Prior`'s SD, of the SD within and of
+#: the length are uncertain by these SDs.
+_LENGTH, _RATIO = 500.0, 0.4
 _LOG_SPREADS = np.array([0.6, 0.8, 1.0])
 #: However alike the borings are, the ground between them keeps this share of the prior's SD.
 _LEAST_SD = 0.2
+#: m. Borings a few hundred metres apart cannot show a shorter decay length; a fit that finds one
+#: has followed the differences within cross-sections.
+_LEAST_LENGTH = 200.0
 _FITTED_BORINGS = 250
 _ROUNDS, _SWEEPS, _DAMPING, _SETTLED = 3, 40, 0.6, 1e-3
 _CELLS = 2_000_000  # of a covariance matrix, at a time
@@ -60,8 +64,8 @@ class Field:
     def __init__(self, evidence: Evidence, prior: Prior, progress: Progress = SILENT) -> None:
         self._evidence, self._prior = evidence, prior
         self._centre = evidence.coordinates.mean(axis=0)
-        self._usual = np.log([prior.sd, prior.sd * _SHORT_RATIO, _LENGTH])
-        #: The logarithms of the long and the short structure's SD, and of the decay length.
+        self._usual = np.log([prior.sd, prior.sd * _RATIO, _LENGTH])
+        #: The logarithms of the SDs between and within cross-sections, and of the decay length.
         self._shape = self._usual
         self._values = evidence.values - prior.mean
         self._precision = np.where(evidence.side == 0, evidence.error**-2.0, prior.sd**-2.0)
@@ -99,10 +103,10 @@ class Field:
         return solve_triangular(self._factor, self._cross(coordinates).T, lower=True)
 
     def _covariance(self, first: np.ndarray, second: np.ndarray, shape: np.ndarray) -> np.ndarray:
-        long_sd, short_sd, length = np.exp(shape)
-        across = np.exp(np.abs(first[:, -1:] - second[:, -1]) / -SHORT)
+        shared_sd, own_sd, length = np.exp(shape)
+        across = np.exp(np.abs(first[:, -1:] - second[:, -1]) / -ACROSS)
         along = (first - self._centre)[:, :-1] @ (second - self._centre)[:, :-1].T
-        varying = (long_sd**2 + short_sd**2 * across) * np.exp(cdist(first, second) / -length)
+        varying = (shared_sd**2 + own_sd**2 * across) * np.exp(cdist(first, second) / -length)
         return varying + self._prior.mean_sd**2 + self._prior.slope_sd**2 * along
 
     def _fit_shape(self) -> None:
@@ -118,7 +122,7 @@ class Field:
             surprise = (shape - self._usual) / _LOG_SPREADS
             return (misfit @ misfit + surprise @ surprise) / 2 + np.log(np.diag(factor)).sum()
 
-        low = self._usual + math.log(_LEAST_SD)
+        low = np.r_[self._usual[:2] + math.log(_LEAST_SD), math.log(_LEAST_LENGTH)]
         bounds = list(zip(low, self._usual + 4 * _LOG_SPREADS))
         options = {"ftol": 1e-5, "eps": 1e-4}
         self._shape = minimize(

@@ -20,7 +20,7 @@ from ...progress import SILENT, Progress
 from ..frame.site import Places, Site
 from ..rasters.bands import Z90
 from .selection import choose_borings, with_ground_levels
-from .surfaces import Surfaces, distance_to, from_root
+from .surfaces import Surfaces, distance_to
 
 #: On one levee. The work grows with the cube of their number.
 MAX_BORINGS = 2000
@@ -28,8 +28,6 @@ MAX_BORINGS = 2000
 _DRAWN_TOGETHER = 2000
 #: m. Less fill is the rounding of two surfaces that are one.
 _THINNEST_FILL = 0.1
-#: Points across which a thickness's SD is integrated, and their weights.
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
 
 
 @dataclass(frozen=True)
@@ -84,13 +82,12 @@ class Strata:
             if surfaces.aquifer is not None:
                 levels.base_distance[rows] = distance_to(surfaces.aquifer.through, at)
             if surfaces.cover is not None:
-                mean, sd = surfaces.cover.root.mean(at), surfaces.cover.root.sd(at)
-                levels.cover[rows], levels.p_absent[rows] = from_root(mean), ndtr(-mean / sd)
-                levels.cover_lo[rows] = from_root(mean - Z90 * sd)
-                levels.cover_hi[rows] = from_root(mean + Z90 * sd)
-                values = from_root(mean[:, None] + sd[:, None] * _NODES)
-                values -= np.average(values, axis=1, weights=_WEIGHTS)[:, None]
-                levels.cover_sd[rows] = np.average(values**2, axis=1, weights=_WEIGHTS) ** 0.5
+                mean, sd = surfaces.cover.field.mean(at), surfaces.cover.field.sd(at)
+                levels.cover[rows], levels.cover_lo[rows], levels.cover_hi[rows] = np.maximum(
+                    [mean, mean - Z90 * sd, mean + Z90 * sd], 0.0
+                )
+                levels.p_absent[rows] = ndtr(-mean / sd)
+                levels.cover_sd[rows] = sd * _clipped_sd(mean / sd)
         return levels
 
     def layer_at(self, places: Places, depth: np.ndarray | float) -> list[str]:
@@ -139,9 +136,8 @@ class Strata:
             if surfaces.cover is not None:
                 order = np.argsort(places.station[rows], kind="stable")
                 for part in np.array_split(order, math.ceil(len(rows) / _DRAWN_TOGETHER)):
-                    roots = surfaces.cover.root.draw(at[part], count, random)
-                    draws[:, rows[part]] = from_root(roots)
-        return draws
+                    draws[:, rows[part]] = surfaces.cover.field.draw(at[part], count, random)
+        return np.maximum(draws, 0.0)
 
     def _by_levee(self, places: Places) -> Iterator[tuple[Surfaces, np.ndarray, np.ndarray]]:
         for levee, surfaces in self.surfaces.items():
@@ -194,6 +190,13 @@ def _elevations(surfaces: Surfaces, at: np.ndarray) -> list[np.ndarray]:
     for thickness in (surfaces.cover, surfaces.aquifer):
         levels.append(unknown if thickness is None else levels[-1] - thickness.median(at))
     return levels
+
+
+def _clipped_sd(mean: np.ndarray) -> np.ndarray:
+    """The SD of a normal variable of SD 1 whose negative values are set to 0."""
+    share, density = ndtr(mean), np.exp(-(mean**2) / 2) / math.sqrt(2 * math.pi)
+    first, second = mean * share + density, (mean**2 + 1) * share + mean * density
+    return np.sqrt(np.maximum(second - first**2, 0.0))
 
 
 def _own_name(boring: Boring, role: str, level: float) -> str:

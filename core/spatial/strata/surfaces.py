@@ -10,21 +10,21 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ...ground.embankment import SECTION, SNAP
+from ...ground.embankment import SECTION
 from ...ground.layers import AQUIFER, COVER, FILL
-from ...ground.logs import Boring
+from ...ground.logs import ASSUMED, NEIGHBOURS, TOE, Boring
 from ...progress import Progress
-from .field import SHORT, Evidence, Field, Prior
+from .field import ACROSS, Evidence, Field, Prior
 
-#: Thicknesses are kriged as square roots, which evens out their scatter; below 0 a layer is absent.
-_COVER = Prior(sd=0.7, mean=1.0, mean_sd=1.0)
-_AQUIFER = Prior(sd=0.8, mean=2.5, mean_sd=1.5)
+#: In m. A thickness is kriged as if it could go below 0, and there the layer is absent.
+_COVER = Prior(sd=1.5, mean=1.5, mean_sd=2.5)
+_AQUIFER = Prior(sd=3.0, mean=7.0, mean_sd=8.0)
 #: Of a level, in m: its unevenness, and the fall of a river, which may reach 1 in 150.
 _LEVEL_SD, _FALL = 0.7, 0.003
-#: The error of a logged level in m, and of the root of a logged thickness.
+#: m. The error of a logged level or thickness.
 _LOGGED_ERROR = 0.02
-#: The error of that root where the fill's base is estimated, or two logs claim one place.
-_ROOT_ERROR = 0.3
+#: m. The error where the fill's base is inferred, by its source, and where two logs share a place.
+_INFERRED_ERRORS, _SHARED_ERROR = {NEIGHBOURS: 1.0, TOE: 1.5, ASSUMED: 1.5}, 1.0
 _SAME_PLACE = 1.0  # m
 #: A levee's usual slope, horizontal over vertical, and the half widths of its top that are tried.
 _SLOPE, _HALF_WIDTHS = 2.5, np.arange(3.0, 15.1)
@@ -36,16 +36,12 @@ _CREST_REACH = 20.0
 class Thickness:
     """A layer's thickness. If no boring passed through the layer, it is what they proved."""
 
-    root: Field
+    field: Field
     #: The borings that passed through it.
     through: cKDTree | None
 
     def median(self, coordinates: np.ndarray) -> np.ndarray:
-        return from_root(self.root.mean(coordinates))
-
-
-def from_root(root: np.ndarray) -> np.ndarray:
-    return np.maximum(root, 0.0) ** 2
+        return np.maximum(self.field.mean(coordinates), 0.0)
 
 
 def distance_to(borings: cKDTree | None, coordinates: np.ndarray) -> np.ndarray:
@@ -61,7 +57,8 @@ class Surfaces:
         self._at, self._progress = at, progress
         self.borings, self.tree = borings, cKDTree(at)
         shared = self.tree.query(at, 2)[0][:, 1] < _SAME_PLACE
-        self._is_rough = shared | [boring.has_inferred_fill for boring in borings]
+        inferred = [_INFERRED_ERRORS[b.fill_source] if b.has_inferred_fill else 0 for b in borings]
+        self._error = np.maximum(inferred, np.where(shared, _SHARED_ERROR, _LOGGED_ERROR))
         fill, cover, aquifer, depth, self._ground = np.array(
             [(b.fill_base, b.cover_base, b.aquifer_base, b.depth, b.elevation) for b in borings]
         ).T
@@ -81,13 +78,13 @@ class Surfaces:
         # The ground keeps each boring's own level, and eases into the usual shape around it.
         misfit = self._ground - self._shaped_ground(at)
         noise = np.diag(np.where(shared, 0.1, 1e-6))
-        self._bumps = np.linalg.solve(np.exp(cdist(at, at) / -SHORT) + noise, misfit)
+        self._bumps = np.linalg.solve(np.exp(cdist(at, at) / -ACROSS) + noise, misfit)
 
     def ground(self, coordinates: np.ndarray) -> np.ndarray:
         level = self._shaped_ground(coordinates)
-        near = np.flatnonzero(distance_to(self.tree, coordinates) < 10 * SHORT)
+        near = np.flatnonzero(distance_to(self.tree, coordinates) < 10 * ACROSS)
         for rows in np.array_split(near, len(near) // 2000 + 1):
-            level[rows] += np.exp(cdist(coordinates[rows], self._at) / -SHORT) @ self._bumps
+            level[rows] += np.exp(cdist(coordinates[rows], self._at) / -ACROSS) @ self._bumps
         return level
 
     def _shaped_ground(self, coordinates: np.ndarray) -> np.ndarray:
@@ -107,8 +104,7 @@ class Surfaces:
         if not reached.any():
             return None
         levels = self._ground - self._fill
-        error = np.where(self._is_rough, SNAP, _LOGGED_ERROR)
-        evidence = Evidence(self._at, levels, np.where(reached, 0, -1), error)
+        evidence = Evidence(self._at, levels, np.where(reached, 0, -1), self._error)
         return Field(evidence, _level_prior(levels[reached]), self._progress)
 
     def _fit_thickness(
@@ -117,8 +113,7 @@ class Surfaces:
         if not reached.any():
             return None
         side = np.where(through, np.where(thickness > 0, 0, -1), 1 if through.any() else 0)
-        error = np.where(self._is_rough, _ROOT_ERROR, _LOGGED_ERROR)
-        evidence = Evidence(*(each[reached] for each in (self._at, thickness**0.5, side, error)))
+        evidence = Evidence(*(each[reached] for each in (self._at, thickness, side, self._error)))
         passed = cKDTree(self._at[through]) if through.any() else None
         return Thickness(Field(evidence, prior, self._progress), passed)
 
@@ -141,8 +136,7 @@ class Surfaces:
 
     def _fit_ground(self) -> Field:
         """The ground where it has no known shape."""
-        error = np.where(self._is_rough, SNAP, _LOGGED_ERROR)
-        evidence = Evidence(self._at, self._ground, np.zeros(len(error)), error)
+        evidence = Evidence(self._at, self._ground, np.zeros(len(self._at)), self._error)
         return Field(evidence, _level_prior(self._ground), self._progress)
 
 
