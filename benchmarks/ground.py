@@ -5,6 +5,7 @@ Usage: scripts/python benchmarks/ground.py [FOLDER OF THE PUBLIC DATA]
 
 from __future__ import annotations
 
+import math
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ import numpy as np
 from kfs_mapper.core.ground.embankment import SECTION, find_fill
 from kfs_mapper.core.ground.layers import COVER, FILL
 from kfs_mapper.core.ground.logs import LOGGED, NOT_FOUND, TOE, Boring, Logs
+from kfs_mapper.core.spatial.frame.levee import Levee
 from kfs_mapper.core.spatial.frame.site import Site
 from kfs_mapper.core.spatial.rasters.bands import Z90
 from kfs_mapper.core.spatial.strata.model import fit_strata
@@ -107,7 +109,24 @@ def between_borings(logs: Logs, site: Site) -> None:
     print("Right layer in the top 12 m: {:.0%}; nearest boring {:.0%}".format(*np.mean(layers, 0)))
 
 
+def line_through(borings: list[Boring]) -> Site:
+    """A bank that runs northward, drawn through the highest boring of each cross-section."""
+    tops: list[tuple[float, float]] = []
+    for boring in sorted(borings, key=lambda boring: -boring.elevation):
+        if all(math.dist(boring.point, top) > 60 for top in tops):
+            tops.append(boring.point)
+    return Site((Levee("bank", np.array(sorted(tops, key=lambda top: top[1]))),), 40.0)
+
+
 if __name__ == "__main__":
     _, logs, site = ane_survey(Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared/data")
     fill_depths(logs)
-    between_borings(logs, site)
+    right = [b for b in logs.borings if "R" in b.location and b.point[0] < 22_060]
+    left = [b for b in logs.borings if "L" in b.location and b.point[0] < 23_000]
+    for title, bank in (
+        ("Ane, left bank", site),
+        ("Lower right bank", line_through([b for b in right if b.point[1] < -63_000])),
+        ("Takatoki, left bank", line_through([b for b in left if b.point[1] > -64_000])),
+    ):
+        print(f"\n{title}")
+        between_borings(logs, bank)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -39,9 +39,11 @@ class Thickness:
     field: Field
     #: The borings that passed through it.
     through: cKDTree | None
+    #: No estimate is greater.
+    greatest: float = math.inf
 
     def median(self, coordinates: np.ndarray) -> np.ndarray:
-        return np.maximum(self.field.mean(coordinates), 0.0)
+        return np.clip(self.field.mean(coordinates), 0.0, self.greatest)
 
 
 def distance_to(borings: cKDTree | None, coordinates: np.ndarray) -> np.ndarray:
@@ -73,6 +75,8 @@ class Surfaces:
         self.aquifer = self._fit_thickness(
             aquifer - cover, through[COVER], through[AQUIFER], _AQUIFER
         )
+        if self.aquifer is not None:  # most borings end in it, and bounds alone have no limit
+            self.aquifer = replace(self.aquifer, greatest=float(np.max(aquifer - cover)))
         self._half_width = math.inf
         self._top = self._fit_crest() if has_crest else self._fit_ground()
         # The ground keeps each boring's own level, and eases into the usual shape around it.
