@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingOutputNumber
 from ..core.errors import InputError
 from ..core.i18n import LANGUAGES, current_language, language, mark, tr
 from ..core.progress import SILENT
+from ..core.review.settings import UNITS
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -47,10 +48,15 @@ class ReviewLevee(KfsAlgorithm):
             "data'. Without a threshold, the reaches are only compared with each other."
         ),
         mark(
+            "With boring logs, or tests at several depths, each layer is judged on its own, and a "
+            "reach takes its worst. A reach that holds a test above the threshold is never "
+            "'unlikely', whatever the model says."
+        ),
+        mark(
             "kfs is a reach's geometric mean and kfs_mean its arithmetic mean. kfs_lo95, kfs_hi95, "
             "mean_lo95 and mean_hi95 are their one-sided 95 % bounds. The design values give the "
-            "same for each zone: a seepage analysis takes mean_hi95, or kfs_lo95 where a low "
-            "conductivity is the unsafe case."
+            "same for each layer and zone. k_design is the one on the unsafe side: mean_hi95 for "
+            "fill and aquifer, and kfs_lo95 for a landside cover."
         ),
         mark(
             "With a flood's level, duration and width, as numbers or as fields of the centreline, "
@@ -61,9 +67,9 @@ class ReviewLevee(KfsAlgorithm):
             "that as a template, and give it as the layout template."
         ),
         mark(
-            "This review screens reaches by their hydraulic conductivity. It does not replace the "
-            "seepage analysis: it gives no exit gradient, uplift ratio or safety factor, and it "
-            "shows no reach to be safe."
+            "This review screens reaches by their hydraulic conductivity, and any seepage check in "
+            "it is indicative. It does not replace the seepage analysis, checks no slope, claims "
+            "conformity with no standard, and shows no reach to be safe."
         ),
     )
 
@@ -75,6 +81,10 @@ class ReviewLevee(KfsAlgorithm):
             for name, label in _FLOOD.items()
         ]
         details = [
+            parameters.choice("REPORT_UNIT", tr("Unit of conductivities in the dossier"), [*UNITS]),
+            setting("COUNT", tr("Number of tests to suggest")),
+            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
+            *(setting(name, tr(label)) for name, label in _FLOOD.items()),
             *flood_fields,
             setting("INDEX_FACTOR", tr("t*: constant factor")),
             setting("POROSITY", tr("t*: porosity λ")),
@@ -84,9 +94,6 @@ class ReviewLevee(KfsAlgorithm):
         ]
         return [
             *review_parameters(needs_centerline=True),
-            *(setting(name, tr(label)) for name, label in _FLOOD.items()),
-            setting("COUNT", tr("Number of tests to suggest")),
-            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
             parameters.text("TITLE", tr("Title of the dossier")),
             parameters.choice("LANGUAGE", tr("Language of the dossier"), ("auto", *LANGUAGES)),
             *map(advanced, details),
@@ -102,11 +109,8 @@ class ReviewLevee(KfsAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("THRESHOLD_USED", tr("Threshold (m/s)")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ..core.review.planning import suggest_tests
-        from ..core.review.review import review_levee
+        from ..core.review.assessment import assess_levee
         from ..core.review.strip_maps import make_sheets
-        from ..core.review.tables import design_columns
-        from ..core.review.wording import findings
         from .printing.dossier.export import export_dossier
         from .printing.dossier.template import read_template
 
@@ -115,14 +119,19 @@ class ReviewLevee(KfsAlgorithm):
         pdf, project = _files(job)
         mapped, floods, soils = _read(job)
         sheets = make_sheets(
-            mapped.survey.site, settings.reach_length, job.optional_number("SHEET_LENGTH")
+            mapped.survey.site,
+            settings.reach_length,
+            job.optional_number("SHEET_LENGTH"),
+            has_layers=any(mapped.survey.layers),
         )
-        review = review_levee(mapped.survey, settings, floods, job.progress.part(0.1, 0.45))
-        plan = suggest_tests(review, progress=job.progress.part(0.45, 0.5))
-        for topic, text in findings(review, plan):
+        found = assess_levee(
+            mapped.survey, settings, floods, soils, progress=job.progress.part(0.1, 0.5)
+        )
+        review, plan = found.review, found.plan
+        for topic, text in found.findings:
             job.progress.info(f"{topic}: {text}")
         job.write("OUTPUT", reach_rows(review, mapped.crs), style_reaches)
-        job.write("DESIGN_VALUES", Rows(design_columns(review, soils)))
+        job.write("DESIGN_VALUES", Rows(found.design))
         job.write("SUGGESTED", plan_rows(review, plan, mapped.crs), style_plan)
         if pdf or project:
             is_foreign = code not in ("auto", current_language())
@@ -183,7 +192,7 @@ def _dossier(
         review,
         plan,
         soils,
-        parsed.texts["method"],
+        [own or stated for own, stated in zip(mapped.survey.tests.method, parsed.texts["method"])],
         job.text("TITLE").strip() or tr("Embankment review"),
         crs_name(mapped.crs) if mapped.crs.isValid() else "",
         describe_inputs(job, mapped),

@@ -22,19 +22,19 @@ class SuggestTests(KfsAlgorithm):
     group_key = "mapping"
     paragraphs = (
         mark(
-            "Chooses the places where further tests most reduce the doubt about which reaches "
-            "exceed the threshold. Each place allows for those before it, so the first few are "
-            "also the best plan for a smaller budget."
+            "Chooses the places and layers where further tests most reduce the uncertainty about "
+            "which reaches exceed the threshold. Each place allows for those before it, so the "
+            "first few are also the best plan for a smaller budget."
         ),
         mark(
-            "The doubt is the sum over the reaches of p(1 − p), with p the probability of "
-            "exceeding. Reaches that are clearly above or below the threshold get no tests. Use "
-            "the same settings as for the review."
+            "The uncertainty is the sum over the reaches and layers of p(1 − p), with p the "
+            "probability of exceeding. Reaches that are clearly above or below the threshold get "
+            "no tests. Use the same settings as for the review."
         ),
         mark(
             "Any place in the corridor may be chosen, unless you give candidate points, such as "
-            "those that a rig can reach. The field 'gain' is the doubt that a test is expected to "
-            "remove, and 'doubt' what is left after it."
+            "those that a rig can reach. The field 'gain' is the uncertainty that a test is "
+            "expected to remove, and 'doubt' what is left after it."
         ),
     )
 
@@ -51,12 +51,13 @@ class SuggestTests(KfsAlgorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputNumber("DOUBT_BEFORE", tr("Doubt now")))
-        self.addOutput(QgsProcessingOutputNumber("DOUBT_AFTER", tr("Doubt after these tests")))
+        self.addOutput(QgsProcessingOutputNumber("DOUBT_BEFORE", tr("Uncertainty now")))
+        self.addOutput(
+            QgsProcessingOutputNumber("DOUBT_AFTER", tr("Uncertainty after these tests"))
+        )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ..core.review.planning import suggest_tests
-        from ..core.review.review import review_levee
+        from ..core.review.assessment import assess_levee
         from ..core.review.wording import plan_sentence, threshold_sentence
         from .support.geometry import read_points
 
@@ -64,8 +65,9 @@ class SuggestTests(KfsAlgorithm):
         source, candidates = job.optional_source("CANDIDATES"), None
         if source is not None:
             candidates = read_points(source, mapped.crs, job.context.transformContext())
-        review = review_levee(mapped.survey, settings, progress=job.progress.part(0.2, 0.8))
-        plan = suggest_tests(review, candidates, job.progress.part(0.8, 1))
+        progress = job.progress.part(0.2, 1)
+        found = assess_levee(mapped.survey, settings, candidates=candidates, progress=progress)
+        review, plan = found.review, found.plan
         job.progress.info(threshold_sentence(review))
         job.progress.info(plan_sentence(plan))
         job.write("OUTPUT", plan_rows(review, plan, mapped.crs), style_plan)

@@ -41,6 +41,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 from kfs_mapper.algorithms.printing.dossier.fonts import TEMPLATE_FONT
 from kfs_mapper.algorithms.printing.dossier.template import SHIPPED
+from kfs_mapper.core.ground.layers import LAYERS
 from kfs_mapper.core.review.printing import HEADINGS, LABELS
 from kfs_mapper.core.review.wording import NOTICE
 
@@ -57,17 +58,23 @@ Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-TOP = {"rank": 9, "reach": 10, "stations": 24, "verdict": 28, "p_exceed": 19, "n_tests": 11}
-TOP |= {"worst_zone": 24, "kfs_worst": 20, "kfs": 19, "kfs_mean": 19, "mean_hi95": 19, "t_star": 15}
-MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16.5)
-RANKING = {"rank": 8.5, "reach": 10, "stations": 26, "verdict": 27, "p_exceed": 18, "n_tests": 9}
-RANKING |= {**MEANS, "t_star": 16, "message": 38}
-DESIGN = {"reach": 10, "stations": 26, "zone": 21, "verdict": 27, "p_exceed": 18, "n_tests": 9}
-DESIGN |= {**MEANS, "message": 43}
-PLAN = {"order": 10, "station": 18, "offset": 20, "zone": 26, "x": 22, "y": 22, "reach": 11}
-PLAN |= {"stations": 26, "verdict": 28, "p_exceed": 20, "gain": 18}
+TOP = {"rank": 9, "reach": 10, "stations": 26, "verdict": 25, "worst_layer": 23, "p_exceed": 17}
+MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16)
+TESTED = {"n_tests": 9, "n_above": 10, "k_max": 14}
+RANKING = {"rank": 9, "reach": 10, "stations": 25, "verdict": 26, "p_exceed": 17}
+RANKING |= {"worst_layer": 24, "worst_zone": 17, **TESTED, "kfs_worst": 14}
+RANKING |= {"kfs": 16, "kfs_mean": 16, "t_star": 14, "message": 76}
+DESIGN = {"reach": 10, "stations": 25, "layer": 24, "zone": 17, "verdict": 26, "p_exceed": 17}
+DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 12, "message": 62}
+COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
+COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
+PLAN = {"order": 10, "station": 18, "offset": 20, "layer": 26, "zone": 22, "y": 22, "x": 22}
+PLAN |= {"reach": 11, "stations": 28, "verdict": 28, "p_exceed": 20, "gain": 18}
+TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
+TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
 WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
+WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log")
 
 
 def font(size: float, bold: bool = False) -> QFont:
@@ -144,7 +151,7 @@ class Sheet:
     def table(self, role: str, box: Box, shares: dict[str, float], size: float = 8) -> None:
         table, is_prose = QgsLayoutItemAttributeTable(self.layout), "topic" in shares
         self.layout.addMultiFrame(table)
-        margin = 1.3 if is_prose else 0.85
+        margin = 1.1 if is_prose else 0.85
         room = box[2] - 2 * margin * len(shares) - 0.2
         columns = []
         for name, share in shares.items():
@@ -240,13 +247,13 @@ class Sheet:
 
 
 def summary(sheet: Sheet) -> None:
-    sheet.table("table", (LEFT, 30, 178, 96), {"topic": 30, "text": 142}, 9)
-    sheet.heading("overview", 196, 29.5, 89)
-    frame = sheet.map("overview", (196, 35, 89, 64))
-    sheet.bearings(frame, (197, 101.5, 62, 6), (273, 100, 13, 13))
-    sheet.legend("legend", (197, 111, 75, 12), 2)
-    sheet.heading("top", LEFT, 127.5, WIDTH)
-    sheet.table("top", (LEFT, 133, WIDTH, 41), TOP)
+    sheet.table("table", (LEFT, 28.5, 178, 146), {"topic": 25, "text": 150}, 8.5)
+    sheet.heading("overview", 194, 28, 91)
+    frame = sheet.map("overview", (194, 33.5, 91, 60))
+    sheet.bearings(frame, (195, 95.5, 62, 6), (273, 94.5, 13, 13))
+    sheet.legend("legend", (195, 103.5, 75, 14), 2)
+    sheet.heading("top", 194, 118.5, 91)
+    sheet.table("top", (194, 124, 91, 50.5), TOP, 7)
     notice = sheet.label("notice", (LEFT, 175.5, WIDTH, 11.5), NOTICE, 8.5, INK, bold=True)
     notice.setBackgroundEnabled(True)
     notice.setBackgroundColor(QColor("#fff4dd"))
@@ -261,14 +268,14 @@ def strip_map(sheet: Sheet) -> None:
     sheet.heading("sd", LEFT, 95.5, width)
     sheet.map("sd", (LEFT, 100.5, width, 62), is_strip=True)
     sheet.legend("sd_legend", (right, 100.5, 39, 60))
-    overview = sheet.map("overview", (LEFT, 165, 84, 22)).overview()
+    overview = sheet.map("overview", (LEFT, 165, 82, 22)).overview()
     overview.setLinkedMap(kfs)
     look = {"style": "no", "outline_color": INK, "outline_width": "0.35"}
     overview.setFrameSymbol(QgsFillSymbol.createSimple(look))
-    sheet.legend("legend", (102, 165.5, 85, 22), 2)
-    sheet.bearings(kfs, (190, 170, 52, 6), (right + 2, 166, 19, 19))
+    sheet.legend("legend", (98, 165.5, 105, 22), 3)
+    sheet.bearings(kfs, (214, 170, 48, 6), (right + 20, 166, 19, 19))
     ratio = "1:[% format_number(map_get(item_variables('map.kfs'), 'map_scale'), 0) %] (A4)"
-    sheet.label("ratio", (190.5, 177, 50, 5), ratio, 7.5, INK)
+    sheet.label("ratio", (214.5, 177, 48, 5), ratio, 7.5, INK)
 
 
 def plan(sheet: Sheet) -> None:
@@ -284,14 +291,17 @@ def build() -> QgsPrintLayout:
     layout.renderContext().setDpi(200)
     layout.setCustomProperty("singleFile", True)
     layout.setCustomProperty("pdfTextFormat", 1)  # as text
-    body = (LEFT, BODY, WIDTH, BOTTOM - BODY)
+    body, whole = (LEFT, BODY, WIDTH, BOTTOM - BODY), (LEFT, 29, WIDTH, BOTTOM - 29)
     upper, lower = (LEFT, 29, WIDTH, 102), (LEFT, 134, WIDTH, BOTTOM - 134)
     summary(Sheet(layout, "summary"))
-    Sheet(layout, "ranking").table("table", body, RANKING)
-    Sheet(layout, "design").table("table", body, DESIGN)
+    Sheet(layout, "ground").figure(whole)
+    Sheet(layout, "cover").table("table", body, COVER)
+    Sheet(layout, "ranking").table("table", body, RANKING, 7.5)
+    Sheet(layout, "design").table("table", body, DESIGN, 7.5)
     plan(Sheet(layout, "plan"))
-    Sheet(layout, "profile").figure((LEFT, 29, WIDTH, BOTTOM - 29))
+    Sheet(layout, "profile").figure(whole)
     strip_map(Sheet(layout, "map"))
+    Sheet(layout, "tests").table("table", body, TESTS, 7.5)
     for kind, shares, size in (
         ("soils", SOILS, 8),
         ("variogram", {"topic": 50, "text": 220}, 8.5),

@@ -14,6 +14,8 @@ from .parameters import advanced
 
 _USUAL = ReviewSettings()
 _WHOLE_NUMBERS = ("realisations", "seed", "count")
+#: The inputs that a first review needs. All others are under Advanced.
+_MAIN = ("INPUT", "CENTERLINE", "RIVER_SIDE", "LOGS", "THRESHOLD", "REACH_LENGTH")
 
 
 def setting(name: str, label: str) -> Any:
@@ -35,22 +37,22 @@ def review_parameters(*, needs_centerline: bool) -> list[Any]:
     """Those of the map, except that THRESHOLD has no default; then those of the reaches."""
     threshold = setting("THRESHOLD", tr("Threshold (m/s); if empty, reaches are only compared"))
     shared = mapping_parameters(needs_centerline=needs_centerline)
-    return [
+    found = [
         *(threshold if each.name() == "THRESHOLD" else each for each in shared),
         setting("REACH_LENGTH", tr("Reach length (m)")),
         setting("STRETCH_LENGTH", tr("Length of the stretch that must exceed the threshold (m)")),
-        advanced(
-            setting("TEST_DISTANCE", tr("Distance from tests that leaves ground untested (m)"))
-        ),
-        advanced(setting("SPACING", tr("Least distance between suggested tests (m)"))),
-        advanced(setting("REALISATIONS", tr("Number of simulations"))),
-        advanced(setting("SEED", tr("Seed of the simulations"))),
+        setting("TEST_DISTANCE", tr("Distance from tests that leaves ground untested (m)")),
+        setting("SPACING", tr("Least distance between suggested tests (m)")),
+        setting("REALISATIONS", tr("Number of simulations")),
+        setting("SEED", tr("Seed of the simulations")),
     ]
+    return [each if each.name() in _MAIN else advanced(each) for each in found]
 
 
 def read_review_settings(job: Job) -> ReviewSettings:
     values: dict[str, Any] = {}
     for key in (item.name for item in fields(ReviewSettings)):
+        read = job.integer if key in _WHOLE_NUMBERS else job.number
         if job.given(key.upper()):
-            values[key] = (job.integer if key in _WHOLE_NUMBERS else job.number)(key.upper())
+            values[key] = (job.choice if key == "report_unit" else read)(key.upper())
     return ReviewSettings(**values)

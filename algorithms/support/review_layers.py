@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
+    QgsExpression,
     QgsFillSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
@@ -51,10 +52,21 @@ def point_rows(columns: Columns, points: np.ndarray, crs: QgsCoordinateReference
 
 
 def style_reaches(layer: QgsVectorLayer) -> None:
-    """By verdict, labelled with the rank."""
-    outline = {"outline_color": "#4d4d4d", "outline_width": "0.15"}
-    colour_by_verdict(layer, lambda c: QgsFillSymbol.createSimple({"color": c, **outline}))
-    set_labels(layer, label_settings("rank", 8, bold=True))
+    """By verdict, along the edge so that the map shows through; labelled as in the dossier."""
+
+    def frame(colour: str) -> QgsFillSymbol:
+        return QgsFillSymbol.createSimple(
+            {"style": "no", "outline_color": colour, "outline_width": "1.0", "joinstyle": "miter"}
+        )
+
+    colour_by_verdict(layer, frame)
+    text = QgsExpression.quotedString(tr("Reach {reach}, rank {rank}"))
+    label = f"""replace({text}, array('{{reach}}', '{{rank}}'), array("reach", "rank"))"""
+    if layer.fields().lookupField("k_max_test") >= 0:
+        label += """ || if("n_above" > 0, '\\n' || "k_max_test", '')"""
+    settings = label_settings(label, 8, bold=True)
+    settings.isExpression = True
+    set_labels(layer, settings)
 
 
 def style_plan(layer: QgsVectorLayer, family: str = "") -> None:

@@ -24,9 +24,12 @@ _JAPANESE_FONTS = (
 )
 
 
-def new_figure(width: float = 6.4, height: float = 4.0) -> Figure:
-    """A figure of this size in inches that belongs to no window."""
-    figure = Figure(figsize=(width, height), constrained_layout=True)
+def new_figure(width: float = 6.4, height: float = 4.0, *, arranged: bool = True) -> Figure:
+    """A figure of this size in inches that belongs to no window.
+
+    One that is not `arranged` is drawn in half the time, but its caller must place the axes.
+    """
+    figure = Figure(figsize=(width, height), constrained_layout=arranged)
     FigureCanvasAgg(figure)
     return figure
 
@@ -50,7 +53,8 @@ def japanese_font() -> str:
     return next((name for name in _JAPANESE_FONTS if name in installed), "sans-serif")
 
 
-def to_png(figure: Figure, dpi: int = 130) -> bytes:
+def to_png(figure: Figure, dpi: int = 130, *, quick: bool = False) -> bytes:
+    """A `quick` one is larger, and serves a reader that will compress it anew."""
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=dpi)
+    figure.savefig(stream, format="png", dpi=dpi, pil_kwargs={"compress_level": 1 if quick else 6})
     return stream.getvalue()

@@ -1,6 +1,7 @@
 """Where to test next.
 
-The doubt is the sum over reaches of p(1 - p), with p the probability of exceeding the threshold.
+The doubt is the sum over reaches and layers of p(1 - p), with p the probability of exceeding the
+threshold. A test is made in one layer, and is credited only with what it says of that one.
 A reach's most permeable stretch is taken as normal, z standard deviations from the threshold.
 Tests that explain a share ρ² of its variance are then expected to leave a doubt of
 2 T(z, √((1 - ρ²)/(1 + ρ²))), with T Owen's function (Chevalier and others 2014).
@@ -12,7 +13,7 @@ which needs no result from it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -24,9 +25,10 @@ from ..i18n import tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.site import OUTSIDE, Places
 from ..spatial.survey import Survey
-from .reaches import Reach, distance_along
+from .by_layer.judging import LayerReview
+from .reaches import Reach, distance_along, reach_of
 from .review import Review
-from .verdicts import NO_DATA, POSSIBLE_FROM
+from .verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM
 
 #: A test is not credited with what it says about reaches further than this many reach lengths.
 _HORIZON = 5
@@ -45,6 +47,8 @@ class Plan:
     #: The doubt now, and as expected after each test and those before it.
     doubt: float
     doubt_after: np.ndarray
+    #: The layer to test at each place, as an index into `Review.layers`.
+    layers: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
 
     @property
     def gain(self) -> np.ndarray:
@@ -57,19 +61,28 @@ def suggest_tests(
     """The next `settings.count` tests: anywhere on the levee, or among (n, 2) `candidates`."""
     survey, settings = review.survey, review.settings
     places, points = _candidates(review, candidates, progress)
-    is_free = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= _DISTURBED
-    chosen: list[int] = []
     if not settings.count:
         return Plan(places[:0], points[:0], np.nan, np.empty(0))
-    state = _State(review, places, progress.part(0, 0.7))
-    doubts = [state.doubt()]
+    count = len(review.layers)
+    states = [
+        _State(layer, places, progress.part(0.7 * index / count, 0.7 * (index + 1) / count))
+        for index, layer in enumerate(review.layers)
+    ]
+    is_undisturbed = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= _DISTURBED
+    reach = reach_of(review.reaches, places)
+    is_free = is_undisturbed & np.array(
+        [layer.is_present[reach] & ~layer.is_absent_at(places) for layer in review.layers]
+    )
+    chosen: list[tuple[int, int]] = []
+    doubts = [sum(state.doubt() for state in states)]
     while len(chosen) < settings.count and is_free.any():
         progress.update(0.7 + 0.3 * len(chosen) / settings.count)
-        best = int(np.argmax(np.where(is_free, state.gains(), -np.inf)))
-        state.add_test(best)
-        is_free &= np.hypot(*(points - points[best]).T) >= max(settings.spacing, 1e-6)
-        chosen.append(best)
-        doubts.append(state.doubt())
+        gains = np.where(is_free, [state.gains() for state in states], -np.inf)
+        layer, best = divmod(int(gains.argmax()), len(places))
+        states[layer].add_test(best)
+        is_free[layer] &= np.hypot(*(points - points[best]).T) >= max(settings.spacing, 1e-6)
+        chosen.append((layer, best))
+        doubts.append(sum(state.doubt() for state in states))
     if len(chosen) < settings.count:
         progress.warn(
             tr(
@@ -79,8 +92,8 @@ def suggest_tests(
                 spacing=settings.spacing,
             )
         )
-    rows = np.array(chosen, dtype=int)
-    return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]))
+    layers, rows = np.array(chosen, dtype=int).reshape(-1, 2).T
+    return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]), layers)
 
 
 def _candidates(
@@ -104,13 +117,13 @@ def _candidates(
 
 
 class _State:
-    """The reaches and the candidates, given the tests chosen so far.
+    """One layer's reaches and the candidates, given the tests chosen so far.
 
     Covariances between them are kept for pairs within the horizon, in units of the reach's
     standard deviation.
     """
 
-    def __init__(self, review: Review, candidates: Places, progress: Progress) -> None:
+    def __init__(self, review: LayerReview, candidates: Places, progress: Progress) -> None:
         survey = self._survey = review.survey
         self._candidates = candidates
         self._horizon = _HORIZON * max(review.settings.reach_length, 100.0)
@@ -119,7 +132,8 @@ class _State:
         self._factors: list[np.ndarray] = []
 
         errors = survey.tests.errors[survey.tests.used]
-        self._noise = survey.nugget_variance + np.median(errors) ** 2 + 1e-6 * survey.variogram.sill
+        error = np.median(errors) if len(errors) else 0.0
+        self._noise = survey.nugget_variance + error**2 + 1e-6 * survey.variogram.sill
         smooth = survey.predict(candidates).sd ** 2 - survey.nugget_variance
         self._variance = np.where(np.isnan(smooth), _untested_variance(survey), smooth)
 
@@ -176,16 +190,17 @@ def _doubt(z: np.ndarray, explained: np.ndarray) -> np.ndarray:
     return 2 * owens_t(z, np.sqrt((1 - explained) / (1 + explained)))
 
 
-def _linearise(review: Review) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
+def _linearise(review: LayerReview) -> tuple[np.ndarray, np.ndarray, sparse.csr_matrix]:
     """By reach, its worst stretch's z and standard deviation, and the cells' weights in it."""
     worst, stretches = review.ensemble.reaches.worst, review.ensemble.worst_stretch
     is_tested = np.isfinite(worst[0])
     margin = np.nan_to_num(worst - np.log10(review.threshold))
     spread = np.maximum(margin.std(axis=0), 1e-9)
     z = np.minimum(np.abs(margin.mean(axis=0)) / spread, _SUREST)
-    # The model alone may not settle a reach that lacks tests.
-    is_open = np.array(review.verdicts) == NO_DATA
+    # The model alone may not settle a reach that lacks tests, or that a test speaks against.
+    is_open = np.isin(review.verdicts, (NO_DATA, POSSIBLE))
     z[is_open] = np.minimum(z[is_open], -ndtri(POSSIBLE_FROM))
+    z[~review.counts] = _SUREST
 
     # The realisations that come close to the threshold are those that decide the verdict.
     distance = 0.5 * (margin / spread) ** 2

@@ -6,13 +6,22 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..ground.classes import class_label
+from ..ground.layers import AQUIFER, COVER, DEEP, FILL, LAYERS, layer_label
 from ..i18n import mark, tr
+from ..methods.common.declaration import EVIDENCE
+from ..methods.registry import METHODS
 from ..soil.soils import Soil
+from .by_layer.advice import SIDES
+from .by_layer.cover import THIN, Cover
+from .by_layer.judging import LayerReview, Statistics
+from .by_layer.measurements import Measured, is_above
+from .phrases import conductivity, percent, result, station, stations
 from .planning import Plan
-from .review import Review, Statistics, reach_of
+from .reaches import reach_of
+from .review import Review
 from .tables import FLAGGED, index_flags, part_message, reach_messages
 from .verdicts import NO_DATA, VERDICTS
-from .wording import conductivity, percent, stations
 
 Row = dict[str, str]
 
@@ -42,12 +51,36 @@ HEADINGS = {
     "offset": mark("Offset, landward (m)"),
     "x": mark("Easting (m)"),
     "y": mark("Northing (m)"),
-    "gain": mark("Doubt removed"),
+    "gain": mark("Uncertainty removed"),
     "curve": mark("Curve"),
     "parameters": mark("Parameters"),
     "soil_kfs": "Kfs (m/s)",
     "rmse": mark("RMSE of θ"),
+    "layer": mark("Layer"),
+    "worst_layer": mark("Worst layer"),
+    "k_max": mark("Highest test (m/s)"),
+    "n_above": mark("Tests above"),
+    "unsafe": mark("Unsafe side"),
+    "cover": mark("Cover, mean (m)"),
+    "cover_min": mark("Cover, least (m)"),
+    "cover_lo95": mark("Cover, lower 95 % (m)"),
+    "p_no_cover": mark("Probability of no cover"),
+    "cover_log": mark("Thinnest logged cover (m)"),
+    f"k_{FILL}": mark("K of the fill (m/s)"),
+    f"k_{COVER}": mark("K of the cover (m/s)"),
+    f"k_{AQUIFER}": mark("K of the aquifer (m/s)"),
+    f"k_{DEEP}": mark("K of deep layers (m/s)"),
+    "test": mark("Test id"),
+    "depth": mark("Depth (m)"),
+    "soil": mark("Soil"),
+    "method": mark("Method"),
+    "k": mark("Result (m/s)"),
 }
+#: Cells that only some reviews have. A table makes no room for one that none of its rows has.
+OPTIONAL = (
+    *("t_star", "layer", "worst_layer", "zone", "worst_zone", "depth", "soil", "method"),
+    *(f"k_{layer}" for layer in LAYERS),
+)
 #: The fixed labels of the shipped layout.
 LABELS = {
     "top": mark("Highest-ranked reaches"),
@@ -55,8 +88,10 @@ LABELS = {
     "sd": mark("Uncertainty: standard deviation of log10 K"),
     "overview": mark("Verdicts, and the first five ranks"),
 }
-#: A cell that is not printed: the verdict's code, by which rows are coloured.
-CODE = "code"
+#: Cells that are not printed, by which others are coloured: the verdict's code, the unsafe
+#: side's, whether the row is marked out, and each layer's verdict.
+CODE, SIDE, MARKED = "code", "side", "marked"
+HIDDEN = (CODE, SIDE, MARKED, *(f"{CODE}_{layer}" for layer in LAYERS))
 
 _SYMBOLS = {
     "theta_s": "θs = {:.3f}",
@@ -75,62 +110,136 @@ def topic_rows(pairs: Iterable[tuple[str, str]]) -> list[Row]:
 
 def ranking_rows(review: Review) -> list[Row]:
     """The reaches, worst first."""
-    site, found = review.survey.site, review.by_reach
-    indices, flags = review.index(found.kfs_mean), index_flags(review)
-    messages = reach_messages(review)
-    return [
-        {
-            **_reach(review, row, review.verdicts[row]),
-            **_statistics(found, row, review.verdicts[row]),
-            "n_tests": str(review.reach_tests[row]),
-            "worst_zone": site.zone_label(review.worst_zone[row]) if found.kfs[row] > 0 else "–",
-            "t_star": "▲ " * (flags[row] == FLAGGED) + _figures(indices[row], 3),
-            "message": messages[row],
+    found, flags, messages, rows = review.by_reach, index_flags(review), reach_messages(review), []
+    for reach in review.order:
+        cells = {
+            **_reach(review, reach, review.verdicts[reach]),
+            **_statistics(review, found, reach, review.verdicts[reach]),
+            **_measurements(review, review.measured[reach]),
+            "message": messages[reach],
         }
-        for row in review.order
-    ]
+        if found.kfs[reach] > 0:
+            layer = review.layers[review.worst_layer[reach]]
+            cells.update(_ground(layer, review.worst_zone[reach], "worst_"))
+        if review.floods is not None:
+            index = _figures(review.t_star[reach], 3)
+            cells["t_star"] = tr("{value} (!)", value=index) if flags[reach] == FLAGGED else index
+        rows.append(cells)
+    return rows
 
 
 def design_rows(review: Review) -> list[Row]:
-    """Each zone of each reach, along the levee."""
+    """Each zone of each layer of each reach, along the levee."""
     return [
         {
             **_reach(review, reach, review.part_verdicts[row]),
-            **_statistics(review.by_part, row, review.part_verdicts[row]),
-            "zone": review.survey.site.zone_label(zone),
-            "n_tests": str(review.part_tests[row]),
+            **_statistics(review, review.by_part, row, review.part_verdicts[row]),
+            **_measurements(review, review.part_measured[row]),
+            **_ground(review.part_layers[row], zone),
+            "unsafe": tr(SIDES[review.part_unsafe[row]]),
+            SIDE: review.part_unsafe[row],
             "message": part_message(review, row),
         }
         for row, (reach, zone) in enumerate(review.parts)
     ]
 
 
-def plan_rows(review: Review, plan: Plan) -> list[Row]:
-    places = plan.places
-    return [
-        {
-            **_reach(review, reach, review.verdicts[reach]),
-            **_statistics(review.by_reach, reach, review.verdicts[reach]),
-            "order": str(row + 1),
-            "station": f"{places.station[row]:.0f}",
-            "offset": f"{places.offset[row]:+.1f}",
-            "zone": review.survey.site.zone_label(places.zone[row]),
-            "x": f"{plan.points[row, 0]:.1f}",
-            "y": f"{plan.points[row, 1]:.1f}",
-            "gain": f"{100 * plan.gain[row] / plan.doubt:.1f} %",
+def cover_rows(review: Review, cover: Cover) -> list[Row]:
+    """Along the levee: the cover's thickness, and each layer's geometric mean."""
+    rows, unit = [], review.settings.report_unit
+    for reach, verdict in enumerate(review.verdicts):
+        logged = _metres(cover.logged[reach])
+        if cover.boring[reach]:
+            logged = tr("{name} ({details})", name=logged, details=cover.boring[reach])
+        cells = {
+            **_reach(review, reach, verdict),
+            "cover": _metres(cover.mean[reach]),
+            "cover_min": _metres(cover.least[reach]),
+            "cover_lo95": _metres(cover.low[reach]),
+            "p_no_cover": percent(cover.p_absent[reach]),
+            "cover_log": logged,
+            MARKED: "1" * bool(cover.least[reach] < THIN),
         }
-        for row, reach in enumerate(reach_of(review.reaches, places))
-    ]
+        for layer in (each for each in review.layers if each.name in LAYERS):
+            is_there = layer.is_present[reach]
+            value = layer.by_reach.kfs[reach] if is_there else np.nan
+            cells[f"k_{layer.name}"] = conductivity(value, unit)
+            cells[f"{CODE}_{layer.name}"] = layer.verdicts[reach] if is_there else ""
+        rows.append(cells)
+    return rows
 
 
-def soil_rows(soils: Sequence[Soil], titles: Sequence[str]) -> list[Row]:
+def plan_rows(review: Review, plan: Plan) -> list[Row]:
+    places, rows = plan.places, []
+    for row, reach in enumerate(reach_of(review.reaches, places)):
+        layer = review.layers[plan.layers[row]]
+        rows.append(
+            {
+                **_reach(review, reach, layer.verdicts[reach]),
+                **_statistics(review, layer.by_reach, reach, layer.verdicts[reach]),
+                **_ground(layer, places.zone[row]),
+                "order": str(row + 1),
+                "station": review.survey.site.levees[places.levee[row]].label(places.station[row]),
+                "offset": _offset(places.offset[row]),
+                "x": f"{plan.points[row, 0]:.1f}",
+                "y": f"{plan.points[row, 1]:.1f}",
+                "gain": f"{100 * plan.gain[row] / plan.doubt:.1f} %",
+            }
+        )
+    return rows
+
+
+def all_test_rows(review: Review, methods: Sequence[str]) -> list[Row]:
+    """The levee's tests: along it and from the top down, and then those that were left out.
+
+    `methods` has each row's method id, or "".
+    """
+    tests, places = review.survey.tests, review.survey.places
+    reach = dict(zip(review.rows.tolist(), review.test_reach.tolist()))
+    is_left_out = ~np.isin(np.arange(len(places)), review.rows)
+    is_high = is_above(tests, review.threshold) & ~is_left_out
+    labels = {layer.name: layer.label for layer in review.layers}
+    rows = []
+    order = np.lexsort((tests.middle, places.station.round(), places.levee, is_left_out))
+    for row in order[~review.is_elsewhere[order]]:
+        cells = {
+            "test": tests.labels[row],
+            "reach": str(reach[row] + 1) if row in reach else "",
+            "depth": _depths(tests.depth_top[row], tests.depth[row]),
+            "layer": labels.get(tests.layer[row]) or layer_label(tests.layer[row]),
+            "soil": tests.soil_class[row] and class_label(tests.soil_class[row]),
+            "method": tr(METHODS[methods[row]].label) if methods[row] in METHODS else "",
+            "k": result(review, row),
+            "message": _test_remark(review, row, is_left_out[row], is_high[row]),
+            CODE: NO_DATA * bool(is_left_out[row]),
+            MARKED: "1" * bool(is_high[row]),
+        }
+        if np.isfinite(places.station[row]):
+            cells["station"] = station(review, places.levee[row], places.station[row])
+            cells["offset"] = _offset(places.offset[row])
+        rows.append({name: text for name, text in cells.items() if text})
+    return rows
+
+
+def _test_remark(review: Review, row: int, is_left_out: bool, is_high: bool) -> str:
+    tests = review.survey.tests
+    if is_left_out:
+        reason = tests.excluded.get(row) or tr("Its layer is not reviewed.")
+        return tr("Left out: {what}", what=reason)
+    remarks = [tr("above the threshold")] * bool(is_high)
+    remarks += [tr(EVIDENCE[tests.evidence[row]]).lower()] * bool(tests.is_estimate[row])
+    remarks += [tr("only a bound")] * bool(tests.side[row])
+    return tr(", ").join(remarks)
+
+
+def soil_rows(soils: Sequence[Soil], titles: Sequence[str], unit: str = "m/s") -> list[Row]:
     """`titles` says what kind of curve each is."""
     return [
         {
             "zone": soil.zone or tr("all"),
             "curve": title,
             "parameters": ",  ".join(_SYMBOLS[k].format(v) for k, v in soil.parameters.items()),
-            "soil_kfs": conductivity(soil.kfs),
+            "soil_kfs": conductivity(soil.kfs, unit),
             "rmse": _figures(soil.rmse, 2),
             "message": soil.message,
         }
@@ -148,8 +257,25 @@ def _reach(review: Review, reach: int, verdict: str) -> Row:
     }
 
 
-def _statistics(found: Statistics, row: int, verdict: str) -> Row:
-    cells = {name: conductivity(values[row]) for name, values in vars(found).items()}
+def _ground(layer: LayerReview, zone: int, prefix: str = "") -> Row:
+    """The cells of a layer and a zone, as far as the site has any."""
+    site = layer.survey.site
+    cells = {"layer": layer.label, "zone": site.zone_label(zone) if site.zone_names else ""}
+    return {prefix + name: text for name, text in cells.items() if text}
+
+
+def _measurements(review: Review, measured: Measured) -> Row:
+    return {
+        "n_tests": str(len(measured.rows)),
+        "n_above": str(len(measured.above)),
+        "k_max": result(review, measured.rows[0]) if measured.rows else "–",
+        MARKED: "1" * bool(measured.above),
+    }
+
+
+def _statistics(review: Review, found: Statistics, row: int, verdict: str) -> Row:
+    unit = review.settings.report_unit
+    cells = {name: conductivity(values[row], unit) for name, values in vars(found).items()}
     is_guess = verdict == NO_DATA and np.isfinite(found.p_exceed[row])
     return {
         **cells,
@@ -159,3 +285,16 @@ def _statistics(found: Statistics, row: int, verdict: str) -> Row:
 
 def _figures(value: float, count: int) -> str:
     return "–" if np.isnan(value) else f"{value:#.{count}g}".rstrip(".")
+
+
+def _metres(value: float) -> str:
+    """Rounded down, so that a thin cover never seems to reach a limit."""
+    return "–" if np.isnan(value) else f"{np.floor(10 * value + 1e-6) / 10:.1f}"
+
+
+def _offset(value: float) -> str:
+    return f"{round(value, 1) + 0.0:+.1f}"
+
+
+def _depths(top: float, base: float) -> str:
+    return "–".join(dict.fromkeys(f"{value:.4g}" for value in (top, base) if np.isfinite(value)))

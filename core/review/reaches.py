@@ -1,4 +1,4 @@
-"""Cutting levees into reaches."""
+"""Cutting levees into reaches, and how well tests cover each."""
 
 from __future__ import annotations
 
@@ -9,16 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
-from shapely.validation import make_valid
 
 from ..errors import LimitError
 from ..i18n import tr
 from ..spatial.frame.levee import Levee
-from ..spatial.frame.site import Site
-from ..spatial.frame.zones import parts_of
+from ..spatial.frame.site import Places, Site
+from ..spatial.frame.zones import valid_polygons
+from ..spatial.survey import Survey
+from .settings import ReviewSettings
 
 MAX_REACHES = 2000
 _SHORTEST = 0.25  # of a reach
+#: In test distances, how far ground may lie from a test in a reach that was tested or bored. By
+#: default that is 250 m, the longest reach, so it does not matter where in it the boring stands.
+BORED = 2.5
 
 
 class Reach(NamedTuple):
@@ -42,7 +46,7 @@ def cut(start: float, end: float, length: float) -> list[tuple[float, float]]:
 
 def make_reaches(levees: Sequence[Levee], length: float) -> list[Reach]:
     """The reaches of all levees, in order of levee and station."""
-    total = sum(levee.length for levee in levees)
+    total = sum(levee.end - levee.start for levee in levees)
     if total / length > MAX_REACHES:
         raise LimitError(
             tr(
@@ -81,11 +85,46 @@ def outline(site: Site, reach: Reach) -> Any:
     ]
     station, offset = np.hstack([np.broadcast_arrays(*side) for side in sides])
     polygon = Polygon(levee.to_xy(station, offset)).simplify(0.005)
-    return _polygons(polygon if polygon.is_valid else make_valid(polygon))
+    return _polygons(polygon)
 
 
 def _polygons(shape: Any) -> Any:
-    return MultiPolygon(parts_of(shape, "Polygon"))
+    return MultiPolygon(valid_polygons(shape))
+
+
+def reach_of(reaches: Sequence[Reach], places: Places) -> np.ndarray:
+    """The index of each place's reach. A place past a levee's end belongs to the last one."""
+    found = np.zeros(len(places), dtype=int)
+    levee, start, _ = np.array(reaches).T
+    for index in np.unique(places.levee):
+        own, rows = np.flatnonzero(levee == index), places.levee == index
+        # Rounding must not move a test that was set out on a border into the reach before it.
+        found[rows] = own[np.searchsorted(start[own[1:]], places.station[rows] + 1e-3)]
+    return found
+
+
+class Spread(NamedTuple):
+    """By reach, how well some tests cover it."""
+
+    #: From its least tested point to a test, m along the levee.
+    farthest: np.ndarray
+    #: Whether that leaves ground untested.
+    has_gap: np.ndarray
+
+
+def spread_of_tests(
+    survey: Survey, reaches: Sequence[Reach], tests: Places, settings: ReviewSettings
+) -> Spread:
+    """A reach holds what one of its stretches does, so a boring on a border serves both sides."""
+    holes = tests if survey.strata is None else Places.concatenate([tests, survey.strata.places])
+    farthest, nearest = np.empty((2, len(reaches)))
+    for index, reach in enumerate(reaches):
+        period = survey.site.period(reach.levee)
+        tested, bored = (each.station[each.levee == reach.levee] for each in (tests, holes))
+        farthest[index] = farthest_from_tests(reach, tested, period)
+        nearest[index] = distance_along(reach, bored, period).min(initial=np.inf)
+    allowed = settings.test_distance * np.where(nearest <= settings.stretch / 2, BORED, 1.0)
+    return Spread(farthest, farthest > allowed)
 
 
 def distance_along(reach: Reach, stations: np.ndarray, period: float | None) -> np.ndarray:

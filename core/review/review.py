@@ -1,26 +1,31 @@
-"""The review of a fitted survey: each reach's means, their bounds, its verdict and its rank."""
+"""The review of a fitted survey: each reach takes its worst layer, and the reaches are ranked."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..ground.layers import COVER, DEEP, FILL, LAYERS
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.site import Places
 from ..spatial.frame.zones import NO_ZONE
 from ..spatial.survey import Survey
-from .ensemble import Draws, Ensemble, simulate_ensemble
+from .by_layer.advice import unsafe_side
+from .by_layer.cover import Cover, cover_by_reach
+from .by_layer.judging import LayerReview, Statistics
+from .by_layer.measurements import Measured, measure
+from .ensemble import Ensemble, simulate_ensemble
 from .lattice import Lattice, make_lattice
-from .reaches import Reach, distance_along, farthest_from_tests, make_reaches, outline
+from .reaches import Reach, Spread, make_reaches, outline, reach_of, spread_of_tests
 from .screening import Flood, FloodFields, reach_floods, screening_index
 from .settings import ReviewSettings
-from .verdicts import NO_DATA, POSSIBLE_FROM, judge
+from .verdicts import LIKELY, UNLIKELY, VERDICTS
 
 DEFAULT_SETTINGS, NO_FLOOD_FIELDS = ReviewSettings(), FloodFields()
 #: Without a threshold, the one is taken that this share of the reaches is expected to exceed.
@@ -28,158 +33,220 @@ RELATIVE_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Statistics:
-    """By reach or by part, in m/s. Each field is the output field of the same name."""
-
-    #: The geometric mean, and its one-sided 95 % bounds.
-    kfs: np.ndarray
-    kfs_lo95: np.ndarray
-    kfs_hi95: np.ndarray
-    #: The arithmetic mean, and its one-sided 95 % bounds.
-    kfs_mean: np.ndarray
-    mean_lo95: np.ndarray
-    mean_hi95: np.ndarray
-    #: The most permeable stretch's geometric mean, and its chance of passing the threshold.
-    kfs_worst: np.ndarray
-    p_exceed: np.ndarray
-
-    @classmethod
-    def of(cls, draws: Draws, threshold: float) -> Statistics:
-        exceeding = (draws.worst > np.log10(threshold)).mean(axis=0)
-        return cls(
-            10 ** draws.geometric.mean(axis=0),
-            *_bounds(draws.geometric),
-            (10**draws.arithmetic).mean(axis=0),
-            *_bounds(draws.arithmetic),
-            10 ** draws.worst.mean(axis=0),
-            np.where(np.isnan(draws.worst[0]), np.nan, exceeding),
-        )
-
-
-def _bounds(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    low, high = 10 ** np.quantile(logs, [0.05, 0.95], axis=0)
-    return low, high
-
-
-@dataclass(frozen=True, eq=False)
 class Review:
-    """Made by `review_levee`. A part is one zone of one reach: see `Lattice`."""
+    """Made by `review_levee`. A part is one zone of one layer of one reach."""
 
     survey: Survey
     settings: ReviewSettings
     reaches: Sequence[Reach]
     lattice: Lattice
+    #: Of `survey.layer`.
     ensemble: Ensemble
     #: By reach; None without flood inputs.
     floods: Sequence[Flood] | None
+    #: By name, from the top down, each layer that is reviewed; empty for `survey.layer` alone.
+    ensembles: Mapping[str, Ensemble] = field(default_factory=dict)
 
     @cached_property
     def threshold(self) -> float:
         """m/s: the one that was given, or else one of two figures taken from the site."""
         if self.settings.threshold is not None:
             return self.settings.threshold
-        level = np.nanquantile(self.ensemble.reaches.worst, 1 - RELATIVE_SHARE)
-        return float(f"{10**level:.1e}")
+        tested = [each for name, each in self._ensembles.items() if name in self.survey.layers]
+        worst = np.fmax.reduce([each.reaches.worst for each in tested or [self.ensemble]])
+        return float(f"{10 ** np.nanquantile(worst, 1 - RELATIVE_SHARE):.1e}")
+
+    @property
+    def _ensembles(self) -> Mapping[str, Ensemble]:
+        return self.ensembles or {self.survey.layer: self.ensemble}
 
     @cached_property
-    def by_reach(self) -> Statistics:
-        return Statistics.of(self.ensemble.reaches, self.threshold)
+    def cover(self) -> Cover | None:
+        return cover_by_reach(self.survey, self.reaches)
 
     @cached_property
-    def by_part(self) -> Statistics:
-        return Statistics.of(self.ensemble.parts, self.threshold)
+    def layers(self) -> list[LayerReview]:
+        """From the top down. A survey without layers has one, without a name."""
+        nowhere = np.zeros(len(self.reaches), dtype=bool)
+        return [
+            LayerReview(
+                self.survey.of_layer(name),
+                *(self.settings, self.reaches, self.lattice, ensemble, self.threshold),
+                self.cover.is_absent if name == COVER and self.cover else nowhere,
+            )
+            for name, ensemble in self._ensembles.items()
+        ]
+
+    @property
+    def has_layers(self) -> bool:
+        return any(self._ensembles)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """Of `survey.tests`: those of the layers that are reviewed."""
+        return np.unique(np.concatenate([layer.survey.tests.used for layer in self.layers]))
 
     @cached_property
     def tests(self) -> Places:
-        """The tests that are used."""
-        return self.survey.places[self.survey.tests.used]
+        return self.survey.places[self.rows]
+
+    @cached_property
+    def is_elsewhere(self) -> np.ndarray:
+        """By row of `survey.tests`: whether it lies beyond twice the corridor's half width."""
+        site, points = self.survey.site, self.survey.tests.points
+        is_far = np.isfinite(points).all(axis=1)
+        is_far[is_far] = site.clearance(*points[is_far].T) > site.half_width
+        return is_far
 
     @cached_property
     def test_reach(self) -> np.ndarray:
         return reach_of(self.reaches, self.tests)
 
     @cached_property
+    def measured(self) -> list[Measured]:
+        """By reach, in all its layers."""
+        tests, count = self.survey.tests, len(self.reaches)
+        return measure(tests, self.rows, self.test_reach, count, self.threshold)
+
+    @cached_property
     def reach_tests(self) -> np.ndarray:
         return np.bincount(self.test_reach, minlength=len(self.reaches))
 
     @cached_property
-    def part_tests(self) -> np.ndarray:
-        counts = [((self.test_reach == r) & (self.tests.zone == z)).sum() for r, z in self.parts]
-        return np.array(counts)
+    def _spread(self) -> Spread:
+        return spread_of_tests(self.survey, self.reaches, self.tests, self.settings)
 
-    @cached_property
-    def parts(self) -> list[tuple[int, int]]:
-        """Each part's reach and zone."""
-        return list(zip(self.lattice.part_reach.tolist(), self.lattice.part_zone.tolist()))
-
-    @cached_property
+    @property
     def test_gap(self) -> np.ndarray:
         """By reach, how far its least tested point is from a test, m along the levee."""
-        tests, period = self.tests, self.survey.site.period
-        return np.array(
-            [
-                farthest_from_tests(r, tests.station[tests.levee == r.levee], period(r.levee))
-                for r in self.reaches
-            ]
-        )
+        return self._spread.farthest
 
     @property
     def has_gap(self) -> np.ndarray:
-        return self.test_gap > self.settings.test_distance
+        return self._spread.has_gap
 
     @cached_property
-    def is_borrowed(self) -> np.ndarray:
-        """By part: whether its zone has too few tests on the whole levee for a mean of its own."""
-        own = {k.sample.levee: k.sample.has_own_mean for k in self.survey.krigings}
-        levees = (self.reaches[reach].levee for reach, _ in self.parts)
-        return np.array([i not in own or not own[i][z] for i, (_, z) in zip(levees, self.parts)])
+    def _layer_verdicts(self) -> list[list[str]]:
+        return [layer.verdicts_among(self.has_gap) for layer in self.layers]
 
     @cached_property
-    def is_far(self) -> np.ndarray:
-        """By part: whether no test of its zone lies in or near its reach."""
-        far = []
-        for index, zone in self.parts:
-            reach, tests = self.reaches[index], self.tests
-            stations = tests.station[(tests.levee == reach.levee) & (tests.zone == zone)]
-            apart = distance_along(reach, stations, self.survey.site.period(reach.levee))
-            far.append(apart.min(initial=np.inf) > self.settings.test_distance)
-        return np.array(far)
+    def worst_layer(self) -> np.ndarray:
+        """By reach, an index into `layers`: by verdict, then by `p_exceed` and `kfs_worst`."""
+        grade = [[list(VERDICTS).index(each) for each in own] for own in self._layer_verdicts]
+        probability, worst = np.nan_to_num(
+            [[layer.by_reach.p_exceed, layer.by_reach.kfs_worst] for layer in self.layers]
+        ).transpose(1, 0, 2)
+        is_ignored = [~layer.counts for layer in self.layers]
+        return np.lexsort(np.array([-worst, -probability, grade, is_ignored]), axis=0)[0]
 
     @cached_property
     def verdicts(self) -> list[str]:
-        is_blind = np.bincount(self.lattice.part_reach, self.is_borrowed) > 0
-        return list(map(judge, self.by_reach.p_exceed, self.reach_tests, self.has_gap, is_blind))
+        return [self._layer_verdicts[layer][reach] for reach, layer in enumerate(self.worst_layer)]
 
     @cached_property
-    def part_verdicts(self) -> list[str]:
-        has_gap = self.has_gap[self.lattice.part_reach] | self.is_far | self.is_borrowed
-        return list(map(judge, self.by_part.p_exceed, self.part_tests, has_gap))
+    def by_reach(self) -> Statistics:
+        """Those of each reach's worst layer."""
+        found = [layer.by_reach for layer in self.layers]
+        return Statistics.picked(found, self.worst_layer, np.arange(len(self.reaches)))
+
+    @cached_property
+    def worst_zone(self) -> np.ndarray:
+        """By reach, the zone that most often holds its worst layer's most permeable stretch."""
+        return self._of_worst([layer.worst_zone for layer in self.layers])
+
+    @cached_property
+    def p_missed(self) -> np.ndarray:
+        """By reach: that a lens as long as a stretch would have met no test of its worst layer."""
+        length = self.settings.stretch
+        return self._of_worst([layer.chances_of_missing[length] for layer in self.layers])
+
+    def _of_worst(self, by_layer: Sequence[np.ndarray]) -> np.ndarray:
+        return np.array(by_layer)[self.worst_layer, np.arange(len(self.reaches))]
 
     @cached_property
     def order(self) -> np.ndarray:
-        """The reaches, worst first: by `p_exceed`, then by `kfs_worst`.
+        """The reaches, worst first: by `p_exceed`, then by `kfs_worst`, within three groups.
 
-        One without enough data comes before all that are unlikely to exceed the threshold.
+        First are those that are likely to exceed or hold a test that does, and last those that
+        are unlikely to.
         """
         probability, worst = np.nan_to_num([self.by_reach.p_exceed, self.by_reach.kfs_worst])
-        is_open = (probability >= POSSIBLE_FROM) | (np.array(self.verdicts) == NO_DATA)
-        return np.lexsort((-worst, -probability, ~is_open))
+        group = [
+            0 if verdict == LIKELY or measured.above else 2 if verdict == UNLIKELY else 1
+            for verdict, measured in zip(self.verdicts, self.measured)
+        ]
+        return np.lexsort((-worst, -probability, group))
 
     @cached_property
     def rank(self) -> np.ndarray:
         return np.argsort(self.order) + 1
 
     @cached_property
-    def worst_zone(self) -> np.ndarray:
-        """By reach, the zone that most often holds its most permeable stretch."""
-        parts = self.lattice.stretch_part[self.ensemble.worst_stretch]
-        usual = [own.min() + np.bincount(own - own.min()).argmax() for own in parts.T]
-        return self.lattice.part_zone[usual]
+    def part_source(self) -> np.ndarray:
+        """(2, parts): each part's index in `layers`, and in the lattice's parts."""
+        reach = self.lattice.part_reach
+        layer, part = np.nonzero([each.is_present[reach] for each in self.layers])
+        return np.array([layer, part])[:, np.lexsort((part, layer, reach[part]))]
+
+    def _by_part(self, by_layer: Sequence[Any]) -> list[Any]:
+        return [by_layer[layer][part] for layer, part in self.part_source.T.tolist()]
+
+    @cached_property
+    def parts(self) -> list[tuple[int, int]]:
+        """Each part's reach and zone, in order of reach, layer and zone."""
+        lattice, own = self.lattice, self.part_source[1]
+        return list(zip(lattice.part_reach[own].tolist(), lattice.part_zone[own].tolist()))
+
+    @cached_property
+    def part_layers(self) -> list[LayerReview]:
+        return [self.layers[index] for index in self.part_source[0]]
+
+    @cached_property
+    def by_part(self) -> Statistics:
+        return Statistics.picked([layer.by_part for layer in self.layers], *self.part_source)
+
+    @cached_property
+    def part_verdicts(self) -> list[str]:
+        return self._by_part([layer.part_verdicts for layer in self.layers])
+
+    @cached_property
+    def part_measured(self) -> list[Measured]:
+        return self._by_part([layer.part_measured for layer in self.layers])
+
+    @cached_property
+    def part_tests(self) -> np.ndarray:
+        return np.array([len(each.rows) for each in self.part_measured], dtype=int)
+
+    @cached_property
+    def is_borrowed(self) -> np.ndarray:
+        return np.array(self._by_part([layer.is_borrowed for layer in self.layers]), dtype=bool)
+
+    @cached_property
+    def is_far(self) -> np.ndarray:
+        return np.array(self._by_part([layer.is_far for layer in self.layers]), dtype=bool)
+
+    @cached_property
+    def part_unsafe(self) -> list[str]:
+        """Which side of each part's conductivity is the unsafe one."""
+        means = self.lattice.part_means
+        offsets = self.lattice.cells.offset[means.indices]
+        least, most = (f.reduceat(offsets, means.indptr[:-1]) for f in (np.minimum, np.maximum))
+        sides = [[unsafe_side(each.name, *s) for s in zip(least, most)] for each in self.layers]
+        return self._by_part(sides)
+
+    @property
+    def body(self) -> LayerReview:
+        """The layer that t* is taken for: the fill, or else the uppermost."""
+        return next((layer for layer in self.layers if layer.name == FILL), self.layers[0])
 
     def index(self, k: np.ndarray) -> np.ndarray:
         """By reach, t* for these conductivities. NaN without flood inputs."""
         load = np.nan if self.floods is None else np.array([flood.load for flood in self.floods])
         return screening_index(k, load, self.settings)
+
+    @cached_property
+    def t_star(self) -> np.ndarray:
+        return self.index(self.body.by_reach.kfs_mean)
 
     @cached_property
     def outlines(self) -> list[Any]:
@@ -204,18 +271,21 @@ def review_levee(
     lattice = make_lattice(
         survey.site, reaches, settings.stretch, has_strays, progress.part(0, 0.1)
     )
-    ensemble = simulate_ensemble(
-        survey, lattice, settings.realisations, settings.seed, progress.part(0.1, 1)
-    )
-    return Review(survey, settings, reaches, lattice, ensemble, floods)
+    names, ensembles = _layers_to_review(survey), {}
+    for index, name in enumerate(names):
+        share = progress.part(0.1, 1).part(index / len(names), (index + 1) / len(names))
+        ensembles[name] = simulate_ensemble(
+            survey.of_layer(name), lattice, settings.realisations, settings.seed, share
+        )
+    return Review(survey, settings, reaches, lattice, ensembles[survey.layer], floods, ensembles)
 
 
-def reach_of(reaches: Sequence[Reach], places: Places) -> np.ndarray:
-    """The index of each place's reach. A place past a levee's end belongs to the last one."""
-    found = np.zeros(len(places), dtype=int)
-    levee, start, _ = np.array(reaches).T
-    for index in np.unique(places.levee):
-        own, rows = np.flatnonzero(levee == index), places.levee == index
-        # Rounding must not move a test that was set out on a border into the reach before it.
-        found[rows] = own[np.searchsorted(start[own[1:]], places.station[rows] + 1e-3)]
-    return found
+def _layers_to_review(survey: Survey) -> list[str]:
+    """An aquifer that was logged and never tested must not pass unseen. Deep ground may."""
+    if survey.settings.layer:
+        return [survey.layer]
+    names = list(survey.layers)
+    for name in (each for each in LAYERS if each in survey.untested_layers and each != DEEP):
+        lower = [names.index(each) for each in LAYERS[LAYERS.index(name) :] if each in names]
+        names.insert(min(lower, default=len(names)), name)
+    return names

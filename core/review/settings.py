@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
+from typing import Any
 
 from ..errors import InputError
+from ..formats.tables.declarations import not_one_of
 from ..i18n import tr
 
 #: The least and the greatest value of each setting that has such limits. The rest are above 0.
@@ -18,6 +20,8 @@ LIMITS = {
     "spacing": (0, 1e6),
     "porosity": (0.01, 1),
 }
+#: The units in which a report can print conductivities, each with its number for 1 m/s.
+UNITS = {"m/s": 1.0, "cm/s": 100.0}
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,8 @@ class ReviewSettings:
     reach_length: float = 200.0
     #: The length over which Kfs is averaged before it is compared with the threshold.
     stretch_length: float = 50.0
-    #: Ground further than this along the levee from every test counts as untested.
+    #: Ground further than this along the levee from every test counts as untested. A reach that
+    #: holds a test or a boring is allowed `reaches.BORED` times as much.
     test_distance: float = 100.0
     realisations: int = 1000
     seed: int = 0
@@ -44,17 +49,22 @@ class ReviewSettings:
     index_factor: float = 8 / 3
     porosity: float = 0.4
     index_limit: float = 0.01
+    #: One of `UNITS`, for the dossier and the log. Numbers in layers and settings stay in m/s.
+    report_unit: str = "m/s"
 
     def __post_init__(self) -> None:
+        if self.report_unit not in UNITS:
+            raise InputError(not_one_of("REPORT_UNIT", self.report_unit, list(UNITS)))
         for name, value in self.as_parameters().items():
-            _check(name, value)
+            if name != "REPORT_UNIT":
+                _check(name, value)
 
     @property
     def stretch(self) -> float:
         """The stretch length that is used: never more than a reach."""
         return min(self.stretch_length, self.reach_length)
 
-    def as_parameters(self) -> dict[str, float]:
+    def as_parameters(self) -> dict[str, Any]:
         """The Processing parameters that give these settings."""
         values = {item.name.upper(): getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if value is not None}

@@ -15,7 +15,8 @@ from ..spatial.frame.site import Site
 from .reaches import Reach, cut_levees
 
 MAX_SHEETS = 300
-_USUAL_SHEET = 600.0  # m
+#: m on a sheet. Layers are known from borings, which stand further apart than surface tests.
+_USUAL_SHEET, _LAYERED_SHEET = 600.0, 1000.0
 _SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 10)
 
 
@@ -61,11 +62,13 @@ def round_length(least: float) -> float:
     return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)
 
 
-def make_sheets(site: Site, reach_length: float, length: float | None = None) -> list[Reach]:
-    """The stations of each strip map. By default about 600 m, in whole reaches if they fit."""
-    total = sum(levee.length for levee in site.levees)
+def make_sheets(
+    site: Site, reach_length: float, length: float | None = None, *, has_layers: bool = False
+) -> list[Reach]:
+    """The stations of each strip map. By default in whole reaches, if they fit."""
+    total = sum(levee.end - levee.start for levee in site.levees)
     if length is None:
-        length = max(_USUAL_SHEET, 2 * total / MAX_SHEETS)
+        length = max(_LAYERED_SHEET if has_layers else _USUAL_SHEET, 2 * total / MAX_SHEETS)
         if reach_length <= 1.5 * length:
             length = reach_length * max(round(length / reach_length), 1)
     if total / length > MAX_SHEETS:

@@ -11,13 +11,20 @@ from ..i18n import tr
 from ..soil.soils import PARAMETERS, Soil, Soils
 from ..spatial.frame.site import Site
 from ..spatial.frame.zones import NO_ZONE
+from .by_layer.advice import HIGH, LOW
+from .by_layer.findings import how_to_settle
+from .by_layer.judging import LayerReview
+from .by_layer.measurements import Measured
+from .phrases import named_result, sentences, some
 from .planning import Plan
-from .review import Review, reach_of
+from .reaches import reach_of
+from .review import Review
 from .screening import GRAVEL
-from .verdicts import NO_DATA
+from .verdicts import LIKELY, NO_DATA
 
 #: The values of the field `t_flag`, besides `NO_DATA` and "" for no index.
 FLAGGED, BELOW_LIMIT = "flagged", "below limit"
+_MOST_NAMED = 2  # tests in a remark
 
 
 def reach_columns(review: Review) -> Columns:
@@ -25,6 +32,7 @@ def reach_columns(review: Review) -> Columns:
     count, site = len(review.reaches), review.survey.site
     is_tested = np.isfinite(review.by_reach.kfs)
     floods = np.full((count, 3), np.nan) if review.floods is None else np.array(review.floods)
+    layers = [review.layers[index].name for index in review.worst_layer]
     return {
         **_where(review, np.arange(count)),
         "rank": review.rank,
@@ -34,48 +42,72 @@ def reach_columns(review: Review) -> Columns:
         **vars(review.by_reach),
         "worst_zone": [_zone(site, z) if ok else "" for z, ok in zip(review.worst_zone, is_tested)],
         "threshold": np.full(count, review.threshold),
-        "t_star": review.index(review.by_reach.kfs_mean),
-        "t_star_hi": review.index(review.by_reach.mean_hi95),
+        "t_star": review.t_star,
+        "t_star_hi": review.index(review.body.by_reach.mean_hi95),
         "t_flag": index_flags(review),
         **dict(zip(("flood_h", "flood_t", "flood_b"), floods.T)),
         "message": reach_messages(review),
+        "stations": _labels(review, range(count)),
+        "layer": [name if ok else "" for name, ok in zip(layers, is_tested)],
+        **_measurements(review, review.measured),
+        "p_missed": review.p_missed,
+        **_cover(review),
     }
 
 
 def design_columns(review: Review, soils: Soils | None = None) -> Columns:
-    """One row for each zone of each reach; with `soils`, also the zone's van Genuchten curve."""
-    lattice, site = review.lattice, review.survey.site
+    """One row for each zone of each layer of each reach.
+
+    With `soils`, also the van Genuchten curve of its layer or zone.
+    """
+    site, found = review.survey.site, review.by_part
+    reaches, zones = np.array(review.parts, dtype=int).reshape(-1, 2).T
     columns: Columns = {
-        **_where(review, lattice.part_reach),
-        "zone": [_zone(site, zone) for zone in lattice.part_zone],
-        "area": lattice.part_area,
+        **_where(review, reaches),
+        "zone": [_zone(site, zone) for zone in zones],
+        "area": review.lattice.part_area[review.part_source[1]],
         "verdict": review.part_verdicts,
         "n_tests": review.part_tests,
-        **vars(review.by_part),
+        **vars(found),
     }
     if soils is not None:
-        found = [zone_soil(site, soils, zone) for zone in lattice.part_zone]
-        curves = [soil.parameters if soil and soil.model == "vg" else {} for soil in found]
+        own = [part_soil(review, soils, part) for part in range(len(zones))]
+        curves = [soil.parameters if soil and soil.model == "vg" else {} for soil in own]
         for name in PARAMETERS["vg"]:
             columns[name] = np.array([curve.get(name, np.nan) for curve in curves])
-    columns["message"] = [part_message(review, part) for part in range(len(review.parts))]
-    return columns
+    unsafe = np.array(review.part_unsafe, dtype=str)
+    return {
+        **columns,
+        "message": [part_message(review, part) for part in range(len(zones))],
+        "stations": _labels(review, reaches.tolist()),
+        "layer": [layer.name for layer in review.part_layers],
+        **_measurements(review, review.part_measured),
+        "unsafe": review.part_unsafe,
+        "k_design": np.select(
+            [unsafe == HIGH, unsafe == LOW], [found.mean_hi95, found.kfs_lo95], np.nan
+        ),
+    }
 
 
 def plan_columns(review: Review, plan: Plan) -> Columns:
-    """One row a suggested test, as `Plan.points`."""
-    reach, prediction = reach_of(review.reaches, plan.places), review.survey.predict(plan.places)
-    where = review.survey.place_columns(plan.places)
+    """One row a suggested test, as `Plan.points`. Its figures are those of its layer."""
+    reach = reach_of(review.reaches, plan.places)
+    layers = [review.layers[index] for index in plan.layers]
+    mean, sd = np.empty((2, len(reach)))
+    for index in np.unique(plan.layers):
+        rows = plan.layers == index
+        mean[rows], sd[rows] = review.layers[index].survey.predict(plan.places[rows])
     return {
         "rank": np.arange(1, len(reach) + 1),
-        **where,
+        **review.survey.place_columns(plan.places),
         "reach": reach + 1,
-        "verdict": [review.verdicts[index] for index in reach],
-        "p_exceed": review.by_reach.p_exceed[reach],
-        "kfs": 10**prediction.mean,
-        "log10_sd": prediction.sd,
+        "verdict": [layer.verdicts[index] for layer, index in zip(layers, reach)],
+        "p_exceed": np.array([layer.by_reach.p_exceed[i] for layer, i in zip(layers, reach)]),
+        "kfs": 10**mean,
+        "log10_sd": sd,
         "gain": plan.gain,
         "doubt": plan.doubt_after,
+        "layer": [layer.name for layer in layers],
     }
 
 
@@ -84,50 +116,120 @@ def zone_soil(site: Site, soils: Soils, zone: int) -> Soil | None:
     return soils.find(_zone(site, zone)) or soils.find(site.zone_label(zone))
 
 
+def part_soil(review: Review, soils: Soils, part: int) -> Soil | None:
+    """A curve that bears the layer's name. A zone's is from the surface, and serves the body."""
+    layer = review.part_layers[part]
+    named = (soils.find(name) for name in (layer.name, layer.label) if name)
+    own = next((soil for soil in named if soil is not None and soil.zone), None)
+    if own is None and layer is review.body:
+        return zone_soil(review.survey.site, soils, review.parts[part][1])
+    return own
+
+
 def index_flags(review: Review) -> list[str]:
-    indices, limit = review.index(review.by_reach.kfs_mean), review.settings.index_limit
+    body, limit = review.body, review.settings.index_limit
     return [
         "" if np.isnan(index) else FLAGGED if index >= limit else NO_DATA if gap else BELOW_LIMIT
-        for index, gap in zip(indices, review.has_gap | (np.array(review.verdicts) == NO_DATA))
+        for index, gap in zip(review.t_star, body.spread.has_gap | np.isin(body.verdicts, NO_DATA))
     ]
 
 
 def reach_messages(review: Review) -> list[str]:
-    """By reach, what its figures lack."""
-    site, lattice = review.survey.site, review.lattice
-    indices, messages = review.index(review.by_reach.kfs_mean), []
-    for index in range(len(review.reaches)):
-        notes = [_gap_message(review, index)]
-        thin = (lattice.part_reach == index) & (review.is_far | review.is_borrowed)
-        if thin.any() and not notes[0]:
-            names = ", ".join(site.zone_label(zone) for zone in lattice.part_zone[thin])
-            notes.append(tr("Too few tests nearby in: {zones}.", zones=names))
+    """By reach, the tests that speak against it, and what its figures lack."""
+    messages = []
+    for index, measured in enumerate(review.measured):
+        notes = [
+            _test_message(review, measured, is_settled=review.verdicts[index] == LIKELY),
+            _gap_message(review.test_gap[index]) if review.has_gap[index] else _thin(review, index),
+        ]
+        if not any(layer.is_present[index] for layer in review.layers):
+            notes.append(tr("The logs show no such layer here."))
         if review.floods is not None and np.isnan(review.floods[index].load):
             notes.append(tr("No t*: the flood inputs are incomplete here."))
-        if np.isfinite(indices[index]) and review.by_reach.kfs_mean[index] > GRAVEL:
+        if np.isfinite(review.t_star[index]) and review.body.by_reach.kfs_mean[index] > GRAVEL:
             notes.append(tr("This may be gravel, for which t* is not meant."))
-        messages.append(" ".join(filter(None, notes)))
+        messages.append(sentences(*notes))
     return messages
 
 
-def _gap_message(review: Review, reach: int) -> str:
-    gap = review.test_gap[reach]
-    if np.isinf(gap):
-        return tr("This levee has no tests.")
-    if gap > review.settings.test_distance:
-        return tr("Up to {distance:.0f} m from a test.", distance=np.ceil(gap))
+def _test_message(review: Review, measured: Measured, *, is_settled: bool) -> str:
+    above, undecided = (
+        some([named_result(review, row) for row in rows], _MOST_NAMED)
+        for rows in (measured.above, measured.undecided)
+    )
+    if above:
+        text = tr("Above the threshold: {tests}.", tests=above)
+        return text if is_settled else sentences(text, how_to_settle(review))
+    if undecided and not is_settled:
+        return tr("Only a lower bound: {tests}. Repeat it with a wider range.", tests=undecided)
     return ""
 
 
+def _thin(review: Review, reach: int) -> str:
+    names = [name for layer in review.layers for name in _thin_ground(layer, reach)]
+    return tr("Too few tests nearby in: {zones}.", zones=some(names)) if names else ""
+
+
+def _thin_ground(layer: LayerReview, reach: int) -> list[str]:
+    """The layer, or those of its zones that lack tests in a reach."""
+    own = layer.lattice.part_reach == reach
+    thin = own & (layer.is_far | layer.is_borrowed | layer.spread.has_gap[reach])
+    if not layer.counts[reach]:
+        return []
+    if layer.name and thin.sum() == own.sum():
+        return [layer.label]
+    zones = map(layer.survey.site.zone_label, layer.lattice.part_zone[thin])
+    return [f"{layer.label} / {zone}" if layer.name else zone for zone in zones]
+
+
+def _gap_message(gap: float) -> str:
+    if np.isinf(gap):
+        return tr("This levee has no tests.")
+    return tr("Up to {distance:.0f} m from a test.", distance=np.ceil(gap))
+
+
 def part_message(review: Review, part: int) -> str:
-    if gap := _gap_message(review, review.parts[part][0]):
-        return gap
+    is_settled = review.part_verdicts[part] == LIKELY
+    tests = _test_message(review, review.part_measured[part], is_settled=is_settled)
+    return sentences(tests, _part_lacks(review, part))
+
+
+def _part_lacks(review: Review, part: int) -> str:
+    layer, (reach, _) = review.part_layers[part], review.parts[part]
+    if layer.survey.is_assumed:
+        return tr("Too few tests: assumed from the soil class.")
+    if layer.spread.has_gap[reach]:
+        gap = layer.spread.farthest[reach]
+        is_elsewhere = np.isinf(gap) and np.isfinite(review.test_gap[reach])
+        return tr("This levee has no test in this layer.") if is_elsewhere else _gap_message(gap)
     if review.is_borrowed[part]:
         return tr("The zone has too few tests, and borrows the levee's mean.")
     if review.is_far[part]:
         limit = review.settings.test_distance
         return tr("No test of this zone within {distance:g} m.", distance=limit)
     return ""
+
+
+def _measurements(review: Review, measured: Sequence[Measured]) -> Columns:
+    tests, highest = review.survey.tests, [each.rows[:1] for each in measured]
+    return {
+        "n_above": np.array([len(each.above) for each in measured], dtype=int),
+        "k_max": np.array([10 ** tests.values[row[0]] if row else np.nan for row in highest]),
+        "k_max_sign": [tests.bound[row[0]] if row else "" for row in highest],
+        "k_max_test": [tests.labels[row[0]] if row else "" for row in highest],
+    }
+
+
+def _cover(review: Review) -> Columns:
+    cover = review.cover
+    if cover is None:
+        return {}
+    return {
+        "cover": cover.mean,
+        "cover_min": cover.least,
+        "cover_lo95": cover.low,
+        "p_no_cover": cover.p_absent,
+    }
 
 
 def _where(review: Review, rows: Sequence[int] | np.ndarray) -> Columns:
@@ -138,6 +240,11 @@ def _where(review: Review, rows: Sequence[int] | np.ndarray) -> Columns:
         "sta_from": np.array([reach.start for reach in reaches], dtype=float),
         "sta_to": np.array([reach.end for reach in reaches], dtype=float),
     }
+
+
+def _labels(review: Review, rows: Sequence[int]) -> list[str]:
+    levees, reaches = review.survey.site.levees, (review.reaches[row] for row in rows)
+    return [f"{levees[i].label(start)}–{levees[i].label(end)}" for i, start, end in reaches]
 
 
 def _zone(site: Site, zone: int) -> str:

@@ -21,14 +21,24 @@ VERDICTS = {
 }
 
 
-def judge(probability: float, tests: int, has_gap: bool, has_blind_zone: bool = False) -> str:
-    """Tests that show permeable ground stand, whatever else is untested. Good news needs cover.
+def judge(
+    probability: float,
+    tests: int,
+    has_gap: bool,
+    has_blind_zone: bool = False,
+    has_test_above: bool = False,
+) -> str:
+    """Tests that show permeable ground stand, whatever the model says. Good news needs cover.
 
     >>> judge(0.9, 2, has_gap=True), judge(0.9, 0, has_gap=True), judge(0.0, 2, has_gap=True)
     ('likely', 'not enough data', 'not enough data')
+    >>> judge(0.0, 9, has_gap=False, has_test_above=True)
+    'possible'
     """
     if probability >= LIKELY_FROM and (tests or not has_gap):
         return LIKELY
+    if has_test_above:
+        return POSSIBLE
     if has_gap or math.isnan(probability):
         return NO_DATA
     if probability >= POSSIBLE_FROM:

@@ -120,23 +120,24 @@ def test_the_layers_rank_the_planted_reach_first(printed):
 
 def test_the_pdf_has_every_section_on_numbered_pages(printed):
     titles = [f"T{ODD}", "Ranked reaches", "Design values", "Where to test next"]
-    titles += ["Longitudinal profile", "Strip map 1 of 2", "Strip map 2 of 2", "Zone curves"]
-    titles += ["Variogram", "Cross-validation", "Method", "Excluded tests", "Version and settings"]
+    titles += ["Longitudinal profile", "Strip map 1 of 2", "Strip map 2 of 2", "All tests"]
+    titles += ["All tests (continued)", "Zone curves", "Variogram", "Cross-validation"]
+    titles += ["Which value to use", "Method", "Excluded tests", "Version and settings"]
     pages = pages_of(printed.folder / "review.pdf")
     assert [page[: len(title)] for page, title in zip(pages, titles)] == titles
-    assert all(page.endswith(f" {n} / 13") for n, page in enumerate(pages, 1))
+    assert all(page.endswith(f" {n} / 16") for n, page in enumerate(pages, 1))
     assert "does not replace the seepage analysis" in pages[0]
     assert "1 3 400–600 likely to exceed" in pages[1]
-    assert "FLOOD_LEVEL_FIELD=H" in pages[12]
-    assert "Field tests" in pages[10]
-    assert f"{METHODS['ring'].label}: 49" in pages[10]
+    assert "FLOOD_LEVEL_FIELD=H" in pages[15]
+    assert "Field tests" in pages[13]
+    assert f"{METHODS['ring'].label}: 49" in pages[13]
     assert not {"…", "⋯"} & set("".join(pages))
 
 
 def test_the_user_s_text_is_printed_as_it_is(printed):
     pages = pages_of(printed.folder / "review.pdf")
-    assert "Z[% 6*7 %]" in pages[7]
-    assert "X[% 6*7 %] <b>" in pages[11]
+    assert "Z[% 6*7 %]" in pages[9]
+    assert "X[% 6*7 %] <b>" in pages[14]
     assert all(f"T{ODD}" in page for page in pages)
 
 
@@ -147,7 +148,7 @@ def test_the_saved_project_is_complete_and_its_atlas_turns_with_the_levee(printe
     (layout,) = project.layoutManager().printLayouts()
     atlas, frame = layout.atlas(), find(layout, "map.kfs", QgsLayoutItemMap)
     assert atlas.beginRender()
-    assert atlas.count() == 13
+    assert atlas.count() == 16
     reaches = [feature.geometry() for feature in printed.results["OUTPUT"].getFeatures()]
     for feature, shown in ((5, reaches[:2]), (6, reaches[2:])):
         atlas.seekTo(feature)

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-import tempfile
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
     Qgis,
-    QgsFeedback,
     QgsLayoutExporter,
+    QgsLayoutFrame,
+    QgsLayoutItemAttributeTable,
     QgsLayoutRenderContext,
     QgsPrintLayout,
     QgsProject,
 )
+from qgis.PyQt.QtCore import QMarginsF, QSizeF
+from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
+from .... import __version__
 from ....core.errors import InputError
 from ....core.i18n import tr
 from ....core.progress import Progress
-from ....core.spatial.rasters.raster import write_raster
 from ...support.geometry import Crs
 from ..pdftext import correct_characters
+from .classes import shade
 from .contents import Dossier
-from .layout import fill_layout
+from .layout import fill_layout, row_filter
 from .mainthread import in_main_thread
-from .template import kinds_in
+from .template import items_of, kinds_in, page_kinds
+from .typeset import size_of
 
 #: Stands in for a missing CRS, since scales need to know that the unit is the metre.
 _SITE_GRID = "PROJ:+proj=eqc +ellps=GRS80 +units=m +no_defs"
@@ -44,47 +50,90 @@ def export_dossier(
     for section in dossier.sections(kinds_in(template)):
         progress.check()
         sections.append(section)
-    with tempfile.TemporaryDirectory() as folder:
-        raster = Path(folder) / "kfs.tif"
-        write_raster(dossier.review.survey, raster, crs.toWkt(), progress.part(0.15, 0.3))
+    shadings = shade(dossier.review, dossier.sheets, progress.part(0.2, 0.3))
 
-        def print_all(breathe: Callable[[], Any]) -> None:
-            project = QgsProject()
-            try:
-                layout = fill_layout(project, template, dossier, sections, raster, crs)
-                if project_file is not None and not project.write(str(project_file)):
-                    raise _cannot_write("PROJECT", project.error())
-                if pdf is not None:
-                    _write_pdf(layout, pdf, progress.part(0.4, 1), breathe)
-            finally:
-                project.layoutManager().clear()
-                project.removeAllMapLayers()  # before their files go
-                project.clear()
+    def print_all(breathe: Callable[[], Any]) -> None:
+        def is_cancelled() -> bool:
+            breathe()
+            return progress.is_cancelled()
 
-        in_main_thread(print_all)
+        project, alive = QgsProject(), replace(progress, is_cancelled=is_cancelled)
+        try:
+            layout = fill_layout(project, template, dossier, sections, shadings, crs, alive)
+            if project_file is not None and not project.write(str(project_file)):
+                raise _cannot_write("PROJECT", project.error())
+            if pdf is not None:
+                _write_pdf(layout, pdf, dossier.title, alive.part(0.4, 1))
+        finally:
+            project.layoutManager().clear()
+            project.removeAllMapLayers()  # before their files go
+            project.clear()
+
+    in_main_thread(print_all)
     if pdf is not None:
         correct_characters(pdf)
 
 
-def _write_pdf(
-    layout: QgsPrintLayout, path: Path, progress: Progress, breathe: Callable[[], Any]
-) -> None:
-    settings, feedback = QgsLayoutExporter.PdfExportSettings(), QgsFeedback()
-    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-    settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
-    settings.appendGeoreference = False
+def _write_pdf(layout: QgsPrintLayout, path: Path, title: str, progress: Progress) -> None:
+    """Print the atlas, and leave the layout unfit for anything else.
 
-    def step(percent: float) -> None:
-        progress.on_fraction(percent / 100)
-        breathe()
-        if progress.is_cancelled():
-            feedback.cancel()
-
-    feedback.progressChanged.connect(step)
-    result, reason = QgsLayoutExporter.exportToPdf(layout.atlas(), str(path), settings, feedback)
+    QGIS's own export refreshes every item of every kind of page for each feature, which takes
+    three times as long as drawing the one page that is printed.
+    """
+    context, flags = layout.renderContext(), QgsLayoutRenderContext.Flag
+    context.setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
+    context.setFlag(flags.FlagLosslessImageRendering, True)
+    layout.reportContext().changed.disconnect()
+    kinds, items = page_kinds(layout), defaultdict(list)
+    for item in items_of(layout):
+        items[item.page()].append(item)
+    writer, painter, atlas = QPdfWriter(str(path)), QPainter(), layout.atlas()
+    writer.setTitle(title)
+    writer.setCreator(f"Kfs Mapper {__version__}")
+    writer.setResolution(round(context.dpi()))
+    atlas.beginRender()
+    try:
+        for index in range(atlas.count()):
+            progress.update(index / atlas.count())
+            atlas.seekTo(index)
+            page = kinds.index(layout.reportContext().feature()["kind"])
+            for item in items[page]:
+                _refresh(item, index + 1)
+            writer.setPageLayout(_paper(*size_of(layout.pageCollection().page(page))))
+            if not (writer.newPage() if index else painter.begin(writer)):
+                raise _cannot_write("PDF", path)
+            QgsLayoutExporter(layout).renderPage(painter, page)
+    finally:
+        if painter.isActive():
+            painter.end()
     progress.check()
-    if result != QgsLayoutExporter.ExportResult.Success:
-        raise _cannot_write("PDF", reason or result)
+    del writer  # closes the file
+    if not _is_whole(path):
+        raise _cannot_write("PDF", path)
+
+
+def _refresh(item: Any, page: int) -> None:
+    item.refresh()
+    table = item.multiFrame() if isinstance(item, QgsLayoutFrame) else None
+    if isinstance(table, QgsLayoutItemAttributeTable) and item.id().endswith((".table", ".top")):
+        table.setFeatureFilter(row_filter(item.id(), page))
+    elif table is not None:
+        table.refresh()
+
+
+def _paper(width: float, height: float) -> QPageLayout:
+    exact = QPageSize.SizeMatchPolicy.ExactMatch
+    size = QPageSize(QSizeF(width, height), QPageSize.Unit.Millimeter, "", exact)
+    paper = QPageLayout(size, QPageLayout.Orientation.Portrait, QMarginsF())
+    paper.setMode(QPageLayout.Mode.FullPageMode)
+    return paper
+
+
+def _is_whole(pdf: Path) -> bool:
+    """Qt says nothing when the disk fills."""
+    with pdf.open("rb") as stream:
+        stream.seek(max(pdf.stat().st_size - 32, 0))
+        return b"%%EOF" in stream.read()
 
 
 def _cannot_write(name: str, reason: object) -> InputError:

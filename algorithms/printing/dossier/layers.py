@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsFillSymbol,
+    QgsGeometry,
     QgsLabeling,
     QgsLineSymbol,
     QgsMapLayer,
-    QgsMarkerSymbol,
     QgsNullSymbolRenderer,
     QgsPalLayerSettings,
     QgsProject,
@@ -26,32 +26,43 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QSizeF
-from shapely.geometry import LineString
+from shapely.geometry import LineString, MultiLineString
 
 from ....core.errors import InputError
+from ....core.figures.maps.longitudinal import kinds_of_test
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
+from ....core.progress import SILENT, Progress
+from ....core.review.by_layer.findings import overruled
+from ....core.review.by_layer.judging import LayerReview
+from ....core.review.by_layer.measurements import highest_first
+from ....core.review.phrases import named_result
 from ....core.review.strip_maps import round_length
-from ....core.spatial.rasters.legend import conductivity_classes
+from ....core.review.tables import plan_columns
+from ....core.review.verdicts import VERDICTS
+from ....core.spatial.rasters.legend import ColourClass, conductivity_classes
 from ...support.geometry import Crs, to_qgis
 from ...support.review_layers import (
     colour_by_verdict,
     label_settings,
-    plan_rows,
     point_rows,
     reach_rows,
     set_labels,
     style_plan,
 )
 from ...support.sinks import Rows
-from ...support.styles import style_kfs, style_tests, style_uncertainty
+from ...support.styles import style_kfs, style_uncertainty
+from . import markers
+from .classes import ABSENT, Shading
 from .contents import Dossier
 from .fonts import font_family
 
 #: mm on paper from the corridor's edge: to the bar of verdicts, a tick's end, and its number.
 _BAR, _TICK, _NUMBER = 4.6, 2.0, 4.6
 _LEAST_TICK_SPACING = 25.0  # mm
-_RANKS_SHOWN = 5
+_RANKS_SHOWN, _TESTS_SHOWN = 5, 3  # on the summary's map
+#: An overview has about this many points along all its lines; it is drawn on every strip map.
+_OVERVIEW_POINTS = 1000
 
 
 def attach(project: QgsProject, key: str, name: str, rows: Rows) -> QgsVectorLayer:
@@ -75,38 +86,84 @@ def attach(project: QgsProject, key: str, name: str, rows: Rows) -> QgsVectorLay
 
 
 class MapLayers:
-    """Everything that the maps show, by key, from the top down. `scale` is the strip maps'."""
+    """Everything that the maps show, by key, from the top down. `scale` is the strip maps'.
+
+    `raster` is what `classes.shade` gives, or the file of a map that stands for all layers.
+    """
 
     def __init__(
-        self, project: QgsProject, dossier: Dossier, raster: Path, crs: Crs, scale: float
+        self,
+        project: QgsProject,
+        dossier: Dossier,
+        raster: Mapping[str, Shading] | Path,
+        crs: Crs,
+        scale: float,
+        progress: Progress = SILENT,
     ) -> None:
-        self._project, self._review, self._crs = project, dossier.review, crs
-        self._site, self._family = dossier.review.survey.site, font_family()
-        self._mm = scale / 1000
+        review = self._review = dossier.review
+        self._project, self._crs, self._progress = project, crs, progress
+        self._site, self._family, self._mm = review.survey.site, font_family(), scale / 1000
         self.by_key: dict[str, QgsMapLayer] = {}
-        path = project.createAttachedFile("kfs.tif")
-        shutil.copyfile(raster, path)
-        kfs = QgsRasterLayer(path, tr("Median Kfs"))
-        sd = QgsRasterLayer(path, tr("Standard deviation of log10 K"))
-        survey = dossier.review.survey
-        classes = conductivity_classes(*np.quantile(survey.tests.values[survey.tests.used], [0, 1]))
-        style_kfs(kfs, classes)
-        style_uncertainty(sd)
+        self._ground = 0
+        values = review.survey.tests.values[review.rows]
+        classes = conductivity_classes(values.min(), values.max())
 
-        plan = self._add("plan", tr("Suggested tests"), plan_rows(self._review, dossier.plan, crs))
-        style_plan(plan, self._family)
+        plan, points = plan_columns(review, dossier.plan), dossier.plan.points
+        rows = point_rows(plan, points, crs)
+        style_plan(self._add("plan", tr("Suggested tests"), rows), self._family)
         self._add_ranks()
-        self._add_tests(classes)
+        self._add_spots()
         self._add_stations()
-        self._add_bars()
+        self._add_overview()
         self._add_outlines()
-        for key, layer in (("kfs", kfs), ("sd", sd)):
-            layer.setCrs(crs)
-            self.by_key[key] = layer
+        for self._ground, layer in enumerate(review.layers):
+            own = np.flatnonzero(dossier.plan.layers == self._ground)
+            rows = point_rows({"rank": own + 1}, points[own], crs)
+            style_plan(self._add_own("next", tr("Suggested tests"), rows), self._family)
+            self._add_tests(layer, classes)
+            self._add_bars(layer)
+            self._add_shadings(raster, classes)
+
+    def of_ground(self, key: str, index: int = 0) -> QgsMapLayer:
+        """The map layer as it is for one of `Review.layers`."""
+        return self.by_key.get(f"{key}_{index}") or self.by_key[key]
 
     def _add(self, key: str, name: str, rows: Rows) -> QgsVectorLayer:
+        self._progress.check()
         self.by_key[key] = attach(self._project, key, name, rows)
         return self.by_key[key]
+
+    def _add_own(self, key: str, name: str, rows: Rows) -> QgsVectorLayer:
+        """For the current layer of the ground. Frames list layers by name, with | between."""
+        if label := self._review.layers[self._ground].label.replace("|", "/"):
+            name = tr("{name}: {details}", name=name, details=label)
+        return self._add(f"{key}_{self._ground}" if self._ground else key, name, rows)
+
+    def _add_shadings(
+        self, shadings: Mapping[str, Shading] | Path, classes: Sequence[ColourClass]
+    ) -> None:
+        names = {"kfs": tr("Median Kfs"), "sd": tr("Standard deviation of log10 K")}
+        if isinstance(shadings, Mapping):
+            for key, name in names.items():
+                self._add_classes(key, name, shadings[key])
+        elif not self._ground:
+            path = shutil.copyfile(shadings, self._project.createAttachedFile("kfs.tif"))
+            for key, name in names.items():
+                self.by_key[key] = QgsRasterLayer(path, name)
+                self.by_key[key].setCrs(self._crs)
+            style_kfs(self.by_key["kfs"], classes)
+            style_uncertainty(self.by_key["sd"])
+
+    def _add_classes(self, key: str, name: str, shading: Shading) -> None:
+        shapes = shading.shapes[self._ground]
+        geometries = [QgsGeometry() for _ in shapes]
+        for geometry, (_, data) in zip(geometries, shapes):
+            geometry.fromWkb(data)
+        codes = np.array([code for code, _ in shapes], dtype=int)
+        rows = Rows({"class": codes}, geometries, QgsWkbTypes.Type.MultiPolygon, self._crs)
+        has_absent = any(code == ABSENT for own in shading.shapes for code, _ in own)
+        unit = self._review.settings.report_unit
+        markers.style_classes(self._add_own(key, name, rows), shading.classes, unit, has_absent)
 
     def _add_ranks(self) -> None:
         """The first few, in circles. Where two would overlap, the higher is shown."""
@@ -131,69 +188,112 @@ class MapLayers:
         )
         set_labels(ranks, settings)
 
-    def _add_tests(self, classes: Sequence[Any]) -> None:
-        tests = self._review.survey.tests
-        columns: Columns = {
-            "test_id": [tests.labels[row][:24] for row in tests.used],
-            "kfs": 10 ** tests.values[tests.used],
-        }
-        rows = point_rows(columns, tests.points[tests.used], self._crs)
-        coloured = self._add("tests", tr("Test results"), rows)
-        style_tests(coloured, classes)
-        for rule in coloured.renderer().rootRule().children():  # a white rim shows on dark ground
-            rim = QgsMarkerSymbol.createSimple(
-                {"size": "2.9", "color": "#ffffff", "outline_style": "no"}
-            )
-            rule.symbol().insertSymbolLayer(0, rim.symbolLayer(0).clone())
-        dot = {"size": "0.7", "color": "#1a1a1a", "outline_style": "no"}
+    def _add_spots(self) -> None:
+        """Where the tests and borings are, and the tests that the summary names first."""
+        review, tests = self._review, self._review.survey.tests
+        rows = self._points(review.rows, {"test_id": [tests.labels[row] for row in review.rows]})
         dots = self._add("test_dots", tr("Test result"), rows)
-        dots.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(dot)))
-        named = self._add("test_ids", tr("Test, with its id"), rows)
-        look = {"size": "1.7", "color": "#ffffff", "outline_color": "#000000"}
-        named.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
-        settings = label_settings("test_id", 5.5, family=self._family)
+        markers.style_points(dots, 0.7, color=markers.INK, outline_style="no")
+        first = highest_first(tests, overruled(review))[:_TESTS_SHOWN]
+        rows = self._points(first, {"label": [tests.labels[row][:24] for row in first]})
+        surprises = self._add("surprises", tr("Tests above the threshold"), rows)
+        markers.style_high_tests(surprises, self._family, 2.4)
+        borings = [] if review.survey.strata is None else review.survey.strata.borings
+        points = np.reshape([boring.point for boring in borings], (-1, 2))
+        rows = point_rows({"location": [boring.location for boring in borings]}, points, self._crs)
+        look = {"name": "square", "color": markers.INK, "outline_color": "#ffffff"}
+        markers.style_points(self._add("borings", tr("Boring with a log"), rows), 1.3, **look)
+
+    def _add_tests(self, layer: LayerReview, classes: Sequence[ColourClass]) -> None:
+        review, tests = self._review, layer.survey.tests
+        high = [row for each in layer.measured for row in each.above]
+        named = {each.above[0] for each in layer.measured if each.above}
+        labels = [named_result(review, row) if row in named else None for row in high]
+        rows = self._points(np.array(high, dtype=int), {"label": labels})
+        rings = self._add_own("high", tr("Above the threshold"), rows)
+        markers.style_high_tests(rings, self._family, 3.8)
+
+        used = highest_first(tests, tests.used)[::-1]  # the highest of a boring is drawn last
+        kinds, limits = kinds_of_test(tests), [each.high for each in classes]
+        columns: Columns = {
+            "test_id": [tests.labels[row][:24] for row in used],
+            "kfs": 10 ** tests.values[used],
+            "kind": kinds[used],
+            "colour": [classes[i].colour for i in np.searchsorted(limits, tests.values[used])],
+        }
+        rows, shown = self._points(used, columns), np.unique(kinds[review.rows])
+        markers.style_kinds(self._add_own("tests", tr("Test results"), rows), shown, coloured=True)
+        ids = self._add_own("test_ids", tr("Test, with its id"), rows)
+        markers.style_kinds(ids, shown, coloured=False)
+        settings = markers.boxed_labels("test_id", 5.5, self._family)
         settings.dist, settings.priority = 0.9, 2
-        set_labels(named, settings)
+        set_labels(ids, settings)
+
+    def _points(self, rows: np.ndarray, columns: Columns) -> Rows:
+        return point_rows(columns, self._review.survey.tests.points[rows], self._crs)
 
     def _add_stations(self) -> None:
         step = round_length(_LEAST_TICK_SPACING * self._mm)
         edge, ticks, texts, points = self._site.half_width, [], [], []
         for levee in self._site.levees:
             last = levee.end - step / 4 if levee.period else levee.end + 0.5
-            for station in np.arange(math.ceil(levee.start / step), last / step) * step:
-                *tick, point = levee.to_xy(station, edge + self._mm * np.array([0, _TICK, _NUMBER]))
+            stations = np.arange(math.ceil(levee.start / step), last / step) * step
+            across = levee.to_xy(stations[:, None], edge + self._mm * np.array([0, _TICK, _NUMBER]))
+            for station, (*tick, point) in zip(stations, across.reshape(-1, 3, 2)):
                 ticks.append(LineString(tick))
-                texts.append(f"{station:.0f}")
+                texts.append(levee.label(station))
                 points.append(point)
         _draw_lines(
             self._add("ticks", tr("Station ticks"), self._lines({"station": texts}, ticks)), 0.25
         )
         rows = point_rows({"station": texts}, np.reshape(points, (-1, 2)), self._crs)
-        numbers = self._add("stations", tr("Stations (m)"), rows)
+        numbers = self._add("stations", tr("Station"), rows)
         numbers.setRenderer(QgsNullSymbolRenderer())
         settings = label_settings("station", 7.5, halo=False, family=self._family)
         settings.placement, settings.displayAll = QgsPalLayerSettings.Placement.OverPoint, True
         set_labels(numbers, settings)
 
-    def _add_verdicts(self, key: str, offset: float, width: float) -> QgsVectorLayer:
-        """A line along each reach, `width` mm wide, with a small gap to the next."""
-        review, lines, texts = self._review, [], []
-        for index, (levee, start, end) in enumerate(review.reaches):
-            gap = min(0.4 * self._mm, (end - start) / 10) if offset else (end - start) / 40
-            along = np.linspace(start + gap, end - gap, min(int((end - start) / 5) + 2, 500))
-            lines.append(LineString(self._site.levees[levee].to_xy(along, offset)))
-            values = {"reach": index + 1, "rank": review.rank[index]}
-            is_long = end - start > 36 * self._mm
-            texts.append(tr("Reach {reach}, rank {rank}", **values) if is_long else str(index + 1))
-        rows = self._lines({"verdict": review.verdicts, "label": texts}, lines)
-        layer = self._add(key, tr("Verdict"), rows)
-        look = {"line_width": str(width), "capstyle": "flat", "joinstyle": "round"}
-        colour_by_verdict(layer, lambda c: QgsLineSymbol.createSimple({**look, "line_color": c}))
-        return layer
+    def _along_reaches(self, offset: float, gap: float, step: float) -> list[Any]:
+        """A line along each reach, which stops `gap` m or a tenth short of both ends."""
+        lines = []
+        for index, levee in enumerate(self._site.levees):
+            own = np.array([reach[1:] for reach in self._review.reaches if reach.levee == index])
+            lengths = own[:, 1] - own[:, 0]
+            gaps, count = np.minimum(gap, lengths / 10), min(int(lengths.max() / step) + 2, 500)
+            stations = np.linspace(own[:, 0] + gaps, own[:, 1] - gaps, count, axis=1)
+            lines += map(LineString, levee.to_xy(stations, offset).reshape(len(own), count, 2))
+        return lines
 
-    def _add_bars(self) -> None:
-        self._add_verdicts("reaches", 0.0, 2.6)
-        bars = self._add_verdicts("bars", -self._site.half_width - _BAR * self._mm, 4.4)
+    def _add_overview(self) -> None:
+        """One feature a verdict, the worst on top."""
+        total = sum(levee.length for levee in self._site.levees)
+        gap = self._review.settings.reach_length / 40
+        lines = self._along_reaches(0.0, gap, total / _OVERVIEW_POINTS)
+        codes = [code for code in reversed(VERDICTS) if code in self._review.verdicts]
+        shapes = [
+            MultiLineString(
+                [line for line, own in zip(lines, self._review.verdicts) if own == code]
+            )
+            for code in codes
+        ]
+        kind = QgsWkbTypes.Type.MultiLineString
+        rows = Rows({"verdict": codes}, list(map(to_qgis, shapes)), kind, self._crs)
+        _draw_verdicts(self._add("reaches", tr("Verdict"), rows), 2.6)
+
+    def _add_bars(self, layer: LayerReview) -> None:
+        review, shown = self._review, np.flatnonzero(layer.is_present)
+        lines = self._along_reaches(
+            -self._site.half_width - _BAR * self._mm, 0.4 * self._mm, self._mm * 2
+        )
+        texts = [
+            tr("Reach {reach}, rank {rank}", reach=index + 1, rank=review.rank[index])
+            if lines[index].length > 30 * self._mm
+            else str(index + 1)
+            for index in shown
+        ]
+        columns: Columns = {"verdict": [layer.verdicts[index] for index in shown], "label": texts}
+        bars = self._add_own("bars", tr("Verdict"), self._lines(columns, [lines[i] for i in shown]))
+        _draw_verdicts(bars, 4.4)
         settings = label_settings("label", 7.5, bold=True, halo=False, family=self._family)
         settings.placement, settings.priority = QgsPalLayerSettings.Placement.Line, 9
         settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
@@ -210,6 +310,11 @@ class MapLayers:
 
     def _lines(self, columns: Columns, lines: Sequence[Any]) -> Rows:
         return Rows(columns, list(map(to_qgis, lines)), QgsWkbTypes.Type.LineString, self._crs)
+
+
+def _draw_verdicts(layer: QgsVectorLayer, width: float) -> None:
+    look = {"line_width": str(width), "capstyle": "flat", "joinstyle": "round"}
+    colour_by_verdict(layer, lambda c: QgsLineSymbol.createSimple({**look, "line_color": c}))
 
 
 def _draw_lines(layer: QgsVectorLayer, width: float, dashes: str = "solid") -> None:

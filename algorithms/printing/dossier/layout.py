@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsConditionalStyle,
+    QgsExpression,
     QgsLayoutItemAttributeTable,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -16,7 +17,6 @@ from qgis.core import (
     QgsLayoutObject,
     QgsLegendRenderer,
     QgsLegendStyle,
-    QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsProject,
@@ -27,34 +27,40 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ....core.ground.layers import LAYERS
 from ....core.i18n import tr
-from ....core.review.printing import CODE
+from ....core.progress import SILENT, Progress
+from ....core.review.by_layer.advice import HIGH, LOW
+from ....core.review.printing import CODE, MARKED, SIDE
+from ....core.review.review import Review
 from ....core.review.strip_maps import round_length, site_view
 from ....core.review.verdicts import NO_DATA, VERDICTS
-from ....core.spatial.frame.site import Site
 from ...support.geometry import Crs
-from .contents import Dossier, Section
+from .classes import Shading
+from .contents import Dossier
 from .layers import MapLayers, attach
 from .pages import page_rows, paginate, table_rows
-from .template import find, find_table, items_of, load_template, page_kinds
+from .section import Section
+from .template import find, find_table, items_of, load_template, page_kinds, reworded
 from .typeset import fit_label, size_of
 
-_STRIP = ("stations", "ticks", "bars", "outlines", "centerline")
+_STRIP = ("borings", "stations", "ticks", "bars", "outlines", "centerline")
 #: By item id, the keys of the layers that it shows.
 _MAPS = {
-    "map.kfs": ("tests", *_STRIP, "kfs"),
-    "map.sd": ("plan", "test_ids", *_STRIP, "sd"),
+    "map.kfs": ("high", "tests", *_STRIP, "kfs"),
+    "map.sd": ("next", "test_ids", *_STRIP, "sd"),
     "map.overview": ("reaches",),
-    "summary.overview": ("ranks", "reaches"),
+    "summary.overview": ("surprises", "ranks", "reaches"),
     "plan.overview": ("plan", "test_dots", "reaches"),
 }
 _LEGENDS = {
     "map.kfs_legend": ("kfs",),
     "map.sd_legend": ("sd",),
-    "map.legend": ("reaches", "test_ids", "plan", "centerline"),
-    "summary.legend": ("reaches",),
+    "map.legend": ("reaches", "test_ids", "high", "borings", "plan", "centerline"),
+    "summary.legend": ("reaches", "surprises"),
     "plan.legend": ("reaches", "test_dots", "plan"),
 }
+_SHADED, _MARKED = "#dfe7ee", "#fbdcc4"
 _OVERVIEW_MARGIN = 8.0  # mm
 
 
@@ -63,10 +69,11 @@ def fill_layout(
     template: str,
     dossier: Dossier,
     sections: Sequence[Section],
-    raster: Path,
+    raster: Mapping[str, Shading] | Path,
     crs: Crs,
+    progress: Progress = SILENT,
 ) -> QgsPrintLayout:
-    """Add the layers and the layout to an empty project."""
+    """Add the layers and the layout to an empty project. `raster` is as for `MapLayers`."""
     project.setCrs(crs)
     project.setEllipsoid("NONE")
     project.setTitle(dossier.title)
@@ -75,25 +82,28 @@ def fill_layout(
     project.layoutManager().addLayout(layout)
     for label in items_of(layout, QgsLayoutItemLabel):
         if label.id().endswith((".notice", ".heading")) and "[%" not in label.text():
-            label.setText(fit_label(label, tr(label.text())))
+            label.setText(fit_label(label, tr(reworded(label.text()))))
 
-    pages = paginate(layout, sections)
+    pages = paginate(layout, sections, dossier.review, progress)
     rows = page_rows(layout, pages, dossier.footer, site_view(site, 1, 1), crs)
+    progress.check()
     coverage = attach(project, "pages", tr("Dossier pages"), rows)
     cells = attach(project, "rows", tr("Dossier table rows"), table_rows(pages))
     scale = float(min(rows.columns["scale"]))
-    layers = MapLayers(project, dossier, raster, crs, scale).by_key
-    project.addMapLayers([*layers.values(), coverage, cells][::-1], False)
-    for key, layer in {**layers, "pages": coverage, "rows": cells}.items():
+    layers = MapLayers(project, dossier, raster, crs, scale, progress)
+    everything = {**layers.by_key, "pages": coverage, "rows": cells}
+    project.addMapLayers(list(everything.values())[::-1], False)
+    for key, layer in everything.items():
         project.layerTreeRoot().addLayer(layer).setItemVisibilityChecked(key in _MAPS["map.kfs"])
 
-    _tie_atlas(layout, coverage)
-    _tie_tables(layout, cells)
-    _tie_maps(layout, layers, site, crs)
+    _tie_tables(layout, cells, progress)
+    _tie_maps(layout, layers, dossier.review, crs)
     _size_scale_bars(layout, scale)
+    progress.check()
     for name, keys in _LEGENDS.items():
         if (legend := find(layout, name, QgsLayoutItemLegend)) is not None:
-            _fill_legend(legend, [layers[key] for key in keys])
+            _fill_legend(legend, layers, keys)
+    _tie_atlas(layout, coverage)
     return layout
 
 
@@ -112,51 +122,83 @@ def _tie_atlas(layout: QgsPrintLayout, coverage: QgsVectorLayer) -> None:
     atlas.setSortExpression('"page"')
 
 
-def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer) -> None:
-    styles = cells.conditionalStyles()
-    styles.setFieldStyles("verdict", [_verdict_style(code) for code in VERDICTS])
-    untested = QgsConditionalStyle(f"\"item\" <> 'plan.table' AND \"{CODE}\" = '{NO_DATA}'")
-    untested.setTextColor(QColor("#6b6b6b"))
-    styles.setRowStyles([untested])
-    design = QgsConditionalStyle(f"\"item\" = 'design.table' AND \"{CODE}\" <> '{NO_DATA}'")
-    design.setBackgroundColor(QColor("#dfe7ee"))
-    styles.setFieldStyles("mean_hi95", [design])
+def row_filter(table: str, page: int | None = None) -> str:
+    """The rows of a table on the atlas's page. Given its number, the database itself finds them."""
+    number = page or "attribute(@atlas_feature, 'page')"
+    return f'"page" = {number} AND "item" = \'{table}\''
+
+
+def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer, progress: Progress) -> None:
+    _colour_cells(cells.conditionalStyles())
     for name in (f"{kind}.{role}" for kind in page_kinds(layout) for role in ("table", "top")):
         table = find_table(layout, name)
         if isinstance(table, QgsLayoutItemAttributeTable):
+            progress.check()
             columns = table.columns()  # a new layer resets them
+            table.setFeatureFilter('"page" = 0')  # or each step would measure every row
+            table.setFilterFeatures(True)
             table.setVectorLayer(cells)
             table.setColumns(columns)
-            table.setFeatureFilter(
-                f"\"page\" = attribute(@atlas_feature, 'page') AND \"item\" = '{name}'"
-            )
-            table.setFilterFeatures(True)
+            table.setFeatureFilter(row_filter(name))
 
 
-def _verdict_style(code: str) -> QgsConditionalStyle:
+def _colour_cells(styles: Any) -> None:
+    coloured = {"verdict": CODE, **{f"k_{layer}": f"{CODE}_{layer}" for layer in LAYERS}}
+    for name, field in coloured.items():
+        styles.setFieldStyles(name, [_verdict_style(field, code) for code in VERDICTS])
+    is_known = f"\"{CODE}\" <> '{NO_DATA}'"
+    untested = QgsConditionalStyle(
+        f"\"item\" NOT IN ('plan.table', 'cover.table') AND NOT {is_known}"
+    )
+    untested.setTextColor(QColor("#6b6b6b"))
+    styles.setRowStyles([untested])
+    for name, other in (("mean_hi95", LOW), ("kfs_lo95", HIGH)):
+        rule = f"\"item\" = 'design.table' AND {is_known} AND \"{SIDE}\" <> '{other}'"
+        styles.setFieldStyles(name, [_shading(rule, QColor(_SHADED))])
+    for name in ("k", "k_max", "cover_min"):
+        styles.setFieldStyles(name, [_shading(f"\"{MARKED}\" = '1'", QColor(_MARKED))])
+
+
+def _verdict_style(field: str, code: str) -> QgsConditionalStyle:
     """A tint of the verdict's colour, on which black text stays legible."""
-    style = QgsConditionalStyle(f"\"{CODE}\" = '{code}'")
     channels = QColor(VERDICTS[code][1]).getRgb()[:3]
-    style.setBackgroundColor(QColor(*(round(0.55 * channel + 0.45 * 255) for channel in channels)))
+    tint = QColor(*(round(0.55 * channel + 0.45 * 255) for channel in channels))
+    return _shading(f"\"{field}\" = '{code}'", tint)
+
+
+def _shading(rule: str, colour: QColor) -> QgsConditionalStyle:
+    style = QgsConditionalStyle(rule)
+    style.setBackgroundColor(colour)
     style.setTextColor(QColor("#000000"))
     return style
 
 
-def _tie_maps(
-    layout: QgsPrintLayout, layers: Mapping[str, QgsMapLayer], site: Site, crs: Crs
-) -> None:
+def _tie_maps(layout: QgsPrintLayout, layers: MapLayers, review: Review, crs: Crs) -> None:
     for frame in items_of(layout, QgsLayoutItemMap):
         frame.setCrs(crs)
-        if frame.id() in _MAPS:
-            frame.setLayers([layers[key] for key in _MAPS[frame.id()]])
+        if keys := _MAPS.get(frame.id()):
+            frame.setLayers([layers.of_ground(key) for key in keys])
             frame.setKeepLayerSet(True)
+            is_by_layer = len(review.layers) > 1 and frame.id() in ("map.kfs", "map.sd")
+            frame.dataDefinedProperties().setProperty(
+                QgsLayoutObject.DataDefinedProperty.MapLayers,
+                _layer_switch(layers, keys, len(review.layers)) if is_by_layer else QgsProperty(),
+            )
         width, height = size_of(frame)
         room = max(width - _OVERVIEW_MARGIN, 1), max(height - _OVERVIEW_MARGIN, 1)
-        view = site_view(site, *room)
+        view = site_view(review.survey.site, *room)
         half = max(view.width / room[0], view.height / room[1]) / 2
         dx, dy = half * width, half * height
         frame.zoomToExtent(QgsRectangle(view.x - dx, view.y - dy, view.x + dx, view.y + dy))
         frame.setMapRotation(view.angle)
+
+
+def _layer_switch(layers: MapLayers, keys: Sequence[str], count: int) -> QgsProperty:
+    """The names of the map layers that show the page's layer of the ground."""
+    lists = ("|".join(layers.of_ground(key, i).name() for key in keys) for i in range(count))
+    choices = ", ".join(map(QgsExpression.quotedString, lists))
+    index = "coalesce(attribute(@atlas_feature, 'ground'), 0)"
+    return QgsProperty.fromExpression(f"array_get(array({choices}), {index})")
 
 
 def _size_scale_bars(layout: QgsPrintLayout, strip_scale: float) -> None:
@@ -168,12 +210,19 @@ def _size_scale_bars(layout: QgsPrintLayout, strip_scale: float) -> None:
             bar.setUnitsPerSegment(round_length(longest / 2.5))
 
 
-def _fill_legend(legend: QgsLayoutItemLegend, layers: Sequence[Any]) -> None:
+def _fill_legend(legend: QgsLayoutItemLegend, layers: MapLayers, keys: Sequence[str]) -> None:
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    for layer in layers:
+    for key in keys:
+        layer = layers.of_ground(key)
+        if key in ("borings", "surprises") and not layer.featureCount():
+            continue
         node = root.addLayer(layer)
+        if key == "high":  # the legend serves all layers of the ground
+            node.setUseLayerName(False)
+            node.setName(tr("Above the threshold"))
+            legend.model().refreshLayerLegend(node)
         QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
         if isinstance(layer, QgsRasterLayer):
             # Highest first, and without the first entry, which names the band.

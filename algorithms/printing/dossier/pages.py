@@ -12,11 +12,14 @@ from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsW
 
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
-from ....core.review.printing import CODE, HEADINGS
+from ....core.progress import SILENT, Progress
+from ....core.review.printing import HEADINGS, HIDDEN
+from ....core.review.review import Review
 from ....core.review.strip_maps import View
 from ...support.geometry import Crs, to_qgis
 from ...support.sinks import Rows
-from .contents import Section
+from .columns import arrange_columns
+from .section import Section
 from .template import find, find_table, page_kinds
 from .typeset import TableSetter, fit_label, size_of
 
@@ -25,17 +28,28 @@ _MARGIN_ALONG, _MARGIN_ACROSS = 14.0, 19.0
 _TEXTS = ("title", "lead", "caption", "footer")
 
 
-def paginate(layout: QgsPrintLayout, sections: Sequence[Section]) -> list[Section]:
-    """A section for each page, in the template's order. One whose page was deleted is left out."""
-    kinds, pages = page_kinds(layout), []
-    tables = {
-        name: TableSetter(table)
-        for name in (f"{kind}.{role}" for kind in kinds for role in ("table", "top"))
-        if (table := find_table(layout, name)) is not None
-    }
+def paginate(
+    layout: QgsPrintLayout,
+    sections: Sequence[Section],
+    review: Review | None = None,
+    progress: Progress = SILENT,
+) -> list[Section]:
+    """A section for each page, in the template's order. One whose page was deleted is left out.
+
+    With a `review`, the tables' headings follow its unit and its notation of stations.
+    """
+    kinds, pages, tables = page_kinds(layout), [], {}
+    for kind in kinds:
+        own = [section for section in sections if section.kind == kind]
+        for role, rows in (("table", [s.rows for s in own]), ("top", [s.top for s in own])):
+            if (table := find_table(layout, f"{kind}.{role}")) is not None:
+                arrange_columns(
+                    table, {name for each in rows for row in each for name in row}, review
+                )
+                tables[f"{kind}.{role}"] = TableSetter(table, progress)
     for kind in kinds:
         if kind.startswith("page"):
-            pages.append(Section(kind, sections[0].title))
+            pages.append(Section(kind, layout.project().title()))
         for section in sections:
             if section.kind == kind:
                 pages += _split(section, tables)
@@ -49,7 +63,7 @@ def _split(section: Section, tables: dict[str, TableSetter]) -> Iterator[Section
     title = tr("{title} (continued)", title=section.title)
     if (
         others
-        and section.kind in ("summary", "variogram", "validation")
+        and section.kind in ("summary", "section", "variogram", "validation")
         and "notes.table" in tables
     ):
         yield from _split(Section("notes", title, rows=section.rows[len(first) :]), tables)
@@ -92,6 +106,7 @@ def page_rows(
         "figure": [base64.b64encode(page.figure).decode("ascii") for page in pages],
         "rotation": np.array([view.angle for view in views], dtype=float),
         "scale": strip_scales(layout, pages),
+        "ground": np.array([page.layer for page in pages], dtype=int),
     }
     return Rows(columns, [to_qgis(view.polygon) for view in views], QgsWkbTypes.Type.Polygon, crs)
 
@@ -108,7 +123,7 @@ def table_rows(pages: Sequence[Section]) -> Rows:
         {
             "line": np.arange(len(rows)),
             "page": np.array([row["page"] for row in rows], dtype=int),
-            **{name: [row.get(name, "") for row in rows] for name in ("item", CODE, *HEADINGS)},
+            **{name: [row.get(name, "") for row in rows] for name in ("item", *HIDDEN, *HEADINGS)},
         }
     )
 

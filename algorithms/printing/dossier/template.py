@@ -11,13 +11,22 @@ from qgis.PyQt.QtXml import QDomDocument
 from ....core.errors import InputError
 from ....core.files import RESOURCES
 from ....core.i18n import tr
+from ....core.review.printing import HEADINGS
+from ....core.review.wording import NOTICE
 from .fonts import TEMPLATE_FONT, font_family, make_searchable
 
 SHIPPED = RESOURCES / "layouts" / "dossier.qpt"
 KINDS = (
-    *("summary", "ranking", "design", "plan", "profile", "map"),
-    *("soils", "variogram", "validation", "notes"),
+    *("summary", "ground", "cover", "ranking", "design", "plan", "profile", "map"),
+    *("seepage", "checks", "section", "tests", "soils", "variogram", "validation", "notes"),
 )
+#: Fixed texts that earlier releases shipped, and users' templates still hold.
+_REWORDED = {
+    "Doubt removed": HEADINGS["gain"],
+    "This review screens reaches by their hydraulic conductivity. It does not replace the seepage "
+    "analysis: it gives no exit gradient, uplift ratio or safety factor, and it shows no reach to "
+    "be safe.": NOTICE,
+}
 _LARGEST = 50_000_000  # bytes
 
 
@@ -47,6 +56,11 @@ def read_template(path: Path | None) -> str:
 def kinds_in(text: str) -> list[str]:
     """The kinds of page that a template has items for."""
     return [kind for kind in KINDS if f'id="{kind}.' in text]
+
+
+def reworded(text: str) -> str:
+    """A template's fixed text as it reads today, whatever its line breaks."""
+    return _REWORDED.get(" ".join(text.split()), text)
 
 
 def load_template(text: str, project: QgsProject) -> QgsPrintLayout:

@@ -13,6 +13,7 @@ from qgis.core import QgsLayoutItem, QgsTextFormat, QgsUnitTypes
 from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ....core.i18n import tr
+from ....core.progress import SILENT, Progress
 from ....core.review.printing import Row
 from .fonts import format_of
 
@@ -23,7 +24,8 @@ _WIDE = "\u2e80-\U0002ffff"
 _TRAILING = "、。，）」：；ー・ァィゥェォッャュョっゃゅょ"
 #: What no line ends inside: a word with its unit, or a Japanese character with its punctuation.
 _PIECE = re.compile(
-    rf"[（「]*(?:[^ {_WIDE}]+(?: (?:%|m/s|m|K)(?![A-Za-z])[.,;:)]*)?|[{_WIDE}])[{_TRAILING}]* *| +"
+    rf"[（「]*(?:[^ –{_WIDE}]*–|(?:KP |[<>] )?[^ {_WIDE}]+(?: (?:%|c?m/s|m|K)(?![A-Za-z])[.,;:)]*)?"
+    rf"|[{_WIDE}])[{_TRAILING}]* *| +"
 )
 _WORD = re.compile("[^ ]+ *| +")
 
@@ -36,15 +38,20 @@ class Face:
         large = QFont(look.font())
         large.setPixelSize(_PIXELS)
         self._metrics = QFontMetricsF(large)
+        self._widths: dict[str, float] = {}
         self._unit = look.size() * (1 if in_mm else _POINT) / _PIXELS
         self.ascent = self._metrics.ascent() * self._unit
         self.pitch = self._metrics.lineSpacing() * self._unit * look.lineHeight()
 
     def width(self, text: str) -> float:
-        return self._metrics.horizontalAdvance(text.rstrip()) * self._unit / _SLACK
+        if text not in self._widths:
+            self._widths[text] = self._metrics.horizontalAdvance(text.rstrip())
+        return self._widths[text] * self._unit / _SLACK
 
     def wrap(self, text: str, width: float, most: int, pieces: re.Pattern[str] = _PIECE) -> str:
         """At most `most` lines. An ellipsis shows where text is cut off."""
+        if "\n" not in text and self.width(text) <= width:
+            return text.rstrip()
         lines: list[str] = []
         for line in (
             each for part in text.splitlines() for each in self._lines(part, width, pieces)
@@ -86,7 +93,8 @@ def fit_label(label: Any, text: str) -> str:
 class TableSetter:
     """Sets rows in one attribute table. Making one translates the table's headings."""
 
-    def __init__(self, table: Any) -> None:
+    def __init__(self, table: Any, progress: Progress = SILENT) -> None:
+        self._progress = progress
         head, self._face = map(Face, (table.headerTextFormat(), table.contentTextFormat()))
         self._padding = 2 * table.cellMargin() + table.gridStrokeWidth() * table.showGrid()
         columns = table.columns()
@@ -108,7 +116,7 @@ class TableSetter:
         most = max(int((self._room - self._padding) / self._face.pitch), 1)
         page: list[Row] = []
         used = 0.0
-        for row in rows:
+        for row in map(self._with_layer, rows):
             cells = {
                 name: self._face.wrap(row[name], width, most)
                 for name, width in self._widths.items()
@@ -116,11 +124,21 @@ class TableSetter:
             }
             height = self._height(self._face, list(cells.values()))
             if page and used + height > self._room:
+                self._progress.check()
                 yield page
                 page, used = [], 0.0
             page.append({**row, **cells})
             used += height
         yield page
+
+    def _with_layer(self, row: Row) -> Row:
+        """A table without a column for the layer names it in another: a row must not lose it."""
+        for layer, zone in (("layer", "zone"), ("worst_layer", "worst_zone")):
+            if layer in row and layer not in self._widths:
+                for name in (zone, "message", "verdict"):
+                    if name in self._widths:
+                        return {**row, name: " / ".join(filter(None, (row[layer], row.get(name))))}
+        return row
 
     def _height(self, face: Face, texts: Sequence[str]) -> float:
         breaks = max((text.count("\n") for text in texts), default=0)

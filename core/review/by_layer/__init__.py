@@ -1,0 +1,1 @@
+"""What a review finds in each layer: the model's figures, the tests, the cover, and advice."""

@@ -1,0 +1,164 @@
+"""The first page's answers on the tests, the layers and the cover."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import tr
+from ..phrases import (
+    in_prose,
+    named_result,
+    percent,
+    sentences,
+    some,
+    spans,
+    station,
+    with_unit,
+)
+from ..review import Review
+from ..verdicts import LIKELY, POSSIBLE, POSSIBLE_FROM
+from .cover import THIN, Cover
+from .judging import LayerReview
+from .measurements import highest_first, is_above
+
+_MOST_NAMED = 4
+
+
+def overruled(review: Review) -> list[int]:
+    """The tests above the threshold in layers that the model alone would clear there."""
+    return [
+        row
+        for layer in review.layers
+        for measured, probability in zip(layer.measured, layer.by_reach.p_exceed)
+        if probability < POSSIBLE_FROM
+        for row in measured.above
+    ]
+
+
+def how_to_settle(review: Review) -> str:
+    return tr(
+        "To settle it, repeat the test and add one on each side within {distance:g} m.",
+        distance=review.settings.stretch / 2,
+    )
+
+
+def high_tests(review: Review) -> str:
+    """Those that only the tests show come first, and then the highest of each reach."""
+    tests, places = review.survey.tests, review.survey.places
+    reaches = [each for each in review.measured if each.above]
+    if not reaches:
+        return sentences(tr("None of the tests that were used."), _left_out(review))
+    surprises = highest_first(tests, overruled(review)).tolist()
+    leaders = highest_first(tests, [each.above[0] for each in reaches]).tolist()
+    rest = highest_first(tests, [row for each in reaches for row in each.above]).tolist()
+    rows = list(dict.fromkeys([*surprises, *leaders, *rest]))
+    named = [
+        tr(
+            "{test} at {station}",
+            test=named_result(review, row),
+            station=in_prose(review, station(review, places.levee[row], places.station[row])),
+        )
+        for row in rows
+    ]
+    found = tr(
+        "Tests: {count}; reaches: {reaches}. {names}.",
+        count=len(rows),
+        reaches=len(reaches),
+        names=some(named, _MOST_NAMED),
+    )
+    if surprises:
+        names = some([tests.labels[row] for row in surprises], _MOST_NAMED)
+        doubt = tr("The model alone would clear the ground at {names}.", names=names)
+        found = sentences(found, doubt, how_to_settle(review))
+    return sentences(found, _left_out(review))
+
+
+def _left_out(review: Review) -> str:
+    """High tests on or beside the levee that no verdict rests on. A repeated row is not one."""
+    tests = review.survey.tests
+    is_placed = np.isfinite(tests.points).all(axis=1)
+    rows = np.flatnonzero(is_above(tests, review.threshold) & is_placed & ~review.is_elsewhere)
+    keys = dict(zip(rows.tolist(), map(tuple, np.c_[tests.points, tests.values][rows].round(2))))
+    used = {keys[row] for row in np.intersect1d(rows, review.rows)}
+    names = [tests.labels[row] for row in highest_first(tests, rows) if keys[row] not in used]
+    if not names:
+        return ""
+    return tr("Above it too, but left out: {names}.", names=some(names, _MOST_NAMED))
+
+
+def layer_lines(review: Review) -> str:
+    """The layer that decides most of the reaches that exceed or may, and a line for each."""
+    lines = [_layer_line(review, layer) for layer in review.layers]
+    deciding = review.worst_layer[np.isin(review.verdicts, (LIKELY, POSSIBLE))]
+    if len(deciding) and len(lines) > 1:
+        counts = np.bincount(deciding)
+        headline = tr(
+            "Of the {total} reaches that exceed or may, {count} have this worst layer: {layer}.",
+            total=len(deciding),
+            count=counts.max(),
+            layer=review.layers[counts.argmax()].label,
+        )
+        lines.insert(0, headline)
+    return "\n".join(lines)
+
+
+def _layer_line(review: Review, layer: LayerReview) -> str:
+    tests, means = layer.survey.tests, layer.by_reach.kfs[np.isfinite(layer.by_reach.kfs)]
+    if layer.survey.is_assumed:
+        return tr(
+            "{layer}: about {value}, assumed from its soil class (tests: {count}).",
+            layer=layer.label,
+            value=with_unit(review, np.median(means) if len(means) else np.nan),
+            count=len(tests.used),
+        )
+    return tr(
+        "{layer}: {count} tests, median {value}, {above} above the threshold. Reaches likely to "
+        "exceed: {likely}.",
+        layer=layer.label,
+        count=len(tests.used),
+        value=with_unit(review, 10 ** np.median(tests.values[tests.used])),
+        above=sum(len(each.above) for each in layer.measured),
+        likely=np.isin(layer.verdicts, LIKELY)[layer.is_present].sum(),
+    )
+
+
+def cover_lines(review: Review, cover: Cover) -> str:
+    if np.isnan(cover.least).all():
+        return tr("No boring shows the ground under the fill.")
+    is_thin = np.nan_to_num(cover.least, nan=np.inf) < THIN
+    thin = tr("Nowhere found or expected to be under {limit:g} m.", limit=THIN)
+    if is_thin.any():
+        thin = tr(
+            "Under {limit:g} m, or absent, somewhere in {count} of {total} reaches: {list}.",
+            limit=THIN,
+            count=is_thin.sum(),
+            total=len(is_thin),
+            list=spans(review, is_thin, cover.mean),
+        )
+    low, high = np.nanmin(cover.mean), np.nanmax(cover.mean)
+    return sentences(thin, tr("Reach means: {low:.1f} to {high:.1f} m.", low=low, high=high))
+
+
+def lens_chances(review: Review, layer: LayerReview) -> str:
+    """Such as "62 % if 50 m long, 40 % if 100 m long", over the whole levee."""
+    weights = np.array([reach.end - reach.start for reach in review.reaches])
+    chances = []
+    for length, by_reach in layer.chances_of_missing.items():
+        chance = np.average(by_reach, weights=weights)
+        chances.append(tr("{chance} if {length:g} m long", length=length, chance=percent(chance)))
+    return some(chances)
+
+
+def lens_sentence(review: Review) -> str:
+    """For the layer that decides most reaches."""
+    layer = review.layers[np.bincount(review.worst_layer).argmax()]
+    chances = lens_chances(review, layer)
+    if layer.name:
+        return tr(
+            "A permeable lens ({layer}) would have been missed with a chance of {chances}.",
+            layer=layer.label,
+            chances=chances,
+        )
+    return tr(
+        "A permeable lens would have been missed with a chance of {chances}.", chances=chances
+    )
