@@ -27,6 +27,9 @@ MAX_SIMULATED, MAX_KEPT = 500_000_000, 10_000_000
 _LOWEST, _HIGHEST = np.log10(PHYSICAL_RANGE)
 #: In log10 K, the step of the table in which each cell's arithmetic mean is looked up.
 _STEP = 0.002
+#: In log10 K. Where a mean's 95 % value lies no further above its median, 1,000 realisations give
+#: it within about 3 %. A wider one gets more: at most so many rounds, and so many values by cell.
+_STEADY_SPREAD, _MOST_ROUNDS, _MOST_EXTRA = 0.3, 5, 20_000_000
 
 
 class Draws(NamedTuple):
@@ -69,6 +72,27 @@ def simulate_ensemble(
                 limit=most,
             )
         )
+    ensemble = _draw(survey, lattice, count, seed, progress.part(0.0, 0.6))
+    middle, high = np.quantile(np.nan_to_num(ensemble.reaches.arithmetic), [0.5, 0.95], axis=0)
+    rounds = min(int(((high - middle).max() / _STEADY_SPREAD) ** 2), _MOST_ROUNDS)
+    extra = min(rounds * count, _MOST_EXTRA // len(lattice.cells), most)
+    if extra >= count:
+        more = _draw(survey, lattice, extra, seed + 2**31, progress.part(0.6, 1.0))
+        for draws, others in ((ensemble.reaches, more.reaches), (ensemble.parts, more.parts)):
+            _steady(draws.geometric, others.geometric)
+            _steady(draws.arithmetic, others.arithmetic)
+    progress.update(1.0)
+    return ensemble
+
+
+def _steady(draws: np.ndarray, more: np.ndarray) -> None:
+    """Keep each column's order, but give it the distribution of both sets of draws together."""
+    pooled = np.sort(np.vstack([draws, more]), axis=0)
+    ranks = (np.arange(len(draws)) + 0.5) * len(pooled) / len(draws)
+    np.put_along_axis(draws, np.argsort(draws, axis=0), pooled[ranks.astype(int)], axis=0)
+
+
+def _draw(survey: Survey, lattice: Lattice, count: int, seed: int, progress: Progress) -> Ensemble:
     reach_count, part_count = lattice.reach_means.shape[0], len(lattice.part_reach)
     reaches, parts = (Draws(*np.empty((3, count, size))) for size in (reach_count, part_count))
     worst_stretch = np.empty((count, reach_count), dtype=int)

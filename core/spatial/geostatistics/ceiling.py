@@ -9,8 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 _LN10 = np.log(10)
-#: The ceiling lies so many of the tail's steps above the highest test.
+#: The ceiling lies so many of the tail's steps above the highest test,
 _STEPS = 1.5
+#: and at least a factor of three: two tests of one soil easily differ by as much.
+_LEAST_MARGIN = 0.5
+#: Whatever few tests show, one soil spans a factor of 30 above its typical K.
+_LEAST_SPAN = 1.5
 #: A normal tail's step, the mean excess over a high value, in standard deviations.
 _NORMAL_STEP = 0.5
 
@@ -21,15 +25,16 @@ def find_ceiling(values: np.ndarray, expected: float, sd: float) -> float:
     It lies close above tests that crowd at their upper end, and further above those that thin out.
     With few tests the trend decides.
 
-    >>> round(find_ceiling(np.repeat([-5.0, -3.0], 8), -4.0, 1.0), 2)
-    -2.85
+    >>> round(find_ceiling(np.repeat([-5.0, -3.0], 8), -4.2, 1.0), 2)
+    -2.5
     """
-    floor = expected + 2 * sd / np.sqrt(len(values) + 1)
+    floor = expected + _LEAST_SPAN
     if not len(values):
         return float(floor)
     top = np.sort(values)[-int(np.sqrt(len(values))) - 1 :]
     step = ((top[1:] - top[0]).sum() + _NORMAL_STEP * sd) / len(top)
-    return float(max(top[-1] + _STEPS * min(step, _NORMAL_STEP * sd), floor))
+    margin = max(_STEPS * min(step, _NORMAL_STEP * sd), _LEAST_MARGIN)
+    return float(max(top[-1] + margin, floor))
 
 
 def capped_mean(mean: np.ndarray, sd: np.ndarray | float, ceiling: float) -> np.ndarray:
