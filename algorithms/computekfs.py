@@ -26,7 +26,9 @@ def analysis_parameters() -> list[Any]:
         parameters.number(
             "REFERENCE_TEMP", tr("Reference temperature (°C)"), 15.0, minimum=0.0, maximum=40.0
         ),
-        parameters.flag("STATIC_CORRECTION", tr("Correct the static level of slug tests"), True),
+        parameters.advanced(
+            parameters.flag("STATIC_CORRECTION", tr("Correct the static level of slug tests"), True)
+        ),
         parameters.flag("LABORATORY", tr("Use laboratory values"), False),
         parameters.advanced(
             parameters.choice("DISK_FORMULA", tr("Formula for the tension disk"), DISK_FORMULAS)
@@ -45,6 +47,11 @@ def analysis_parameters() -> list[Any]:
     ]
 
 
+def report_unit() -> Any:
+    """The choice of m/s or cm/s for a sheet or a report. Layers are always in m/s."""
+    return parameters.choice("REPORT_UNIT", tr("Unit of K in the report"), ("m/s", "cm/s"))
+
+
 def analysis_settings(job: Job) -> Settings:
     return Settings(
         job.number("REFERENCE_TEMP"),
@@ -56,9 +63,8 @@ def analysis_settings(job: Job) -> Settings:
 
 
 def read_site(job: Job, tests: Source) -> Site:
-    """Where the tests lie, and the soils of their zones: those of ZONES, or else of SOILS."""
-    from ..core.soil.soils import read_soils
-    from .support.geometry import read_points, read_zones
+    """Where the tests lie, and the soils of their zones."""
+    from .support.geometry import read_points
 
     points = read_points(tests, tests.crs)
     soils, outlines = job.optional_source("SOILS"), job.optional_source("ZONES")
@@ -66,13 +72,23 @@ def read_site(job: Job, tests: Source) -> Site:
         if outlines is not None:
             job.progress.warn(tr("ZONES has no effect without SOILS."))
         return Site(points)
-    field = job.text("ZONE_FIELD") if outlines else ""
+    field, transforms = job.text("ZONE_FIELD"), job.context.transformContext()
+    return locate_in_soils(points, tests.crs, soils, outlines, field, transforms)
+
+
+def locate_in_soils(
+    points: Any, crs: Any, soils: Source, outlines: Source | None, zone_field: str, transforms: Any
+) -> Site:
+    """The soil at each of the (n, 2) `points`: by `outlines`, or else by those of `soils`."""
+    from ..core.soil.soils import read_soils
+    from .support.geometry import read_zones
+
+    field = zone_field if outlines else ""
     if outlines is None and any(shape.area() > 0 for shape in soils.geometries):
         outlines = soils
     zones = None
     if outlines is not None:
-        polygons = read_zones(outlines, field, tests.crs, job.context.transformContext())
-        zones = polygons.names_at(points)
+        zones = read_zones(outlines, field, crs, transforms).names_at(points)
     return Site(points, zones, read_soils(soils.table))
 
 
@@ -84,6 +100,10 @@ class ComputeKfs(KfsAlgorithm):
         mark(
             "Computes the hydraulic conductivity of each row of a tests table, by the method that "
             "its 'method' field names. Readings are joined to their test by 'test_id'."
+        ),
+        mark(
+            "A row with a K and no method is taken as given, and may be a bound such as >1e-3. "
+            "The field 'evidence' tells field tests from laboratory values and estimates."
         ),
         mark(
             "A header may carry its unit, as in radius_cm or flow (L/min). Other columns are in "

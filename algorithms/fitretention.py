@@ -13,6 +13,7 @@ from ..core.soil.placement import Placement
 from ..core.soil.readings import SIGNS
 from ..core.soil.soils import MODELS
 from ..core.soil.textures import TEXTURES
+from .computekfs import report_unit
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -69,6 +70,15 @@ class FitRetention(KfsAlgorithm):
 
     def define(self) -> list[Any]:
         advanced = [
+            parameters.choice(
+                "CURVE_SUCTION_UNIT", tr("Curve table: unit of suction"), unit_names("suction")
+            ),
+            parameters.choice(
+                "CURVE_K_UNIT", tr("Curve table: unit of K"), unit_names("conductivity")
+            ),
+            parameters.choice(
+                "CURVE_THETA_UNIT", tr("Curve table: unit of water content"), unit_names("fraction")
+            ),
             *(parameters.number(name, tr(label), decimals=12) for name, label in _HELD.items()),
             parameters.number("POROSITY", tr("Porosity, for degrees of saturation (fraction)")),
             parameters.number(
@@ -93,15 +103,7 @@ class FitRetention(KfsAlgorithm):
             parameters.choice(
                 "TEXTURE", tr("Texture class for zones with too few points"), ["none", *TEXTURES]
             ),
-            parameters.choice(
-                "CURVE_SUCTION_UNIT", tr("Curve table: unit of suction"), unit_names("suction")
-            ),
-            parameters.choice(
-                "CURVE_K_UNIT", tr("Curve table: unit of K"), unit_names("conductivity")
-            ),
-            parameters.choice(
-                "CURVE_THETA_UNIT", tr("Curve table: unit of water content"), unit_names("fraction")
-            ),
+            report_unit(),
             *map(parameters.advanced, advanced),
             suction_sign(),
             *parameters.reading_options("suction", "fraction", "conductivity"),
@@ -158,7 +160,8 @@ class FitRetention(KfsAlgorithm):
         job.write("CURVES", Rows(curve_columns(result.curves, form)))
         job.write("POINTS", Rows.extending(samples, point_columns(result, len(samples.table))))
         if job.given("REPORT"):
-            retention_report(result, job.progress.part(0.4, 1)).write(job.file("REPORT"))
+            page = retention_report(result, job.progress.part(0.4, 1), job.choice("REPORT_UNIT"))
+            page.write(job.file("REPORT"))
 
 
 def _soil_rows(result: Retention, zones: Source | None, placement: Placement) -> Rows:

@@ -11,6 +11,7 @@ from ..core.flow.monitoring.profile import (
     profile_columns,
 )
 from ..core.i18n import mark, tr
+from .computekfs import report_unit
 from .fitretention import suction_sign
 from .support import parameters
 from .support.base import KfsAlgorithm
@@ -54,6 +55,7 @@ class InstantaneousProfile(KfsAlgorithm):
             parameters.source("INPUT", tr("Profile readings")),
             parameters.choice("METHOD", tr("Variant of the method"), METHODS),
             parameters.number("SURFACE_FLUX", flux_label, 0.0, decimals=12),
+            report_unit(),
             parameters.advanced(window),
             suction_sign(),
             *parameters.reading_options("time", "length", "suction", "fraction", "conductivity"),
@@ -73,8 +75,10 @@ class InstantaneousProfile(KfsAlgorithm):
             source.table, settings, options=job.read_options(), progress=job.progress.part(0, 0.7)
         )
         places = [source.geometries[point.row] for point in points]
-        job.write("OUTPUT", Rows(profile_columns(points), places, source.wkb_type, source.crs))
+        rows = Rows(profile_columns(points), places, source.wkb_type, source.crs)
+        job.write("OUTPUT", rows)
         if job.given("REPORT"):
             from ..core.figures.soil.profile import profile_report
 
-            profile_report(points, job.progress.part(0.7, 1)).write(job.file("REPORT"))
+            page = profile_report(points, job.progress.part(0.7, 1), job.choice("REPORT_UNIT"))
+            page.write(job.file("REPORT"))

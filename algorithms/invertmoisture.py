@@ -9,6 +9,7 @@ from ..core.errors import InputError
 from ..core.formats.cells.spelling import plain
 from ..core.formats.cells.units import unit_names
 from ..core.i18n import mark, tr
+from .computekfs import report_unit
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -46,6 +47,8 @@ class InvertMoisture(KfsAlgorithm):
 
     def define(self) -> list[Any]:
         advanced = [
+            parameters.text("OTHER_DEPTHS", tr("Other depths (m), as 0.2; 0.4, or all")),
+            report_unit(),
             parameters.text("WEIGHTS", tr("Weight of each sensor, as 1; 0.5")),
             parameters.flag("EACH_PERIOD", tr("Also fit each period by itself"), False),
             parameters.number("DAILY_PET", tr("Constant potential evaporation (mm/day)")),
@@ -62,7 +65,6 @@ class InvertMoisture(KfsAlgorithm):
             parameters.number("KFS", tr("Measured Kfs (m/s)"), required=True, decimals=12),
             parameters.number("THETA_S", tr("Measured θs (fraction)"), required=True),
             parameters.choice("RAIN_UNIT", tr("Unit of rain and pet"), unit_names("length")),
-            parameters.text("OTHER_DEPTHS", tr("Other depths (m), as 0.2; 0.4, or all")),
             parameters.text("PERIODS", tr("Periods, as start .. end; start .. end")),
             parameters.number("LATITUDE", tr("Latitude (degrees north)")),
             parameters.text("ZONE", tr("Name of the zone")),
@@ -108,7 +110,8 @@ class InvertMoisture(KfsAlgorithm):
         job.write("OUTPUT", Rows(soil_columns([inversion.soil])))
         job.write("SERIES", Rows(series_columns(inversion)))
         if job.given("REPORT"):
-            moisture_report(inversion, job.progress.part(0.9, 1)).write(job.file("REPORT"))
+            page = moisture_report(inversion, job.progress.part(0.9, 1), job.choice("REPORT_UNIT"))
+            page.write(job.file("REPORT"))
 
 
 def _numbers(job: Job, name: str) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ..core.i18n import mark, tr
@@ -10,6 +11,7 @@ from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.sinks import Rows
+from .support.styles import style_tests
 
 
 class SimulateTest(KfsAlgorithm):
@@ -52,4 +54,4 @@ class SimulateTest(KfsAlgorithm):
         results = job.source("INPUT")
         site = read_site(job, results)
         columns = simulate_tests(results.table, site, job.read_options(), job.progress)
-        job.write("OUTPUT", Rows.extending(results, columns))
+        job.write("OUTPUT", Rows.extending(results, columns), partial(style_tests, field="kfs_sim"))

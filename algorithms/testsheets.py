@@ -12,7 +12,7 @@ from ..core.errors import InputError, LimitError
 from ..core.i18n import LANGUAGES, language, mark, tr
 from ..core.methods.common.batch import analyse_all, log_results
 from ..core.methods.common.tables import read_tests
-from .computekfs import analysis_parameters, analysis_settings, read_site
+from .computekfs import analysis_parameters, analysis_settings, read_site, report_unit
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -50,6 +50,7 @@ class TestSheets(KfsAlgorithm):
             *analysis_parameters(),
             folder,
             parameters.choice("LANGUAGE", tr("Language of the sheets"), ("auto", *LANGUAGES)),
+            report_unit(),
             parameters.file_output("PDF", tr("Test sheets"), "pdf"),
         ]
 
@@ -79,7 +80,8 @@ def _print_sheets(job: Job, tests: Source) -> None:
     found = read_tests(tests.table, table, job.read_options(), job.progress, ALL_COLUMNS)
     results = analyse_all(found, analysis_settings(job), job.progress.part(0, 0.05), site)
     points = [] if site.points is None else site.points.tolist()
-    sheets = [make_sheet(r, _position(tests, *point)) for r, point in zip(results, points)]
+    unit = job.choice("REPORT_UNIT")
+    sheets = [make_sheet(r, _position(tests, *xy), unit) for r, xy in zip(results, points)]
     log_results([sheet.result for sheet in sheets], tests.table, job.progress)
     _check_font(job, sheets)
     folders = _photo_folders(job)

@@ -1,25 +1,31 @@
-"""Accuracy and speed of the test methods, on synthetic records.
+"""Accuracy and speed of the test methods.
 
-Usage: scripts/python benchmarks/methods.py [accuracy | speed]
+Usage: scripts/python benchmarks/methods.py [records | accuracy | speed]
 
-Times are by the clock. The peer for the scaling is the same run on a tenth of the tests, and for
-Processing it is a loop that only fetches the same features from QGIS.
+`records` damages the public slug records, and needs ../shared/data. The others use synthetic
+records. Times are CPU times, and the peer of Processing is the core on the same input.
 """
 
+import csv
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 
+from kfs_mapper.core.formats.tables.reading import read_table
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.batch import compute_kfs
 from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
-from support.records import make_test
+from support.records import VARIED, make_test
 from support.rough_records import rough_test
+from support.slug_records import DAMAGES, slug_records
 
-WITH_READINGS = [method for method in METHODS if method != "given"]
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+WITH_READINGS = [method.id for method in METHODS.values() if method.readings and method.timed]
 SEEDS = 200
 
 
@@ -29,6 +35,18 @@ def regular_test(method, k, seed):
     return read_tests(Table.from_rows([row]), Table.from_rows(readings))[0]
 
 
+def records():
+    found = slug_records(DATA / "slug")
+    print("K over the reference; * has a warning")
+    print(f"{'':20}" + "".join(f"{name:>9}" for name in found))
+    for label, damage in DAMAGES.items():
+        line = f"{label:20}"
+        for record in found.values():
+            result = damage(record).analyse()
+            line += f"{result.kfs / record.reference:8.2f}{'*' if result.warnings else ' '}"
+        print(line)
+
+
 def accuracy():
     print(f"Error of K in %, on {SEEDS} seeded records of each kind")
     print(f"{'':24}" + "".join(f"{kind:>33}" for kind in ("regular", "varied")))
@@ -36,7 +54,7 @@ def accuracy():
     truths = np.geomspace(3e-7, 1e-4, SEEDS)
     for method in WITH_READINGS:
         line = f"{method:24}"
-        for make in (regular_test, rough_test):
+        for make in (regular_test, rough_test)[: 1 + (method in VARIED)]:
             found = [analyse(make(method, k, seed)).kfs for seed, k in enumerate(truths)]
             errors = 100 * (found / truths - 1)
             line += f"{errors.mean():9.2f}{errors.std():6.2f}{np.abs(errors).max():7.1f}"
@@ -56,9 +74,9 @@ def campaign(methods, count):
 
 
 def timed(function, *arguments):
-    start = time.perf_counter()
+    start = time.process_time()
     value = function(*arguments)
-    return time.perf_counter() - start, value
+    return time.process_time() - start, value
 
 
 def core_seconds(tests, readings):
@@ -68,23 +86,52 @@ def core_seconds(tests, readings):
     return seconds
 
 
-def processing_seconds(tests, readings):
-    """The time of the algorithm, and of only fetching its features."""
+def processing_seconds(inputs):
     from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
     from kfs_mapper.algorithms.computekfs import ComputeKfs
-    from support.layers import make_layer
 
-    layers = {"INPUT": make_layer(tests), "READINGS": make_layer(readings)}
     context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
-    seconds, (_, succeeded) = timed(ComputeKfs().create().run, layers, context, feedback)
+    seconds, (_, succeeded) = timed(ComputeKfs().create().run, inputs, context, feedback)
     if not succeeded:
         sys.exit("The algorithm failed.")
+    return seconds
+
+
+def write_csv(path, rows):
+    with path.open("w", newline="") as stream:
+        writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def through_processing(count, folder):
+    """Best of three, taken in turn so that a busy machine slows both alike."""
+    from support.layers import make_layer
+
+    rows = campaign([m for m in VARIED if m != "cooper"], count)
+    names = ("INPUT", "READINGS")
+    layers = dict(zip(names, map(make_layer, rows)))
+    paths = [write_csv(folder / f"{name}.csv", own) for name, own in zip(names, rows)]
+    tables = list(map(Table.from_rows, rows))
+    del rows
 
     def fetch():
         return sum(len(f.attributes()) for layer in layers.values() for f in layer.getFeatures())
 
-    return seconds, timed(fetch)[0]
+    runs = (
+        lambda: timed(compute_kfs, *tables)[0],
+        lambda: processing_seconds(layers),
+        lambda: timed(lambda: compute_kfs(*map(read_table, paths)))[0],
+        lambda: processing_seconds(dict(zip(names, map(str, paths)))),
+        lambda: timed(fetch)[0],
+    )
+    core, whole, core_csv, whole_csv, fetched = np.min([[r() for r in runs] for _ in "123"], axis=0)
+    print(f"{count} mixed tests, {len(tables[1])} readings")
+    print(f"  layers: core {core:.2f} s, Processing {whole / core:.2f} times that", end="")
+    print(f"; fetching the features alone is {fetched / core:.2f} times")
+    print(f"  CSV:    core {core_csv:.2f} s, Processing {whole_csv / core_csv:.2f} times that")
 
 
 def speed():
@@ -95,28 +142,18 @@ def speed():
     core_seconds(*campaign(WITH_READINGS, len(WITH_READINGS)))  # imports and type curves
     print("Tests a second, 100 readings each, from tables to result columns (best of three)")
     for method in WITH_READINGS:
-        count = 20 if method == "cooper" else 200
+        count = 20 if method in ("cooper", "oscillating") else 200
         rows = campaign([method], count)
         print(f"{method:24}{count / min(core_seconds(*rows) for _ in range(3)):8.0f}", flush=True)
-    print("\nAll methods but cooper, mixed")
-    print(f"{'tests':>6}{'readings':>10}{'core s':>9}{'tests/s':>9}{'Processing s':>14}", end="")
-    print(f"{'tests/s':>9}{'fetch only s':>14}")
-    times = []
-    for count in (500, 5000):
-        tests, readings = campaign([m for m in WITH_READINGS if m != "cooper"], count)
-        core, (whole, fetch) = core_seconds(tests, readings), processing_seconds(tests, readings)
-        times.append(np.array([core, whole]))
-        print(f"{count:6}{len(readings):10}{core:9.2f}{count / core:9.0f}{whole:14.2f}", end="")
-        print(f"{count / whole:9.0f}{fetch:14.2f}", flush=True)
-    print(
-        "Ten times the tests take {:.1f} times as long, {:.1f} in Processing".format(
-            *times[1] / times[0]
-        )
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (500, 5000):
+            through_processing(count, Path(folder))
 
 
 if __name__ == "__main__":
-    for part in (accuracy, speed):
-        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+    for part in (records, accuracy, speed):
+        if part.__name__ in sys.argv[1:] or (
+            len(sys.argv) == 1 and (part != records or DATA.is_dir())
+        ):
             part()
             print()

@@ -193,7 +193,7 @@ class SheetWriter:
         if photo is not None and not photo.isNull():
             self._image(photo, x, y + 14, width, max(20.0, _BOTTOM - y - 14), lossless=False)
         else:
-            missing = tr("Cannot be read: {path}", path=sheet.photo) if sheet.photo else "–"
+            missing = f"{tr('Cannot be read')}: {sheet.photo}" if sheet.photo else "–"
             self._text(missing, x, y + 14, width)
         return width + 10
 

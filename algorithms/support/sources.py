@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFieldConstraints,
     QgsFields,
@@ -23,6 +26,31 @@ from .compat import to_python
 
 #: Most cells are of these types, and skip a call.
 _PLAIN = frozenset((float, int, str, type(None)))
+#: Features are turned into columns this many at a time, which is too few to wake the collector.
+_BATCH = 100
+
+
+class LazyRows(Sequence):  # type: ignore[type-arg]
+    """The rows of some columns, made only when they are asked for.
+
+    Nobody asks for those of a logger's record, and half a million lists would cost as much time,
+    most of it in the garbage collector, as the analysis itself.
+    """
+
+    def __init__(self, columns: Sequence[Sequence[Any]], count: int) -> None:
+        self._columns, self._count = columns, count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = range(self._count)[index]
+        if isinstance(rows, range):
+            return [self[row] for row in rows]
+        return [column[rows] for column in self._columns]
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        return map(list, zip(*self._columns)) if self._columns else super().__iter__()
 
 
 @dataclass(frozen=True)
@@ -31,10 +59,12 @@ class Source:
 
     table: Table
     fields: QgsFields
-    attributes: list[list[Any]]
+    attributes: Sequence[list[Any]]
     geometries: list[QgsGeometry]
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
+    #: The id of each row's feature; empty if the rows are not from a layer.
+    ids: Sequence[int] = ()
 
 
 def read_source(source: Any, progress: Progress = SILENT) -> Source:
@@ -44,29 +74,47 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
         features = source.getFeatures(QgsFeatureRequest(), skip_checks)
     else:
         features = source.getFeatures()
-    fields = source.fields()
-    check_shape(source.sourceName(), source.featureCount(), 1)
-    attributes, geometries = [], []
-    is_spatial, no_geometry = source.wkbType() != QgsWkbTypes.Type.NoGeometry, QgsGeometry()
-    for index, feature in enumerate(features):
-        if index % 2000 == 0:
-            progress.check()
-            check_shape(source.sourceName(), index, fields.count())
-        # Qt 5 makes an object of each NULL; millions of them would slow the garbage collector.
-        attributes.append([None if type(v) is QVariant else v for v in feature.attributes()])
-        geometries.append(feature.geometry() if is_spatial else no_geometry)
-    _clear_pending_keys(fields, attributes)
-    columns = zip(*attributes) if attributes else [()] * fields.count()
-    cells = [[v if type(v) in _PLAIN else to_python(v) for v in column] for column in columns]
-    table = Table(fields.names(), cells, source.sourceName())
-    return Source(table, fields, attributes, geometries, source.wkbType(), source.sourceCrs())
+    fields, name = source.fields(), source.sourceName()
+    check_shape(name, source.featureCount(), 1)
+    columns: list[list[Any]] = [[] for _ in range(fields.count())]
+    ids: list[int] = []
+    geometries: list[QgsGeometry] = []
+    is_spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    feature, is_done = QgsFeature(), False
+    while not is_done:
+        progress.check()
+        check_shape(name, len(ids), len(columns))
+        rows = []
+        while len(rows) < _BATCH and not (is_done := not features.nextFeature(feature)):
+            rows.append(feature.attributes())
+            ids.append(feature.id())
+            if is_spatial:
+                geometries.append(feature.geometry())
+        # The empty row pads a feature that has fewer attributes than the layer has fields.
+        for column, (_, *cells) in zip(columns, zip_longest([None] * len(columns), *rows)):
+            # Qt 5 makes an object of each NULL; millions of them would slow the garbage collector.
+            column += [None if type(cell) is QVariant else cell for cell in cells]
+    _clear_pending_keys(fields, columns)
+    table = Table(fields.names(), list(map(_plain, columns)), name)
+    return Source(
+        table,
+        fields,
+        LazyRows(columns, len(ids)),
+        geometries if is_spatial else [QgsGeometry()] * len(ids),
+        source.wkbType(),
+        source.sourceCrs(),
+        ids,
+    )
 
 
-def _clear_pending_keys(fields: QgsFields, attributes: list[list[Any]]) -> None:
+def _plain(column: list[Any]) -> list[Any]:
+    """The cells without Qt's types."""
+    return column if _PLAIN.issuperset(map(type, column)) else list(map(to_python, column))
+
+
+def _clear_pending_keys(fields: QgsFields, columns: list[list[Any]]) -> None:
     """Until it is committed, a new feature holds text such as "Autogenerate" in a numeric key."""
-    for index, field in enumerate(fields):
+    for field, column in zip(fields, columns):
         unique = QgsFieldConstraints.Constraint.ConstraintUnique
         if field.isNumeric() and field.constraints().constraints() & unique:
-            for row in attributes:
-                if isinstance(row[index], str):
-                    row[index] = None
+            column[:] = [None if isinstance(cell, str) else cell for cell in column]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Callable
 
 from ..errors import InputError
 from ..i18n import mark, tr
@@ -19,6 +20,7 @@ from .common.declaration import (
 )
 from .common.model import FieldTest, Working
 from .common.water_levels import check_open_hole, check_water_table, water_table_distance
+from .records.pressure_steps import staged_conductivity
 from .records.steady import steady_flow
 
 SENGE = "Senge, Adachi & Nishide (1986)"
@@ -49,13 +51,27 @@ def _borehole(test: FieldTest, work: Working) -> float:
     return from_factor(test, work, borehole_factor(test["head"], test["radius"]))
 
 
+def from_heads(test: FieldTest, work: Working, factor: Callable[[float], float]) -> float:
+    """K at the test's own head, or else from the stages in its readings."""
+    if "head" in test.values:
+        return from_factor(test, work, factor(test["head"]))
+    return staged_conductivity(test, work, factor)
+
+
 def _packer(test: FieldTest, work: Working) -> float:
-    if test["length"] > test["head"] * (1 + 1e-9):
-        raise InputError(
-            tr("length: the open length is more than the head, measured from the hole's bottom.")
-        )
-    check_water_table(test, work)
-    return from_factor(test, work, packer_factor(test["head"], test["radius"], test["length"]))
+    def factor(head: float) -> float:
+        if test["length"] > head * (1 + 1e-9):
+            raise InputError(
+                tr(
+                    "length: the open length is more than the head, measured from the hole's "
+                    "bottom."
+                )
+            )
+        return packer_factor(head, test["radius"], test["length"])
+
+    conductivity = from_heads(test, work, factor)
+    check_water_table(test, work, work.details["head_used"])
+    return conductivity
 
 
 def _usbr(test: FieldTest, work: Working) -> float:
@@ -91,7 +107,10 @@ _INPUTS = (
 BOREHOLE = Method(
     id="borehole",
     label=mark("Whole borehole"),
-    aliases=("試験孔", "試験孔全体", "試験孔全体を用いる方法", "ボーリング孔"),
+    aliases=(
+        *("試験孔", "試験孔全体", "試験孔全体を用いる方法", "ボーリング孔"),
+        *("JGS 1316", "締め固めた地盤の透水試験", "Glover", "Amoozemeter", "CCHP", "Aardvark"),
+    ),
     inputs=_INPUTS,
     formula="Kfs = Q / (2πh²)·[asinh(h/r) − √((r/h)² + 1) + r/h]",
     source="JGS 1319, A.3",
@@ -116,13 +135,16 @@ PACKER = Method(
     inputs=(
         HOLE_RADIUS,
         OPEN_LENGTH,
-        Input("head", label=mark("Head above the hole's bottom"), usual=(0.01, 50.0)),
+        Input(
+            "head", label=mark("Head above the hole's bottom"), usual=(0.01, 50.0), or_readings=True
+        ),
         *_INPUTS[2:],
     ),
     formula="Kfs = Q / (4π(h·l − l²/2))·[asinh(l/r) − √((r/h)² + (l/h)²) + r/h]",
     source="JGS 1319, A.4",
     function=_packer,
     readings=FLOW_READINGS,
+    stage_column="head",
     standard=mark("Method using a packer"),
     shape_label=INTAKE_FACTOR,
 )

@@ -13,7 +13,7 @@ from ..i18n import mark, tr
 from .common.declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
 from .common.model import FieldTest, Working
 from .records.lines import effective_scatter
-from .records.recovery import Slug, fit_record, no_recovery
+from .records.recovery import Rest, Slug, fit_record, no_recovery
 from .records.series import median, running_median, too_few
 from .records.slug_record import SLUG_READINGS
 from .slugs import WELL_INPUTS, check_below_water_table
@@ -21,11 +21,29 @@ from .slugs import WELL_INPUTS, check_below_water_table
 #: The range of ln α that is searched, α = S·r²/r_pipe², and of ln β, β = T·t/r_pipe².
 _LOG_ALPHA = (math.log(1e-10), math.log(10.0))
 _LOG_BETA = (math.log(1e-10), math.log(1e6))
+#: Four parameters, and two readings to spare.
 _LEAST = 6
-#: An early reading this far off the curve, as a share of H0, shows a splash.
+#: The tail of a type curve is long: it is used up to this many times the time of 92 % recovery.
+_ACTIVE = 8.0
+#: An early reading this far off the curve, as a share of H0, shows a splash. Sound
+#: published records depart from the type curves by up to 2.5 %.
 _SPLASH = 0.03
+#: A splash is over when the level has fallen to this share of H0.
+_SPLASH_OVER = 0.65
 #: A misfit below this share of H0 is no sign of a splash, however quiet the record.
 _TRIFLE = 1e-4
+#: A lone reading is a slip if it departs from its neighbours by this many of their usual steps,
+#: and by this share of H0.
+_SLIP_STEPS, _SLIP = 7.0, 0.002
+#: A reading at t = 0 is a splash, and not H0, if holding the curve to it makes the misfit this
+#: many times as large.
+_STRAINED = 2.0
+#: A clock was started with the slug if its first reading comes within this share of the record.
+_PROMPT = 0.02
+#: A root mean square misfit above this share of H0 shows that the ground is not as assumed.
+_MISFIT = 0.015
+#: An aquifer this many times as thick as the screen is long is not screened throughout.
+_PARTIAL = 1.25
 #: A longer record is fitted as this many means of neighbouring readings.
 _MOST = 1000
 
@@ -96,20 +114,23 @@ def _fit(
     free: bool,
     size: float | None,
     near: _Fit | None = None,
+    is_reading: bool = False,
 ) -> _Fit:
     """Least squares for T and α, for H0 unless it is given, and for the offset if `free`.
 
+    A `size` that `is_reading` counts from the static level as given, and so holds the offset.
     Gauss–Newton from the fit `near`, or from the best of some type curves.
     """
     log_time, height = _pooled(log_time, height)
 
     def solve(point: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float]:
         curve = _remaining(log_time, *point)
-        columns = [curve] * (size is None) + [np.ones(len(curve))] * free
+        columns = [curve] * (size is None) + [1 - is_reading * curve] * free
         linear = np.array(columns).reshape(len(columns), len(curve)).T
         target = height - (size or 0.0) * curve
         found = _regress(linear, target)
-        return target - linear @ found, linear, size or found[0], found[-1] if free else 0.0
+        offset = found[-1] if free else 0.0
+        return target - linear @ found, linear, (size or found[0]) - is_reading * offset, offset
 
     starts = (
         [np.array([near.log_rate, near.log_alpha])] if near else _starts(log_time, height, free)
@@ -158,7 +179,7 @@ def _starts(log_time: np.ndarray, height: np.ndarray, free: bool) -> list[np.nda
 def _origin(slug: Slug) -> float:
     """When the slug went in. A record that starts just after its clock's zero starts there."""
     time = slug.time
-    if slug.recovery.onset == 0 and 0 < time[0] <= max(0.02 * time[-1], 2 * (time[1] - time[0])):
+    if slug.recovery.onset == 0 and 0 < time[0] <= max(_PROMPT * time[-1], 2 * (time[1] - time[0])):
         return 0.0
     return slug.start
 
@@ -171,26 +192,28 @@ def _pooled(log_time: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, np.nd
     return np.add.reduceat(log_time, starts) / counts, np.add.reduceat(height, starts) / counts
 
 
-def _without_strays(slug: Slug, rows: np.ndarray, origin: float, size: float | None) -> np.ndarray:
-    """Leave out slips and the rest of a splash: H0, and so T, hangs on the first readings."""
+def _without_strays(
+    slug: Slug, rows: np.ndarray, origin: float, size: float | None
+) -> tuple[np.ndarray, int]:
+    """The rows without slips, and how many of them are splash: H0, and so T, hangs on those."""
     if len(rows) < 2 * _LEAST:
-        return rows
+        return rows, 0
     log_time, height = np.log(slug.time[rows] - origin), slug.height[rows]
     fit = _fit(log_time, height, True, size)
     residuals = height - fit.at(log_time)
-    limit = max(7 * median(np.abs(np.diff(residuals))), 0.002 * abs(fit.size))
+    limit = max(_SLIP_STEPS * median(np.abs(np.diff(residuals))), _SLIP * abs(fit.size))
     sound = np.abs(residuals - running_median(residuals, 5)) <= limit
     early = np.arange(slug.recovery.onset, rows[len(rows) // 4])
     expected = fit.at(np.log(np.maximum(slug.time[early] - origin, 1e-9)))
     rows, log_time, height = rows[sound], log_time[sound], height[sound]
-    if np.abs(slug.height[early] - expected).max() < _SPLASH * fit.size and fit.error < 0.06:
-        return rows
-    return rows[_after_splash(log_time, height, size, fit) :]
+    if np.abs(slug.height[early] - expected).max() < _SPLASH * fit.size:
+        return rows, 0
+    return rows, _after_splash(log_time, height, size, fit)
 
 
 def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, fit: _Fit) -> int:
     """Take the record back toward the slug for as long as the type curve fits it no worse."""
-    first = int(np.argmax(height < 0.65 * fit.size + fit.offset))
+    first = int(np.argmax(height < _SPLASH_OVER * fit.size + fit.offset))
     first = previous = max(0, min(first, len(height) - 2 * _LEAST))
     fit = _fit(log_time[first:], height[first:], True, size, fit)
     while first > 0:
@@ -200,31 +223,62 @@ def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, 
         before = np.sum((height[first:] - fit.at(log_time[first:])) ** 2)
         after = np.sum((height[earlier:] - longer.at(log_time[earlier:])) ** 2)
         variance = max(before / max(len(height) - first - 4, 1), (_TRIFLE * fit.size) ** 2)
+        # Four standard deviations of χ², and six more for its long tail with few readings.
         if after - before > (added + 4 * math.sqrt(2 * added) + 6) * variance:
             return previous  # the splash still shows, just under the noise, at `first`
         previous, first, fit = first, earlier, longer
     return 0
 
 
+def _with_and_without_shift(
+    slug: Slug, rows: np.ndarray, log_time: np.ndarray, size: float | None
+) -> tuple[_Fit, _Fit]:
+    """The fits from the static level as given and from a free one.
+
+    H0 is `size`, or else the reading at the slug's own moment unless a splash follows it, or
+    else is fitted.
+    """
+    height = slug.height[rows]
+    shifted = _fit(log_time, height, True, size)
+    if size is None and slug.initial is not None and rows[0] == 1:
+        held = _fit(log_time, height, True, slug.initial, shifted, is_reading=True)
+        if held.misfit <= _STRAINED * shifted.misfit:
+            size, shifted = slug.initial, held
+    return _fit(log_time, height, False, size), shifted
+
+
 def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
     """T/r_pipe² in 1/s."""
     origin = _origin(slug)
-    rows = slug.active_rows(test, 8.0)
+    rows = slug.active_rows(test, _ACTIVE)
     rows = rows[slug.time[rows] > origin]
     if len(rows) < _LEAST:
         raise too_few(len(rows), _LEAST)
+    first = 0
     if "fit_from" not in test.values:
-        rows = _without_strays(slug, rows, origin, test.get("h0"))
+        rows, first = _without_strays(slug, rows, origin, test.get("h0"))
+    whole, rows = rows, rows[first:]
     log_time, height = np.log(slug.time[rows] - origin), slug.height[rows]
-    fit = plain = _fit(log_time, height, False, test.get("h0"))
-    corrected = False
-    if slug.wants_correction:
-        shifted = _fit(log_time, height, True, test.get("h0"))
-        corrected = shifted.size > 0 and height[-1] - shifted.offset < 0.5 * shifted.size
-        # A shift that noise explains is not made: it would only loosen an ill-conditioned fit.
-        needed = plain.squares - shifted.squares > 4 * shifted.variance or not slug.static_known
-        if corrected:
-            fit = shifted if needed else replace(plain, error=shifted.error)
+    plain, shifted = _with_and_without_shift(slug, rows, log_time, test.get("h0"))
+    remaining = float(shifted.at(log_time[-1:])[0] - shifted.offset)
+    fits_better = plain.squares - shifted.squares > 4 * shifted.variance  # two standard errors
+    rest = Rest(shifted.offset, shifted.size, remaining, fits_better)
+    # A curve that is not half way down cannot tell where it will end.
+    corrected = 0 < 2 * remaining < shifted.size and not slug.oscillates
+    corrected = corrected and slug.moves_static(
+        work, rest, math.exp(shifted.log_rate - plain.log_rate)
+    )
+    fit = shifted if corrected else plain
+    if first:
+        early = np.log(slug.time[whole] - origin), slug.height[whole]
+        other = _fit(*early, corrected, test.get("h0"), fit)
+        reason = tr(
+            "fit_from: {count} early readings miss the type curve and were left out. The window "
+            "could also start at {time:g} s.",
+            count=first,
+            time=slug.time[whole[0]],
+        )
+        work.could_be(math.exp(other.log_rate - fit.log_rate), reason)
     if not corrected:
         slug.not_corrected(work)
     if not fit.size > 0 or height[0] <= height[-1]:
@@ -238,7 +292,7 @@ def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
                 "this record. Compare with hvorslev or bouwer_rice."
             )
         )
-    if fit.misfit > max(0.015 * fit.size, 2 * slug.noise):
+    if fit.misfit > max(_MISFIT * fit.size, 2 * slug.noise):
         work.warn(
             tr(
                 "The type curve misses the record by {share:.1%} of H0.",
@@ -255,7 +309,7 @@ def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
 
 def _cooper(test: FieldTest, work: Working) -> float:
     check_below_water_table(test, work)
-    if test.get("aquifer", 0.0) > 1.25 * test["length"]:
+    if test.get("aquifer", 0.0) > _PARTIAL * test["length"]:
         work.warn(tr("length: the method assumes a screen through the whole aquifer."))
     return fit_record(test, work, _fit_transmissivity, test["r_pipe"] ** 2 / test["length"])
 
@@ -263,7 +317,7 @@ def _cooper(test: FieldTest, work: Working) -> float:
 COOPER = Method(
     id="cooper",
     label=mark("Slug test, Cooper and others"),
-    aliases=("CBP", "Cooper法", "クーパー法"),
+    aliases=("CBP", "Cooper法", "クーパー法", "曲線一致法"),
     inputs=(
         HOLE_RADIUS,
         PIPE_RADIUS,

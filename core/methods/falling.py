@@ -42,6 +42,15 @@ HEAD_READINGS = (*LEVEL_READINGS, "head")
 _SHARES = (1.0, 0.85, 0.7, 0.55, 0.4)
 #: In metres of water, some 2,000 m above the sea.
 _LEAST_AIR_PRESSURE = 8.0
+#: Relative standard errors of the rate: above the first it scatters, above the second it is none.
+_SCATTERED, _NO_FALL = 0.1, 0.5
+#: A K that changes by more than this share across the window has not settled.
+_UNSETTLED = 0.1
+#: Below this share of the first head, the hole is nearly empty and the formulas fail.
+_NEARLY_EMPTY = 0.1
+#: A level has stalled if it spends the first share of the test within the second share of its
+#: fall from its end. A pit that drains freely until it is nearly empty spends 17 % there.
+_STALL_TIME, _STALL_FALL = 0.25, 0.02
 #: A function of the head, with the size of its derivative.
 Straighten = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
@@ -153,16 +162,22 @@ def _fit_fall(
     weights = steepness**-2.0  # equal errors in the level, not in its function
     starts = [0] if "fit_from" in test.values else window_starts(times, _SHARES, 5)
     line, _ = first_straight(lambda i: fit_slope(times, values, i, weights, noise=noise), starts)
-    if not line.rate > 0 or line.error > 0.5:
-        raise InputError(tr("The water level does not fall in these readings."))
-    if line.drifts and abs(line.drift) > 0.1:
+    if not line.rate > 0 or line.error > _NO_FALL:
+        raise InputError(
+            tr(
+                "The water level does not fall from {start:g} to {end:g} s.",
+                start=times[line.first],
+                end=times[-1],
+            )
+        )
+    if line.drifts and abs(line.drift) > _UNSETTLED:
         work.warn(
             tr(
                 "K never settled: it still changed by {change:+.0%} within the window.",
                 change=line.drift,
             )
         )
-    if line.error > 0.1:
+    if line.error > _SCATTERED:
         work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=line.error))
     window = slice(line.first, None)
     rows, times, values, weights = rows[window], times[window], values[window], weights[window]
@@ -200,12 +215,36 @@ def _falling_rows(
         kept = np.abs(head[rows] - level) <= margin
         rows = rows[top : bottom + 1][kept[top : bottom + 1]]
     if "fit_to" not in test.values and len(rows) > 2:
-        gone = (head[rows] < max(0.1 * head[rows].max(), 10 * noise)).nonzero()[0]
+        gone = (head[rows] < max(_NEARLY_EMPTY * head[rows].max(), 10 * noise)).nonzero()[0]
         rows = rows[: max(gone[0], 2)] if len(gone) else rows
+        rows = rows[: _before_stall(work, time[rows], head[rows])]
     rows = rows[head[rows] > 0]
     if len(rows) < 2:
         raise too_few(len(rows), 2)
     return rows
+
+
+def _before_stall(work: Working, time: np.ndarray, head: np.ndarray) -> int:
+    """The number of readings before the level stopped falling; all of them if it did not."""
+    fall = head[0] - head[-1]
+    later = slice(len(time) // 2, None)  # the bend into a stall would pass for noise
+    near = max(_STALL_FALL * fall, 3 * noise_level(time[later], head[later]))
+    stop = int((head <= head[-1] + near).argmax())
+    # In a fall that is lost in the noise, or with one last reading, no stall can be seen.
+    is_visible = near < _STALL_TIME * fall / 2 and 0 < stop < len(time) - 1
+    if not is_visible or time[-1] - time[stop] < _STALL_TIME * (time[-1] - time[0]):
+        return len(time)
+    work.warn(
+        tr(
+            "The level fell {fall:.3g} m and then stalled, from {time:g} s, with {head:.3g} m of "
+            "head left. K is from the fall before that. Is the floor clogged, or has the water "
+            "met a tight layer or the water table?",
+            fall=fall,
+            time=time[stop],
+            head=head[-1],
+        )
+    )
+    return max(stop, 2)
 
 
 PIT_FALLING = Method(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..i18n import mark, tr
-from .boreholes import INTAKE_FACTOR, SENGE, from_factor
+from .boreholes import INTAKE_FACTOR, SENGE, from_factor, from_heads
 from .common.declaration import (
     ANISOTROPY,
     FLOW_READINGS,
@@ -74,7 +74,8 @@ def _pit(test: FieldTest, work: Working) -> float:
 
 def _double_packer(test: FieldTest, work: Working) -> float:
     place_section(test, work)
-    return from_factor(test, work, ellipsoid_factor(test["length"], test["radius"], test["aniso"]))
+    factor = ellipsoid_factor(test["length"], test["radius"], test["aniso"])
+    return from_heads(test, work, lambda _: factor)
 
 
 PIT = Method(
@@ -99,11 +100,13 @@ PIT = Method(
 DOUBLE_PACKER = Method(
     id="double_packer",
     label=mark("Double packer, constant head"),
-    aliases=("ダブルパッカー", "ダブルパッカー法", "ダブルパッカー定水位"),
+    aliases=("ダブルパッカー", "ダブルパッカー法", "ダブルパッカー定水位", "Lugeon", "ルジオン"),
     inputs=(
         HOLE_RADIUS,
         OPEN_LENGTH,
-        Input("head", label=mark("Effective injection head"), usual=(0.01, 100.0)),
+        Input(
+            "head", label=mark("Effective injection head"), usual=(0.01, 150.0), or_readings=True
+        ),
         *STEADY_FLOW,
         ANISOTROPY,
         TEMPERATURE,
@@ -113,5 +116,6 @@ DOUBLE_PACKER = Method(
     source=SENGE,
     function=_double_packer,
     readings=FLOW_READINGS,
+    stage_column="head",
     shape_label=INTAKE_FACTOR,
 )

@@ -2,7 +2,21 @@
 
 from __future__ import annotations
 
-from . import boreholes, cooper, disk, falling, given, pits, ring_falling, slugs, surface
+from . import (
+    boreholes,
+    cooper,
+    disk,
+    falling,
+    given,
+    grain_size,
+    infiltration,
+    oscillating,
+    pits,
+    ring_falling,
+    rings,
+    slugs,
+    surface,
+)
 from .common.declaration import Method
 
 METHODS: dict[str, Method] = {
@@ -11,6 +25,10 @@ METHODS: dict[str, Method] = {
         disk.DISK,
         surface.RING,
         ring_falling.RING_FALLING,
+        rings.RING_TWO_HEAD,
+        rings.DOUBLE_RING,
+        infiltration.BEERKAN,
+        infiltration.MINIDISK,
         surface.AUGER,
         boreholes.BOREHOLE,
         boreholes.PIPE,
@@ -23,6 +41,9 @@ METHODS: dict[str, Method] = {
         slugs.HVORSLEV,
         slugs.BOUWER_RICE,
         cooper.COOPER,
+        oscillating.OSCILLATING,
+        grain_size.CREAGER,
+        grain_size.HAZEN,
         given.GIVEN,
     )
 }

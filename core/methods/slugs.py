@@ -144,7 +144,10 @@ _FACTORS = {
 HVORSLEV = Method(
     id="hvorslev",
     label=mark("Slug test, Hvorslev"),
-    aliases=("Hvorslev法", "ボシュレフ", "ボシュレフ法"),
+    aliases=(
+        *("Hvorslev法", "ボシュレフ", "ボシュレフ法", "回復法", "直線勾配法"),
+        *("piezometer", "ピエゾメーター法", "ピエゾメータ法"),
+    ),
     inputs=(
         HOLE_RADIUS,
         PIPE_RADIUS,

@@ -10,7 +10,9 @@ from ..i18n import mark, tr
 from .common.declaration import (
     FLOW_READINGS,
     GROUND,
+    RING_RADIUS,
     STEADY_FLOW,
+    SURFACE_READINGS,
     TEMPERATURE,
     Input,
     Method,
@@ -30,10 +32,9 @@ AUGER_COEFFICIENTS = {
 _CLASS_STEP = 3.0
 
 ALPHA = optional("alpha", 12.0, usual=(0.5, 100.0))
-RING_INPUTS = (
-    Input("radius", label=mark("Radius of the ring"), usual=(0.01, 0.6)),
-    Input("insertion", inclusive=True, usual=(0.0, 0.5)),
-)
+INSERTION = Input("insertion", inclusive=True, usual=(0.0, 0.5))
+PONDING = Input("head", inclusive=True, usual=(0.0, 1.0))
+RING_INPUTS = (RING_RADIUS, INSERTION)
 RING_FORMULA = "Kfs = α*·G·Q / (r·α*·h + r + G·α*·πr²),  G = 0.316·d/r + 0.184"
 POSITIVE_PRESSURE = mark("Infiltration under positive pressure")
 
@@ -73,7 +74,7 @@ def _at_alpha(kfs: Callable[[float], float], work: Working) -> float:
 
 
 def _ring(test: FieldTest, work: Working) -> float:
-    return ring_result(test, work, steady_flow(test, work), test["head"])
+    return ring_result(test, work, steady_flow(test, work, SURFACE_READINGS), test["head"])
 
 
 def _auger(test: FieldTest, work: Working) -> float:
@@ -104,7 +105,7 @@ RING = Method(
     aliases=("single_ring", "GPI", "GPI法", "浸潤用円筒", "円筒", "円筒法", "リング"),
     inputs=(
         *RING_INPUTS,
-        Input("head", inclusive=True, usual=(0.0, 1.0)),
+        PONDING,
         *STEADY_FLOW,
         ALPHA,
         TEMPERATURE,
@@ -112,7 +113,7 @@ RING = Method(
     formula=RING_FORMULA,
     source="JGS 1319, A.2",
     function=_ring,
-    readings=FLOW_READINGS,
+    readings=SURFACE_READINGS,
     standard=POSITIVE_PRESSURE,
     shape_label=mark("Shape factor G"),
 )

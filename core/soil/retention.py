@@ -22,7 +22,7 @@ from .placement import Placement, ZoneNames
 from .readings import describe_faults
 from .samples import Samples, Traits, read_samples, read_traits
 from .soils import MODELS, PARAMETERS, Soil
-from .textures import TEXTURES
+from .textures import TEXTURES, texture_title
 from .zone_kfs import ZoneKfs, zone_kfs
 
 MAX_CURVES = 2000
@@ -242,7 +242,7 @@ class _ZoneFitter:
             tr(
                 "Not measured: the mean curve of the texture class '{texture}' stands in, because "
                 "the zone has too few points.",
-                texture=texture,
+                texture=texture_title(texture),
             )
         )
 

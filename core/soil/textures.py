@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..formats.cells.units import to_si
+from ..i18n import current_language
 from .models import VanGenuchten
 
 
@@ -37,3 +38,8 @@ TEXTURES = {
     "silty_clay": _texture(0.36, 0.07, 0.5, 1.09, 0.0048, "シルト質埴土"),
     "clay": _texture(0.38, 0.068, 0.8, 1.09, 0.048, "埴土"),
 }
+
+
+def texture_title(name: str) -> str:
+    """A class as a sentence names it: by its id, or by its Japanese name."""
+    return TEXTURES[name].japanese if current_language() == "ja" and name in TEXTURES else name

@@ -22,13 +22,15 @@ def compute(run, tests, readings=None, log=None, **options):
 
 
 def test_all_methods_in_one_layer_give_the_numbers_of_single_tests(run):
-    cases = [make_test(method, 1e-5, 3, method, temp=20) for method in METHODS]
+    measured = [method.id for method in METHODS.values() if method.evidence == "field"]
+    cases = [make_test(method, 1e-5, 3, method, temp=20) for method in measured]
     rows = compute(run, [row for row, _ in cases], [line for _, lines in cases for line in lines])
-    assert [row["test_id"] for row in rows] == list(METHODS)
+    assert [row["test_id"] for row in rows] == measured
     for result, (row, lines) in zip(rows, cases):
         (test,) = read_tests(Table.from_rows([row]), Table.from_rows(lines) if lines else None)
         assert result["kfs"] == analyse(test).kfs == pytest.approx(1e-5, rel=0.03)
         assert (result["temp_ref"], result["status"]) == (15, "ok")
+    assert [row["evidence"] for row in rows].count("field") == len(rows)
 
 
 def test_bad_rows_stay_and_spoil_no_other(run, tmp_path):
@@ -50,7 +52,7 @@ def test_bad_rows_stay_and_spoil_no_other(run, tmp_path):
 
 
 def test_results_can_be_computed_again(run):
-    first = run("computekfs", INPUT=make_layer([{**RING, "temp": 25}]))["OUTPUT"]
+    first = run("computekfs", INPUT=make_layer([{**RING, "temp": 25, "units": "SI"}]))["OUTPUT"]
     log = Log()
     (again,) = read_rows(run("computekfs", log, INPUT=first)["OUTPUT"])
     assert (again["kfs"], again["alpha_src"]) == (read_rows(first)[0]["kfs"], "default")
@@ -116,6 +118,12 @@ def test_a_table_of_k_values_needs_no_method_and_keeps_its_bounds(run, header):
     assert any("test P3" in text for text in log.warnings)
 
 
+def test_a_k_among_other_tests_holds_at_the_temperature_in_its_header(run):
+    tests = [{"method": "given", "透水係数k15(cm/s)": 1e-3, "temp": 28}]
+    given, ring = compute(run, [*tests, {**RING, "aquifer (chain)": 3}])
+    assert (given["kfs"], given["temp_ref"], ring["kfs"]) == (1e-5, 15, RING_KFS)
+
+
 def test_laboratory_values_are_passed_on_only_when_asked_for(run):
     tests = [
         {"method": "given", "kind": "field", "k": 1e-5},
@@ -157,6 +165,14 @@ def test_alpha_from_the_zones_soil(run, apart):
     assert [row["status"] for row in rows] == ["ok", "ok", "ok", "warning", "ok"]
     assert rows[0]["kfs"] == compute(run, [{**RING, "alpha": 4.0}])[0]["kfs"] < 5e-5
     assert compute(run, ZONED, OVERRIDE_ALPHA=True, **layers)[2]["alpha_used"] == 4
+
+
+def test_the_alpha_of_a_clays_curve_is_bounded_and_queried(run):
+    clay = {"zone": "a", "theta_s": 0.38, "theta_r": 0.068, "alpha": 0.8, "n": 1.09}
+    soils = make_layer([clay, {**clay, "zone": "b", "alpha": 3.6, "n": 1.56}])
+    fine, loam = compute(run, [{**RING, "zone": zone} for zone in "ab"], SOILS=soils)
+    assert (fine["alpha_used"], fine["status"], loam["status"]) == (36, "warning", "ok")
+    assert "n = 1.09" in fine["message"]
 
 
 def test_a_cancelled_run_writes_nothing(run, tmp_path):

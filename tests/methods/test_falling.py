@@ -67,6 +67,16 @@ def test_a_fall_that_keeps_slowing_gets_a_warning():
     )
 
 
+@pytest.mark.parametrize("count", [8, 31, 200])
+def test_a_pit_that_stalls_says_so_and_gives_the_k_of_its_fall(count):
+    time = np.linspace(0, 3600, count)
+    level = np.round(np.maximum(0.56, 0.8 - time / 5000), 3)
+    result = analyse(field_test("pit_falling", {}, time, level=level))
+    by_hand = analyse(field_test("pit_falling", {}, [0, 1200], level=[0.8, 0.56]))
+    assert result.warnings[0].startswith("The level fell 0.24 m and then stalled")
+    assert result.kfs == pytest.approx(by_hand.kfs, rel=0.25)
+
+
 def sawtooth(rates, top=0.133, bottom=0.033):
     """Runs that fall at these rates in m/s, logged each second."""
     level = np.concatenate([np.arange(top, bottom - 1e-9, -rate) for rate in rates])

@@ -7,10 +7,8 @@ from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.batch import compute_kfs
 from kfs_mapper.core.methods.registry import METHODS
-from support.records import make_test
+from support.records import VARIED, make_test
 from support.rough_records import rough_test
-
-WITH_READINGS = [method for method in METHODS if method != "given"]
 
 
 def compute(cases):
@@ -29,10 +27,10 @@ def test_noisy_quantised_records(method):
         ]
     )
     assert results["kfs"] == pytest.approx(truth, rel=0.03)
-    assert set(results["status"]) == {"ok"}
+    assert set(results["status"]) == {"ok"} or method == "hazen"  # its range starts at 1e-4
 
 
-@pytest.mark.parametrize("method", WITH_READINGS)
+@pytest.mark.parametrize("method", VARIED)
 def test_records_of_another_make(method):
     errors = [abs(analyse(rough_test(method, 1e-5, seed)).kfs / 1e-5 - 1) for seed in range(10)]
     # Cooper's curves are so alike that noise alone takes about one such record in 50 past 3 %.

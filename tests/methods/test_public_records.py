@@ -2,13 +2,15 @@
 
 import csv
 import math
+import re
 
 import numpy as np
 import pytest
 
+from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.model import FieldTest, Readings
 from support.layers import make_layer, read_rows
-
-DAY, FOOT = 86400, 0.3048
+from support.slug_records import DAMAGES, DAY, FOOT, slug_records
 
 
 def compute(run, tests, readings, **options):
@@ -33,7 +35,7 @@ def test_keeth(run, public_data, window):
     assert (result["status"], result["regime"]) == ("ok", "saturated")
     (corrected,) = compute(run, [test | window], readings)
     assert corrected["k_uncorr"] == result["kfs"]
-    assert abs(corrected["shift"]) < 0.03 * FOOT  # differencing this record would give 0.43 ft
+    assert corrected["shift"] == 0  # differencing this record would give 0.43 ft
 
 
 @pytest.mark.parametrize("size", [{"h0": 2.798}, {}])
@@ -81,4 +83,93 @@ def test_ninety_ring_runs(run, public_data):
         assert result["flow_used"] == pytest.approx(by_hand, rel=0.05)
     unsettled = {row["test_id"] for row in results if "never settled" in row["message"]}
     assert {21, 32, 36, 37, 59} <= unsettled  # in their plots the flow is plainly still falling
-    assert len(unsettled) < 45
+    assert len(unsettled) < 15
+
+
+@pytest.fixture(scope="module")
+def slugs(public_data):
+    return slug_records(public_data / "slug")
+
+
+#: A warning that says why K may be off starts with one of these.
+CAUSES = ("static:", "fit_from:", "Too little recovery", "The estimates of the time lag")
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+@pytest.mark.parametrize("name", ["Keeth", "Ln-2", "Lincoln", "Pratt", "Batu", "GEMS"])
+def test_a_damaged_record_is_right_or_names_the_cause(slugs, name, damage):
+    record = slugs[name]
+    result = DAMAGES[damage](record).analyse()
+    error = abs(result.kfs / record.reference - 1)
+    assert error < 0.2 or any(text.startswith(CAUSES) for text in result.warnings)
+    if record.same_method:
+        assert error < (0.1 if damage == "whole" else 0.2)
+        assert result.status == "ok" or damage != "whole"
+
+
+@pytest.mark.parametrize("name", ["Keeth", "Ln-2", "Lincoln"])
+@pytest.mark.parametrize("recovery", [1.0, 0.9, 0.8, 0.7])
+def test_a_sound_static_level_and_sound_readings_are_kept(slugs, name, recovery):
+    record = slugs[name].stopped(recovery)
+    details = record.analyse().details
+    assert (details["shift"], details["kfs"]) == (0, details["k_uncorr"])
+    assert details["n_used"] >= len(record.time) - 4
+
+
+def test_where_k_hangs_on_the_static_level_both_values_are_given(slugs):
+    result = slugs["Ln-2"].stopped(0.8).analyse()
+    (warning,) = (text for text in result.warnings if text.startswith("static: is kept"))
+    other, used = map(float, re.findall(r"(\S+) m/s", warning))
+    assert used == pytest.approx(result.kfs, rel=0.01) and other > 1.2 * used
+    assert result.details["log10_sd"] > 0.49 * math.log10(other / used)
+
+
+def test_the_swing_of_the_gems_record(slugs):
+    details = slugs["GEMS"].analyse().details
+    assert details["damping"] == pytest.approx(0.775, rel=0.05)
+    assert math.sqrt(9.81 / details["eff_length"]) == pytest.approx(0.758, rel=0.02)
+
+
+def test_beerkan_runs(run, public_data):
+    path = public_data / "infiltration" / "beerkan_offin.csv"
+    ids = dict.fromkeys(line.split(",")[0] for line in path.read_text().splitlines()[1:])
+    ring = {"method": "Beerkan", "radius_mm": 81.5, "theta_i": 0.1115, "theta_s": 0.3777}
+    tests = [{"test_id": name, **ring} for name in ids]
+    results = compute(run, tests, path)
+    assert results[0]["kfs"] == pytest.approx(5.7437e-6, rel=0.05)
+    assert all(row["kfs"] > 0 for row in results)
+    assert sum("never settled" in row["message"] for row in results) <= 2
+    # The published value is from the last three readings.
+    (published,) = compute(run, [{**tests[0], "fit_from": 1303}], path)
+    assert published["kfs"] == pytest.approx(5.7437e-6, rel=0.002)
+
+
+def test_double_ring_runs_read_as_a_depth(run, public_data):
+    rings = {"radius": 0.15, "r_outer": 0.3, "insertion": 0.1, "head": 0.1}  # assumed
+    test = {"test_id": "21B20_1", "method": "double ring", **rings}
+    (result,) = compute(run, [test], public_data / "infiltration" / "double_ring.csv")
+    assert 46.6 < result["inf_rate"] * 360000 < 1.15 * 46.6  # cm/h; it was still falling at the end
+    assert "never settled" in result["message"] and result["kfs"] < result["inf_rate"]
+
+
+@pytest.mark.parametrize(
+    ("method", "table"),
+    [
+        ("creager", [(0.02, 0.29), (0.26, 0.60), (0.95, 1.18), (1.38, 1.08)]),
+        ("hazen", [(0.50, 0.28), (0.69, 0.56), (1.14, 1.15), (1.49, 1.20)]),
+    ],
+)
+def test_the_error_of_the_estimates_on_topintegraal(public_data, method, table):
+    with (public_data / "grain_size" / "topintegraal_psd_k.csv").open() as stream:
+        headers, *rows = (row[:33] for row in csv.reader(stream))
+    sizes = np.array([float(name.split("-")[1].replace("_", ".")) for name in headers[:32]]) / 1e6
+    errors = {}
+    for *shares, measured in np.array(rows, float):
+        curve = Readings(sizes * np.nan, {"size": sizes, "passing": np.cumsum(shares) / 100})
+        result = analyse(FieldTest(method, {}, curve))
+        if not result.error:
+            found = errors.setdefault(result.details["log10_sd"], [])
+            found.append(math.log10(result.kfs * DAY / measured))
+    for mean, deviation in table:
+        found = errors[deviation]
+        assert (np.mean(found), np.std(found)) == pytest.approx((mean, deviation), abs=0.015)

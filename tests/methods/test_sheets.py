@@ -1,5 +1,6 @@
 """Test sheets, and the drawings on them."""
 
+import re
 import shutil
 import subprocess
 
@@ -11,8 +12,12 @@ from kfs_mapper.algorithms import testsheets
 from kfs_mapper.core.figures.methods.diagnostics import diagnostic_figure
 from kfs_mapper.core.figures.methods.drawings import section_figure
 from kfs_mapper.core.figures.methods.sheets import list_readings, make_sheet
+from kfs_mapper.core.figures.report_style import plain_style
 from kfs_mapper.core.figures.style import japanese_font
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.i18n import language
 from kfs_mapper.core.methods.common.analysis import analyse
+from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
 from support.layers import Log, make_layer
 from support.records import make_test
@@ -81,6 +86,40 @@ def test_japanese_is_real_text(run, tmp_path):
         "5.90e-05",
     ):
         assert words in page
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_japanese_sheet_is_in_the_plain_style_and_the_chosen_unit(method):
+    row, lines = make_test(method, 1e-5, count=40, static_error=0.1)
+    with language("ja"):
+        (test,) = read_tests(Table.from_rows([row]), Table.from_rows(lines) if lines else None)
+        sheet = make_sheet(analyse(test), unit="cm/s")
+        items = [text for pair in sheet.inputs + sheet.working for text in pair]
+        text = " ".join((sheet.headline, sheet.remark, sheet.result.message, *items))
+    assert re.search(r"(1\.0\de-03|9\.\d\de-04) cm/s", sheet.headline)
+    assert not re.search(r"です|ます|ました|ません|ください| m/s|static|[a-z]_[a-z]", text)
+
+
+@pytest.mark.parametrize(
+    ("polite", "plain"),
+    [
+        ("値がありません。", "値がない。"),
+        ("収束しませんでした。", "収束しなかった。"),
+        ("3 点を除きました。K を表します。", "3 点を除いた。K を表す。"),
+        ("除外しますが、使えます。", "除外するが、使える。"),
+        ("合いません。足ります。", "合わない。足りる。"),
+        ("浸透ますの値です。選んでください。", "浸透ますの値である。選んでほしい。"),
+    ],
+)
+def test_plain_style(polite, plain):
+    with language("ja"):
+        assert plain_style(polite) == plain
+
+
+def test_disk_stages_whose_clocks_restart_do_not_overprint():
+    axes = diagnostic_figure(analyse(rough_test("disk", 1e-5, 1))).axes[0]
+    spans = sorted(tuple(line.get_xdata()) for line in axes.lines if line.get_linestyle() == "-")
+    assert len(spans) >= 3 and all(a[1] < b[0] for a, b in zip(spans, spans[1:]))
 
 
 def test_cancelling_leaves_no_file(run, tmp_path):

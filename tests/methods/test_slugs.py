@@ -76,6 +76,31 @@ def test_k_is_reported_with_and_without_the_static_correction(sign, error):
     assert "not corrected" in plain.message
 
 
+def test_the_static_level_is_moved_only_if_the_tail_shows_it():
+    whole, short = (slug(FALL[:count], TIME[:count], static=-0.05) for count in (200, 60))
+    assert (whole.details["shift"], short.details["shift"]) == (pytest.approx(0.05, 0.02), 0)
+    assert whole.warnings[0].startswith("static: was moved by +0.05")
+    assert f"{whole.details['k_uncorr']:.2e} m/s, not {whole.kfs:.2e}" in whole.warnings[0]
+    (kept,) = (text for text in short.warnings if text.startswith("static: is kept"))
+    assert float(kept.split()[-5]) == pytest.approx(K, rel=0.02)
+
+
+def test_a_level_before_the_slug_settles_the_static_level():
+    level = np.r_[np.zeros(10), FALL[:80]]
+    result = slug(level, 2.0 * np.arange(90), static=-0.05)
+    assert (result.kfs, result.status) == (pytest.approx(K, rel=0.01), "ok")
+    assert "before and after the test" in result.message and "sd_choice" not in result.details
+
+
+def test_a_reading_at_time_zero_is_h0_and_a_long_hole_is_no_slip():
+    time = np.arange(0, 66, 3.0)
+    level = 0.56 * cooper_curve(5e-4 * time / 0.076**2, 2e-3) + 0.003 * np.sin(time)
+    result = slug(level, time, method="cooper", radius=0.076, r_pipe=0.076, length=98, depth=122)
+    assert result.details["h0_used"] == round(level[0], 3)
+    assert result.details["transmiss"] == pytest.approx(5e-4, rel=0.05)
+    assert "centimetres" not in result.message
+
+
 def test_a_shift_counts_on_the_readings_own_datum():
     result = analyse(field_test("hvorslev", {"static": 4.05}, TIME, to_water=4 - FALL))
     assert (result.details["shift"], result.details["direction"]) == (
@@ -125,6 +150,7 @@ def test_of_two_segments_the_later_is_used(early, knee, correct):
     result = slug(level, correct=correct)
     assert result.kfs == pytest.approx(K, rel=0.02)
     assert "two straight segments" in result.message
+    assert float(result.warnings[0].split()[-5]) == pytest.approx(early * K, rel=0.25)
 
 
 def test_the_analysts_window_overrules():

@@ -95,6 +95,13 @@ def test_a_flow_that_never_settles(columns):
     assert (result.status, "never settled" in result.message) == ("warning", True)
 
 
+def test_says_what_a_longer_test_would_give():
+    time = np.arange(30, 3600, 60.0)
+    short, long = (ring(time[:n], flow=1e-6 * (time[:n] / 60) ** -0.3) for n in (20, 60))
+    said = float(short.warnings[0].split()[-1].rstrip("%."))
+    assert 1 + said / 100 == pytest.approx(flow(long) / flow(short), rel=0.05)
+
+
 def test_the_analysts_window_overrules():
     rates = np.where(TIME <= 300, 3e-6, 1e-6)
     assert flow(ring(values={"fit_from": 60, "fit_to": 300}, flow=rates)) == pytest.approx(3e-6)

@@ -12,6 +12,10 @@ GEOMETRY = {
     "disk": {"radius": 0.1},
     "ring": {"radius": 0.055, "insertion": 0.04, "head": 0.1},
     "ring_falling": {"radius": 0.053, "insertion": 0.03, "probe_area": 377.9e-6, "probe_top": 0.15},
+    "ring_two_head": {"radius": 0.0762, "insertion": 0.05},
+    "double_ring": {"radius": 0.15, "r_outer": 0.3, "insertion": 0.1, "head": 0.1},
+    "beerkan": {"radius": 0.075, "theta_i": 0.1, "theta_s": 0.4},
+    "minidisk": {"radius": 0.0225, "head": -0.02, "texture": "silt_loam"},
     "auger": {"radius": 0.03, "head": 0.1, "soil": "loam", "depth": 0.4},
     "borehole": {"radius": 0.15, "head": 0.3, "depth": 0.5},
     "pipe": {"radius": 0.043, "head": 0.5, "depth": 1.5},
@@ -27,10 +31,15 @@ GEOMETRY = {
         **{"submerged": 5.0, "aquifer": 8.0},
     },
     "cooper": {"radius": 0.05, "r_pipe": 0.025, "length": 3.0, "depth": 9.0},
+    "oscillating": {"radius": 0.05, "r_pipe": 0.025, "length": 1.0, "depth": 9.0},
+    "creager": {},
+    "hazen": {},
     "given": {},
 }
 STEADY = ("ring", "auger", "borehole", "pipe", "packer", "usbr", "pit", "double_packer")
 SLUGS = ("hvorslev", "bouwer_rice", "cooper")
+#: The methods for which `rough_records` has a second generator.
+VARIED = ("disk", "ring_falling", "pit_falling", "double_packer_falling", *STEADY, *SLUGS)
 METHODS = tuple(GEOMETRY)
 
 #: Viscosity of water over that at 15 °C (IAPWS).
@@ -73,13 +82,15 @@ def make_test(
     """
     row = {"test_id": test_id, "method": method, **GEOMETRY[method], **fields}
     rng = np.random.default_rng(seed)
-    if "temp" in row:
+    if "temp" in row and method not in ("creager", "hazen"):
         k = k / np.exp(np.interp(row["temp"], list(_VISCOSITY), np.log(list(_VISCOSITY.values()))))
     if method == "given":
         return {**row, "k": float(k)}, []
     if method in STEADY and not readings:
         return {**row, "flow": float(k * unit_flow(row, row["head"]))}, []
-    if method in STEADY:
+    if method in _FURTHER:
+        columns = _FURTHER[method](row, k, rng, count, noise)
+    elif method in STEADY:
         columns = _constant_head(row, k * unit_flow(row, row["head"]), rng, count, noise, supply)
     elif method == "disk":
         columns = _disk(row, k, rng, count, noise, supply)
@@ -249,3 +260,81 @@ def _slug(row, k, rng, count, noise, static_error, rising):
     depth = static - size * np.r_[np.zeros(before), remaining]
     decimals = 3 - int(np.floor(np.log10(time[1])))
     return {"time": np.round(time, decimals), "to_water": _gauged(depth, rng, noise)}
+
+
+def _two_heads(row, k, rng, count, noise):
+    """A soak and two cycles, logged each minute as a flux. Each change of head brings a surge."""
+    heads = np.repeat([0.05, 0.2, 0.05, 0.2, 0.05], max(count // 5, 12))
+    flux = k * unit_flow({**row, "method": "ring"}, heads) / (np.pi * row["radius"] ** 2)
+    minutes = np.arange(len(heads))
+    flux *= 1 + np.exp(-8 * minutes / len(heads)) ** 2 + 3 * np.diff(heads, prepend=0.05)
+    return {
+        "time": 60.0 * minutes,
+        "flux": flux * rng.normal(1, 5 * noise, len(heads)),
+        "head": _gauged(heads, rng, noise),
+    }
+
+
+def _double_ring(row, k, rng, count, noise):
+    """The inner ring takes its share, by area, of the flow from the outer one."""
+    outer = {**row, "method": "ring", "radius": row["r_outer"]}
+    rate = k * unit_flow(outer, row["head"]) / (np.pi * row["r_outer"] ** 2)
+    columns = _constant_head({"tank_area": 1.0}, rate, rng, count, noise, "volume")
+    return {"time": columns["time"], "infiltr": columns["volume"]}
+
+
+def _beerkan(row, k, rng, count, noise):
+    """Haverkamp's implicit equation, with its term for the flow to the side."""
+    beta, deficit = 0.6, row["theta_s"] - row["theta_i"]
+    squared = 1.8 * k * deficit / row.get("alpha", 12.0)  # the sorptivity's square
+    x = np.linspace(0, 20, count + 1)[1:]
+    scaled = (x - np.log((np.exp(beta * x) + beta - 1) / beta)) / (1 - beta)
+    time = scaled * squared / (2 * k**2)
+    depth = x * squared / (2 * k) + 0.75 * squared * time / (row["radius"] * deficit)
+    time += rng.normal(0, 50 * noise * time[0], count)  # the pours are exact; the watch is not
+    return {"time": time, "volume": np.pi * row["radius"] ** 2 * depth}
+
+
+def _minidisk(row, k, rng, count, noise):
+    """What is left in the tube, to 0.1 mL. 7.93 is the maker's A for silt loam at 2 cm."""
+    share = np.linspace(0, 1, count)
+    time = _seconds(share * 0.03 / (7.93 * k))
+    depth = 7.93 * k * time + 0.01 * np.sqrt(time / time[-1])
+    return {"time": time, "volume": np.round(95e-6 - np.pi * row["radius"] ** 2 * depth, 7)}
+
+
+def _swinging_well(row, k, rng, count, noise):
+    """The momentum of 20 m of water, against the head that the intake loses."""
+    lag, column = time_lag({**row, "method": "hvorslev"}, k), 20.0
+    time = _seconds(np.linspace(0, max(6 * lag, 10 * column / (9.81 * lag)), count))
+    level = integrate.solve_ivp(
+        lambda _, y: (y[1], -9.81 / column * (y[0] + lag * y[1])),
+        time[[0, -1]],
+        (0.8, 0.0),
+        "LSODA",
+        time,
+        rtol=1e-7,
+        atol=1e-9,
+    ).y[0]
+    return {"time": time, "displace": _gauged(level, rng, noise)}
+
+
+def _sieve_curve(row, k, rng, count, noise):
+    """A uniform sand, straight in log size, with the d10 or d20 that gives `k`."""
+    share, size = 0.1, np.sqrt(k / 0.01)
+    if row["method"] == "creager":
+        table = np.log([(0.01, 0.02, 0.05, 0.1, 0.2, 0.3), (1.05, 4, 28, 175, 890, 2200)])
+        share, size = 0.2, np.exp(np.interp(np.log(k * 1e7), table[1], table[0]))
+    passing = np.linspace(0, 1, 8)
+    return {"size": 1e-3 * size * 6 ** (passing - share), "passing": passing}
+
+
+_FURTHER = {
+    "ring_two_head": _two_heads,
+    "double_ring": _double_ring,
+    "beerkan": _beerkan,
+    "minidisk": _minidisk,
+    "oscillating": _swinging_well,
+    "creager": _sieve_curve,
+    "hazen": _sieve_curve,
+}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
@@ -10,8 +11,16 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from ...i18n import tr
 from ...methods.common.columns import VALUE_COLUMNS
+from ...methods.common.description import si_unit
 from ...methods.common.model import Readings, Result
-from ...methods.records.traces import FallTrace, FlowTrace, RecoveryTrace, StageTrace
+from ...methods.records.traces import (
+    CumulativeTrace,
+    FallTrace,
+    FlowTrace,
+    RecoveryTrace,
+    SieveTrace,
+    StageTrace,
+)
 from ..style import BLUE, GREY, ORANGE, RED, SKY, finish, new_figure
 
 _FONT = 8
@@ -54,14 +63,20 @@ def _panels(result: Result) -> tuple[tuple[Panel, ...], Any]:
         panels = (_flow,)
     elif isinstance(trace, StageTrace):
         timed = any(len(stage.time) for stage in trace.stages)
-        panels = (_stage_flows, _stage_line) if timed else (_stage_line,)
+        panels = (_stage_flows,) * timed + (_linear_stages if trace.is_linear else _stage_line,)
+    elif isinstance(trace, CumulativeTrace):
+        panels = (_cumulative,) + (_its_flow,) * (trace.flow is not None)
+    elif isinstance(trace, SieveTrace):
+        panels = (_sieve_curve,)
     elif isinstance(trace, FallTrace):
         panels = (_fall,)
         panels += (_runs,) if trace.run_times is not None else ()
         panels += (_straightened,) if trace.line is not None else ()
     elif isinstance(trace, RecoveryTrace):
         panels = (_record,)
-        if trace.used.any():
+        if trace.swings:
+            panels += (_swing,)
+        elif trace.used.any():
             panels += (_type_curve,) if trace.velocity is None else (_semilog, _velocity)
     else:
         readings = result.test.readings
@@ -124,7 +139,7 @@ def _filled(readings: Readings) -> list[Any]:
 def _raw(axes: Any, readings: Readings) -> None:
     """Readings that could not be analysed, joined in the order of their table."""
     column = _filled(readings)[0]
-    unit = {"flow": "m³/s", "volume": "m³", "temp": "°C"}.get(column.name, "m")
+    unit = si_unit(column)
     axes.plot(readings.time, readings.values[column.name], ".-", color=GREY, lw=0.5, ms=3)
     _label(axes, tr("Time (s)"), f"{tr(column.label)} ({unit})")
 
@@ -154,12 +169,23 @@ def _flow(axes: Any, trace: FlowTrace) -> None:
 
 
 def _stage_flows(axes: Any, trace: StageTrace) -> None:
-    for index, (head, stage) in enumerate(zip(trace.heads, trace.stages)):
-        if len(stage.time):
-            _draw_flow(axes, stage, index == 0, None)
-            place = {"transform": axes.get_xaxis_transform(), "ha": "center", "size": _FONT - 1}
-            axes.text(np.mean(stage.window), 0.07, f"{head:g} m".replace("-", "−"), **place)
+    """Each stage's flow on time. Stages whose clocks restart are put end to end."""
+    timed = [(head, stage) for head, stage in zip(trace.heads, trace.stages) if len(stage.time)]
+    spans = sorted((stage.time[0], stage.time[-1]) for _, stage in timed)
+    restart = any(later[0] <= earlier[1] for earlier, later in zip(spans, spans[1:]))
+    end = 0.0
+    for index, (head, stage) in enumerate(timed):
+        shift = end - min(stage.time[0], stage.window[0]) if restart else 0.0
+        window = (stage.window[0] + shift, stage.window[1] + shift)
+        moved = replace(stage, time=stage.time + shift, window=window, breaks=stage.breaks + shift)
+        end = 1.02 * max(moved.time[-1], window[1])
+        _draw_flow(axes, moved, index == 0, None)
+        place = {"transform": axes.get_xaxis_transform(), "ha": "center", "size": _FONT - 1}
+        middle = (moved.time[0] + moved.time[-1]) / 2
+        axes.text(middle, 0.07, f"{head:.3g} m".replace("-", "−"), **place)
     axes.set_ylim(bottom=-0.16 * axes.get_ylim()[1])
+    if restart:
+        axes.set_xlabel(tr("Time, stages end to end (s)"))
 
 
 def _stage_line(axes: Any, trace: StageTrace) -> None:
@@ -170,6 +196,41 @@ def _stage_line(axes: Any, trace: StageTrace) -> None:
     axes.plot(trace.heads, flows, "o", color=BLUE, ms=5)
     axes.set_yscale("log")
     _label(axes, tr("Head h (m)"), tr("Steady flow Q (cm³/s)"))
+
+
+def _linear_stages(axes: Any, trace: StageTrace) -> None:
+    """Flow on head. The stages are joined in their order, to show a loop if there is one."""
+    flows = np.array([stage.steady for stage in trace.stages]) * _FLOW
+    heads = np.array([0.0, 1.05 * trace.heads.max()])
+    _fit(axes, heads, (trace.intercept + trace.slope * heads) * _FLOW, tr("fit"))
+    axes.plot(trace.heads, flows, "o-", color=BLUE, ms=5, lw=0.5)
+    for number, point in enumerate(zip(trace.heads, flows) if len(flows) > 2 else (), 1):
+        away = (-8, 4) if number <= trace.heads.argmax() + 1 else (4, -9)
+        axes.annotate(str(number), point, away, textcoords="offset points", size=_FONT - 1)
+    axes.set(xlim=(0, None), ylim=(0, None))
+    _label(axes, tr("Head h (m)"), tr("Steady flow Q (cm³/s)"))
+
+
+def _cumulative(axes: Any, trace: CumulativeTrace) -> None:
+    _window(axes, trace.time[trace.used])
+    _points(axes, trace.time, trace.depth * 1000, trace.used)
+    if trace.used.any():
+        _fit(axes, trace.time[trace.used], trace.fitted * 1000, tr("fit"))
+    axes.set(xlim=(0, None), ylim=(0, None))
+    _label(axes, tr("Time (s)"), tr("Cumulative infiltration I (mm)"))
+
+
+def _its_flow(axes: Any, trace: Any) -> None:
+    _flow(axes, trace.flow)
+
+
+def _sieve_curve(axes: Any, trace: SieveTrace) -> None:
+    size, share = trace.size * 1000, trace.share * 100
+    axes.plot(trace.sizes * 1000, trace.passing * 100, "o-", color=BLUE, ms=3.5, lw=0.9)
+    finest = min(size, trace.sizes[0] * 1000)
+    _fit(axes, (finest, size, size), (share, share, 0), f"d{share:.0f} = {size:.3g} mm")
+    axes.set(xscale="log", ylim=(0, 103))
+    _label(axes, tr("Grain size (mm)"), tr("Share passing (%)"))
 
 
 def _fall(axes: Any, trace: FallTrace) -> None:
@@ -233,6 +294,15 @@ def _velocity(axes: Any, trace: Any) -> None:
         _fit(axes, (ends - intercept) / lag * 1000, ends, label)
     axes.axvline(0, color="black", linewidth=0.6)
     _label(axes, tr("Rate of recovery (mm/s)"), tr("Displacement H (m)"))
+
+
+def _swing(axes: Any, trace: RecoveryTrace) -> None:
+    elapsed = trace.time[trace.used] - trace.start
+    ratio = (trace.displacement[trace.used] - trace.offset) / trace.size
+    _points(axes, elapsed, ratio, np.ones(len(ratio), bool), named=False)
+    _fit(axes, elapsed, (trace.fitted - trace.offset) / trace.size, tr("type curve"))
+    axes.axhline(0, color="black", linewidth=0.6)
+    _label(axes, tr("Time since the slug (s)"), "H / H0")
 
 
 def _type_curve(axes: Any, trace: RecoveryTrace) -> None:

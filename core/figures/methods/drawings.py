@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse, Polygon, Rectangle
 
@@ -161,6 +162,60 @@ def _ring_falling(pen: _Pen) -> None:
     pen.arrow((5, 2), (5, -9))
 
 
+def _ring_two_head(pen: _Pen) -> None:
+    _ring_body(pen, -10)
+    pen.line((-14, 14), (3, 3), BLUE, linestyle="--")
+    pen.height(19, -22, -10, tr("head h2"), 14)
+    pen.height(42, -22, 3, tr("head h1"), 14)
+    pen.supply(-7)
+
+
+def _double_ring(pen: _Pen) -> None:
+    pen.ground(-22)
+    pen.bulb(36, -28, -59)
+    pen.box(24, -36, -22.4, _WET)
+    pen.water(24, -22, -6)
+    pen.walls(24, -33, 3)
+    pen.walls(11, -33, 3)
+    pen.height(-43, -33, -22, "", 24)
+    pen.text(-49, -37, tr("insertion d"), "left")
+    pen.height(28, -22, -6, tr("head h"), 24)
+    pen.radius(11, -38, up=3)
+    pen.radius(24, -45, tr("r_outer R"), up=10)
+    pen.supply(-3)
+    for x, spread in ((-18, 8), (-5, 0)):
+        pen.arrow((x, -41), (x - spread, -52))
+
+
+def _beerkan(pen: _Pen) -> None:
+    pen.ground(-22)
+    pen.bulb(28, -22.2, -56)
+    pen.water(18, -22, -19)
+    pen.walls(18, -25, -8)
+    pen.arrow((0, 5), (0, -17))
+    pen.text(0, 9, tr("equal pours: volume"), color=BLUE)
+    pen.radius(18, -30, up=3)
+    pen.text(0, -42, tr("theta_s θs"))
+    pen.text(-48, -55, tr("theta_i θi"), "left")
+
+
+def _minidisk(pen: _Pen) -> None:
+    pen.ground(-34)
+    pen.bulb(17, -34.2, -57)
+    pen.water(7, -34, -8)
+    pen.water(7, 1, 8)
+    pen.walls(7, -34, 13)
+    for level in (0, 13):
+        pen.line((-7, 7), (level, level), width=1.4)
+    pen.line((-3, -3), (3, 15), width=1.0)
+    pen.line((-7, 7), (-34, -34), width=1.6, linestyle=(0, (1, 1)))
+    pen.height(-12, 3, 8, tr("head h ≤ 0"), 7)
+    pen.text(9, -8, tr("volume"), "left", color=BLUE)
+    pen.arrow((0, -10), (0, -20))
+    pen.radius(7, -39, up=3)
+    pen.text(0, -50, tr("texture"))
+
+
 def _open_hole(pen: _Pen, half: float, bottom: float, level: float, head: str) -> None:
     pen.ground()
     pen.bulb(half + 9, level + 2, bottom - 9)
@@ -308,6 +363,36 @@ def _cooper(pen: _Pen) -> None:
     pen.text(-31, -37, tr("confined\naquifer"))
 
 
+def _oscillating(pen: _Pen) -> None:
+    pen.ground()
+    pen.water_table(-14)
+    _well(pen, -28)
+    _screen(pen, -28, _DEEP)
+    phase = np.linspace(0, 5 * np.pi, 120)
+    pen.line(-46 + 2.2 * phase, -14 + 11 * np.exp(-phase / 6) * np.cos(phase), BLUE)
+
+
+def _sieve_curve(name: str, share: int) -> Callable[[_Pen], None]:
+    """A grading curve, with the size that `share` per cent pass."""
+
+    def draw(pen: _Pen) -> None:
+        left, bottom, height = -34.0, -46.0, 54.0
+        xs = np.linspace(left, 46, 100)
+        ys = bottom + height / (1 + np.exp(-(xs - 14) / 10))
+        pen.line((left, left, 48), (12, bottom, bottom))
+        pen.line(xs, ys, BLUE, 1.6)
+        level = bottom + height * share / 100
+        size = float(np.interp(level, ys, xs))
+        pen.line((left, size, size), (level, level, bottom), "black", 0.7, linestyle="--")
+        pen.text(size, bottom - 4, name)
+        pen.text(left - 1.5, level, f"{share} %", "right")
+        pen.text(left - 1.5, bottom + height, "100 %", "right")
+        pen.text(left - 5, -14, tr("passing"), rotation=90)
+        pen.text(48, bottom - 4, tr("size"), "right")
+
+    return draw
+
+
 def _given(pen: _Pen) -> None:
     pen.ground()
     pen.water_table(-48)
@@ -322,6 +407,10 @@ _DRAWINGS: dict[str, Callable[[_Pen], None]] = {
     "disk": _disk,
     "ring": _ring,
     "ring_falling": _ring_falling,
+    "ring_two_head": _ring_two_head,
+    "double_ring": _double_ring,
+    "beerkan": _beerkan,
+    "minidisk": _minidisk,
     "auger": _constant(7, -28, -14),
     "borehole": _constant(10, -40, -18),
     "pipe": _pipe,
@@ -333,5 +422,8 @@ _DRAWINGS: dict[str, Callable[[_Pen], None]] = {
     "double_packer_falling": lambda pen: _double_packer(pen, falling=True),
     "bouwer_rice": _bouwer_rice,
     "cooper": _cooper,
+    "oscillating": _oscillating,
+    "creager": _sieve_curve("d20", 20),
+    "hazen": _sieve_curve("d10", 10),
     "given": _given,
 }

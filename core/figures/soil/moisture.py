@@ -14,6 +14,7 @@ from ...flow.column.evaporation import DAY
 from ...flow.column.richards import Weather
 from ...flow.monitoring.moisture import Inversion
 from ...i18n import tr
+from ..report_style import REPORT_UNITS
 from ..style import BLUE, GREY, SERIES, SKY, finish, new_figure
 
 
@@ -57,14 +58,14 @@ def _draw_rain(axes: Any, days: np.ndarray, weather: Weather) -> None:
     axes.set(ylabel=tr("Rain (mm/h)"), ylim=(max(1.1 * intensity.max(), 1.0), 0))
 
 
-def curve_figure(inversion: Inversion) -> Figure:
+def curve_figure(inversion: Inversion, unit: str = "m/s") -> Figure:
     """θ and K against suction. Only the shaded water contents were seen in the record."""
     figure = new_figure(8.0, 3.6)
     left, right = figure.subplots(1, 2, sharex=True)
     suction = np.geomspace(1e-3, 1e2, 200)
     readings = np.concatenate([p.theta[p.weight > 0] for p in inversion.problem.periods])
     others = [soil.curve() for soil in inversion.period_soils if soil.parameters]
-    kfs = inversion.problem.kfs
+    kfs = inversion.problem.kfs * REPORT_UNITS[unit]
     for curves, style, label in (
         (others, {"color": GREY, "linewidth": 0.8}, tr("One period alone")),
         ([inversion.fit.curve], {"color": BLUE, "linewidth": 2.0}, tr("Fitted curve")),
@@ -72,7 +73,7 @@ def curve_figure(inversion: Inversion) -> Figure:
         _draw_curves((left, right), curves, kfs, suction, label, style)
     left.axhspan(readings.min(), readings.max(), color=SKY, alpha=0.25, label=tr("Range observed"))
     left.set(ylabel=tr("Volumetric water content"), ylim=(0, 1.05 * inversion.problem.theta_s))
-    right.set(ylabel="K (m/s)", yscale="log", ylim=(kfs * 1e-8, kfs * 3))
+    right.set(ylabel=f"K ({unit})", yscale="log", ylim=(kfs * 1e-8, kfs * 3))
     for axes in (left, right):
         axes.set(xlabel=tr("Suction (m)"), xscale="log", xlim=(suction[0], suction[-1]))
         axes.grid(alpha=0.3)

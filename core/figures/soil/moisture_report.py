@@ -11,18 +11,19 @@ from ...flow.monitoring.moisture import Inversion
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..page import Page
+from ..report_style import REPORT_UNITS, ReportPage, plain_style
 from .moisture import curve_figure, moisture_figure
 
 _SYMBOLS = {"alpha": "α (1/m)", "n": "n", "theta_r": "θr"}
 
 
-def moisture_report(inversion: Inversion, progress: Progress = SILENT) -> Page:
-    page = Page(tr("Soil curve from a monitoring record"))
+def moisture_report(inversion: Inversion, progress: Progress = SILENT, unit: str = "m/s") -> Page:
+    page = ReportPage(tr("Soil curve from a monitoring record"))
     if inversion.soil.zone:
         page.paragraph(tr("Zone: {zone}", zone=inversion.soil.zone))
     for warning in inversion.warnings:
         page.warning(warning)
-    _parameters(page, inversion)
+    _parameters(page, inversion, unit)
     count = len(inversion.problem.periods)
     for index in range(count):
         progress.update(index / count)
@@ -32,7 +33,7 @@ def moisture_report(inversion: Inversion, progress: Progress = SILENT) -> Page:
     return page
 
 
-def _parameters(page: Page, inversion: Inversion) -> None:
+def _parameters(page: Page, inversion: Inversion, unit: str) -> None:
     soil, fit = inversion.soil, inversion.fit
 
     def verdict(name: str) -> str:
@@ -53,7 +54,7 @@ def _parameters(page: Page, inversion: Inversion) -> None:
                 for n in NAMES
             ),
             ("θs", soil.parameters["theta_s"], None, tr("held")),
-            ("Kfs (m/s)", soil.kfs, None, tr("held")),
+            (f"Kfs ({unit})", soil.kfs * REPORT_UNITS[unit], None, tr("held")),
             ("α* (1/m)", soil.alpha_star, None, tr("from the curve")),
         ],
     )
@@ -71,7 +72,7 @@ def _parameters(page: Page, inversion: Inversion) -> None:
             inflation=fit.inflation,
         )
     )
-    page.figure(curve_figure(inversion), tr("Fitted curve"))
+    page.figure(curve_figure(inversion, unit), tr("Fitted curve"))
 
 
 def _period(page: Page, inversion: Inversion, index: int) -> None:
@@ -101,9 +102,10 @@ def _period(page: Page, inversion: Inversion, index: int) -> None:
     )
     if inversion.period_soils:
         own = inversion.period_soils[index]
+        message = plain_style(own.message)
         page.table(
             ("", *_SYMBOLS.values(), "RMSE", tr("Message")),
-            [(tr("One period alone"), *map(own.parameters.get, NAMES), own.rmse, own.message)],
+            [(tr("One period alone"), *map(own.parameters.get, NAMES), own.rmse, message)],
         )
 
 
@@ -115,7 +117,7 @@ def _searches(page: Page, inversion: Inversion) -> None:
 
     def shown(point: np.ndarray) -> str:
         if np.isnan(point).any():
-            return tr("The solver failed.")
+            return plain_style(tr("The solver failed."))
         return "{:.3g}, {:.3g}, {:.3f}".format(*parameters_of(point))
 
     page.table(

@@ -10,15 +10,22 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ...flow.monitoring.profile import ProfilePoint
-from ...i18n import tr
+from ...i18n import mark, tr
 from ...progress import SILENT, Progress
 from ..page import Page
+from ..report_style import REPORT_UNITS, ReportPage, plain_style
 from ..style import finish, new_figure
 from .retention import simplify_log_ticks
 from .retention_report import MAX_PLOTS
 
+_VARIANTS = {
+    "full": mark("measured gradient"),
+    "unit_gradient": mark("unit gradient"),
+    "linear": mark("linear moisture profile"),
+}
 
-def profile_figure(points: Sequence[ProfilePoint]) -> Figure:
+
+def profile_figure(points: Sequence[ProfilePoint], unit: str = "m/s") -> Figure:
     """θ against time, K(θ) and θ(h) of one profile, coloured by depth. Flagged points are ×."""
     figure = new_figure(9.6, 3.5)
     with_suction = any(point.suction > 0 for point in points)
@@ -30,14 +37,14 @@ def profile_figure(points: Sequence[ProfilePoint]) -> Figure:
             np.array([getattr(point, name) for point in chosen], dtype=float)
             for name in ("time", "depth", "theta", "suction", "k")
         )
-        pairs = ((time / 3600, theta), (theta, k), (suction, theta))
+        pairs = ((time / 3600, theta), (theta, k * REPORT_UNITS[unit]), (suction, theta))
         for axes, (x, y) in zip((history, conductivity, *rest), pairs):
             shown = (x > 0) & (y > 0)
             if shown.any():
                 axes.scatter(x[shown], y[shown], 14, colours.to_rgba(depth[shown]), marker=marker)
     theta_label = tr("Volumetric water content")
     history.set(xscale="log", xlabel=tr("Time since the first reading (h)"), ylabel=theta_label)
-    conductivity.set(xlabel=theta_label, ylabel="K (m/s)")
+    conductivity.set(xlabel=theta_label, ylabel=f"K ({unit})")
     if any(point.k > 0 for point in points):
         conductivity.set_yscale("log")
     for axes in rest:
@@ -49,8 +56,10 @@ def profile_figure(points: Sequence[ProfilePoint]) -> Figure:
     return finish(figure)
 
 
-def profile_report(points: Sequence[ProfilePoint], progress: Progress = SILENT) -> Page:
-    page = Page(tr("Instantaneous profile method"))
+def profile_report(
+    points: Sequence[ProfilePoint], progress: Progress = SILENT, unit: str = "m/s"
+) -> Page:
+    page = ReportPage(tr("Instantaneous profile method"))
     page.paragraph(tr("Points with a warning or an error are drawn as crosses."))
     profiles: dict[tuple[str, str], list[ProfilePoint]] = {}
     for point in points:
@@ -64,15 +73,15 @@ def profile_report(points: Sequence[ProfilePoint], progress: Progress = SILENT) 
             page.paragraph(
                 tr(
                     "Method: {method}. {good} of {count} points have a K.",
-                    method=measured[0].method,
+                    method=tr(_VARIANTS.get(measured[0].method, measured[0].method)),
                     good=sum(point.k > 0 for point in measured),
                     count=len(measured),
                 )
             )
-            page.figure(profile_figure(measured), tr("Instantaneous profile method"))
+            page.figure(profile_figure(measured, unit), tr("Instantaneous profile method"))
         if flagged := [point for point in found if point.message][:200]:
             page.table(
                 [tr("Depth (m)"), tr("Time since the first reading (h)"), tr("Message")],
-                [(point.depth, point.time / 3600, point.message) for point in flagged],
+                [(point.depth, point.time / 3600, plain_style(point.message)) for point in flagged],
             )
     return page

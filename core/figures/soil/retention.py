@@ -13,6 +13,8 @@ from ...i18n import tr
 from ...soil.retention import ZoneCurve, branch_title, zone_title
 from ...soil.slope import KPA
 from ...soil.soils import Soil
+from ...soil.textures import texture_title
+from ..report_style import REPORT_UNITS
 from ..style import BLUE, RED, finish, new_figure, plain
 
 _COLOURS = {"drying": RED, "wetting": BLUE}
@@ -21,11 +23,13 @@ _MARKERS = {"drying": "o", "wetting": "^"}
 
 def model_title(soil: Soil) -> str:
     if soil.source.startswith("texture:"):
-        return tr("texture class {texture}", texture=soil.source.partition(":")[2])
+        return tr("texture class {texture}", texture=texture_title(soil.source.partition(":")[2]))
     return tr("slope model") if soil.model == "slope" else "van Genuchten"
 
 
-def retention_figure(curves: Sequence[ZoneCurve], figure: Figure | None = None) -> Figure:
+def retention_figure(
+    curves: Sequence[ZoneCurve], figure: Figure | None = None, unit: str = "m/s"
+) -> Figure:
     """θ(h), K(h) and K(θ) of one zone's branches; and the slope, for the slope model.
 
     A `figure` that is passed in, such as a canvas's, is cleared and drawn on.
@@ -36,15 +40,16 @@ def retention_figure(curves: Sequence[ZoneCurve], figure: Figure | None = None) 
     (water, by_suction), (last, by_theta) = figure.subplots(2, 2)
     suction = _suctions(curves)
     scaled = all(curve.soil.kfs > 0 for curve in curves if curve.soil.parameters)
+    scale = REPORT_UNITS[unit] if scaled else 1.0
     for curve in curves:
         if scaled:
-            _draw_k_points(curve, by_suction, by_theta)
+            _draw_k_points(curve, by_suction, by_theta, scale)
         for soil, dashes in ((curve.soil, "-"), (curve.rival, "--")):
             if soil is None or not soil.parameters:
                 continue
             model, style = soil.curve(), {"color": _COLOURS[soil.branch], "linestyle": dashes}
             theta = model.theta(-suction)
-            k = model.relative_conductivity(-suction) * (soil.kfs if scaled else 1.0)
+            k = model.relative_conductivity(-suction) * (scale * soil.kfs if scaled else 1.0)
             label = tr(
                 "{model}, {branch}", model=model_title(soil), branch=branch_title(soil.branch)
             )
@@ -69,8 +74,8 @@ def retention_figure(curves: Sequence[ZoneCurve], figure: Figure | None = None) 
     theta_label = tr("Volumetric water content")
     conductivity = {
         "yscale": "log",
-        "ylim": _conductivity_limits(curves, scaled),
-        "ylabel": "K (m/s)" if scaled else "K / Kfs",
+        "ylim": [scale * limit for limit in _conductivity_limits(curves, scaled)],
+        "ylabel": f"K ({unit})" if scaled else "K / Kfs",
     }
     water.set(ylabel=theta_label, ylim=(0, None), **against_suction)
     by_suction.set(**against_suction, **conductivity)
@@ -112,10 +117,10 @@ def _scatter(axes: Any, x: np.ndarray, y: np.ndarray, branch: str, **style: Any)
         axes.plot(x, y, _MARKERS[branch], markersize=4, **colours, **style)
 
 
-def _draw_k_points(curve: ZoneCurve, by_suction: Any, by_theta: Any) -> None:
+def _draw_k_points(curve: ZoneCurve, by_suction: Any, by_theta: Any, scale: float) -> None:
     points = curve.points
     for axes, x in ((by_suction, points.k_suction), (by_theta, points.k_theta)):
-        _scatter(axes, x[x > 0], points.k[x > 0], curve.soil.branch)
+        _scatter(axes, x[x > 0], scale * points.k[x > 0], curve.soil.branch)
 
 
 def _suctions(curves: Sequence[ZoneCurve]) -> np.ndarray:

@@ -11,6 +11,7 @@ from ...soil.retention import Retention, ZoneCurve, branch_title, title, zone_ti
 from ...soil.retention_tables import published
 from ...soil.soils import Soil
 from ..page import Page, show
+from ..report_style import REPORT_UNITS, ReportPage
 from .retention import model_title, retention_figure
 
 #: Zones past this many get their tables but no plots.
@@ -34,14 +35,14 @@ _KFS_ORIGINS = {
 }
 
 
-def retention_report(result: Retention, progress: Progress = SILENT) -> Page:
-    page = Page(tr("Soil curves"))
+def retention_report(result: Retention, progress: Progress = SILENT, unit: str = "m/s") -> Page:
+    page = ReportPage(tr("Soil curves"))
     page.table(
         [
             *(tr("Zone"), tr("Branch"), tr("Model"), tr("Points"), "RMSE", "α* (1/m)"),
-            *("Kfs (m/s)", tr("Source of Kfs"), tr("Status")),
+            *(f"Kfs ({unit})", tr("Source of Kfs"), tr("Status")),
         ],
-        [_summary(curve) for curve in result.curves],
+        [_summary(curve, REPORT_UNITS[unit]) for curve in result.curves],
     )
     for warning in result.warnings:
         page.warning(warning)
@@ -54,7 +55,7 @@ def retention_report(result: Retention, progress: Progress = SILENT) -> Page:
         for soil in (curve.soil for curve in curves if curve.soil.message):
             page.warning(tr("{title}: {message}", title=title(soil), message=soil.message))
         if index < MAX_PLOTS and any(c.soil.parameters or c.soil.points for c in curves):
-            page.figure(retention_figure(curves), tr("Soil curves"))
+            page.figure(retention_figure(curves, unit=unit), tr("Soil curves"))
         for curve in curves:
             _describe(page, curve)
     _explain(page, result)
@@ -79,13 +80,14 @@ def parameter_table(soil: Soil) -> tuple[list[str], list[Sequence[object]]]:
     return headers, rows
 
 
-def _summary(curve: ZoneCurve) -> Sequence[object]:
+def _summary(curve: ZoneCurve, scale: float) -> Sequence[object]:
     soil = curve.soil
     origin = tr(_KFS_ORIGINS[curve.kfs_from], count=curve.tests.count)
     status = {"ok": tr("ok"), "warning": tr("warning"), "error": tr("error")}[soil.status]
+    kfs = f"{scale * soil.kfs:.2e}" if soil.kfs > 0 else None
     return [
         *(zone_title(soil.zone), branch_title(soil.branch), model_title(soil), soil.points),
-        *(soil.rmse, soil.alpha_star, f"{soil.kfs:.2e}" if soil.kfs > 0 else None, origin, status),
+        *(soil.rmse, soil.alpha_star, kfs, origin, status),
     ]
 
 

@@ -151,8 +151,10 @@ def _why_skipped(test: FieldTest) -> str:
         return tr("The test has no result to compare with; see its message.")
     if test.method == "given":
         return tr("A given conductivity has no geometry or flow to simulate.")
-    if test.method not in SIMULATED:
+    if test.method in ("hvorslev", "bouwer_rice", "cooper", "oscillating"):
         return tr("A slug test is transient and saturated, so the steady solver does not apply.")
+    if test.method not in SIMULATED:
+        return tr("The solver does not simulate this method.")
     return ""
 
 

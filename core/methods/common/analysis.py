@@ -12,7 +12,7 @@ from ...i18n import tr
 from ..registry import METHODS
 from .checks import check_result, checked
 from .declaration import TEMPERATURE, Method
-from .model import DEFAULT_SETTINGS, FieldTest, Result, Settings, Working
+from .model import DEFAULT_SETTINGS, HANGS_ON, FieldTest, Result, Settings, Working
 from .viscosity import viscosity_ratio
 
 
@@ -24,7 +24,7 @@ def analyse(test: FieldTest, settings: Settings = DEFAULT_SETTINGS) -> Result:
     >>> result.status, f"{result.kfs:.3e}"
     ('ok', '5.905e-05')
     """
-    work = Working(settings, warnings=list(test.warnings))
+    work = Working(settings, warnings=list(test.warnings), notes=list(test.notes))
     error = ""
     try:
         method = _method(test)
@@ -77,7 +77,7 @@ def _report(conductivity: float, test: FieldTest, method: Method, work: Working)
         details["r_used"] = test["radius"]
     ratio = 1.0
     temperature = test["temp"] if "temp" in test.values else _logged_temperature(test, work)
-    if temperature is not None:
+    if temperature is not None and TEMPERATURE in method.inputs:
         reference = work.settings.reference_temp
         ratio = viscosity_ratio(temperature, reference)
         details.update(temp_used=temperature, temp_ref=reference, visc_ratio=ratio)
@@ -85,9 +85,27 @@ def _report(conductivity: float, test: FieldTest, method: Method, work: Working)
     details["log10_k"] = math.log10(details["kfs"])
     if "k_uncorr" in details:
         details["k_uncorr"] *= ratio
-    parts = [details.get(name, math.nan) for name in ("sd_fit", "sd_alpha")]
+    _weigh_alternatives(work)
+    parts = [details.get(name, math.nan) for name in ("sd_fit", "sd_alpha", "sd_choice")]
     if any(map(math.isfinite, parts)):
         details["log10_sd"] = math.hypot(*filter(math.isfinite, parts))
+
+
+def _weigh_alternatives(work: Working) -> None:
+    """Give both values where K hangs on a choice. Two values deviate by half their distance."""
+    kfs = work.details["kfs"]
+    for other in work.alternatives:
+        if other.reason and max(other.ratio, 1 / other.ratio) > HANGS_ON:
+            (work.note if other.refuted else work.warn)(
+                tr(
+                    "{reason} K would then be {other:.2e} m/s, not {value:.2e} m/s.",
+                    reason=other.reason,
+                    other=kfs * other.ratio,
+                    value=kfs,
+                )
+            )
+    if halves := [math.log10(other.ratio) / 2 for other in work.alternatives if not other.refuted]:
+        work.details["sd_choice"] = math.hypot(*halves)
 
 
 def _logged_temperature(test: FieldTest, work: Working) -> float | None:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
-from ...formats.cells.units import UNITS
 from ...formats.tables.declarations import not_one_of
 from ...i18n import tr
 from .columns import COLUMNS, DIAMETERS
 from .declaration import Input, Method
+from .description import si_unit
 from .model import FieldTest, Working
 
 #: From unweathered clay to clean gravel, m/s.
@@ -86,7 +86,9 @@ def _value(test: FieldTest, wanted: Input, work: Working) -> Any:
 def _check_limits(name: str, value: float, wanted: Input) -> None:
     if not math.isfinite(value):
         raise InputError(tr("{field}: is not a finite number.", field=name))
-    if value > wanted.maximum:
+    if value > wanted.maximum and COLUMNS[name].dimension == "fraction":
+        text, limit = tr("{field}: is {value:g}. For per cent, head the column {field} (%)."), 1.0
+    elif value > wanted.maximum:
         text, limit = tr("{field}: is {value:g}, but must be at most {limit:g}."), wanted.maximum
     elif wanted.inclusive and value < wanted.minimum:
         text, limit = tr("{field}: is {value:g}, but must be at least {limit:g}."), wanted.minimum
@@ -110,7 +112,7 @@ def _unusual(name: str, value: float, wanted: Input) -> str:
         "{field}: {value:g} {unit} is outside the usual {low:g} to {high:g}. Check its unit.",
         field=name,
         value=value,
-        unit=next(iter(UNITS[dimension])) if dimension else "",
+        unit=si_unit(COLUMNS[name]),
         low=wanted.usual[0],
         high=wanted.usual[1],
     )

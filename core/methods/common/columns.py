@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...formats.tables.columns import Column
 from ...i18n import mark
+from ...soil.textures import TEXTURES
 from ..registry import METHODS
 from .declaration import EVIDENCE
 
@@ -16,7 +17,7 @@ ALPHA_CLASSES = {
 }
 
 #: For each radius, the column that may give it as a diameter.
-DIAMETERS = {"radius": "diameter", "r_pipe": "d_pipe"}
+DIAMETERS = {"radius": "diameter", "r_pipe": "d_pipe", "r_outer": "d_outer"}
 
 
 def _number(name: str, label: str, dimension: str | None, *aliases: str) -> Column:
@@ -125,7 +126,11 @@ TEST_COLUMNS = (
         mark("Regime"),
         "choice",
         aliases=("飽和状態",),
-        choices={"field_saturated": ("現場飽和",), "saturated": ("飽和",)},
+        choices={
+            "field_saturated": ("現場飽和",),
+            "saturated": ("飽和",),
+            "unsaturated": ("不飽和",),
+        },
     ),
     Column(
         "kind",
@@ -148,10 +153,54 @@ TEST_COLUMNS = (
     ),
     Column("well", mark("Well"), "id", aliases=("well_id", "孔番", "孔番号", "井戸番号")),
     Column("zone", mark("Zone"), "id", aliases=("ゾーン",)),
+    _length("r_outer", mark("Radius of the outer ring"), "outer_radius", "外筒半径"),
+    _length(
+        "d_outer", mark("Diameter of the outer ring"), "outer_diameter", "外筒直径", "外筒内径"
+    ),
+    _number(
+        "theta_i",
+        mark("Water content before the test θi"),
+        "fraction",
+        "θi",
+        "theta_ini",
+        "theta_0",
+        "initial_water_content",
+        "初期体積含水率",
+    ),
+    _number(
+        "theta_s",
+        mark("Saturated water content θs"),
+        "fraction",
+        "θs",
+        "theta_sat",
+        "飽和体積含水率",
+    ),
+    Column(
+        "texture",
+        mark("Texture class"),
+        "choice",
+        aliases=("texture_class", "土性"),
+        choices={name: (texture.japanese,) for name, texture in TEXTURES.items()},
+    ),
+    _number("vg_alpha", mark("van Genuchten's α"), "per_length", "alpha_vg"),
+    _number("vg_n", mark("van Genuchten's n"), None, "n_vg"),
+    _length("d10", mark("Grain size d10"), "10%粒径", "有効径"),
+    _length("d20", mark("Grain size d20"), "20%粒径"),
+    _length("d60", mark("Grain size d60"), "60%粒径"),
+    _number(
+        "fines",
+        mark("Fines under 0.075 mm"),
+        "fraction",
+        "fines_content",
+        "細粒分含有率",
+        "細粒分",
+        "Fc",
+    ),
 )
 
-#: What an importer or an earlier analysis wrote beside a given K. No form shows these.
+#: What a table may hold in place of an input, or beside a given K. No form shows these.
 CARRIED_COLUMNS = (
+    _number("suction", mark("Suction, of either sign"), "suction", "サクション", "負圧"),
     Column("k_lab", mark("Laboratory test"), dimension="conductivity", bounded=True),
     _number("log10_sd", mark("Standard deviation of log10 K"), None),
 )
@@ -191,7 +240,40 @@ VALUE_COLUMNS = (
         "to_water", mark("Depth to water"), "depth_to_water", "dtw", "水面深さ", "水面までの深さ"
     ),
     _length("displace", mark("Displacement"), "displacement", "水位差", "水位変化量"),
-    _length("head", mark("Infiltration head"), "水頭", "浸潤水頭"),
+    _length(
+        "infiltr",
+        mark("Cumulative infiltration"),
+        *("infiltration", "cumulative_infiltration", "cumulative_depth", "cum_depth", "cum_inf"),
+        *("積算浸入量", "累積浸入量", "浸入量", "積算浸入深", "積算浸潤深", "積算浸透深"),
+    ),
+    _number(
+        "flux",
+        mark("Infiltration rate"),
+        "conductivity",
+        "infiltration_rate",
+        "浸入速度",
+        "浸入強度",
+    ),
+    _number(
+        "passing",
+        mark("Share passing"),
+        "fraction",
+        "percent_passing",
+        "finer",
+        "通過質量百分率",
+        "通過率",
+    ),
+    _length("size", mark("Grain size"), "grain_size", "sieve", "sieve_size", "粒径", "ふるい目"),
+    _length(
+        "head",
+        mark("Infiltration head"),
+        "水頭",
+        "浸潤水頭",
+        "pressure_head",
+        "Pressure (cm)",
+        "圧力水頭",
+    ),
+    _number("stage", mark("Stage"), None, "step", "段階"),
     _WATER_TEMPERATURE,
 )
 

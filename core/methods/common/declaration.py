@@ -10,10 +10,11 @@ from typing import Callable
 from ...i18n import mark
 from .model import FieldTest, Working
 
-FIELD_SATURATED, SATURATED = "field_saturated", "saturated"
+FIELD_SATURATED, SATURATED, UNSATURATED = "field_saturated", "saturated", "unsaturated"
 REGIMES = {
     FIELD_SATURATED: mark("Field-saturated (above the water table)"),
     SATURATED: mark("Saturated (below the water table)"),
+    UNSATURATED: mark("Unsaturated (under suction)"),
 }
 
 #: What a result rests on. A map gives the last two less weight, and draws them apart.
@@ -26,6 +27,8 @@ EVIDENCE = {
 
 #: The columns of a readings table from which a flow, or a water level, can be had.
 FLOW_READINGS = ("flow", "volume", "tank")
+#: Into a flat surface, the flow may also be read as a depth of water, or as its rate.
+SURFACE_READINGS = (*FLOW_READINGS, "infiltr", "flux")
 LEVEL_READINGS = ("level", "to_water")
 
 
@@ -77,6 +80,8 @@ class Method:
     variants: Mapping[str, str] = field(default_factory=dict)
     #: One of `EVIDENCE`.
     evidence: str = FIELD
+    #: Whether its readings are a series in time. A sieve curve is not.
+    timed: bool = True
 
 
 def optional(
@@ -101,6 +106,7 @@ GROUND = (DEPTH, signed("gw_depth"))
 ANISOTROPY = optional("aniso", 1.0, usual=(0.01, 1000.0))
 TANK_AREA = optional("tank_area", usual=(1e-5, 1.5))
 STEADY_FLOW = (Input("flow", or_readings=True), TANK_AREA, *WINDOW)
+RING_RADIUS = Input("radius", label=mark("Radius of the ring"), usual=(0.01, 0.6))
 HOLE_RADIUS = Input("radius", label=mark("Radius of the hole"), usual=(0.005, 0.5))
 PIPE_RADIUS = Input("r_pipe", usual=(0.001, 0.3))
-OPEN_LENGTH = Input("length", usual=(0.02, 40.0))
+OPEN_LENGTH = Input("length", usual=(0.02, 150.0))

@@ -2,14 +2,39 @@
 
 from __future__ import annotations
 
-from ...i18n import tr
+from ...formats.cells.units import UNITS
+from ...formats.tables.declarations import Column
+from ...i18n import mark, tr
+from ...soil.textures import texture_title
 from .columns import ALPHA_CLASSES, COLUMNS
-from .declaration import Input, Method
+from .declaration import EVIDENCE, REGIMES, Input, Method
+
+_CHOICES = {
+    **REGIMES,
+    **EVIDENCE,
+    "soakaway": mark("Soakaway rate"),
+    "clay": mark("Clay"),
+    "loam": mark("Loam"),
+    "sand": mark("Sand"),
+    "<": mark("K is less than this"),
+    ">": mark("K is more than this"),
+}
+
+
+def choice_label(name: str, value: str) -> str:
+    """What to call one choice of the column `name`, translated."""
+    return texture_title(value) if name == "texture" else tr(_CHOICES.get(value, value))
 
 
 def input_label(wanted: Input) -> str:
     """What a field means for a method, translated."""
     return tr(wanted.label or COLUMNS[wanted.name].label)
+
+
+def si_unit(column: Column) -> str:
+    """The unit in which a column's values are held, as it is printed; empty for a pure number."""
+    unit = next(iter(UNITS[column.dimension])) if column.dimension else ""
+    return unit.replace("m2", "m²").replace("m3", "m³").strip("-")
 
 
 def describe(method: Method) -> str:
@@ -21,9 +46,11 @@ def describe(method: Method) -> str:
     readings = ", ".join(method.readings)
     if method.needs_readings:
         sentences.append(tr("Readings: one of {fields}.", fields=readings))
+    elif not method.timed:
+        sentences.append(tr("Or a sieve curve, as readings with size and passing."))
     elif readings:
         sentences.append(tr("Readings in place of flow: one of {fields}.", fields=readings))
-    if method.stage_column:
+    if method.stage_column and method.timed:
         sentences.append(tr("The readings' {field} marks the stages.", field=method.stage_column))
     return " ".join(sentences)
 

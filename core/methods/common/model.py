@@ -14,6 +14,8 @@ from ...formats.tables.declarations import not_one_of
 from ...i18n import tr
 
 DISK_FORMULAS = ("wooding", "printed")
+#: K hangs on a choice that changes it by this factor: repeated tests of one hole agree better.
+HANGS_ON = 1.2
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,26 @@ class FieldTest:
     zone_alpha: ZoneAlpha | None = None
     #: What the table as a whole shows to be doubtful about this test.
     warnings: tuple[str, ...] = ()
+    #: What it says of the test that is no cause for doubt.
+    notes: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
 
     def get(self, name: str, default: Any = None) -> Any:
         return self.values.get(name, default)
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """What another choice in the analysis would have given."""
+
+    #: That K over the one that is reported.
+    ratio: float
+    #: A translated sentence that names the field and the other choice; empty if it is said.
+    reason: str
+    #: Whether the record rules that choice out, so that it adds no uncertainty.
+    refuted: bool = False
 
 
 @dataclass
@@ -108,6 +124,12 @@ class Working:
     notes: list[str] = field(default_factory=list)
     #: One of the classes in `traces`: the readings as they were fitted.
     trace: Any = None
+    alternatives: list[Alternative] = field(default_factory=list)
+
+    def could_be(self, ratio: float, reason: str = "", refuted: bool = False) -> None:
+        """Record that K would be `ratio` times as high after the choice that `reason` names."""
+        if 0 < ratio < math.inf:
+            self.alternatives.append(Alternative(ratio, reason, refuted))
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

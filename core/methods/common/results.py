@@ -59,6 +59,14 @@ RESULT_FIELDS = (
     ResultField("storativ", mark("Storativity")),
     ResultField("bound", mark("Bound"), None),
     ResultField("evidence", mark("Kind of value"), None),
+    ResultField("sd_choice", mark("Part of the deviation from choices")),
+    ResultField("inf_rate", mark("Infiltration rate"), "m/s"),
+    ResultField("intercept", mark("Intercept b"), "m"),
+    ResultField("lugeon", mark("Lugeon value")),
+    ResultField("damping", mark("Damping CD")),
+    ResultField("eff_length", mark("Effective water column Le"), "m"),
+    ResultField("d_used", mark("Grain size used"), "m"),
+    ResultField("fines_used", mark("Fines under 0.075 mm")),
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -12,10 +13,15 @@ from ...formats.cells.spelling import join_key
 from ...i18n import tr
 from ..records.recovery import describe_pair
 from ..surface import ALPHA
+from .columns import ALPHA_CLASSES
 from .model import FieldTest, Result, ZoneAlpha
 
 if TYPE_CHECKING:
     from ...soil.soils import Soils
+
+#: Below this van Genuchten n, Mualem's K drops steeply within the first millimetres of suction,
+#: which no soil does, and the α* that follows from it is that of gravel.
+_LEAST_N = 1.3
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,16 @@ def zone_alpha(soils: Soils, zone: str) -> ZoneAlpha:
         zone=soil.zone,
         source=soil.source,
     )
+    shape, highest = soil.parameters.get("n", math.inf), max(ALPHA_CLASSES)
+    if shape < _LEAST_N:
+        doubt = tr(
+            "With n = {n:.3g}, under {least:g}, such an α* tends to be too high, and Kfs with it. "
+            "{alpha:.3g} /m was used; the table gives 1 to 12 /m for fine soil, so give alpha.",
+            n=shape,
+            least=_LEAST_N,
+            alpha=min(alpha, highest),
+        )
+        return ZoneAlpha(min(alpha, highest), " ".join((remark, doubt)), True)
     if not ALPHA.usual[0] <= alpha <= ALPHA.usual[1]:
         return ZoneAlpha(alpha, " ".join((remark, tr("That is an unusual value."))), True)
     if soil.status != "ok":

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -13,11 +15,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.cells.bounds import BOUND_SIGNS
+from ...formats.cells.spelling import plain, shorten
+from ...formats.layouts.wide import lengthen
 from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.conductivity import with_conductivity, with_label
 from ...formats.tables.table import Table
 from ...i18n import tr
 from ...progress import SILENT, Progress
+from ..registry import METHODS
 from .columns import (
     CARRIED_COLUMNS,
     COLUMNS,
@@ -27,10 +32,14 @@ from .columns import (
     TEST_ID,
     VALUE_COLUMNS,
 )
-from .declaration import LABORATORY
+from .declaration import LABORATORY, Method
 from .model import FieldTest, Readings
+from .names import methods_named, offer
 
 _LISTED = 20
+_QUANTITIES = [column for column in VALUE_COLUMNS if column.name not in ("temp", "stage")]
+#: A header such as k15, K(20 °C) or 15℃における透水係数 says at which temperature its K holds.
+_HOLDS_AT = re.compile(r"k[a-z]{0,3}[_ ]?(1[05]|2[05])(?![\d.])|(1[05]|2[05]) ?°c")
 
 
 def read_tests(
@@ -41,12 +50,26 @@ def read_tests(
     columns: Sequence[Column] = TEST_COLUMNS,
 ) -> list[FieldTest]:
     """One test a row, in SI, each with its readings. Readings with no test get a warning."""
-    parsed = _read_tests(tests, (*columns, *CARRIED_COLUMNS), options)
+    methods = _methods_in(tests, options)
+    parsed = _read_tests(tests, (*columns, *CARRIED_COLUMNS), options, methods)
     found = [_test(parsed, row) for row in range(len(parsed))]
-    if readings is None:
-        return found
-    parsed.require("test_id")
-    recorded = _read_readings(readings, options)
+    if readings is not None:
+        parsed.require("test_id")
+        readings = lengthen(readings, parsed.texts["test_id"], _QUANTITIES, options)
+        found = _join_readings(found, parsed, _read_readings(readings, options, methods), progress)
+    found = [_or_given(test, parsed, row) for row, test in enumerate(found)]
+    if held := _HOLDS_AT.search(plain(parsed.headers.get("k", "")).lower()):
+        temperature = {"temp": float(held[1] or held[2])}
+        found = [
+            replace(test, values={**test.values, **temperature}) if test.method == "given" else test
+            for test in found
+        ]
+    return found
+
+
+def _join_readings(
+    found: list[FieldTest], parsed: Parsed, recorded: Parsed, progress: Progress
+) -> list[FieldTest]:
     records = _by_test(recorded, progress)
     keys = parsed.texts["test_id"]
     uses = Counter(keys)
@@ -69,21 +92,54 @@ def read_tests(
     return [_with_readings(test, records.get(key), uses[key]) for test, key in zip(found, keys)]
 
 
-def _read_tests(table: Table, columns: Sequence[Column], options: ReadOptions) -> Parsed:
-    """A table that names no method is a table of K values, under whatever header they stand."""
-    methods = read_columns(table, [COLUMNS["method"]], replace(options, progress=SILENT))
-    if not any(methods.texts["method"]) and "k_lab" not in table.headers:
-        options = with_label(table, with_conductivity(table, options, "k"), TEST_ID)
-    parsed = read_columns(table, columns, options)
+def options_for_tests(table: Table, options: ReadOptions) -> ReadOptions:
+    """`options`, with the header of the K and of the ids if the table holds K values."""
+    return _with_k(table, options, _methods_in(table, options))
+
+
+def _methods_in(table: Table, options: ReadOptions) -> set[str]:
+    """The ids that the rows' methods could mean. A row that names none is `given`."""
+    column = replace(COLUMNS["method"], kind="text")
+    written = read_columns(table, [column], _quiet(options)).texts["method"]
+    return {name for text in set(written) for name in methods_named(text or "given")}
+
+
+def _quiet(options: ReadOptions) -> ReadOptions:
+    return replace(options, progress=SILENT, log=None)
+
+
+def _with_k(table: Table, options: ReadOptions, methods: set[str]) -> ReadOptions:
+    sought = [COLUMNS[name] for name in ("k", "k_lab", "radius", "diameter", "d10", "d20")]
+    found = set(read_columns(table, sought, _quiet(options), COLUMNS).headers)
+    is_k_table = methods <= {"given"} or not found - {"k", "k_lab"}
+    if not found & {"k", "k_lab"} and (is_k_table or "given" in methods):
+        # Beside tests that are computed, two columns of K are no reason to refuse the table.
+        with suppress(*([] if is_k_table else [InputError])):
+            options = with_conductivity(table, options, "k")
+    has_k = "k" in found or "k" in options.mapping
+    return with_label(table, options, TEST_ID) if has_k and is_k_table else options
+
+
+def _read_tests(
+    table: Table, columns: Sequence[Column], options: ReadOptions, methods: set[str]
+) -> Parsed:
+    taken = {wanted.name for name in methods for wanted in METHODS[name].inputs}
+    taken |= {DIAMETERS[name] for name in taken & DIAMETERS.keys()}
+    spare = {column.name for column in columns} - taken - {"k"}
+    parsed = read_columns(table, columns, _with_k(table, options, methods), spare)
     if not {"k", "k_lab"} & set(parsed.headers):
         parsed.require("method")
     return parsed
 
 
-def _read_readings(table: Table, options: ReadOptions) -> Parsed:
-    parsed = read_columns(table, READING_COLUMNS, options)
+def _read_readings(table: Table, options: ReadOptions, methods: set[str]) -> Parsed:
+    taken = {
+        name for m in map(METHODS.__getitem__, methods) for name in (*m.readings, m.stage_column)
+    }
+    spare = {column.name for column in VALUE_COLUMNS} - taken
+    parsed = read_columns(table, READING_COLUMNS, options, spare)
     parsed.require("test_id")
-    names = [column.name for column in VALUE_COLUMNS if column.name != "temp"]
+    names = [column.name for column in _QUANTITIES]
     if not set(names) & set(parsed.headers):
         raise InputError(
             tr(
@@ -150,9 +206,57 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
         values["bound"] = BOUND_SIGNS[side]
     # Without any `method` column, a row that has no K lacks that, and not its method.
     is_given = "k" in values or "k" in problems or "method" not in parsed.headers
-    if is_given and not method and "method" not in problems:
+    if "method" in problems and (named := methods_named(written := _written_method(parsed, row))):
+        problems = {**problems, "method": offer(written, named)}
+        if len(named) == 1:
+            method = named[0]
+            del problems["method"]
+    elif is_given and not method and "method" not in problems:
         method = "given"
+    if method == "minidisk" and "suction" in values:
+        values.setdefault("head", values["suction"])
     return FieldTest(method, values, None, test_id, problems)
+
+
+def _written_method(parsed: Parsed, row: int) -> str:
+    table = parsed.table
+    return shorten(table.cells[list(table.headers).index(parsed.headers["method"])][row])
+
+
+def _is_set_up(test: FieldTest, method: Method) -> bool:
+    """Whether the row has what the method measures, or else all of its dimensions."""
+    filled = {*test.values, *test.problems}
+    measured = {i.name for i in method.inputs if i.or_readings}
+    dimensions = {i.name for i in method.inputs if i.required} - measured
+    return bool(measured & filled) or (len(dimensions) > 1 and dimensions <= filled)
+
+
+def _or_given(test: FieldTest, parsed: Parsed, row: int) -> FieldTest:
+    """A row with a K, and nothing to compute one from, only tells by which method it was found."""
+    if test.method == "given" or "k" not in test.values or test.readings is not None:
+        return test
+    written = _written_method(parsed, row)
+    named = [METHODS[name] for name in methods_named(test.method or written)]
+    if any(_is_set_up(test, method) for method in named):
+        return test
+    values = dict(test.values)
+    for name, said in (
+        ("regime", {m.regime for m in named}),
+        ("kind", {m.evidence for m in named}),
+    ):
+        if len(said) == 1:
+            values.setdefault(name, said.pop())
+    problems = {name: text for name, text in test.problems.items() if name != "method"}
+    test = replace(test, method="given", values=values, problems=problems)
+    if named or "kind" in values:
+        note = tr("The K in the table, by '{name}', is taken as given.", name=written)
+        return replace(test, notes=(note,))
+    doubt = tr(
+        "method: '{name}' is not known, so its K is taken as that of a field test. If it is a "
+        "laboratory value or an estimate, say so in a column 'kind'.",
+        name=written,
+    )
+    return replace(test, warnings=(doubt,))
 
 
 def _with_readings(test: FieldTest, readings: Readings | None, uses: int) -> FieldTest:

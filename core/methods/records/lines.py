@@ -10,7 +10,7 @@ from typing import Callable
 import numpy as np
 
 #: A rate that changes by less than this across a window counts as constant.
-_STRAIGHT = 0.02
+STRAIGHT = 0.02
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Line:
     @property
     def drifts(self) -> bool:
         """Whether the rate changes by more than noise explains."""
-        return abs(self.drift) > max(_STRAIGHT, 2 * self.drift_error)
+        return abs(self.drift) > max(STRAIGHT, 2 * self.drift_error)
 
 
 def window_starts(time: np.ndarray, shares: tuple[float, ...], least: int) -> list[int]:

@@ -12,13 +12,48 @@ from ...errors import InputError, KfsError
 from ...i18n import tr
 from ..common.model import FieldTest, Working
 from .series import has_window, in_window, record_window, too_few
-from .slug_record import Record, Recovery, choose_recovery, find_recoveries, read_record
+from .slug_record import DENSE, Record, Recovery, choose_recovery, find_recoveries, read_record
 from .traces import RecoveryTrace
 
 #: The source takes 90 % as ample. Below this share a warning is given.
 _ENOUGH_RECOVERY = 0.8
 #: A rising and a falling test that differ by more than this factor get a warning.
 _PAIR_LIMIT = 2.0
+#: A tail has levelled off once less than this share of the displacement is left of its fall.
+#: Before that, the storage of the ground bends a record just as a wrong static level does.
+_LEVELLED = 0.1
+#: A shift of fewer standard deviations of a reading than this cannot be seen in the tail.
+_VISIBLE = 2.0
+#: The levels before and after a test are one if they differ by less than this share of H0.
+_SAME_LEVEL = 0.02
+#: A shift above this share of H0 is no drift of the water table, but a slip or another datum.
+_LARGE_SHIFT = 0.2
+#: A relative standard error of K above this gets a warning.
+_SCATTERED = 0.1
+#: The least readings for an exponential with a free offset, and two to spare.
+FEW_READINGS = 5
+#: In m. No slug or bailer moves the level so far.
+_LARGEST_SLUG = 15.0
+#: The recovery is nearly over when this share of it is left: 2.5 time lags of an exponential.
+_NEARLY_OVER = 0.08
+
+
+@dataclass(frozen=True)
+class Rest:
+    """Where a fit with a free static level comes to rest. In m, signed as the displacement."""
+
+    offset: float
+    #: H0 above that rest, and what is left of it at the last reading.
+    size: float
+    remaining: float
+    #: Whether the offset improves the fit by more than noise explains.
+    fits_better: bool
+
+    def refutes_static(self, noise: float) -> bool:
+        """Whether the tail has passed the static level, or levelled off clearly short of it."""
+        if abs(self.offset) <= max(self.remaining, _VISIBLE * noise):
+            return False
+        return self.offset < 0 or self.remaining < _LEVELLED * (self.size + self.offset)
 
 
 @dataclass(frozen=True)
@@ -55,6 +90,12 @@ class Slug:
         """When the slug went in or out: at the first reading that shows it."""
         return float(self.time[self.recovery.onset])
 
+    @property
+    def initial(self) -> float | None:
+        """The first reading, which is H0 if the record starts with the slug and its highest."""
+        starts_high = self.recovery.onset == 0 and self.height[: self.recovery.end].argmax() == 0
+        return float(self.height[0]) if starts_high else None
+
     def active_rows(self, test: FieldTest, multiple: float) -> np.ndarray:
         """The rows up to `multiple` times the time of 92 % recovery, unless `fit_to` is set.
 
@@ -63,15 +104,63 @@ class Slug:
         time, height = self.time[self.rows], self.height[self.rows]
         if "fit_to" in test.values:
             return self.rows
-        nearly = time[(height <= 0.08 * height[0] + 0.92 * height[-1]).argmax()] - time[0]
-        return self.rows[: max(12, time.searchsorted(time[0] + multiple * nearly, "right"))]
+        limit = height[-1] + _NEARLY_OVER * (height[0] - height[-1])
+        nearly = time[(height <= limit).argmax()] - time[0]
+        return self.rows[: max(DENSE, time.searchsorted(time[0] + multiple * nearly, "right"))]
 
     def not_corrected(self, work: Working) -> None:
         """The record cannot give the static level, so the known one must do."""
         if not self.static_known and not self.oscillates:
             raise InputError(tr("static: is missing, and the record is too short to give it."))
-        if self.wants_correction and len(self.rows) >= 5:
-            work.warn(tr("The record cannot check the static level, so that was not corrected."))
+
+    def moves_static(self, work: Working, rest: Rest, ratio: float) -> bool:
+        """Whether to put `rest` in place of the static level; that makes K `ratio` times as high.
+
+        A free offset also absorbs a model's misfit, so a better fit is no proof that the measured
+        level is wrong. Only the tail is, or the level before the slug. The other K is recorded.
+        """
+        if not self.static_known:
+            return True
+        shift = self._on_datum(rest.offset)
+        confirmed = self._baseline_confirms(rest)
+        wrong = confirmed or rest.refutes_static(self.noise)
+        if wrong and self.wants_correction:
+            reason = tr(
+                "static: was moved by {shift:+.3g} m, as the record's tail shows. It may be right "
+                "as given if the water table moved or the ground stores much water.",
+                shift=shift,
+            )
+            if confirmed:
+                reason = tr(
+                    "static: was moved by {shift:+.3g} m, to the level before and after the test. "
+                    "It could have been kept as given.",
+                    shift=shift,
+                )
+            work.could_be(1 / ratio, reason, refuted=confirmed)
+            return True
+        if wrong:
+            reason = tr(
+                "static: is not corrected, but the record's tail would move it by {shift:+.3g} m.",
+                shift=shift,
+            )
+            work.could_be(ratio, reason)
+        elif rest.fits_better:
+            reason = tr(
+                "static: is kept as given. The curve would fit better with it moved by "
+                "{shift:+.3g} m, but the record ends too early to show that.",
+                shift=shift,
+            )
+            work.could_be(ratio, reason)
+        return False
+
+    def _baseline_confirms(self, rest: Rest) -> bool:
+        if self.record.baseline is None:
+            return False
+        before = self.recovery.sign * self.record.baseline
+        return abs(rest.offset - before) < _SAME_LEVEL * rest.size < abs(before)
+
+    def _on_datum(self, offset: float) -> float:
+        return offset * self.recovery.sign * self.record.upward
 
     def report(
         self,
@@ -85,9 +174,9 @@ class Slug:
         """Record a fit to the rows `used`, and check it. `offset` is None if it was not fitted."""
         record_window(work, self.time[used[0]], self.time[used[-1]], len(used))
         work.scatter(error)
-        if error > 0.1:
+        if error > _SCATTERED:
             work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error))
-        if len(used) < min(5, len(self.time) / 2):
+        if len(used) < min(FEW_READINGS, len(self.time) / 2):
             work.warn(tr("The fit rests on only {count} readings.", count=len(used)))
         rest = offset or 0.0
         last = min(self.height[self.recovery.end - 1], fitted[-1])
@@ -97,12 +186,12 @@ class Slug:
             work.warn(
                 tr("Too little recovery: only {share:.0%} of the displacement.", share=recovered)
             )
-        if size > 15:
+        if size > _LARGEST_SLUG:
             work.warn(
                 tr("A displacement of {size:.3g} m is implausible. Check its unit.", size=size)
             )
-        if offset is not None:
-            self._report_shift(work, offset, size)
+        if self.wants_correction:
+            self._report_shift(work, rest, size)
         mask = np.zeros(len(self.time), bool)
         mask[used] = True
         recovering = mask.copy()
@@ -115,8 +204,8 @@ class Slug:
         if not self.static_known:
             work.warn(tr("static: is missing, so it was fitted to the record."))
             return
-        shift = work.details["shift"] = offset * self.recovery.sign * self.record.upward
-        if abs(offset) > 0.2 * size:
+        shift = work.details["shift"] = self._on_datum(offset) + 0.0  # not −0
+        if abs(offset) > _LARGE_SHIFT * size:
             work.warn(
                 tr(
                     "static: had to be moved by {shift:+.3g} m, much for a displacement of "
@@ -131,11 +220,17 @@ class Slug:
 Fit = Callable[[Slug, FieldTest, Working], float]
 
 
-def fit_record(test: FieldTest, work: Working, fit: Fit, factor: float) -> float:
-    """K of a slug test: `factor` times what `fit` gives. A return stroke is compared with it."""
+def open_record(test: FieldTest, work: Working) -> Record:
+    """The test's record, which is left for the plot in case nothing can be fitted to it."""
     record = read_record(test, work)
     none = np.zeros(len(record.time), bool)
     work.trace = RecoveryTrace(record.time, record.height, none, none, np.empty(0), 0.0, 0.0, 0.0)
+    return record
+
+
+def fit_record(test: FieldTest, work: Working, fit: Fit, factor: float) -> float:
+    """K of a slug test: `factor` times what `fit` gives. A return stroke is compared with it."""
+    record = open_record(test, work)
     found = find_recoveries(record)
     chosen = choose_recovery(test, record, found)
     slug = _slug(test, work, record, chosen)
@@ -144,7 +239,7 @@ def fit_record(test: FieldTest, work: Working, fit: Fit, factor: float) -> float
         work.warn(
             tr(
                 "The level oscillates about its static level. This method ignores the water's "
-                "inertia, so K is unreliable."
+                "inertia, so K is unreliable: use the method 'oscillating'."
             )
         )
     value = fit(slug, test, work)

@@ -25,9 +25,35 @@ from .series import (
 SLUG_READINGS = (*LEVEL_READINGS, "displace")
 #: A displacement below this, in m, is no slug test.
 _LEAST_DISPLACEMENT = 0.01
+#: Nor is one of fewer standard deviations of a reading than this. A sparse record's bend passes
+#: for noise, so no more than `_LEAST_DISPLACEMENT` of it counts.
+_LEAST_SIGNAL = 12.0
 #: A record with this many readings can be cleaned of spikes; a shorter one is taken as it is.
-_DENSE = 12
+DENSE = 12
 _MOST_RECOVERIES = 20
+#: A step of more standard deviations of a reading than this is real, even among thousands.
+_REAL_STEP = 5.0
+#: Shares of H0. A quiet logger also shows waves and pumping: only a rise of the first size is a
+#: splash, and only a departure of the second a stray reading or a swing.
+_RIPPLE, _DEPARTURE = 0.005, 0.02
+#: The level has left its baseline once it has moved by this share of the displacement.
+_LEFT_BASELINE = 0.05
+#: A level that ends above this share of its furthest departure never came back: it had no baseline.
+_NO_RETURN = 0.9
+#: A movement of this share of the largest is a slug too: a solid slug moves the level equally
+#: both ways, and repeated tests vary it by two or three times.
+_SLUG_SHARE = 0.25
+#: A splash is over before this share of the fall is.
+_SPLASH_OVER = 0.4
+#: A new slug moves the level this much faster than the recovery's first half did. An undamped
+#: swing reaches 2.1 times that pace.
+_SUDDEN = 2.5
+#: A level that climbs back by this share of H0, however slowly, was displaced anew.
+_NEW_RISE = 0.6
+#: A swing has its trough at about three times the time of half recovery; this allows twice that.
+_SWING_TIME = 6.0
+#: The record's last level is the median of this share of its readings.
+_TAIL = 1 / 30
 
 
 @dataclass(frozen=True)
@@ -41,6 +67,8 @@ class Record:
     static_source: str
     #: +1 if the readings count upward, −1 if downward.
     upward: int
+    #: The height before the slug, if the record starts with a rest.
+    baseline: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,38 +101,42 @@ def read_record(test: FieldTest, work: Working) -> Record:
             )
         )
     static, source = 0.0 if name == "displace" else test.get("static"), "given"
+    before = _baseline(values, noise)
     if static is None:
-        static, source = _baseline(values, noise), "baseline"
-    if static is None:
-        static, source = median(values[-max(1, len(values) // 30) :]), "end"
+        static, source = (_last_level(values), "end") if before is None else (before, "baseline")
     if source == "baseline":
         work.note(
             tr("The static level, {level:.3f} m, is the level before the slug.", level=static)
         )
-    return Record(time, upward * (values - static), noise, source, upward)
+    baseline = None if before is None else upward * (before - static)
+    return Record(time, upward * (values - static), noise, source, upward, baseline)
+
+
+def _last_level(values: np.ndarray) -> float:
+    return median(values[-max(1, int(len(values) * _TAIL)) :])
 
 
 def _baseline(values: np.ndarray, noise: float) -> float | None:
     """The level before the slug, if the record starts with one and then heads back to it."""
     away = np.abs(values - values[0])
-    moved = int((away > max(6 * noise, 0.05 * away.max())).argmax())
-    if moved < 2 or away[-1] > 0.9 * np.sort(away)[-min(3, len(away))]:
+    moved = int((away > max(_REAL_STEP * noise, _LEFT_BASELINE * away.max())).argmax())
+    if moved < 2 or away[-1] > _NO_RETURN * np.sort(away)[-min(3, len(away))]:
         return None
     return median(values[:moved])
 
 
 def find_recoveries(record: Record) -> list[Recovery]:
     """Each displacement in the record, in order: a slug that goes in and out makes two."""
-    smooth = running_median(record.height, 3 if len(record.time) >= _DENSE else 1)
+    smooth = running_median(record.height, 3 if len(record.time) >= DENSE else 1)
     # Where the static level is wrong, the slug is better told by the distance from the last level.
-    tail = median(smooth[-max(1, len(smooth) // 30) :])
+    tail = _last_level(smooth)
     span = float(smooth.max() - smooth.min())
-    if span < max(_LEAST_DISPLACEMENT, 12 * min(record.noise, 0.01)):
+    if span < max(_LEAST_DISPLACEMENT, _LEAST_SIGNAL * min(record.noise, _LEAST_DISPLACEMENT)):
         raise InputError(
             tr("The readings show no slug: the level stays within {span:.1f} mm.", span=span * 1000)
         )
     centred = smooth - tail if np.abs(smooth).min() > span > abs(smooth[0] - tail) else smooth
-    least = 0.25 * float(np.abs(centred).max())
+    least = _SLUG_SHARE * float(np.abs(centred).max())
     recoveries: list[Recovery] = []
     start = 0
     while len(recoveries) < _MOST_RECOVERIES and start < len(smooth) - 1:
@@ -129,24 +161,24 @@ def _next_recovery(record: Record, smooth: np.ndarray, start: int) -> Recovery:
     onset = start
     if before.max() - before[0] > 0.5 * (size - level[peak:end].min()):
         onset += int(
-            (np.abs(raw[start : peak + 1] - before[0]) > 0.3 * (size - before[0])).argmax()
+            (np.abs(raw[start : peak + 1] - before[0]) > _SLUG_SHARE * (size - before[0])).argmax()
         )
     rows = np.arange(peak, end)
-    if len(rows) >= _DENSE:
+    if len(rows) >= DENSE:
         drop = size - level[rows].min()
-        early = rows[: max(2, int((level[rows] < size - 0.4 * drop).argmax()))]
+        early = rows[: max(2, int((level[rows] < size - _SPLASH_OVER * drop).argmax()))]
         early = early[: len(rows) // 2]
-        rebounds = (steps_of(raw[early]) > max(5 * noise, 0.005 * size)).nonzero()[0]
+        rebounds = (steps_of(raw[early]) > max(_REAL_STEP * noise, _RIPPLE * size)).nonzero()[0]
         rows = rows[rebounds[-1] + 2 :] if len(rebounds) else rows
-        spike = np.abs(raw[rows] - running_median(raw[rows], 5)) > max(6 * noise, 0.02 * size)
-        rows = rows[~spike]
+        departures = np.abs(raw[rows] - running_median(raw[rows], 5))
+        rows = rows[departures <= max(_REAL_STEP * noise, _DEPARTURE * size)]
     return Recovery(sign, onset, end, rows, oscillates)
 
 
 def _main_peak(time: np.ndarray, height: np.ndarray) -> int:
     """The peak of the first excursion that lasts. A splash is as high, but brief."""
     level = np.abs(height)
-    side = np.sign(height) * (level > 0.2 * level.max())
+    side = np.sign(height) * (level > _SLUG_SHARE * level.max())
     edges = [0, *(steps_of(side).nonzero()[0] + 1).tolist(), len(side)]
     lobes = [(start, end) for start, end in zip(edges, edges[1:]) if side[start]]
     start, end = lobes[0] if lobes else (0, len(side))
@@ -154,42 +186,41 @@ def _main_peak(time: np.ndarray, height: np.ndarray) -> int:
         # Weighed in readings as well as in time: a slow tail must not outweigh a well-logged slug.
         counts = np.array([level[a:b].sum() for a, b in lobes])
         areas = counts * [(time[min(b, len(time) - 1)] - time[a]) / (b - a) for a, b in lobes]
-        start, end = lobes[
-            ((areas >= 0.25 * areas.max()) | (counts >= 0.5 * counts.max())).argmax()
-        ]
+        lasting = (areas >= _SLUG_SHARE * areas.max()) | (counts >= counts.max() / 2)
+        start, end = lobes[lasting.argmax()]
     return start + int(level[start:end].argmax())
 
 
 def _end(time: np.ndarray, level: np.ndarray, peak: int, noise: float) -> tuple[int, bool]:
     """The index past a recovery's last reading, and whether the level swings past its rest."""
-    after, size = level[peak:], level[peak]
-    half = int((after <= 0.5 * size).argmax())
+    time, level = time[peak:] - time[peak], level[peak:]
+    half = int((level <= level[0] / 2).argmax())
     if half == 0:
-        return len(level), False
-    # Through the static level without lingering, and back within a period: a swing, not a slug.
-    under = int((after < -0.1 * size).argmax())
-    swift = 0 < time[peak + under] - time[peak] <= 2.2 * (time[peak + half] - time[peak])
-    if swift and after[under : 5 * under].max() > 0.15 * size:
-        return peak + max(2, int((after <= 0).argmax())), True
-    pace = 0.5 * size / (time[peak + half] - time[peak])
-    # A new slug moves the level, over a few readings, far faster than the recovery ever did.
-    reach = 2 if len(after) >= _DENSE else 1
-    moves = after[half + reach :] - after[half:-reach]
-    spans = time[peak + half + reach :] - time[peak + half : -reach]
-    sudden = (np.abs(moves) > 0.3 * size) & (np.abs(moves) > 2.5 * pace * spans)
-    sudden |= after[half + reach :] - np.minimum.accumulate(after)[half + reach :] > 0.6 * size
-    stop, interrupted = len(after), bool(sudden.any())
-    if interrupted:
-        stop = half + int(sudden.argmax()) + 1
-        while stop > half + 1 and after[stop - 1] - after[stop - 2] > max(4 * noise, 0.02 * size):
-            stop -= 1
-    trough = int(after[:stop].argmin())
-    if time[peak + trough] - time[peak] < 6 * (time[peak + half] - time[peak]):
-        rest = 0.0 if interrupted else median(after[-max(1, len(after) // 10) :])
-        rebound = after[trough : 4 * trough].max() - after[trough]
-        if min(rebound, rest - after[trough]) > max(0.02 * size, 5 * noise):
-            return peak + max(2, int((after <= rest).argmax())), True
+        return peak + len(level), False
+    departure = max(_REAL_STEP * min(noise, _LEAST_DISPLACEMENT), _DEPARTURE * level[0])
+    stop = _next_slug(time, level, half, departure)
+    rest = 0.0 if stop < len(level) else _last_level(level)
+    trough = int(level[:stop].argmin())
+    # The next crest comes at twice the trough's time; the search goes twice as far.
+    rebound = min(rest, level[trough : 4 * trough].max()) - level[trough]
+    if time[trough] < _SWING_TIME * time[half] and rebound > departure:
+        return peak + max(2, int((level <= rest).argmax())), True
     return peak + stop, False
+
+
+def _next_slug(time: np.ndarray, level: np.ndarray, half: int, departure: float) -> int:
+    """The index of the first reading of the next displacement, or else the number of readings."""
+    size, reach = level[0], 2 if len(level) >= DENSE else 1
+    moves = np.abs(level[half + reach :] - level[half:-reach])
+    usual = size / 2 / time[half] * (time[half + reach :] - time[half:-reach])
+    risen = (level - np.minimum.accumulate(level))[half + reach :]
+    new = (moves > np.maximum(_SLUG_SHARE * size, _SUDDEN * usual)) | (risen > _NEW_RISE * size)
+    if not new.any():
+        return len(level)
+    stop = half + int(new.argmax()) + 1
+    while stop > half + 1 and level[stop - 1] - level[stop - 2] > departure:
+        stop -= 1
+    return stop
 
 
 def choose_recovery(test: FieldTest, record: Record, found: list[Recovery]) -> Recovery:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -12,7 +14,7 @@ from ...formats.cells.times import too_brief
 from ...i18n import tr
 from ..common.declaration import FLOW_READINGS
 from ..common.model import FieldTest, Working
-from .lines import Line, first_straight, fit_mean, fit_slope, window_starts
+from .lines import STRAIGHT, Line, first_straight, fit_mean, fit_slope, window_starts
 from .series import (
     in_window,
     median,
@@ -25,40 +27,58 @@ from .series import (
     running_median,
     steps_of,
 )
+from .settling import weigh_trend
 from .traces import FlowTrace
 
+#: The reading columns that are rates. The others are totals.
+RATES = ("flow", "flux")
 #: The windows that are tried, as trailing shares of the test's duration.
 _SHARES = (0.5, 0.4, 0.3, 0.2)
-#: The flow has settled if, at its last rate of change, half the test's duration would change it
-#: by less than this.
-_SETTLED = 0.05
-#: A window that changes by this much does not show a steady flow, even if noise might be the cause.
-_UNSETTLED = 0.15
+#: A window holds this many rates at least: two would always lie on a line.
+_LEAST_RATES = 3
+#: Relative standard errors of the flow: above the first it scatters, above the second it is none.
+_SCATTERED, _NO_FLOW = 0.1, 0.5
+#: A head or a flow that differs by these shares from the test's own is another one.
+_OTHER_HEAD, _OTHER_FLOW = 0.1, 0.2
+#: An amount is a slip or a top-up if it is this share off its neighbours', and this many of
+#: their usual steps. Rates by hand scatter by up to a third.
+_STRAY_SHARE, _STRAY_STEPS = 0.35, 5.0
 #: A logger's intervals are pooled into about this many points for the plot.
 _PLOTTED = 60
 #: In s. A record no longer than this was more likely timed in minutes.
 _BRIEF = 60.0
 
 
-def steady_flow(test: FieldTest, work: Working) -> float:
+def steady_flow(test: FieldTest, work: Working, names: Sequence[str] = FLOW_READINGS) -> float:
     """The steady flow in m³/s: the test's own `flow` if it has one, or else from its readings."""
     if "flow" in test.values:
         flow = test["flow"]
         if test.readings is not None:
-            _compare_with_readings(test, work)
+            _compare_with_readings(test, work, names)
     else:
-        trace = work.trace = find_steady(test, work)
+        trace = work.trace = find_steady(test, work, names=names)
         flow = require_flow(trace)
         record_window(work, *trace.window, trace.count)
         _check_head(test, work, trace)
         work.details["drift"] = trace.drift
         work.scatter(trace.relative_error)
     work.details.update(head_used=test["head"], flow_used=flow)
+    if "flux" in names:
+        work.details["inf_rate"] = flow / flow_scale(test, "flux")
     return flow
 
 
+def flow_scale(test: FieldTest, name: str) -> float:
+    """What turns the readings of this column into volumes or flows."""
+    if name == "tank" and "tank_area" not in test.values:
+        raise InputError(tr("tank_area: is missing, and is needed for tank readings."))
+    if name in ("infiltr", "flux"):
+        return math.pi * test["radius"] ** 2
+    return test["tank_area"] if name == "tank" else 1.0
+
+
 def require_flow(trace: FlowTrace) -> float:
-    if not trace.steady > 0 or trace.relative_error > 0.5:
+    if not trace.steady > 0 or trace.relative_error > _NO_FLOW:
         raise InputError(
             tr(
                 "The readings show no flow from {start:g} to {end:g} s. If they go on after the "
@@ -83,7 +103,7 @@ def _check_head(test: FieldTest, work: Working, trace: FlowTrace) -> None:
     # A head that is written once holds for the rows below it.
     found = running_median(heads[within], 3) if len(within) else heads[written[-1:]]
     farthest = found[np.abs(found - test["head"]).argmax()]
-    if abs(farthest - test["head"]) > 0.1 * test["head"]:
+    if abs(farthest - test["head"]) > _OTHER_HEAD * test["head"]:
         work.warn(
             tr(
                 "head: is {given:.3g} m, but the readings that were used have {found:.3g} m. Give "
@@ -94,13 +114,13 @@ def _check_head(test: FieldTest, work: Working, trace: FlowTrace) -> None:
         )
 
 
-def _compare_with_readings(test: FieldTest, work: Working) -> None:
+def _compare_with_readings(test: FieldTest, work: Working, names: Sequence[str]) -> None:
     work.note(tr("The flow is the one in the tests table, not one from the readings."))
     try:
-        work.trace = find_steady(test, Working(work.settings))
+        work.trace = find_steady(test, Working(work.settings), names=names)
     except InputError:
         return
-    if abs(work.trace.steady / test["flow"] - 1) > 0.2:
+    if abs(work.trace.steady / test["flow"] - 1) > _OTHER_FLOW:
         work.warn(
             tr(
                 "flow: is {given:.3g} m³/s, but the readings give {found:.3g} m³/s.",
@@ -110,17 +130,21 @@ def _compare_with_readings(test: FieldTest, work: Working) -> None:
         )
 
 
-def find_steady(test: FieldTest, work: Working, among: np.ndarray | None = None) -> FlowTrace:
+def find_steady(
+    test: FieldTest,
+    work: Working,
+    among: np.ndarray | None = None,
+    names: Sequence[str] = FLOW_READINGS,
+) -> FlowTrace:
     """Find the steady flow in the test's readings, or in those with the indices `among`."""
-    readings, name = pick_column(test, FLOW_READINGS)
-    if name == "tank" and "tank_area" not in test.values:
-        raise InputError(tr("tank_area: is missing, and is needed for tank readings."))
-    time, values = ordered_series(readings, name, work, among, refilled=name != "flow")
-    if name == "flow":
-        return _from_rates(test, work, time, values)
+    readings, name = pick_column(test, names)
+    scale = flow_scale(test, name)
+    time, values = ordered_series(readings, name, work, among, refilled=name not in RATES)
+    if name in RATES:
+        return _from_rates(test, work, time, values * scale)
     if 0 < time[-1] - time[0] <= _BRIEF:
         work.warn(too_brief(time[-1] - time[0]))
-    return _from_totals(test, work, time, values * (test["tank_area"] if name == "tank" else 1.0))
+    return _from_totals(test, work, time, values * scale)
 
 
 def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarray) -> FlowTrace:
@@ -130,7 +154,9 @@ def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarr
         breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0, flow)
         kept &= ~breaks
     times, flows = time[kept], flow[kept]
-    line = _settle(test, work, times, lambda first: fit_mean(times, flows, first), 3)
+    line, drifts = _settle(test, work, times, partial(fit_mean, times, flows), _LEAST_RATES)
+    if drifts:
+        _weigh_trend(work, time[0], times, flows, times[line.first :], line)
     used = kept & (time >= times[line.first])
     return _trace(line, times[line.first :], time, flow, used, time[breaks], work)
 
@@ -163,7 +189,8 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     def fit(first: int) -> Line:
         return fit_slope(times, totals, int(starts[first]), pieces=pieces, noise=noise)
 
-    line = _settle(test, work, np.concatenate((times[starts], times[-1:])), fit, 4, times)
+    marks = np.concatenate((times[starts], times[-1:]))
+    line, drifts = _settle(test, work, marks, fit, _LEAST_RATES + 1)
     if np.count_nonzero(sound) < len(sound):
         count = int((sound[:-1] & ~sound[1:]).sum()) + (not sound[0])
         work.note(
@@ -171,6 +198,9 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
         )
     used = fitted & (time[:-1] >= times[line.first])
     middle = (time[1:] + time[:-1]) / 2
+    if drifts:
+        rates = _pooled(middle[fitted], steps[fitted], spans[fitted], used[fitted])[:2]
+        _weigh_trend(work, time[0], *rates, times[line.first :], line)
     pooled = _pooled(middle[sound], steps[sound], spans[sound], used[sound])
     return _trace(line, times[line.first :], *pooled, middle[~sound], work)
 
@@ -195,51 +225,30 @@ def _stray(
     # Mirrored at the end, so that the last one is also held against its neighbours.
     expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
     excess = amounts - expected
-    stray = np.abs(excess) > np.maximum(0.35 * np.abs(expected), allowance)
+    stray = np.abs(excess) > np.maximum(_STRAY_SHARE * np.abs(expected), allowance)
     if np.count_nonzero(stray):
         scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
-        stray &= np.abs(excess) > max(5 * scatter, 1.5 * resolution(read))
+        stray &= np.abs(excess) > max(_STRAY_STEPS * scatter, 1.5 * resolution(read))
         # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
         stray &= np.count_nonzero(stray & (excess > 0)) < 4
     return stray
 
 
 def _settle(
-    test: FieldTest,
-    work: Working,
-    marks: np.ndarray,
-    fit: Callable[[int], Line],
-    least: int,
-    time: np.ndarray | None = None,
-) -> Line:
-    """Choose among windows that start at `marks`; warn unless the flow in it has settled."""
-    time = marks if time is None else time
-    if "fit_from" in test.values:
-        starts, half = [0], time[-1] - time[0]
-    else:
-        starts, half = window_starts(marks, _SHARES, least), (time[-1] - time[0]) / 2
+    test: FieldTest, work: Working, marks: np.ndarray, fit: Callable[[int], Line], least: int
+) -> tuple[Line, bool]:
+    """Choose among windows that start at `marks`; and say whether the longest may have a trend."""
+    starts = [0] if "fit_from" in test.values else window_starts(marks, _SHARES, least)
     line, longest = first_straight(fit, starts)
-    if len(marks) < least:
-        if len(marks) > 1 or least > 3:
-            work.warn(tr("There are too few readings to show that the flow settled."))
-        return line
-    stretch = max(1.0, half / (time[-1] - time[line.first]))
-    changing = line.drifts and abs(line.drift) * stretch > _SETTLED
-    changing = changing or abs(line.drift) > _UNSETTLED
-    # A short, noisy window cannot clear a flow that was plainly changing just before it.
-    unproven = (abs(line.drift) + line.drift_error) * stretch > 2 * _SETTLED
-    if changing or (unproven and longest.drifts and abs(longest.drift) > 2 * _SETTLED):
-        shown = line if changing else longest
-        work.warn(
-            tr(
-                "The flow never settled: it still changed by {change:+.0%} of its mean from "
-                "{start:g} to {end:g} s.",
-                change=shown.drift,
-                start=time[shown.first],
-                end=time[-1],
-            )
-        )
-    return line
+    if len(marks) < least and (len(marks) > 1 or least > _LEAST_RATES):
+        work.warn(tr("There are too few readings to show that the flow settled."))
+    return line, len(marks) >= least and abs(longest.drift) > STRAIGHT
+
+
+def _weigh_trend(
+    work: Working, start: float, time: np.ndarray, rates: np.ndarray, window: np.ndarray, line: Line
+) -> None:
+    weigh_trend(work, time - start, rates, (window[0] - start, window[-1] - start), line)
 
 
 def _pooled(
@@ -267,7 +276,7 @@ def _trace(
     breaks: np.ndarray,
     work: Working,
 ) -> FlowTrace:
-    if 0.1 < line.error <= 0.5:
+    if _SCATTERED < line.error <= _NO_FLOW:
         work.warn(
             tr("The readings scatter: the flow is uncertain by {error:.0%}.", error=line.error)
         )

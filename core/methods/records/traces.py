@@ -29,12 +29,39 @@ class FlowTrace:
 
 @dataclass(frozen=True)
 class StageTrace:
-    """The stages of a tension disk, and the line log10 Q = log10 `intercept` + `slope`·h."""
+    """The stages of a test, and their line: for a disk, log10 Q = log10 `intercept` + `slope`·h."""
 
     heads: np.ndarray
     stages: tuple[FlowTrace, ...]
     slope: float
     intercept: float
+    #: For each stage, the indices of its readings.
+    members: tuple[np.ndarray, ...] = ()
+    #: Whether the line is Q = `intercept` + `slope`·h instead.
+    is_linear: bool = False
+
+
+@dataclass(frozen=True)
+class CumulativeTrace:
+    """The depth of water that has entered the soil, on time."""
+
+    time: np.ndarray
+    depth: np.ndarray
+    used: np.ndarray
+    #: The fitted depth at each used reading.
+    fitted: np.ndarray
+    #: The steady flow, for a method that rests on it.
+    flow: FlowTrace | None = None
+
+
+@dataclass(frozen=True)
+class SieveTrace:
+    """A sieve curve, and the size that was read off it where `share` passes."""
+
+    sizes: np.ndarray
+    passing: np.ndarray
+    size: float
+    share: float
 
 
 @dataclass(frozen=True)
@@ -76,3 +103,5 @@ class RecoveryTrace:
     velocity: np.ndarray | None = None
     velocity_head: np.ndarray | None = None
     velocity_line: tuple[float, float] | None = None
+    #: Whether a damped swing was fitted, which passes through the static level.
+    swings: bool = False

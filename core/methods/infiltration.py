@@ -1,0 +1,199 @@
+"""Light infiltrometers that are read as a cumulative depth: Beerkan and the mini disk."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..i18n import mark, tr
+from ..soil.textures import TEXTURES
+from .common.declaration import (
+    RING_RADIUS,
+    TANK_AREA,
+    TEMPERATURE,
+    UNSATURATED,
+    WINDOW,
+    Input,
+    Method,
+    optional,
+)
+from .common.model import FieldTest, Working
+from .records.lines import effective_scatter
+from .records.series import in_window, ordered_series, pick_column, record_window, steps_of
+from .records.steady import find_steady, flow_scale, require_flow
+from .records.traces import CumulativeTrace
+
+#: Haverkamp's shape constants, as BEST takes them for a soil that starts dry.
+_GAMMA, _BETA = 0.75, 0.6
+_BEST_C = math.log(1 / _BETA) / (2 * (1 - _BETA))
+#: Wetter than this share of θs, a soil already conducts some per cent of Kfs, which BEST ignores.
+_WETTEST = 0.75
+#: Two coefficients, and two readings to spare.
+_LEAST = 4
+#: Relative standard errors of C1: above the first it scatters, above the second it is none.
+_SCATTERED, _NO_GRAVITY = 0.2, 1.0
+#: In m. No mini disk holds a higher suction, so it was more likely typed in cm.
+_HIGHEST_SUCTION = 0.3
+_TOTALS = ("infiltr", "volume")
+
+
+def best_steady(rate: float, intercept: float, radius: float, deficit: float) -> float:
+    """Kfs from the steady line I = `intercept` + `rate`·t, and θs − θi, in SI.
+
+    >>> print(f"{best_steady(7.652e-6, 6.138e-3, 0.0815, 0.3777 - 0.1115):.3e}")
+    5.743e-06
+    """
+    return _BEST_C * rate / (_GAMMA / (radius * deficit) * intercept + _BEST_C)
+
+
+def zhang_factor(alpha: float, n: float, radius: float, head: float) -> float:
+    """Zhang's A for van Genuchten's `alpha` (1/m) and `n`, under a `head` of zero or less.
+
+    >>> round(zhang_factor(2.0, 1.41, 0.0225, -0.02), 2)
+    7.93
+    """
+    steepness = 2.92 if n >= 1.9 else 7.5
+    growth = math.exp(steepness * (n - 1.9) * alpha * head)
+    return 11.65 * (n**0.1 - 1) * growth / (alpha * radius) ** 0.91
+
+
+def _cumulative(
+    test: FieldTest, work: Working, names: tuple[str, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times since the water was applied, and the depth that has entered since then."""
+    readings, name = pick_column(test, names)
+    time, values = ordered_series(readings, name, work)
+    depth = values * flow_scale(test, name) / (math.pi * test["radius"] ** 2)
+    if time[0] < 0:
+        raise InputError(tr("time: counts from the moment when the water was applied."))
+    is_emptying = depth[-1] < depth[0]
+    if time[0] == 0:
+        depth = (depth[0] - depth) if is_emptying else (depth - depth[0])
+    elif is_emptying or name == "tank":
+        raise InputError(tr("{field}: a reservoir needs its reading at time 0.", field=name))
+    if len(depth) > 1 and -steps_of(depth).min() > depth.max() / 2:
+        raise InputError(
+            tr("{field}: goes back. Give the total since the start, over all refills.", field=name)
+        )
+    work.trace = CumulativeTrace(time, depth, np.zeros(len(time), bool), np.empty(0))
+    return time, depth
+
+
+def _beerkan(test: FieldTest, work: Working) -> float:
+    deficit = test["theta_s"] - test["theta_i"]
+    if deficit <= 0:
+        raise InputError(tr("theta_i: must be less than theta_s."))
+    if test["theta_i"] > _WETTEST * test["theta_s"]:
+        work.warn(tr("theta_i: the soil was nearly saturated; the method assumes a dry one."))
+    time, depth = _cumulative(test, work, _TOTALS)
+    flow = find_steady(test, work, names=_TOTALS)
+    rate = require_flow(flow) / (math.pi * test["radius"] ** 2)
+    used = (time >= flow.window[0]) & (time <= flow.window[1])
+    intercept = float(np.median(depth[used] - rate * time[used]))
+    work.trace = CumulativeTrace(time, depth, used, intercept + rate * time[used], flow)
+    record_window(work, *flow.window, flow.count)
+    work.details.update(flow_used=flow.steady, inf_rate=rate, intercept=intercept, drift=flow.drift)
+    kfs = best_steady(rate, max(intercept, 0.0), test["radius"], deficit)
+    # A line that is too steep also has too low an intercept, and both raise K.
+    lever = _GAMMA / (test["radius"] * deficit) * kfs / _BEST_C * float(time[used].mean())
+    work.scatter(flow.relative_error * (1 + lever))
+    if intercept < 0:
+        work.warn(
+            tr(
+                "The infiltration sped up, as in a soil that repels water, so its capillary part "
+                "is unknown. K is the steady rate itself, and may be too high."
+            )
+        )
+    return kfs
+
+
+def _minidisk(test: FieldTest, work: Working) -> float:
+    head = -abs(test["head"])
+    if -head > _HIGHEST_SUCTION:
+        raise InputError(
+            tr(
+                "head: a suction of {suction:g} m is beyond a mini disk. Is it in cm?",
+                suction=-head,
+            )
+        )
+    factor = zhang_factor(*_curve_shape(test), test["radius"], head)
+    time, depth = _cumulative(test, work, MINIDISK.readings)
+    used = in_window(test, time, _LEAST)
+    terms = np.column_stack([time[used], np.sqrt(time[used])])
+    solver = np.linalg.pinv(terms)
+    gravity, capillary = (solver @ depth[used]).tolist()
+    fitted = terms @ (gravity, capillary)
+    work.trace = CumulativeTrace(time, depth, used, fitted)
+    error = effective_scatter(depth[used] - fitted, len(terms) - 2) * np.linalg.norm(solver[0])
+    if not gravity * _NO_GRAVITY > error:
+        raise InputError(
+            tr(
+                "The infiltration grows no faster than √t, so it shows no flow by gravity. Let "
+                "more water in, and check the disk's contact."
+            )
+        )
+    if error > _SCATTERED * gravity:
+        work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error / gravity))
+    if capillary < 0:
+        work.warn(tr("The infiltration sped up, as in a soil that repels water. K is unreliable."))
+    record_window(work, time[used][0], time[used][-1], len(terms))
+    work.details.update(head_used=head, shape_fac=factor, inf_rate=gravity)
+    work.scatter(error / gravity)
+    work.note(
+        tr("This is K at a suction of {suction:g} m, which is less than Kfs.", suction=abs(head))
+    )
+    return gravity / factor
+
+
+def _curve_shape(test: FieldTest) -> tuple[float, float]:
+    """Van Genuchten's α and n: the test's own, or else the mean of its texture class."""
+    usual = TEXTURES[test["texture"]].curve if "texture" in test.values else None
+    alpha, n = test.get("vg_alpha", usual and usual.alpha), test.get("vg_n", usual and usual.n)
+    if alpha is None or n is None:
+        raise InputError(tr("texture: is missing. Give it, or both vg_alpha and vg_n."))
+    return alpha, n
+
+
+BEERKAN = Method(
+    id="beerkan",
+    label=mark("Beerkan (BEST-steady)"),
+    aliases=("BEST", "BEST-steady", "Beerkan法", "ビアカン", "ビアカン法"),
+    inputs=(
+        RING_RADIUS,
+        Input("theta_i", inclusive=True, maximum=1.0),
+        Input("theta_s", maximum=1.0, usual=(0.2, 0.95)),
+        *WINDOW,
+        TEMPERATURE,
+    ),
+    formula="Kfs = C·i / (A·b + C),  I = b + i·t,  A = 0.75 / (r·(θs − θi)),  C = 0.639",
+    source="Bagarello et al. (2014)",
+    function=_beerkan,
+    readings=_TOTALS,
+    needs_readings=True,
+)
+
+MINIDISK = Method(
+    id="minidisk",
+    label=mark("Mini disk, one suction"),
+    aliases=("MDI", "mini disc", "Zhang", "ミニディスク", "ミニディスク浸入計"),
+    inputs=(
+        Input("radius", label=mark("Radius of the disk"), usual=(0.01, 0.15)),
+        Input("head", label=mark("Suction, of either sign"), minimum=-math.inf),
+        optional("texture"),
+        optional("vg_alpha", usual=(0.1, 50.0)),
+        Input("vg_n", False, minimum=1.0, usual=(1.0, 10.0)),
+        TANK_AREA,
+        *WINDOW,
+        TEMPERATURE,
+    ),
+    formula="K(h) = C1/A,  I = C1·t + C2·√t,  "
+    "A = 11.65(n^0.1 − 1)·exp[c(n − 1.9)·α·h] / (α·r)^0.91",
+    source="Zhang (1997)",
+    function=_minidisk,
+    readings=("volume", "infiltr", "tank"),
+    needs_readings=True,
+    regime=UNSATURATED,
+    shape_label=mark("Shape factor A"),
+)
