@@ -76,8 +76,8 @@ LOG_COLUMNS = (
         "choice",
         aliases=("made_ground", "盛土"),
         choices={
-            "1": ("true", "yes", "y", "○", "〇", "はい", "盛土"),
-            "0": ("false", "no", "n", "×", "いいえ"),
+            "1": ("1.0", "true", "yes", "y", "○", "〇", "はい", "盛土"),
+            "0": ("0.0", "false", "no", "n", "×", "いいえ"),
         },
     ),
     Column(

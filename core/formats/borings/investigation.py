@@ -183,13 +183,16 @@ class Survey:
 def _distinct(
     items: list[_Item], content: Callable[[_Item], object]
 ) -> tuple[list[_Item], list[str]]:
-    """The first of those with one name, place and content, and the names of the others."""
+    """Of those with one name, place and content, the one with most readings; the others' names."""
     kept: dict[str, _Item] = {}
     repeats = []
     for item in items:
         key = repr((fold(item.location), item.point, content(item)))  # as text, NaN equals NaN
-        if kept.setdefault(key, item) is not item:
+        if key in kept:
             repeats.append(item.location)
+        kept[key] = max(
+            kept.get(key, item), item, key=lambda each: len(getattr(each, "readings", ()))
+        )
     return list(kept.values()), repeats
 
 
