@@ -124,7 +124,8 @@ def read_ground(table: Table, columns: Sequence[Column], options: ReadOptions) -
 
 def own_classes(parsed: Parsed, progress: Progress) -> list[str]:
     """Row for row, the class that the user gave; "" for none. A soil's name gives its class."""
-    classes, refused = [], {}
+    classes = []
+    refused: dict[str, int] = {}
     for row, (text, auto) in enumerate(zip(parsed.texts["soil_class"], parsed.texts["class_auto"])):
         found = classify(text)
         if found == UNKNOWN and not is_missing(text) and text.lower() != UNKNOWN:

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from ..progress import SILENT, Progress
 from .classes import FINE
-from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Stratum
+from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Logs, Stratum
 
 #: m. Borings this close are in one cross-section.
 SECTION = 50.0
@@ -56,6 +56,24 @@ def find_fill(
         if abs(depth) <= HIGHEST:
             found[row] = (_snap(depth, boring.strata), source)
     return found
+
+
+def shallow_fill(borings: Sequence[Boring]) -> list[Boring]:
+    """Those whose marked fill ends well above the ground beside them.
+
+    Some logs mark only the road or a later raising, and give the old levee a soil's plain name.
+    """
+    known = [boring for boring in borings if math.isfinite(sum(boring.point) + boring.elevation)]
+    if not known:
+        return []
+    points = Logs(known).points
+    ground = np.array([boring.elevation for boring in known])
+    return [
+        boring
+        for boring, near in zip(known, cKDTree(points).query_ball_point(points, SECTION))
+        if boring.fill_source == LOGGED and 0 < boring.fill_base < boring.depth
+        if 2 * SNAP < boring.elevation - boring.fill_base - ground[near].min() <= HIGHEST
+    ]
 
 
 def split_at(strata: Sequence[Stratum], depth: float) -> list[Stratum]:

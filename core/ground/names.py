@@ -65,12 +65,15 @@ _ENGLISH_FINES = re.compile(
 #: The Unified and the Japanese classifications: the main soil comes first.
 _SYMBOL = re.compile(r"(?:[GS][WPGSMCF]{0,2}|[MC][LHSGM]{0,2}|O[LHV]?)(?:[-/][GSWPMCFLH]{1,3})?")
 _SYMBOLS = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic"}
+#: Japanese geological units: fill (B), alluvium (A) or diluvium (D), then the soil, as in As1.
+_UNIT = re.compile(r"[ABD]([gscp])(?:-?\d)?層?")
+_UNIT_SOILS = {"g": "gravel", "s": "sand", "c": "clay", "p": "organic"}
 _BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
 _AND = re.compile(r"\band\b|[&/]", re.I)
 _TOPSOIL = re.compile(r"表土|耕作?土|[田畑]土|\btop ?soil|\bturf\b", re.I)
 _FILL = re.compile(
     r"盛り?土|埋め?(?:土|立|戻)|客土|築堤|堤体|\bmade[ -]?ground|\b(?:back|rock|earth)?fill\b"
-    r"|\bembankment",
+    r"|\bembankment|^(?:FI|B[gsc]?-?\d?層?)$",
     re.I,
 )
 _PAVING = re.compile(
@@ -85,6 +88,8 @@ def class_of_name(name: str) -> str:
     name = plain(name[:_LONGEST_NAME])
     if name.upper() == "PT":
         return "organic"
+    if unit := _UNIT.fullmatch(name):
+        return _UNIT_SOILS[unit[1]]
     if _SYMBOL.fullmatch(name):
         return _with_fines(_SYMBOLS[name[0]], bool(set(name[1:]) & set("MCF")))
     for text in (_BRACKETS.sub(" ", name), name):  # brackets hold the soil only in 盛土(砂礫)

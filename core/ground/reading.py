@@ -16,7 +16,7 @@ from ..i18n import tr
 from ..progress import SILENT, Progress
 from .classes import UNKNOWN, classify
 from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers, read_ground
-from .embankment import find_fill, split_at
+from .embankment import find_fill, shallow_fill, split_at
 from .layers import FILL, LAYERS, foundation_layers
 from .logs import LOGGED, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
 from .names import names_fill, names_paving
@@ -251,6 +251,15 @@ def _report(logs: Logs, progress: Progress) -> None:
             tr(
                 "Where fill_from is toe, the lowest boring nearby is taken to stand at the levee's "
                 "toe. If it stands on the slope or a berm, the fill is deeper than found."
+            )
+        )
+    if shallow := [boring.location for boring in shallow_fill(logs.borings)]:
+        progress.warn(
+            tr(
+                "Logs whose fill ends well above the ground of a boring beside them ({count}): "
+                "{names}. If the embankment goes deeper, correct their field layer.",
+                count=len(shallow),
+                names=list_some(shallow),
             )
         )
     if lost := [b.location for b in logs.borings if b.fill_source == NOT_FOUND]:

@@ -96,6 +96,12 @@ def test_every_version_gives_its_logs_and_its_tests_their_layer(run, save, versi
     assert ["not confirmed" in text for text in log.warnings] == [True] * (version == "5.00")
 
 
+def test_a_stratum_without_a_name_is_known_by_its_symbol(save):
+    more = element("土質岩種区分", 下端深度=9, 土質岩種区分1="", 土質岩種記号1="SM")
+    path = save(logged_xml("2.10", LOG[:1], more), "b.xml", "cp932")
+    assert with_layers(import_boring(path)).logs["soil_class"] == ["sand", "sand_fines"]
+
+
 def test_datum_03_is_read_with_a_warning(save):
     said = []
     survey = import_boring(save(boring_xml(datum="03"), "b.xml", "cp932"), options=heard(said))

@@ -129,6 +129,16 @@ def test_unmarked_fill_ends_at_the_level_of_the_toe():
     assert [(b.fill_base, b.fill_source) for b in found] == [(5.3, "toe"), (0, "toe"), (5.5, "toe")]
 
 
+def test_a_log_that_marks_only_the_road_s_fill_is_followed_with_a_warning():
+    for log, is_doubted in (("fill 0.6, sand 5, clay 7", True), ("fill 5, clay 7", False)):
+        said = []
+        logs = logs_of(
+            boring("crest", 0, 0, 15, log), boring("toe", 0, 18, 10, "clay 2"), said=said
+        )
+        assert logs.borings[0].fill_base == (0.6 if is_doubted else 5)
+        assert any("well above" in text for text in said) == is_doubted
+
+
 def test_a_boring_on_the_slope_is_not_taken_for_the_toe():
     log = "sand 15"
     sections = [boring("a", 0, 0, 15, log), boring("b", 0, 18, 10, log)]

@@ -56,7 +56,7 @@ ENGLISH = {
     "sand": (
         *("Sand", "fine to medium sand", "SP", "Poorly graded sand with gravel (SP)"),
         *("Loose SAND with occasional pockets of PEAT", "Fill (sand)", "SAND, gravelly"),
-        *("sand, trace silt", "Fine sand with clay lenses"),
+        *("sand, trace silt", "As1", "Fine sand with clay lenses"),
     ),
     "sand_fines": (
         *("silty sand", "SILTY SAND", "Sand with silt", "SM", "S-M", "SAND, silty", "sandy loam"),
@@ -82,7 +82,15 @@ def test_names_get_their_class(expected):
 
 
 def test_made_ground_and_paving_are_told_from_natural_soil():
-    made = ("盛土", "砂礫(盛り土)", "埋土", "埋戻し土", "Fill: sand", "Clay (Possible Made Ground)")
+    made = (
+        "盛土",
+        "砂礫(盛り土)",
+        "埋土",
+        "埋戻し土",
+        "Fill: sand",
+        "Bs",
+        "Clay (Possible Made Ground)",
+    )
     natural = ("砂礫", "埋木混じり粘土", "Fissures with clay infill", "sand-filled burrows")
     assert all(map(names_fill, made)) and not any(map(names_fill, natural))
     assert all(map(names_paving, ("アスファルト", "砕石", "Reinforced concrete", "TARMAC")))

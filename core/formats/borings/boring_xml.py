@@ -146,7 +146,8 @@ def _strata(root: Element) -> list[dict[str, Any]]:
         for texts in map(_fields, root.find_all(tag)):
             given = [texts[name] for name in names if texts.get(name)]
             name = "・".join(given) + ("互層" if len(given) > 1 else "")
-            if given or texts.get(base):
+            name = name or next((text for key, text in texts.items() if "記号" in key), "")
+            if name or texts.get(base):
                 strata.append({"depth": parse_number(texts.get(base, "")), "soil_name": name})
     fills = [
         (parse_number(texts.get("上端深度", "")), parse_number(texts.get("下端深度", "")))

@@ -154,7 +154,8 @@ def fit_strata(logs: Logs, site: Site, progress: Progress = SILENT) -> Strata:
         progress.warn(tr("No boring lies on the levee, so its layers are not known."))
     elif not has_elevations:
         progress.warn(tr("The logs have no ground levels, so the base of the fill is put at 0 m."))
-    surfaces, levelled = {}, []
+    surfaces = {}
+    levelled: list[Boring] = []
     for levee in np.unique(places.levee).tolist():
         progress.update(len(levelled) / len(borings))
         rows = np.flatnonzero(places.levee == levee)
