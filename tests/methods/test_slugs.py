@@ -149,8 +149,8 @@ def test_of_two_segments_the_later_is_used(early, knee, correct):
     level = np.maximum(np.exp(-early * TIME / LAG), knee * np.exp((joint - TIME) / LAG))
     result = slug(level, correct=correct)
     assert result.kfs == pytest.approx(K, rel=0.02)
-    assert "two straight segments" in result.message
-    assert float(result.warnings[0].split()[-5]) == pytest.approx(early * K, rel=0.25)
+    (warning,) = (text for text in result.warnings if "two straight segments" in text)
+    assert float(warning.split()[-5]) == pytest.approx(early * K, rel=0.25)
 
 
 def test_the_analysts_window_overrules():
