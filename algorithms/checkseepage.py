@@ -1,0 +1,74 @@
+"""An indicative seepage check of levee sections."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.i18n import LANGUAGES, language, mark, tr
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.seepage_inputs import run_seepage, seepage_parameters
+from .support.sinks import Rows
+
+
+class CheckSeepage(KfsAlgorithm):
+    key = "checkseepage"
+    title = mark("Check seepage through sections")
+    group_key = "mapping"
+    paragraphs = (
+        mark(
+            "Solves saturated and unsaturated flow through each levee section. It gives the "
+            "discharge, the exit point, the local gradients at the landside toe and, under a "
+            "cover layer, the uplift ratio G/W. Where K or the cover is uncertain, it gives the "
+            "probability of exceeding each limit, and the input that governs."
+        ),
+        mark(
+            "Sections are polygons in offset and elevation, in metres, with the river on the "
+            "left: one polygon a soil, with the fields 'section', 'layer' and 'k' (m/s). Cut "
+            "them from borings, or draw them. Name the embankment 'fill', and any fine soil over "
+            "the aquifer 'cover'."
+        ),
+        mark(
+            "Levels are elevations. A section's own 'river_level' and 'land_level' win over those "
+            "given here. A hydrograph has the columns 'time (h)', 'level (m)' and 'rain (mm/h)'; "
+            "it is raised or lowered to peak at the river level, if there is one."
+        ),
+        mark(
+            "The check is indicative. Its solver is verified, but not validated on a levee. It "
+            "shows no reach to be safe, and gives no verdict without foundation data."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        details = [
+            parameters.number("SEED", tr("Seed of the simulations"), 0, minimum=0, integer=True),
+            parameters.choice("LANGUAGE", tr("Language of the report"), ("auto", *LANGUAGES)),
+        ]
+        return [
+            parameters.source("INPUT", tr("Sections"), parameters.POLYGONS),
+            *seepage_parameters(),
+            *map(parameters.advanced, details),
+            *parameters.table_options("time"),
+            parameters.sink("OUTPUT", tr("Seepage results")),
+            parameters.file_output("REPORT", tr("Report"), "html"),
+            parameters.folder_output("EXPORT", tr("Folder for DXF and SEEP2D files")),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.figures.seepage.report import seepage_report
+        from ..core.figures.seepage.wording import summary_rows
+        from ..core.flow.seepage.export import export_sections
+        from .support.geometry import read_shapes
+
+        source, code = job.source("INPUT", keep_invalid=True), job.choice("LANGUAGE")
+        shapes = read_shapes(source, source.crs)
+        with language(None if code == "auto" else code):
+            seepage = run_seepage(job, source.table, shapes, job.progress.part(0, 0.7))
+            for topic, text in summary_rows(seepage):
+                job.progress.info(f"{topic}: {text}")
+            job.write("OUTPUT", Rows(seepage.columns()))
+            if job.given("EXPORT"):
+                export_sections(seepage, job.folder("EXPORT"), job.progress.part(0.7, 0.75))
+            if job.given("REPORT"):
+                seepage_report(seepage, job.progress.part(0.75, 1)).write(job.file("REPORT"))

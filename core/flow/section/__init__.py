@@ -1,0 +1,1 @@
+"""Saturated and unsaturated flow in a vertical section."""

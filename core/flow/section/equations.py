@@ -1,0 +1,230 @@
+"""The water balance of each node of a mesh, and Newton's method on it.
+
+The elements are linear triangles with lumped storage, written as flows along their sides. The
+relative conductivity of a side is the mean over the pressure heads between its ends, which is
+exact for horizontal flow however sharp the soil's curve. Gravity's share of a downward flow
+leans upstream just as far as it must for the heads not to oscillate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dgbsv
+
+from .materials import Curves, Material, Wetness
+from .mesh import Mesh
+
+#: Metres of pressure head within which the two ends of a side count as equally wet.
+_SAME_PRESSURE = 1e-5
+#: Metres by which an iteration may take a head below all that the boundary or the start holds.
+_UNDERSHOOT = 1.0
+#: Newton's method is left to itself for this long, which is enough for most time steps.
+_FREE_ITERATIONS = 6
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """What holds at each node. Where nothing does, the outline is closed."""
+
+    #: The total head where it is held, and NaN elsewhere.
+    head: np.ndarray
+    #: Whether water may leave at the pressure of the air.
+    may_seep: np.ndarray
+    #: Water on offer, in m²/s. What a node that may seep cannot take in runs off.
+    supply: np.ndarray
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A solution, node by node."""
+
+    head: np.ndarray
+    #: What enters the soil from outside, in m²/s; negative where water leaves.
+    inflow: np.ndarray
+    #: The water held, in m², from an arbitrary zero.
+    water: np.ndarray
+
+    @property
+    def passing(self) -> np.ndarray:
+        """All that enters, and all that leaves, in m²/s."""
+        return np.array([self.inflow.clip(min=0).sum(), -self.inflow.clip(max=0).sum()])
+
+
+class Equations:
+    def __init__(self, mesh: Mesh, materials: Sequence[Material]) -> None:
+        self.mesh = mesh
+        self.size = len(mesh.z)
+        height = float(np.median(np.ptp(mesh.z[mesh.triangles], axis=1)))
+        self._fade = 2 * height
+        self._curves = Curves([m.curve for m in materials], height)
+        # A cell is the part of a node's surroundings that lies in one soil.
+        keys = mesh.soils[:, None] * self.size + mesh.triangles
+        keys, corners = np.unique(keys.ravel(), return_inverse=True)
+        self._soils, self._nodes = np.divmod(keys, self.size)
+        x, z = mesh.x[mesh.triangles], mesh.z[mesh.triangles]
+        dx, dz = (np.roll(v, -2, axis=1) - np.roll(v, -1, axis=1) for v in (x, z))
+        areas = (dx[:, 0] * dz[:, 1] - dx[:, 1] * dz[:, 0]) / 2
+        self._areas = np.bincount(corners, np.repeat(areas / 3, 3))
+        self.area = float(areas.sum())
+        self._join(corners.reshape(-1, 3), dx, dz, areas)
+        self._nodes_of = [self._nodes[self._soils == soil] for soil in range(len(materials))]
+        self._set(materials)
+
+    def with_materials(self, materials: Sequence[Material]) -> Equations:
+        """The same mesh and curves, with other conductivities and storage."""
+        other = copy(self)
+        other._set(materials)
+        return other
+
+    def _join(self, corners: np.ndarray, dx: np.ndarray, dz: np.ndarray, areas: np.ndarray) -> None:
+        """Find the sides, each from its upper cell to its lower one, and their shape factors."""
+        count, z = len(self._nodes), self.mesh.z[self._nodes]
+        ends = np.sort([corners.ravel(), np.roll(corners, -1, axis=1).ravel()], axis=0)
+        keys, side = np.unique(ends[0] * count + ends[1], return_inverse=True)
+        factors = np.array(
+            [
+                np.bincount(side, (-d * np.roll(d, -1, axis=1) / (4 * areas[:, None])).ravel())
+                for d in (dz, dx)
+            ]
+        )
+        conducts = np.abs(factors).max(axis=0) > 1e-9  # the diagonal of a rectangle does not
+        self._factors = factors[:, conducts]
+        one, other = np.divmod(keys[conducts], count)
+        self._upper = np.where(z[one] >= z[other], one, other)
+        self._lower = one + other - self._upper
+        self._drop = z[self._upper] - z[self._lower]
+        peclet = self._drop * self._curves.steepness[self._soils[self._upper]]
+        self._lean = np.clip(peclet / 2 - 1, 0.0, 1.0)
+        self._from, self._to = self._nodes[self._upper], self._nodes[self._lower]
+        self._band = int(np.abs(self._from - self._to).max())
+        rows, columns = np.append(self._from, self._to), np.append(self._to, self._from)
+        self._places = columns * (3 * self._band + 1) + 2 * self._band + rows - columns
+
+    def _set(self, materials: Sequence[Material]) -> None:
+        k = np.array([(material.kh, material.kv) for material in materials]).T
+        self._conductance = (self._factors * k[:, self._soils[self._upper]]).sum(axis=0)
+        self._obtuse = np.flatnonzero(self._conductance < 0)
+        self._storage = np.array([material.storage for material in materials])[self._soils]
+
+    def _to_nodes(self, cells: np.ndarray) -> np.ndarray:
+        return np.bincount(self._nodes, cells, self.size)
+
+    def _wetness(self, head: np.ndarray) -> tuple[np.ndarray, Wetness]:
+        pressure = (head - self.mesh.z)[self._nodes]
+        return pressure, self._curves.at(pressure, self._soils)
+
+    def water(self, head: np.ndarray) -> np.ndarray:
+        return self._stored(*self._wetness(head))[0]
+
+    def _stored(self, pressure: np.ndarray, wet: Wetness) -> tuple[np.ndarray, np.ndarray]:
+        """The water at each node, and its derivative by head."""
+        elastic = self._storage * (pressure >= 0)
+        return (
+            self._to_nodes(self._areas * (wet.theta + elastic * pressure)),
+            self._to_nodes(self._areas * (wet.capacity + elastic)),
+        )
+
+    def _flows(self, pressure: np.ndarray, wet: Wetness) -> tuple[np.ndarray, ...]:
+        """The flow down each side, and its derivatives by the upper and the lower head."""
+        upper, lower = self._upper, self._lower
+        k_upper, k_lower = wet.conductivity[upper], wet.conductivity[lower]
+        s_upper, s_lower = wet.slope[upper], wet.slope[lower]
+        wetter = pressure[upper] - pressure[lower]
+        suction = wet.potential[upper] - wet.potential[lower]
+        fall = wetter + self._drop
+        # Where the lower end is the wetter, gravity and suction oppose, and cancel at rest.
+        alike = wetter > -_SAME_PRESSURE
+        span = np.where(alike, 1.0, wetter)
+        mean = suction / span
+        lean = self._lean * (fall > 0)
+        k, rest = mean + lean * (k_upper - mean), fall * (1 - lean) / span
+        # Elsewhere they add up.
+        high = self._drop * (1 + self._lean) / 2
+        low = self._drop - high
+        flow = np.where(alike, suction + high * k_upper + low * k_lower, k * fall)
+        by_upper = np.where(
+            alike, k_upper + high * s_upper, k + rest * (k_upper - mean) + fall * lean * s_upper
+        )
+        by_lower = np.where(alike, low * s_lower - k_lower, rest * (mean - k_lower) - k)
+        # A side that faces an obtuse angle carries water towards the higher head. That is right
+        # in saturated soil, but could drain a node that has none: it fades at the water table.
+        odd = self._obtuse
+        depths = pressure[np.array([upper[odd], lower[odd]])] / self._fade
+        shares, fading = depths.clip(0, 1), (depths > 0) & (depths < 1)
+        k = shares[0] * shares[1]
+        changes = fading * shares[::-1] * fall[odd] / self._fade
+        flow[odd], by_upper[odd], by_lower[odd] = k * fall[odd], changes[0] + k, changes[1] - k
+        return flow * self._conductance, by_upper * self._conductance, by_lower * self._conductance
+
+    def solve(
+        self,
+        head: np.ndarray,
+        boundary: Boundary,
+        tolerance: float,
+        iterations: int,
+        rate: float = 0.0,
+        before: np.ndarray | float = 0.0,
+    ) -> Flow | None:
+        """Balance every node, from a first guess. None if that takes too many iterations.
+
+        Storage grows by `rate` × (water − `before`), so a rate of 0 gives steady flow.
+        """
+        z, held = self.mesh.z, ~np.isnan(boundary.head)
+        may_seep = boundary.may_seep & ~held
+        target = np.where(held, boundary.head, z)
+        head = np.where(held | (may_seep & (head > z)), target, head)
+        lowest = min(head.min(), target[held | may_seep].min()) - _UNDERSHOOT
+        move, reach, was_fixed = np.full(self.size, np.inf), np.full(self.size, np.inf), held
+        for iteration in range(iterations + 1):
+            pressure, wet = self._wetness(head)
+            flow, by_upper, by_lower = self._flows(pressure, wet)
+            water, capacity = self._stored(pressure, wet)
+            needed = np.bincount(self._from, flow, self.size)
+            needed += rate * (water - before) - np.bincount(self._to, flow, self.size)
+            lacking = needed - boundary.supply
+            fixed = held | (may_seep & (head >= z) & (lacking <= 0))
+            if np.abs(move).max() < tolerance and (fixed == was_fixed).all():
+                return Flow(head, np.where(fixed, needed, boundary.supply), water)
+            step = self._step(by_upper, by_lower, rate * capacity, lacking, fixed)
+            if step is None:
+                return None
+            last, move, was_fixed = move, np.maximum(self._move(head, step), lowest - head), fixed
+            if iteration >= _FREE_ITERATIONS:
+                # A node that swings to and fro across a kink is brought to rest as by bisection.
+                reach = np.where(move * last < 0, np.abs(last) / 2, 2 * reach + tolerance / 10)
+                move = np.clip(move, -reach, reach)
+            head = np.where(may_seep, np.minimum(head + move, z), head + move)
+        return None
+
+    def _step(
+        self,
+        by_upper: np.ndarray,
+        by_lower: np.ndarray,
+        by_storage: np.ndarray,
+        lacking: np.ndarray,
+        fixed: np.ndarray,
+    ) -> np.ndarray | None:
+        band, size = self._band, self.size
+        diagonal = by_storage + np.bincount(self._from, by_upper, size)
+        diagonal -= np.bincount(self._to, by_lower, size)
+        # Rows differ by twenty orders of magnitude. Unscaled, the dry ones would drown in rounding.
+        scale = np.where(fixed, 0.0, 1 / np.maximum(np.abs(diagonal), 1e-40))
+        entries = np.append(by_lower * scale[self._from], -by_upper * scale[self._to])
+        matrix = np.bincount(self._places, entries, size * (3 * band + 1)).reshape(size, -1).T
+        matrix[2 * band] = np.where(fixed, 1.0, diagonal * scale)
+        *_, step, failed = dgbsv(
+            band, band, matrix, -lacking * scale, overwrite_ab=True, overwrite_b=True
+        )
+        return None if failed or not np.isfinite(step).all() else np.where(fixed, 0.0, step)
+
+    def _move(self, head: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """How far a step takes each head. Between soils, as far as the most wary allows."""
+        pressure, move = head - self.mesh.z, np.full(self.size, np.inf)
+        for soil, nodes in enumerate(self._nodes_of):
+            own = self._curves.advance(pressure[nodes], step[nodes], soil) - pressure[nodes]
+            move[nodes] = np.minimum(move[nodes], np.abs(own))
+        return np.sign(step) * move

@@ -1,0 +1,206 @@
+"""Triangles that follow the soils' outlines, with their nodes in vertical columns.
+
+A column stands at every corner of an outline, so between two columns each soil is a stack of
+trapezoids, however thin. Numbering the nodes column by column keeps the matrix in a narrow band.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+
+from ...errors import LimitError
+from ...i18n import tr
+
+#: Metres within which two corners are one. No drawing of a levee means anything finer.
+SNAP = 1e-3
+MAX_NODES = 60_000
+#: The share of the local spacing within which a regular line gives way to an outline.
+_CROWDED = 0.35
+
+#: The wanted size of the elements at each of some offsets, or elevations.
+Spacing = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Strip:
+    """The soils between two columns, from the bottom up."""
+
+    soils: np.ndarray
+    #: The elevations of their boundaries on either side: one more than there are soils.
+    left: np.ndarray
+    right: np.ndarray
+
+
+@dataclass(frozen=True)
+class Mesh:
+    x: np.ndarray
+    z: np.ndarray
+    #: Three nodes each, anticlockwise.
+    triangles: np.ndarray
+    #: The soil of each triangle.
+    soils: np.ndarray
+    #: The first node of each column, and then the number of nodes.
+    starts: np.ndarray
+    strips: list[Strip]
+    #: The nodes on top, from left to right, with those of any vertical step.
+    surface: np.ndarray
+
+    @property
+    def offsets(self) -> np.ndarray:
+        """Of the columns."""
+        return self.x[self.starts[:-1]]
+
+    def column(self, index: int) -> np.ndarray:
+        """The nodes of a column, from the bottom up."""
+        index %= len(self.starts) - 1
+        return np.arange(self.starts[index], self.starts[index + 1])
+
+    def column_at(self, x: float) -> int:
+        return int(np.abs(self.offsets - x).argmin())
+
+    def between(self, column: int, z: float) -> tuple[int, float]:
+        """The node under a point of a column, and how far the point is towards the next one."""
+        nodes = self.column(column)
+        place = float(np.interp(z, self.z[nodes], nodes))
+        below = max(min(int(place), int(nodes[-1]) - 1), 0)
+        return below, place - below
+
+    def value_at(self, values: np.ndarray, x: float, z: float) -> float:
+        """Nodal values at a point, interpolated along and then between the columns beside it."""
+        offsets = self.offsets
+        right = int(np.clip(offsets.searchsorted(x), 1, len(offsets) - 1))
+        sides = [np.interp(z, self.z[n], values[n]) for n in map(self.column, (right - 1, right))]
+        return float(np.interp(x, offsets[right - 1 : right + 1], sides))
+
+
+def make_mesh(
+    shapes: Sequence[Sequence[Any]],
+    across: Spacing,
+    upward: Spacing,
+    offsets: Sequence[float] = (),
+    levels: Sequence[float] = (),
+) -> Mesh:
+    """Mesh the polygons of each soil, which together have no hole and no overlap.
+
+    There are columns at `offsets`, and rows of nodes at `levels`.
+    """
+    sides = list(map(sides_of, shapes))
+    edges, owners = np.vstack(sides), np.repeat(range(len(sides)), list(map(len, sides)))
+    edges = np.where(edges[:, :1] > edges[:, 2:3], edges[:, [2, 3, 0, 1]], edges)
+    corners = _distinct(edges[:, [0, 2]].ravel())
+    for end in (0, 2):
+        edges[:, end] = corners[_nearest(corners, edges[:, end])]
+    columns = _divide(_with(corners, offsets, across), across)
+    heights = edges[:, [1, 3]]
+    rows = _divide(_with(np.array([heights.min(), heights.max()]), levels, upward), upward)
+    strips = [_strip(edges, owners, *ends) for ends in zip(columns, columns[1:])]
+    bounds = zip([strips[0].left, *(s.right for s in strips)], [s.left for s in strips] + [[]])
+    nodes = [_column(np.append(*pair), rows, upward) for pair in bounds]
+    starts = np.cumsum([0, *map(len, nodes)])
+    _check_size(starts[-1])
+    triangles, soils, surface = [], [], []
+    for index, strip in enumerate(strips):
+        left = starts[index] + _nearest(nodes[index], strip.left)
+        right = starts[index + 1] + _nearest(nodes[index + 1], strip.right)
+        heights = np.concatenate(nodes[index : index + 2])
+        found, bands = _zip(left - starts[index], right - starts[index], heights)
+        triangles.append(found + starts[index])
+        soils.append(strip.soils[bands])
+        if surface:  # up or down the step between two strips, if there is one
+            step = 1 if left[-1] > surface[-1] else -1
+            surface += range(surface[-1] + step, left[-1] + step, step)
+        surface += [right[-1]] if index else [left[-1], right[-1]]
+    x, z = np.repeat(columns, np.diff(starts)), np.concatenate(nodes)
+    return Mesh(
+        x, z, np.concatenate(triangles), np.concatenate(soils), starts, strips, np.array(surface)
+    )
+
+
+def _check_size(nodes: float) -> None:
+    if nodes > MAX_NODES:
+        raise LimitError(
+            tr(
+                "The mesh would have more than {limit} nodes. Use larger elements or simpler "
+                "outlines, and check that the section is drawn in metres.",
+                limit=f"{MAX_NODES:,}",
+            )
+        )
+
+
+def sides_of(polygons: Sequence[Any]) -> np.ndarray:
+    """Every side of some polygons, as x0, z0, x1, z1."""
+    rings = [np.array(r.coords)[:, :2] for p in polygons for r in (p.exterior, *p.interiors)]
+    return np.vstack([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings)])
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    values = np.sort(values)
+    return values[np.append(True, np.diff(values) > SNAP)]
+
+
+def _nearest(lines: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.searchsorted((lines[1:] + lines[:-1]) / 2, values)
+
+
+def _with(lines: np.ndarray, wanted: Sequence[float], spacing: Spacing) -> np.ndarray:
+    """Add the wanted lines that lie within the others, and not almost on one."""
+    for value in wanted:
+        near = max(SNAP, 0.02 * float(spacing(np.array(value))))
+        if lines[0] < value < lines[-1] and np.abs(lines - value).min() > near:
+            lines = np.insert(lines, lines.searchsorted(value), value)
+    return lines
+
+
+def _divide(lines: np.ndarray, spacing: Spacing) -> np.ndarray:
+    """Add lines between these, about as far apart as `spacing` says."""
+    # Close together at both ends of an interval, where the spacing is least.
+    shares = (1 - np.cos(np.linspace(0, np.pi, 129))) / 2
+    samples = lines[:-1, None] + np.diff(lines)[:, None] * shares
+    counts = np.cumsum(np.diff(samples) / spacing((samples[:, 1:] + samples[:, :-1]) / 2), axis=1)
+    _check_size(counts[:, -1].sum())
+    divided = [lines[:1]]
+    for points, count in zip(samples, counts):
+        marks = np.linspace(0, count[-1], max(1, int(count[-1] + 1 - _CROWDED)) + 1)
+        divided.append(np.interp(marks[1:], np.append(0, count), points))
+    return np.concatenate(divided)
+
+
+def _strip(edges: np.ndarray, owners: np.ndarray, start: float, end: float) -> Strip:
+    middle = (start + end) / 2
+    crossing = (edges[:, 0] < middle) & (edges[:, 2] > middle)
+    x0, z0, x1, z1 = edges[crossing].T
+    left, right = (z0 + (z1 - z0) * (x - x0) / (x1 - x0) for x in (start, end))
+    # Going up through one soil, its sides are by turns a base and a top.
+    pairs = np.lexsort((left + right, owners[crossing])).reshape(-1, 2)
+    pairs = pairs[np.argsort((left + right)[pairs].sum(axis=1))]
+    bounds = np.append(pairs[0, 0], pairs[:, 1])
+    left, right = np.maximum.accumulate(left[bounds]), np.maximum.accumulate(right[bounds])
+    real = np.append(True, np.maximum(np.diff(left), np.diff(right)) > SNAP / 100)
+    return Strip(owners[crossing][pairs[real[1:], 0]], left[real], right[real])
+
+
+def _column(bounds: np.ndarray, rows: np.ndarray, spacing: Spacing) -> np.ndarray:
+    """The elevations of a column's nodes: the soils' boundaries, and the rows between them."""
+    bounds = _distinct(bounds)
+    rows = rows[(rows > bounds[0]) & (rows < bounds[-1])]
+    clear = np.abs(rows - bounds[_nearest(bounds, rows)]) > _CROWDED * spacing(rows)
+    return np.sort(np.append(bounds, rows[clear]))
+
+
+def _zip(left: np.ndarray, right: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The triangles of a strip, and the band of each, from the nodes at the bands' boundaries.
+
+    Each gap between two nodes of a column is the side of one triangle. Taking the gaps in the
+    order of their middles gives the Delaunay triangles of each band.
+    """
+    gaps = np.append(np.arange(left[0], left[-1]), np.arange(right[0], right[-1]))
+    on_left = np.arange(len(gaps)) < left[-1] - left[0]
+    bands = np.where(on_left, left.searchsorted(gaps, "right"), right.searchsorted(gaps, "right"))
+    order = np.lexsort((z[gaps] + z[gaps + 1], bands))
+    gaps, on_left = gaps[order], on_left[order]
+    facing = np.where(on_left, right[0] + np.cumsum(~on_left), left[0] + np.cumsum(on_left))
+    return np.column_stack([gaps + on_left, gaps + ~on_left, facing]), bands[order] - 1

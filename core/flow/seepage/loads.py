@@ -1,0 +1,209 @@
+"""The water that a section must bear: a steady river, or a hydrograph with rain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+from ..section.mesh import SNAP
+from .outlines import Outline
+from .sections import Section
+from .settings import SeepageSettings
+from .soils import row_error
+
+HOUR = 3600.0
+#: Metres under the landside toe of the first water table, where no land level is given.
+WATER_TABLE_DEPTH = 0.5
+#: Metres by which the level, and the rain so far, may stray when a long record is thinned.
+_LEVEL_ERROR, _RAIN_ERROR = 0.01, 0.0005
+#: In m/s: 500 mm/h. More is a slip of unit.
+_HEAVIEST_RAIN = 0.5 / HOUR
+_TIME = Column("time", mark("Time"), "time")
+_LEVEL = Column(
+    "level",
+    mark("River level"),
+    dimension="length",
+    aliases=("river_level", "water_level", "stage", "水位", "河川水位", "外水位"),
+)
+_RAIN = Column("rain", mark("Rain"), dimension="conductivity", aliases=("雨量", "降雨", "降雨強度"))
+
+
+@dataclass(frozen=True)
+class Hydrograph:
+    """The river's level and the rain so far, in metres, both linear between rising times."""
+
+    times: np.ndarray
+    levels: np.ndarray
+    rain: np.ndarray
+    #: One of `times`.
+    read_time: float
+
+    def level_at(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.levels))
+
+    def rain_before(self, time: float) -> float:
+        """The intensity in m/s, just before a time after the first."""
+        end = int(self.times.searchsorted(time))
+        return (self.rain[end] - self.rain[end - 1]) / (self.times[end] - self.times[end - 1])
+
+
+@dataclass(frozen=True)
+class Loads:
+    #: The river's level, or its peak, and where that comes from: `section`, `given`,
+    #: `freeboard` or `hydrograph`.
+    river: float
+    origin: str
+    land: float | None
+    hydrograph: Hydrograph | None
+    #: Metres by which the hydrograph was raised to peak at `river`.
+    shift: float = 0.0
+
+
+def section_loads(
+    section: Section, outline: Outline, settings: SeepageSettings, hydrograph: Hydrograph | None
+) -> Loads:
+    levels = {
+        "section": section.river_level,
+        "given": settings.river_level,
+        "freeboard": None if settings.freeboard is None else outline.crest - settings.freeboard,
+        "hydrograph": None if hydrograph is None else float(hydrograph.levels.max()),
+    }
+    known = [(level, origin) for origin, level in levels.items() if level is not None]
+    if not known:
+        raise no_level_error()
+    river, origin = known[0]
+    land = settings.land_level if section.land_level is None else section.land_level
+    for name, level in ((tr("River level"), river), (tr("Landside water level"), land)):
+        if level is not None and level > outline.crest + SNAP:
+            raise InputError(
+                tr(
+                    "{name}: {level:.2f} m is above the crest, at {crest:.2f} m. Overflow is not "
+                    "a seepage problem.",
+                    name=name,
+                    level=level,
+                    crest=outline.crest,
+                )
+            )
+    if river <= outline.bounds[1]:
+        raise InputError(
+            tr(
+                "The river, at {level:.2f} m, is below the whole section, whose crest is at "
+                "{crest:.2f} m. Levels are elevations, not depths of water.",
+                level=river,
+                crest=outline.crest,
+            )
+        )
+    if hydrograph is None:
+        return Loads(river, origin, land, None)
+    shift = river - float(hydrograph.levels.max())
+    return Loads(river, origin, land, replace(hydrograph, levels=hydrograph.levels + shift), shift)
+
+
+def no_level_error() -> InputError:
+    return InputError(
+        tr(
+            "There is no river level. Give the river level in flood, a level below the crest or "
+            "a hydrograph, or fill in the sections' field river_level."
+        )
+    )
+
+
+def read_hydrograph(table: Table, read_hour: float | None, options: ReadOptions) -> Hydrograph:
+    """Read `time`, `level` and any `rain`. Dates and clock times count from the first row."""
+    parsed, is_amount = _read_columns(table, options)
+    parsed.require("time", "level")
+    for row, problems in parsed.problems.items():
+        raise row_error(table, row, " ".join(problems.values()))
+    times, levels = parsed.numbers["time"], parsed.numbers["level"]
+    known = ~np.isnan(levels)
+    if known.sum() < 2 or times[-1] == times[0]:
+        raise InputError(tr("{table} needs levels at two times or more.", table=table.title))
+    for row in np.flatnonzero(~(np.diff(times, prepend=times[0]) >= 0)):
+        raise row_error(table, row, tr("Its time is empty, or earlier than the one before."))
+    _refuse_unitless_time(parsed)
+    if "time" in parsed.clocked:
+        times = times - times[0]
+    rain = _rain_so_far(parsed, times, is_amount)
+    # Two rows at one time make a jump, which takes a second here.
+    times = times + np.cumsum(np.diff(times, prepend=-np.inf) == 0)
+    levels = np.interp(times, times[known], levels[known])
+    read_time = times[levels >= levels.max() - _LEVEL_ERROR][-1]
+    if read_hour is not None:
+        read_time = read_hour * HOUR
+    if not times[0] < read_time <= times[-1]:
+        raise InputError(
+            tr(
+                "Results would be read at {hour:g} h, but the hydrograph runs from {start:g} to "
+                "{end:g} h. It must begin before the high water ends.",
+                hour=read_time / HOUR,
+                start=times[0] / HOUR,
+                end=times[-1] / HOUR,
+            )
+        )
+    kept = _bends(times, np.array([levels / _LEVEL_ERROR, rain / _RAIN_ERROR]))
+    stops = np.union1d(times[[*kept, levels.argmax()]], read_time)
+    return Hydrograph(
+        stops, np.interp(stops, times, levels), np.interp(stops, times, rain), float(read_time)
+    )
+
+
+def _read_columns(table: Table, options: ReadOptions) -> tuple[Parsed, bool]:
+    """The columns, and whether the rain is an amount, such as mm, and not an intensity."""
+    try:
+        return read_columns(table, (_TIME, _LEVEL, _RAIN), options), False
+    except InputError as error:
+        try:
+            amount = replace(_RAIN, dimension="length")
+            return read_columns(table, (_TIME, _LEVEL, amount), options), True
+        except InputError:
+            raise error from None
+
+
+def _refuse_unitless_time(parsed: Parsed) -> None:
+    unit, seconds = parsed.units.get("time"), np.ptp(parsed.numbers["time"])
+    if unit is not None and unit.origin == "default" and seconds < HOUR:
+        raise InputError(
+            tr(
+                "{table} would last {seconds:g} seconds. Give the unit in the header, as in "
+                "'time (h)', or as the unit of elapsed times.",
+                table=parsed.table.title,
+                seconds=seconds,
+            )
+        )
+
+
+def _rain_so_far(parsed: Parsed, times: np.ndarray, is_amount: bool) -> np.ndarray:
+    """An intensity holds until the next row; an amount has fallen since the row before."""
+    rain, spans = np.nan_to_num(parsed.numbers["rain"]), np.diff(times)
+    amounts = rain[1:] if is_amount else rain[:-1] * spans
+    for row in np.flatnonzero((amounts < 0) | (amounts > _HEAVIEST_RAIN * spans)):
+        raise row_error(
+            parsed.table,
+            row + is_amount,
+            tr(
+                "The rain is negative, or over 500 mm/h. Give its unit in the header, as in "
+                "'rain (mm/h)'."
+            ),
+        )
+    return np.append(0.0, np.cumsum(amounts))
+
+
+def _bends(times: np.ndarray, series: np.ndarray) -> list[int]:
+    """The rows between which straight lines stay within 1 of every series (Douglas–Peucker)."""
+    kept, spans = [0], [(0, len(times) - 1)]
+    while spans:
+        first, last = spans.pop()
+        shares = (times[first:last] - times[first]) / (times[last] - times[first])
+        lines = series[:, [first]] + (series[:, [last]] - series[:, [first]]) * shares
+        errors = np.abs(series[:, first:last] - lines).max(axis=0)
+        if errors.max() > 1:
+            worst = first + int(errors.argmax())
+            spans += [(worst, last), (first, worst)]
+        else:
+            kept.append(last)
+    return kept

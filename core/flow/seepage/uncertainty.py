@@ -1,0 +1,182 @@
+"""Realisations of the soils' K and of the cover, and what they say of the limits.
+
+They are solved on a coarser mesh, and scaled by how the two meshes differ for the given soils.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from ...errors import SolverError
+from ...ground.layers import AQUIFER, COVER
+from ...progress import Progress
+from ..section.materials import Material
+from .gauges import Reading
+from .model import Model, Run
+from .soils import SectionSoil
+
+#: The probabilities of the lower and the upper bound.
+BOUNDS = (0.05, 0.95)
+#: The refinement of the realisations' mesh, as a share of the section's.
+_COARSE = 0.6
+#: The meshes differ by a few per cent. A ratio beyond this is one of two values near zero.
+_GREATEST_SCALING = 1.5
+#: In m/s: no realisation is tighter than intact clay or more open than clean gravel, unless given.
+_K_RANGE = (1e-11, 1.0)
+#: If more than this share of the realisations fail, the rest are not a fair sample.
+_MOST_FAILURES = 0.1
+THICKNESS, PRESENCE = f"thickness:{COVER}", f"presence:{COVER}"
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    #: The realisations that were solved, and those that did not converge.
+    count: int
+    failures: int
+    low: Reading
+    high: Reading
+    #: Of being beyond the limit at any time: in the vertical gradient, the horizontal one, the
+    #: uplift, and any of them. NaN for a limit that never applies.
+    probabilities: tuple[float, ...]
+    #: Each input's share of the explained spread, largest first: `k:<layer>`, `THICKNESS` or
+    #: `PRESENCE`.
+    shares: dict[str, float]
+
+    @property
+    def governs(self) -> str:
+        return next(iter(self.shares), "")
+
+
+def uncertain_inputs(model: Model) -> dict[str, float]:
+    """The standard deviation of each input that has one; for `PRESENCE`, the chance of none."""
+    covers = [soil for soil in model.soils if soil.layer == COVER]
+    inputs = {f"k:{soil.layer}": soil.log10_sd for soil in model.soils if soil.log10_sd}
+    thicknesses = [lid.cover_thickness for lid in model.gauges.lids if lid.cover_thickness]
+    if thicknesses and (metres := max(soil.thickness_sd for soil in covers)):
+        inputs[THICKNESS] = math.sqrt(math.log1p((metres / thicknesses[0]) ** 2))
+    if thicknesses and (chance := np.nanmax([0.0, *(soil.p_absent for soil in covers)])):
+        inputs[PRESENCE] = float(chance)
+    return inputs
+
+
+def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
+    """None if no input is uncertain, or no realisations are asked for.
+
+    Raises `SolverError` if too many of them fail.
+    """
+    inputs, settings = uncertain_inputs(model), model.settings
+    if not inputs or not settings.realisations:
+        return None
+    draws = _latin_hypercube(list(inputs), settings.realisations, settings.seed)
+    absent = np.zeros(settings.realisations, dtype=bool)
+    if PRESENCE in inputs:
+        absent = draws[PRESENCE] < ndtri(inputs[PRESENCE])
+        draws[PRESENCE] = 1.0 - absent
+    samplers = {False: _Sampler(model, run, progress)}
+    if absent.any():
+        bare = Model(model.outline, _without_cover(model.soils), model.loads, settings)
+        samplers[True] = _Sampler(
+            bare, bare.run(bare.equations(), progress=_mute(progress)), progress
+        )
+    solved, readings, usages = [], [], []
+    for index, is_absent in enumerate(absent.tolist()):
+        progress.update(index / len(absent))
+        scores = {name: float(values[index]) for name, values in draws.items()}
+        stretch = (
+            1.0 if is_absent else math.exp(inputs.get(THICKNESS, 0) * scores.get(THICKNESS, 0))
+        )
+        try:
+            reading, usage = samplers[is_absent].sample(scores, stretch)
+        except SolverError:
+            if index + 1 - len(solved) > _MOST_FAILURES * len(absent):
+                raise
+            continue
+        solved.append(index)
+        readings.append(reading)
+        usages.append(usage)
+    used = np.array(usages)
+    most = np.nan_to_num(used).max(axis=1)
+    chances = [math.nan if np.isnan(v).all() else float(np.mean(v > 1)) for v in (*used.T, most)]
+    low, high = np.array([_bounds(values) for values in np.transpose(readings)]).T.tolist()
+    shares = _shares({name: values[solved] for name, values in draws.items()}, most)
+    failures = len(absent) - len(solved)
+    return Uncertainty(len(solved), failures, Reading(*low), Reading(*high), tuple(chances), shares)
+
+
+class _Sampler:
+    """Solves the realisations of one section on the coarser mesh."""
+
+    def __init__(self, fine: Model, run: Run, progress: Progress) -> None:
+        settings = replace(fine.settings, refinement=max(_COARSE * fine.settings.refinement, 0.5))
+        self._model = Model(fine.outline, fine.soils, fine.loads, settings)
+        self._equations = self._model.equations()
+        self._progress = _mute(progress)
+        self._given = self._model.run(self._equations, progress=self._progress)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.divide([run.reading, run.worst], [self._given.reading, self._given.worst])
+        sound = (ratios > 1 / _GREATEST_SCALING) & (ratios < _GREATEST_SCALING)
+        self._scaling = np.where(sound, ratios, 1.0)
+
+    def sample(self, scores: dict[str, float], stretch: float) -> tuple[np.ndarray, np.ndarray]:
+        """The reading, and the greatest share of each limit that is used at any time."""
+        model = self._model
+        materials = [_drawn(soil, scores, stretch) for soil in model.soils]
+        equations = self._equations.with_materials(materials)
+        run = model.run(equations, stretch, self._given.flow.head, self._progress)
+        reading, worst = self._scaling * [run.reading, run.worst]
+        return reading, model.gauges.usage(Reading(*worst), model.settings)
+
+
+def _mute(progress: Progress) -> Progress:
+    return Progress(is_cancelled=progress.is_cancelled)
+
+
+def _latin_hypercube(names: Sequence[str], count: int, seed: int) -> dict[str, np.ndarray]:
+    """Standard normal scores, one from each of `count` equally likely bands for each name."""
+    random = np.random.default_rng(abs(seed))
+    scores = ndtri((np.arange(count) + 0.5) / count)
+    return {name: random.permutation(scores) for name in sorted(names)}
+
+
+def _drawn(soil: SectionSoil, scores: dict[str, float], stretch: float) -> Material:
+    """A soil in one realisation. The polygons of a layer rise and fall together.
+
+    A cover that is `stretch` times as thick carries and stores that much more along it, and lets
+    that much less through. So the mesh can stay as it is.
+    """
+    given = soil.material
+    k = given.kh * 10 ** (soil.log10_sd * scores.get(f"k:{soil.layer}", 0.0))
+    factor = min(max(k, min(_K_RANGE[0], given.kh)), max(_K_RANGE[1], given.kh)) / given.kh
+    own = stretch if soil.layer == COVER else 1.0
+    return Material(
+        given.kh * factor * own, given.kv * factor / own, given.curve, given.storage * own
+    )
+
+
+def _without_cover(soils: Sequence[SectionSoil]) -> list[SectionSoil]:
+    """The aquifer, or else the most pervious soil, comes up to the ground."""
+    aquifer = max(soils, key=lambda soil: (soil.layer == AQUIFER, soil.material.kh))
+    return [aquifer if soil.layer == COVER else soil for soil in soils]
+
+
+def _bounds(values: np.ndarray) -> np.ndarray:
+    values = values[~np.isnan(values)]
+    return np.quantile(values, BOUNDS) if len(values) else np.full(2, np.nan)
+
+
+def _shares(draws: dict[str, np.ndarray], usage: np.ndarray) -> dict[str, float]:
+    """From a regression of the ranks of the usage on the inputs."""
+    inputs = np.array(list(draws.values())).T
+    inputs -= inputs.mean(axis=0)
+    ranks = rankdata(usage.round(6))
+    slopes = np.linalg.lstsq(inputs, ranks - ranks.mean(), rcond=None)[0]
+    parts = slopes**2 * inputs.var(axis=0)
+    if not parts.any():
+        return {}
+    return dict(sorted(zip(draws, (parts / parts.sum()).tolist()), key=lambda pair: -pair[1]))
