@@ -13,7 +13,7 @@ from ..i18n import mark, tr
 from .common.declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
 from .common.model import FieldTest, Working
 from .records.lines import effective_scatter
-from .records.recovery import Rest, Slug, fit_record, no_recovery
+from .records.recovery import SPLASH, Rest, Slug, fit_record, no_recovery
 from .records.series import median, running_median, too_few
 from .records.slug_record import SLUG_READINGS
 from .slugs import WELL_INPUTS, check_below_water_table
@@ -25,11 +25,10 @@ _LOG_BETA = (math.log(1e-10), math.log(1e6))
 _LEAST = 6
 #: The tail of a type curve is long: it is used up to this many times the time of 92 % recovery.
 _ACTIVE = 8.0
-#: An early reading this far off the curve, as a share of H0, shows a splash. Sound
-#: published records depart from the type curves by up to 2.5 %.
-_SPLASH = 0.03
 #: A splash is over when the level has fallen to this share of H0.
 _SPLASH_OVER = 0.65
+#: A misfit that ends within this share of the time of half recovery is surely a splash.
+_BRIEF = 0.25
 #: A misfit below this share of H0 is no sign of a splash, however quiet the record.
 _TRIFLE = 1e-4
 #: A lone reading is a slip if it departs from its neighbours by this many of their usual steps,
@@ -206,7 +205,7 @@ def _without_strays(
     early = np.arange(slug.recovery.onset, rows[len(rows) // 4])
     expected = fit.at(np.log(np.maximum(slug.time[early] - origin, 1e-9)))
     rows, log_time, height = rows[sound], log_time[sound], height[sound]
-    if np.abs(slug.height[early] - expected).max() < _SPLASH * fit.size:
+    if np.abs(slug.height[early] - expected).max() < SPLASH * fit.size:
         return rows, 0
     return rows, _after_splash(log_time, height, size, fit)
 
@@ -278,7 +277,9 @@ def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
             count=first,
             time=slug.time[whole[0]],
         )
-        work.could_be(math.exp(other.log_rate - fit.log_rate), reason)
+        halfway = log_time[(height - fit.offset <= fit.size / 2).argmax()]
+        is_brief = early[0][first - 1] < halfway + math.log(_BRIEF)
+        work.could_be(math.exp(other.log_rate - fit.log_rate), reason, refuted=is_brief)
     if not corrected:
         slug.not_corrected(work)
     if not fit.size > 0 or height[0] <= height[-1]:

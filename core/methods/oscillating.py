@@ -11,7 +11,7 @@ from ..i18n import mark, tr
 from .common.declaration import ANISOTROPY, HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method
 from .common.model import FieldTest, Working
 from .records.lines import effective_scatter
-from .records.recovery import Rest, Slug, no_recovery, open_record
+from .records.recovery import SIGNIFICANT, Rest, Slug, no_recovery, open_record
 from .records.series import in_window, too_few
 from .records.slug_record import SLUG_READINGS, choose_recovery, find_recoveries
 from .slugs import WELL_INPUTS, check_below_water_table, hvorslev_factor
@@ -126,7 +126,7 @@ def _oscillating(test: FieldTest, work: Working) -> float:
     envelope = size * math.exp(-shifted.decay * (time[rows[-1]] - time[first]))
     remaining = max(envelope, abs(shifted.fitted[-1] - shifted.offset))
     ratio = shifted.rate / plain.rate
-    rest = Rest(shifted.offset, size, remaining, abs(math.log(ratio)) > 3 * shifted.error)
+    rest = Rest(shifted.offset, size, remaining, abs(math.log(ratio)) > SIGNIFICANT * shifted.error)
     slug = Slug(record, recovery, height, rows, work.settings.static_correction)
     fit = shifted if slug.moves_static(work, rest, ratio) else plain
     factor = hvorslev_factor("G", test["radius"], test["length"], test["aniso"])

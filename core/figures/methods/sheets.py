@@ -38,11 +38,15 @@ from ...methods.registry import METHODS
 from ..page import show
 from ..report_style import REPORT_UNITS, plain_style
 
+_GROUND = (
+    Column("station", mark("Station"), "text", aliases=("距離標", "chainage")),
+    Column("soil_name", mark("Logged soil"), "text", aliases=("土質名",)),
+)
 #: The columns that a sheet reads. `kfs` is there if the input is a layer of results.
-ALL_COLUMNS = (*TEST_COLUMNS, *SHEET_COLUMNS, Column("kfs", mark("Conductivity")))
+ALL_COLUMNS = (*TEST_COLUMNS, *SHEET_COLUMNS, *_GROUND, Column("kfs", mark("Conductivity")))
 STATUS_LABELS = {"ok": mark("OK"), "warning": mark("Warning"), "error": mark("Error")}
 
-_SHEET = {column.name: column for column in SHEET_COLUMNS}
+_SHEET = {column.name: column for column in (*SHEET_COLUMNS, *_GROUND)}
 #: Values that are read in another unit than they are held in: its name, and how many make one.
 _SHOWN_AS = {
     **dict.fromkeys(("d10", "d20", "d60", "d_used", "size", "infiltr", "intercept"), ("mm", 1e3)),
@@ -128,7 +132,7 @@ def make_sheet(result: Result, position: str = "", unit: str = "m/s") -> Sheet:
         subtitle=" — ".join(filter(None, (tr(method.label), method.source))) if method else "",
         headline=_headline(result, unit),
         remark=_remark(result),
-        site=site + _items(result, ("operator",), False),
+        site=site + _items(result, ("station", "soil_name", "operator"), False),
         statements=statements,
         inputs=_inputs(result, method, unit) if method else [],
         working=_working(result, method, unit) if method else [],

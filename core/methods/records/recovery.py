@@ -30,6 +30,11 @@ _SAME_LEVEL = 0.02
 _LARGE_SHIFT = 0.2
 #: A relative standard error of K above this gets a warning.
 _SCATTERED = 0.1
+#: A difference of more standard errors than this is not chance.
+SIGNIFICANT = 3.0
+#: An early reading this far off the curve, as a share of H0, shows a splash. Sound
+#: published records depart from their curves by up to 2.5 %.
+SPLASH = 0.03
 #: The least readings for an exponential with a free offset, and two to spare.
 FEW_READINGS = 5
 #: In m. No slug or bailer moves the level so far.

@@ -11,7 +11,7 @@ from ...i18n import tr
 from ..common.model import FieldTest, Working
 from .decay import Decay, crossing_lag, fit_decays, fit_logarithm, velocity_graph, velocity_line
 from .lines import fit_slope
-from .recovery import FEW_READINGS, Rest, Slug, no_recovery
+from .recovery import FEW_READINGS, SIGNIFICANT, SPLASH, Rest, Slug, no_recovery
 from .traces import RecoveryTrace
 
 #: The record is used for this many times its first 2.5 time lags: after seven, 0.1 % is left.
@@ -20,8 +20,6 @@ _ACTIVE = 2.8
 _SHARES = np.array([0.85, 0.7, 0.55, 0.42, 0.3, 0.2, 0.13])
 #: A later window needs this many readings, and a lag this precise, to speak against a longer one.
 _WINDOW_READINGS, _WINDOW_ERROR = 8, 0.05
-#: A difference of more standard errors than this is not chance.
-_SIGNIFICANT = 3.0
 #: Time lags that differ by less than this share are the same, however quiet the record.
 _SAME = 0.015
 #: A misfit under this share of H0 is none, however quiet the later windows are.
@@ -34,8 +32,10 @@ _NO_SLOPE = 0.5
 #: A noisy record is still followed down to the last share.
 _FLOOR, _FLOOR_NOISE, _HIGHEST_FLOOR = 0.01, 10.0, 0.2
 #: An early part that is this much faster or slower than the later one is a segment of its own,
-#: if it holds this share of the fall. A shorter part is a splash.
-_SEGMENT, _SEGMENT_FALL = 1.3, 0.2
+#: if it holds this share of the fall. A brief one must hold more than any splash does.
+_SEGMENT, _SEGMENT_FALL, _LARGEST_SPLASH = 1.3, 0.2, 0.35
+#: A splash is over within this share of the time lag. A misfit that lasts is the ground's own.
+_SPLASH_LAGS = 0.2
 #: The three estimates of a sound test agree within about 10 %; a warning comes at twice that.
 _AGREEMENT = 1.2
 #: Readings are pooled to this many points a time lag for the velocity graph.
@@ -47,18 +47,20 @@ def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
     rows = slug.active_rows(test, _ACTIVE)
     time, height = slug.time[rows], slug.height[rows]
     is_automatic = "fit_from" not in test.values
-    fits, shifted, first = [], None, 0
+    fits, shifted, first, bends = [], None, 0, False
     if len(rows) >= FEW_READINGS and not slug.oscillates:
         fits = fit_decays(time, height, _window_starts(height) if is_automatic else [0])
         fit = _later_segment(fits, height.max() - height.min())
-        first = fit.first if _has_two_segments(time, height, fit, work) else 0
+        first = _after_splash(time, height, fit)
+        bends = _has_two_segments(time, height, fit, work, is_brief=first > 0)
+        first = fit.first if bends else first
         shifted = fit if fit.size > 0 and fit.error < _DETERMINED else None
     plain, end = _uncorrected(slug, test, time, height, first, shifted)
     if plain is not None and slug.static_known:
         work.details["k_uncorr"] = 1 / plain.lag
     ratio = plain.lag / shifted.lag if plain and shifted else math.nan
     if shifted and slug.moves_static(work, _rest(shifted, time, height, ratio), ratio):
-        if not first:
+        if not bends:
             _weigh_window(work, time, shifted, fits[0])
         _report(slug, work, rows, shifted, corrected=True)
         return 1 / shifted.lag
@@ -66,7 +68,7 @@ def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
         raise no_recovery()
     slug.not_corrected(work)
     other = int(time.searchsorted((time[0] + time[end - 1]) / 2))
-    if is_automatic and not first and end - other >= FEW_READINGS:
+    if is_automatic and not bends and end - other >= FEW_READINGS:
         _weigh_window(work, time, plain, fit_logarithm(time[:end], height[:end], other))
     _report(slug, work, rows[:end], plain, corrected=False)
     return 1 / plain.lag
@@ -78,7 +80,7 @@ def _rest(fit: Decay, time: np.ndarray, height: np.ndarray, ratio: float) -> Res
     fitted = fit.at(time[tail] - time[fit.first])
     faster = fit_slope(time[tail], fitted - height[tail])
     remaining = fitted[-1] - fit.offset + (faster.rate > 0) * faster.rate * fit.lag
-    fits_better = abs(math.log(ratio)) > _SIGNIFICANT * fit.error
+    fits_better = abs(math.log(ratio)) > SIGNIFICANT * fit.error
     return Rest(fit.offset, height[0] - fit.offset, remaining, fits_better)
 
 
@@ -86,13 +88,22 @@ def _weigh_window(work: Working, time: np.ndarray, used: Decay, other: Decay) ->
     """Record the K of another window, unless noise explains the difference."""
     ratio = used.lag / other.lag
     later = other if other.first > used.first else used  # a bend would pass for the other's noise
-    if ratio > 0 and abs(math.log(ratio)) > _SIGNIFICANT * later.error:
+    if ratio > 0 and abs(math.log(ratio)) > SIGNIFICANT * later.error:
         reason = tr(
             "fit_from: ln H is not one straight line, and the window could as well start at "
             "{time:g} s.",
             time=time[other.first],
         )
         work.could_be(ratio, reason)
+
+
+def _after_splash(time: np.ndarray, height: np.ndarray, fit: Decay) -> int:
+    """The first reading after those that briefly miss the curve of the later ones."""
+    early = slice(0, fit.first)
+    misfit = np.abs(height[early] - fit.at(time[early] - time[fit.first]))
+    missed = (misfit > SPLASH * (height[0] - fit.offset)).nonzero()[0]
+    is_brief = len(missed) and time[missed[-1]] - time[0] < _SPLASH_LAGS * fit.lag
+    return int(missed[-1]) + 1 if is_brief else 0
 
 
 def _window_starts(height: np.ndarray) -> list[int]:
@@ -113,9 +124,9 @@ def _later_segment(fits: list[Decay], size: float) -> Decay:
 def _confirms(later: Decay, fit: Decay, size: float) -> bool:
     # A short window may be quiet by chance, so it is not credited with less noise than the long.
     noisier = fit.misfit / max(later.misfit, 1e-12)
-    allowed = max(_SAME, _SIGNIFICANT * later.error * max(noisier, 1.0))
+    allowed = max(_SAME, SIGNIFICANT * later.error * max(noisier, 1.0))
     # A standard deviation from n readings is itself uncertain by 1/√(2n).
-    chance = 1 + _SIGNIFICANT / math.sqrt(2 * (later.count - 3))
+    chance = 1 + SIGNIFICANT / math.sqrt(2 * (later.count - 3))
     same_lag = abs(math.log(later.lag / fit.lag)) <= allowed
     return same_lag and (noisier <= chance or fit.misfit <= _TRIFLE * size)
 
@@ -143,13 +154,15 @@ def _uncorrected(
     return (fit if 0 < fit.lag < math.inf and not fit.error > _NO_SLOPE else None), end
 
 
-def _has_two_segments(time: np.ndarray, height: np.ndarray, fit: Decay, work: Working) -> bool:
+def _has_two_segments(
+    time: np.ndarray, height: np.ndarray, fit: Decay, work: Working, is_brief: bool
+) -> bool:
     """Whether the part before the window is a straight segment of another slope, not a splash."""
     early = height[: fit.first + 1] - fit.offset
     if len(early) < 3 or early.min() <= 0:
         return False
     excess = abs(early[0] - fit.size * math.exp((time[fit.first] - time[0]) / fit.lag))
-    if excess < _SEGMENT_FALL * early[0]:
+    if excess < (_LARGEST_SPLASH if is_brief else _SEGMENT_FALL) * early[0]:
         return False
     steep = max(3, int((early <= math.sqrt(early[0] * early[-1])).argmax()) + 1)
     line = fit_logarithm(time[:steep], early[:steep])
@@ -174,9 +187,10 @@ def _report(slug: Slug, work: Working, rows: np.ndarray, fit: Decay, corrected: 
         splash = min(max(slug.time[rows[0]] - slug.start, 0.0) / fit.lag, 0.5)
         size = float(slug.height[rows[0]] - fit.offset) * math.exp(splash)
     step = fit.lag / _VELOCITY_POINTS
-    middle, rates, heads = velocity_graph(slug.time[rows], slug.height[rows], step)
-    inside = middle >= time[0]
-    line = velocity_line(rates[inside], heads[inside])
+    _, rates, heads = velocity_graph(time, height, step)
+    line = velocity_line(rates, heads)
+    if fit.first:  # the plot also shows the readings before the window
+        _, rates, heads = velocity_graph(slug.time[rows], slug.height[rows], step)
     lags = {
         "lag_slope": fit.lag,
         "lag_37": crossing_lag(time, height - fit.offset, fit.size),
