@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import old_paths
+
+if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
+    from .api.curves import *  # noqa: F403
+    from .api.functions import *  # noqa: F403
+    from .api.importers import *  # noqa: F403
+    from .api.review import *  # noqa: F403
+    from .core.errors import *  # noqa: F403
+    from .core.i18n import *  # noqa: F403
 
 __version__ = "0.1.0"
 
 old_paths.install()
 
 _PUBLIC = {
-    "compute_kfs": ".api.functions",
-    "krige": ".api.functions",
-    "KfsMap": ".api.functions",
+    **dict.fromkeys(("import_logger", "import_ags", "import_boring_xml"), ".api.importers"),
+    **dict.fromkeys(("Investigation", "copy_sample"), ".api.importers"),
+    **dict.fromkeys(("compute_kfs", "krige", "KfsMap"), ".api.functions"),
+    **dict.fromkeys(("fit_retention", "SoilCurves"), ".api.curves"),
+    **dict.fromkeys(("review_levee", "suggest_tests", "LeveeReview"), ".api.review"),
     "KfsError": ".core.errors",
     "InputError": ".core.errors",
     "set_language": ".core.i18n",

@@ -2,25 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
-
-from ..core.errors import InputError
-from ..core.formats.borings.ags import import_ags
-from ..core.formats.borings.investigation import Survey
-from ..core.formats.datums import WGS84
 from ..core.i18n import mark, tr
+from ..core.jobs.borings import read_ags
 from .support import parameters
 from .support.base import KfsAlgorithm
-from .support.imported_layers import (
-    LOGS_HELP,
-    import_outputs,
-    placed_systems,
-    stated_crs,
-    write_survey,
-)
+from .support.imported_layers import LOGS_HELP, import_outputs, output_crs, wanted_crs, write_survey
 from .support.job import Job
 
 
@@ -52,37 +40,5 @@ class ImportAgs(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        crs = job.crs("CRS")
-        is_grid = crs.isValid() and not crs.isGeographic()
-        survey = import_ags(job.path("INPUT"), job.read_options(), grid_is_known=is_grid)
-        unnamed = "" in placed_systems(survey)
-        if is_grid:
-            survey = _on_grid(survey, crs, job)
-        elif unnamed and crs.isValid():
-            raise InputError(
-                tr("CRS is in degrees, but the file has eastings and northings. Give their grid.")
-            )
-        elif not crs.isValid():
-            crs = stated_crs(survey)
-            if unnamed:
-                job.progress.warn(
-                    tr("The file does not name the grid of all its positions. Set CRS.")
-                )
-        write_survey(job, survey, crs)
-
-
-def _on_grid(survey: Survey, crs: QgsCoordinateReferenceSystem, job: Job) -> Survey:
-    """The user's grid overrules the file's; longitudes and latitudes are still transformed."""
-    for system in sorted(set(placed_systems(survey)) - {"", WGS84, crs.authid()}):
-        job.progress.warn(
-            tr(
-                "The file names the grid {stated}, but its coordinates are taken to be in {crs}.",
-                stated=system,
-                crs=crs.authid(),
-            )
-        )
-    tests, logs = (
-        [system if system == WGS84 else "" for system in systems]
-        for systems in (survey.systems, survey.log_systems)
-    )
-    return replace(survey, systems=tests, log_systems=logs)
+        survey, stated = read_ags(job.path("INPUT"), wanted_crs(job), job.read_options())
+        write_survey(job, survey, output_crs(job, stated))

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
-
-from ..core.formats.borings.boring_xml import DATUMS, import_boring, on_tokyo_datum
-from ..core.formats.borings.deliveries import is_delivery
-from ..core.formats.datums import JGD2011, TOKYO
+from ..core.formats.borings.boring_xml import DATUMS
 from ..core.i18n import mark, tr
+from ..core.jobs.borings import read_boring_xml
 from .support import parameters
 from .support.base import KfsAlgorithm
-from .support.imported_layers import LOGS_HELP, import_outputs, write_survey
+from .support.imported_layers import LOGS_HELP, import_outputs, output_crs, wanted_crs, write_survey
 from .support.job import Job
 
 
@@ -46,10 +43,6 @@ class ImportBoringXml(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        path, crs = job.path("INPUT"), job.crs("CRS")
-        if job.flag("WHOLE_FOLDER") and path.is_file() and not is_delivery(path):
-            path = path.parent
-        survey = import_boring(path, job.choice("DATUM"), job.read_options())
-        if crs.isValid() and crs.geographicCrsAuthId() == TOKYO:
-            survey = on_tokyo_datum(survey)
-        write_survey(job, survey, crs if crs.isValid() else QgsCoordinateReferenceSystem(JGD2011))
+        how = job.flag("WHOLE_FOLDER"), job.choice("DATUM"), wanted_crs(job), job.read_options()
+        survey, stated = read_boring_xml(job.path("INPUT"), *how)
+        write_survey(job, survey, output_crs(job, stated))

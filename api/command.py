@@ -1,30 +1,103 @@
-"""The `kfs-mapper` command."""
+"""The `kfs-mapper` command. Its options are the arguments and keywords of the API's functions."""
 
 from __future__ import annotations
 
 import argparse
+import inspect
 import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, Literal, get_args, get_origin, get_type_hints
 
 from .. import __version__
 from ..core.errors import InputError, KfsError
-from ..core.files import atomic_path
+from ..core.files import atomic_files, atomic_path
+from ..core.formats.dataloggers.loggers import LoggerSettings
 from ..core.formats.tables.declarations import parse_mapping
-from ..core.i18n import set_language, tr
+from ..core.i18n import mark, set_language, tr
+from ..core.jobs.curves import CurveSettings
 from ..core.methods.common.model import Settings
-from ..core.spatial.settings import CHOICES, MapSettings
-from . import functions
+from ..core.review.settings import ReviewSettings
+from ..core.spatial.settings import MapSettings
+from . import curves, functions, importers, keywords, review
 from .frames import check_frame_path, split_path, write_frame
 
-_INPUTS = ("tests", "readings", "centerline", "zones", "targets")
-_OUTPUTS = ("output", "predictions", "cross_validation", "report")
+
+@dataclass(frozen=True)
+class _Command:
+    function: Callable[..., Any]
+    title: str
+    keywords: type | None
+    #: By option, the result's attribute that it is written from. "" is the result itself.
+    tables: Mapping[str, str]
+    #: By option, the result's method that writes it. Of these, `_FOLDERS` are folders.
+    files: Mapping[str, str]
+
+
+#: By each set of keywords, the core's settings that it fills. Later defaults win.
+SETTINGS: dict[type, tuple[Any, ...]] = {
+    keywords.LoggerKeywords: (LoggerSettings,),
+    keywords.ComputeKeywords: (Settings,),
+    keywords.CurveKeywords: (CurveSettings,),
+    keywords.MapKeywords: (MapSettings,),
+    keywords.ReviewKeywords: (MapSettings, ReviewSettings),
+}
+_REPORT = {"report": "write_report"}
+_IMPORTED = {"output": "tests", "readings": "readings", "logs": "logs"}
+_FOLDERS = ("layer_maps", "export")
+COMMANDS = {
+    "import-logger": _Command(
+        importers.import_logger,
+        mark("Import a logger file"),
+        keywords.LoggerKeywords,
+        {"output": ""},
+        {},
+    ),
+    "import-ags": _Command(importers.import_ags, mark("Import an AGS file"), None, _IMPORTED, {}),
+    "import-xml": _Command(
+        importers.import_boring_xml, mark("Import boring exchange XML"), None, _IMPORTED, {}
+    ),
+    "compute": _Command(
+        functions.compute_kfs,
+        mark("Compute Kfs from field tests"),
+        keywords.ComputeKeywords,
+        {"output": ""},
+        {},
+    ),
+    "fit": _Command(
+        curves.fit_retention,
+        mark("Fit soil curves for each zone"),
+        keywords.CurveKeywords,
+        {"output": "soils", "curves": "curves", "points": "points"},
+        _REPORT,
+    ),
+    "krige": _Command(
+        functions.krige,
+        mark("Map Kfs by kriging"),
+        keywords.MapKeywords,
+        {"predictions": "predict", "cross_validation": "cross_validation"},
+        {**_REPORT, "layer_maps": "write_layer_maps", "output": "write"},
+    ),
+    "review": _Command(
+        review.review_levee,
+        mark("Review a levee"),
+        keywords.ReviewKeywords,
+        {"output": "reaches", "design_values": "design_values", "suggested": "suggested"},
+        {},
+    ),
+    "suggest": _Command(
+        review.suggest_tests,
+        mark("Suggest where to test next"),
+        keywords.ReviewKeywords,
+        {"output": ""},
+        {},
+    ),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -37,9 +110,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("kfs_mapper").setLevel(logging.INFO)
     values = vars(_parser().parse_args(arguments))
     try:
-        values["columns"] = parse_mapping(values.get("columns", ""))
-        _protect_inputs(values)
-        values.pop("run")(**values)
+        if (name := values.pop("command")) == "sample":
+            importers.copy_sample(values["folder"])
+        else:
+            _run(COMMANDS[name], values)
     except KfsError as error:
         print(f"kfs-mapper: {error}", file=sys.stderr)
         return 1
@@ -48,40 +122,42 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _compute(output: Path, **values: Any) -> None:
-    check_frame_path(output)
-    write_frame(functions.compute_kfs(**values), output)
-
-
-def _krige(
-    output: Path,
-    targets: str | None = None,
-    predictions: Path | None = None,
-    cross_validation: Path | None = None,
-    report: Path | None = None,
-    **values: Any,
-) -> None:
-    if (targets is None) != (predictions is None):
+def _run(command: _Command, values: dict[str, Any]) -> None:
+    outputs = {
+        name: values.pop(name) for name in (*command.tables, *command.files) if name in values
+    }
+    _protect_inputs([path for path in values.values() if isinstance(path, _Input)], outputs)
+    targets = values.pop("targets", None)
+    if (targets is None) == ("predictions" in outputs):
         raise InputError(tr("Give --targets and --predictions together."))
-    functions.check_raster_path(output)
-    for path in filter(None, (predictions, cross_validation)):
-        check_frame_path(path)
-    found = functions.krige(**values)
-    with ExitStack() as staged:  # these appear only once the map, too, is written
-        if targets and predictions:
-            scratch = staged.enter_context(atomic_path(predictions))
-            write_frame(found.predict(targets), scratch, predictions.stem)
-        if cross_validation:
-            scratch = staged.enter_context(atomic_path(cross_validation))
-            write_frame(found.cross_validation(), scratch, cross_validation.stem)
-        if report:
-            found.write_report(staged.enter_context(atomic_path(report)))
-        found.write(output)
+    if "columns" in values:
+        values["columns"] = parse_mapping(values["columns"])
+    for name in outputs.keys() & command.tables.keys():
+        check_frame_path(outputs[name])
+    if is_map := "output" in command.files:
+        functions.check_raster_path(outputs["output"])
+    result = command.function(**values)
+    with ExitStack() as staged:  # nothing appears until all is written
+        for name, path in outputs.items():
+            if name in command.tables:
+                table = getattr(result, command.tables[name]) if command.tables[name] else result
+                if callable(table):
+                    table = table(targets) if name == "predictions" else table()
+                write_frame(table, staged.enter_context(atomic_path(path)), path.stem)
+            elif is_map and name == "output":  # last, and with its style beside it
+                result.write(path)
+            else:
+                stage = atomic_files if name in _FOLDERS else atomic_path
+                getattr(result, command.files[name])(staged.enter_context(stage(path)))
 
 
-def _protect_inputs(values: dict[str, Any]) -> None:
-    taken = {split_path(values[name])[0].resolve() for name in _INPUTS if name in values}
-    for path in (values[name] for name in _OUTPUTS if name in values):
+class _Input(str):
+    """The path of a file to read."""
+
+
+def _protect_inputs(inputs: Sequence[str], outputs: Mapping[str, Path]) -> None:
+    taken = {split_path(path)[0].resolve() for path in inputs}
+    for path in outputs.values():
         if path.resolve() in taken:
             raise InputError(
                 tr("{path} is already an input or an output. Choose another name.", path=path)
@@ -92,49 +168,70 @@ def _protect_inputs(values: dict[str, Any]) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="kfs-mapper")
     parser.add_argument("--version", action="version", version=__version__)
-    commands = parser.add_subparsers(required=True, metavar="compute|krige")
-
-    compute = _add_command(commands, "compute", tr("Compute Kfs from field tests"), Settings)
-    compute.set_defaults(run=_compute)
-    compute.add_argument("--readings", metavar="FILE")
-
-    krige = _add_command(commands, "krige", tr("Map Kfs by kriging"), MapSettings)
-    krige.set_defaults(run=_krige)
-    for name in ("centerline", "zones", "targets"):
-        krige.add_argument(_option(name), metavar="FILE")
-    for name in _OUTPUTS[1:]:
-        krige.add_argument(_option(name), metavar="FILE", type=Path)
-    for name in ("zone_field", *functions.CENTERLINE_KEYWORDS):
-        krige.add_argument(_option(name), metavar="FIELD")
+    commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
+    sample = commands.add_parser("sample", help=tr("Copy the synthetic sample site into a folder"))
+    sample.add_argument("folder", type=Path)
+    for name, command in COMMANDS.items():
+        own = commands.add_parser(
+            name,
+            help=tr(command.title),
+            description=tr(command.title),
+            epilog=tr("Each option is the Processing parameter of the same name."),
+            argument_default=argparse.SUPPRESS,
+            allow_abbrev=False,  # a later option would break a script's abbreviation
+        )
+        _add_options(own, command)
     return parser
 
 
-def _add_command(commands: Any, name: str, title: str, settings: Any) -> argparse.ArgumentParser:
-    command = commands.add_parser(
-        name,
-        help=title,
-        description=title,
-        epilog=tr("Each option is the Processing parameter of the same name."),
-        argument_default=argparse.SUPPRESS,
-        allow_abbrev=False,  # a later option would break a script's abbreviation
-    )
-    command.add_argument("tests", help=tr("GeoPackage, GeoJSON, shapefile, CSV or xlsx"))
-    command.add_argument("-o", "--output", metavar="FILE", type=Path, required=True)
-    for field in fields(settings):
-        default = None if field.default is None else tr("default: {value}", value=field.default)
-        if isinstance(field.default, bool):
-            how: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
-        elif isinstance(field.default, str):
-            how = {"choices": CHOICES.get(field.name)}
+def _add_options(parser: argparse.ArgumentParser, command: _Command) -> None:
+    first, *others = inspect.signature(command.function).parameters.values()
+    parser.add_argument(first.name, type=_Input)
+    for argument in (each for each in others if each.kind is not each.VAR_KEYWORD):
+        if argument.annotation.startswith(("Data", "FilePath")):
+            how = {
+                "type": _Input,
+                "metavar": "FILE",
+                "required": argument.default is argument.empty,
+            }
         else:
-            how = {"type": float, "metavar": "NUMBER"}
-        command.add_argument(_option(field.name), help=default, **how)
-    reading = command.add_argument_group(tr("Reading tables"))
-    for keyword in (*functions.UNIT_KEYWORDS, *functions.TABLE_KEYWORDS, "crs"):
-        reading.add_argument(_option(keyword), metavar="TEXT")
-    reading.add_argument("--x-is-northing", action="store_true")
-    reading.add_argument("--columns", metavar="'radius=R; flow=Q'")
-    return command
+            how = _reading_of({"bool": bool, "float | None": float}.get(argument.annotation, str))
+        parser.add_argument(_option(argument.name), **how)
+    if "predictions" in command.tables:
+        parser.add_argument("--targets", type=_Input, metavar="FILE")
+    outputs = parser.add_argument_group(tr("Outputs"))
+    outputs.add_argument("-o", "--output", metavar="FILE", type=Path, required=True)
+    for name in (name for name in (*command.tables, *command.files) if name != "output"):
+        outputs.add_argument(
+            _option(name), metavar="FOLDER" if name in _FOLDERS else "FILE", type=Path
+        )
+    if command.keywords:
+        reading = parser.add_argument_group(tr("Reading tables"))
+        usual = defaults(command)
+        for name, kind in get_type_hints(command.keywords).items():
+            group = reading if name in keywords.TableKeywords.__annotations__ else parser
+            default = usual.get(name)
+            hint = None if default in (None, "") else tr("default: {value}", value=default)
+            group.add_argument(_option(name), help=hint, **_reading_of(kind))
+
+
+def defaults(command: _Command) -> dict[str, Any]:
+    """By keyword, what a command takes if it is not given."""
+    settings = SETTINGS[command.keywords] if command.keywords else ()
+    found = {item.name: item.default for kind in settings for item in fields(kind)}
+    if command.function is review.suggest_tests:
+        found["count"] = review.SUGGESTED_COUNT
+    return found
+
+
+def _reading_of(kind: Any) -> dict[str, Any]:
+    if kind is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    if get_origin(kind) is Literal:
+        return {"choices": get_args(kind)}
+    if kind in (int, float, keywords.Number):
+        return {"type": int if kind is int else float, "metavar": "NUMBER"}
+    return {"metavar": "TEXT"}
 
 
 def _option(name: str) -> str:

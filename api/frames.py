@@ -6,16 +6,18 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Union
+from typing import Union
 
 import geopandas
 import numpy as np
 import pandas
 from pyproj import CRS
 from pyproj.exceptions import CRSError
+from shapely.geometry.base import BaseGeometry
 
 from ..core.errors import InputError
 from ..core.files import atomic_path
+from ..core.formats.dbase import undeclared_codec
 from ..core.formats.tables.coordinates import find_positions
 from ..core.formats.tables.declarations import ReadOptions
 from ..core.formats.tables.fields import typed_columns, unique_names
@@ -24,13 +26,16 @@ from ..core.formats.tables.table import Columns, Table, make_room
 from ..core.formats.tables.writing import write_table
 from ..core.i18n import tr
 from ..core.progress import Progress
+from .keywords import CrsLike
 
 #: A data frame, or the path of a file with an optional `|layername=`.
 Data = Union[pandas.DataFrame, str, Path]
+FilePath = Union[str, Path]
 
 _LOG = logging.getLogger("kfs_mapper")
 LOGGED = Progress(info=_LOG.info, warn=_LOG.warning)
 
+_WKT = "WKT"
 #: Formats that are one file, and so can be put in place whole.
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
 
@@ -59,7 +64,7 @@ class Reader:
     """How inputs are read. `crs` and `x_is_northing` are for tables with coordinate columns."""
 
     options: ReadOptions
-    crs: Any = None
+    crs: CrsLike | None = None
     x_is_northing: bool = False
 
     def read(self, data: Data, name: str, sheets: Sequence[str] = ()) -> Layer:
@@ -67,7 +72,7 @@ class Reader:
             return self._with_points(Layer(_as_table(data, name), data))
         path, part = split_path(data)
         if path.suffix.lower() not in TABLE_SUFFIXES:
-            frame = _read_vector_file(path, part)
+            frame = _read_vector_file(path, part, self.options)
             table = replace(_as_table(frame, path.name), cut_headers=path.suffix.lower() == ".shp")
             return self._with_points(Layer(table, frame))
         table = read_table(path, replace(self.options, sheet=part or self.options.sheet), sheets)
@@ -78,7 +83,9 @@ class Reader:
     def _with_points(self, layer: Layer) -> Layer:
         if layer.shapes is not None:
             return layer
-        crs = _parse_crs(self.crs)
+        crs = parse_crs(self.crs)
+        if _WKT in layer.frame:
+            return Layer(layer.table, layer.frame.set_geometry(_from_wkt(layer), crs=crs))
         found = find_positions(
             layer.table,
             self.options,
@@ -87,7 +94,7 @@ class Reader:
         )
         if found is None:
             return layer
-        crs, points = _parse_crs(found.crs) or crs, found.points
+        crs, points = parse_crs(found.crs) or crs, found.points
         if found.geographic and not (crs and crs.is_geographic):
             crs = (crs and crs.geodetic_crs) or CRS("EPSG:4326")
             self.options.progress.warn(
@@ -100,11 +107,7 @@ class Reader:
             )
         elif found.in_metres and crs and not crs.is_geographic:
             points = points / crs.axis_info[0].unit_conversion_factor
-        shapes = geopandas.points_from_xy(*points.T)
-        shapes[np.isnan(points[:, 0])] = None
-        return Layer(
-            layer.table, geopandas.GeoDataFrame(layer.frame.copy(), geometry=shapes, crs=crs)
-        )
+        return Layer(layer.table, layer.frame.set_geometry(point_series(points, crs).array))
 
 
 def split_path(path: str | Path) -> tuple[Path, str]:
@@ -122,12 +125,14 @@ def check_frame_path(path: Path) -> None:
 
 
 def write_frame(frame: pandas.DataFrame, path: Path, name: str = "") -> None:
-    """Write a result. A CSV or xlsx file gets the points as columns, if it has none yet."""
+    """Write a result. A CSV or xlsx file gets points as coordinates, and other shapes as WKT."""
     check_frame_path(path)
     name, shapes, driver = name or path.stem, _shapes(frame), _DRIVERS.get(path.suffix.lower())
     if driver is None:
         table = _as_table(frame, name)
-        if shapes is not None and find_positions(table) is None:
+        if shapes is not None and not shapes.dropna().geom_type.str.endswith("Point").all():
+            table = _as_table(Layer(table, frame).extended({_WKT: list(shapes.to_wkt())}), name)
+        elif shapes is not None and find_positions(table) is None:
             east, north = point_array(shapes).T
             crs = [shapes.crs.to_string() if shapes.crs else ""] * len(frame)
             added: Columns = {"easting": east, "northing": north, "crs": crs}
@@ -143,6 +148,23 @@ def write_frame(frame: pandas.DataFrame, path: Path, name: str = "") -> None:
         frame.to_file(scratch, driver=driver, layer=name, **options)
 
 
+def point_series(points: np.ndarray, crs: CRS | None) -> geopandas.GeoSeries:
+    """Points from an (n, 2) array; none where it has NaN."""
+    shapes = geopandas.points_from_xy(*points.reshape(-1, 2).T)
+    shapes[np.isnan(points.reshape(-1, 2)[:, 0])] = None
+    return geopandas.GeoSeries(shapes, crs=crs)
+
+
+def point_frame(columns: Columns, points: np.ndarray, crs: CRS | None) -> geopandas.GeoDataFrame:
+    return geopandas.GeoDataFrame(columns, geometry=point_series(points, crs))
+
+
+def shape_frame(
+    columns: Columns, shapes: Sequence[BaseGeometry | None], crs: CRS | None
+) -> geopandas.GeoDataFrame:
+    return geopandas.GeoDataFrame(columns, geometry=geopandas.array.from_shapely(shapes), crs=crs)
+
+
 def point_array(shapes: geopandas.GeoSeries) -> np.ndarray:
     """(n, 2) x and y, row for row. NaN for a row that has no single, usable point."""
     points = np.full((len(shapes), 2), np.nan)
@@ -152,6 +174,14 @@ def point_array(shapes: geopandas.GeoSeries) -> np.ndarray:
             points[row] = parts[0].x, parts[0].y
     points[~np.isfinite(points).all(axis=1)] = np.nan
     return points
+
+
+def _from_wkt(layer: Layer) -> geopandas.array.GeometryArray:
+    try:
+        return geopandas.array.from_wkt([each or None for each in layer.frame[_WKT].fillna("")])
+    except Exception as error:  # shapely 1.8 and 2 share no exception class for this
+        name = f"{layer.table.title}, {_WKT}"
+        raise InputError(tr("Cannot read {name}: {reason}", name=name, reason=error)) from error
 
 
 def _shapes(frame: pandas.DataFrame) -> geopandas.GeoSeries | None:
@@ -168,12 +198,15 @@ def _as_table(frame: pandas.DataFrame, name: str) -> Table:
     )
 
 
-def _read_vector_file(path: Path, layer: str) -> pandas.DataFrame:
+def _read_vector_file(path: Path, layer: str, options: ReadOptions) -> pandas.DataFrame:
+    codec = undeclared_codec(path, options) if path.suffix.lower() == ".shp" else None
     try:
         path.stat()  # so that nothing but a local file reaches GDAL
         names = [layer] if layer else _layer_names(path)
         if len(names) == 1:
-            return geopandas.read_file(path, layer=names[0])
+            return geopandas.read_file(
+                path, layer=names[0], **({"encoding": codec} if codec else {})
+            )
     except Exception as error:  # fiona and pyogrio share no exception class
         raise InputError(tr("Cannot read {name}: {reason}", name=path, reason=error)) from error
     raise InputError(
@@ -193,7 +226,7 @@ def _layer_names(path: Path) -> list[str]:
     return fiona.listlayers(str(path))
 
 
-def _parse_crs(crs: Any) -> CRS | None:
+def parse_crs(crs: CrsLike | None) -> CRS | None:
     try:
         return CRS.from_user_input(crs) if crs else None
     except CRSError:

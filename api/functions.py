@@ -5,60 +5,49 @@ Their keywords are the Processing parameters in lower case. Warnings go to the l
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pandas
 from pyproj import CRS
 
 from ..core.errors import InputError
-from ..core.files import atomic_path
-from ..core.formats.cells.units import get_unit
-from ..core.formats.tables.declarations import ReadOptions
+from ..core.files import atomic_files, atomic_path
 from ..core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ..core.i18n import tr
+from ..core.jobs import field_tests, maps
 from ..core.methods.common import batch
 from ..core.methods.common.model import Settings
-from ..core.methods.common.surroundings import Site
-from ..core.spatial.frame.centerline import read_sections
-from ..core.spatial.frame.zones import Zones, polygon_names
-from ..core.spatial.mapping import cross_validation_columns, fit_survey, prediction_columns
-from ..core.spatial.rasters.legend import conductivity_classes, raster_style
-from ..core.spatial.rasters.raster import write_raster
+from ..core.spatial.mapping import cross_validation_columns
 from ..core.spatial.settings import MapSettings
 from ..core.spatial.survey import Survey
-from .frames import LOGGED, Data, Layer, Reader, point_array
-from .geometry import metric_crs, read_points, read_shapes
+from .call import Call
+from .frames import LOGGED, Data, FilePath
+from .geometry import FrameLayer
+from .keywords import ComputeKeywords, MapKeywords, Unpack
 
-#: By keyword, the dimension whose unit it gives for columns that name none.
-UNIT_KEYWORDS = {
-    "length_unit": "length",
-    "area_unit": "area",
-    "volume_unit": "volume",
-    "time_unit": "time",
-    "flow_unit": "flow",
-    "k_unit": "conductivity",
-    "alpha_unit": "per_length",
-    "temp_unit": "temperature",
-}
-TABLE_KEYWORDS = ("decimal_mark", "date_order", "encoding", "sheet")
 CENTERLINE_KEYWORDS = ("levee_field", "side_field", "station_field")
 
 
-def compute_kfs(tests: Data, readings: Data | None = None, **keywords: Any) -> pandas.DataFrame:
+def compute_kfs(
+    tests: Data,
+    readings: Data | None = None,
+    *,
+    soils: Data | None = None,
+    zones: Data | None = None,
+    **keywords: Unpack[ComputeKeywords],
+) -> pandas.DataFrame:
     """Every row and column of `tests`, followed by `kfs` in m/s, `status` and the working.
 
     A GeoDataFrame, or a table with coordinates, gives a GeoDataFrame. A bad row stays, flagged.
     """
-    reader = _take_reader(keywords)
-    settings = Settings(**keywords)
-    layer = reader.read(tests, "tests", TEST_SHEETS)
-    record = None if readings is None else reader.read(readings, "readings", READING_SHEETS).table
-    site = Site(None if layer.shapes is None else point_array(layer.shapes))
-    return layer.extended(
-        batch.compute_kfs(layer.table, record, settings, reader.options, LOGGED, site)
-    )
+    with Call(keywords, ComputeKeywords) as call:
+        settings, layer = call.settings(Settings), call.layer(tests, "tests", TEST_SHEETS)
+        record = call.table(readings, "readings", READING_SHEETS)
+        others = call.optional_layer(soils, "soils"), call.optional_layer(zones, "zones")
+        site = field_tests.read_site(layer, *others, call.text("zone_field"), LOGGED)
+        columns = batch.compute_kfs(layer.table, record, settings, call.options, LOGGED, site)
+        return call.with_reading(layer.extended(columns))
 
 
 @dataclass(frozen=True)
@@ -68,32 +57,57 @@ class KfsMap:
     survey: Survey
     #: The metric CRS that distances are measured and the raster is written in.
     crs: CRS | None
-    _tests: Layer
-    _reader: Reader
+    _tests: FrameLayer
+    _call: Call
     _inputs: dict[str, object]
 
+    @property
+    def reading(self) -> str:
+        """How the tables were read: each column's header, meaning, unit and first values."""
+        return self._call.reading
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """The layers of the ground that have tests, top first. `survey.layer` is the mapped one."""
+        return tuple(self.survey.layers)
+
+    def of_layer(self, name: str) -> KfsMap:
+        """The map of another of `layers`, from the same fit."""
+        return replace(self, survey=self.survey.of_layer(name))
+
     def predict(self, targets: Data) -> pandas.DataFrame:
-        """`targets`, with the seven bands as columns."""
-        layer = self._reader.read(targets, "targets")
-        return layer.extended(prediction_columns(self.survey, read_points(layer, self.crs), LOGGED))
+        """`targets`, with the seven bands as columns. A row may give a station and a depth."""
+        layer = self._call.layer(targets, "targets", is_main=False)
+        points, columns = maps.estimate_at(self.survey, layer, self.crs, self._call.options, LOGGED)
+        return layer.placed(points, self.crs).extended(columns)
 
     def cross_validation(self) -> pandas.DataFrame:
-        """The tests, each with its estimate from all the others."""
-        return self._tests.extended(cross_validation_columns(self.survey))
+        """The tests, each with its estimate from those at other places."""
+        tests = self._tests.placed(self.survey.tests.points, self.crs)
+        return tests.extended(cross_validation_columns(self.survey))
 
-    def write(self, path: str | Path) -> None:
+    def write(self, path: FilePath) -> None:
         """Write the GeoTIFF, and beside it the .qml that styles it in QGIS."""
         check_raster_path(Path(path))
-        summary = write_raster(self.survey, path, self.crs.to_wkt() if self.crs else "", LOGGED)
-        style = raster_style(conductivity_classes(*summary.limits["log10_k"]))
-        with atomic_path(Path(path).with_suffix(".qml")) as scratch:
-            scratch.write_text(style, encoding="utf-8")
+        with atomic_path(Path(path).with_suffix(".qml")) as style:
+            maps.write_map(self.survey, Path(path), style, self._wkt, LOGGED)
 
-    def write_report(self, path: str | Path) -> None:
+    def write_layer_maps(self, folder: FilePath) -> None:
+        """Write a GeoTIFF for each of `layers`."""
+        with atomic_files(folder) as scratch:
+            maps.write_layer_maps(self.survey, scratch, self._wkt, LOGGED)
+
+    def write_report(self, path: FilePath) -> None:
         from ..core.figures.maps.kriging_report import kriging_report
 
         with atomic_path(path) as scratch:
             kriging_report(self.survey, self._inputs).write(scratch)
+
+    @property
+    def _wkt(self) -> str:
+        if self.crs is None:
+            return ""
+        return str((self.crs.sub_crs_list[0] if self.crs.is_compound else self.crs).to_wkt())
 
 
 def krige(
@@ -101,50 +115,39 @@ def krige(
     centerline: Data | None = None,
     zones: Data | None = None,
     *,
-    zone_field: str = "",
-    **keywords: Any,
+    logs: Data | None = None,
+    posts: Data | None = None,
+    **keywords: Unpack[MapKeywords],
 ) -> KfsMap:
     """Fit a map of log10 K to test results: along the levee, or else in the plane."""
-    names = {field.name for field in fields(MapSettings)}
-    inputs = {name.upper(): value for name, value in keywords.items() if name not in names}
-    reader = _take_reader(keywords)
-    line_fields = [keywords.pop(name, "") for name in CENTERLINE_KEYWORDS]
-    settings = MapSettings(**keywords)
-    given = {"tests": tests, "centerline": centerline, "zones": zones}
-    layers = {name: reader.read(data, name) for name, data in given.items() if data is not None}
-    crs = metric_crs(list(layers.values()))
-    for name, layer in layers.items():
-        inputs[name.replace("tests", "input").upper()] = layer.table.name
-        if layer.frame.crs is None:
-            LOGGED.warn(
-                tr(
-                    "{table} has no CRS. Its coordinates are taken as they are, as metres.",
-                    table=layer.table.title,
-                )
-            )
-    sections = polygons = None
-    if lines := layers.get("centerline"):
-        sections = read_sections(lines.table, read_shapes(lines, crs), *line_fields)
-    if areas := layers.get("zones"):
-        inputs["ZONE_FIELD"] = zone_field
-        zone_names = polygon_names(areas.table, zone_field)
-        polygons = Zones.from_features(zip(zone_names, read_shapes(areas, crs)))
-    results = layers["tests"]
-    points = read_points(results, crs)
-    survey = fit_survey(results.table, points, sections, polygons, settings, reader.options, LOGGED)
-    return KfsMap(survey, crs, results, reader, inputs)
+    with Call(keywords, MapKeywords) as call:
+        found, _ = fit_map(call, tests, centerline, zones, logs, posts)
+        maps.tell_of_other_layers(found.survey, LOGGED)
+        return found
+
+
+def fit_map(
+    call: Call, tests: Data, *others: Data | None, needs_stations: bool = False
+) -> tuple[KfsMap, maps.SurveyLayers]:
+    """`others` are the centreline, the zones, the logs and the posts."""
+    settings, results = call.settings(MapSettings), call.layer(tests, "tests", TEST_SHEETS)
+    names = ("centerline", "zones", "logs", "posts")
+    given = dict(zip(names, map(call.optional_layer, others, names)))
+    layers = maps.SurveyLayers(
+        results,
+        zone_field=call.text("zone_field"),
+        post_field=call.text("post_field"),
+        line_fields=[*map(call.text, CENTERLINE_KEYWORDS)],
+        **given,
+    )
+    survey, crs = maps.map_survey(
+        layers, settings, call.options, LOGGED, needs_stations=needs_stations
+    )
+    inputs = {name: value for name, value in call.keywords.items() if name not in vars(settings)}
+    inputs |= {n: each.table.name for n, each in {"input": results, **given}.items() if each}
+    return KfsMap(survey, crs, results, call, {n.upper(): v for n, v in inputs.items()}), layers
 
 
 def check_raster_path(path: Path) -> None:
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError(tr("The name {path} must end in {endings}.", path=path, endings=".tif"))
-
-
-def _take_reader(keywords: dict[str, Any]) -> Reader:
-    """Remove from `keywords` those that say how to read a table."""
-    units = {kind: keywords.pop(name) for name, kind in UNIT_KEYWORDS.items() if name in keywords}
-    for dimension, unit in units.items():
-        get_unit(unit, dimension)
-    others = {name: keywords.pop(name) for name in TABLE_KEYWORDS if name in keywords}
-    options = ReadOptions(units, keywords.pop("columns", {}), progress=LOGGED, **others)
-    return Reader(options, keywords.pop("crs", None), keywords.pop("x_is_northing", False))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -46,6 +47,27 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
                 OSError
             ):  # on Windows a failed writer may hold it: its error matters more
                 Path(f"{scratch}{suffix}").unlink()
+
+
+@contextmanager
+def atomic_files(folder: str | Path) -> Iterator[Path]:
+    """Yield a scratch folder, whose files move into `folder` only if the block succeeds."""
+    target = Path(folder)
+    scratch = scratch_beside(target / "files")
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+        files = sorted(scratch.iterdir())
+        for file in files:
+            require_replaceable(target / file.name)
+        for file in files:
+            Path(f"{target / file.name}.aux.xml").unlink(missing_ok=True)
+        for file in files:
+            file.replace(target / file.name)
+    except OSError as error:
+        raise file_error(target, error) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def scratch_beside(path: Path) -> Path:

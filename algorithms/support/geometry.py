@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
+    QgsFields,
     QgsGeometry,
     QgsPointXY,
     QgsUnitTypes,
@@ -22,17 +24,75 @@ from qgis.core import QgsCoordinateTransformContext as Transforms
 from shapely import wkb
 
 from ...core.errors import InputError
+from ...core.formats.tables.table import Table
 from ...core.i18n import tr
+from ...core.jobs import layers
 from ...core.soil.placement import Placement
-from ...core.spatial.frame.projection import (
-    WGS84,
-    ToDegrees,
-    is_true_to_scale,
-    skips_datum_shift,
-    utm_code,
-)
-from ...core.spatial.frame.zones import Zones, polygon_names
+from ...core.spatial.frame.projection import WGS84, ToDegrees, skips_datum_shift
+from ...core.spatial.frame.zones import Zones
+from .filesources import point_geometries
+from .parameters import crs_name
 from .sources import Source
+
+
+@dataclass(frozen=True)
+class SourceLayer:
+    """A source as the `Layer` that the core's jobs take."""
+
+    source: Source
+    transforms: Transforms | None = None
+
+    @property
+    def table(self) -> Table:
+        return layers.with_rows(self.source.table, len(self.source.geometries))
+
+    @property
+    def crs(self) -> Crs | None:
+        return self.source.crs if self.source.crs.isValid() else None
+
+    @property
+    def has_places(self) -> bool:
+        return any(not geometry.isEmpty() for geometry in self.source.geometries)
+
+    def siting(self) -> layers.Siting:
+        placed = [geometry for geometry in self.source.geometries if not geometry.isEmpty()]
+        centres = [each.boundingBox().center() for each in placed[:: max(1, len(placed) // 500)]]
+        return layers.Siting(
+            np.median([(centre.x(), centre.y()) for centre in centres], axis=0).tolist(),
+            self.source.crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters,
+            _to_degrees(self.source.crs, self.transforms),
+        )
+
+    def points(self, crs: Crs | None) -> np.ndarray:
+        return read_points(self.source, crs or Crs(), self.transforms)
+
+    def shapes(self, crs: Crs | None) -> list[Any]:
+        return read_shapes(self.source, crs or Crs(), self.transforms)
+
+    def measures(self, crs: Crs | None) -> list[np.ndarray] | None:
+        if not QgsWkbTypes.hasM(self.source.wkb_type):
+            return None
+        found = []
+        for geometry in self.source.geometries:
+            xym = np.array([(v.x(), v.y(), v.m()) for v in geometry.vertices()]).reshape(-1, 3)
+            xym[:, :2] = move_points(xym[:, :2], self.source.crs, crs or Crs(), self.transforms)
+            found.append(xym)
+        return found
+
+    def crs_from_code(self, code: str) -> Crs:
+        return Crs(code)
+
+    def crs_name(self, crs: Crs) -> str:
+        return crs_name(crs)
+
+
+def move_points(
+    points: np.ndarray, start: Crs, end: Crs, transforms: Transforms | None = None
+) -> np.ndarray:
+    """(n, 2) points in another CRS; NaN where one cannot be moved there."""
+    kind, name = QgsWkbTypes.Type.Point, crs_name(start)
+    source = Source(Table([], [], name), QgsFields(), [], point_geometries(points), kind, start)
+    return read_points(source, end, transforms)
 
 
 def read_points(source: Source, crs: Crs, transforms: Transforms | None = None) -> np.ndarray:
@@ -51,28 +111,24 @@ def read_shapes(source: Source, crs: Crs, transforms: Transforms | None = None) 
     shapes: list[Any] = []
     for row, geometry in enumerate(_transformed(source, crs, transforms)):
         if geometry is None and not source.geometries[row].isEmpty():
-            raise _wrong_crs(source)
+            raise layers.wrong_crs(SourceLayer(source))
         shapes.append(None if geometry is None else _to_shapely(geometry, source, row))
     return shapes
 
 
 def read_zones(source: Source, field: str, crs: Crs, transforms: Transforms | None = None) -> Zones:
     """Polygons named by `field`. Without one: by a field `zone`, or else by their row numbers."""
-    names = polygon_names(source.table, field)
-    return Zones.from_features(zip(names, read_shapes(source, crs, transforms)))
+    return layers.read_zones(SourceLayer(source, transforms), field, crs)
 
 
 def place_in_zones(
     zones: Source, field: str, transforms: Transforms, **tables: Source | None
 ) -> Placement:
     """The zone that each row lies in. `tables` go by their names in `Placement`."""
-    polygons = read_zones(zones, field, zones.crs, transforms)
-    located = {
-        name: polygons.names_at(read_points(table, zones.crs, transforms))
-        for name, table in tables.items()
-        if table is not None
-    }
-    return Placement(zones.table, polygon_names(zones.table, field), **located)
+    from ...core.jobs import curves
+
+    given = {name: SourceLayer(each, transforms) for name, each in tables.items() if each}
+    return curves.place_in_zones(SourceLayer(zones, transforms), field, **given)
 
 
 def to_qgis(shape: Any) -> QgsGeometry:
@@ -83,24 +139,9 @@ def to_qgis(shape: Any) -> QgsGeometry:
 
 
 def metric_crs(sources: Sequence[Source | None], transforms: Transforms | None = None) -> Crs:
-    """The first of the sources' CRSs whose metres are true at the site, or else its UTM zone.
-
-    So degrees, feet and Web Mercator are all replaced. The result is invalid if no source has a
-    CRS; their coordinates are then taken as they are.
-    """
-    given = [source for source in sources if source is not None]
-    placed = [(s, middle) for s in given if s.crs.isValid() and (middle := _middle(s))]
-    for source, middle in placed:
-        is_metric = source.crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters
-        if is_metric and is_true_to_scale(_to_degrees(source.crs, transforms), *middle):
-            return source.crs
-    if not placed:
-        return given[0].crs if given else Crs()
-    source, middle = placed[0]
-    site = _to_degrees(source.crs, transforms)(*middle)
-    if site is None:
-        raise _wrong_crs(source)
-    return Crs(utm_code(*site))
+    """The core's choice. It is invalid if no source has a CRS; coordinates then stay put."""
+    given = [SourceLayer(source, transforms) for source in sources if source is not None]
+    return layers.metric_crs(given) or (given[0].source.crs if given else Crs())
 
 
 def _transformed(
@@ -108,7 +149,7 @@ def _transformed(
 ) -> Iterator[QgsGeometry | None]:
     steps = _steps(source.crs, crs, transforms or Transforms())
     if not all(step.isValid() for step in steps):
-        raise _wrong_crs(source)
+        raise layers.wrong_crs(SourceLayer(source))
     for original in source.geometries:
         geometry = None if original.isEmpty() else QgsGeometry(original)
         if geometry is not None and QgsWkbTypes.isCurvedType(geometry.wkbType()):
@@ -148,16 +189,6 @@ def _to_shapely(geometry: QgsGeometry, source: Source, row: int) -> Any:
         ) from error
 
 
-def _middle(source: Source) -> tuple[float, float] | None:
-    """The median position, which a stray point at (0, 0) does not move."""
-    step = max(1, len(source.geometries) // 500)
-    centres = [g.boundingBox().center() for g in source.geometries[::step] if not g.isEmpty()]
-    if not centres:
-        return None
-    x, y = np.median([(centre.x(), centre.y()) for centre in centres], axis=0).tolist()
-    return x, y
-
-
 def _to_degrees(crs: Crs, transforms: Transforms | None) -> ToDegrees:
     transform = QgsCoordinateTransform(crs, Crs(WGS84), transforms or Transforms())
 
@@ -171,13 +202,3 @@ def _to_degrees(crs: Crs, transforms: Transforms | None) -> ToDegrees:
         return found.x(), found.y()
 
     return to_degrees
-
-
-def _wrong_crs(source: Source) -> InputError:
-    return InputError(
-        tr(
-            "The coordinates of {table} do not fit its CRS, {crs}. Set the layer's true CRS.",
-            table=source.table.name,
-            crs=source.crs.authid() or source.crs.description(),
-        )
-    )

@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from itertools import compress
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsGeometry,
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError
 from ...core.formats.borings.investigation import Survey
 from ...core.formats.tables.table import Columns
 from ...core.ground.embankment import HIGHEST
-from ...core.ground.imports import with_layers
 from ...core.i18n import mark, tr
+from ...core.jobs.borings import WantedCrs, finish_import, in_one_crs, placed_systems
 from . import parameters
 from .filesources import point_geometries
 from .job import Job
 from .sinks import Rows
-
-_NOTES_SHOWN = 10
 
 LOGS_HELP = mark(
     "The logs have one point for each stratum, with its soil class and its layer: fill, cover, "
@@ -46,10 +38,17 @@ def import_outputs(*, has_readings: bool) -> list[Any]:
     ]
 
 
-def placed_systems(survey: Survey) -> Counter[str]:
-    """How many tests and strata have a position in each CRS; "" where the file names none."""
-    placed = np.isfinite(np.vstack([survey.points, survey.log_points])).all(axis=1)
-    return Counter(compress([*survey.systems, *survey.log_systems], placed))
+def wanted_crs(job: Job) -> WantedCrs | None:
+    crs = job.crs("CRS")
+    if not crs.isValid():
+        return None
+    return WantedCrs(crs.authid(), crs.isGeographic(), crs.geographicCrsAuthId())
+
+
+def output_crs(job: Job, stated: str) -> QgsCoordinateReferenceSystem:
+    """The user's CRS, or else the one of this code."""
+    crs = job.crs("CRS")
+    return crs if crs.isValid() else QgsCoordinateReferenceSystem(stated)
 
 
 def stated_crs(survey: Survey) -> QgsCoordinateReferenceSystem:
@@ -60,10 +59,7 @@ def stated_crs(survey: Survey) -> QgsCoordinateReferenceSystem:
 
 def write_survey(job: Job, survey: Survey, crs: QgsCoordinateReferenceSystem) -> None:
     """Hand over OUTPUT and LOGS, in `crs`, and READINGS. A position with no CRS is in it."""
-    survey = with_layers(survey, job.progress, job.optional_number("LEVEE_HEIGHT"))
-    notes = Counter(filter(None, survey.tests["note"]))
-    for note, count in notes.most_common(_NOTES_SHOWN):
-        job.progress.warn(tr("{count} tests: {note}", count=count, note=note))
+    survey = finish_import(survey, job.optional_number("LEVEE_HEIGHT"), job.progress)
     job.write("OUTPUT", _points(job, survey.tests, survey.points, survey.systems, crs))
     job.write("READINGS", Rows(survey.readings))
     job.write("LOGS", _points(job, survey.logs, survey.log_points, survey.log_systems, crs))
@@ -76,31 +72,12 @@ def _points(
     systems: list[str],
     crs: QgsCoordinateReferenceSystem,
 ) -> Rows:
-    transforms = {
-        system: QgsCoordinateTransform(
-            QgsCoordinateReferenceSystem(system), crs, job.context.transformContext()
-        )
-        for system in set(systems) - {""}
-    }
-    geometries = point_geometries(points)
-    for row, system in enumerate(systems):
-        if system and not crs.isValid():
-            geometries[row] = QgsGeometry()  # it cannot share a layer with an unknown grid
-        elif system and not geometries[row].isNull():
-            _transform(geometries[row], transforms[system], columns["location"][row])
-    return Rows(columns, geometries, QgsWkbTypes.Type.Point, crs)
+    from .geometry import move_points
 
+    def transform(own: np.ndarray, code: str) -> np.ndarray:
+        start = QgsCoordinateReferenceSystem(code)
+        return move_points(own, start, crs, job.context.transformContext())
 
-def _transform(geometry: QgsGeometry, transform: Any, location: str) -> None:
-    try:
-        if not transform.isValid():
-            raise QgsCsException("")
-        geometry.transform(transform)
-    except QgsCsException as error:
-        raise InputError(
-            tr(
-                "The position of {test} cannot be expressed in {crs}.",
-                test=location,
-                crs=transform.destinationCrs().authid(),
-            )
-        ) from error
+    target = crs.authid() if crs.isValid() else None
+    moved = in_one_crs(points, systems, list(columns["location"]), target, transform)
+    return Rows(columns, point_geometries(moved), QgsWkbTypes.Type.Point, crs)

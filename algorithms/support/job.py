@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, TypeVar, cast
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -27,7 +27,7 @@ from ...core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import to_python
-from .filesources import FileReader, unknown_crs
+from .filesources import FileReader, as_stored, unknown_crs
 from .locations import locate_input
 from .outputs import Destinations, StagedOutputs, Styler, load_on_completion
 from .parameters import UNIT_PARAMETERS, explain_ids
@@ -35,6 +35,10 @@ from .sinks import Rows
 from .sources import Source, read_source
 from .vectorfiles import StagedFile
 
+if TYPE_CHECKING:
+    from .geometry import SourceLayer
+
+_Settings = TypeVar("_Settings")
 _CHECK = QgsFeatureRequest.InvalidGeometryCheck
 
 
@@ -100,6 +104,23 @@ class Job(ExitStack):
         if value not in definition.options():
             raise InputError(not_one_of(name, value, definition.options()))
         return value
+
+    def settings(self, kind: type[_Settings]) -> _Settings:
+        """A dataclass of the core, each of whose fields is the parameter of the same name."""
+        readers = {
+            "enum": self.choice,
+            "boolean": self.flag,
+            "string": self.text,
+            "field": self.text,
+        }
+        values: dict[str, Any] = {}
+        for item in fields(cast(Any, kind)):
+            if self.given(name := item.name.upper()):
+                number = self.integer if type(item.default) is int else self.number
+                read = readers.get(self.algorithm.parameterDefinition(name).type(), number)
+                if (value := read(name)) != "":
+                    values[item.name] = value
+        return kind(**values)
 
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """A CRS; an invalid one if none is given."""
@@ -212,10 +233,7 @@ class Job(ExitStack):
                 self.given("X_IS_NORTHING") and self.flag("X_IS_NORTHING"),
             )
             return reader.read(location, lambda: self._layer_source(name))
-        source = self._layer_source(name)
-        if location.cuts_headers:
-            return replace(source, table=replace(source.table, cut_headers=True))
-        return source
+        return as_stored(self._layer_source(name), location, self.read_options())
 
     def _layer_source(self, name: str) -> Source:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
@@ -225,6 +243,15 @@ class Job(ExitStack):
 
     def optional_source(self, name: str) -> Source | None:
         return self.source(name) if self.given(name) else None
+
+    def layer(self, source: Source) -> SourceLayer:
+        """A source as the core's jobs take it."""
+        from .geometry import SourceLayer
+
+        return SourceLayer(source, self.context.transformContext())
+
+    def optional_layer(self, name: str) -> SourceLayer | None:
+        return self.layer(self.source(name)) if self.given(name) else None
 
     def file(self, name: str, style: Styler | None = None) -> Path:
         """A scratch path to write a file or raster output to; `commit` moves it into place."""

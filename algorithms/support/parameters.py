@@ -187,6 +187,10 @@ def crs(name: str, label: str) -> Any:
     return QgsProcessingParameterCrs(name, label, optional=True)
 
 
+def crs_name(crs: Any) -> str:
+    return f"{crs.authid()} {crs.description()}".strip() or crs.toProj()
+
+
 def file_input(name: str, label: str, extensions: str = "", *, optional: bool = False) -> Any:
     """A file to read. `extensions`, such as "csv xlsx", only narrow the file dialog."""
     patterns = " ".join(f"*.{each} *.{each.upper()}" for each in extensions.split())

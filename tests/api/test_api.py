@@ -9,7 +9,7 @@ from osgeo import gdal
 import kfs_mapper
 from kfs_mapper.api.command import main
 from support.layers import read_rows
-from support.sample import CENTERLINE, READINGS, TESTS, ZONES
+from support.sample import CENTERLINE, POSTS, READINGS, TESTS, ZONES
 
 RING = {"method": "ring", "radius": 0.055, "insertion": 0.04, "head": 0.1, "flow": 2e-6}
 RING_KFS = 5.90495e-5  # JGS 1319's ring formula
@@ -118,8 +118,8 @@ def test_the_command_reads_a_japanese_sheet_with_coordinates(tmp_path):
         (["compute", "in.csv", "-o", "in.csv"], "already an input"),
         (["compute", "in.csv", "-o", "out.docx"], "must end in"),
         (["compute", "absent.gpkg", "-o", "out.csv"], "Cannot read"),
-        (["krige", "in.csv", "-o", "map.tif"], "no geometry"),
-        (["krige", str(TESTS), "-o", "map.tif", "--report", "r.html"], "no column 'kfs'"),
+        (["krige", "in.csv", "-o", "map.tif"], "has a location"),
+        (["krige", str(POSTS), "-o", "map.tif", "--report", "r.html"], "no column 'kfs'"),
     ],
 )
 def test_bad_input_gets_a_message_and_writes_nothing(

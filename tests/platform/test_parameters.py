@@ -50,3 +50,11 @@ def test_a_message_gives_the_label_of_the_parameter_that_it_names(provider, code
         algorithm.run(
             {"INPUT": make_layer(GIVEN), **values}, QgsProcessingContext(), Log(), {}, False
         )
+
+
+def test_layers_without_fields_will_do(run):
+    rows = [{"kfs": 10.0 ** -(4 + x % 3), "wkt": f"POINT({9 * x} 1)"} for x in range(8)]
+    line = make_layer([{"wkt": "LINESTRING(0 0, 70 0)"}], "LineString")
+    layers = {"CENTERLINE": line, "TARGETS": make_layer([{"wkt": "POINT(5 0)"}], "Point")}
+    result = run("krige", INPUT=make_layer(rows, "Point"), CELL_SIZE=5, **layers)
+    assert 1e-6 < read_rows(result["PREDICTIONS"])[0]["kfs"] < 1e-4

@@ -1,0 +1,156 @@
+"""Each job gives outside QGIS what its algorithm gives inside."""
+
+import inspect
+import logging
+from dataclasses import fields
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+from osgeo import gdal
+
+import kfs_mapper
+from kfs_mapper.api import command
+from support import exports
+from support.layers import read_rows
+from support.sample import CENTERLINE, LOGS, POSTS, RETENTION, ZONES
+
+HELD = {"model": "exponential", "nugget": 0.05, "psill": 0.2, "range": 200, "range_across": 40}
+SITE = {"centerline": CENTERLINE, "logs": LOGS, "posts": POSTS, "half_width": 40, **HELD}
+REACHES = {**SITE, "reach_length": 1000}
+#: What belongs to the dossier, to a report's wording, or to an argument of another name.
+NOT_KEYWORDS = {"input", "title", "language", "template", "sheet_length", "report_unit", "targets"}
+ALGORITHMS = {
+    "import_logger": "importlogger",
+    "import_ags": "importags",
+    "import_boring_xml": "importboringxml",
+    "compute_kfs": "computekfs",
+    "fit_retention": "fitretention",
+    "krige": "krige",
+    "suggest_tests": "suggesttests",
+}
+
+
+def upper(keywords):
+    return {name.upper(): value for name, value in keywords.items()}
+
+
+def assert_same(frame, layer):
+    rows = pandas.DataFrame(read_rows(layer))
+    assert len(rows) == len(frame) > 0
+    for name in rows:
+        if frame[name].dtype.kind in "fi":
+            np.testing.assert_allclose(
+                frame[name], rows[name].astype(float), 1e-7, 1e-15, err_msg=name
+            )
+        else:
+            assert frame[name].fillna("").tolist() == rows[name].fillna("").tolist(), name
+    if layer.isSpatial():
+        boxes = [f.geometry().boundingBox() for f in layer.getFeatures() if f.hasGeometry()]
+        corners = [(box.xMinimum(), box.yMaximum()) for box in boxes]
+        np.testing.assert_allclose(frame.bounds[["minx", "maxy"]].dropna(), corners, 1e-9, 1e-9)
+        assert (frame.crs.to_string() if frame.crs else "") == layer.crs().authid()
+
+
+@pytest.fixture(scope="module")
+def by_station(tmp_path_factory):
+    """Results with no coordinates, in the fill and in the aquifer."""
+    rows = [
+        f"{0.1 + 0.2 * n:.1f}k,0,{depth},{k * 10 ** np.sin(n / 2) / 2:.3g}\n"
+        for n in range(14)
+        for depth, k in ((2, 1e-4), (11, 1e-2))
+    ]
+    path = tmp_path_factory.mktemp("site") / "k.csv"
+    path.write_text("station,offset (m),depth (m),K (cm/s)\n" + "".join(rows))
+    return path
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_each_parameter_is_an_argument_or_a_keyword_with_the_same_default(provider, name):
+    function, algorithm = getattr(kfs_mapper, name), provider.algorithm(ALGORITHMS[name])
+    (own,) = [each for each in command.COMMANDS.values() if each.function is function]
+    taken = {*inspect.signature(function).parameters, *getattr(own.keywords, "__annotations__", ())}
+    inputs = [each for each in algorithm.parameterDefinitions() if not each.isDestination()]
+    assert {each.name().lower() for each in inputs} - NOT_KEYWORDS - taken == set()
+    for kind in command.SETTINGS.get(own.keywords, ()):
+        assert {item.name for item in fields(kind)} <= taken
+    defaults = command.defaults(own)
+    for each in (each for each in inputs if defaults.get(each.name().lower()) not in (None, "")):
+        assert each.defaultValue() == defaults[each.name().lower()], each.name()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "crs"),
+    [
+        ("import_ags", exports.AGS4, None),
+        ("import_ags", exports.AGS4, "EPSG:27700"),
+        ("import_boring_xml", exports.boring_xml(), None),
+        ("import_boring_xml", exports.boring_xml(datum="00"), "EPSG:6677"),
+    ],
+    ids=["ags", "ags on a grid", "xml", "xml from the Tokyo datum"],
+)
+def test_borings(run, tmp_path, name, text, crs):
+    (path := tmp_path / f"a.{name[-3:]}").write_bytes(text.encode("cp932", "replace"))
+    found, theirs = (
+        getattr(kfs_mapper, name)(path, crs=crs),
+        run(ALGORITHMS[name], INPUT=path, CRS=crs),
+    )
+    assert_same(found.tests, theirs["OUTPUT"])
+    assert len(found.logs) == theirs["LOGS"].featureCount()
+
+
+def test_a_logger_and_the_account_of_its_reading(run, tmp_path, caplog):
+    (path := tmp_path / "a.csv").write_text("time_min,level_cm\n0,50\n1,40\n2,30\n")
+    with caplog.at_level(logging.INFO, "kfs_mapper"):
+        found = kfs_mapper.import_logger(path, test_id="B1")
+    assert_same(found, run("importlogger", INPUT=path, TEST_ID="B1")["OUTPUT"])
+    assert found["time"].tolist() == [0, 60, 120]
+    assert "'level_cm'" in found.attrs["reading"]
+    assert found.attrs["reading"] in caplog.text
+
+
+def test_curves_on_their_zones_give_tests_their_alpha(run, tmp_path):
+    samples = pandas.read_csv(RETENTION).query("zone == zone.iloc[0]")
+    samples.to_csv(path := tmp_path / "samples.csv", index=False)
+    found = kfs_mapper.fit_retention(samples, ZONES, theta_r=0.05)
+    theirs = run("fitretention", INPUT=path, ZONES=ZONES, THETA_R=0.05, REPORT=None)
+    assert_same(found.soils, theirs["OUTPUT"])
+    assert_same(found.curves, theirs["CURVES"])
+    soil = found.soils.dropna(subset="alpha_star").iloc[:1]
+    ring = {"method": "ring", "radius": 0.055, "insertion": 0.04, "head": 0.1, "flow": 2e-6}
+    test = geopandas.GeoDataFrame([ring], geometry=[*soil.representative_point()], crs=soil.crs)
+    used = kfs_mapper.compute_kfs(test, soils=soil)["alpha_used"]
+    assert used.tolist() == pytest.approx(soil["alpha_star"].tolist())
+
+
+def test_a_table_of_stations_is_mapped_layer_by_layer(run, by_station, tmp_path):
+    (targets := tmp_path / "t.csv").write_text(
+        "station,offset (m),depth (m)\n1.0k,5,2\n1.0k,5,11\n"
+    )
+    found = kfs_mapper.krige(by_station, cell_size=20, **SITE)
+    outputs = {"TARGETS": targets, "PREDICTIONS": "memory:", "CROSS_VALIDATION": "memory:"}
+    theirs = run("krige", INPUT=by_station, CELL_SIZE=20, **upper(SITE), **outputs)
+    assert found.layers == ("fill", "aquifer")
+    assert_same(found.predict(targets), theirs["PREDICTIONS"])
+    assert_same(found.cross_validation(), theirs["CROSS_VALIDATION"])
+    found.write_layer_maps(tmp_path / "maps")
+    found.of_layer("aquifer").write(tmp_path / "aquifer.tif")
+    one, other = (gdal.Open(str(tmp_path / name)) for name in ("aquifer.tif", "maps/2_aquifer.tif"))
+    assert np.array_equal(one.ReadAsArray(), other.ReadAsArray())
+
+
+def test_the_review_and_the_plan(run, by_station):
+    settings = {**REACHES, "threshold": 1e-4, "realisations": 100, "count": 2}
+    found = kfs_mapper.review_levee(by_station, **settings)
+    theirs = run("reviewlevee", INPUT=by_station, **upper(settings), PDF=None, SUGGESTED="memory:")
+    assert_same(found.reaches, theirs["OUTPUT"])
+    assert_same(found.design_values, theirs["DESIGN_VALUES"])
+    assert_same(kfs_mapper.suggest_tests(by_station, **settings), theirs["SUGGESTED"])
+
+
+def test_the_sample_is_not_copied_over_a_changed_file(tmp_path):
+    assert command.main(["sample", str(tmp_path)]) == command.main(["sample", str(tmp_path)]) == 0
+    (tmp_path / "readings.csv").write_text("mine")
+    assert command.main(["sample", str(tmp_path)]) == 1
+    assert (tmp_path / "readings.csv").read_text() == "mine"
