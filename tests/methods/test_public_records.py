@@ -113,7 +113,7 @@ def test_a_sound_static_level_and_sound_readings_are_kept(slugs, name, recovery)
     record = slugs[name].stopped(recovery)
     details = record.analyse().details
     assert (details["shift"], details["kfs"]) == (0, details["k_uncorr"])
-    assert details["n_used"] >= len(record.time) - 4
+    assert details["n_used"] > 0.8 * len(record.time)
 
 
 def test_where_k_hangs_on_the_static_level_both_values_are_given(slugs):

@@ -34,8 +34,9 @@ _FLOOR, _FLOOR_NOISE, _HIGHEST_FLOOR = 0.01, 10.0, 0.2
 #: An early part that is this much faster or slower than the later one is a segment of its own,
 #: if it holds this share of the fall. A brief one must hold more than any splash does.
 _SEGMENT, _SEGMENT_FALL, _LARGEST_SPLASH = 1.3, 0.2, 0.35
-#: A splash is over within this share of the time lag. A misfit that lasts is the ground's own.
-_SPLASH_LAGS = 0.2
+#: A splash has died down to this share of H0 within this share of the time lag. A misfit that
+#: lasts is the ground's own.
+_SPLASH_OVER, _SPLASH_LAGS = 0.01, 0.2
 #: The three estimates of a sound test agree within about 10 %; a warning comes at twice that.
 _AGREEMENT = 1.2
 #: Readings are pooled to this many points a time lag for the velocity graph.
@@ -101,9 +102,11 @@ def _after_splash(time: np.ndarray, height: np.ndarray, fit: Decay) -> int:
     """The first reading after those that briefly miss the curve of the later ones."""
     early = slice(0, fit.first)
     misfit = np.abs(height[early] - fit.at(time[early] - time[fit.first]))
-    missed = (misfit > SPLASH * (height[0] - fit.offset)).nonzero()[0]
-    is_brief = len(missed) and time[missed[-1]] - time[0] < _SPLASH_LAGS * fit.lag
-    return int(missed[-1]) + 1 if is_brief else 0
+    misfit /= height[0] - fit.offset
+    if not (misfit > SPLASH).any():
+        return 0
+    last = int((misfit > _SPLASH_OVER).nonzero()[0][-1])
+    return last + 1 if time[last] - time[0] < _SPLASH_LAGS * fit.lag else 0
 
 
 def _window_starts(height: np.ndarray) -> list[int]:
