@@ -9,8 +9,12 @@ from qgis.PyQt.QtWidgets import QTabWidget
 
 from ..core.i18n import tr
 from .entry_tab.entry_page import EntryPage
+from .ground_tab.ground_page import GroundPage
 from .map_tab.map_page import MapPage
+from .map_tab.station_overlay import StationOverlay
+from .shared.background import Preview
 from .shared.connections import Connections
+from .shared.run_bar import RunBar
 from .shared.runs import Runner
 from .shared.store.editor import Editor
 from .shared.store.project import SurveyProject
@@ -29,23 +33,29 @@ class KfsDock(QgsDockWidget):
         self.project = project = SurveyProject(self)
         self.editor, self.runner = Editor(project, self), Runner(project)
         self.start = StartPage(self.editor, iface)
-        self.entry = EntryPage(self.editor, iface.mapCanvas())
-        self.map = MapPage(self.editor, self.runner)
+        self.entry = EntryPage(self.editor, iface.mapCanvas(), self.runner)
+        self.map = MapPage(self.editor, self.runner, iface.mapCanvas())
+        self.overlay = StationOverlay(iface.mapCanvas())
+        self.ground = GroundPage(self.editor, iface.mapCanvas())
         self.soil = SoilPage(self.editor, self.runner)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.start, tr("Survey"))
         self.tabs.addTab(self.entry, tr("Test"))
+        self.tabs.addTab(self.ground, tr("Ground"))
         self.tabs.addTab(self.map, tr("Map"))
         self.tabs.addTab(self.soil, tr("Soil curves"))
         self.setWidget(self.tabs)
         self.installEventFilter(self.entry.keys)
 
-        self.start.started.connect(lambda: self.tabs.setCurrentWidget(self.entry))
+        self.start.started.connect(self._show_survey)
+        self.start.imported.connect(lambda: self.tabs.setCurrentWidget(self.map))
+        project.layers_changed.connect(self._check_results)
         self.editor.rearranged.connect(self._order_tabs)
         project.data_changed.connect(self._follow_data)
         project.option_changed.connect(self._follow_option)
         self._outside = Connections()
         self._outside.add(project.qgis.crsChanged, self.start.follow_project_crs)
+        self._outside.add(iface.mapCanvas().extentsChanged, self.ground.follow_canvas)
         self._outside.add(project.qgis.cleared, self._leave_project)
         self._outside.add(
             iface.mapCanvas().destinationCrsChanged, self.entry.setup.place.show_marker
@@ -62,7 +72,7 @@ class KfsDock(QgsDockWidget):
         self._is_closed = True
         self._outside.cut()
         self.project.close()
-        for worker in (self.runner, self.map.preview, self.soil.preview):
+        for worker in (self.runner, *self.findChildren(Preview), self.map.line.tool, self.overlay):
             worker.close()
         self.entry.close_tools()
         self.editor.put_aside()
@@ -75,7 +85,20 @@ class KfsDock(QgsDockWidget):
         super().hideEvent(event)
         if not self._is_closed:
             self.entry.release_tools()
+            self.map.line.tool.release()
+            self.overlay.show_frame(None)
             self.entry.setup.place.show_marker()
+
+    def _show_survey(self) -> None:
+        """Its tests if it has any, and else the form for the first."""
+        has_tests = self.editor.contents is not None and bool(self.editor.contents.found)
+        is_listed = has_tests and not self.editor.is_dirty
+        self.entry.steps.setCurrentWidget(self.entry.all if is_listed else self.entry.setup)
+        self.tabs.setCurrentWidget(self.entry)
+
+    def _check_results(self) -> None:
+        if self.editor.is_active and not self._is_closed:
+            self.runner.results.check_soon()
 
     def _order_tabs(self) -> None:
         order_tabs(self.tabs)
@@ -85,14 +108,17 @@ class KfsDock(QgsDockWidget):
             self.editor.refresh()
             self.entry.setup.place.follow_centerline()
             self.entry.setup.place.show_marker()
+            self.overlay.show_frame(self.entry.setup.place.frame)
             self.editor.analyse()
+        self._check_results()
 
     def _follow_option(self, key: str) -> None:
-        if key in ("", "map/river_side", "map/start_station") or key.startswith("analysis/"):
+        if key == "" or key.startswith(("analysis/", "layers/", "map/")):
             self._follow_data()
+        self._check_results()
 
     def _leave_project(self) -> None:
         """A run's layers must not turn up in another project."""
         self.runner.cancel()
-        self.map.bar.reset()
-        self.soil.bar.reset()
+        for bar in self.findChildren(RunBar):
+            bar.reset()

@@ -81,6 +81,9 @@ class User:
         #: Answers that they give to any question that offers one.
         self.answer_with = ()
         self.questions = []
+        #: What they will do in each dialog, and the documents that were opened for them.
+        self.dialogs, self.opened = [], []
+        self.clicks = 0
 
     def load_plugin(self, provider):
         self.plugin.provider = provider  # the suite's own: a second with that id would be refused
@@ -117,12 +120,36 @@ class User:
         wanted = self.answer_with or [self.answers.pop(0)]
         next(button for button in box.buttons() if button.text() in wanted).click()
 
+    def work_in(self, dialog):
+        dialog.show()
+        self.dialogs.pop(0)(dialog)
+        return dialog.result()
+
+    def open_files(self, *paths, check=lambda dialog: None):
+        def confirm(dialog):
+            check(dialog)
+            self.click(dialog.ok)
+
+        self.files.append(paths)
+        self.dialogs.append(confirm)
+        self.click(self.dock.start.table)
+        assert not self.dialogs and not self.dock.start.notice.text(), self.dock.start.notice.text()
+
+    def finish_run(self, page):
+        wait_until(lambda: not self.dock.runner.is_running)
+        assert not page.bar.outcome.error, page.bar.outcome.error
+
+    def preview(self, page):
+        self.show(page)
+        wait_until(lambda: page.preview.is_current)
+
     def show(self, widget):
         """Go to the tabs that hold a widget."""
         parent = widget
         while parent is not None:
             tabs = parent.parentWidget() and parent.parentWidget().parentWidget()
             if hasattr(tabs, "tabBar") and tabs.indexOf(parent) >= 0:
+                self.clicks += tabs.currentWidget() is not parent
                 tabs.setCurrentWidget(parent)
             parent = parent.parentWidget()
         self.settle()
@@ -139,6 +166,7 @@ class User:
 
     def click(self, widget):
         self.show(widget)
+        self.clicks += 1
         QTest.mouseClick(widget, LEFT)
         self.settle()
 
@@ -184,10 +212,12 @@ class User:
             QTest.keyClick(field, Qt.Key.Key_Return)
             self.settle()
 
-    def click_map(self, x, y):
+    def click_map(self, x, y, button=LEFT):
         canvas = self.desktop.canvas
         pixel = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
-        QTest.mouseClick(canvas.viewport(), LEFT, PLAIN, QPoint(round(pixel.x()), round(pixel.y())))
+        QTest.mouseClick(
+            canvas.viewport(), button, PLAIN, QPoint(round(pixel.x()), round(pixel.y()))
+        )
         self.settle()
 
     def create_survey(self, path):
@@ -197,12 +227,13 @@ class User:
         return path
 
     def use_layers(self, **layers):
+        from kfs_mapper.ui.shared.option_form import OptionForm
+
         for role, layer in layers.items():
             QgsProject.instance().addMapLayer(layer)
             self.settle()
-            page = {"tests": "start", "readings": "start", "retention": "soil"}.get(role, "map")
-            form = {"start": "layers", "soil": "data", "map": "levee"}[page]
-            self.choose(getattr(getattr(self.dock, page), form).fields[role], layer.id())
+            forms = self.dock.findChildren(OptionForm)
+            self.choose(next(f for f in forms if role in f.openers).fields[role], layer.id())
 
     def open_test(self, test_id):
         self.choose(self.entry.tests, self.entry.tests.itemData(self.entry.tests.findText(test_id)))

@@ -2,10 +2,12 @@
 
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsProject, QgsSettings
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QMessageBox
 
 from kfs_mapper import classFactory
 from support.desktop import Desktop, User
@@ -35,6 +37,13 @@ def user(desktop, provider, monkeypatch):
     monkeypatch.setattr(QMessageBox, "exec", lambda box: user.answer(box))
     for name in ("getOpenFileName", "getSaveFileName"):
         monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(user.files.pop(0)), ""))
+    monkeypatch.setattr(
+        QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, user.files.pop(0))), "")
+    )
+    monkeypatch.setattr(QDialog, "exec", lambda dialog: user.work_in(dialog))
+    monkeypatch.setattr(
+        QDesktopServices, "openUrl", lambda url: user.opened.append(Path(url.toLocalFile()))
+    )
     user.load_plugin(provider)
     yield user
     user.unload_plugin()

@@ -45,7 +45,10 @@ def test_each_method_shows_its_own_fields_and_drawing(user, survey):
     for method in METHODS.values():
         user.choose(user.setup.method, method.id)
         shown = {name for name, row in user.setup.inputs.rows.items() if row.isVisible()}
-        assert shown == {wanted.name for wanted in method.inputs} - {"fit_from", "fit_to"}
+        assert shown - {"date", "operator"} == {i.name for i in method.inputs} - {
+            "fit_from",
+            "fit_to",
+        }
         if method.id in ("ring", "hvorslev"):
             labels = [text.get_text() for text in user.look_at(user.setup.section).axes[0].texts]
             assert any("insertion" in label for label in labels) == (method.id == "ring")
@@ -211,10 +214,10 @@ def test_placing_by_station_and_offset(user, survey):
         "92.00",
         "150.00",
     )  # the river is to the west
-    user.choose(user.dock.map.levee.fields["river_side"], "right")
+    user.choose(user.dock.map.line.fields["river_side"], "right")
     assert place.offset.text() == "8.00"
     user.type(place.station, "900")
-    assert place.notice.text() == "Stations run from 0.0 to 400.0 m."
+    assert place.notice.text() == "Stations run from 0.0 to 400.0."
     user.click(user.entry.save)
     assert user.tests_layer.featureCount() == 0
 

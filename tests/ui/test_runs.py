@@ -1,8 +1,11 @@
 """The Map and Soil tabs: previews, and the algorithms in the background."""
 
+import subprocess
+
 import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication
 
 from kfs_mapper.core.formats.tables.reading import read_pasted
@@ -20,14 +23,8 @@ def outputs():
 
 
 def finish(user, page):
-    wait_until(lambda: not user.dock.runner.is_running)
-    assert not page.bar.outcome.error
+    user.finish_run(page)
     return outputs()
-
-
-def preview(user, page):
-    user.show(page)
-    wait_until(lambda: page.preview.is_current)
 
 
 @pytest.fixture
@@ -63,14 +60,13 @@ def add_retention(user):
 
 def test_the_map_has_the_test_that_was_just_saved(user, levee):
     user.save_ring(151, 5)
-    assert user.tests_layer.isModified()
     for name, text in {"nugget": "0", "range": "60", "range_across": "30", "psill": "0.2"}.items():
         user.type(levee.values.fields[name], text)
     progress = []
     user.dock.runner.progressed.connect(progress.append)
     user.click(levee.make_map)
     assert levee.bar.cancel.isVisible()
-    user.tests_layer.undoStack().undo()  # the run has its own copy
+    user.editor.undo()  # the run has its own copy
     layers = finish(user, levee)
     assert progress == sorted(progress) and progress[-1] == 100
     assert len(read_rows(layers["computekfs/OUTPUT"])) == 25
@@ -78,7 +74,7 @@ def test_the_map_has_the_test_that_was_just_saved(user, levee):
     assert (ring["used"], 10 ** ring["observed"]) == (1, pytest.approx(RING_KFS, rel=1e-5))
     with_ring, _ = layers["krige/OUTPUT"].dataProvider().sample(QgsPointXY(151, 5), 1)
     assert layers["krige/OUTPUT"].renderer().type() == "singlebandpseudocolor"
-    assert "have changed" in levee.bar.notice.text()
+    assert "map is out of date" in levee.bar.outdated.text()
     assert levee.bar.outcome.folder.parent.name == "levee_results"
 
     user.click(levee.make_map)
@@ -88,11 +84,11 @@ def test_the_map_has_the_test_that_was_just_saved(user, levee):
 
 def test_the_preview_is_the_algorithms_fit_and_holds_typed_values(user, levee):
     user.type(levee.values.fields["range"], "45")
-    preview(user, levee)
+    user.preview(levee)
     assert levee.survey.variogram.range == 45 and "24 of 24" in levee.status.text()
     assert "range 45 m along" in levee.in_use.text()
     assert len(user.look_at(levee.variogram).axes) == 2
-    assert "leave-one-out" in levee.verdict.text()
+    assert levee.verdict.text() == levee.survey.cross_validation.verdict()
     user.click(levee.make_map)
     rows = read_rows(finish(user, levee)["krige/CROSS_VALIDATION"])
     assert [row["predicted"] for row in rows] == pytest.approx(
@@ -101,7 +97,7 @@ def test_the_preview_is_the_algorithms_fit_and_holds_typed_values(user, levee):
 
     user.type(levee.values.fields["range"], "1,000")
     assert "decimal mark" in levee.values.notices["range"].text()
-    preview(user, levee)
+    user.preview(levee)
     assert levee.survey is None and levee.variogram.figure is None
 
 
@@ -110,11 +106,58 @@ def test_a_cancelled_or_failed_run_leaves_nothing(user, levee, tmp_path):
     user.dock.runner.cancel()
     wait_until(lambda: not user.dock.runner.is_running)
     assert levee.bar.notice.text() == "Cancelled. Nothing was written."
-    user.type(levee.levee.fields["depth_min"], "5")
+    user.type(user.dock.start.analysis.fields["reference_temp"], "99")
     user.click(levee.make_map)
     wait_until(lambda: not user.dock.runner.is_running)
-    assert "no column 'depth'" in levee.bar.notice.text() and levee.bar.notice.level == "error"
+    assert levee.bar.notice.level == "error"
     assert outputs() == {} and not (tmp_path / "levee_results").exists()
+
+
+def test_too_few_tests_still_give_their_results_and_say_how_many_are_needed(user, survey):
+    user.save_ring(0, 0)
+    user.click(user.dock.map.make_map)
+    wait_until(lambda: not user.dock.runner.is_running)
+    assert read_rows(outputs()["computekfs/OUTPUT"])[0]["kfs"] == pytest.approx(RING_KFS, 1e-5)
+    assert "needs at least" in user.dock.map.bar.notice.text() and len(outputs()) == 1
+
+
+def test_a_map_knows_its_data_after_a_cancel_and_a_restart(user, levee, provider, tmp_path):
+    def said():
+        user.settle()
+        wait_until(lambda: not user.dock.runner.results._timer.isActive())
+        return user.dock.map.bar.outdated.text(), outputs()["krige/OUTPUT"].name()
+
+    user.click(levee.make_map)
+    user.finish_run(levee)
+    assert said() == ("", "Kfs map")
+    user.save_ring(151, 5)
+    stale = ("The map is out of date. Changed: Field tests.", "Kfs map (out of date)")
+    assert said() == stale
+    user.click(user.entry.undo)
+    assert said() == ("", "Kfs map")
+    user.click(user.entry.redo)
+    user.click(levee.make_map)
+    user.dock.runner.cancel()
+    wait_until(lambda: not user.dock.runner.is_running)
+    assert said() == stale
+
+    project, name = QgsProject.instance(), str(tmp_path / "levee.qgs")
+    assert project.write(name)
+    user.unload_plugin()
+    project.clear()
+    assert project.read(name)
+    user.load_plugin(provider)
+    assert said() == stale
+    user.open_test("G24")
+    user.answers.append("Delete")
+    user.click(user.entry.delete)
+    assert said() == ("", "Kfs map")
+
+    user.click(user.dock.map.views.buttons["p_exceed"])
+    raster = outputs()["krige/OUTPUT"]
+    assert "p_exceed" in raster.bandName(raster.renderer().band())
+    user.type(user.dock.map.levee.fields["threshold"], "1e-4")
+    assert "Threshold" in said()[0] and said()[1] == "Probability of exceedance (out of date)"
 
 
 def test_unloading_stops_a_run(user, levee, tmp_path):
@@ -124,21 +167,56 @@ def test_unloading_stops_a_run(user, levee, tmp_path):
     assert outputs() == {} and not (tmp_path / "levee_results").exists()
 
 
-def test_the_dossier_button(user, levee):
+def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, levee):
     user.type(levee.review.fields["reach_length"], "150")
+    user.type(levee.review.fields["title"], "Left bank <2026>")
     user.click(levee.make_dossier)
     assert len(read_rows(finish(user, levee)["reviewlevee/OUTPUT"])) == 2
-    assert (levee.bar.outcome.folder / "dossier.pdf").read_bytes().startswith(b"%PDF")
-    assert levee.bar.document.isVisible()
-    user.choose(levee.levee.fields["centerline"], "")
+    assert user.opened == [levee.bar.outcome.folder / "levee_dossier.pdf"]
+    text = subprocess.run(["pdftotext", "-l", "1", user.opened[0], "-"], capture_output=True).stdout
+    assert b"Left bank <2026>" in text
+    user.click(levee.make_map)
+    assert "reviewlevee/OUTPUT" in finish(user, levee) and not levee.bar.outdated.text()
+    user.save_ring(151, 5)
+    user.click(levee.make_map)
+    assert not any(key.startswith("reviewlevee") for key in finish(user, levee))
+    assert levee.bar.outdated.text().startswith("The dossier is out of date.")
+    user.choose(levee.line.fields["centerline"], "")
     user.click(levee.make_dossier)
     assert "needs a centreline" in levee.bar.notice.text()
+
+
+def test_the_list_of_tests_and_their_sheets(user, survey):
+    user.type(user.setup.inputs.rows["operator"].field, "Crew B")
+    user.type(user.setup.inputs.rows["date"].field, "2026-05-14")
+    user.save_ring(0, 0)
+    user.click(user.entry.new)
+    user.save_ring(9, 9, flow="")
+    page = user.entry.all
+    user.preview(page)
+    rows = [[page.sorted.index(row, n).data() for n in range(3)] for row in range(2)]
+    assert rows == [["T-01", "5.90e-05", "ok"], ["T-02", "–", "error"]]
+    page.table.sortByColumn(2, Qt.SortOrder.AscendingOrder)
+    page.table.activated.emit(page.sorted.index(1, 0))
+    assert user.setup.test_id.isVisible() and user.setup.test_id.text() == "T-01"
+    user.click(page.print)
+    user.finish_run(page)
+    text = subprocess.run(["pdftotext", user.opened[0], "-"], capture_output=True).stdout
+    assert (text.count(b"Crew B"), text.count(b"2026-05-14")) == (2, 1)
+
+
+def test_soil_curves_give_the_form_the_batchs_alpha(user, survey, run):
+    curve = {"zone": "A", "theta_s": 0.4, "theta_r": 0.05, "alpha": 2.0, "n": 2.0}
+    soils = make_layer([{**curve, "wkt": "POLYGON((-9 -9, 9 -9, 9 9, -9 9, -9 -9))"}], "Polygon")
+    user.use_layers(soils=soils)
+    user.save_ring(0, 0)
+    assert user.result.kfs == user.batch(run, SOILS=soils)["T-01"]["kfs"] < 0.9 * RING_KFS
 
 
 def test_the_soil_tab_fits_copies_and_saves_curves(user, levee):
     soil = user.dock.soil
     add_retention(user)
-    preview(user, soil)
+    user.preview(soil)
     fitted = soil.retention.curves[0].soil
     expected = {"theta_s": 0.4, "theta_r": 0.05, "alpha": 2.0, "n": 2.0}
     assert fitted.parameters == pytest.approx(expected, rel=1e-3)

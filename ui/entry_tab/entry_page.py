@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from html import escape
 
 from qgis.core import QgsFeatureRequest, QgsPointXY, QgsRectangle
 from qgis.gui import QgsMapCanvas
@@ -16,11 +15,13 @@ from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
 from ..shared.connections import Connections
 from ..shared.positions import Point
+from ..shared.runs import Runner
 from ..shared.store.contents import natural_key
 from ..shared.store.editor import Editor
 from ..shared.store.layers import why_read_only
-from ..shared.widgets import Choice, Notice, Text, button, row, stack, tool
+from ..shared.widgets import Choice, Notice, Text, button, plain_tip, row, stack, tool
 from .feedback import feedback
+from .list_page import ListPage
 from .map_tools import ClickTool
 from .readings_page import ReadingsPage
 from .setup_page import SetupPage
@@ -31,7 +32,7 @@ _MESSAGE_LINES = 4
 
 
 class EntryPage(QWidget):
-    def __init__(self, editor: Editor, canvas: QgsMapCanvas) -> None:
+    def __init__(self, editor: Editor, canvas: QgsMapCanvas, runner: Runner | None = None) -> None:
         super().__init__()
         self._editor, self._canvas = editor, canvas
         self._selection = Connections()
@@ -49,6 +50,9 @@ class EntryPage(QWidget):
         self.steps = QTabWidget()
         self.steps.addTab(self.setup, tr("1. Set-up"))
         self.steps.addTab(self.readings, tr("2. Readings"))
+        self.all = ListPage(editor, runner or Runner(editor.project))
+        self.steps.addTab(self.all, tr("All tests"))
+        self.all.chosen.connect(self._open_listed)
         self.kfs, self.message, self.news = Text(), Notice(), Notice()
         self.kfs.setStyleSheet("QLabel { font-weight: bold; }")
         self.kfs.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -64,6 +68,7 @@ class EntryPage(QWidget):
         layout.setStretch(1, 1)
         self.tests.setAccessibleName(tr("Field tests"))
         self.tests.on_choice(self._open)
+        self.steps.currentChanged.connect(lambda _: self._show_result())
         self.setup.finished.connect(self._go_to_readings)
         editor.listed.connect(self._list)
         editor.opened.connect(self._select_open_test)
@@ -93,6 +98,11 @@ class EntryPage(QWidget):
             self.setup.place.marker.reveal()
         self._list()
 
+    def _open_listed(self, row: int, wants_form: bool) -> None:
+        self._open(row)
+        if wants_form:
+            self.steps.setCurrentWidget(self.setup)
+
     def _go_to_readings(self) -> None:
         self.steps.setCurrentWidget(self.readings)
         self.readings.grid.setFocus()
@@ -103,10 +113,7 @@ class EntryPage(QWidget):
 
     def _list(self) -> None:
         contents, layer = self._editor.contents, self._editor.project.layer("tests")
-        names = [
-            test.test_id or tr("row {row}", row=row + 1)
-            for row, test in enumerate(contents.found if contents else ())
-        ]
+        names = contents.names if contents else []
         saved = sorted(enumerate(names), key=lambda item: natural_key(item[1]))
         self.tests.fill([(-1, tr("(new)")), *saved], self._row)
         self._selection.cut()
@@ -166,14 +173,15 @@ class EntryPage(QWidget):
             (self.redo, tr("Redo"), editor.redo_name),
         ):
             step.setEnabled(bool(name))
-            step.setToolTip(f"<qt>{escape(f'{label}: {name}' if name else label)}</qt>")
+            step.setToolTip(plain_tip(f"{label}: {name}" if name else label))
         self.write.setVisible(editor.project.edits.is_modified)
 
     def _show_result(self) -> None:
         editor, said = self._editor, feedback(self._editor.result)
         self._show_state()
         self.kfs.setText(headline(editor.result))
-        self.message.say(said.text, said.level)
+        is_blank_beside_list = self.steps.currentWidget() is self.all and editor.row is None
+        self.message.say("" if is_blank_beside_list else said.text, said.level)
         self.news.say(*self._news())
         self._fit_messages()
 
@@ -183,9 +191,9 @@ class EntryPage(QWidget):
             return editor.trouble, "error"
         if editor.news[1] != "error" and (reason := why_read_only(layer)):
             return reason, "warning"
-        if editor.news[1] != "error" and editor.row is not None and editor.draft.point is None:
+        if editor.news[1] != "error" and editor.row is not None and self.setup.place.point is None:
             unplaced = tr("This test has no place, so the map leaves it out.")
-            return f"{editor.news[0]} {unplaced}".strip(), "warning"
+            return f"{editor.news[0]} {unplaced} {self.setup.place.why_unplaced}".strip(), "warning"
         return editor.news
 
     def _fit_messages(self) -> None:
@@ -204,7 +212,7 @@ def headline(result: Result) -> str:
     name = "K" if result.details.get("regime") == SATURATED else "Kfs"
     if math.isnan(result.kfs):
         return f"{name} = –"
-    value = f"{name} = {result.kfs:.2e} m/s"
+    value = f"{name} {result.details.get('bound') or '='} {result.kfs:.2e} m/s"
     if "temp_ref" not in result.details:
         return value
     return tr("{value} at {temperature:g} °C", value=value, temperature=result.details["temp_ref"])

@@ -9,10 +9,10 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.i18n import mark, tr
 from ...core.methods.common.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
-from ...core.methods.common.declaration import REGIMES, Input
+from ...core.methods.common.declaration import EVIDENCE, REGIMES, Input
 from ...core.methods.common.description import input_label
 from ...core.methods.registry import METHODS
-from ..shared.store.draft import DIAMETER
+from ..shared.store.draft import DIAMETER, NOTES, column_of
 from ..shared.store.editor import Editor
 from ..shared.widgets import Choice, Edit, Form, Notice, Text, stack
 from .feedback import feedback
@@ -22,9 +22,10 @@ _CHOICE_LABELS = {
     "clay": mark("Clay"),
     "loam": mark("Loam"),
     "sand": mark("Sand"),
-    "field": mark("Field test"),
+    **EVIDENCE,
     "soakaway": mark("Soakaway rate"),
-    "laboratory": mark("Laboratory test"),
+    "<": mark("K is less than the value"),
+    ">": mark("K is more than the value"),
 }
 
 
@@ -54,7 +55,7 @@ class InputRow(Form):
 
     def __init__(self, editor: Editor, name: str) -> None:
         super().__init__()
-        self._editor, self._name, self._column = editor, name, COLUMNS[name]
+        self._editor, self._name, self._column = editor, name, column_of(name)
         self.notice, self.unit = Notice(), UnitChoice(editor, name)
         self.field: Any = Choice() if self._column.kind == "choice" else Edit()
         if self._column.kind == "choice":
@@ -71,7 +72,8 @@ class InputRow(Form):
     def show_input(self, wanted: Input) -> None:
         units, cell = self._editor.units, self._editor.draft.values.get(self._name)
         is_diameter = units.of(self._name).startswith(DIAMETER)
-        label = tr(COLUMNS[DIAMETERS[self._name]].label) if is_diameter else input_label(wanted)
+        label = tr(self._column.label) if self._name in NOTES else input_label(wanted)
+        label = tr(COLUMNS[DIAMETERS[self._name]].label) if is_diameter else label
         # Messages, and the drawing in English, call a dimension by the name of its field.
         is_drawn = self._column.dimension in ("length", "area", "flow") and not is_diameter
         is_plain = not is_drawn or self._name in label.lower()
@@ -79,7 +81,8 @@ class InputRow(Form):
         self.field.setAccessibleName(label)
         if self._column.kind == "choice":
             usual = tr(_CHOICE_LABELS.get(str(wanted.default), str(wanted.default)))
-            blank = tr("default: {value}", value=usual) if wanted.default else tr("automatic")
+            unset = tr("(none)") if self._name == "bound" else tr("automatic")
+            blank = tr("default: {value}", value=usual) if wanted.default else unset
             values = dict.fromkeys([*self._column.choices, *filter(None, [cell])])
             offered = ((value, tr(_CHOICE_LABELS.get(str(value), str(value)))) for value in values)
             self.field.fill([("", blank), *offered], cell)
@@ -135,7 +138,10 @@ class InputForm(QWidget):
         method = METHODS.get(self._editor.draft.method)
         inputs = {wanted.name: wanted for wanted in (method.inputs if method else ())}
         # Text that cannot be saved must not hide behind another method.
-        for name in self._editor.result.test.problems.keys() & self._editor.draft.values.keys():
+        for name in (
+            *(self._editor.result.test.problems.keys() & self._editor.draft.values.keys()),
+            *NOTES,
+        ):
             inputs.setdefault(name, Input(name, required=False))
         ours = [wanted for name, wanted in inputs.items() if name in self.rows]
         return sorted(ours, key=lambda wanted: not wanted.required)

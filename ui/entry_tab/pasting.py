@@ -61,7 +61,9 @@ def _with_header(table: Table, shown: Sequence[str], column: int, test_id: str) 
     if not names:
         parsed.require("time")
     rows = _rows_of(parsed, test_id)
-    stated = {name: unit.name for name, unit in parsed.units.items() if unit.origin == "header"}
+    stated = {
+        name: unit.name for name, unit in parsed.units.items() if unit.origin in ("header", "title")
+    }
     return Pasted(
         {name: dict(enumerate(_cells(parsed, name, rows))) for name in names},
         {f"readings/{name}": unit for name, unit in stated.items()},
@@ -86,7 +88,7 @@ def _cells(parsed: Parsed, name: str, rows: list[int]) -> list[Cell]:
     """SI where the paste says what its numbers mean; otherwise text, in the column's own unit."""
     written = parsed.table.cells[list(parsed.table.headers).index(parsed.headers[name])]
     texts: list[Cell] = [cell_text(written[row]) or None for row in rows]
-    if name in parsed.units and parsed.units[name].origin != "header":
+    if name in parsed.units and not parsed.units[name].is_stated:
         return texts
     values = parsed.numbers[name][rows]
     if name in parsed.clocked and np.isfinite(values).any():

@@ -9,7 +9,9 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import InputError, KfsError
+from ...core.formats.cells.stations import METRES
 from ...core.i18n import tr
+from ...core.spatial.frame.station_column import read_station
 from ..shared.positions import Frame, Point, transform_point
 from ..shared.store.draft import read_number
 from ..shared.store.editor import Editor
@@ -21,7 +23,7 @@ class PlaceForm(QWidget):
     def __init__(self, editor: Editor, canvas: QgsMapCanvas) -> None:
         super().__init__()
         self._editor, self._canvas = editor, canvas
-        self._frame: Frame | None = None
+        self.frame: Frame | None = None
         self.marker = Marker(canvas)
         self.pick = button(tr("Click the map"), lambda: self.tool.toggle(), "mActionCapturePoint")
         self.tool = ClickTool(canvas, self.pick, self._clicked)
@@ -50,14 +52,27 @@ class PlaceForm(QWidget):
 
     def show_marker(self) -> None:
         is_shown = self._editor.is_active
-        self.marker.show(self._editor.draft.point if is_shown else None, self._editor.crs)
+        self.marker.show(self.point if is_shown else None, self._editor.crs)
+
+    @property
+    def point(self) -> Point | None:
+        """The open test's own place, or else the one that its station in the table gives it."""
+        editor, frame = self._editor, self.frame
+        if editor.draft.point is None and frame is not None and editor.row in frame.placed:
+            return transform_point(frame.placed[editor.row], frame.crs, editor.crs)
+        return editor.draft.point
+
+    @property
+    def why_unplaced(self) -> str:
+        row = self._editor.row
+        return "" if self.frame is None or row is None else self.frame.problems.get(row, "")
 
     def follow_centerline(self) -> None:
         try:
-            self._frame = Frame.of(self._editor.project)
+            self.frame = Frame.of(self._editor.project)
         except KfsError:  # the Map tab says why
-            self._frame = None
-        levees = self._frame.levees if self._frame else []
+            self.frame = None
+        levees = self.frame.levees if self.frame else []
         self.levee.fill(enumerate(levee.name for levee in levees), self.levee.currentData())
         self._levees.setVisible(len(levees) > 1)
         self._along.setEnabled(bool(levees))
@@ -82,16 +97,10 @@ class PlaceForm(QWidget):
         if read != self._from_station:
             self._show_station()
 
-    def _pair(self, first: Edit, second: Edit, dimension: str | None = None) -> Point | None:
-        values = [read_number(e.text(), e.placeholderText(), dimension) for e in (first, second)]
-        if values[0] is None and values[1] is None:
-            return None
-        if values[0] is None or values[1] is None:
-            raise InputError(tr("A place needs both numbers."))
-        return values[0], values[1]
-
     def _from_coordinates(self) -> Point | None:
-        point = self._pair(self.east, self.north)
+        point = _pair(
+            *(read_number(e.text(), e.placeholderText()) for e in (self.east, self.north))
+        )
         if (
             point
             and self._editor.crs.isGeographic()
@@ -101,10 +110,19 @@ class PlaceForm(QWidget):
         return point
 
     def _from_station(self) -> Point | None:
-        pair = self._pair(self.station, self.offset, "length")
-        if pair is None or self._frame is None:
+        if self.frame is None:
             return None
-        return self._frame.point(self.levee.currentData(), *pair, self._editor.crs)
+        text = self.station.text().strip()
+        station = (
+            read_station(text, self.frame.interval or self._shown_interval()) if text else None
+        )
+        pair = _pair(station, read_number(self.offset.text(), tr("Offset"), "length"))
+        return pair and self.frame.point(self.levee.currentData(), *pair, self._editor.crs)
+
+    def _shown_interval(self) -> float | None:
+        """A station that is typed as the form shows them means what it does there."""
+        notation = self.frame.levees[0].notation if self.frame else METRES
+        return {"plus": 100.0, "km_plus": 1000.0, "number": notation.interval}.get(notation.style)
 
     def _show(self) -> None:
         is_degrees = self._editor.crs.isGeographic()
@@ -118,20 +136,23 @@ class PlaceForm(QWidget):
             self._show_station()
 
     def _show_coordinates(self) -> None:
-        point, digits = self._editor.draft.point, 7 if self._editor.crs.isGeographic() else 2
+        point, digits = self.point, 7 if self._editor.crs.isGeographic() else 2
         for index, field in enumerate((self.east, self.north)):
             field.show_text(f"{point[index]:.{digits}f}" if point else "")
 
     def _show_station(self) -> None:
-        texts, point = ["", ""], self._editor.draft.point
-        if point is not None and self._frame is not None:
+        texts, point = ["", ""], self.point
+        if point is not None and self.frame is not None:
             try:
-                index, *values = self._frame.locate(point, self._editor.crs)
+                index, *values = self.frame.locate(point, self._editor.crs)
             except InputError as error:
                 self.notice.say(str(error), "warning")
             else:
                 self.levee.setCurrentIndex(index)
-                texts = [f"{round(value, 2) + 0:.2f}" for value in values]
+                texts = [
+                    self.frame.levees[index].label(values[0], 2),
+                    f"{round(values[1], 2) + 0:.2f}",
+                ]
                 self._doubt(abs(values[1]))
         self.station.show_text(texts[0])
         self.offset.show_text(texts[1])
@@ -146,3 +167,11 @@ class PlaceForm(QWidget):
                 ),
                 "warning",
             )
+
+
+def _pair(first: float | None, second: float | None) -> Point | None:
+    if first is None and second is None:
+        return None
+    if first is None or second is None:
+        raise InputError(tr("A place needs both numbers."))
+    return first, second

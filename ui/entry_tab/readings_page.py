@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ...core.errors import Cancelled, KfsError
 from ...core.figures.methods.diagnostics import diagnostic_figure, has_diagnostic
@@ -19,7 +18,7 @@ from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
-from ...core.progress import Progress
+from ..shared.background import waiting
 from ..shared.figure_view import SpanView
 from ..shared.store.draft import READINGS, Record, as_cells
 from ..shared.store.editor import Editor
@@ -217,22 +216,9 @@ class ReadingsPage(QWidget):
         self.notice.say(" ".join(warnings), "warning")
 
     def _read_logger(self, settings: LoggerSettings, warnings: list[str]) -> Columns:
-        dialog = QProgressDialog(tr("Load a logger file"), tr("Cancel"), 0, 100, self)
-        dialog.setWindowModality(Qt.WindowModality.WindowModal)
-        dialog.setMinimumDuration(500)
-
-        def is_cancelled() -> bool:
-            dialog.setValue(dialog.value() % 90 + 1)  # which also lets the dialog hear a click
-            return bool(dialog.wasCanceled())
-
-        try:
-            options = ReadOptions(
-                progress=Progress(warn=warnings.append, is_cancelled=is_cancelled)
-            )
+        with waiting(self, tr("Load a logger file")) as progress:
+            options = ReadOptions(progress=replace(progress, warn=warnings.append))
             return import_logger(self._logger_file, settings, options)
-        finally:
-            dialog.reset()
-            dialog.deleteLater()
 
 
 def _diagnostic(result: Result, width: float) -> Figure:

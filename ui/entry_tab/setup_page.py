@@ -14,7 +14,7 @@ from ...core.methods.common.columns import COLUMNS
 from ...core.methods.registry import METHODS
 from ..shared import preferences
 from ..shared.figure_view import FigureView
-from ..shared.store.draft import INPUTS, read_draft
+from ..shared.store.draft import FIELDS, read_draft
 from ..shared.store.editor import Editor
 from ..shared.store.saving import id_problem
 from ..shared.widgets import Choice, Edit, Form, Notice, ask, button, scrolling, stack, tool
@@ -36,7 +36,7 @@ class SetupPage(QWidget):
         self.test_id, self.id_notice, self.method = Edit(), Notice(), Choice()
         self.place, self.presets = PlaceForm(editor, canvas), PresetForm(editor)
         self.section = FigureView()
-        self.inputs = InputForm(editor, [name for name in INPUTS if name not in WINDOW])
+        self.inputs = InputForm(editor, [name for name in FIELDS if name not in WINDOW])
         self.next = button(tr("Next: the readings"), self.finished.emit, "mActionArrowRight")
         naming, choosing = Form(), Form()
         naming.add(tr("Test id"), self.test_id, notice=self.id_notice)

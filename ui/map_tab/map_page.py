@@ -7,56 +7,98 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError
 from ...core.figures.maps.cross_validation import cross_validation_figure
 from ...core.figures.maps.variograms import variogram_figure
-from ...core.i18n import tr
+from ...core.i18n import mark, tr
 from ...core.spatial.survey import Survey
 from ..shared import options
 from ..shared.background import Preview
 from ..shared.figure_view import PAGE_DPI, FigureView, from_page
+from ..shared.legend import VIEW_PROPERTY, VIEWS, find_output, show_view
 from ..shared.option_form import OptionForm
 from ..shared.options import as_parameters
 from ..shared.previews import prepare_survey
-from ..shared.run_bar import RunBar
-from ..shared.runs import RESULTS, Runner, Step, compute_step
+from ..shared.results import Results
+from ..shared.run_bar import Product, RunBar
+from ..shared.runs import RESULTS, Runner, Step, compute_step, document_name, named_layer
 from ..shared.store.editor import Editor
-from ..shared.widgets import Notice, Text, button, heading, scrolling, stack
+from ..shared.store.project import SurveyProject
+from ..shared.widgets import Choice, Form, Notice, Text, button, heading, row, scrolling, stack
 from ..soil_tab.soil_page import SOILS, soil_step
+from .centerline_form import CenterlineForm
 
-_REPORT, _DOSSIER = Path("kriging_report.html"), Path("dossier.pdf")
+_SIDE, *_STATIONS = options.FRAME
+
+
+def mapping_inputs(project: SurveyProject) -> dict[str, Any]:
+    """What every algorithm that kriges takes. It follows `compute_step`."""
+    return {
+        "INPUT": RESULTS,
+        "CENTERLINE": project.filled("centerline"),
+        "LOGS": project.filled("logs"),
+        **named_layer(project, "zones"),
+        **named_layer(project, "posts"),
+        **as_parameters(project, *options.MAPPING),
+    }
 
 
 class MapPage(QWidget):
-    def __init__(self, editor: Editor, runner: Runner) -> None:
+    def __init__(self, editor: Editor, runner: Runner, canvas: QgsMapCanvas | None = None) -> None:
         super().__init__()
         self._project = project = editor.project
         self.survey: Survey | None = None
-        self.levee = OptionForm(project, options.FRAME, options.MAP, roles=("centerline", "zones"))
+        self.line = CenterlineForm(project, canvas or QgsMapCanvas(self), [_SIDE])
+        self.stations = OptionForm(project, _STATIONS, roles=("posts",))
+        self.levee, self.zones = (
+            OptionForm(project, options.MAP),
+            OptionForm(project, roles=("zones",)),
+        )
         self.review = OptionForm(project, options.REVIEW)
         self.values = OptionForm(project, options.VARIOGRAM)
         self.variogram, self.validation = FigureView(PAGE_DPI), FigureView(PAGE_DPI)
-        self.status, self.verdict, self.warnings, self.figures = (
-            Notice(),
-            Notice(),
-            Notice(),
-            Text(),
-        )
-        self.make_map = button(tr("Make the map"), self._make_map, "mIconRaster")
-        self.make_dossier = button(tr("Make the dossier"), self._make_dossier, "mActionSaveAsPDF")
+        self.status, self.verdict, self.warnings = Notice(), Notice(), Notice()
+        self.figures, self.in_use = Text(), Text()
+        self.views, self.layer = MapViews(project, runner.results), Choice()
+        self._layer_form = Form()
+        self._layer_form.add(tr("Layer to map"), self.layer)
+        self._layer_form.hide()
+        self.layer.on_choice(lambda name: project.set_option("map/layer", name))
+        self.make_map = button(tr("Make the map"), lambda: make_map(), "mIconRaster")
+        self.make_dossier = button(tr("Make the dossier"), lambda: review(), "mActionSaveAsPDF")
         self.bar = RunBar(editor, runner, self.make_map, self.make_dossier)
+        outdated = mark("The map is out of date. Changed: {inputs}.")
+        make_map = self.bar.offer(
+            Product("map", self._map_steps, ("krige", "REPORT"), mark("Open the report"), outdated)
+        )
+        outdated, label = (
+            mark("The dossier is out of date. Changed: {inputs}."),
+            mark("Open the dossier"),
+        )
+        review = self.bar.offer(
+            Product("dossier", self._dossier_steps, ("reviewlevee", "PDF"), label, outdated, True)
+        )
         hint = Text(tr("A value that you type is held, and the others are fitted."))
-        self.in_use = Text()
         self.steps = QTabWidget()
-        self.steps.addTab(scrolling(self.levee, heading(tr("Dossier")), self.review), tr("Levee"))
+        levee = (
+            self.line,
+            heading(tr("Stations")),
+            self.stations,
+            heading(tr("Zones")),
+            self.zones,
+        )
+        self.steps.addTab(scrolling(*levee), tr("Levee"))
+        chosen = (self._layer_form, self.levee, heading(tr("Dossier")), self.review)
+        self.steps.addTab(scrolling(*chosen), tr("Options"))
         self.steps.addTab(
             scrolling(self.variogram, self.in_use, self.values, hint), tr("Variogram")
         )
         checks = scrolling(self.verdict, self.figures, self.validation, self.warnings)
-        self.steps.addTab(checks, tr("Cross-validation"))
-        stack(self, self.steps, self.status, self.bar, margin=3).setStretch(0, 1)
+        self.steps.addTab(checks, tr("Checks"))
+        stack(self, self.steps, self.status, self.views, self.bar, margin=3).setStretch(0, 1)
         self.preview = Preview(self, tr("Fitting the variogram"), partial(prepare_survey, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
@@ -68,14 +110,11 @@ class MapPage(QWidget):
         self.preview.update()
 
     def _follow_option(self, key: str) -> None:
-        if key.startswith(("review/", "soil/")):
-            self.bar.outdate()
-        else:
+        if key == "" or (key.startswith(("analysis/", "layers/", "map/")) and key != "map/layer"):
             self.preview.invalidate()
 
     def _show_waiting(self) -> None:
         self.status.say(tr("Fitting the variogram…"), "info")
-        self.bar.outdate()
 
     def _show(self, survey: Survey | None, error: str) -> None:
         self.survey = survey
@@ -89,6 +128,7 @@ class MapPage(QWidget):
             self.warnings.say()
         else:
             self._show_figures(survey)
+            self._show_layers(survey)
 
     @property
     def _has_tests(self) -> bool:
@@ -128,49 +168,77 @@ class MapPage(QWidget):
             model=tr(options.VARIOGRAM[0].choices[survey.variogram.model]),
         )
         if survey.warnings:
-            text += " " + tr("See the warnings under Cross-validation.")
+            text += " " + tr("See the warnings under Checks.")
         self.status.say(text, "warning" if survey.warnings else "info")
 
-    def _mapping(self) -> dict[str, Any]:
-        project = self._project
-        zones = project.filled("zones")
-        return {
-            "INPUT": RESULTS,
-            "CENTERLINE": project.filled("centerline"),
-            "ZONES": zones,
-            "ZONE_FIELD": zones and (project.option("layers/zone_field") or None),
-            **as_parameters(project, options.FRAME, options.MAP, options.VARIOGRAM),
-        }
+    def _show_layers(self, survey: Survey) -> None:
+        chosen = self._project.option("map/layer")
+        labels = {name: survey.of_layer(name).layer_label for name in survey.layers if name}
+        usual = tr("The most tested: {layer}", layer=survey.layer_label)
+        lost = [(chosen, chosen)] if chosen and chosen not in labels else []
+        self.layer.fill([("", usual), *labels.items(), *lost], chosen)
+        self._layer_form.setVisible(self.layer.count() > 2 or bool(chosen))
 
     def _map_steps(self) -> list[Step]:
-        outputs = {
+        project = self._project
+        parameters = {
+            **mapping_inputs(project),
+            "LAYER": project.option("map/layer") or None,
             "OUTPUT": Path("kfs_map.tif"),
             "CROSS_VALIDATION": Path("cross_validation.gpkg"),
-            "REPORT": _REPORT,
+            "REPORT": document_name(project, tr("map report"), "html"),
         }
         layers = {"OUTPUT": True, "CROSS_VALIDATION": False}
-        return [compute_step(self._project), Step("krige", {**self._mapping(), **outputs}, layers)]
+        return [compute_step(project), Step("krige", parameters, layers)]
 
     def _dossier_steps(self) -> list[Step]:
-        project, parameters = self._project, self._mapping()
+        """The map is made too, so that the reaches always lie on the map of their own data."""
+        project, steps = self._project, self._map_steps()
+        parameters = mapping_inputs(project)
         if parameters["CENTERLINE"] is None:
-            raise InputError(tr("The dossier needs a centreline. Choose one under Levee."))
-        parameters.update(as_parameters(project, options.REVIEW))
+            raise InputError(tr("The dossier needs a centreline. Choose or draw one under Levee."))
         parameters.update(
+            as_parameters(project, options.REVIEW),
+            SOILS=project.filled("soils"),
             OUTPUT=Path("reaches.gpkg"),
             DESIGN_VALUES=Path("design_values.gpkg"),
             SUGGESTED=Path("suggested_tests.gpkg"),
-            PDF=_DOSSIER,
+            PDF=document_name(project, tr("dossier"), "pdf"),
         )
-        steps = [compute_step(project)]
-        if project.filled("retention") is not None:
+        if parameters["SOILS"] is None and project.filled("retention") is not None:
             steps.append(replace(soil_step(project), layers={}))
             parameters["SOILS"] = SOILS
         layers = {"DESIGN_VALUES": False, "OUTPUT": True, "SUGGESTED": True}
         return [*steps, Step("reviewlevee", parameters, layers, weight=4.0)]
 
-    def _make_map(self) -> None:
-        self.bar.run(self._map_steps, _REPORT, tr("Open the report"))
 
-    def _make_dossier(self) -> None:
-        self.bar.run(self._dossier_steps, _DOSSIER, tr("Open the dossier"))
+class MapViews(QWidget):
+    """A button for each band of the map that has a style. Hidden while there is no map."""
+
+    def __init__(self, project: SurveyProject, results: Results) -> None:
+        super().__init__()
+        self._qgis = project.qgis
+        self.buttons = {
+            band: button(tr(view[0]), partial(self._choose, band)) for band, view in VIEWS.items()
+        }
+        for each in self.buttons.values():
+            each.setCheckable(True)
+        stack(self, row(*self.buttons.values(), stretch=None), margin=3)
+        results.checked.connect(self._show)
+        self.hide()
+
+    def _choose(self, band: str) -> None:
+        if (raster := self._raster()) is not None:
+            show_view(raster, band)
+        self._show()
+
+    def _raster(self) -> Any:
+        raster = find_output(self._qgis, "krige/OUTPUT")
+        return raster if raster is not None and raster.isValid() else None
+
+    def _show(self) -> None:
+        raster = self._raster()
+        self.setVisible(raster is not None)
+        shown = raster is not None and raster.customProperty(VIEW_PROPERTY)
+        for band, each in self.buttons.items():
+            each.setChecked(band == (shown or "log10_k"))

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QProgressDialog, QWidget
 
+from ...core.blas import small_stack
 from ...core.errors import Cancelled, KfsError
+from ...core.i18n import tr
 from ...core.progress import Progress
 
 #: It runs in another thread, and so may use no layer or widget.
@@ -28,7 +32,8 @@ class _Task(QgsTask):
             progress = Progress(
                 lambda done: self.setProgress(100 * done), is_cancelled=self.isCanceled
             )
-            self.outcome = self._work(progress), ""
+            with small_stack():
+                self.outcome = self._work(progress), ""
         except Cancelled:
             return False
         except KfsError as error:
@@ -99,3 +104,21 @@ def stop_task(task: QgsTask) -> None:
     task.cancel()
     if task.status() == QgsTask.TaskStatus.Running:
         task.waitForFinished(30_000)
+
+
+@contextmanager
+def waiting(parent: QWidget, title: str) -> Iterator[Progress]:
+    """For work in the main thread. If it takes long, a dialog shows that and can cancel it."""
+    dialog = QProgressDialog(title, tr("Cancel"), 0, 100, parent)
+    dialog.setWindowModality(Qt.WindowModality.WindowModal)
+    dialog.setMinimumDuration(500)
+
+    def is_cancelled() -> bool:
+        dialog.setValue(dialog.value() % 90 + 1)  # which also lets the dialog hear a click
+        return bool(dialog.wasCanceled())
+
+    try:
+        yield Progress(is_cancelled=is_cancelled)
+    finally:
+        dialog.reset()
+        dialog.deleteLater()

@@ -7,11 +7,13 @@ from typing import Any, Callable
 
 import numpy as np
 from matplotlib.figure import Figure
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from ...core.figures.style import finish, new_figure
+from .widgets import scrolling, show_window
 
 #: Makes a figure for a width in inches. Its height must not depend on that width, or a scroll bar
 #: that comes and goes would redraw it for ever.
@@ -21,6 +23,7 @@ _LEAST_DRAG = 4  # pixels
 PAUSE = 100
 #: At this, a figure that was laid out for a page fits the dock, and its text can still be read.
 PAGE_DPI = 68.0
+_LARGE_DPI = 105.0
 
 
 def from_page(draw: Callable[[Figure], Figure], inches: float) -> Maker:
@@ -56,6 +59,7 @@ class FigureView(QWidget):
         self._make: Maker | None = None
         self._image = QImage()
         self._drawn_width = 0
+        self._large: FigureView | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.draw)
@@ -64,10 +68,21 @@ class FigureView(QWidget):
 
     def show_figure(self, make: Maker | None) -> None:
         self._make, self._drawn_width = make, 0
+        if self._large is not None and not sip.isdeleted(self._large):
+            self._large.show_figure(make)
         if make is None:
             self.figure, self._image = None, QImage()
         self.setFixedHeight(0 if make is None else max(self.height(), 1))
         self._timer.start(PAUSE)
+
+    def enlarge(self, title: str) -> None:
+        """Show the figure, and those that follow it, in a window of its own."""
+        if self._large is None or sip.isdeleted(self._large):
+            self._large = FigureView(_LARGE_DPI)
+            height = self.height() * _LARGE_DPI / self._dpi + 30
+            show_window(self, title, scrolling(self._large), 1200, round(height))
+            self._large.show_figure(self._make)
+        self._large.window().raise_()
 
     def draw(self) -> None:
         if self._make is None or not self.isVisible() or self._drawn_width == self.width():

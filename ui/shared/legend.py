@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsFillSymbol,
@@ -17,15 +17,34 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...algorithms.support.styles import band_limits, style_tests
+from ...algorithms.support.styles import (
+    band_limits,
+    style_exceedance,
+    style_kfs,
+    style_tests,
+    style_uncertainty,
+)
+from ...core.i18n import mark, tr
 from ...core.spatial.rasters.legend import conductivity_classes
 from .store.layers import locate
 
 #: The custom property that says which output of which algorithm a layer is.
 OUTPUT_PROPERTY = "kfs_mapper/output"
+#: The ending that `retitle` has added to a layer's name, in the language of that time.
+_ENDING_PROPERTY = "kfs_mapper/outdated"
+#: Which of `VIEWS` the map's layer shows.
+VIEW_PROPERTY = "kfs_mapper/view"
+#: By band: its button, the layer's title, and its style.
+VIEWS = {
+    "log10_k": (mark("Conductivity"), mark("Kfs map"), style_kfs),
+    "log10_sd": (mark("Uncertainty"), mark("Uncertainty of log10 K"), style_uncertainty),
+    "p_exceed": (mark("Exceedance"), mark("Probability of exceedance"), style_exceedance),
+}
 _SYMBOLS = {
     "tests": (QgsMarkerSymbol, {"color": "white", "outline_color": "#1a1a1a", "size": "1.8"}),
     "centerline": (QgsLineSymbol, {"color": "#6b4f24", "width": "0.3"}),
+    "logs": (QgsMarkerSymbol, {"name": "square", "color": "#c9b79c", "size": "2.6"}),
+    "posts": (QgsMarkerSymbol, {"name": "line", "outline_color": "#6b4f24", "size": "1.6"}),
     "zones": (QgsFillSymbol, {"style": "no", "outline_color": "#8c8c8c", "outline_width": "0.1"}),
 }
 
@@ -40,11 +59,13 @@ def add_survey(
         if isinstance(layer, QgsVectorLayer) and (location := locate(layer)).path == path
     }
     missing = {role: layer for role, layer in layers.items() if role not in present}
-    if not project.mapLayers() and layers["tests"].crs().isValid():
+    if not project.mapLayers() and "tests" in layers and layers["tests"].crs().isValid():
         project.setCrs(layers["tests"].crs())
     if not missing:
         return {role: present[role] for role in layers}
-    group = project.layerTreeRoot().insertGroup(0, path.stem)
+    root = project.layerTreeRoot()
+    node = root.findLayer(present["tests"].id()) if "tests" in present else None
+    group = root.insertGroup(0, path.stem) if node is None else node.parent()
     for role, layer in missing.items():
         if role in _SYMBOLS and layer.isSpatial() and not layer.loadDefaultStyle()[1]:
             kind, properties = _SYMBOLS[role]
@@ -54,12 +75,22 @@ def add_survey(
 
 
 def add_output(
-    project: QgsProject, layer: QgsMapLayer, key: str, tests: QgsVectorLayer | None, visible: bool
+    project: QgsProject,
+    layer: QgsMapLayer,
+    key: str,
+    tests: QgsVectorLayer | None,
+    visible: bool,
+    is_input: Callable[[QgsMapLayer], bool] = lambda _: False,
 ) -> None:
-    """Replace the last layer with this key. Points go above the survey, and all else below it."""
+    """Replace the last layer with this key. Points go above the survey, and all else below it.
+
+    A last layer that has become an input, or is being edited, stays as an ordinary layer.
+    """
     for old in list(project.mapLayers().values()):
-        if old.customProperty(OUTPUT_PROPERTY) == key and not _is_in_use(old, tests):
-            project.removeMapLayer(old.id())
+        if old.customProperty(OUTPUT_PROPERTY) == key and (old is tests or is_input(old)):
+            old.removeCustomProperty(OUTPUT_PROPERTY)
+        elif old.customProperty(OUTPUT_PROPERTY) == key:
+            remove_output(project, old)
     layer.setCustomProperty(OUTPUT_PROPERTY, key)
     root = project.layerTreeRoot()
     node = None if tests is None else root.findLayer(tests.id())
@@ -75,10 +106,7 @@ def add_output(
 
 def style_results(project: QgsProject) -> None:
     """Colour the test results on the map's own scale, so that one colour means one value."""
-    outputs = {
-        layer.customProperty(OUTPUT_PROPERTY) or "": layer for layer in project.mapLayers().values()
-    }
-    results, raster = outputs.get("computekfs/OUTPUT"), outputs.get("krige/OUTPUT")
+    results, raster = (find_output(project, f"{name}/OUTPUT") for name in ("computekfs", "krige"))
     if results is not None and results.isSpatial():
         is_mapped = raster is not None and raster.isValid()
         style_tests(
@@ -86,8 +114,36 @@ def style_results(project: QgsProject) -> None:
         )
 
 
-def _is_in_use(layer: QgsMapLayer, tests: QgsVectorLayer | None) -> bool:
-    return layer is tests or (isinstance(layer, QgsVectorLayer) and layer.isModified())
+def find_output(project: QgsProject, key: str) -> QgsMapLayer | None:
+    layers = project.mapLayers().values()
+    return next((layer for layer in layers if layer.customProperty(OUTPUT_PROPERTY) == key), None)
+
+
+def remove_output(project: QgsProject, layer: QgsMapLayer) -> None:
+    if isinstance(layer, QgsVectorLayer) and layer.isModified():
+        retitle(layer, is_outdated=True)
+        layer.removeCustomProperty(OUTPUT_PROPERTY)
+    else:
+        project.removeMapLayer(layer.id())
+
+
+def retitle(layer: QgsMapLayer, is_outdated: bool, title: str = "") -> None:
+    """The legend itself says that a layer is out of date, whether or not the dock is open."""
+    old = layer.customProperty(_ENDING_PROPERTY) or ""
+    new = f" ({tr('out of date')})" if is_outdated else ""
+    if title or old != new:
+        layer.setName((title or layer.name().removesuffix(old)) + new)
+        layer.setCustomProperty(_ENDING_PROPERTY, new)
+
+
+def show_view(raster: QgsMapLayer, band: str) -> None:
+    """Show another band of the map."""
+    _, title, style = VIEWS[band]
+    kept = {key: raster.customProperty(key) for key in raster.customPropertyKeys()}
+    style(raster)
+    for key, value in {**kept, VIEW_PROPERTY: band}.items():  # a style brings its own properties
+        raster.setCustomProperty(key, value)
+    retitle(raster, bool(kept.get(_ENDING_PROPERTY)), tr(title))
 
 
 def zoom_to(canvas: Any, layer: QgsVectorLayer) -> None:

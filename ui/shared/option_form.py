@@ -3,22 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...core.errors import InputError
-from ...core.i18n import tr
+from ...core.i18n import mark, tr
 from .options import Option
-from .store.project import SurveyProject
+from .store.project import NAME_FIELDS, SurveyProject
 from .store.survey_file import TABLES
-from .widgets import Choice, Edit, Form, Notice
+from .widgets import Choice, Edit, Form, Notice, tool
 
 _GEOMETRIES = {
     "tests": QgsWkbTypes.GeometryType.PointGeometry,
     "centerline": QgsWkbTypes.GeometryType.LineGeometry,
     "zones": QgsWkbTypes.GeometryType.PolygonGeometry,
 }
+#: The label of each of `NAME_FIELDS`, and what is used if none is chosen.
+_NAMING = {
+    "zones": (mark("Zone name"), mark("The field 'zone'")),
+    "posts": (mark("Station of a post"), mark("automatic")),
+}
+
+
+def fits_role(layer: QgsVectorLayer, role: str) -> bool:
+    return role not in _GEOMETRIES or layer.geometryType() == _GEOMETRIES[role]
+
+
+def open_layer(path: Path, role: str) -> QgsVectorLayer:
+    """The layer of a file that can play this role; of several, the one named after it."""
+    whole = QgsVectorLayer(str(path), path.stem)
+    parts = whole.dataProvider().subLayers() if whole.isValid() else []
+    names = [part.split(whole.dataProvider().sublayerSeparator())[1] for part in parts]
+    layers = (
+        [whole]
+        if len(names) < 2
+        else [
+            QgsVectorLayer(f"{path}|layername={name}", name)
+            for name in sorted(names, key=lambda name: name != role)
+        ]
+    )
+    for layer in layers:
+        if layer.isValid() and fits_role(layer, role):
+            return layer
+    raise InputError(
+        tr(
+            "{name} holds no layer that can serve as “{role}”.",
+            name=path.name,
+            role=tr(TABLES[role]),
+        )
+    )
+
+
+def ask_for_layer(parent: QWidget, folder: str, role: str) -> QgsVectorLayer | None:
+    name, _ = QFileDialog.getOpenFileName(parent, tr(TABLES[role]), folder)
+    return open_layer(Path(name), role) if name else None
 
 
 class OptionForm(Form):
@@ -37,7 +78,8 @@ class OptionForm(Form):
         #: By role or by option name.
         self.fields: dict[str, Any] = {}
         self.notices: dict[str, Notice] = {}
-        self._roles = roles
+        self.openers: dict[str, QWidget] = {}
+        self._roles, self._naming = roles, dict[str, QWidget]()
         for role in roles:
             self._add_layer(role)
         for option in self._options:
@@ -51,11 +93,23 @@ class OptionForm(Form):
     def _add_layer(self, role: str) -> None:
         self.fields[role] = choice = Choice()
         choice.on_choice(lambda layer_id: self._choose(role, layer_id))
-        self.add(tr(TABLES[role]), choice)
-        if role == "zones":
-            self.fields["zone_field"] = choice = Choice()
-            choice.on_choice(lambda name: self._project.set_option("layers/zone_field", name))
-            self.add(tr("Zone name"), choice)
+        self.openers[role] = tool("mActionFileOpen", tr("Open a file…"), lambda: self._open(role))
+        self.notices[role] = Notice()
+        self.add(tr(TABLES[role]), choice, self.openers[role], notice=self.notices[role])
+        if key := NAME_FIELDS.get(role):
+            self.fields[key] = choice = Choice()
+            choice.on_choice(lambda name: self._project.set_option(f"layers/{key}", name))
+            self._naming[role] = self.add(tr(_NAMING[role][0]), choice)
+
+    def _open(self, role: str) -> None:
+        self.notices[role].say()
+        try:
+            layer = ask_for_layer(self, self._project.folder, role)
+        except InputError as error:
+            self.notices[role].say(str(error))
+            return
+        if layer is not None:
+            self._choose(role, self._project.qgis.addMapLayer(layer).id())
 
     def _add_option(self, option: Option) -> None:
         if option.choices:
@@ -72,8 +126,8 @@ class OptionForm(Form):
     def _choose(self, role: str, layer_id: str) -> None:
         layer, current = self._project.qgis.mapLayer(layer_id), self._project.layer(role)
         if layer is current or current is None or self._may_switch():
-            if role == "zones" and layer is not current:
-                self._project.set_option("layers/zone_field", "")
+            if role in NAME_FIELDS and layer is not current:
+                self._project.set_option(f"layers/{NAME_FIELDS[role]}", "")
             self._project.choose({role: layer})
         self._show_layers()
 
@@ -84,20 +138,20 @@ class OptionForm(Form):
             fitting = [
                 (layer.id(), layer.name())
                 for layer in sorted(layers, key=lambda layer: layer.name())
-                if role not in _GEOMETRIES
-                or layer.geometryType() == _GEOMETRIES[role]
-                or layer is project.layer(role)
+                if fits_role(layer, role) or layer is project.layer(role)
             ]
             self.fields[role].fill([("", tr("(none)")), *fitting], project.option(f"layers/{role}"))
-        if "zones" in self._roles:
-            zones, chosen = project.layer("zones"), project.option("layers/zone_field")
-            names = dict.fromkeys([*([] if zones is None else zones.fields().names()), chosen])
-            offered = [("", tr("The field 'zone'")), *((name, name) for name in names if name)]
-            self.fields["zone_field"].fill(offered, chosen)
-            self.fields["zone_field"].setEnabled(zones is not None)
+        for role, label in self._naming.items():
+            key, layer = NAME_FIELDS[role], project.layer(role)
+            chosen = project.option(f"layers/{key}")
+            names = dict.fromkeys([*([] if layer is None else layer.fields().names()), chosen])
+            offered = [("", tr(_NAMING[role][1])), *((name, name) for name in names if name)]
+            self.fields[key].fill(offered, chosen)
+            for widget in (label, self.fields[key]):
+                widget.setVisible(layer is not None)
 
     def _show_options(self, key: str = "") -> None:
-        if key == "layers/zone_field":
+        if key.startswith("layers/"):
             self._show_layers()
         for option in (option for option in self._options if key in ("", option.key)):
             text, field = self._project.option(option.key), self.fields[option.name]

@@ -7,12 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...core.formats.cells.stations import STYLES, Notation
 from ...core.formats.cells.units import unit_names
 from ...core.i18n import mark, tr
 from ...core.methods.common.model import Settings
 from ...core.soil.textures import TEXTURES
 from .store.draft import read_number
 from .store.project import SurveyProject
+from .store.survey_file import TABLES
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Option:
     #: What an empty number stands for.
     hint: str = mark("automatic")
     dimension: str | None = None
+    is_text: bool = False
 
     @property
     def name(self) -> str:
@@ -33,6 +36,8 @@ class Option:
     def read(self, project: SurveyProject) -> Any:
         """None for a number that is left to the algorithm."""
         text = project.option(self.key)
+        if self.is_text:
+            return text or None
         if not self.choices:
             return read_number(text, tr(self.label), self.dimension)
         value = text if text in self.choices else next(iter(self.choices))
@@ -47,6 +52,11 @@ def _unit(key: str, label: str, dimension: str) -> Option:
     return Option(key, label, {name: name for name in unit_names(dimension)})
 
 
+_LABORATORY = Option(
+    "analysis/laboratory",
+    mark("Laboratory values"),
+    {"false": mark("Leave them out"), "true": mark("Use as weaker evidence")},
+)
 ANALYSIS = (
     Option("analysis/reference_temp", mark("Reference temperature (°C)"), hint="15"),
     Option(
@@ -59,6 +69,7 @@ ANALYSIS = (
         mark("Formula for the tension disk"),
         {"wooding": "Wooding", "printed": mark("As printed in JGS 1319")},
     ),
+    _LABORATORY,
 )
 FRAME = (
     Option(
@@ -67,6 +78,15 @@ FRAME = (
         {"left": mark("Left of the line, as drawn"), "right": mark("Right of the line, as drawn")},
     ),
     _length("map/start_station", mark("First station (m)"), "0"),
+    _length("map/station_interval", mark("Length of one No. (m)"), mark("only for No.12+5.0")),
+    Option(
+        "map/station_format",
+        mark("Show stations as"),
+        {
+            "auto": mark("The posts or the tests write them"),
+            **{style: Notation(style).label(12435.0) for style in STYLES},
+        },
+    ),
 )
 MAP = (
     Option(
@@ -107,17 +127,25 @@ VARIOGRAM = (
     _length("map/range", mark("Range along (m)")),
     _length("map/range_across", mark("Range across (m)")),
 )
-REVIEW = (
-    _length("review/reach_length", mark("Reach length (m)"), "200"),
-    _length("review/stretch_length", mark("Critical stretch (m)"), "50"),
-    _length("review/flood_level", mark("Flood level above the landside toe (m)"), mark("optional")),
-    Option("review/flood_hours", mark("Flood duration (hours)"), hint=mark("optional")),
-    _length("review/flood_width", mark("From waterline to that toe (m)"), mark("optional")),
+#: Of every algorithm that kriges.
+MAPPING = (FRAME, MAP, VARIOGRAM, (_LABORATORY,))
+LANGUAGE = (
     Option(
         "review/language",
         mark("Language"),
         {"auto": mark("As QGIS"), "en": "English", "ja": "日本語"},
     ),
+)
+REPORT_UNIT = (Option("review/report_unit", mark("Unit of K"), {"m/s": "m/s", "cm/s": "cm/s"}),)
+REVIEW = (
+    Option("review/title", mark("Title"), hint=mark("Embankment review"), is_text=True),
+    *LANGUAGE,
+    *REPORT_UNIT,
+    _length("review/reach_length", mark("Reach length (m)"), "200"),
+    _length("review/stretch_length", mark("Critical stretch (m)"), "50"),
+    _length("review/flood_level", mark("Flood level above the landside toe (m)"), mark("optional")),
+    Option("review/flood_hours", mark("Flood duration (hours)"), hint=mark("optional")),
+    _length("review/flood_width", mark("From waterline to that toe (m)"), mark("optional")),
 )
 SOIL = (
     Option(
@@ -162,6 +190,7 @@ def analysis_settings(project: SurveyProject) -> Settings:
 def in_words(message: str) -> str:
     """A message of the core, with the form's labels for the parameters that it names."""
     labels = {o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW)}
+    labels.update({role.upper(): tr(title) for role, title in TABLES.items()})
     return re.sub(
         r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",
         lambda name: f"“{labels[name[0]]}”" if name[0] in labels else name[0],

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
+    QgsGeometry,
     QgsPointXY,
     QgsProject,
+    QgsVectorLayer,
 )
 
-from ...algorithms.support.geometry import metric_crs, read_shapes
-from ...core.errors import InputError
+from ...algorithms.computekfs import locate_in_soils
+from ...algorithms.support.frame_inputs import read_centerline
+from ...algorithms.support.geometry import metric_crs, read_points
+from ...algorithms.support.sources import Source
+from ...core.errors import InputError, KfsError
 from ...core.i18n import tr
-from ...core.spatial.frame.centerline import merge_sections
+from ...core.methods.common.surroundings import Site
 from ...core.spatial.frame.levee import Levee
+from ...core.spatial.frame.placing import Placed, place_by_station
+from ...core.spatial.frame.posts import Posts
+from ...core.spatial.frame.stationing import in_notation, make_levees
 from ...core.spatial.settings import MapSettings
-from .options import FRAME, read_options
+from .options import FRAME, MAP, read_options
+from .store.layers import read_layer
 from .store.project import SurveyProject
 
 Point = tuple[float, float]
@@ -39,21 +50,78 @@ def transform_point(point: Point, source: Crs, target: Crs) -> Point:
     return moved.x(), moved.y()
 
 
+def posts_of(project: SurveyProject, crs: Crs) -> Posts | None:
+    posts = project.filled("posts")
+    if posts is None:
+        return None
+    points = read_points(posts, crs, project.qgis.transformContext())
+    return Posts(posts.table, points, project.option("layers/post_field"))
+
+
+def site_of(project: SurveyProject, points: np.ndarray, crs: Crs) -> Site:
+    """The zones and soil curves at the tests' places, as Compute Kfs finds them."""
+    soils, transforms = project.filled("soils"), project.qgis.transformContext()
+    if soils is None:
+        return Site(points)
+    zones, name = project.filled("zones"), project.option("layers/zone_field")
+    return locate_in_soils(points, crs, soils, zones, name if zones else "", transforms)
+
+
+def place_by_stations(project: SurveyProject, results: QgsVectorLayer) -> None:
+    """Give the results of tests that have only a station the places at which the map has them."""
+    with suppress(KfsError):  # the Map tab says why
+        frame = Frame.of(project, read_layer(results)) if results.isSpatial() else None
+        if frame is None or not frame.placed:
+            return
+        ids = [feature.id() for feature in results.getFeatures()]
+        points = {
+            ids[row]: QgsGeometry.fromPointXY(
+                QgsPointXY(*transform_point(point, frame.crs, results.crs()))
+            )
+            for row, point in frame.placed.items()
+        }
+        results.dataProvider().changeGeometryValues(points)
+        results.updateExtents()
+
+
 @dataclass(frozen=True)
 class Frame:
     """The survey's levees, merged and measured as the map has them."""
 
     levees: list[Levee]
     crs: Crs
+    #: The metres in one "No.".
+    interval: float | None = None
+    #: By their row, the places of the tests that have only a station; and why some have none.
+    placed: Mapping[int, Point] = field(default_factory=dict)
+    problems: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, project: SurveyProject) -> Frame | None:
+    def of(cls, project: SurveyProject, tests: Source | None = None) -> Frame | None:
         centerline, transforms = project.filled("centerline"), project.qgis.transformContext()
         if centerline is None:
             return None
-        crs = metric_crs([project.filled("tests"), centerline], transforms)
-        settings = MapSettings(**read_options(project, FRAME))
-        return cls(merge_sections(read_shapes(centerline, crs, transforms), settings), crs)
+        tests = tests or project.filled("tests")
+        crs = metric_crs([tests, centerline], transforms)
+        settings = MapSettings(**read_options(project, FRAME, MAP))
+        sections = read_centerline(centerline, crs, transforms)
+        levees = make_levees(sections, settings, posts_of(project, crs))
+        if tests is None:
+            return cls(levees, crs, settings.station_interval)
+        points = read_points(tests, crs, transforms)
+        lacking = np.flatnonzero(np.isnan(points[:, 0])).tolist()
+        try:
+            placed = place_by_station(tests.table, points, levees, settings)
+        except InputError as error:
+            placed = Placed(points, dict.fromkeys(lacking, str(error)))
+        found = {
+            row: tuple(placed.points[row]) for row in lacking if np.isfinite(placed.points[row, 0])
+        }
+        levees = in_notation(levees, settings, placed.notation)
+        return cls(levees, crs, settings.station_interval, found, placed.problems)
+
+    def by_station(self) -> np.ndarray:
+        return np.array(list(self.placed.values())).reshape(-1, 2)
 
     def locate(self, point: Point, crs: Crs) -> tuple[int, float, float]:
         """The index of the nearest levee, and the station and offset on it, in m."""
@@ -67,9 +135,9 @@ class Frame:
         if not levee.start - 0.01 <= station <= levee.end + 0.01:
             raise InputError(
                 tr(
-                    "Stations run from {start:.1f} to {end:.1f} m.",
-                    start=levee.start,
-                    end=levee.end,
+                    "Stations run from {start} to {end}.",
+                    start=levee.label(levee.start, 1),
+                    end=levee.label(levee.end, 1),
                 )
             )
         x, y = levee.to_xy(station, offset)[0].tolist()

@@ -8,40 +8,47 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Callable
 
+from ...algorithms.support.frame_inputs import read_centerline
 from ...algorithms.support.geometry import (
     metric_crs,
     place_in_zones,
     read_points,
-    read_shapes,
     read_zones,
 )
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError
 from ...core.formats.tables.declarations import ReadOptions
-from ...core.formats.tables.table import Table, make_room
+from ...core.formats.tables.table import Columns, Table, make_room
 from ...core.i18n import tr
 from ...core.methods.common.batch import compute_kfs
-from ...core.methods.common.surroundings import Site
 from ...core.progress import Progress
 from ...core.soil.placement import Placement
 from ...core.soil.retention import Retention, RetentionSettings, fit_retention
-from ...core.spatial.mapping import fit_survey
+from ...core.spatial.mapping import LogTable, fit_survey
 from ...core.spatial.settings import MapSettings
 from ...core.spatial.survey import Survey
 from . import options
 from .options import analysis_settings, read_options
+from .positions import posts_of, site_of
 from .runs import require_tests
 from .store.project import SurveyProject
 
 
+def prepare_columns(project: SurveyProject) -> Callable[[Progress], Columns]:
+    """The fields that Compute Kfs adds."""
+    tests, readings = require_tests(project), project.filled("readings")
+    site = site_of(project, read_points(tests, tests.crs), tests.crs)
+    settings, table = analysis_settings(project), tests.table
+    recorded = readings.table if readings else None
+    return lambda progress: compute_kfs(table, recorded, settings, progress=progress, site=site)
+
+
 def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
     """The table that Compute Kfs writes."""
-    tests, readings = require_tests(project), project.filled("readings")
-    settings, site = analysis_settings(project), Site(read_points(tests, tests.crs))
-    table, recorded = tests.table, readings.table if readings else None
+    columns, table = prepare_columns(project), require_tests(project).table
 
     def work(progress: Progress) -> Table:
-        added = compute_kfs(table, recorded, settings, progress=progress, site=site)
+        added = columns(progress)
         headers = [*make_room(table.headers, list(added)), *added]
         return replace(table, headers=headers, cells=[*table.cells, *map(list, added.values())])
 
@@ -51,16 +58,20 @@ def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
 def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
     results, transforms = prepare_results(project), project.qgis.transformContext()
     tests, centerline, zones = require_tests(project), *map(project.filled, ("centerline", "zones"))
-    settings = MapSettings(**read_options(project, options.FRAME, options.MAP, options.VARIOGRAM))
+    settings = MapSettings(**read_options(project, *options.MAPPING))
     crs = metric_crs([tests, centerline, zones], transforms)
-    points = read_points(tests, crs, transforms)
-    lines = read_shapes(centerline, crs, transforms) if centerline else None
+    points, posts = read_points(tests, crs, transforms), posts_of(project, crs)
+    strata = project.filled("logs")
+    logs = strata and LogTable(strata.table, read_points(strata, crs, transforms))
+    lines = read_centerline(centerline, crs, transforms) if centerline else None
     field = project.option("layers/zone_field")
     polygons = read_zones(zones, field, crs, transforms) if zones else None
 
     def work(progress: Progress) -> Survey:
-        table = results(progress.part(0, 0.4))
-        return fit_survey(table, points, lines, polygons, settings, progress=progress.part(0.4, 1))
+        table, rest = results(progress.part(0, 0.4)), progress.part(0.4, 1)
+        return fit_survey(
+            table, points, lines, polygons, settings, progress=rest, posts=posts, logs=logs
+        )
 
     return work
 

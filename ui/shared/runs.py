@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Callable
 
@@ -31,23 +33,14 @@ from ...core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from .background import stop_task
 from .legend import add_output, style_results
 from .options import ANALYSIS, as_parameters
+from .positions import place_by_stations
+from .results import INPUTS_PROPERTY, Inputs, Results, Step
 from .store.layers import snapshot, with_whole_names
-from .store.project import SurveyProject
+from .store.project import NAME_FIELDS, SurveyProject
 
 #: The file of `compute_step`'s results, as the value of a later step's parameter.
 RESULTS = Path("results.gpkg")
 Listener = Callable[["Outcome"], None]
-
-
-@dataclass(frozen=True)
-class Step:
-    algorithm: str
-    #: A `Source` is passed as a copy. A `Path` is a file in the run's own folder.
-    parameters: Mapping[str, Any]
-    #: By output name, the layers to add to the project, and whether each is switched on.
-    layers: Mapping[str, bool] = field(default_factory=dict)
-    #: Its share of the progress bar.
-    weight: float = 1.0
 
 
 @dataclass
@@ -57,18 +50,41 @@ class Outcome:
     error: str = ""
     is_cancelled: bool = False
     warnings: list[str] = field(default_factory=list)
+    #: What the algorithms said besides: how they read their tables, and what they found.
+    log: list[str] = field(default_factory=list)
+    inputs: Inputs = field(default_factory=dict)
+    #: How many steps have had their layers added.
+    kept: int = 0
+
+
+def analysis_inputs(project: SurveyProject) -> dict[str, Any]:
+    """The tests, with the same options as in the Test tab."""
+    tests, readings = require_tests(project), project.filled("readings")
+    soils = project.filled("soils")
+    return {
+        "INPUT": with_whole_names(tests, TEST_COLUMNS),
+        "READINGS": readings and with_whole_names(readings, READING_COLUMNS),
+        "SOILS": soils,
+        **(named_layer(project, "zones") if soils else {}),
+        **as_parameters(project, ANALYSIS),
+    }
 
 
 def compute_step(project: SurveyProject) -> Step:
-    """Kfs of every test, with the same options as in the Test tab."""
-    tests, readings = require_tests(project), project.filled("readings")
-    parameters = {
-        "INPUT": with_whole_names(tests, TEST_COLUMNS),
-        "READINGS": readings and with_whole_names(readings, READING_COLUMNS),
-        "OUTPUT": RESULTS,
-        **as_parameters(project, ANALYSIS),
-    }
-    return Step("computekfs", parameters, {"OUTPUT": True}, weight=0.3)
+    parameters = {**analysis_inputs(project), "OUTPUT": RESULTS}
+    return Step("computekfs", parameters, {"OUTPUT": True}, weight=0.3, stands_alone=True)
+
+
+def named_layer(project: SurveyProject, role: str) -> dict[str, Any]:
+    """The parameters for the zones or the posts: the layer, and the field that names them."""
+    source, key = project.filled(role), NAME_FIELDS[role]
+    return {role.upper(): source, key.upper(): source and (project.option(f"layers/{key}") or None)}
+
+
+def document_name(project: SurveyProject, kind: str, suffix: str) -> Path:
+    """Such as `ane_dossier.pdf`, so that it can be told from others once it has been sent on."""
+    stem = project.path.stem if project.path else project.qgis.baseName()
+    return Path(f"{stem}_{kind.replace(' ', '_')}.{suffix}".lstrip("_"))
 
 
 def require_tests(project: SurveyProject) -> Source:
@@ -89,9 +105,12 @@ class _Feedback(QgsProcessingFeedback):
     def pushWarning(self, warning: str) -> None:
         self._outcome.warnings.append(warning)
 
+    def pushInfo(self, info: str) -> None:
+        self._outcome.log.append(info)
+
 
 class Runner(QObject):
-    """One run at a time. Its outputs join the project only when every step has succeeded."""
+    """One run at a time. Its outputs join the project only when it is over."""
 
     #: The name of the step that has begun; "" once the run is over.
     stepped = pyqtSignal(str)
@@ -100,7 +119,7 @@ class Runner(QObject):
 
     def __init__(self, project: SurveyProject) -> None:
         super().__init__(project)
-        self._project = project
+        self._project, self.results = project, Results(project)
         self._run: _Run | None = None
         self._task: QgsProcessingAlgRunnerTask | None = None
 
@@ -116,7 +135,8 @@ class Runner(QObject):
             for value in step.parameters.values()
             if isinstance(value, Source)
         }
-        self._run = _Run(list(steps), copies, Outcome(self._new_folder()), listener)
+        outcome = Outcome(self._new_folder(), inputs=self.results.inputs(steps))
+        self._run = _Run(list(steps), copies, outcome, listener)
         self._begin_step(self._run)
 
     def cancel(self) -> None:
@@ -125,6 +145,7 @@ class Runner(QObject):
             self._task.cancel()
 
     def close(self) -> None:
+        self.results.close()
         run, task, self._run, self._task = self._run, self._task, None, None
         if run is not None and task is not None:
             stop_task(task)
@@ -133,7 +154,9 @@ class Runner(QObject):
     def _new_folder(self) -> Path:
         """Each run has its own, so that no file that is open, here or elsewhere, is replaced."""
         survey, stamp = self._project.path, f"{datetime.now():%Y%m%d-%H%M%S}-"
-        if survey is not None and survey.is_file():
+        if survey is None or not survey.is_file():
+            survey = Path(self._project.qgis.absoluteFilePath())
+        if survey.is_file():
             with suppress(OSError):
                 parent = survey.with_name(f"{survey.stem}_results")
                 parent.mkdir(exist_ok=True)
@@ -186,25 +209,37 @@ class Runner(QObject):
 
     def _end(self, run: _Run) -> None:
         self._run = self._task = None
-        if run.outcome.error:
-            _discard(run.outcome.folder)
-        else:
-            for step, context in zip(run.steps, run.contexts):
-                self._load(step, context, run.outcome.folder)
+        outcome, ended = run.outcome, run.steps[: max(len(run.contexts) - 1, 0)]
+        if not outcome.error:
+            outcome.kept = len(run.steps)
+        elif not outcome.is_cancelled:
+            outcome.kept = len(list(takewhile(lambda step: step.stands_alone, ended)))
+        for index in range(outcome.kept):
+            self._load(run, index)
+        if outcome.kept:
+            self.results.remove_outdated(spared=outcome.inputs)
             style_results(self._project.qgis)
+        else:
+            _discard(outcome.folder)
         self.stepped.emit("")
-        run.listener(run.outcome)
+        run.listener(outcome)
 
-    def _load(self, step: Step, context: QgsProcessingContext, folder: Path) -> None:
+    def _load(self, run: _Run, index: int) -> None:
+        step, context, project = run.steps[index], run.contexts[index], self._project
         algorithm = QgsApplication.processingRegistry().algorithmById(f"kfs:{step.algorithm}")
+        inputs = json.dumps(dict(list(run.outcome.inputs.items())[: index + 1]))
         for name, is_visible in step.layers.items():
-            path = str(folder / step.parameters[name])
-            kind = QgsRasterLayer if path.endswith(".tif") else QgsVectorLayer
-            layer: QgsMapLayer = kind(path, algorithm.parameterDefinition(name).description())
-            if styler := context.layerToLoadOnCompletionDetails(path).postProcessor():
+            path = run.outcome.folder / step.parameters[name]
+            kind = QgsRasterLayer if path.suffix == ".tif" else QgsVectorLayer
+            details = context.layerToLoadOnCompletionDetails(str(path))
+            layer: QgsMapLayer = kind(str(path), algorithm.parameterDefinition(name).description())
+            if styler := details.postProcessor():
                 styler.postProcessLayer(layer, context, QgsProcessingFeedback())
+            if path.name == RESULTS.name:
+                place_by_stations(project, layer)
+            layer.setCustomProperty(INPUTS_PROPERTY, inputs)
             key = f"{step.algorithm}/{name}"
-            add_output(self._project.qgis, layer, key, self._project.layer("tests"), is_visible)
+            add_output(project.qgis, layer, key, project.layer("tests"), is_visible, project.uses)
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
@@ -11,27 +12,31 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QComboBox,
+    QDialog,
     QFrame,
     QGridLayout,
     QHBoxLayout,
     QLabel,
     QLineEdit,
     QMessageBox,
+    QPlainTextEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QTableView,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 #: Background and edge. A notice brings its own text colour too, and so reads in any theme.
-_TINTS = {
+TINTS = {
     "info": ("#e3f0f9", "#0072b2"),
     "ok": ("#dff3ec", "#009e73"),
     "warning": ("#fdf1d3", "#e69f00"),
     "error": ("#fce4d6", "#d55e00"),
 }
+INK = "#1a1a1a"
 _LONGEST_NOTICE = 700
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
 
@@ -139,9 +144,9 @@ def _shared_width(widget: QWidget) -> QSizePolicy:
 
 
 def tint(level: str) -> str:
-    background, edge = _TINTS[level]
+    background, edge = TINTS[level]
     return (
-        f"QLabel {{ color: #1a1a1a; background: {background}; border: none; "
+        f"QLabel {{ color: {INK}; background: {background}; border: none; "
         f"border-left: 3px solid {edge}; padding: 3px; }}"
     )
 
@@ -240,6 +245,43 @@ def ask(parent: QWidget, question: str, *answers: str, cancel: str) -> str:
     answer = buttons.get(box.clickedButton(), "")
     box.deleteLater()
     return answer
+
+
+def table_view(model: Any, name: str) -> QTableView:
+    """A compact table that the Tab key leaves."""
+    view = QTableView()
+    view.setModel(model)
+    view.setAccessibleName(name)
+    view.setTabKeyNavigation(False)
+    view.setWordWrap(False)
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+    view.horizontalHeader().setStretchLastSection(True)
+    view.horizontalHeader().setHighlightSections(False)
+    return view
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that wraps, and shows a user's text as text."""
+    return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def show_window(parent: QWidget, title: str, content: QWidget, width: int, height: int) -> QDialog:
+    """For what needs more room than the dock has. The user can go on working beside it."""
+    window = QDialog(parent)
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    window.setWindowTitle(title)
+    stack(window, content, margin=4)
+    room = parent.window().size()
+    window.resize(min(width, max(room.width(), 800)), min(height, max(room.height(), 500)))
+    window.show()
+    return window
+
+
+def show_text(parent: QWidget, title: str, text: str) -> None:
+    view = QPlainTextEdit(text)
+    view.setReadOnly(True)
+    show_window(parent, title, view, 760, 480)
 
 
 def open_file(path: str | Path) -> None:

@@ -22,14 +22,13 @@ from ..shared.figure_view import PAGE_DPI, FigureView, from_page
 from ..shared.option_form import OptionForm
 from ..shared.options import as_parameters, read_options
 from ..shared.previews import prepare_retention, require_samples
-from ..shared.run_bar import RunBar
-from ..shared.runs import RESULTS, Runner, Step, compute_step
+from ..shared.run_bar import Product, RunBar
+from ..shared.runs import RESULTS, Runner, Step, compute_step, document_name, named_layer
 from ..shared.store.editor import Editor
 from ..shared.store.project import SurveyProject
 from ..shared.widgets import Choice, Notice, Text, button, heading, row, scrolling, stack
 
 SOILS = Path("soils.gpkg")
-_REPORT = Path("soil_report.html")
 _SYMBOLS = {
     **{"theta_s": "θs", "theta_r": "θr", "alpha": "α (1/m)", "n": "n"},
     **{"phi_0": "φ0 (kPa)", "phi_p": "φp (kPa)", "slope_c": "C (1/kPa²)"},
@@ -42,16 +41,14 @@ _FIGURES = {
 
 def soil_step(project: SurveyProject) -> Step:
     """It follows `compute_step`, if there are tests."""
-    zones = project.filled("zones")
     groups = (options.SOIL, options.SOIL_HELD, options.SOIL_TEXTURE, options.CURVE_TABLE)
     parameters = {
         "INPUT": require_samples(project),
-        "ZONES": zones,
-        "ZONE_FIELD": zones and (project.option("layers/zone_field") or None),
+        **named_layer(project, "zones"),
         "TESTS": project.filled("tests") and RESULTS,
         "OUTPUT": SOILS,
         "CURVES": Path("curves.gpkg"),
-        "REPORT": _REPORT,
+        "REPORT": document_name(project, tr("soil report"), "html"),
         **as_parameters(project, *groups),
     }
     return Step("fitretention", parameters, {"OUTPUT": False, "CURVES": False})
@@ -70,8 +67,13 @@ class SoilPage(QWidget):
         self.status, self.warnings = Notice(), Notice()
         self.copy = button(tr("Copy the table"), self._copy, "mActionEditCopy")
         self.copy.setToolTip(tr("θ(h) and K(h) of this zone, to paste into a seepage program"))
-        self.save = button(tr("Save the curves and their report"), self._save, "mActionFileSave")
+        self.save = button(
+            tr("Save the curves and their report"), lambda: save(), "mActionFileSave"
+        )
         self.bar = RunBar(editor, runner, self.save)
+        save = self.bar.offer(
+            Product("soil", self._steps, ("fitretention", "REPORT"), mark("Open the report"))
+        )
         units = Text(tr("A unit in a field's name comes before the units chosen here."))
         self.steps = QTabWidget()
         self.steps.addTab(
@@ -93,13 +95,12 @@ class SoilPage(QWidget):
         self.preview.update()
 
     def _follow_option(self, key: str) -> None:
-        if not key.startswith(("map/", "review/")):
+        if key == "" or key.startswith(("analysis/", "layers/", "soil/")):
             self.preview.invalidate()
 
     def _show_waiting(self) -> None:
         self.status.say(tr("Fitting the curves…"), "info")
         self.copy.setEnabled(False)
-        self.bar.outdate()
 
     def _show(self, retention: Retention | None, error: str) -> None:
         self.retention = retention
@@ -145,9 +146,6 @@ class SoilPage(QWidget):
     def _steps(self) -> list[Step]:
         tested = [compute_step(self._project)] if self._project.filled("tests") else []
         return [*tested, soil_step(self._project)]
-
-    def _save(self) -> None:
-        self.bar.run(self._steps, _REPORT, tr("Open the report"))
 
 
 class ParameterTable(QWidget):

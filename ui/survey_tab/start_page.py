@@ -1,4 +1,4 @@
-"""The Survey tab: create a survey, open one or the sample, or choose layers of the project."""
+"""The Survey tab: open a table, a survey or the sample, start a survey, or choose layers."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ...core.errors import KfsError
+from ...core.errors import Cancelled, KfsError
+from ...core.formats.tables.reading import TABLE_SUFFIXES
 from ...core.i18n import tr
 from ..shared.legend import add_survey, zoom_to
 from ..shared.option_form import OptionForm
@@ -20,17 +21,26 @@ from ..shared.preferences import profile_folder
 from ..shared.store.editor import Editor
 from ..shared.store.survey_file import TABLES, copy_sample, create_survey, open_survey
 from ..shared.widgets import Form, Notice, Text, button, heading, row, scrolling, stack
+from .help_window import HelpWindow
+from .open_dialog import OpenDialog, file_filter
 
 _FILTER = "GeoPackage (*.gpkg)"
+#: The options that name a field or a layer of the ground, and so mean nothing in another survey.
+_OF_ONE_SURVEY = ("layers/zone_field", "layers/post_field", "map/layer")
 
 
 class StartPage(QWidget):
     #: A survey has been opened, and is ready for its first test.
     started = pyqtSignal()
+    #: A table or borings have become a survey, which is ready to be mapped.
+    imported = pyqtSignal()
 
     def __init__(self, editor: Editor, iface: Any) -> None:
         super().__init__()
         self._editor, self._project, self._iface = editor, editor.project, iface
+        self.table = button(tr("Open a table or borings…"), self._open_table, "mActionOpenTable")
+        self.help = button(tr("Help and templates"), self._show_help, "mActionHelpContents")
+        self._help: HelpWindow | None = None
         self.sample = button(tr("Open the sample site"), self._open_sample, "mActionMapTips")
         self.new = button(tr("New survey…"), self._create, "mActionNewGeoPackageLayer")
         self.open = button(tr("Open survey…"), self._open, "mActionFileOpen")
@@ -39,14 +49,17 @@ class StartPage(QWidget):
         self.layers = OptionForm(
             self._project, roles=("tests", "readings"), may_switch=editor.may_leave
         )
-        self.analysis = OptionForm(self._project, ANALYSIS)
+        self.analysis = OptionForm(self._project, ANALYSIS, roles=("soils",))
+        self.analysis.fields["soils"].setToolTip(tr("Soil curves, for each zone's α*"))
         crs_form = Form()
         crs_form.add(tr("CRS of a new survey"), self.crs)
         page = scrolling(
-            Text(tr("A survey is one GeoPackage that holds your tests and their readings.")),
+            self.table,
+            Text(tr("K values, boring XML or AGS. Select the centreline's file with them.")),
             row(self.new, self.open, stretch=None),
             crs_form,
             self.sample,
+            self.help,
             self.notice,
             heading(tr("Or use layers of this project")),
             self.layers,
@@ -76,13 +89,38 @@ class StartPage(QWidget):
         )
         self.status.say(text, "info")
 
+    def _show_help(self) -> None:
+        self._help = self._help or HelpWindow(self)
+        self._help.show()
+        self._help.raise_()
+
+    def _open_table(self) -> None:
+        if not self._may_leave():
+            return
+        names, _ = QFileDialog.getOpenFileNames(
+            self, self.table.text(), self._project.folder, file_filter(TABLE_SUFFIXES)
+        )
+        try:
+            dialog = OpenDialog(self, list(map(Path, names))) if names else None
+        except Cancelled:
+            return
+        except KfsError as error:
+            self.notice.say(str(error))
+            return
+        if dialog is not None:
+            if dialog.exec() and self._start(dialog.create):
+                self.imported.emit()
+            dialog.deleteLater()
+
     def _open_sample(self) -> None:
         if self._may_leave():
             self._start(lambda: copy_sample(profile_folder()))
 
     def _open(self) -> None:
         if self._may_leave():
-            name, _ = QFileDialog.getOpenFileName(self, tr("Open survey…"), self._folder(), _FILTER)
+            name, _ = QFileDialog.getOpenFileName(
+                self, tr("Open survey…"), self._project.folder, _FILTER
+            )
             if name:
                 self._start(lambda: Path(name))
 
@@ -104,34 +142,34 @@ class StartPage(QWidget):
     def _may_leave(self) -> bool:
         return self._project.layer("tests") is None or self._editor.may_leave()
 
-    def _folder(self) -> str:
-        return self._project.qgis.absolutePath() or str(Path.home())
-
     def _new_path(self) -> Path | None:
         name, _ = QFileDialog.getSaveFileName(
             self,
             tr("New survey…"),
-            str(Path(self._folder()) / "survey.gpkg"),
+            str(Path(self._project.folder) / "survey.gpkg"),
             _FILTER,
             options=QFileDialog.Option.DontConfirmOverwrite,
         )
         return Path(name if name.lower().endswith(".gpkg") else f"{name}.gpkg") if name else None
 
-    def _start(self, prepare: Callable[[], Path], is_copy: bool = False) -> None:
+    def _start(self, prepare: Callable[[], Path], is_copy: bool = False) -> bool:
         try:
             path = prepare()
             layers = add_survey(self._project.qgis, path, open_survey(path))
         except KfsError as error:
             self.notice.say(str(error))
-            return
+            return False
         self.notice.say()
-        if not is_copy:
-            self._project.set_option("layers/zone_field", "")
+        for key in () if is_copy else _OF_ONE_SURVEY:
+            self._project.set_option(key, "")
         self._project.choose({role: layers.get(role) for role in TABLES})
         self._show(layers)
         self._editor.refresh()
         self.started.emit()
+        return True
 
     def _show(self, layers: Mapping[str, QgsVectorLayer]) -> None:
         self._iface.setActiveLayer(layers["tests"])  # for QGIS's own select and undo
-        zoom_to(self._iface.mapCanvas(), layers.get("centerline", layers["tests"]))
+        line = layers.get("centerline")
+        has_line = line is not None and line.featureCount() > 0
+        zoom_to(self._iface.mapCanvas(), line if has_line else layers["tests"])

@@ -14,13 +14,19 @@ from ....algorithms.support.geometry import read_points
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
 from ....core.formats.cells.spelling import cell_text, join_key
-from ....core.formats.tables.columns import Column, Parsed, read_columns
+from ....core.formats.tables.columns import (
+    DEFAULT_OPTIONS,
+    Column,
+    Parsed,
+    ReadOptions,
+    read_columns,
+)
 from ....core.formats.tables.table import Table
 from ....core.i18n import tr
-from ....core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
+from ....core.methods.common.columns import READING_COLUMNS
 from ....core.methods.common.model import FieldTest
-from ....core.methods.common.tables import read_tests
-from .draft import INPUTS, READINGS, Cell, Draft, Record, as_cells
+from ....core.methods.common.tables import options_for_tests, read_tests
+from .draft import FIELDS, FORM_COLUMNS, READINGS, Cell, Draft, Record, as_cells
 from .project import SurveyProject
 
 
@@ -33,8 +39,14 @@ class Sheet:
     parsed: Parsed
 
     @classmethod
-    def read(cls, layer: QgsVectorLayer, source: Source, columns: Sequence[Column]) -> Sheet:
-        return cls(layer, source, read_columns(source.table, columns))
+    def read(
+        cls,
+        layer: QgsVectorLayer,
+        source: Source,
+        columns: Sequence[Column],
+        options: ReadOptions = DEFAULT_OPTIONS,
+    ) -> Sheet:
+        return cls(layer, source, read_columns(source.table, columns, options))
 
     @cached_property
     def feature_ids(self) -> list[int]:
@@ -90,10 +102,15 @@ class Contents:
     #: Row for row with the tests layer.
     found: list[FieldTest]
 
+    @cached_property
+    def names(self) -> list[str]:
+        """What a list calls each test."""
+        return [t.test_id or tr("row {row}", row=row + 1) for row, t in enumerate(self.found)]
+
     def draft(self, row: int) -> Draft:
         """A saved test for the form. A cell that cannot be read is shown as it stands."""
         test = self.found[row]
-        values = {n: self.tests.unreadable(row, n) or test.get(n) for n in INPUTS}
+        values = {n: self.tests.unreadable(row, n) or test.get(n) for n in FIELDS}
         point = tuple(self._points[row].tolist())
         return Draft(
             test.test_id,
@@ -144,14 +161,21 @@ def natural_key(text: str) -> list[str]:
 
 def read_contents(project: SurveyProject, earlier: Contents | None = None) -> Contents:
     """Read the layers, or as much of them as has changed since `earlier`."""
-    tests = _sheet(project, "tests", TEST_COLUMNS, earlier.tests if earlier else None)
+    tests = _sheet(project, "tests", FORM_COLUMNS, earlier.tests if earlier else None)
     if tests is None:
         raise InputError(tr("There is no tests layer. Create or choose one on the Survey tab."))
     readings = _sheet(project, "readings", READING_COLUMNS, earlier.readings if earlier else None)
     if earlier is not None and tests is earlier.tests and readings is earlier.readings:
         return earlier
     recorded = readings.source.table if readings and len(readings.parsed) else None
-    return Contents(tests, readings, read_tests(tests.table_with("method", "test_id"), recorded))
+    table = tests.table_with("test_id", *([] if "k" in tests.parsed.headers else ["method"]))
+    found = read_tests(table, recorded, _options("tests", tests.source), columns=FORM_COLUMNS)
+    return Contents(tests, readings, found)
+
+
+def _options(role: str, source: Source) -> ReadOptions:
+    """A table of K values may call its conductivity and its ids what it likes."""
+    return options_for_tests(source.table, ReadOptions()) if role == "tests" else DEFAULT_OPTIONS
 
 
 def _sheet(
@@ -162,4 +186,4 @@ def _sheet(
         return None
     if earlier is not None and earlier.source is source:
         return earlier
-    return Sheet.read(project.layer(role), source, columns)
+    return Sheet.read(project.layer(role), source, columns, _options(role, source))

@@ -13,7 +13,13 @@ from ....core.errors import InputError
 from ....core.formats.cells.units import Unit, get_unit, unit_names
 from ....core.formats.tables.columns import Column, read_columns
 from ....core.formats.tables.table import Table
-from ....core.methods.common.columns import COLUMNS, DIAMETERS, READING_COLUMNS
+from ....core.methods.common.columns import (
+    COLUMNS,
+    DIAMETERS,
+    READING_COLUMNS,
+    SHEET_COLUMNS,
+    TEST_COLUMNS,
+)
 from ....core.methods.common.model import FieldTest, Readings
 from ....core.methods.common.tables import read_tests
 from ....core.methods.registry import METHODS
@@ -28,6 +34,10 @@ TIME_PATTERNS = ("mm:ss", "h:mm")
 READINGS = {column.name: column for column in READING_COLUMNS if column.is_numeric}
 #: Every field that some method takes.
 INPUTS = tuple(dict.fromkeys(i.name for method in METHODS.values() for i in method.inputs))
+#: What the form records of any test besides, for its sheet.
+NOTES = {column.name: column for column in SHEET_COLUMNS if column.name in ("date", "operator")}
+FIELDS = (*INPUTS, *NOTES)
+FORM_COLUMNS = (*TEST_COLUMNS, *NOTES.values())
 
 
 @dataclass(frozen=True)
@@ -116,7 +126,7 @@ class Units(dict[str, str]):
 
 
 def column_of(key: str) -> Column:
-    return READINGS[key.removeprefix("readings/")] if "/" in key else COLUMNS[key]
+    return READINGS[key.removeprefix("readings/")] if "/" in key else NOTES.get(key) or COLUMNS[key]
 
 
 def clock_text(seconds: float, with_hours: bool = True) -> str:
@@ -148,8 +158,8 @@ def read_draft(draft: Draft, units: Units, readings: Readings | None) -> FieldTe
         unit = units.of(name)
         header = DIAMETERS[name] if unit.startswith(DIAMETER) else name
         row[f"{header} ({unit.removeprefix(DIAMETER)})" if unit else header] = draft.values[name]
-    test = read_tests(Table.from_rows([row]))[0]
-    values = {name: value for name, value in {**test.values, **loaded}.items() if name in INPUTS}
+    test = read_tests(Table.from_rows([row]), columns=FORM_COLUMNS)[0]
+    values = {name: value for name, value in {**test.values, **loaded}.items() if name in FIELDS}
     radii = {diameter: radius for radius, diameter in DIAMETERS.items()}
     problems = {radii.get(name, name): text for name, text in test.problems.items()}
     return FieldTest(draft.method, values, readings, draft.test_id, problems)

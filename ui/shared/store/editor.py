@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
@@ -15,10 +16,11 @@ from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr
 from ....core.methods.common.analysis import analyse
 from ....core.methods.common.model import FieldTest, Readings, Result
+from ....core.methods.common.surroundings import with_zone_alphas
 from ....core.methods.registry import METHODS
 from .. import preferences
 from ..options import analysis_settings
-from ..positions import transform_point
+from ..positions import site_of, transform_point
 from ..widgets import ask
 from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
@@ -361,10 +363,12 @@ class Editor(QObject):
         self.analyse()
 
     def _next_draft(self) -> Draft:
-        """A new test, with the method and equipment of the last."""
+        """A new test, with the method, equipment and operator of the last."""
         last = self._saved
         method = METHODS.get(last.method, METHODS["ring"])
-        names = {wanted.name for wanted in method.inputs} & set(preferences.EQUIPMENT)
+        names = {wanted.name for wanted in method.inputs} & set(preferences.EQUIPMENT) | {
+            "operator"
+        }
         test_id = "" if self.contents is None else self.contents.next_id(last.test_id)
         return Draft(test_id, method.id).with_values(**{n: last.values.get(n) for n in names})
 
@@ -384,9 +388,14 @@ class Editor(QObject):
             self._read, self.faults = None, {}
             readings, self.faults = read_record(record, self.units)
             self._read = (record, dict(self.units), readings)
-        if self.contents is not None and self.row is not None and self.draft == self._saved:
-            return self.contents.found[self.row]
-        return read_draft(self.draft, self.units, self._read[2])
+        test = read_draft(self.draft, self.units, self._read[2])
+        if self.contents is not None and self.row is not None:
+            saved = self.contents.found[self.row]
+            unshown = {n: saved[n] for n in ("zone", "log10_sd") if n in saved.values}
+            typed = replace(test, values={**unshown, **test.values})
+            test = saved if self.draft == self._saved else typed
+        points = np.array([self.draft.point or (np.nan, np.nan)])
+        return with_zone_alphas([test], site_of(self.project, points, self.crs))[0]
 
 
 def _last(changes: list[Change]) -> str:

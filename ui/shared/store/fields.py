@@ -98,6 +98,11 @@ class FieldWriter:
         return stored
 
     def _text(self, text: str, field: QgsField) -> Any:
+        if (
+            field.isDateOrTime()
+            and not QDateTime.fromString(text.replace(" ", "T"), Qt.DateFormat.ISODate).isValid()
+        ):
+            raise self._no_room(text, field)
         if field.isNumeric():
             if not re.fullmatch(r"[0-9]{1,9}", text):
                 raise self._no_room(text, field)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qgis.core import (
@@ -12,13 +14,17 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ....algorithms.support.filesources import FileReader
+from ....algorithms.support.filesources import FileReader, as_stored
 from ....algorithms.support.locations import Location, locate_input
 from ....algorithms.support.sinks import Rows, renamed
 from ....algorithms.support.sources import Source, read_source
 from ....core.errors import InputError
 from ....core.formats.tables.columns import Column, ReadOptions, read_columns
+from ....core.formats.tables.fields import unique_names
+from ....core.formats.tables.table import SI, UNITS_FIELD, Table
 from ....core.i18n import tr
+from ....core.methods.common.columns import COLUMNS
+from ....core.methods.common.tables import options_for_tests
 
 
 def locate(layer: QgsVectorLayer) -> Location:
@@ -36,8 +42,29 @@ def read_layer(layer: QgsVectorLayer) -> Source:
         options = ReadOptions(sheet=location.part)
         reader = FileReader(options, (), QgsCoordinateReferenceSystem())
         return reader.read(location, lambda: read_source(layer))
-    source = read_source(layer)
-    return replace(source, table=replace(source.table, cut_headers=location.cuts_headers))
+    return as_stored(read_source(layer), location, ReadOptions())
+
+
+def with_noted_units(source: Source, *groups: Sequence[Column]) -> Source:
+    """The units that a file states in its title, moved into the headers: a copy has no title."""
+    table = units_into_headers(source.table, *groups)
+    if table is source.table:
+        return source
+    return replace(source, table=table, fields=renamed(source.fields, unique_names(table.headers)))
+
+
+def units_into_headers(table: Table, *groups: Sequence[Column]) -> Table:
+    if not table.notes:
+        return table
+    noted = {}
+    for columns in groups:
+        is_tests = COLUMNS["k"] in columns
+        options = options_for_tests(table, ReadOptions()) if is_tests else ReadOptions()
+        parsed = read_columns(table, columns, options)
+        noted.update(
+            {parsed.headers[n]: u.name for n, u in parsed.units.items() if u.origin == "title"}
+        )
+    return replace(table, headers=[f"{h} ({noted[h]})" if h in noted else h for h in table.headers])
 
 
 def with_whole_names(source: Source, columns: tuple[Column, ...]) -> Source:
@@ -65,8 +92,14 @@ def memory_layer(rows: Rows, name: str) -> QgsVectorLayer:
 
 
 def snapshot(source: Source) -> QgsVectorLayer:
-    """A copy for a background run, which the user's further edits cannot reach."""
-    return memory_layer(Rows.extending(source, {}), source.table.name)
+    """A copy for a background run, which the user's further edits cannot reach.
+
+    A survey's plain fields are known to be in SI. Its copy has to say so, in a field.
+    """
+    table = source.table
+    has_units = any(re.search("unit|単位", header.lower()) for header in table.headers)
+    marks = {UNITS_FIELD: [SI] * len(table)} if table.expects_si and not has_units else {}
+    return memory_layer(Rows.extending(source, marks), table.name)
 
 
 def why_read_only(layer: QgsVectorLayer) -> str:

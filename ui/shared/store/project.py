@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
 from ....core.i18n import tr
 from ..connections import Connections
-from .layers import locate, read_layer
-from .survey_file import TABLES, check_version, flush, is_survey
+from .layers import locate, read_layer, with_noted_units
+from .survey_file import READ_COLUMNS, TABLES, check_version, flush, is_survey
 from .undo import LinkedEdits
 
 SCOPE = "kfs_mapper"
+#: By role, the key under `layers/` of the field that names its features.
+NAME_FIELDS = {"zones": "zone_field", "posts": "post_field"}
 
 
 class SurveyProject(QObject):
@@ -58,6 +60,9 @@ class SurveyProject(QObject):
         layer = self.qgis.mapLayer(self.option(f"layers/{role}"))
         return layer if isinstance(layer, QgsVectorLayer) else None
 
+    def uses(self, layer: QgsMapLayer) -> bool:
+        return any(layer is self.layer(role) for role in TABLES)
+
     def source(self, role: str) -> Source | None:
         """A layer's content with its unsaved edits: the same object until the layer changes."""
         layer = self.layer(role)
@@ -72,7 +77,7 @@ class SurveyProject(QObject):
             path = locate(layer).path
             if path is not None and path.suffix.lower() == ".gpkg" and layer.isValid():
                 check_version(path)
-            self._sources[role] = read_layer(layer)
+            self._sources[role] = with_noted_units(read_layer(layer), *READ_COLUMNS.get(role, ()))
         return self._sources[role]
 
     def filled(self, role: str) -> Source | None:
@@ -85,6 +90,11 @@ class SurveyProject(QObject):
         """The file of the tests, if they are in one."""
         layer = self.layer("tests")
         return None if layer is None else locate(layer).path
+
+    @property
+    def folder(self) -> str:
+        """Where a file dialog starts."""
+        return str(self.path.parent if self.path else self.qgis.absolutePath() or Path.home())
 
     @property
     def is_ours(self) -> bool:

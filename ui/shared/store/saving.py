@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -22,14 +23,16 @@ from ....core.errors import InputError
 from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr
 from ....core.methods.common.analysis import analyse
-from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS, TEST_COLUMNS
+from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS
 from ....core.methods.common.model import FieldTest, Readings, Settings
 from ....core.methods.common.results import result_columns
 from .contents import Contents, Sheet, read_contents
-from .draft import INPUTS, Draft
+from .draft import FIELDS, FORM_COLUMNS, Draft
 from .fields import PRECISION, FieldWriter
-from .layers import why_read_only
+from .layers import locate, why_read_only
 from .project import SurveyProject
+from .survey_file import flush, is_survey
+from .undo import commit
 
 #: A layer with these fields is an output of Compute Kfs, whose results would go stale.
 _RESULTS = {"kfs", "kfs_raw", "log10_k", "status"}
@@ -93,6 +96,28 @@ def delete_test(project: SurveyProject, contents: Contents, row: int) -> None:
     with project.edits.step(tr("Delete test {id}", id=contents.found[row].test_id), list(doomed)):
         for layer, ids in doomed.items():
             require_done(layer.deleteFeatures(ids), layer)
+
+
+@contextmanager
+def editing(layer: QgsVectorLayer, text: str) -> Iterator[None]:
+    """An edit that is written at once, unless the user is editing: then it joins their edits."""
+    require_writable([layer])
+    was_editing = layer.isEditable()
+    require_done(was_editing or layer.startEditing(), layer)
+    layer.beginEditCommand(text)
+    try:
+        yield
+    except BaseException:
+        layer.destroyEditCommand()
+        if not was_editing:
+            layer.rollBack()
+        raise
+    layer.endEditCommand()
+    layer.triggerRepaint()
+    if not was_editing:
+        commit(layer, stops_editing=True)
+        if (path := locate(layer).path) is not None and is_survey(path):
+            flush(path)
 
 
 def require_writable(layers: list[QgsVectorLayer]) -> None:
@@ -183,14 +208,16 @@ def _filled_rows(readings: Readings) -> np.ndarray:
 
 
 def _write_test(contents: Contents, row: int | None, test: FieldTest, settings: Settings) -> int:
-    layer, writer = contents.tests.layer, FieldWriter(contents.tests, TEST_COLUMNS)
+    layer, writer = contents.tests.layer, FieldWriter(contents.tests, FORM_COLUMNS)
     stored = FieldTest("", {}) if row is None else contents.found[row]
     values: dict[str, Any] = {
         name: test.get(name)
-        for name in INPUTS
+        for name in FIELDS
         if name not in test.problems
         and (test.get(name) != stored.get(name) or name in stored.problems or name in DIAMETERS)
     }
+    if {"k", "bound"} & values.keys() and "k" not in test.problems:  # one cell may hold both: >1e-3
+        values.update(k=test.get("k"), bound=test.get("bound"))
     for radius, diameter in DIAMETERS.items():
         if writer.has(diameter) and radius in values:
             values[diameter] = values[radius] and 2 * values[radius]
@@ -208,7 +235,7 @@ def _write_test(contents: Contents, row: int | None, test: FieldTest, settings: 
     context = layer.createExpressionContext()
     feature = QgsVectorLayerUtils.createFeature(layer, QgsGeometry(), {}, context)
     # The layer's default values apply, but not to a field that the form left empty.
-    for index, value in {**writer.attributes(dict.fromkeys(INPUTS)), **attributes}.items():
+    for index, value in {**writer.attributes(dict.fromkeys(FIELDS)), **attributes}.items():
         feature[index] = value
     for key in layer.primaryKeyAttributes():
         if feature[key] == layer.dataProvider().defaultValueClause(key):
@@ -225,7 +252,7 @@ def _results(fields: QgsFields, test: FieldTest, settings: Settings) -> dict[int
     return {
         fields.indexOf(name): cell if cell == cell else None
         for name, cell in cells.items()
-        if name in fields.names() and name not in INPUTS
+        if name in fields.names() and name not in FIELDS
     }
 
 
@@ -263,7 +290,7 @@ def _would_change(test_id: str) -> InputError:
 def is_same(one: FieldTest, other: FieldTest, with_readings: bool) -> bool:
     if one.method != other.method:
         return False
-    for first, second in ((one.get(name), other.get(name)) for name in INPUTS):
+    for first, second in ((one.get(name), other.get(name)) for name in FIELDS):
         numbers = isinstance(first, float) and isinstance(second, float)
         if not (is_close(first, second) if numbers else first == second):
             return False

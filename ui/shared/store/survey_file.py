@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,25 +19,45 @@ from qgis.core import (
 )
 
 from ....algorithms.support.compat import make_field
+from ....algorithms.support.filesources import SURVEY_KEY
 from ....algorithms.support.sinks import Rows, renamed
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
 from ....core.files import RESOURCES, atomic_path
 from ....core.formats.tables.columns import Column, read_columns
 from ....core.formats.tables.table import Columns
+from ....core.ground.columns import LOG_COLUMNS
+from ....core.ground.columns import TEST_COLUMNS as GROUND_COLUMNS
 from ....core.i18n import mark, tr
 from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
+from ....core.soil.readings import SUCTION, THETA
+from ....core.spatial.frame.placing import PLACE_COLUMNS
 from .layers import read_layer, with_whole_names
 
 FORMAT_VERSION = 1
-VERSION_KEY = "KFS_SURVEY_VERSION"
+VERSION_KEY = SURVEY_KEY
 #: The tables that a survey may have, from the top of the legend down, and their layers' titles.
 TABLES = {
     "tests": mark("Field tests"),
+    "logs": mark("Boring logs"),
+    "posts": mark("Distance posts"),
     "centerline": mark("Levee centreline"),
     "zones": mark("Zones"),
     "readings": mark("Readings"),
     "retention": mark("Retention points"),
+    "soils": mark("Soil curves"),
+}
+_SAMPLE = {
+    "tests": "all_tests.geojson",
+    **{name: f"{name}.geojson" for name in ("logs", "posts", "centerline", "zones")},
+    **{name: f"{name}.csv" for name in ("readings", "retention")},
+}
+#: By table, the groups of columns that are read from it.
+READ_COLUMNS = {
+    "tests": (TEST_COLUMNS, GROUND_COLUMNS, PLACE_COLUMNS),
+    "readings": (READING_COLUMNS,),
+    "logs": (LOG_COLUMNS, PLACE_COLUMNS),
+    "retention": ((SUCTION, THETA),),
 }
 _COLUMNS = {"tests": TEST_COLUMNS, "readings": READING_COLUMNS}
 
@@ -52,6 +73,7 @@ def create_survey(
     tables = {
         "tests": Rows(_blank((*TEST_COLUMNS, *SHEET_COLUMNS)), (), QgsWkbTypes.Type.Point, crs),
         "readings": Rows(_blank(READING_COLUMNS)),
+        "centerline": _blank_line(crs),
     }
     for name, source in (sources or {}).items():
         tables[name] = _copy(source, _COLUMNS.get(name, ()))
@@ -66,13 +88,21 @@ def create_survey(
 
 def copy_sample(folder: Path) -> Path:
     """A fresh copy of the sample site, under a name that is not yet taken in `folder`."""
-    files = {name: next((RESOURCES / "sample").glob(f"{name}.*")) for name in TABLES}
-    sources = {name: read_layer(QgsVectorLayer(str(file), name)) for name, file in files.items()}
-    path, number = folder / "sample.gpkg", 1
-    while path.exists():
-        number += 1
-        path = folder / f"sample_{number}.gpkg"
-    return create_survey(path, sources["tests"].crs, sources)
+    layers = {n: QgsVectorLayer(str(RESOURCES / "sample" / file), n) for n, file in _SAMPLE.items()}
+    sources = {name: read_layer(layer) for name, layer in layers.items()}
+    return create_survey(free_path(folder, "sample"), sources["tests"].crs, sources)
+
+
+def free_path(folder: Path, stem: str) -> Path:
+    """A survey's path that no file has yet."""
+    names = (f"{stem}.gpkg" if n == 1 else f"{stem}_{n}.gpkg" for n in itertools.count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
+
+
+def add_centerline(path: Path, crs: QgsCoordinateReferenceSystem) -> None:
+    """Give an empty centreline to a survey that was made without one."""
+    if "centerline" not in check_version(path):
+        _write_table(path, "centerline", _blank_line(crs))
 
 
 def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
@@ -130,6 +160,10 @@ def _open(path: Path, flags: int = 0) -> gdal.Dataset | None:
         return gdal.OpenEx(str(path), gdal.OF_VECTOR | flags, ["GPKG"])
     except RuntimeError:  # another plugin may have switched GDAL's exceptions on
         return None
+
+
+def _blank_line(crs: QgsCoordinateReferenceSystem) -> Rows:
+    return Rows({"name": []}, (), QgsWkbTypes.Type.LineString, crs)
 
 
 def _blank(columns: Sequence[Column]) -> Columns:

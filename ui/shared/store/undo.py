@@ -20,6 +20,12 @@ from ..connections import Connections
 _MARK = re.compile(r" \[kfs [0-9a-f]+\]$")
 
 
+def commit(layer: QgsVectorLayer, stops_editing: bool) -> None:
+    if not layer.commitChanges(stops_editing):
+        reason = " ".join(line.strip() for line in layer.commitErrors())
+        raise InputError(tr("Cannot write {name}: {reason}", name=layer.name(), reason=reason))
+
+
 class LinkedEdits:
     """Undoing, redoing or committing our step in either layer does so in the other.
 
@@ -89,11 +95,8 @@ class LinkedEdits:
         """Write both edit buffers to their files. What cannot be written stays in its buffer."""
         with self._unlinked():
             for layer in reversed(self._alive):
-                if layer.isEditable() and not layer.commitChanges(layer.id() in self._started):
-                    reason = " ".join(line.strip() for line in layer.commitErrors())
-                    raise InputError(
-                        tr("Cannot write {name}: {reason}", name=layer.name(), reason=reason)
-                    )
+                if layer.isEditable():
+                    commit(layer, stops_editing=layer.id() in self._started)
                 self._started.discard(layer.id())
 
     @property

@@ -1,0 +1,153 @@
+"""Choosing the levee's centreline, or drawing it on the map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QAbstractButton
+
+from ...core.errors import InputError, KfsError
+from ...core.i18n import tr
+from ..entry_tab.map_tools import ClickTool
+from ..shared.legend import add_survey
+from ..shared.option_form import OptionForm
+from ..shared.options import Option
+from ..shared.positions import Point, transform_point
+from ..shared.store.project import SurveyProject
+from ..shared.store.saving import editing, require_done, require_writable
+from ..shared.store.survey_file import add_centerline, open_survey
+from ..shared.widgets import Notice, ask, button
+
+
+class CenterlineForm(OptionForm):
+    def __init__(
+        self, project: SurveyProject, canvas: QgsMapCanvas, options: Sequence[Option]
+    ) -> None:
+        super().__init__(project, options, roles=("centerline",))
+        self._canvas, self.notice = canvas, Notice()
+        self.draw = button(tr("Draw the centreline"), self._start, "mActionCaptureLine")
+        self.tool = LineTool(canvas, self.draw, self._add)
+        self.add("", self.draw, notice=self.notice)
+        self.tool.deactivated.connect(self.notice.say)
+
+    def _start(self) -> None:
+        try:
+            require_writable([self._layer()])
+        except KfsError as error:
+            self.draw.setChecked(False)
+            self.notice.say(str(error))
+            return
+        self.tool.toggle()
+        if self.draw.isChecked():
+            self._canvas.setFocus()
+            hint = tr(
+                "Click along the crest, the way in which stations rise. End with a right click."
+            )
+            self.notice.say(hint, "info")
+
+    def _layer(self) -> QgsVectorLayer:
+        """The chosen layer, or else the survey's own."""
+        project, path = self._project, self._project.path
+        if project.layer("centerline") is None and path is not None and project.is_ours:
+            add_centerline(path, project.qgis.crs())
+            layers = add_survey(project.qgis, path, {"centerline": open_survey(path)["centerline"]})
+            project.choose(layers)
+        if (layer := project.layer("centerline")) is None:
+            raise InputError(
+                tr("Choose a line layer to draw in, or start a survey on the Survey tab.")
+            )
+        return layer
+
+    def _add(self, points: list[Point]) -> None:
+        try:
+            layer, answer = self._layer(), tr("Add")
+            if layer.featureCount():
+                question = tr(
+                    "{name} has a line already. Add this one, or replace it?", name=layer.name()
+                )
+                answer = ask(self, question, tr("Add"), tr("Replace"), cancel=tr("Cancel"))
+            if answer:
+                crs = self._canvas.mapSettings().destinationCrs()
+                add_line(layer, points, crs, replaces=answer == tr("Replace"))
+        except KfsError as error:
+            self.notice.say(str(error))
+
+
+class LineTool(ClickTool):
+    """A click adds a vertex, Backspace removes one, and a right click or Enter ends the line."""
+
+    def __init__(
+        self, canvas: QgsMapCanvas, button: QAbstractButton, slot: Callable[[list[Point]], None]
+    ) -> None:
+        super().__init__(canvas, button, lambda _: None)
+        self._finished = slot
+        self._points: list[Point] = []
+        self._band = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
+        self._band.setColor(QColor("#d55e00"))
+        self._band.setWidth(2)
+
+    def close(self) -> None:
+        self.release()
+        self.canvas().scene().removeItem(self._band)
+        sip.delete(self._band)
+        super().close()
+
+    def deactivate(self) -> None:
+        self._points = []
+        self._band.hide()
+        super().deactivate()
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        self._show(event.mapPoint())
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self._finish()
+        elif event.button() == Qt.MouseButton.LeftButton:
+            point = event.snapPoint()
+            self._points.append((point.x(), point.y()))
+            self._show()
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Backspace:
+            del self._points[-1:]
+            self._show()
+            event.ignore()  # which tells the canvas that the key has been used
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._finish()
+        else:
+            super().keyPressEvent(event)
+
+    def _show(self, *cursor: QgsPointXY) -> None:
+        points = [*(QgsPointXY(*point) for point in self._points), *cursor]
+        self._band.setToGeometry(QgsGeometry.fromPolylineXY(points), None)
+
+    def _finish(self) -> None:
+        points = self._points
+        self.release()
+        if len(set(points)) > 1:
+            self._finished(points)
+
+
+def add_line(
+    layer: QgsVectorLayer, points: list[Point], crs: QgsCoordinateReferenceSystem, replaces: bool
+) -> None:
+    vertices = [QgsPointXY(*transform_point(point, crs, layer.crs())) for point in points]
+    feature = QgsFeature(layer.fields())
+    feature.setGeometry(QgsGeometry.fromPolylineXY(vertices).coerceToType(layer.wkbType())[0])
+    with editing(layer, tr("Draw the centreline")):
+        require_done(not replaces or layer.deleteFeatures(layer.allFeatureIds()), layer)
+        require_done(layer.addFeature(feature), layer)

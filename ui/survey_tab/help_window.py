@@ -1,0 +1,124 @@
+"""The manual that comes with the plugin, in a window that needs no network and no browser."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument
+from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QTextBrowser, QWidget
+
+from ...core.errors import KfsError
+from ...core.files import RESOURCES, atomic_path
+from ...core.i18n import current_language, tr
+from ..shared.widgets import Choice, Edit, Notice, button, open_file, row, stack, tool
+
+DOCS = RESOURCES.parent / "docs"
+_PICTURE_WIDTH = 820  # pixels
+
+
+class _Browser(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.page = DOCS
+        self.setOpenLinks(False)
+
+    def loadResource(self, kind: int, url: QUrl) -> Any:
+        """Pictures lie beside their page, and shrink to fit."""
+        image = QImage(str(self.page.parent / url.path()))
+        if kind != QTextDocument.ResourceType.ImageResource or image.isNull():
+            return None
+        width = min(image.width(), _PICTURE_WIDTH)
+        return image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+
+
+class HelpWindow(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("Kfs Mapper help"))
+        self.resize(_PICTURE_WIDTH + 70, 640)
+        self.browser, self.pages, self.notice = _Browser(), Choice(20), Notice()
+        self.search = Edit(tr("Find in this page"))
+        self._visited: list[Path] = []
+        self.back = tool("mActionArrowLeft", tr("Back"), self._go_back)
+        self.template = button(tr("Save the spreadsheet template…"), self._save_template)
+        self.template.setAutoDefault(False)
+        top = row(self.back, self.pages, self.search, self.template, stretch=None)
+        stack(self, top, self.notice, self.browser, margin=6).setStretch(2, 1)
+        self.pages.on_choice(lambda name: self.show_page(Path(name)))
+        self.search.returnPressed.connect(self._find)
+        self.browser.anchorClicked.connect(self._follow)
+        self.show_page(DOCS / ("tutorial-ja.md" if current_language() == "ja" else "tutorial.md"))
+
+    def show_page(self, page: Path, anchor: str = "") -> None:
+        self.browser.page = page
+        self._visited.append(page)
+        self.back.setEnabled(len(self._visited) > 1)
+        # Qt reads Markdown from 5.14 on. Before that, the source is legible enough.
+        getattr(self.browser, "setMarkdown", self.browser.setPlainText)(_read(page))
+        pages = dict.fromkeys([*sorted(DOCS.glob("*.md")), page])
+        self.pages.fill(((str(each), _title(each)) for each in pages), str(page))
+        block = self.browser.document().begin()
+        while anchor and block.isValid():
+            if block.blockFormat().headingLevel() and _anchor(block.text()) == anchor:
+                top = self.browser.document().documentLayout().blockBoundingRect(block).top()
+                self.browser.verticalScrollBar().setValue(round(top))
+                break
+            block = block.next()
+
+    def _follow(self, url: QUrl) -> None:
+        target = (self.browser.page.parent / url.path()).resolve()
+        if url.scheme():
+            QDesktopServices.openUrl(url)
+        elif not url.path() or target.suffix == ".md":
+            self.show_page(target if url.path() else self.browser.page, url.fragment())
+        elif target.suffix == ".xlsx":
+            self._save_template(target)
+        else:
+            open_file(target)
+
+    def _go_back(self) -> None:
+        page, self._visited = self._visited[-2], self._visited[:-2]
+        self.show_page(page)
+
+    def _find(self) -> None:
+        if not self.browser.find(self.search.text()):
+            self.browser.moveCursor(QTextCursor.MoveOperation.Start)
+            self.browser.find(self.search.text())
+
+    def _save_template(self, template: Path | None = None) -> None:
+        """A copy, since the plugin's own folder is replaced by each update."""
+        usual = DOCS / ("template_ja.xlsx" if current_language() == "ja" else "template.xlsx")
+        template = template or usual
+        name, _ = QFileDialog.getSaveFileName(
+            self, self.template.text(), str(Path.home() / template.name), "Excel (*.xlsx)"
+        )
+        if not name:
+            return
+        try:
+            with atomic_path(Path(name)) as scratch:
+                shutil.copyfile(template, scratch)
+        except (KfsError, OSError) as error:
+            self.notice.say(str(error))
+        else:
+            self.notice.say()
+            open_file(name)
+
+
+def _read(page: Path) -> str:
+    try:
+        return page.read_text(encoding="utf-8")
+    except OSError:
+        return tr("{name} is not part of this installation.", name=page.name)
+
+
+def _title(page: Path) -> str:
+    return _read(page).partition("\n")[0].lstrip("# ")
+
+
+def _anchor(heading: str) -> str:
+    """As GitHub makes them."""
+    return re.sub(r"[^\w\- ]", "", heading.strip().lower()).replace(" ", "-")
