@@ -24,7 +24,7 @@ from .lattice import Lattice
 
 #: Realisations times cells, and realisations times parts.
 MAX_SIMULATED, MAX_KEPT = 500_000_000, 10_000_000
-_LOWEST, _HIGHEST = np.log10(PHYSICAL_RANGE)
+_LOWEST, _HIGHEST = np.log10(PHYSICAL_RANGE).tolist()
 #: In log10 K, the step of the table in which each cell's arithmetic mean is looked up.
 _STEP = 0.002
 #: In log10 K. Where a mean's 95 % value lies no further above its median, 1,000 realisations give
@@ -94,30 +94,36 @@ def _steady(draws: np.ndarray, more: np.ndarray) -> None:
 
 def _draw(survey: Survey, lattice: Lattice, count: int, seed: int, progress: Progress) -> Ensemble:
     reach_count, part_count = lattice.reach_means.shape[0], len(lattice.part_reach)
-    reaches, parts = (Draws(*np.empty((3, count, size))) for size in (reach_count, part_count))
+    parts = Draws(*np.empty((3, count, part_count)))
     worst_stretch = np.empty((count, reach_count), dtype=int)
     part_starts = np.searchsorted(lattice.stretch_part, np.arange(part_count))
     starts = np.searchsorted(lattice.part_reach[lattice.stretch_part], np.arange(reach_count + 1))
+    # Single precision holds log10 K to a millionth, and halves the work.
+    by_part, by_stretch = (
+        m.astype(np.float32) for m in (lattice.part_means, lattice.stretch_means)
+    )
     done = 0
     groups = simulate_with_nuggets(survey, lattice.cells, count, seed=seed, progress=progress)
     for fields, nugget in groups:
         rows, done = slice(done, done + len(fields)), done + len(fields)
-        logs = np.clip(fields.T, _LOWEST, _HIGHEST, order="C")
-        stretches, values = lattice.stretch_means @ logs, _cell_means(logs, nugget, survey.ceiling)
-        np.minimum(logs, survey.ceiling, out=logs)
-        for draws, means, first in (
-            (reaches, lattice.reach_means, starts[:-1]),
-            (parts, lattice.part_means, part_starts),
-        ):
-            draws.geometric[rows] = (means @ logs).T
-            draws.arithmetic[rows] = np.log10(means @ values).T
-            draws.worst[rows] = np.maximum.reduceat(stretches, first).T
+        logs = fields.T.astype(np.float32, order="C")
+        np.clip(logs, _LOWEST, _HIGHEST, out=logs)
+        stretches = by_stretch @ logs
+        parts.arithmetic[rows] = np.log10(by_part @ _cell_means(logs, nugget, survey.ceiling)).T
+        parts.geometric[rows] = (by_part @ np.minimum(logs, survey.ceiling, out=logs)).T
+        parts.worst[rows] = np.maximum.reduceat(stretches, part_starts).T
         for reach, (start, stop) in enumerate(zip(starts, starts[1:])):
             worst_stretch[rows, reach] = start + stretches[start:stop].argmax(axis=0)
-    reach_area = np.bincount(lattice.part_reach, lattice.part_area)
+    first = np.searchsorted(lattice.part_reach, np.arange(reach_count))
+    reach_area = np.add.reduceat(lattice.part_area, first)
+    reaches = Draws(
+        np.add.reduceat(parts.geometric * lattice.part_area, first, axis=1) / reach_area,
+        np.log10(np.add.reduceat(10**parts.arithmetic * lattice.part_area, first, 1) / reach_area),
+        np.maximum.reduceat(parts.worst, first, axis=1),
+    )
     for draws, area in ((reaches, reach_area), (parts, lattice.part_area)):
         _add_unseen_lenses(draws.arithmetic, area, survey, seed)
-        np.maximum(draws.arithmetic, draws.geometric, out=draws.arithmetic)
+        np.maximum(draws.arithmetic, draws.geometric, out=draws.arithmetic)  # and NaN with it
     return Ensemble(reaches, parts, worst_stretch)
 
 
@@ -126,7 +132,7 @@ def _cell_means(logs: np.ndarray, nugget: float, ceiling: float) -> np.ndarray:
     table = capped_mean(np.arange(_LOWEST, _HIGHEST + 2 * _STEP, _STEP), np.sqrt(nugget), ceiling)
     with np.errstate(invalid="ignore"):  # NaN, on a levee without tests, is put back by the caller
         index = ((logs - (_LOWEST - _STEP / 2)) / _STEP).astype(np.int32)
-    return table.take(index, mode="clip")
+    return table.astype(np.float32).take(index, mode="clip")
 
 
 def _add_unseen_lenses(arithmetic: np.ndarray, area: np.ndarray, survey: Survey, seed: int) -> None:

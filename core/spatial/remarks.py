@@ -15,6 +15,7 @@ from .geostatistics.lenses import EXTENT
 from .geostatistics.pykrige_engine import can_solve
 from .geostatistics.sample import MIN_ZONE_TESTS
 from .geostatistics.validation import OUTLIER_Z
+from .geostatistics.variogram import model_label
 from .layers.assignment import layer_label
 from .layers.effects import kinds_of
 from .layers.estimates import FEW_IN_CLASS, class_estimates, kind_label, kind_offsets
@@ -62,7 +63,7 @@ def report_model(survey: Survey, progress: Progress) -> None:
             "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
             "range {along:.4g} m along and {across:.4g} m across.",
             count=len(survey.tests.used),
-            model=v.model,
+            model=model_label(v.model),
             nugget=v.nugget,
             psill=v.psill,
             along=v.range,
@@ -127,7 +128,8 @@ def _evidence(survey: Survey, progress: Progress) -> None:
     for layer, count in Counter(tests.layer[row] for row in bounds).items():
         if 2 * count > by_layer[layer]:
             text = tr(
-                "Most of the tests are bounds, so how far K lies beyond them is poorly known."
+                "Most of the tests are bounds, so how far K lies beyond them is poorly known. "
+                "Where all are, the map shows their numbers."
             )
             progress.warn(f"{layer_label(layer)}: {text}" if layer else text)
 

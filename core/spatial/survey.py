@@ -200,10 +200,11 @@ class Survey:
         """
         tests = self.places[self.tests.used]
         centres = start + (np.arange(_LENS_POSITIONS) + 0.5) / _LENS_POSITIONS * (end - start)
-        apart = np.abs(centres[:, None] - tests.station[tests.levee == levee])
+        stations = np.sort(tests.station[tests.levee == levee])
         if period := self.site.period(levee):
-            apart = np.minimum(apart, period - apart)
-        return float((apart > length / 2).all(axis=1).mean())
+            stations = np.r_[stations - period, stations, stations + period]
+        first, last = np.searchsorted(stations, [centres - length / 2, centres + length / 2])
+        return float((first == last).mean())
 
     @cached_property
     def cross_validation(self) -> CrossValidation:

@@ -18,7 +18,7 @@ from ...progress import SILENT, Progress
 from ..settings import MapSettings
 from .likelihood import Likelihood
 from .sample import Sample
-from .variogram import MODELS, PARAMETERS, Variogram
+from .variogram import MODELS, PARAMETER_LABELS, PARAMETERS, Variogram, model_label
 
 #: With fewer tests than these, the fit is simpler: see `_simplify`.
 FEW_TESTS, VERY_FEW_TESTS = 30, 12
@@ -200,8 +200,8 @@ def _simplify(
             "With only {count} tests the variogram is poorly known. A simpler model is used "
             "({model}; left at typical values: {assumed}), and the intervals are widened.",
             count=count,
-            model=models[0],
-            assumed=", ".join(name.upper() for name in assumed) or "–",
+            model=model_label(models[0]),
+            assumed=", ".join(tr(PARAMETER_LABELS[name]) for name in assumed) or "–",
         )
     )
     return models[:1], assumed
@@ -210,16 +210,21 @@ def _simplify(
 def _typical(samples: Sequence[Sample], half_width: float | None, progress: Progress) -> np.ndarray:
     """The prior's centre, for an exponential model, from the survey's own scales."""
     freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
-    total = sum(float((s.plain_residuals**2).sum()) / s.scale for s in samples) / freedom
-    if total < _LEAST_VARIANCE:
+    squares = np.concatenate([sample.plain_residuals**2 / sample.scale for sample in samples])
+    squares *= len(squares) / freedom
+    errors = np.concatenate([sample.error_variance / sample.scale for sample in samples])
+    if squares.mean() < _LEAST_VARIANCE and errors.min() < _LEAST_VARIANCE:
         progress.warn(
             tr(
                 "The tests all have the same value, or the same within each zone. The map repeats "
                 "it, but its uncertainty cannot be estimated and is shown as nearly 0."
             )
         )
-    errors = np.median(np.concatenate([sample.error_variance for sample in samples]))
-    variance = max(total - errors, 0.2 * total, _LEAST_VARIANCE)
+    variance = max(squares.mean(), _LEAST_VARIANCE)
+    for _ in range(5):  # tests with large errors of their own say little of the ground's variance
+        weights = (variance + errors) ** -2.0
+        total, own = (np.average(each, weights=weights) for each in (squares, errors))
+        variance = max(total - own, 0.2 * total, 0.02 * own, _LEAST_VARIANCE)
     stations: dict[int, list[float]] = {}
     for sample in samples:  # layers lie over each other, and levees end to end
         stations.setdefault(sample.levee, []).extend(sample.coordinates[:, 0].tolist())

@@ -28,6 +28,9 @@ from .variogram import Variogram
 
 _CHUNK_PAIRS = 250_000  # point-test pairs held at once
 _FAST_CHUNK = 100_000  # points
+#: The correlation below which `interpolate` drops a test; realisations need no more.
+_ROUGH = 1e-4
+_ROUGH_CHUNK = 256  # points
 
 
 def noise_floor(sample: Sample, variogram: Variogram) -> float:
@@ -77,6 +80,7 @@ class Kriging:
         # Correlations are dropped where even the least noisy test's weight makes nothing of them.
         least = self.noise.min(initial=variogram.sill) / variogram.sill
         self._reach = variogram.shape.reach(1e-8 * least)
+        self._rough_reach = variogram.shape.reach(_ROUGH * least)
         self._system = BandedSystem(self._keys, self._reach, self._entries)
         self._trend = sample.trend[self._order]
         self._solved_trend = self._system.solve(self._trend)
@@ -153,10 +157,12 @@ class Kriging:
         if covariates is not None:
             result += covariates @ means
         weights *= self.variogram.psill
-        for rows, near in self._chunks(points):
-            result[rows] += (
-                self.variogram.correlation(points[rows], self._points[near]) @ weights[near]
-            )
+        order = np.argsort(points[:, 0])
+        for start in range(0, len(points), _ROUGH_CHUNK):
+            rows = order[start : start + _ROUGH_CHUNK]
+            near = self._near(points[rows[0], 0], points[rows[-1], 0], self._rough_reach)
+            correlation = self.variogram.correlation(points[rows], self._points[near])
+            result[rows] += correlation @ weights[near]
         return result
 
     def covariance(
@@ -217,12 +223,13 @@ class Kriging:
         means = self.mean_covariance @ (self._solved_trend.T @ values + score)
         return means, self._system.solve(values - self._trend @ means)
 
-    def _near(self, low: float, high: float) -> slice:
-        start, stop = np.searchsorted(self._keys, [low - self._reach, high + self._reach])
+    def _near(self, low: float, high: float, reach: float | None = None) -> slice:
+        reach = reach or self._reach
+        start, stop = np.searchsorted(self._keys, [low - reach, high + reach])
         return slice(int(start), int(stop))
 
     def _chunks(
-        self, points: np.ndarray, size: int | None = None, progress: Progress = SILENT
+        self, points: np.ndarray, size: int | None, progress: Progress
     ) -> Iterator[tuple[np.ndarray, slice]]:
         """Runs of neighbouring points, each with the tests within its reach."""
         keys = points[:, 0]

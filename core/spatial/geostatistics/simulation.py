@@ -24,7 +24,9 @@ from .variogram import Model
 
 #: The most values that `simulate` returns at once; `simulate_groups` has no such limit.
 MAX_VALUES = 100_000_000
-_WAVES = 384
+#: Groups of realisations, and waves in each. Past so many tests, the fit is surer and the tests
+#: leave less to the waves, so fewer will do.
+_USUAL, _LARGE, _MANY_TESTS = (40, 384), (16, 192), 1000
 _SLAB = 256  # points
 
 
@@ -94,7 +96,8 @@ def _smooth_groups(
     survey: Survey, where: Where, count: int, seed: int, progress: Progress
 ) -> Iterator[tuple[np.ndarray, float, np.random.Generator]]:
     places, model = survey.locate(where), survey.model
-    groups = min(count, 40 if len(survey.tests.used) <= 1000 else 16)  # a large fit has less doubt
+    groups, waves = _USUAL if len((survey.whole or survey).tests.used) <= _MANY_TESTS else _LARGE
+    groups = min(count, groups)
     # The variograms are a quadrature of their posterior, and so the same for every seed.
     variograms = survey.fit.draw(groups, np.random.default_rng(0))
     layer = [*survey.models, survey.layer].index(survey.layer)
@@ -105,15 +108,15 @@ def _smooth_groups(
     extents = np.random.default_rng([seed, 0, layer]).permutation((np.arange(count) + 0.5) / count)
     for index, variogram in enumerate(variograms):
         own = extents[index::groups]
-        fields = np.full((len(own), len(places)), np.nan)
+        fields = np.full((len(places), len(own)), np.nan)
         for fitted, rows, ground in levees:
             progress.update(index / groups)
             generator = np.random.default_rng([seed, index + 1, fitted.sample.levee + 1, layer])
             is_fitted = variogram == survey.fit.variogram
             kriging = fitted if is_fitted else Kriging(fitted.sample, variogram)
-            fields[:, rows] = _conditioned(kriging, ground, own, generator, progress).T
+            fields[rows] = _conditioned(kriging, ground, own, waves, generator, progress)
         nugget = variogram.nugget * survey.krigings[0].sample.scale + model.scatter
-        yield fields, nugget, np.random.default_rng([seed, index + 1, 0, layer])
+        yield fields.T, nugget, np.random.default_rng([seed, index + 1, 0, layer])
     progress.update(1.0)
 
 
@@ -135,13 +138,14 @@ def _conditioned(
     kriging: Kriging,
     ground: _Ground,
     extents: np.ndarray,
+    wave_count: int,
     generator: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
     """Realisations on one levee, places by `extents`: a lens takes the places with more chance."""
     sample, variogram, size = kriging.sample, kriging.variogram, len(extents)
-    waves, weights = _draw_waves(variogram.shape, generator)
-    amplitudes = generator.standard_normal((2, _WAVES, size))
+    waves, weights = _draw_waves(variogram.shape, wave_count, generator)
+    amplitudes = generator.standard_normal((2, wave_count, size))
     amplitudes *= np.sqrt(variogram.psill * weights)[:, None]
     at_tests, field = (
         _sum_waves(variogram.embed(coordinates, sample.period), waves, amplitudes, progress)
@@ -149,7 +153,8 @@ def _conditioned(
     )
     at_tests += np.sqrt(kriging.noise)[:, None] * generator.standard_normal(at_tests.shape)
     shifts = generator.standard_normal((len(sample.design), size))
-    field += (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[ground.zone]
+    if kriging.borrowing_variance[ground.zone].any():
+        field += (np.sqrt(kriging.borrowing_variance)[:, None] * shifts)[ground.zone]
     scores: np.ndarray | float = 0.0
     if prior := sample.prior:  # the prior errs as one more test would
         errors = generator.standard_normal((len(prior.score), size))
@@ -163,16 +168,18 @@ def _conditioned(
     return field
 
 
-def _draw_waves(model: Model, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def _draw_waves(
+    model: Model, count: int, generator: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
     """(3, waves) wave vectors in turns per range, and each one's share of the variance.
 
     Their sizes come one from each stratum of a log-logistic distribution that is wider than any
     model's spectrum. Short waves carry most of what the tests leave unknown, and get enough draws.
     """
-    share = (np.arange(_WAVES) + generator.uniform(1e-3, 1 - 1e-3, _WAVES)) / _WAVES
+    share = (np.arange(count) + generator.uniform(1e-3, 1 - 1e-3, count)) / count
     size = 2.5 / model.scale * share / (1 - share)
     weights = model.spectrum(size) / (1 - share) ** 2
-    direction = generator.standard_normal((3, _WAVES))
+    direction = generator.standard_normal((3, count))
     direction /= np.linalg.norm(direction, axis=0)
     return direction * size / (2 * np.pi), weights / weights.sum()
 

@@ -15,7 +15,9 @@ from .sample import Sample
 
 #: A test this many standard deviations from its estimate is flagged.
 OUTLIER_Z = 3.0
-_LEAST_GAIN = 0.02
+#: A smaller gain is none. Up to the second it must also be more than chance gives, because a
+#: variogram that was fitted to all the tests flatters the map by a few per cent.
+_LEAST_GAIN, _CLEAR_GAIN = 0.02, 0.05
 #: A boring cannot be held out if the others keep less of the information on its mean than this.
 _LEAST_KEPT = 1e-5
 _RULES = {
@@ -43,6 +45,8 @@ class CrossValidation:
     rule: str = "zone"
     #: The estimates of every rule that was tried.
     rules: Mapping[str, np.ndarray] = field(default_factory=dict)
+    #: By row, its boring; None if each test stands alone.
+    boring: np.ndarray | None = None
 
     @classmethod
     def against_best(
@@ -51,17 +55,18 @@ class CrossValidation:
         predicted: np.ndarray,
         sd: np.ndarray,
         rules: Mapping[str, np.ndarray],
+        boring: np.ndarray | None,
     ) -> CrossValidation:
         predicted = np.where(np.isnan(rules["mean"]) & np.isfinite(observed), np.nan, predicted)
         known = np.isfinite(observed - predicted)
         best = min(rules, key=lambda rule: float(((observed - rules[rule])[known] ** 2).sum()))
-        return cls(observed, predicted, sd, rules[best], best, rules)
+        return cls(observed, predicted, sd, rules[best], best, rules, boring)
 
     def only(self, rows: np.ndarray) -> CrossValidation:
         """Of some of the tests."""
         own = np.isin(np.arange(len(self.observed)), rows)
         arrays = np.where(own, [self.observed, self.predicted, self.sd], np.nan)
-        return self.against_best(arrays[0], arrays[1], arrays[2], self.rules)
+        return self.against_best(arrays[0], arrays[1], arrays[2], self.rules, self.boring)
 
     @property
     def rule_label(self) -> str:
@@ -107,7 +112,15 @@ class CrossValidation:
 
     @property
     def has_gain(self) -> bool:
-        return self.gain >= _LEAST_GAIN
+        return self.gain >= (_CLEAR_GAIN if self._could_be_chance else _LEAST_GAIN)
+
+    @property
+    def _could_be_chance(self) -> bool:
+        rows = self.checked
+        boring = rows if self.boring is None else self.boring[rows]
+        saved = ((self.observed - self.zone_mean) ** 2 - self.residual**2)[rows]
+        sums = np.bincount(np.unique(boring, return_inverse=True)[1], saved)
+        return len(sums) < 2 or bool(sums.mean() < Z90 * sums.std() / np.sqrt(len(sums)))
 
     def coverage(self, z: float = Z90) -> float:
         """The share of tests within `z` standard deviations: by default, the 90 % interval."""
@@ -130,10 +143,7 @@ class CrossValidation:
             rule=self.rule_label,
             **values,
         )
-        saved = ((self.observed - self.zone_mean) ** 2 - self.residual**2)[self.checked]
-        if saved.mean() < Z90 * saved.std() / np.sqrt(len(saved)):
-            return f"{text} {tr('That gain could be chance.')}"
-        return text
+        return f"{text} {tr('That gain could be chance.')}" if self._could_be_chance else text
 
     def _mean(self, values: np.ndarray) -> float:
         return float(values[self.checked].mean()) if len(self.checked) else float("nan")

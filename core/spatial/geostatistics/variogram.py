@@ -8,6 +8,8 @@ from typing import Callable
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ...i18n import mark, tr
+
 Curve = Callable[[np.ndarray], np.ndarray]
 
 
@@ -78,6 +80,22 @@ MODELS = {
 }
 #: The numbers of a `Variogram`, in the order in which the fit handles them.
 PARAMETERS = ("nugget", "psill", "range", "range_across")
+PARAMETER_LABELS = {
+    "nugget": mark("Nugget, (log10 K)²"),
+    "psill": mark("Partial sill, (log10 K)²"),
+    "range": mark("Range along (m)"),
+    "range_across": mark("Range across (m)"),
+}
+_MODEL_LABELS = {
+    "exponential": mark("exponential"),
+    "spherical": mark("spherical"),
+    "gaussian": mark("gaussian"),
+    "matern": mark("matern"),
+}
+
+
+def model_label(model: str) -> str:
+    return tr(_MODEL_LABELS[model])
 
 
 @dataclass(frozen=True)

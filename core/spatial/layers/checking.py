@@ -43,7 +43,9 @@ def cross_validate(
     for rule, groups in rules.items():
         if len(set(groups[measured])) > 1:
             estimates[rule] = held_out_means(observed, tests.boring, places.levee, groups)
-    return CrossValidation.against_best(observed, predicted, np.sqrt(variance), estimates)
+    return CrossValidation.against_best(
+        observed, predicted, np.sqrt(variance), estimates, tests.boring
+    )
 
 
 def _measured(tests: Observations) -> np.ndarray:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from ..frame.site import OUTSIDE, Places, Site
 from ..geostatistics.ceiling import find_ceiling
-from ..geostatistics.censoring import settle_bounds, stand_ins
+from ..geostatistics.censoring import USUAL_SD, censored_normal, settle_bounds, stand_ins
 from ..geostatistics.fitting import Fit, fit_variogram
 from ..geostatistics.kriging import Kriging, solve_together
 from ..geostatistics.lenses import Lenses, stand_apart, widening
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
 _LEAST_SPAN = 0.2
 #: A zone with fewer borings is too easily swayed by a lens to be its tests' only reference.
 _STEADY_ZONE = 5
-#: In log10 K, the least scatter that is assumed while bounds are first stood in for.
-_LEAST_SD = 0.1
+#: The variogram is fitted once more for each such share of the tests that are bounds.
+_BOUNDS_A_ROUND = 0.25
 #: The mean of a half-normal distribution: how far a lens lies beyond its bound, in deviations.
 _PAST_BOUND = 0.8
 
@@ -132,20 +133,24 @@ def _first_values(
 ) -> tuple[np.ndarray, np.ndarray]:
     """One layer's values and errors, with no weight on lenses, and first stand-ins for bounds."""
     values, errors, side = tests.values[rows], tests.errors[rows], tests.side[rows]
-    references = _references(rows, tests, places[rows], site)
+    if side.all() and not np.ptp(side):
+        return values, np.hypot(errors, USUAL_SD)
+    references = _references(censored_normal(values, side)[2], rows, tests, places[rows], site)
     apart = stand_apart(values, errors, side, references) & seeks_lenses
     is_bound = (side != 0) & ~apart
     if is_bound.any():
-        typical = references[0, is_bound]
-        sd = max(float(np.std((values - references[0])[~apart])), _LEAST_SD)
+        shift, sd, _ = censored_normal((values - references[0])[~apart], side[~apart])
+        typical = references[0, is_bound] + shift
         value, variance = stand_ins(values[is_bound], side[is_bound], typical, sd**2)
         values[is_bound], errors[is_bound] = value, np.sqrt(errors[is_bound] ** 2 + variance)
     return values, np.where(apart, np.sqrt(WEIGHTLESS), errors)
 
 
-def _references(rows: np.ndarray, tests: Observations, places: Places, site: Site) -> np.ndarray:
+def _references(
+    values: np.ndarray, rows: np.ndarray, tests: Observations, places: Places, site: Site
+) -> np.ndarray:
     """By test, the medians of its zone, levee, class and kind; NaN where one would be unsure."""
-    values, boring = tests.values[rows], tests.boring[rows]
+    boring = tests.boring[rows]
 
     def medians(groups: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         median, borings, span = np.empty((3, len(rows)))
@@ -195,19 +200,14 @@ def _fit(
     progress: Progress,
 ) -> tuple[Fit, list[Kriging]]:
     """The variogram and the stand-ins for bounds depend on each other, so they take turns."""
-
-    def fit_to(samples: Sequence[Sample], progress: Progress) -> Fit:
-        weighed = [sample.weighed for sample in samples]
-        return fit_variogram([*filter(len, weighed)], settings, half_width, progress)
-
-    if tests.side[tests.used].any():
-        bounds = tests.values, tests.side, tests.errors
-        first = fit_to(samples, replace(progress.part(0.0, 0.5), warn=lambda _: None))
-        samples = settle_bounds(samples, first.variogram, *bounds)
-        fit = fit_to(samples, progress.part(0.5, 1.0))
-        samples = settle_bounds(samples, fit.variogram, *bounds)
-    else:
-        fit = fit_to(samples, progress)
+    rounds = 1 + math.ceil(np.mean(tests.side[tests.used] != 0) / _BOUNDS_A_ROUND)
+    for index in range(rounds):
+        part = progress.part(index / rounds, (index + 1) / rounds)
+        weighed = [*filter(len, (sample.weighed for sample in samples))]
+        told = replace(part, warn=SILENT.warn) if index else part
+        fit = fit_variogram(weighed, settings, half_width, told)
+        if rounds > 1:
+            samples = settle_bounds(samples, fit.variogram, tests.values, tests.side, tests.errors)
     progress.check()
     return fit, solve_together(samples, fit.variogram)
 
