@@ -26,7 +26,7 @@ LEAST_TESTS = 8
 #: In log10 K: another soil differs by a factor of ten at least.
 _LEAST_CONTRAST = 1.0
 #: The share of surveys of one lognormal soil in which a lens is seen by mistake.
-_FALSE_ALARMS = 0.02
+_FALSE_ALARMS = 0.005
 #: If more of the tests stand apart, they are a second population, and the variogram describes it.
 _LARGEST_SHARE = 0.2
 #: In extents: no lens reaches further, and tests that lie closer than half of it share a lens.

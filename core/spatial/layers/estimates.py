@@ -24,6 +24,7 @@ _KINDS = {
     FIELD: mark("field"),
     "field_saturated": mark("field-saturated"),
     "saturated": mark("saturated"),
+    "unsaturated": mark("unsaturated"),
     LABORATORY: mark("laboratory"),
     ESTIMATE: mark("estimated"),
 }
