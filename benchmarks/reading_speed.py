@@ -5,15 +5,19 @@ Usage: scripts/python benchmarks/reading_speed.py [ROWS]
 
 from __future__ import annotations
 
+import re
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 
+from kfs_mapper.core.errors import LimitError
 from kfs_mapper.core.formats.tables.columns import Column, read_columns
 from kfs_mapper.core.formats.tables.reading import read_table
 from kfs_mapper.core.formats.tables.writing import write_table
@@ -26,9 +30,13 @@ COLUMNS = [
 
 
 def timed(function, *arguments):
-    start = time.process_time()
-    result = function(*arguments)
-    return time.process_time() - start, result
+    """The least CPU time of up to three runs, and the result."""
+    times = []
+    while len(times) < 3 and sum(times) < 3:
+        start = time.process_time()
+        result = function(*arguments)
+        times.append(time.process_time() - start)
+    return min(times), result
 
 
 def ours(path):
@@ -47,6 +55,26 @@ def with_openpyxl(path):
     return np.array([row[2] for row in rows])
 
 
+def too_large(seed, path):
+    with (
+        zipfile.ZipFile(seed) as old,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, True, 1) as new,
+    ):
+        for name in old.namelist():
+            head, end, tail = old.read(name).partition(b"</sheetData>")
+            with new.open(name, "w") as part:
+                part.write(head)
+                for _ in range(25_000 if end else 0):
+                    part.write(b"<row>" + b"<c><v>1</v></c>" * 900 + b"</row>")
+                part.write(end + tail)
+    return path
+
+
+def refuse(path):
+    with pytest.raises(LimitError):
+        read_table(path)
+
+
 def main(count: int, folder: Path) -> None:
     seconds = np.arange(count) % 5000 * 10
     stamps = (np.datetime64("2024-03-15T20:00:00") + seconds).astype(str).tolist()
@@ -61,9 +89,12 @@ def main(count: int, folder: Path) -> None:
     write_table(folder / "book.xlsx", {name: cells[: count // 5] for name, cells in table.items()})
     text = (folder / "plain.csv").read_text("utf-8")
     (folder / "commas.csv").write_text(text.replace(",", ";").replace(".", ","), "utf-8")
+    quoted = re.sub(r"(?m)^(T\d+),", r'"\1",', text)
+    (folder / "quoted.csv").write_text(quoted, "utf-8")
     cases = {
         "plain.csv": ("pandas", with_pandas),
         "commas.csv": ("pandas", lambda path: with_pandas(path, sep=";", decimal=",")),
+        "quoted.csv": ("pandas", with_pandas),
         "stamps.csv": ("pandas", lambda path: with_pandas(path, pd.to_datetime)),
         "clock.csv": ("pandas", lambda path: with_pandas(path, pd.to_timedelta)),
         "book.xlsx": ("openpyxl", with_openpyxl),
@@ -73,6 +104,9 @@ def main(count: int, folder: Path) -> None:
         (own, found), (other, expected) = timed(ours, folder / name), timed(read, folder / name)
         np.testing.assert_allclose(found, expected)
         print(f"| {name} | {len(found):,} | {own:.2f} | {peer} | {other:.2f} | {own / other:.1f} |")
+    write_table(folder / "seed.xlsx", {"a": ["b"]})
+    seconds, _ = timed(refuse, too_large(folder / "seed.xlsx", folder / "large.xlsx"))
+    print(f"\nA workbook of 22.5 million cells is refused in {seconds:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ from ...core.i18n import tr
 from .compat import make_field
 from .locations import Location
 from .sinks import renamed
-from .sources import Source
+from .sources import LazyRows, Source
 
 #: The metadata item that marks a GeoPackage as a survey of the dock.
 SURVEY_KEY = "KFS_SURVEY_VERSION"
@@ -130,7 +130,7 @@ class FileReader:
         fields = QgsFields()
         for name, (kind, _) in zip(unique_names(table.headers), columns):
             fields.append(make_field(name, kind))
-        attributes = list(map(list, zip(*(values for _, values in columns))))
+        attributes = LazyRows([values for _, values in columns], len(table))
         geometries = [QgsGeometry()] * len(table)
         return Source(table, fields, attributes, geometries, QgsWkbTypes.Type.NoGeometry, Crs())
 

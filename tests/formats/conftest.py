@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from kfs_mapper.core.formats.tables.columns import ReadOptions
@@ -26,3 +27,22 @@ def warnings():
 def options(warnings):
     """Reading options whose warnings go to the `warnings` fixture."""
     return ReadOptions(progress=Progress(warn=warnings.append))
+
+
+@pytest.fixture
+def book(tmp_path):
+    """Write rows, or rows by the name of their sheet, to a workbook with these merged cells."""
+
+    def book(sheets, merges="", name="book.xlsx"):
+        file = openpyxl.Workbook()
+        file.remove(file.active)
+        for title, rows in sheets.items() if isinstance(sheets, dict) else [("Sheet", sheets)]:
+            sheet = file.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+            for cells in merges.split():
+                sheet.merge_cells(cells)
+        file.save(tmp_path / name)
+        return tmp_path / name
+
+    return book

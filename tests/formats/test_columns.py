@@ -216,6 +216,8 @@ def test_a_mark_that_could_be_either_is_settled_by_the_table_or_the_user():
     assert "DECIMAL_MARK" in read({"head": ["1,234"]}).problems[0]["head"]
     assert "DECIMAL_MARK" in read({"head": ["0.98", "1,234"]}).problems[1]["head"]
     assert "DECIMAL_MARK" in read({"head": ["1.234"], "depth": ["0,5"]}).problems[0]["head"]
+    assert "DECIMAL_MARK" in read({"head": ["600", "800", "1.000"]}).problems[2]["head"]
+    assert read({"head": ["100", "99.125"]}).numbers["head"][1] == 99.125
     assert read({"head": ["1,234"], "other": ["0,5"]}).numbers["head"][0] == 1.234
     assert read({"head": ["1,234"]}, decimal_mark="comma").numbers["head"][0] == 1.234
     assert read({"head": ["1,234"]}, decimal_mark="point").numbers["head"][0] == 1234

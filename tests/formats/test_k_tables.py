@@ -68,7 +68,7 @@ def test_a_lone_conductivity_is_found_whatever_it_is_called(header):
 def test_several_conductivities_are_named_and_kfs_wins():
     with pytest.raises(InputError, match="'Kh', 'Kv'"):
         find_conductivity(Table(["Kh", "Kv"], [[1], [2]]))
-    assert find_conductivity(Table(["k", "kfs", "kfs_15"], [[1], [2], [3]])) == "kfs"
+    assert find_conductivity(Table(["k", "kfs", "kfs_in"], [[1], [2], [3]])) == "kfs"
     assert find_conductivity(Table(["depth"], [[1]])) is None
 
 

@@ -170,3 +170,113 @@ def test_a_record_that_has_lost_its_seconds_is_refused(save):
     rows = "".join(f"2024-03-15 10:0{n // 3},{50 - n}\n" for n in range(9))
     with pytest.raises(InputError, match="seconds were lost"):
         import_logger(save("datetime,level_cm\n" + rows))
+
+
+def record(header, line):
+    """Two readings a second apart: 1.5 and 1.4 m of water, at 15 °C."""
+    rows = (line.format(n=n, m=m, mm=1000 * m, bar=m * 0.0980665) for n, m in enumerate((1.5, 1.4)))
+    return "\n".join([header, *rows, ""])
+
+
+STAMP = "2024-05-20 09:00:0{n}"
+TOA5 = (
+    '"TOA5","Levee","CR300","1001","CR300.Std.10","CPU:slug.CR300","1234","Fast"\n'
+    '"TIMESTAMP","RECORD","BattV_Min","PTemp_C","{}","Temp_C_Avg","Level_m_Max"\n'
+    '"TS","RN","Volts","Deg C","{}","Deg C","m"\n"","","Min","Smp","Avg","Avg","Max"'
+)
+OTHER_MAKERS = {
+    "TOA5": record(TOA5.format("Level_m", "m"), f'"{STAMP}",{{n}},12,30,{{m}},15,9'),
+    "TOA5 mm": record(TOA5.format("Lvl_Avg", "mm"), f'"{STAMP}",{{n}},12,30,{{mm}},15,9'),
+    "METER": record(
+        "z6-00001,Port 1,Port 1,Port 8,Port 8\n"
+        "# Records: 2,HYDROS 21,HYDROS 21,Barometer,Barometer\n"
+        "Timestamp, mm Water Level, °C Water Temperature, kPa Reference Pressure, "
+        "°C Logger Temperature",
+        "05/20/2024 09:00:0{n} AM,{mm},15,100.1,22",
+    ),
+    "Em50": record("Measurement Time,mm Water Depth,°F Temp,mS/cm EC", STAMP + ",{mm},59,0.3"),
+    "Keller": record(
+        "No,Datetime [local time],Datetime [UTC],P1 [bar],TOB1 [°C],P1 rounded [bar]",
+        f"{{n}},{STAMP},2024-05-20T07:00:0{{n}}Z,{{bar}},15,0.1",
+    ),
+    "STS": record("Time\tDate\tPressure [mWS]\tTemp [°C]", "09:00:0{n}\t20.05.2024\t{m}\t15"),
+    "CET": record("#,Date-Time (CET/CEST),Water Level (m),Temp (°C)", f"{{n}},{STAMP},{{m}},15"),
+    "HOBO ja": record(
+        '"プロット タイトル: P1"\n"#","日付 時間, GMT+09:00",'
+        '"水位, m (LGR S/N: 1)","温度, °C (LGR S/N: 1)"',
+        "{n},05/20/24 午前09時00分0{n}秒,{m},15",
+    ),
+    "ja": record("日付/時刻;圧力[mm];温度[°C]", STAMP + ";{mm};15"),
+    "nl": record("Datum/tijd;Druk[mm];Temperatuur[°C]", STAMP + ";{mm};15"),
+    "de": record("Datum;Uhrzeit;Wasserstand [m];Temperatur [°C]", "20.05.2024;09:00:0{n};{m};15"),
+    "fr": record("Date/heure;Pression[mCE];Température[°C]", STAMP + ";{m};15"),
+    "es": record("Fecha;Hora;Presión (mca);Temperatura (°C)", "20/05/2024;09:00:0{n};{m};15"),
+    "Win-Situ": record(
+        "Application:;WinSitu.exe\nLog Notes:\nDate and Time;Note\n"
+        "20.05.2024 09:00:00;Sensor SN: 1  Factory calibration has expired.: 31.07.2022 19:14:39\n"
+        "Date and Time;Seconds ;Temperature (C) ;Depth (m) ;",
+        "20.05.2024 09:00:0{n}; {n}.000;15; {m};",
+    ),
+}
+
+
+@pytest.mark.parametrize("maker", OTHER_MAKERS)
+def test_other_makers_and_languages(save, options, warnings, maker):
+    columns = import_logger(save(OTHER_MAKERS[maker]), options=options)
+    assert columns["datetime"] == ["2024-05-20 09:00:00", "2024-05-20 09:00:01"]
+    assert_allclose([*columns["level"], *columns["temp"]], [1.5, 1.4, 15, 15])
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *(
+            "管頭からの水位(m)",
+            "孔口下水位 (m)",
+            "地表面からの水位[m]",
+            "水位(管頭下m)",
+            "Abstich [m]",
+        ),
+        *("Depth below top of casing (m)", "Water level below ground (m)", "Level (m bgl)"),
+        *("Water level (m below TOC)", "Depth from TOC (m)", "Drawdown (m)", "DTW_m"),
+    ],
+)
+def test_every_depth_to_water_counts_downward(save, options, warnings, header):
+    path = save(record(f"Time (s),{header}", "{n},{m}"))
+    assert_allclose(import_logger(path, options=options)["level"], [-1.5, -1.4])
+    assert "is a depth" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "センサからの水位(m)",
+        "Depth below water surface (m)",
+        "Level above ground (m)",
+        "水位(T.P.m)",
+    ],
+)
+def test_a_height_of_water_counts_upward(save, options, warnings, header):
+    path = save(record(f"Time (s),{header}", "{n},{m}"))
+    assert_allclose(import_logger(path, options=options)["level"], [1.5, 1.4])
+    assert warnings == []
+
+
+def test_a_sign_that_is_not_clear_is_reported(save, options, warnings):
+    below = import_logger(save(record("Time (s),水位(GL-m)", "{n},-{m}")), options=options)
+    assert_allclose(below["level"], [-1.5, -1.4])
+    import_logger(save(record("Time (s),Depth (m)", "{n},{m}")), options=options)
+    assert "to_water=Depth (m)" in warnings[-1]
+
+
+def test_an_elapsed_time_beside_the_stamps_is_the_finer(save):
+    path = save(record("Date,time (s),level_m", "2024-05-20 09:00:00,0.{n},{m}"))
+    assert_allclose(import_logger(path)["time"], [0, 0.1])
+
+
+def test_an_unknown_unit_of_temperature_does_not_refuse_the_levels(save, options, warnings):
+    path = save(record("time_s,level_m,Temp (counts)", "{n},{m},812"))
+    columns = import_logger(path, options=options)
+    assert_allclose([*columns["level"], *columns["temp"]], [1.5, 1.4, np.nan, np.nan])
+    assert "counts" in warnings[0]

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ...i18n import mark
 from ..tables.table import Table
+from .packed import PackedTexts
 from .spelling import cell_text, is_missing, plain
 from .units import Unit, find_unit
 
@@ -64,35 +65,49 @@ class NumberReader:
     def read(self, cells: Sequence[Any], dimension: str | None = None) -> Numbers:
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
             return _finite(cells.astype(float))
-        if (values := self._read_simple(cells)) is not None:
-            return _finite(values)
+        if isinstance(cells, PackedTexts) and self._is_simple(cells.alphabet, cells):
+            with suppress(ValueError):
+                return _finite(cells.floats())
+        cells = list(cells)
         kinds = set(map(type, cells))
         if kinds <= {float, int, type(None), np.float64}:
             return _finite(np.array(cells, dtype=float))
         if kinds <= {str, type(None)}:
             blanks = {c for c in set(cells) if not c or (not c[-1].isdigit() and is_missing(c))}
-            present = np.array([cell not in blanks for cell in cells])
-            values = self._read_simple(list(compress(cells, present))) if blanks else None
+            values = self._read_simple(["" if cell in blanks else cell for cell in cells])
             if values is not None:
-                spread = np.full(len(cells), np.nan)
-                spread[present] = values
-                return _finite(spread)
+                return _finite(values)
         return self._read_each(cells, dimension)
 
-    def _read_simple(self, texts: Sequence[Any]) -> np.ndarray | None:
-        """All at once, if every cell is the text of a plain number, with one sure decimal mark."""
-        try:
-            joined = "\n".join(texts)
-            if not joined.isascii() or joined.encode().translate(None, _SIMPLE):
-                return None
-            used = [sign for sign in ".," if sign in joined]
-            if len(used) > 1 or (used and self._decimal_mark(texts, used[0]) != used[0]):
-                return None
-            points = joined.replace(",", ".").split("\n") if "," in used else texts
-            values = np.fromiter(map(float, points), float, len(points))
-        except (TypeError, ValueError):
+    def _is_simple(self, alphabet: bytes, cells: Sequence[Any]) -> bool:
+        """Whether a column with these characters can hold only plain numbers of one sure mark."""
+        if alphabet.translate(None, _SIMPLE):
+            return False
+        used = [sign for sign in ".," if sign.encode() in alphabet]
+        if used == ["."] and self._may_group(cells):
+            return False
+        return not used or (len(used) == 1 and self._decimal_mark(cells, used[0]) == used[0])
+
+    def _may_group(self, cells: Sequence[Any]) -> bool:
+        """Whether points may part thousands, as in 600, 800, 1.000, with nothing to deny it."""
+        texts = _sample(cells)
+        hundreds = [int(text) for text in texts if len(text) == 3 and text.isdecimal()]
+        pointed = [text for text in texts if "." in text]
+        if self._stated or not hundreds or not pointed or not all(map(_EITHER.fullmatch, pointed)):
+            return False
+        follows = min(int(re.sub(r"\D", "", text)) for text in pointed) <= 10 * max(hundreds)
+        return follows and not self._table_marks
+
+    def _read_simple(self, texts: list[str]) -> np.ndarray | None:
+        joined = "\n".join(texts)
+        is_simple = self._is_simple(joined.encode("ascii", "replace"), texts)
+        if not is_simple or joined.count("\n") != len(texts) - 1:
             return None
-        return values if len(values) == len(texts) else None
+        try:
+            points = joined.replace(",", ".").split("\n")
+            return np.array([float(text) if text else math.nan for text in points])
+        except ValueError:
+            return None
 
     def _read_each(self, cells: Sequence[Any], dimension: str | None) -> Numbers:
         result = Numbers(np.full(len(cells), np.nan))
@@ -129,6 +144,8 @@ class NumberReader:
         """Read cells such as 1,234 by the habit of their column or table."""
         used = {match["digits"][-4] for match in doubtful.values()}
         marks = {sign: self._decimal_mark(cells, sign) for sign in used}
+        if self._may_group(cells):
+            marks["."] = None
         sure = np.abs(result.values[np.isfinite(result.values)])
         # Beside 0.98 and 1.25, a 1,234 is more likely a slip of the finger than a thousand.
         ceiling = 100 * sure.max() if sure.size else math.inf

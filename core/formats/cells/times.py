@@ -88,7 +88,7 @@ def kind_of_times(cells: Sequence[Any]) -> str:
             match = _CLOCK.fullmatch(text)
             if match and not _PROSE.search(match["date"] or ""):
                 kinds.append("stamp" if match["date"] else "clock")
-            elif is_number(text):
+            elif is_number(text) and not (text.count(".") == 2 and date_readings(text)):
                 kinds.append("number")
             else:
                 kinds.append("date" if date_readings(text) else "other")
@@ -207,10 +207,11 @@ def numbers_as_stamps(values: np.ndarray, promise: str, header: str) -> Times | 
     if not finite.size or promise == "elapsed":
         return None
     low, high, dated = finite.min(), finite.max(), np.isfinite(values)
-    steps = np.diff(np.unique(finite))
+    is_serial = low > 25000 and high < 75000
+    steps = np.diff(np.unique(finite)) if is_serial else finite[:0]
     # Seconds of the day have a few decimals; a day number that holds a time has many.
     fine_steps = steps.size and np.median(steps) < 0.9 and (finite != finite.round(3)).any()
-    if low > 25000 and high < 75000 and (promise or fine_steps):
+    if is_serial and (promise or fine_steps):
         seconds = (values - SERIAL_EPOCH) * DAY
         return Times(np.round(seconds, 3), dated=dated)
     for scale in (1, 1e4, 1e6):  # yyyymmdd, then with hhmm, then with hhmmss

@@ -159,7 +159,7 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
     "volume": _VOLUMES,
     "time": _TIMES,
     "flow": _rates(_VOLUMES) | _spelled(("L/min", 1e-3 / 60, "lpm"), ("L/s", 1e-3, "lps")),
-    "conductivity": _rates(_LENGTHS) | _spelled(("m/s", 1.0, "mps")),
+    "conductivity": _rates(_LENGTHS) | _spelled(("m/s", 1.0, "mps"), ("cm/s", 1e-2, "cmps")),
     "per_length": {
         f"{one}/{key}": Unit(f"1/{unit.name}", 1 / unit.factor)
         for key, unit in (_LENGTHS | _PRESSURES).items()
@@ -181,7 +181,8 @@ _SPELLINGS: dict[str, dict[str, Unit]] = {
 FACTOR = re.compile(
     r"(?:[x×*✕] ?10 ?\^?|(?<![\d.])10\^|(?<![\d.])10(?=-)|[x×*]? ?1[eE])\(?[-+]?\d\d?"
 )
-_MULTIPLE = re.compile(r"(?:[x×*✕]?\s*10\s*\^?|[x×*]?\s*1e)([-+]\d\d?|(?<=\^)\d\d?)[\s_]*(\D.*)")
+_MULTIPLE = re.compile(r"(?:[x×*✕]?\s*10\s*\^?|[x×*]?\s*1?e)([-+]\d\d?|(?<=\^)\d\d?)[\s_]*(\D.*)")
+_LABEL = re.compile(r"^(?:(?:単位は?|units?)[:= ]*|in )")
 _INVERSE = re.compile(r"(?:^|[\s_·・.*]+)([^\W\d_]+)\^?-1$")
 _PER = re.compile(r"(?:^|[\s_]+)per[\s_]+|毎")
 #: Units that we do not convert. After a known name they are a mistake, not another field.
@@ -209,6 +210,8 @@ def find_unit(text: str, dimension: str) -> Unit | None:
         return None
     text = plain(text).lower()
     spellings = _SPELLINGS[dimension]
+    if _key(text) not in spellings:  # "in H2O" is inches
+        text = _LABEL.sub("", text)
     multiple = _MULTIPLE.fullmatch(text)
     if not multiple:
         return spellings.get(_key(text)) or spellings.get(_key("/".join(text.split())))

@@ -12,18 +12,19 @@ import numpy as np
 from ...errors import InputError
 from ...i18n import mark, tr
 from ..cells.depths import FROM_THE_TOP, without_datum
+from ..cells.header_text import header_splits, split_brackets, split_unit
 from ..cells.spelling import cell_text, fold, plain, shorten
 from ..cells.units import is_unit
 from ..tables.columns import Parsed, read_columns
 from ..tables.declarations import Column, ReadOptions
-from ..tables.headers import header_splits, rivals_error, split_brackets, split_unit
+from ..tables.headers import rivals_error
 from ..tables.table import Table
 from .logger_files import LoggerFile, read_logger_file, stamp_column
 
 #: By channel, words in its header. A header belongs to the first that fits.
 _WORDS = {
     "": r"(air|logger|panel|\bp).?temp|気温|batt|volt|oxygen|partial|vapou?r|ref(erence)?\b|flag"
-    r"|\bsd\b|_(std|min|max)\b",
+    r"|\bsd\b|_(std|min|max)\b|rounded",
     "temp": r"temp|水温|温度|\btob\d",
     "baro": r"baro|atmos|air.?pres|luftdruck|luchtdruk|気圧",
     "to_water": rf"to.?water|\bdtw|水面深さ|水面までの|水位深度|abstich|drawdown|水位低下"

@@ -167,9 +167,10 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
 
 
 def stamp_column(table: Table) -> int | None:
-    """The first column of dates with times, whatever the language of its header."""
+    """The first column of dates with times, whatever its header. Local time goes before UTC."""
     kinds = (kind_of_times(cells[:_PREAMBLE_ROWS]) for cells in table.cells)
-    return next((index for index, kind in enumerate(kinds) if kind == "stamp"), None)
+    found = [index for index, kind in enumerate(kinds) if kind == "stamp"]
+    return min(found, key=lambda index: _zone(table.headers[index]) == 0, default=None)
 
 
 def _zone(header: str) -> float | None:
@@ -183,7 +184,7 @@ def _header_row(grid: Grid) -> int | None:
     """The first row of words, one of them for the time, that has readings under it."""
     for index, row in enumerate(grid.rows[:_PREAMBLE_ROWS]):
         cells = [text for text in map(cell_text, row) if text]
-        if len(cells) > 1 and _TIME_HEADER.search(" ".join(cells[:2]).lower()):
+        if len(cells) > 1 and _TIME_HEADER.search(" ".join(cells).lower()):
             rows = grid.rows[index + 1 : index + 4]
             below = [row for row in rows if not all(is_missing(str(cell)) for cell in row)]
             has_values = below and sum(map(is_value, below[0])) > 1

@@ -10,16 +10,23 @@ from typing import Any
 
 from ...i18n import tr
 from ...progress import Progress
+from ..cells.header_text import split_unit
 from ..cells.spelling import cell_text, fold, plain
 from ..cells.units import is_unit
 from ..limits import check_shape
 from ..tables.conductivity import names_conductivity
-from ..tables.headers import split_unit
 from ..tables.layout import HEADER_SEARCH_ROWS, find_header, find_table
 from ..tables.table import Grid, Table
-from .words import bare_unit, filled, is_header_word, is_id_word, is_time_word, is_value
+from .words import (
+    bare_unit,
+    filled,
+    is_header_word,
+    is_id_word,
+    is_method_word,
+    is_time_word,
+    is_value,
+)
 
-_METHOD = re.compile(r"(?:test)?method|(?:試験)?方法|試験法")
 _SIZE = re.compile(r"radius|diameter|head|[半直孔内]径|水頭")
 _SYMBOL = re.compile(r"[A-Za-zα-ωΔ][a-z0-9*]?")
 _LABELLED = re.compile(r"([^\d:=][^:=]*)[:=]\s*(\S.*)")
@@ -31,6 +38,7 @@ _SUBHEADINGS = 2
 class Page:
     """One test of a field book."""
 
+    sheet: str
     #: Its id, else the name of its sheet.
     test_id: str
     #: What stands above the readings, by label. A label ends in its unit, where it has one.
@@ -50,7 +58,7 @@ class Page:
         """Whether the particulars are a row of a tests table, and more than a title."""
         labels = [fold(split_unit(label)[0]) for label in self.particulars]
         has_size = any(map(_SIZE.search, labels)) or any(map(names_conductivity, labels))
-        return has_size and any(map(_METHOD.fullmatch, labels))
+        return has_size and any(map(is_method_word, labels))
 
 
 def find_pages(grid: Grid, sheet: str) -> list[Page]:
@@ -61,7 +69,7 @@ def find_pages(grid: Grid, sheet: str) -> list[Page]:
         is_form = len(rows) < HEADER_SEARCH_ROWS and not any(map(_is_row_of_labels, rows))
         page = _page(grid, 0, None, len(rows), sheet) if rows and is_form else None
         return [page] if page and page.describes_a_test else []
-    if any(is_id_word(cell) or _METHOD.fullmatch(fold(cell)) for cell in filled(rows[top])):
+    if any(is_id_word(cell) or is_method_word(cell) for cell in filled(rows[top])):
         return []
     first = _page(grid, 0, top, len(rows), sheet)
     if not first.is_named:
@@ -71,11 +79,16 @@ def find_pages(grid: Grid, sheet: str) -> list[Page]:
     return [_page(grid, start, top, end, sheet) for (start, top), end in zip(starts, ends)]
 
 
+def holds_values(grid: Grid) -> bool:
+    """Whether a sheet has rows of numbers, as a cover sheet has not."""
+    return sum(sum(map(is_value, row)) > 1 for row in grid.rows[:HEADER_SEARCH_ROWS]) > 1
+
+
 def lists_tests(grid: Grid) -> bool:
     """Whether a sheet has a table with a column of methods or of conductivities."""
     top = find_header(grid.rows) if grid.rows else None
     headers = [] if top is None else filled(grid.rows[top])
-    return any(_METHOD.fullmatch(fold(header)) or names_conductivity(header) for header in headers)
+    return any(is_method_word(header) or names_conductivity(header) for header in headers)
 
 
 def _heads(rows: Sequence[Sequence[Any]], index: int) -> bool:
@@ -110,7 +123,7 @@ def _page(grid: Grid, start: int, top: int | None, end: int, sheet: str) -> Page
     if (start, end) != (0, len(grid.rows)):
         grid = replace(grid, rows=grid.rows[start:end], numbers=grid.numbers[start:end])
     header_row = None if top is None else top - start
-    return Page(next(names, sheet), particulars, grid.numbers[0], grid, header_row)
+    return Page(sheet, next(names, sheet), particulars, grid.numbers[0], grid, header_row)
 
 
 def _is_row_of_labels(row: Sequence[Any]) -> bool:
@@ -168,7 +181,8 @@ def tests_of(pages: Sequence[Page], name: str, progress: Progress) -> Table:
     tables = []
     for page in pages:
         own = {label: [cell] for label, cell in page.particulars.items() if not is_id_word(label)}
-        tables.append(replace(Table.from_columns(own), row_numbers=[page.row]))
+        table = Table.from_columns(own or {"method": [None]})  # a blank page stays, to be flagged
+        tables.append(replace(table, row_numbers=[page.row]))
     return stack([page.test_id for page in pages], tables, name)
 
 
@@ -203,7 +217,7 @@ def stack(ids: Sequence[str], tables: Sequence[Table], name: str) -> Table:
     sizes = list(map(len, tables))
     check_shape(name, sum(sizes), len(found))
     headers = ["test_id"]
-    cells = [[test_id for test_id, size in zip(ids, sizes) for _ in range(size)]]
+    cells: list[list[Any]] = [[test_id for test_id, size in zip(ids, sizes) for _ in range(size)]]
     for by_page in found.values():
         parts = [by_page.get(page, ("", [None] * size)) for page, size in enumerate(sizes)]
         header = next(iter(by_page.values()))[0]

@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
 from ...errors import InputError
 from ...i18n import tr
+from ..cells.header_text import header_splits, split_brackets, split_unit
 from ..cells.spelling import cell_text, fold, is_missing, plain
 from ..cells.units import FACTOR, find_unit, is_unit, same_dimension, same_unit
 from ..tables.conductivity import names_conductivity
-from ..tables.headers import header_splits, split_brackets, split_unit
 from ..tables.table import Grid
+from .records import without_ditto
 from .words import (
     BRACKETS,
     UNIT_LABELS,
@@ -53,7 +54,7 @@ class _Cell:
     unit: str = ""
     #: The column in which it is written. A cell may reach over those to its right.
     origin: int = 0
-    #: Whether it only seems to reach this column, for want of merged cells to tell.
+    #: Whether it only seems to reach this column: no merge says so, and no other cell ends it.
     is_guess: bool = False
 
 
@@ -67,15 +68,13 @@ def read_heading(grid: Grid, top: int, name: str, look_above: bool = True) -> He
     width = max(map(len, grid.rows[first:start]))
     tiers = [_tier(grid, index, top, start, width) for index in range(first, start)]
     _reach_right(tiers)
+    _name_members(tiers)
     columns = list(zip(*tiers))
+    spans = [Counter(cell.origin for cell in tier) for tier in tiers]
     repeats = Counter(fold(_names(column)[-1].name) for column in columns if _names(column))
     headers, units = [], []
     for position, column in enumerate(columns):
-        shared = [
-            cell
-            for cell, tier in zip(column, tiers)
-            if cell.name and sum(other.origin == cell.origin for other in tier) > 1
-        ]
+        shared = [cell for cell, span in zip(column, spans) if cell.name and span[cell.origin] > 1]
         header, own = _compose(column, column[top - first], shared, repeats, position)
         for unit in own:
             header = _with_unit(header or f"field_{position + 1}", unit, name)
@@ -94,7 +93,8 @@ def _own_cells(grid: Grid, index: int, top: int) -> list[str]:
     """A row's text, less what a cell that is merged with the main row repeats."""
     rows = (map(cell_text, grid.rows[row]) for row in (index, top))
     pairs = zip_longest(*rows, fillvalue="")
-    return ["" if cell == header or is_missing(cell) else cell for cell, header in pairs]
+    cells = ["" if cell == header or is_missing(cell) else cell for cell, header in pairs]
+    return list(without_ditto(cells))  # in a row of units it means "as on the left"
 
 
 def _over_values(cells: list[str], below: Sequence[Sequence[Any]]) -> list[str]:
@@ -115,8 +115,10 @@ def _is_unit_row(cells: list[str], below: Sequence[Sequence[Any]]) -> bool:
         units = sum(map(is_unit_cell, following))
         if 2 * units > len(following) and not any(map(is_value, following)):
             return False
-    units_wanted = _over_values(cells, below)
-    return 2 * sum(map(is_unit_cell, units_wanted)) >= len(units_wanted) > 0
+    wanted = _over_values(cells, below)
+    if len(wanted) < sum(map(bool, cells)) and not any(map(bare_unit, wanted)):
+        return False  # a record whose value is "(not tested)"
+    return 2 * sum(map(is_unit_cell, wanted)) >= len(wanted) > 0
 
 
 def _is_translation(cells: list[str]) -> bool:
@@ -133,10 +135,12 @@ def _continues_below(grid: Grid, top: int, index: int) -> bool:
         return True
     if not below or len(_over_values(cells, below)) < len(words):
         return False
-    # Symbols, or a logger's "Smp" and "Avg".
-    return all(word[0].isalpha() for word in words) and (
-        len(words) > 1 or any(_SYMBOL.fullmatch(split_unit(word)[0]) for word in words)
-    )
+    if not words or not all(word[0].isalpha() for word in words):
+        return False
+    # The names under a group that is merged across; or symbols, or a logger's "Smp" and "Avg".
+    above = zip_longest(cells, map(cell_text, grid.rows[top]), fillvalue="")
+    names = [split_unit(word)[0] for word in words]
+    return any(cell and not header for cell, header in above) or all(map(_SYMBOL.fullmatch, names))
 
 
 def _continues_above(grid: Grid, first: int, start: int) -> bool:
@@ -202,7 +206,18 @@ def _reach_right(tiers: list[list[_Cell]]) -> None:
             cell, left = tier[position], tier[position - 1]
             goes_on = all(c.name or c.unit for c in lower[position - 1 : position + 1])
             if left.name and goes_on and not (cell.name or cell.unit):
-                tier[position] = _Cell(left.name, left.unit, left.origin, is_guess=True)
+                is_open = not any(other.name for other in tier[position:])
+                tier[position] = replace(left, is_guess=is_open)
+
+
+def _name_members(tiers: list[list[_Cell]]) -> None:
+    """Under a group, a word that is no unit is a name, although units stand in the same row."""
+    for tier, lower in zip(tiers, tiers[1:]):
+        spans = Counter(cell.origin for cell in tier if cell.name)
+        for position, (cell, member) in enumerate(zip(tier, lower)):
+            is_word = member.unit and not member.name and not bare_unit(member.unit)
+            if is_word and spans[cell.origin] > 1:
+                lower[position] = _Cell(member.unit, "", member.origin)
 
 
 def _names(column: Sequence[_Cell]) -> list[_Cell]:

@@ -9,14 +9,17 @@ from dataclasses import replace
 from itertools import islice, takewhile
 from typing import Any, Optional
 
+from ...i18n import tr
 from ..cells.degrees import parse_degrees
+from ..cells.header_text import split_unit
 from ..cells.numbers import parse_number
 from ..cells.spelling import cell_text, fold, is_missing, plain
 from ..cells.times import TIME_HEADERS, as_clock
 from ..cells.units import find_unit
+from ..tables.account import first_cells
 from ..tables.conductivity import names_conductivity
-from ..tables.headers import split_unit
-from ..tables.table import Table
+from ..tables.declarations import Column, ReadOptions
+from ..tables.table import SI, Table
 from .records import without_ditto
 from .words import is_time_word, is_unnamed
 
@@ -25,7 +28,7 @@ _SAMPLE_ROWS = 60
 #: The cells of a number and its power of ten, with | between them.
 _POWER = re.compile(
     r"(?P<number>[^|]*?\d)\|?(?:(?:[x×*✕] ?\|?|\|)10 ?\^?|e)\|?\^?"
-    r"\(?(?P<power>[-+]?\|? ?\d\d?)\)?(?P<rest>以[上下]|未満)?"
+    r"(?:\((?=[-+]))?(?P<power>[-+]?\|? ?\d\d?)\)?(?P<rest>以[上下]|未満)?"
 )
 _POWER_MARK = re.compile(r"[x×*✕]|\|e")
 _EXPONENT = re.compile(r"指数|べき|乗数|\bexp(?:onent)?\b|_exp(?:onent)?\b|\bpower$|^[x×*]?10\^")
@@ -34,6 +37,8 @@ _ANGLE_PART = re.compile(
     r"(?:^|[\W_]|[度緯経])(?:m|s|min|sec|minutes?|seconds?|分|秒|['\"′]+|n/?s|e/?w|hemi\w*|dir|ref)"
     r"\W*\d?$"
 )
+#: Headers of a column that changes the meaning of its neighbour.
+_MODIFIER = re.compile(r"factor|scale|multiplier|exp(?:onent)?|units?|倍率|指数|単位|[x×*]10.*")
 #: A test that "starts" later than this, in seconds, was timed by the clock.
 _MORNING = 5 * 3600
 
@@ -56,6 +61,28 @@ def join_pieces(table: Table) -> tuple[Table, dict[int, int]]:
             for piece in range(index + 1, index + count):
                 cells[piece], owners[piece] = [None] * len(table), index
     return replace(table, cells=cells) if owners else table, owners
+
+
+def warn_of_neighbours(table: Table, used: dict[int, Column], options: ReadOptions) -> None:
+    """A filled column with no name of its own may be a part of the value beside it."""
+    for index, header in enumerate(map(str, table.headers)):
+        name, unit = split_unit(header)
+        beside = index + 1 if unit and index + 1 in used else index - 1
+        if index in used or beside not in used or is_unnamed(str(table.headers[beside])):
+            continue
+        modifies = used[beside].is_numeric and _MODIFIER.fullmatch(plain(header).lower())
+        first = first_cells(table, index) if modifies or is_unnamed(name) else {}
+        if set(first.values()) - {SI}:
+            options.progress.warn(
+                tr(
+                    "{table}: the column '{header}' beside '{used}' is not understood, and is "
+                    "not read. It holds {values}.",
+                    table=table.title,
+                    header=header,
+                    used=table.headers[beside],
+                    values=", ".join(first.values()),
+                )
+            )
 
 
 def _rows(table: Table, index: int, count: int) -> Iterator[list[str]]:
@@ -85,11 +112,15 @@ def _power(table: Table, index: int) -> _Joined:
     pairs = _sample(table, index, 2)
     if not pairs:
         return None
-    if nameless or _mostly([_POWER_MARK.search("|".join(row)) for row in pairs]):
+    is_marked = _mostly([_POWER_MARK.search("|".join(row)) for row in pairs])
+    if nameless or is_marked:
         for count in (2, 3, 4):
             matches = [_POWER.fullmatch("|".join(row)) for row in _sample(table, index, count)]
-            if _mostly([match and "-" in match["power"] for match in matches]):
+            # Without its ×, only a minus tells 1.2 | 10 | -3 from three values.
+            if _mostly([m and ("-" in m["power"] or re.search("[x×*✕]", m[0])) for m in matches]):
                 return count, [_with_power(row) for row in _rows(table, index, count)]
+        if _mostly([re.fullmatch(r"[x×*✕] ?10\^?", marker) for _, marker in pairs]):
+            return 2, [_with_power(row) for row in _rows(table, index, 2)]  # flags each row
     is_named = _EXPONENT.search(following)
     if is_named or (nameless and names_conductivity(str(table.headers[index]))):
         pattern = r"[-+]?\d\d?" if is_named else r"-\d\d?"
@@ -152,7 +183,9 @@ def _duration(table: Table, index: int) -> _Joined:
     factors = [unit.factor]
     for header in map(str, table.headers[index + 1 : index + 4]):
         name, text = split_unit(header)
-        unit = find_unit(text if name == stem else plain(header).strip("()[]"), "time")
+        unit = find_unit(
+            text if name == stem or is_unnamed(name) else plain(header).strip("()[]"), "time"
+        )
         if unit is None or unit.factor >= factors[-1]:
             break
         factors.append(unit.factor)

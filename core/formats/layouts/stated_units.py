@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from ..cells.header_text import split_unit
 from ..cells.spelling import cell_text, fold, is_missing, plain
 from ..cells.units import FACTOR, Unit, find_unit, is_unit
 from ..tables.declarations import Column
-from ..tables.headers import split_unit
 from ..tables.table import SI, Table
 from .records import without_ditto
 from .words import BRACKETS, is_unnamed, is_value
@@ -64,7 +64,8 @@ def _statements(note: str, dimension: str) -> Iterator[tuple[str, Unit]]:
         if trailing := FACTOR.match(after.lstrip(") ")):
             unit = find_unit(f"{trailing[0]} {text}", dimension)
         # "Ring of 30 cm" and "Radius (cm) 5.5" give a quantity, and say nothing of the table.
-        is_quantity = re.search(r"\d ?$", before) or re.match(r"[)\]]?[ :=]*\d", after)
+        has_number = re.search(r"\d ?$", before) or re.match(r"[)\]]?[ :=]*\d", after)
+        is_quantity = has_number or (match[0][0] == "1" and not _CUE.search(before))
         is_stated = is_bracketed or _CUE.search(note) or before.lower().endswith(" in ")
         if unit and not is_quantity and (is_stated or "/" in unit.name):
             yield before, unit
@@ -91,7 +92,9 @@ def find_unit_column(table: Table, index: int, column: Column) -> tuple[int, boo
         subject = match and (match["after"] or match["before"] or "").strip("()[]")
         if subject in names:
             return other, True
-        if subject == "" or (other == index + 1 and is_unnamed(header)):
+        first = cell_text(next(iter(table.cells[other]), None))
+        is_rate = "/" in first and find_unit(first, column.unit_dimension or "")  # among remarks
+        if subject == "" or is_rate or (other == index + 1 and is_unnamed(header)):
             texts = {*unit_texts(list(islice(table.cells[other], _SAMPLE_ROWS)))} - {""}
             fitting = [text for text in texts if find_unit(text, column.unit_dimension or "")]
             # A "unit" may as well be a geological one, such as C or D.

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import tr
+from ..cells.header_text import split_unit
 from ..cells.numbers import NumberReader
 from ..cells.spelling import cell_text, fold, join_key, plain
 from ..cells.units import find_unit
 from ..tables.declarations import Column, ReadOptions
-from ..tables.headers import split_unit
 from ..tables.table import Table
 from .fieldbook import stack
 from .stated_units import mentions
@@ -103,9 +103,12 @@ def _quantity(
     stated = set(units.values()) - {""}
     fitting = [c for c in quantities if all(find_unit(u, c.dimension or "") for u in stated)]
     notes = plain(" ".join(table.notes))
-    named = [c for c in fitting if mentions(notes, (c.name, *c.aliases))]
-    if len(named or fitting) == 1:
-        return (named or fitting)[0].name, ""
+    named = [(name, c) for c in fitting for name in (c.name, *c.aliases) if mentions(notes, [name])]
+    # "Tank level" also holds the word "level".
+    words = {fold(name): column.name for name, column in named}
+    meant = {name for word, name in words.items() if sum(word in other for other in words) == 1}
+    if len(choices := meant or {column.name for column in fitting}) == 1:
+        return choices.pop(), ""
     reader = NumberReader(table, options.decimal_mark)
     series = [reader.read(table.cells[index]).values for index in units]
     series = [values[np.isfinite(values)] for values in series]

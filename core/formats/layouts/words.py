@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..cells.header_text import header_splits
 from ..cells.spelling import cell_text, fold, is_missing, plain
 from ..cells.times import clock_pattern, kind_of_times
 from ..cells.units import FACTOR, is_unit
-from ..tables.headers import header_splits
 
 BRACKETS = "()[]{}<>【】〔〕 "
 UNIT_LABELS = ("unit", "units", "単位")
@@ -24,6 +24,7 @@ _HEADER_WORD = re.compile(
 #: What we, GDAL, QGIS and pandas call a column that has no header.
 _UNNAMED = re.compile(r"(?:field_?|unnamed: ?|column ?)\d+|", re.I)
 _TIME_WORD = re.compile(r"time|elapsed|clock|時間|時刻|日時|経過|^t\b")
+_METHOD_WORD = re.compile(r"(?:test)?method|(?:試験)?方法|試験法")
 _ID_WORD = re.compile(r"test(?:id|no|number|name)?|id|試験(?:番号|id|no|名)")
 
 
@@ -48,6 +49,10 @@ def is_id_word(text: str) -> bool:
     return _ID_WORD.fullmatch(fold(text)) is not None
 
 
+def is_method_word(text: str) -> bool:
+    return _METHOD_WORD.fullmatch(fold(text)) is not None
+
+
 def is_header_word(text: str) -> bool:
     return bool(_HEADER_WORD.fullmatch(fold(text))) or any(
         is_unit(suffix) and (_HEADER_WORD.fullmatch(fold(name)) or (bracketed and len(suffix) > 1))
@@ -58,7 +63,8 @@ def is_header_word(text: str) -> bool:
 def bare_unit(text: str) -> str:
     """The unit, factor or time pattern that is all of a cell; "" if the cell is something else."""
     bare = plain(text).strip(BRACKETS)
-    return bare if is_unit(bare) or clock_pattern(bare) or FACTOR.fullmatch(bare) else ""
+    is_factor = FACTOR.fullmatch(bare) and not bare[0].isdigit()  # 10-4 may be a value
+    return bare if is_unit(bare) or clock_pattern(bare) or is_factor else ""
 
 
 def is_unit_cell(text: str) -> bool:

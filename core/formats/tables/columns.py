@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import groupby
 from typing import Any, Callable
 
 import numpy as np
@@ -13,8 +13,10 @@ import numpy as np
 from ...errors import InputError
 from ...i18n import mark, tr
 from ..cells.bounds import BOUND_SIGNS
+from ..cells.header_text import split_brackets
 from ..cells.numbers import NOT_A_NUMBER
-from ..cells.spelling import cell_text, fold, is_missing, join_key, plain, shorten
+from ..cells.packed import PackedTexts
+from ..cells.spelling import cell_text, fold, is_missing, join_key, shorten
 from ..cells.times import (
     TIME_HEADERS,
     TimeReader,
@@ -27,12 +29,11 @@ from ..cells.times import (
     refuse_bare_clock,
 )
 from ..cells.units import unit_names
-from ..layouts.pieces import join_pieces
+from ..layouts.pieces import join_pieces, warn_of_neighbours
 from ..layouts.records import carried_down, is_written_once, without_ditto
-from ..layouts.words import is_unnamed
 from .account import ColumnAccount, first_cells
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
-from .headers import Claim, HeaderMatcher, rivals_error, split_brackets
+from .headers import Claim, HeaderMatcher, rivals_error
 from .quantities import AppliedUnit, Quantities, QuantityReader
 from .table import Table
 
@@ -42,8 +43,6 @@ _OVERFULL = mark(
     "{field}: the row has more cells than the header, so '{value}' may be out of place. "
     "Put quotation marks around cells that hold a comma."
 )
-#: Headers of a column that changes the meaning of its neighbour.
-_MODIFIER = re.compile(r"factor|scale|multiplier|exp(?:onent)?|units?|倍率|指数|単位|[x×*]10.*")
 
 
 @dataclass(frozen=True)
@@ -97,9 +96,9 @@ def read_columns(
 ) -> Parsed:
     """Read `columns` from `table`. A bad cell is recorded; a bad header raises `InputError`.
 
-    `spare` names the columns that the caller can do without: one whose unit is unknown is left
-    unread, with a warning. Clock times pass midnight within the rows that share a value of the
-    first id column.
+    `spare` names the columns that the caller can do without: an unknown unit or a second header
+    for one of them is only a warning. Clock times pass midnight within the rows that share a value
+    of the first id column.
 
     >>> table = Table(["Radius (cm)"], [["5,5", "n/a"]])
     >>> read_columns(table, [Column("radius", "Radius", dimension="length")]).numbers
@@ -125,32 +124,10 @@ def read_columns(
         reader.read(column, columns)
     parsed, used = reader.finish()
     used.update({piece: used[first] for piece, first in pieces.items() if first in used})
-    _warn_of_neighbours(whole, used, options)
+    warn_of_neighbours(whole, used, options)
     if options.log is not None:
         options.log.add(table, _accounts(parsed, table, used))
     return parsed
-
-
-def _warn_of_neighbours(table: Table, used: dict[int, Column], options: ReadOptions) -> None:
-    """A filled column with no header of its own may be the rest of the value to its left."""
-    for index, header in enumerate(map(str, table.headers)):
-        if index in used or index - 1 not in used:
-            continue
-        is_suspect = is_unnamed(header) or (
-            used[index - 1].is_numeric and _MODIFIER.fullmatch(plain(header).lower())
-        )
-        first = first_cells(table, index) if is_suspect else {}
-        if set(first.values()) - {"SI"} and not is_unnamed(str(table.headers[index - 1])):
-            options.progress.warn(
-                tr(
-                    "{table}: the column '{header}' beside '{used}' is not understood, and is "
-                    "not read. It holds {values}.",
-                    table=table.title,
-                    header=header,
-                    used=table.headers[index - 1],
-                    values=", ".join(first.values()),
-                )
-            )
 
 
 def _accounts(
@@ -187,6 +164,7 @@ class _Reader:
         self._quantities = QuantityReader(table, options)
         self._ids: list[str] | None = None
         self._tops: np.ndarray | None = None
+        self._known_cells: dict[int, Sequence[Any]] = {}
         #: By index, each column of the table that has been read, and what for.
         self._used: dict[int, Column] = {}
 
@@ -220,12 +198,15 @@ class _Reader:
         return self.parsed, self._used
 
     def _cells(self, claim: Claim) -> Sequence[Any]:
-        cells = self._table.cells[claim.index]
-        return without_ditto(cells if isinstance(cells, (list, tuple, np.ndarray)) else list(cells))
+        if claim.index not in self._known_cells:
+            cells = self._table.cells[claim.index]
+            is_sequence = isinstance(cells, (list, tuple, np.ndarray, PackedTexts))
+            self._known_cells[claim.index] = without_ditto(cells if is_sequence else list(cells))
+        return self._known_cells[claim.index]
 
     def _texts(self, column: Column, claim: Claim, columns: Sequence[Column]) -> list[str]:
         """A column as text. In a series of readings, an id may stand on its first row only."""
-        texts = list(map(cell_text, self._cells(claim)))
+        texts = _map_runs(cell_text, self._cells(claim))
         if column.kind != "id" or self._ids is not None or not is_written_once(texts):
             return texts
         axes = [c for c in columns if c.kind == "time" or c.dimension == "suction"]
@@ -246,13 +227,13 @@ class _Reader:
     def _read_text(self, column: Column, texts: list[str]) -> None:
         if column.kind == "id":
             self.parsed.labels[column.name] = texts
-            values = _map_distinct(join_key, texts)
+            values = _map_runs(cache(join_key), texts)
             self._ids = self._ids or values
         elif column.kind == "text":
             values = texts
         else:
             known = {fold(a): v for v, aliases in column.choices.items() for a in (v, *aliases)}
-            values = _map_distinct(lambda text: _choose(text, known), texts)
+            values = _map_runs(cache(lambda text: _choose(text, known)), texts)
             for row, (text, value) in enumerate(zip(texts, values)):
                 if text and not value and not is_missing(text):
                     message = not_one_of(column.name, shorten(text), column.choices)
@@ -304,7 +285,7 @@ class _Reader:
         values, faults = read.values, read.faults
         has_unit = read.unit is not None and read.unit.origin in ("header", "column")
         if not has_unit and (column.name == "time" or reader.promise):
-            written = self._quantities.numbers.read(cells).values
+            written = read.written
             stamps = numbers_as_stamps(written, reader.promise, claim.header)
             if stamps is not None:
                 self._options.progress.warn(
@@ -370,10 +351,12 @@ class _Reader:
     def _groups(self) -> list[np.ndarray]:
         if self._ids is None:
             return [np.arange(len(self._table))]
-        codes = {key: code for code, key in enumerate(dict.fromkeys(self._ids))}
-        rows = np.fromiter(map(codes.__getitem__, self._ids), int, len(self._ids))
-        order = rows.argsort(kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(rows[order])) + 1) if codes else []
+        runs: dict[str, list[np.ndarray]] = {}
+        end = 0
+        for key, count in _runs(self._ids):
+            start, end = end, end + count
+            runs.setdefault(key, []).append(np.arange(start, end))
+        return list(map(np.concatenate, runs.values()))
 
     def _store(
         self, column: Column, claim: Claim, values: np.ndarray, faults: dict[int, str]
@@ -400,6 +383,15 @@ def _choose(text: str, known: dict[str, str]) -> str:
     return name if name == remark else ""
 
 
-def _map_distinct(function: Callable[[str], str], texts: list[str]) -> list[str]:
-    results = {text: function(text) for text in set(texts)}
-    return list(map(results.__getitem__, texts))
+def _map_runs(function: Callable[[Any], str], cells: Sequence[Any]) -> list[str]:
+    """`function` of each cell. Ids and choices come in long runs, so it is called once a run."""
+    results: list[str] = []
+    for cell, count in _runs(cells):
+        results += [function(cell)] * count
+    return results
+
+
+def _runs(cells: Sequence[Any]) -> Iterator[tuple[Any, int]]:
+    if isinstance(cells, PackedTexts):
+        return cells.runs()
+    return ((cell, len(list(run))) for cell, run in groupby(cells))

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
+from ..cells.header_text import header_splits, split_unit
 from ..cells.numbers import NumberReader
 from ..cells.spelling import cell_text, fold, plain
-from ..cells.units import find_unit, is_unit
+from ..cells.units import find_unit
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions
-from .headers import header_splits, split_unit
 from .table import Table
 
 #: What labels the rows of a table that has no `test_id`, the most telling first.
@@ -121,9 +121,13 @@ def conductivity_column(name: str) -> Column:
 
 
 def _stems(header: str) -> list[str]:
-    """A header whole, and without each ending that is a unit or stands in brackets."""
-    splits = header_splits(header)
-    return [header, *(name for name, end, bracketed in splits if bracketed or is_unit(end))]
+    """A header whole, and without each ending that is its unit or stands in brackets."""
+    stems = (
+        name
+        for name, end, bracketed in header_splits(header)
+        if bracketed or find_unit(end, "conductivity")
+    )
+    return [header, *stems]
 
 
 def names_conductivity(header: str) -> bool:

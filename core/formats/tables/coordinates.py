@@ -32,8 +32,12 @@ _COLUMNS = (
     Column("northing", _Y, dimension="length", aliases=("北距",)),
     Column("x", _X, dimension="length", aliases=("X座標", "座標X", "x_coord", "point_x")),
     Column("y", _Y, dimension="length", aliases=("Y座標", "座標Y", "y_coord", "point_y")),
-    Column("lon", mark("Longitude"), "text", aliases=_spellings(_LONGITUDES, "e east w west")),
-    Column("lat", mark("Latitude"), "text", aliases=_spellings(_LATITUDES, "n north s south")),
+    Column(
+        "lon", mark("Longitude"), "text", aliases=_spellings(_LONGITUDES, "e east w west °e °w")
+    ),
+    Column(
+        "lat", mark("Latitude"), "text", aliases=_spellings(_LATITUDES, "n north s south °n °s")
+    ),
     Column("crs", mark("CRS"), "text", aliases=("epsg",)),
 )
 _PAIRS = (("easting", "northing"), ("x", "y"), ("lon", "lat"))

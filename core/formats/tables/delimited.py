@@ -6,11 +6,15 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
 
 from ...errors import InputError
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..cells.numbers import is_number
+from ..cells.packed import WIDEST, pack
 from ..limits import MAX_COLUMNS, check_shape
 from .table import Grid, LongRows
 
@@ -52,30 +56,36 @@ def split_text(text: str, name: str, progress: Progress = SILENT, delimiter: str
 def _split_long(text: str, name: str, delimiter: str, progress: Progress) -> Grid | None:
     """All at once, if past its head every line has as many cells, and none needs its quotes."""
     cut = text.find("\n", _HEAD) + 1
-    body = text[cut:].rstrip("\n") if cut and delimiter != " " else ""
-    width, count = body.partition("\n")[0].count(delimiter) + 1, body.count("\n") + 1
-    if width == 1 or body.count(delimiter) != (width - 1) * count:
+    if not cut or delimiter == " " or not delimiter.isascii():
+        return None
+    body = text[cut:].rstrip("\n").encode("utf-8", "replace")
+    data = np.frombuffer(b"".join((body, b"\n", bytes(WIDEST))), np.uint8)
+    ends = np.flatnonzero((data == ord(delimiter)) | (data == ord("\n")))
+    is_last = data[ends] == ord("\n")
+    width, count = int(is_last.argmax()) + 1, int(is_last.sum())
+    if len(ends) != width * count or not is_last[width - 1 :: width].all():
         return None
     check_shape(name, count, width)
+    starts = np.r_[0, ends[:-1] + 1]
+    for _ in range(WIDEST if b" " in body else 0):
+        if not (is_padded := data[starts] == ord(" ")).any():
+            break
+        starts += is_padded
+    if b'"' in body:
+        is_quoted = (data[starts] == ord('"')) & (data[ends - 1] == ord('"')) & (ends - starts > 1)
+        if 2 * is_quoted.sum() != body.count(b'"'):
+            return None
+        starts, ends = starts + is_quoted, ends - is_quoted
     try:
         head = _split(text[:cut], name, delimiter, progress, strict=True)
-    except InputError:
+    except InputError:  # a quoted cell goes on past the head
         return None
-    cells = body.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
     progress.check()
-    if cells[width :: width + 1].count("\n") != count - 1:
-        return None
-    columns = [cells[position :: width + 1] for position in range(width)]
-    if f"{delimiter} " in body or "\n " in body or body[0] == " ":
-        columns = [[cell.lstrip(" ") for cell in column] for column in columns]
-    for position, column in enumerate(columns if '"' in body else ()):
-        if '"' in (joined := "\n".join(column)):
-            columns[position] = joined[1:-1].split('"\n"')
-            is_wrapped = joined[0] == joined[-1] == '"' and joined.count('"') == 2 * count
-            if not is_wrapped or len(columns[position]) != count:
-                return None
+    columns = [pack(data, starts[place::width], ends[place::width]) for place in range(width)]
     first = text.count("\n", 0, cut) + 1
-    numbers = [*head.numbers, *range(first, first + count)]
+    numbers: Sequence[int] = range(1, first + count)
+    if len(head.numbers) < first - 1:  # the head has blank lines
+        numbers = [*head.numbers, *range(first, first + count)]
     return Grid(LongRows(head.rows, columns), numbers, delimiter)
 
 

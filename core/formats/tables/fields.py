@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
+from ..cells.header_text import header_splits
 from ..cells.numbers import NumberReader
+from ..cells.packed import PackedTexts
 from ..cells.spelling import cell_text
 from ..cells.units import is_unit, short_unit
-from .headers import header_splits
 from .table import SHAPEFILE_NAME_BYTES, Table
 
 _ID_HEADER = re.compile(
     r"(?:^|[\s_])(?:id|no\.?|name|code|zone|well)$|番号|名|試験(?:id|no)|孔番|ゾーン"
 )
 #: A leading zero, a plus sign or very many digits mark a code rather than a quantity.
-_CODE = re.compile(r"^ *(?:[0０]\d|\+\d+$|\d{16})", re.M)
+_CODE = re.compile(r"\n *(?:[0０]\d|\+\d+$|\d{16})", re.M)
 _LARGEST_INTEGER = 2**31 - 1
 
 
@@ -29,19 +31,29 @@ def typed_columns(table: Table, decimal_mark: str = "auto") -> list[tuple[type, 
 
 
 def _typed(header: str, cells: Sequence[Any], reader: NumberReader) -> tuple[type, list[Any]]:
-    sample = reader.read(cells[:20])
-    written = "\n".join(cell for cell in cells if isinstance(cell, str))
-    is_id = _ID_HEADER.search(header.lower()) and not re.fullmatch(r"[0-9\n]*", written)
-    if not (sample.faults or is_id or _CODE.search(written)):
-        read = reader.read(cells)
-        finite = read.values[np.isfinite(read.values)]
-        if finite.size and not read.faults:
+    if not reader.read(cells[:20]).faults:
+        written = _written(cells)
+        is_id = _ID_HEADER.search(header.lower()) and not re.fullmatch(r"[0-9\n]*", written)
+        read = None if is_id or _CODE.search(f"\n{written}") else reader.read(cells)
+        if read is not None and not read.faults and (known := np.isfinite(read.values)).any():
+            finite = read.values[known]
             whole = not (finite % 1).any() and np.abs(finite).max() <= _LARGEST_INTEGER
-            kind = int if whole and not re.search("[.,eE]", written) else float
-            return kind, [None if v != v else kind(v) for v in read.values.tolist()]
+            kind = int if whole and not any(sign in written for sign in ".,eE") else float
+            values = np.full(len(cells), None)
+            values[known] = finite.astype(kind)
+            return kind, values.tolist()
+    if isinstance(cells, PackedTexts):
+        return str, [*chain.from_iterable(repeat(*run) for run in cells.runs())]
     return str, [
         cell if cell is None or isinstance(cell, str) else cell_text(cell) for cell in cells
     ]
+
+
+def _written(cells: Sequence[Any]) -> str:
+    """The cells that are text, a line each."""
+    if isinstance(cells, PackedTexts):
+        return b"\n".join(cells.data.tolist()).decode()
+    return "\n".join(cell for cell in cells if isinstance(cell, str))
 
 
 def unique_names(names: Iterable[str], size: int = 1000) -> list[str]:

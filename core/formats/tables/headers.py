@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
 from ...i18n import tr
 from ..cells.depths import without_datum
-from ..cells.spelling import cell_text, fold, plain
+from ..cells.header_text import header_splits, is_closed, is_stray_unit, split_brackets
+from ..cells.spelling import cell_text, fold
 from ..cells.times import TIME_HEADERS, clock_pattern, kind_of_times
 from ..cells.units import (
     FACTOR,
@@ -17,24 +18,16 @@ from ..cells.units import (
     complete_unit,
     find_unit,
     is_unit,
-    same_dimension,
     unit_names,
 )
 from .declarations import Column, ReadOptions
 from .table import SHAPEFILE_NAME_BYTES, Table
 
-_OPEN, _CLOSE = r"(\[{<【〔〈《「『", r")\]}>】〕〉》」』"
-_BRACKETED = re.compile(rf"(.*?)[{_OPEN}]([^{_OPEN}{_CLOSE}]*)[{_CLOSE}]?", re.S)
-_JOINT = re.compile(r"[\s_/,:.\-]+|(?<=[^\x00-\x7f])(?=[!-~°])|(?=[%°])")
-_LONGEST_HEADER = 120
 #: Endings that make another field of a known name, although some of them also spell a unit.
 _QUALIFIER = re.compile(
     r"[a-z]|.*\d|in|raw|ref|src|used|sd|se|min|max|mean|avg|lo|hi|low|high|fit|sim|obs|err|id|no"
     r"|to[ _].*|from|unc|corr|ratio|area|depth"
 )
-_FOOTNOTE = re.compile(r"\s*(?:[※†]|(?<=[)\]])\s*\*+|注)\d?\)?$")
-_SCALED = re.compile(rf"[{_OPEN}]\s*(?:{FACTOR.pattern})\s*[{_CLOSE}]|{FACTOR.pattern}")
-_INNER_BRACKETS = re.compile(rf"(.+?)[{_OPEN}]([^{_OPEN}{_CLOSE}]+)[{_CLOSE}](.+)", re.S)
 #: A name with its symbol: 半径 r, "Depth, z" or "Radius r". In "theta s" the letter is no symbol.
 _WITH_SYMBOL = re.compile(
     r"(.*[\u3000-\u9fff]|.*(?=,)),?\s*[A-Za-zα-ωΔ][a-z*]{0,2}|((\w).{3,}) (?i:\3|[zhQ])"
@@ -57,67 +50,6 @@ class Claim:
     #: What follows the name: a unit, a time pattern such as mm:ss, or nothing.
     suffix: str = ""
     unit: Unit | None = None
-
-
-def split_brackets(header: str) -> tuple[str, str]:
-    """A header's name, and the content of the brackets that end it.
-
-    >>> split_brackets("水頭【ｍｍ】")
-    ('水頭', 'mm')
-    """
-    text = plain(header)
-    match = _BRACKETED.fullmatch(text) if len(text) <= _LONGEST_HEADER else None
-    return (match[1].strip(), match[2].strip()) if match and match[1].strip() else (text, "")
-
-
-def header_splits(header: str) -> Iterator[tuple[str, str, bool]]:
-    """Each way to read a header as name and suffix, and whether the suffix is in brackets.
-
-    >>> next(header_splits("k ×10⁻³ (cm/s)")), list(header_splits("mm Level"))[-1]
-    (('k', '×10^-3 cm/s', True), ('Level', 'mm', False))
-    """
-    text = _FOOTNOTE.sub("", plain(header)) if len(header) <= _LONGEST_HEADER else plain(header)
-    scaled = _SCALED.search(text, 1, _LONGEST_HEADER)
-    name, suffix = split_brackets(text)
-    if scaled is None or (is_unit(suffix) and not _SCALED.search(name)):
-        yield from _splits(text)
-        return
-    factor, rest = scaled[0].strip("()[] "), (text[: scaled.start()] + text[scaled.end() :]).strip()
-    splits = [(name, suffix) for name, suffix, _ in _splits(rest) if is_unit(suffix)]
-    # "k ×10³" may be a unit or a product. Such a suffix, like a factor alone, is then refused.
-    for name, suffix in splits or [(rest, "")]:
-        yield name, (f"{factor} {suffix}" if "-" in factor else f"{suffix} {factor}").strip(), True
-
-
-def split_unit(header: str) -> tuple[str, str]:
-    """A header's name and its unit; the whole header if it has no unit.
-
-    >>> split_unit("flow_l_min"), split_unit("Depth (top)")
-    (('flow', 'l_min'), ('Depth (top)', ''))
-    """
-    splits = [(name, suffix) for name, suffix, _ in header_splits(header) if is_unit(suffix)]
-    longest = max(splits, key=lambda split: len(split[1]), default=(header, ""))
-    return (header, "") if same_dimension(header, header) else longest  # cm/s is not cm in s
-
-
-def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
-    name, suffix = split_brackets(text)
-    if name != text:
-        yield name, suffix, True
-        stem, remark = split_brackets(name)
-        if remark and not is_unit(remark):  # 水頭(h)(cm) has a symbol too, but so has time(h)
-            yield stem, suffix, True
-        elif remark and suffix:
-            yield stem, suffix if is_unit(suffix) else remark, True
-    elif len(text) <= _LONGEST_HEADER:
-        for joint in reversed(list(_JOINT.finditer(text))):
-            if joint.start() and joint.end() < len(text):
-                yield text[: joint.start()], text[joint.end() :], False
-        if (inner := _INNER_BRACKETS.fullmatch(text)) and is_unit(inner[2].strip()):
-            yield f"{inner[1].strip()} {inner[3].strip()}", inner[2].strip(), True
-        first, _, rest = text.partition(" ")  # METER's loggers write "mm Water Level"
-        if rest and (first in ("m", "%") or (_is_stray_unit(first) and first[-1].isascii())):
-            yield rest, first, False
 
 
 def column_unit(text: str, column: Column) -> Unit | None:
@@ -227,7 +159,7 @@ class HeaderMatcher:
                 if (read := self._with_suffix(claim, column, suffix, bracketed)) is not None:
                     return read
                 raise InputError(_unknown_unit(header, suffix, column))
-            if column.unit_dimension and _is_stray_unit(suffix):
+            if column.unit_dimension and is_stray_unit(suffix):
                 raise InputError(_unknown_unit(header, suffix, column))
         return claim
 
@@ -265,7 +197,7 @@ class HeaderMatcher:
                 continue
             column, spelling = known
             base = Claim(index, header, spelling)
-            unclosed = bracketed and not re.search(f"[{_CLOSE}]$", plain(header))
+            unclosed = bracketed and not is_closed(header)
             claim = self._with_suffix(base, column, suffix, bracketed)
             if cut and column.unit_dimension and (unclosed or not (claim or bracketed)):
                 units = complete_unit(suffix, column.unit_dimension)
@@ -330,7 +262,7 @@ class HeaderMatcher:
         if not column.is_numeric or not _has_values(self._table, claim.index):
             return
         symbol = _is_symbol(claim.spelling)
-        if bracketed or (column.unit_dimension and not symbol and _is_stray_unit(suffix)):
+        if bracketed or (column.unit_dimension and not symbol and is_stray_unit(suffix)):
             self.faults[column.name] = _unknown_unit(claim.header, suffix, column)
         elif not _QUALIFIER.fullmatch(suffix.lower()) and (not symbol or is_unit(suffix)):
             self.near_misses[column.name] = claim.header
@@ -345,9 +277,24 @@ class HeaderMatcher:
             claims = [c for c in claims if not _gives_way(c, column)]
         elif not all(_gives_way(claim, column) for claim in claims):
             claims = [c for c in claims if not _gives_way(c, column)]
-        if len(claims) > 1 and column.kind != "time":
-            raise rivals_error(self._table, column, [claim.header for claim in claims])
-        return claims
+        if len(claims) == 1 or column.kind == "time":
+            return claims
+        headers = [claim.header for claim in claims]
+        if column.name not in self._spare:
+            raise rivals_error(self._table, column, headers)
+        spellings = [column.name, *column.aliases, *_BASE_OF_ZONE]
+        best = min(claims, key=lambda claim: spellings.index(claim.spelling))
+        self._options.progress.warn(
+            tr(
+                "{table}: the columns {headers} all mean '{name}', and '{first}' is read. For "
+                "another, name it in COLUMNS.",
+                table=self._table.title,
+                headers=", ".join(f"'{header}'" for header in headers),
+                name=column.name,
+                first=best.header,
+            )
+        )
+        return [best]
 
 
 def rivals_error(table: Table, column: Column, headers: Sequence[str]) -> InputError:
@@ -391,13 +338,6 @@ def _gives_way(claim: Claim, column: Column) -> bool:
 
 def _is_symbol(spelling: str) -> bool:
     return re.fullmatch(r"[a-zα-ω]{1,2}", fold(spelling)) is not None
-
-
-def _is_stray_unit(suffix: str) -> bool:
-    parts = re.split("[_/]", suffix)
-    if len(parts) > 1:
-        return is_unit(suffix) or all(map(is_unit, parts))
-    return is_unit(suffix) and len(suffix) > 1 and suffix.lower() not in ("in", "min")
 
 
 def _is_the_time(column: Column) -> bool:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from itertools import compress, zip_longest
+from collections.abc import Collection, Sequence
+from itertools import takewhile, zip_longest
 from typing import Any
+
+import numpy as np
 
 from ...errors import InputError
 from ...i18n import tr
 from ...progress import SILENT, Progress
-from ..cells.spelling import cell_text, plain, shorten
+from ..cells.packed import PackedTexts, select
+from ..cells.spelling import cell_text, fold, plain, shorten
 from ..cells.units import is_unit
 from ..layouts.heading import Heading, read_heading
 from ..layouts.records import join_merged_rows
@@ -23,8 +26,14 @@ __all__ = ["HEADER_SEARCH_ROWS", "find_header", "find_table", "is_value"]
 #: The header lies within this many rows of the top, blank ones aside.
 HEADER_SEARCH_ROWS = 100
 
-_FOOTNOTE = re.compile(r"[(\[]?(?:[※*†]|注[\d):記 ]|単位|(?:notes?|units?)\b|all .* in )", re.I)
-_NO_DIGIT_AHEAD = re.compile(r"\n(?!.?\d)")
+_LONGEST_NOTE = 500
+_FOOTNOTE = re.compile(
+    r"[(\[]?(?:[※*†]|```|注[\d):記 ]|単位|(?:notes?|units?)\b|.* in \w+/\w+\W*$|all .* in )", re.I
+)
+_SUMMARY = re.compile(
+    r"(?:grand|geo(?:metric)?)?(?:totals?|sum|mean|average|avg|median|max(?:imum)?|min(?:imum)?)"
+    r"|[合総小]?計|(?:幾何|算術|対数)?平均値?|中央値|最[大小]値?|標準偏差"
+)
 
 
 def find_table(
@@ -48,46 +57,43 @@ def find_table(
         )
     columns, numbers = grid.columns(heading.start), grid.numbers[heading.start :]
     others = _other_rows(grid, heading, columns, name)
+    if summary := _summary_rows(grid, heading.start, others):
+        progress.warn(
+            tr(
+                "{name}: the totals or averages from row {row} on are not read.",
+                name=name,
+                row=grid.numbers[min(summary)],
+            )
+        )
+        others.update(dict.fromkeys(summary, False))
     if others:
-        kept = [index not in others for index in range(heading.start, len(grid.rows))]
-        columns = [list(compress(column, kept)) for column in columns]
-        numbers = list(compress(numbers, kept))
+        kept = ~np.isin(np.arange(heading.start, len(grid.rows)), list(others))
+        numbers, *columns = (select(column, kept) for column in (numbers, *columns))
     headers, cells, units, positions = [], [], [], []
     for index, (header, unit, column) in enumerate(
         zip_longest(heading.headers, heading.units, columns)
     ):
-        values = column or [""] * len(numbers)
+        values = column or [None] * len(numbers)
         if header or any(map(cell_text, values)):
             headers.append(header or f"field_{index + 1}")
             units.append(unit or "")
-            cells.append([None if c == "" else c for c in values] if "" in values else values)
+            cells.append(values)
             positions.append(index)
     beyond = columns[len(heading.headers) :] if heading.headers and grid.delimiter == "," else []
-    notes = [*range(top or 0), *(index for index, is_note in others.items() if is_note)]
+    notes = [*range(heading.first), *(index for index, is_note in others.items() if is_note)]
     table = Table(
         headers,
         cells,
         name,
         numbers,
         unit_row=units if any(units) else (),
-        overfull_rows=[row for row, rest in enumerate(zip(*beyond)) if "".join(rest).strip()],
-        notes=[" ".join(filled(grid.rows[index])) for index in notes[: 2 * HEADER_SEARCH_ROWS]],
+        overfull_rows=[row for row, rest in enumerate(zip(*beyond)) if any(map(cell_text, rest))],
+        notes=[
+            " ".join(filled(grid.rows[index]))[:_LONGEST_NOTE]
+            for index in notes[: 2 * HEADER_SEARCH_ROWS]
+        ],
     )
-    return _with_merged_rows(table, grid, positions, progress) if grid.merges else table
-
-
-def _with_merged_rows(table: Table, grid: Grid, positions: list[int], progress: Progress) -> Table:
-    joined = join_merged_rows(table, grid, positions)
-    if len(joined) < len(table):
-        progress.info(
-            tr(
-                "{name}: {rows} rows with merged cells are read as {count} records.",
-                name=table.name,
-                rows=len(table),
-                count=len(joined),
-            )
-        )
-    return joined
+    return join_merged_rows(table, grid, positions, progress) if grid.merges else table
 
 
 def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
@@ -98,12 +104,17 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
     best, best_score = None, (0, 0, False)
     for index, cells in enumerate(texts):
         words = [cell for cell in cells if not is_value(cell)]
-        if 2 * len(words) <= len(cells) or 2 * len(cells) <= usual or is_comment(rows[index]):
+        if 2 * len(words) <= len(cells) or is_comment(rows[index]):
             continue
         known = sum(map(is_header_word, words))
         if 2 * sum(map(is_unit_cell, words)) > len(words) > known and best is not None:
             continue
-        above_values = any(map(is_value, texts[index + 1])) if index + 1 < len(texts) else False
+        below = texts[index + 1] if index + 1 < len(texts) else []
+        above_values = any(map(is_value, below))
+        # A header that is merged over several columns leaves most of its row blank.
+        heads_data = known and len(cells) > 1 and above_values and len(below) >= usual
+        if 2 * len(cells) <= usual and not (words == cells and (known > 1 or heads_data)):
+            continue
         score = (known, len(words), above_values and not any(map(is_value, cells)))
         if score > best_score:
             best, best_score = index, score
@@ -115,7 +126,7 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
 
 
 def _other_rows(
-    grid: Grid, heading: Heading, columns: list[list[Any]], name: str
+    grid: Grid, heading: Heading, columns: list[Sequence[Any]], name: str
 ) -> dict[int, bool]:
     """The indices of the rows below the header that hold no data, and whether each is a note."""
     start = heading.start
@@ -143,17 +154,25 @@ def _other_rows(
     return others
 
 
-def _without_digits(cells: list[Any], start: int) -> list[int]:
+def _summary_rows(grid: Grid, start: int, others: Collection[int]) -> list[int]:
+    """The rows at the foot of a table that begin with a word such as Total or 平均."""
+    rows = (index for index in range(len(grid.rows) - 1, start, -1) if index not in others)
+    return list(takewhile(lambda index: _is_summary(grid.rows[index]), rows))
+
+
+def _is_summary(row: Sequence[Any]) -> bool:
+    return any(_SUMMARY.fullmatch(fold(label).rstrip(":")) for label in filled(row)[:1])
+
+
+def _without_digits(cells: Sequence[Any], start: int) -> list[int]:
     """The indices, counted from `start`, of the cells that do not begin like a value."""
-    try:
-        if not _NO_DIGIT_AHEAD.search("\n" + "\n".join(cells)):
-            return []
-    except TypeError:  # a workbook's numbers
-        pass
+    if isinstance(cells, PackedTexts):
+        leads = cells.characters[:, :2] - np.uint8(ord("0")) < 10
+        return (np.flatnonzero(~(leads[:, 0] | leads[:, -1])) + start).tolist()
     return [
         index
         for index, cell in enumerate(cells, start)
-        if isinstance(cell, str) and not cell[:1].isdigit() and not cell[1:2].isdigit()
+        if cell is None or (isinstance(cell, str) and not any(map(str.isdigit, cell[:2])))
     ]
 
 

@@ -51,6 +51,8 @@ class Quantities:
     faults: dict[int, str]
     #: -1, 0 or 1: see `Parsed.bounds`.
     sides: np.ndarray
+    #: The numbers before any unit was applied.
+    written: np.ndarray
     #: Where a depth is a range, its top; `values` holds its base.
     tops: np.ndarray | None = None
     unit: AppliedUnit | None = None
@@ -70,7 +72,8 @@ class QuantityReader:
 
     def read(self, column: Column, claim: Claim, cells: Sequence[Any]) -> Quantities:
         read = self.numbers.read(cells, column.unit_dimension)
-        result = Quantities(read.values, read.faults, np.zeros(len(cells), dtype=np.int8))
+        sides = np.zeros(len(cells), dtype=np.int8)
+        result = Quantities(read.values, read.faults, sides, written=read.values)
         if column.bounded:
             self._read_bound_field(result)
         if read.faults:
@@ -117,7 +120,8 @@ class QuantityReader:
         if not bare:
             return read
         read = self.numbers.read([bare.get(r, c) for r, c in enumerate(cells)], column.dimension)
-        result.values, result.faults = read.values, read.faults
+        result.values = result.written = read.values
+        result.faults = read.faults
         if any(tops):
             result.tops = self.numbers.read(tops, column.dimension).values
             for row in np.flatnonzero(result.tops > read.values).tolist():  # 10-4 is no range
@@ -219,7 +223,8 @@ class QuantityReader:
 
     def _expects_si(self, column: Column, claim: Claim) -> bool:
         is_result = claim.header == "kfs" and "kfs_raw" in self._table.headers  # of Compute Kfs
-        return is_result or column.expects_si or self._table.expects_si
+        is_chosen = column.unit_dimension in self._options.units
+        return is_result or is_chosen or column.expects_si or self._table.expects_si
 
     def _point_down(self, claim: Claim, result: Quantities) -> None:
         """Under a header such as GL-m, some write the minus again in each cell."""

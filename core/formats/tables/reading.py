@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...i18n import tr
 from ..cells.spelling import fold
 from ..encoding import decode
-from ..layouts.fieldbook import Page, find_pages, lists_tests, readings_of, tests_of
+from ..layouts.fieldbook import Page, find_pages, holds_values, lists_tests, readings_of, tests_of
 from ..limits import MAX_FILE_BYTES, check_bytes, empty_error, read_bytes
 from ..spreadsheets import GDAL_SUFFIXES, OLD_OFFICE, GdalWorkbook, needs_gdal
 from .declarations import DEFAULT_OPTIONS, ReadOptions
@@ -42,10 +42,12 @@ def read_table(
     if READING_SHEETS[0] in sheets:
         pages = [page for page in book.pages(candidates) if page.header_row is not None]
         if len(pages) > 1 or any(page.is_named or page.describes_a_test for page in pages):
+            book.warn_of_others(candidates, pages)
             return readings_of(pages, book.name, options.progress)
     elif TEST_SHEETS[0] in sheets:
         pages = book.pages(candidates, until_table=True)
         if any(page.describes_a_test for page in pages):
+            book.warn_of_others(candidates, pages)
             return tests_of(pages, book.name, options.progress)
     return find_table(*book.table_grid(chosen), options.progress)
 
@@ -134,6 +136,24 @@ class _Book:
                 break
             pages += found
         return pages
+
+    def warn_of_others(self, sheets: Sequence[str], pages: Sequence[Page]) -> None:
+        """Name the sheets that hold rows of numbers, but neither a page nor a list of tests."""
+        read = {page.sheet for page in pages}
+        others = [
+            sheet
+            for sheet, grid in zip(sheets, map(self._grid, sheets))
+            if sheet not in read and holds_values(grid) and not lists_tests(grid)
+        ]
+        if others:
+            self._options.progress.warn(
+                tr(
+                    "{name}: the sheets {sheets} are not laid out like the other tests, and are "
+                    "not read.",
+                    name=self.name,
+                    sheets=", ".join(others),
+                )
+            )
 
     def table_grid(self, chosen: str | None) -> tuple[Grid, str]:
         """The chosen sheet, else the first with a table, and what to call it in a message."""

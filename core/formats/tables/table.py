@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Union
 import numpy as np
 
 from ...i18n import tr
+from ..cells.packed import concatenate
 
 SHAPEFILE_NAME_BYTES = 10
 #: A row with `SI` in this field is not rescaled by the unit options. The importers write it.
@@ -31,7 +32,7 @@ class Merge(NamedTuple):
 class LongRows(Sequence):
     """Rows of which all but the first few are kept as columns. That spares an object a row."""
 
-    def __init__(self, head: Sequence[Any], columns: list[list[str]]) -> None:
+    def __init__(self, head: Sequence[Any], columns: Sequence[Sequence[str | None]]) -> None:
         self.head, self.columns = head, columns
 
     def __len__(self) -> int:
@@ -43,7 +44,7 @@ class LongRows(Sequence):
             return [self[row] for row in place]
         if place < len(self.head):
             return self.head[place]
-        return tuple(column[place - len(self.head)] for column in self.columns)
+        return tuple(column[place - len(self.head)] or "" for column in self.columns)
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,15 @@ class Grid:
         rows = self.rows
         return max(map(len, [*rows.head, rows.columns] if isinstance(rows, LongRows) else rows))
 
-    def columns(self, start: int) -> list[list[Any]]:
-        """The cells from the row at index `start` on, column by column; "" where one is empty."""
+    def columns(self, start: int) -> list[Sequence[Any]]:
+        """The cells from the row at index `start` on, column by column; None where one is empty."""
         rows = self.rows
         if not isinstance(rows, LongRows) or start > len(rows.head):
-            return list(map(list, zip_longest(*rows[start:], fillvalue="")))
+            columns = zip_longest(*rows[start:])
+            return [[None if cell == "" else cell for cell in column] for column in columns]
         above, count = Grid(rows.head, ()).columns(start), len(rows.head) - start
         return [
-            (upper or [""] * count) + (lower or [""] * len(rows.columns[0]))
+            concatenate(list(upper or [None] * count), lower or [None] * len(rows.columns[0]))
             for upper, lower in zip_longest(above, rows.columns)
         ]
 
