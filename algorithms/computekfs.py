@@ -53,43 +53,28 @@ def report_unit() -> Any:
 
 
 def analysis_settings(job: Job) -> Settings:
-    return Settings(
-        job.number("REFERENCE_TEMP"),
-        job.flag("STATIC_CORRECTION"),
-        job.choice("DISK_FORMULA"),
-        job.flag("OVERRIDE_ALPHA"),
-        job.flag("LABORATORY"),
-    )
+    return job.settings(Settings)
 
 
 def read_site(job: Job, tests: Source) -> Site:
     """Where the tests lie, and the soils of their zones."""
-    from .support.geometry import read_points
+    from ..core.jobs import field_tests
 
-    points = read_points(tests, tests.crs)
-    soils, outlines = job.optional_source("SOILS"), job.optional_source("ZONES")
-    if soils is None:
-        if outlines is not None:
-            job.progress.warn(tr("ZONES has no effect without SOILS."))
-        return Site(points)
-    field, transforms = job.text("ZONE_FIELD"), job.context.transformContext()
-    return locate_in_soils(points, tests.crs, soils, outlines, field, transforms)
+    soils, zones = job.optional_layer("SOILS"), job.optional_layer("ZONES")
+    return field_tests.read_site(
+        job.layer(tests), soils, zones, job.text("ZONE_FIELD"), job.progress
+    )
 
 
 def locate_in_soils(
     points: Any, crs: Any, soils: Source, outlines: Source | None, zone_field: str, transforms: Any
 ) -> Site:
     """The soil at each of the (n, 2) `points`: by `outlines`, or else by those of `soils`."""
-    from ..core.soil.soils import read_soils
-    from .support.geometry import read_zones
+    from ..core.jobs import field_tests
+    from .support.geometry import SourceLayer
 
-    field = zone_field if outlines else ""
-    if outlines is None and any(shape.area() > 0 for shape in soils.geometries):
-        outlines = soils
-    zones = None
-    if outlines is not None:
-        zones = read_zones(outlines, field, crs, transforms).names_at(points)
-    return Site(points, zones, read_soils(soils.table))
+    layers = SourceLayer(soils, transforms), outlines and SourceLayer(outlines, transforms)
+    return field_tests.locate_in_soils(points, crs, *layers, zone_field)
 
 
 class ComputeKfs(KfsAlgorithm):

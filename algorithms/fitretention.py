@@ -9,7 +9,6 @@ from qgis.core import QgsGeometry
 
 from ..core.formats.cells.units import unit_names
 from ..core.i18n import mark, tr
-from ..core.soil.placement import Placement
 from ..core.soil.readings import SIGNS
 from ..core.soil.soils import MODELS
 from ..core.soil.textures import TEXTURES
@@ -21,7 +20,7 @@ from .support.sinks import Rows
 from .support.sources import Source
 
 if TYPE_CHECKING:
-    from ..core.soil.retention import Retention
+    from ..core.jobs.curves import FittedCurves
 
 #: The parameters that hold a value of the same name, in lower case.
 _HELD = {
@@ -115,48 +114,25 @@ class FitRetention(KfsAlgorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.figures.soil.retention_report import retention_report
-        from ..core.soil.retention import RetentionSettings, fit_retention
-        from ..core.soil.retention_tables import CurveFormat, curve_columns, point_columns
-        from .support.geometry import place_in_zones
+        from ..core.jobs.curves import CurveSettings, fit_curves
+        from ..core.soil.retention_tables import curve_columns, point_columns
 
-        settings = RetentionSettings(
-            model=job.choice("MODEL"),
-            held={name.lower(): job.number(name) for name in _HELD if job.given(name)},
-            texture=job.choice("TEXTURE").replace("none", ""),
-            suction_sign=job.choice("SUCTION_SIGN"),
-            k_weight=job.number("K_WEIGHT"),
-            porosity=job.optional_number("POROSITY"),
-        )
-        form = CurveFormat(
-            suction_unit=job.choice("CURVE_SUCTION_UNIT"),
-            k_unit=job.choice("CURVE_K_UNIT"),
-            theta_unit=job.choice("CURVE_THETA_UNIT"),
-            points=job.integer("CURVE_POINTS"),
-        )
+        settings = job.settings(CurveSettings)
+        fitting, form = settings.fitting, settings.form
         samples = job.source("INPUT")
-        zones, profiles, tests = map(job.optional_source, ("ZONES", "PROFILES", "TESTS"))
-        options, placement = job.read_options(), Placement()
-        if zones is not None:
-            placement = place_in_zones(
-                zones,
-                job.text("ZONE_FIELD"),
-                job.context.transformContext(),
-                samples=samples,
-                profiles=profiles,
-                tests=tests,
-            )
-        elif job.given("ZONE_FIELD"):
-            options = replace(options, mapping={"zone": job.text("ZONE_FIELD"), **options.mapping})
-        result = fit_retention(
-            samples.table,
-            settings,
-            profiles=None if profiles is None else profiles.table,
-            tests=None if tests is None else tests.table,
-            placement=placement,
-            options=options,
-            progress=job.progress.part(0, 0.4),
+        zones, profiles, tests = map(job.optional_layer, ("ZONES", "PROFILES", "TESTS"))
+        fitted = fit_curves(
+            job.layer(samples),
+            zones,
+            job.text("ZONE_FIELD"),
+            profiles,
+            tests,
+            fitting,
+            job.read_options(),
+            job.progress.part(0, 0.4),
         )
-        job.write("OUTPUT", _soil_rows(result, zones, placement))
+        result = fitted.retention
+        job.write("OUTPUT", _soil_rows(fitted, zones.source) if zones else Rows(fitted.soils))
         job.write("CURVES", Rows(curve_columns(result.curves, form)))
         job.write("POINTS", Rows.extending(samples, point_columns(result, len(samples.table))))
         if job.given("REPORT"):
@@ -164,17 +140,11 @@ class FitRetention(KfsAlgorithm):
             page.write(job.file("REPORT"))
 
 
-def _soil_rows(result: Retention, zones: Source | None, placement: Placement) -> Rows:
-    from ..core.soil.retention_tables import join_polygons, parameter_columns
-
-    pairs = join_polygons(result, placement.names)
-    columns = parameter_columns([curve for _, curve in pairs])
-    if zones is None:
-        return Rows(columns)
-    blank = [None] * zones.fields.count()
+def _soil_rows(fitted: FittedCurves, zones: Source) -> Rows:
+    blank, rows = [None] * zones.fields.count(), fitted.polygons
     repeated = replace(
         zones,
-        attributes=[blank if row is None else zones.attributes[row] for row, _ in pairs],
-        geometries=[QgsGeometry() if row is None else zones.geometries[row] for row, _ in pairs],
+        attributes=[blank if row is None else zones.attributes[row] for row in rows],
+        geometries=[QgsGeometry() if row is None else zones.geometries[row] for row in rows],
     )
-    return Rows.extending(repeated, columns)
+    return Rows.extending(repeated, fitted.soils)

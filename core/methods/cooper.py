@@ -29,6 +29,8 @@ _ACTIVE = 8.0
 _SPLASH_OVER = 0.65
 #: A misfit that ends within this share of the time of half recovery is surely a splash.
 _BRIEF = 0.25
+#: A fit whose T is less precise than this is strained: by a splash, or by the ground itself.
+_LOOSE = 0.06
 #: A misfit below this share of H0 is no sign of a splash, however quiet the record.
 _TRIFLE = 1e-4
 #: A lone reading is a slip if it departs from its neighbours by this many of their usual steps,
@@ -205,9 +207,15 @@ def _without_strays(
     early = np.arange(slug.recovery.onset, rows[len(rows) // 4])
     expected = fit.at(np.log(np.maximum(slug.time[early] - origin, 1e-9)))
     rows, log_time, height = rows[sound], log_time[sound], height[sound]
-    if np.abs(slug.height[early] - expected).max() < SPLASH * fit.size:
+    misses = np.abs(slug.height[early] - expected).max() > SPLASH * fit.size
+    if not misses and fit.error < _LOOSE:
         return rows, 0
-    return rows, _after_splash(log_time, height, size, fit)
+    first = _after_splash(log_time, height, size, fit)
+    # A smooth splash bends the curve to itself. It shows in a loose fit that is firm without it.
+    is_splash = (
+        misses or _fit(log_time[first:], height[first:], True, size, fit).error < fit.error / 3
+    )
+    return rows, first if is_splash else 0
 
 
 def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, fit: _Fit) -> int:

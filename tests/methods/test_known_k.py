@@ -38,6 +38,11 @@ def test_records_of_another_make(method):
     assert max(errors) < 0.05
 
 
+@pytest.mark.parametrize("seed", [67, 172, 197])
+def test_a_smooth_splash_that_the_type_curve_could_absorb(seed):
+    assert analyse(rough_test("cooper", 1e-5, seed)).kfs == pytest.approx(1e-5, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("method", "options"),
     [
