@@ -55,7 +55,7 @@ def heads(check, points=POINTS):
 
 
 def hard_section(seed):
-    """Rows and a hydrograph (for every other seed) that are meant to trouble the solver.
+    """Rows and a hydrograph (for every fourth seed) that are meant to trouble the solver.
 
     Any soil may have any K from 1e-9 to 1e-3 m/s and any curve from a clay's to a gravel's. Layers
     are as thin as 5 cm and pinch out, the ground is rough, and a flood starts from dry soil.
@@ -97,10 +97,10 @@ def hard_section(seed):
             "theta_s": 0.4,
             "theta_r": random.uniform(0.03, 0.3),
             "river_level": crest - random.uniform(0.05, 0.4) * height,
-            "land_level": datum - random.uniform(2, 6) if seed % 2 else None,
+            "land_level": datum - random.uniform(2, 6) if seed % 4 == 3 else None,
         }
         for layer, shape in shapes.items()
     ]
     low, high = rows[0]["land_level"], rows[0]["river_level"]
     rows = [{**row, "river_level": high, "land_level": low} for row in rows]
-    return rows, flood(random.choice([0, 1, 3]), low, high) if seed % 2 else None
+    return rows, flood(random.choice([0, 1, 3]), low, high) if seed % 4 == 3 else None

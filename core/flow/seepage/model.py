@@ -59,9 +59,12 @@ class Model:
         soils: Sequence[SectionSoil],
         loads: Loads,
         settings: SeepageSettings,
+        coarseness: float = 1.0,
     ) -> None:
+        """`coarseness` scales the elements and the time steps that the settings ask for."""
+        self._coarseness = coarseness / settings.refinement
         self.outline, self.soils, self.loads, self.settings = outline, soils, loads, settings
-        self.mesh = mesh = _mesh(outline, soils, loads, settings)
+        self.mesh = mesh = _mesh(outline, soils, loads, settings.gradient_length, self._coarseness)
         x, z = mesh.x, mesh.z
         self._riverside = self._marked(mesh.column(0), mesh.surface) & (x < outline.summit + SNAP)
         # A dam without ground beyond it has a face at its end; the ground itself has none.
@@ -154,7 +157,7 @@ class Model:
             np.full(equations.size, self.first_level),
             lambda time: self.boundary(hydrograph.level_at(time), hydrograph.rain_before(time)),
             hydrograph.times.tolist(),
-            1 / self.settings.refinement,
+            self._coarseness,
             progress,
         ):
             yield moment.time, moment.flow, moment.imbalance
@@ -172,10 +175,10 @@ class Model:
 
 
 def _mesh(
-    outline: Outline, soils: Sequence[SectionSoil], loads: Loads, settings: SeepageSettings
+    outline: Outline, soils: Sequence[SectionSoil], loads: Loads, length: float, coarseness: float
 ) -> Mesh:
     _, bottom, _, top = outline.bounds
-    toe, length = outline.toe, settings.gradient_length
+    toe = outline.toe
     height = min((outline.crest - outline.foot) / _UP_THE_LEVEE, (top - bottom) / _UP_THE_SECTION)
     width = min(_WIDTH_RATIO * height, (toe - outline.river_toe) / _ALONG_THE_BASE)
     sides = sides_of([part for parts in outline.shapes for part in parts])
@@ -185,7 +188,7 @@ def _mesh(
         outside = np.maximum(np.maximum(span[0] - at, at - span[1]), 0.0)
         near = np.abs(at[..., None] - outlets[:, axis]).min(axis=-1, initial=np.inf)
         sizes = np.minimum(usual + _GROWTH * outside, length / _IN_GRADIENT_LENGTH + _GROWTH * near)
-        return sizes / settings.refinement
+        return coarseness * sizes
 
     waters = [level for level in (loads.river, loads.land) if level is not None]
     return make_mesh(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
@@ -23,8 +23,8 @@ from .soils import SectionSoil
 
 #: The probabilities of the lower and the upper bound.
 BOUNDS = (0.05, 0.95)
-#: The refinement of the realisations' mesh, as a share of the section's.
-_COARSE = 0.6
+#: How many times larger the realisations' elements are. A flood costs fifty steady solutions.
+_STEADY_COARSENESS, _FLOOD_COARSENESS = 1.8, 2.5
 #: The meshes differ by a few per cent. A ratio beyond this is one of two values near zero.
 _GREATEST_SCALING = 1.5
 #: In m/s: no realisation is tighter than intact clay or more open than clean gravel, unless given.
@@ -113,8 +113,8 @@ class _Sampler:
     """Solves the realisations of one section on the coarser mesh."""
 
     def __init__(self, fine: Model, run: Run, progress: Progress) -> None:
-        settings = replace(fine.settings, refinement=max(_COARSE * fine.settings.refinement, 0.5))
-        self._model = Model(fine.outline, fine.soils, fine.loads, settings)
+        coarseness = _STEADY_COARSENESS if fine.loads.hydrograph is None else _FLOOD_COARSENESS
+        self._model = Model(fine.outline, fine.soils, fine.loads, fine.settings, coarseness)
         self._equations = self._model.equations()
         self._progress = _mute(progress)
         self._given = self._model.run(self._equations, progress=self._progress)
