@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...core.flow.seepage.settings import LAND_EDGES, NUMBERS, SeepageSettings
@@ -53,12 +54,9 @@ def run_seepage(
     """Check sections with the values of `seepage_parameters`, and of `SEED` if there is one."""
     from ...core.flow.seepage.check import check_seepage
 
-    values: dict[str, Any] = {
-        name: job.number(name.upper()) for name in NUMBERS if job.given(name.upper())
-    }
-    values["realisations"] = job.integer("REALISATIONS") if realisations is None else realisations
-    seed = job.integer("SEED") if job.given("SEED") else 0
-    settings = SeepageSettings(**values, land_edge=job.choice("LAND_EDGE"), seed=seed)
+    settings = job.settings(SeepageSettings)
+    if realisations is not None:
+        settings = replace(settings, realisations=realisations)
     hydrograph, curves = (
         job.source(name).table if job.given(name) else None for name in ("HYDROGRAPH", "CURVES")
     )

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.optimize import brentq
+from scipy.stats import lognorm, norm
 from shapely.geometry import Polygon, box
 
 from kfs_mapper.core.errors import InputError
@@ -72,7 +73,7 @@ def test_a_ditch_through_the_cover_is_found_and_both_limits_apply():
     assert check.model.gauges.judged.tolist() == [True, False, True]
     assert 45.5 < found["i_vert_x"] < 47.5
     # Nearly all the water leaves through the 1.7 m of sand that the ditch lays bare.
-    assert 1 < found["i_vert"] / (found["q"] / 1e-4 / 1.7) < 2
+    assert found["i_vert"] == pytest.approx(found["q"] / 1e-4 / 1.7, rel=0.2)
     assert math.isnan(found["blanket_gw"])
     assert found["i_vert"] == pytest.approx(check_one(rows, refinement=2).run.reading.i_vert, 0.05)
 
@@ -108,6 +109,13 @@ def test_a_hydrograph_is_moved_to_the_sections_level_and_the_worst_time_decides(
     found = check.numbers()
     assert found["gw_ratio"] > 1 and found["gw_min"] == pytest.approx(0.579, rel=0.02)
     assert check.verdict == "exceeded" and "another time" in check.message
+
+
+def test_suction_in_dry_ground_is_no_gradient():
+    """A short flood wets the toe of a silt from below, but no water comes out."""
+    rows = reference("A", aquifer={"k": 3e-6, "alpha": 0.5}, fill={"k": 1e-7})
+    check = check_one(rows, flood(rain=0, low=-6), land_level=-6, **ROUGH)
+    assert check.run.worst[:3] == (0, 0, 0) and check.verdict == "not_exceeded"
 
 
 def hydrograph(**columns):
@@ -168,8 +176,8 @@ def test_one_uncertain_k_gives_the_bounds_and_probability_of_its_quantiles():
 
 def test_an_uncertain_thickness_gives_what_covers_drawn_so_would():
     check = check_one(reference("B", cover={"thickness_sd": 0.5}), realisations=100, **ROUGH)
-    spread = math.exp(norm.ppf(0.95) * math.sqrt(math.log(1 + (0.5 / 1.5) ** 2)))
-    for name, depth in (("gw_lo", 1.5 / spread), ("gw_hi", 1.5 * spread)):
+    thickness = lognorm(brentq(lambda s: lognorm(s, scale=1.5).std() - 0.5, 0.01, 1), scale=1.5)
+    for name, depth in zip(("gw_lo", "gw_hi"), thickness.ppf([0.05, 0.95])):
         cover, aquifer = box(-20, -depth, 80, 0), box(-20, -depth - 6.5, 80, -depth)
         drawn = check_one(reference("B", cover={"shape": cover}, aquifer={"shape": aquifer}))
         assert check.numbers()[name] == pytest.approx(drawn.numbers()["gw_ratio"], rel=0.02)

@@ -2,13 +2,15 @@
 
 import math
 
+import numpy as np
 import pytest
 from shapely import affinity
 from shapely.geometry import LineString, MultiPolygon, Polygon, box
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.tables.table import Table
-from support.seepage import CLAY, LEVEE, SAND, check_one, check_rows, reference
+from kfs_mapper.core.spatial.frame.zones import parts_of
+from support.seepage import CLAY, LEVEE, SAND, check_one, check_rows, hard_section, reference
 
 LENS = box(40, -6, 50, -4)
 AQUIFER = box(-20, -8, 80, -1.5)
@@ -86,6 +88,24 @@ def test_another_drawing_of_a_section_gives_the_same_answer(case):
     assert found["gw_ratio"] == pytest.approx(0.556, rel=0.02)
     assert found["q"] == pytest.approx(1.495e-5, rel=0.03)
     assert found["gw_x"] == pytest.approx(30, abs=0.2)
+
+
+def shaken(shape, random, metres):
+    """As drawn without snapping."""
+    rings = [np.array(part.exterior.coords)[:-1] for part in getattr(shape, "geoms", [shape])]
+    parts = [Polygon(ring + random.uniform(-metres, metres, ring.shape)) for ring in rings]
+    return MultiPolygon([p for part in parts for p in parts_of(part.buffer(0), "Polygon")])
+
+
+@pytest.mark.parametrize("metres", [1e-9, 1e-3, 0.03])
+@pytest.mark.parametrize("seed", [2, 8, 14, 18])
+def test_unsnapped_corners_leave_no_gap_in_the_mesh(seed, metres):
+    rows, random = hard_section(seed)[0], np.random.default_rng(seed)
+    drawn = [{**row, "shape": shaken(row["shape"], random, metres)} for row in rows]
+    check = check_one(drawn, **ROUGH)
+    assert check.error == ""
+    whole = sum(row["shape"].area for row in rows)
+    assert check.model.equations().area == pytest.approx(whole, rel=1e-4 + metres / 3)
 
 
 def test_any_origin_serves_and_a_sections_own_level_wins():

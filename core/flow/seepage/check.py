@@ -17,7 +17,7 @@ from ..section.mesh import SNAP
 from .blanket import blanket_ratio
 from .loads import Hydrograph, no_level_error, read_hydrograph, section_loads
 from .model import Model, Run
-from .results import EXCEEDED, NO_VERDICT, NOT_EXCEEDED, SectionCheck, Seepage
+from .results import EXCEEDED, NOT_EXCEEDED, SectionCheck, Seepage
 from .sections import Section, read_sections
 from .settings import SeepageSettings
 from .soils import read_curves
@@ -81,13 +81,25 @@ def check_section(
         return SectionCheck(section, settings, model, warnings=warnings, error=str(error))
     if missing := _missing(model):
         warnings.insert(0, tr("No verdict: {reason}", reason=missing))
-        return SectionCheck(section, settings, model, run, None, NO_VERDICT, warnings=warnings)
+        return SectionCheck(section, settings, model, run, warnings=warnings)
     spread = _uncertainty(model, run, warnings, progress.part(_FIRST_SOLUTION, 1))
     exceeded = np.nanmax(model.gauges.usage(run.worst, settings)) > 1
-    warnings += _cautions(model, run, spread, exceeded)
-    verdict = EXCEEDED if exceeded else NOT_EXCEEDED
+    warnings += _cautions(model)
+    verdict, remarks = (
+        EXCEEDED if exceeded else NOT_EXCEEDED,
+        _remarks(model, run, spread, exceeded),
+    )
     return SectionCheck(
-        section, settings, model, run, spread, verdict, blanket_ratio(model), warnings
+        section,
+        settings,
+        model,
+        run,
+        spread,
+        verdict,
+        blanket_ratio(model),
+        warnings,
+        "",
+        [*remarks],
     )
 
 
@@ -131,8 +143,8 @@ def _uncertainty(
     return spread
 
 
-def _cautions(model: Model, run: Run, spread: Uncertainty | None, exceeded: bool) -> Iterator[str]:
-    """What a reader of the verdict alone would miss."""
+def _cautions(model: Model) -> Iterator[str]:
+    """Where the verdict rests on little."""
     ground = [soil for soil, inside in zip(model.soils, model.outline.in_body) if not inside]
     if all(soil.source == "assumed" for soil in ground):
         yield tr("No K of the foundation is measured: the verdict rests on assumed values.")
@@ -143,6 +155,9 @@ def _cautions(model: Model, run: Run, spread: Uncertainty | None, exceeded: bool
             "uplift is not checked.",
             chance=chance,
         )
+
+
+def _remarks(model: Model, run: Run, spread: Uncertainty | None, exceeded: bool) -> Iterator[str]:
     if exceeded and np.nanmax(model.gauges.usage(run.reading, model.settings)) <= 1:
         yield tr("A limit is exceeded at another time than that at which the results are read.")
     if not exceeded and spread is not None and spread.probabilities[-1] >= _WORTH_SAYING:

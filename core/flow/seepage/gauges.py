@@ -84,8 +84,13 @@ class Gauges:
         nodes, shares = np.array([self._mesh.between(*p) for p in points]).reshape(-1, 2).T
         return nodes.astype(int), shares
 
+    def _wet_heads(self, head: np.ndarray, probes: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        """Suction carries no soil away, so unsaturated ground counts as at the air's pressure."""
+        return np.maximum(_heads(head, probes), _heads(self._mesh.z, probes))
+
     def _vertical(self, head: np.ndarray) -> np.ndarray:
-        return (_heads(head, self._depths) - _heads(head, self._tops)) / self._lengths
+        rise = _heads(head, self._depths) - self._wet_heads(head, self._tops)
+        return np.maximum(rise, 0.0) / self._lengths
 
     def _uplifts(self, head: np.ndarray, stretch: float) -> np.ndarray:
         _, base, weight, thickness, cover_weight = self._lids
@@ -95,7 +100,7 @@ class Gauges:
     def read(self, head: np.ndarray, discharge: float, stretch: float = 1.0) -> Reading:
         if not len(self._exits):
             return Reading(discharge, math.nan, math.nan, math.nan)
-        inner, outer = _heads(head, self._toe)
+        inner, outer = self._wet_heads(head, self._toe)
         uplift = self._uplifts(head, stretch).max() if self.lids else math.nan
         return Reading(discharge, self._vertical(head).max(), (inner - outer) / self._run, uplift)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, LimitError
 from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
@@ -23,6 +23,8 @@ WATER_TABLE_DEPTH = 0.5
 _LEVEL_ERROR, _RAIN_ERROR = 0.01, 0.0005
 #: In m/s: 500 mm/h. More is a slip of unit.
 _HEAVIEST_RAIN = 0.5 / HOUR
+#: Of the thinned record. Each takes a time step or more.
+MAX_BENDS = 2000
 _TIME = Column("time", mark("Time"), "time")
 _LEVEL = Column(
     "level",
@@ -31,6 +33,7 @@ _LEVEL = Column(
     aliases=("river_level", "water_level", "stage", "水位", "河川水位", "外水位"),
 )
 _RAIN = Column("rain", mark("Rain"), dimension="conductivity", aliases=("雨量", "降雨", "降雨強度"))
+HYDROGRAPH_COLUMNS = (_TIME, _LEVEL, _RAIN)
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,7 @@ def read_hydrograph(table: Table, read_hour: float | None, options: ReadOptions)
 def _read_columns(table: Table, options: ReadOptions) -> tuple[Parsed, bool]:
     """The columns, and whether the rain is an amount, such as mm, and not an intensity."""
     try:
-        return read_columns(table, (_TIME, _LEVEL, _RAIN), options), False
+        return read_columns(table, HYDROGRAPH_COLUMNS, options), False
     except InputError as error:
         try:
             amount = replace(_RAIN, dimension="length")
@@ -206,4 +209,12 @@ def _bends(times: np.ndarray, series: np.ndarray) -> list[int]:
             spans += [(worst, last), (first, worst)]
         else:
             kept.append(last)
+        if len(kept) + len(spans) > MAX_BENDS:
+            raise LimitError(
+                tr(
+                    "The hydrograph changes course more than {limit} times. Give one flood, or "
+                    "hourly values.",
+                    limit=f"{MAX_BENDS:,}",
+                )
+            )
     return kept

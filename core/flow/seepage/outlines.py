@@ -30,6 +30,10 @@ _MANY_CORNERS = 400
 _WIDEST, _HIGHEST = 5000.0, 500.0
 #: The share of the levee's height within which a corner belongs to the crest.
 _CREST_SHARE = 0.05
+#: A polygon that others cover but for this share of its area has been drawn twice.
+_LEAST_LEFT = 0.05
+#: The least height over width of a core, berm or drain. A flatter polygon is a layer of the ground.
+_STOUT = 0.1
 _MITRE = 2
 
 
@@ -148,6 +152,7 @@ def _body(
             and soil.layer not in LAYERS
             and left + gap < shape.bounds[0] < shape.bounds[2] < right - gap
             and shape.centroid.y > body.bounds[1]
+            and _top(shape) - shape.bounds[1] > _STOUT * (shape.bounds[2] - shape.bounds[0])
             and shape.distance(body) < gap
         ]
         if not joined:
@@ -168,7 +173,10 @@ def _with_square_ends(shapes: Sequence[Any], in_body: Sequence[bool]) -> list[An
     x = sides[steep][:, [0, 2]]
     start, end = x[x < left + near].max(initial=left), x[x > right - near].min(initial=right)
     window = box(start, bottom - 1, end, top + 1)
-    return [shape if window.covers(shape) else shape.intersection(window) for shape in shapes]
+    return [
+        shape if window.covers(shape) else unary_union(parts_of(shape & window, "Polygon"))
+        for shape in shapes
+    ]
 
 
 def _without_overlaps(
@@ -184,7 +192,7 @@ def _without_overlaps(
                 continue
             names = {"one": soils[smaller].label, "other": soils[larger].label}
             cut[larger] = cut[larger].difference(shapes[smaller])
-            if not _thicker_than(cut[larger], _HAIRLINE):
+            if cut[larger].area < _LEAST_LEFT * shapes[larger].area:
                 raise InputError(tr("{one} and {other} are drawn over each other.", **names))
             if _thicker_than(both, _HAIRLINE):
                 warnings.append(

@@ -43,6 +43,8 @@ class SectionCheck:
     blanket: tuple[float, float] = (math.nan, math.nan)
     warnings: list[str] = field(default_factory=list)
     error: str = ""
+    #: Findings that the verdict alone would hide. They are no fault of the section.
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -66,7 +68,7 @@ class SectionCheck:
 
     @property
     def message(self) -> str:
-        return " ".join(filter(None, (self.error, *self.warnings)))
+        return " ".join(filter(None, (self.error, *self.warnings, *self.remarks)))
 
     def numbers(self) -> dict[str, float]:
         """The numeric fields of its row; NaN where there is none."""

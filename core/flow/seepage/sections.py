@@ -121,7 +121,7 @@ def _add_row(
     section: Section, parsed: Parsed, row: int, shape: Any, curves: Mapping[str, TabulatedCurve]
 ) -> None:
     def about(cause: object) -> str:
-        return tr("Row {row}: {cause}", row=parsed.table.row_number(row), cause=cause)
+        return tr("Row {row}: {problem}", row=parsed.table.row_number(row), problem=cause)
 
     # A station only places the section, so one that is not a number spoils nothing.
     problems = [text for name, text in parsed.problems.get(row, {}).items() if name != "station"]

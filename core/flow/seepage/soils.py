@@ -170,5 +170,10 @@ def _curve(table: Table, rows: list[int], points: np.ndarray) -> TabulatedCurve:
 
 def row_error(table: Table, row: int, cause: object) -> InputError:
     return InputError(
-        tr("{table}, row {row}: {cause}", table=table.title, row=table.row_number(row), cause=cause)
+        tr(
+            "{table}, row {row}: {problem}",
+            table=table.title,
+            row=table.row_number(row),
+            problem=cause,
+        )
     )

@@ -59,7 +59,9 @@ def uncertain_inputs(model: Model) -> dict[str, float]:
     inputs = {f"k:{soil.layer}": soil.log10_sd for soil in model.soils if soil.log10_sd}
     thicknesses = [lid.cover_thickness for lid in model.gauges.lids if lid.cover_thickness]
     if thicknesses and (metres := max(soil.thickness_sd for soil in covers)):
-        inputs[THICKNESS] = math.sqrt(math.log1p((metres / thicknesses[0]) ** 2))
+        # Of the logarithm of a lognormal thickness whose median is as drawn.
+        relative = metres / float(np.median(thicknesses))
+        inputs[THICKNESS] = math.sqrt(math.log(0.5 + math.hypot(0.5, relative)))
     if thicknesses and (chance := np.nanmax([0.0, *(soil.p_absent for soil in covers)])):
         inputs[PRESENCE] = float(chance)
     return inputs
