@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .computekfs import ComputeKfs
+from .cutsections import CutSections
 from .fieldtodossier import FieldToDossier
 from .fitretention import FitRetention
 from .importags import ImportAgs
@@ -30,6 +31,7 @@ ALGORITHMS = (
     Krige,
     ReviewLevee,
     SuggestTests,
+    CutSections,
     FitRetention,
     InstantaneousProfile,
     InvertMoisture,

@@ -38,7 +38,14 @@ def test_imports_flow_one_way(folder, banned):
 
 
 #: A folder of the core may import those of its own stage and of the stages before it.
-STAGES = [{"formats"}, {"methods", "soil", "ground"}, {"spatial"}, {"flow", "review"}, {"figures"}, {"jobs"}]
+STAGES = [
+    {"formats"},
+    {"methods", "soil", "ground"},
+    {"spatial"},
+    {"flow", "review"},
+    {"figures"},
+    {"jobs"},
+]
 
 
 def core_folders_imported(path):

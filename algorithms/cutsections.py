@@ -1,0 +1,135 @@
+"""A cross-section for each reach."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsLineSymbol,
+    QgsPalLayerSettings,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..core.i18n import mark, tr
+from ..core.review.cutting.settings import SectionSettings
+from .support import parameters
+from .support.base import KfsAlgorithm
+from .support.job import Job
+from .support.map_inputs import mapping_parameters, read_survey
+from .support.parameters import advanced
+from .support.review_layers import label_settings, set_labels
+from .support.sinks import Rows
+
+_USUAL = SectionSettings()
+_MAIN = ("INPUT", "CENTERLINE", "RIVER_SIDE", "LOGS", "DEM", "PROFILES", "REACH_LENGTH")
+_SETTINGS = {
+    "REACH_LENGTH": mark("Reach length (m)"),
+    "LEVEE_HEIGHT": mark("Typical shape: height (m); from the borings if empty"),
+    "RIVER_SLOPE": mark("Typical shape: riverside slope, 1 in"),
+    "LAND_SLOPE": mark("Typical shape: landside slope, 1 in"),
+    "FORELAND": mark("Ground to take in beyond the riverside toe (m)"),
+    "HINTERLAND": mark("Ground to take in beyond the landside toe (m)"),
+    "BORING_DISTANCE": mark("Greatest distance to a boring that gives a foundation (m)"),
+    "AQUIFER_THICKNESS": mark("Aquifer thickness where no boring passes through it (m)"),
+}
+
+
+class CutSections(KfsAlgorithm):
+    key = "cutsections"
+    title = mark("Cut a cross-section for each reach")
+    group_key = "mapping"
+    paragraphs = (
+        mark(
+            "Makes the cross-sections for the seepage check. Each reach is cut at its middle, or "
+            "at the boring or surveyed profile where its cover is thinnest."
+        ),
+        mark(
+            "The surface comes from surveyed profiles (station, offset, elevation), or else from "
+            "a DEM, or else from a typical shape at the borings' levels. The layers come from the "
+            "logs, K and its uncertainty from the map, and the soil curves from the table of soil "
+            "curves or the soil class. Without logs a section has only its fill, and the seepage "
+            "check gives it no verdict."
+        ),
+        mark(
+            "The sections are ordinary polygons in offset and elevation, with the river on the "
+            "left and no CRS. Look at them before you check them, and correct any toe, layer or "
+            "value. The fields source, curve_source and shape_source say what is measured and "
+            "what is assumed."
+        ),
+    )
+
+    def define(self) -> list[Any]:
+        inputs = [
+            *mapping_parameters(needs_centerline=True),
+            parameters.raster("DEM", tr("Elevation model (DEM)"), optional=True),
+            parameters.source("PROFILES", tr("Surveyed profiles"), optional=True),
+            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
+            *(
+                parameters.number(name, tr(label), getattr(_USUAL, name.lower()), minimum=0.0)
+                for name, label in _SETTINGS.items()
+            ),
+        ]
+        return [
+            *(each if each.name() in _MAIN else advanced(each) for each in inputs),
+            parameters.sink("OUTPUT", tr("Cross-sections"), parameters.POLYGONS),
+            parameters.sink("LINES", tr("Section lines"), parameters.LINES),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.review.cutting.cut import cut_sections
+        from ..core.review.cutting.tables import line_columns, section_rows
+        from ..core.soil.soils import read_soils
+        from .support.dem import read_dem
+        from .support.geometry import to_qgis
+
+        names = (item.name for item in fields(SectionSettings))
+        settings = SectionSettings(
+            **{n: job.number(n.upper()) for n in names if job.given(n.upper())}
+        )
+        soils, profiles = job.optional_source("SOILS"), job.optional_source("PROFILES")
+        mapped = read_survey(job, 0.4)
+        sections = cut_sections(
+            mapped.survey,
+            settings,
+            read_dem(job, "DEM", mapped.crs),
+            None if profiles is None else profiles.table,
+            None if soils is None else read_soils(soils.table),
+            job.read_options(),
+            job.progress.part(0.4, 1.0),
+        )
+        site, kinds = mapped.survey.site, QgsWkbTypes.Type
+        columns, shapes = section_rows(sections, site)
+        polygons = [QgsGeometry() if shape is None else to_qgis(shape) for shape in shapes]
+        job.write("OUTPUT", Rows(columns, polygons, kinds.MultiPolygon), style_sections)
+        lines = [to_qgis(section.line) for section in sections]
+        rows = Rows(line_columns(sections, site), lines, kinds.LineString, mapped.crs)
+        job.write("LINES", rows, style_lines)
+
+
+def style_sections(layer: QgsVectorLayer) -> None:
+    """By layer, and half clear, since all sections lie on top of one another."""
+    from ..core.ground.layers import LAYER_COLOURS, layer_label
+
+    def category(name: str, colour: str, label: str) -> QgsRendererCategory:
+        symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": "#4d4d4d"})
+        symbol.setOpacity(0.7)
+        return QgsRendererCategory(name, symbol, label)
+
+    known = [category(name, colour, layer_label(name)) for name, colour in LAYER_COLOURS.items()]
+    others = category("", "#ffffff", tr("Other layers"))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("layer", [*known, others]))
+
+
+def style_lines(layer: QgsVectorLayer) -> None:
+    symbol = QgsLineSymbol.createSimple({"line_color": "#1a1a1a", "line_width": "0.5"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    settings = label_settings("section", 8)
+    settings.placement = QgsPalLayerSettings.Placement.Line
+    set_labels(layer, settings)

@@ -1,0 +1,168 @@
+"""Levels across a levee, from a DEM or from surveyed profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.cells.spelling import fold
+from ...formats.tables.columns import Column, ReadOptions, read_columns
+from ...formats.tables.table import Table
+from ...i18n import mark, tr
+from ...spatial.frame.levee import Levee
+from ...spatial.frame.placing import PLACE_COLUMNS, place_by_station
+from ...spatial.frame.site import Site
+from ...spatial.frame.station_column import STATION_COLUMNS
+from ...spatial.settings import MapSettings
+
+#: The elevations, in m, at (n, 2) points in the survey's CRS; NaN where there are none.
+Dem = Callable[[np.ndarray], np.ndarray]
+
+#: m. The median of cuts at these distances along the levee leaves out a ramp, a tree or a car.
+_CUTS = np.array([-6.0, -3.0, 0.0, 3.0, 6.0])
+#: m. How far from the centreline a toe is looked for, and the step at which a DEM is read.
+_TOE_SEARCH, _STEP = 80.0, 0.5
+#: m. No land lies outside these; a DEM that does not declare its "no data" holds such numbers.
+_LOWEST, _HIGHEST = -450.0, 8900.0
+_FEET = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "ussurveyfoot": 1200 / 3937}
+
+_ELEVATION = Column(
+    "elevation",
+    mark("Elevation"),
+    dimension="length",
+    aliases=("z", "level", "height", "標高", "地盤高", "高さ"),
+)
+
+
+class Profile(NamedTuple):
+    levee: int
+    station: float
+    #: Rising, and positive landside.
+    offset: np.ndarray
+    elevation: np.ndarray
+
+
+def across(levee: Levee, station: float, offset: np.ndarray | Sequence[float]) -> np.ndarray:
+    """(n, 2) points on the straight line that crosses a levee squarely at a station."""
+    behind, here, ahead = levee.to_xy(station + _CUTS[[0, 2, -1]], 0.0)
+    right = (ahead - behind)[::-1] * [1, -1] / np.hypot(*(ahead - behind))
+    return here + levee.land_sign * np.outer(offset, right)
+
+
+def profile_from_dem(dem: Dem, site: Site, index: int, station: float, beyond: float) -> Profile:
+    """The median of several cuts, which reach `beyond` metres past any toe."""
+    levee = site.levees[index]
+    offset = _STEP * np.arange(-(count := round((_TOE_SEARCH + beyond) / _STEP)), count + 1)
+    cuts = dem(np.concatenate([across(levee, station + step, offset) for step in _CUTS]))
+    cuts = np.where((cuts > _LOWEST) & (cuts < _HIGHEST), cuts, np.nan).reshape(len(_CUTS), -1)
+    is_known = np.isfinite(cuts).sum(axis=0) > len(_CUTS) / 2
+    elevation = np.full(len(offset), np.nan)
+    elevation[is_known] = np.nanmedian(cuts[:, is_known], axis=0)
+    return Profile(index, station, offset, elevation)
+
+
+@dataclass(frozen=True)
+class RasterBand:
+    """A DEM's band, which any library can serve."""
+
+    #: GDAL's six numbers, from (column, row) to the raster's own CRS.
+    transform: Sequence[float]
+    columns: int
+    rows: int
+    #: The window at (column, row) of size (columns, rows), with NaN for no data.
+    read: Callable[[int, int, int, int], np.ndarray]
+    #: The unit of its values, as the file names it; "" if it does not.
+    unit: str = ""
+
+    @property
+    def _metres(self) -> float:
+        return _FEET.get(fold(self.unit), 1.0)
+
+    def describe(self, name: str) -> str:
+        if self._metres != 1:
+            return tr("{name}: its elevations are in feet, as it declares.", name=name)
+        return tr("{name}: its values are read as elevations in metres.", name=name)
+
+    def sample(self, points: np.ndarray) -> np.ndarray:
+        """Bilinear between the cells' centres, at (n, 2) points in the raster's CRS."""
+        x, dx, rx, y, ry, dy = self.transform
+        is_finite = np.isfinite(points).all(axis=1, keepdims=True)
+        cells = np.linalg.solve([[dx, rx], [ry, dy]], np.where(is_finite, points - [x, y], 0.0).T)
+        size = np.array([[self.columns], [self.rows]])
+        is_inside = is_finite[:, 0] & ((cells >= 0) & (cells <= size)).all(axis=0)
+        found = np.full(len(points), np.nan)
+        if is_inside.any():
+            cells = np.clip(cells[:, is_inside] - 0.5, 0, size - 1)
+            low, high = np.floor(cells).astype(int), np.ceil(cells).astype(int)
+            origin = low.min(axis=1, keepdims=True)
+            window = self.read(*origin[:, 0].tolist(), *(high - origin + 1).max(axis=1).tolist())
+            (left, top), (right, bottom), (u, v) = low - origin, high - origin, cells - low
+            upper = (1 - u) * window[top, left] + u * window[top, right]
+            lower = (1 - u) * window[bottom, left] + u * window[bottom, right]
+            found[is_inside] = (1 - v) * upper + v * lower
+        return found * self._metres
+
+
+def read_profiles(
+    table: Table, site: Site, settings: MapSettings, options: ReadOptions
+) -> list[Profile]:
+    """A table of `station`, `offset` and `elevation`, one row a surveyed point."""
+    parsed = read_columns(table, [*STATION_COLUMNS, *PLACE_COLUMNS, _ELEVATION], options)
+    parsed.require("station", "offset", "elevation")
+    for row, problems in parsed.problems.items():
+        raise _in_row(table, row, " ".join(problems.values()))
+    names = [n for n in ("station", "station_plus", "bank", "levee") if n in parsed.headers]
+    rows_of: dict[tuple[str, ...], list[int]] = {}
+    key: tuple[str, ...] = ()
+    for row in range(len(table)):
+        if parsed.texts["station"][row]:  # a survey book gives it on a profile's first row only
+            key = tuple(parsed.texts[name][row] for name in names)
+        if np.isfinite(parsed.numbers["offset"][row] + parsed.numbers["elevation"][row]):
+            if not key:
+                raise _in_row(table, row, tr("{field} is empty.", field="station"))
+            rows_of.setdefault(key, []).append(row)
+    if not rows_of:
+        raise InputError(tr("{table} holds no surveyed point.", table=table.title))
+    # Each profile is placed as one row on the centreline would be.
+    heads = Table(
+        [*(parsed.headers[name] for name in names), "offset (m)"],
+        [*zip(*rows_of), [0.0] * len(rows_of)],
+        table.name,
+    )
+    mapping = {name: header for name, header in options.mapping.items() if name in names}
+    quiet = replace(options, mapping=mapping, log=None)
+    placed = place_by_station(heads, np.full((len(heads), 2), np.nan), site.levees, settings, quiet)
+    places, profiles = site.locate(placed.points), []
+    for index, rows in enumerate(rows_of.values()):
+        if index in placed.problems:
+            problem = tr("The profile is not used. {reason}", reason=placed.problems[index])
+            options.progress.warn(str(_in_row(table, rows[0], problem)))
+            continue
+        offset, elevation = _sorted(*(parsed.numbers[n][rows] for n in ("offset", "elevation")))
+        levee, station = int(places.levee[index]), round(float(places.station[index]), 3)
+        profiles.append(Profile(levee, station, offset, elevation))
+    return profiles
+
+
+def _sorted(offset: np.ndarray, elevation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By offset. A wall has two levels at one offset, and is given a centimetre's lean."""
+    if offset[0] > offset[-1]:
+        offset, elevation = offset[::-1], elevation[::-1]
+    order = np.argsort(offset, kind="stable")
+    lean = 0.01 * np.arange(len(offset))
+    return np.maximum.accumulate(offset[order] - lean) + lean, elevation[order]
+
+
+def _in_row(table: Table, row: int, problem: str) -> InputError:
+    return InputError(
+        tr(
+            "{table}, row {row}: {problem}",
+            table=table.title,
+            row=table.row_number(row),
+            problem=problem,
+        )
+    )

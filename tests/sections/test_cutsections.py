@@ -1,0 +1,120 @@
+"""`kfs:cutsections` on the sample, whose levee is 6 m high on a cover that is absent at 1.1k."""
+
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+from qgis.core import QgsProcessingException
+
+from support.layers import read_rows
+from support.sample import ALL_TESTS, CENTERLINE, LOGS, POSTS, READINGS
+
+LINE = 'wkt,id\n"LINESTRING (0 0, 400 0)",1\n'
+TESTS = "station (m),offset (m),kfs (m/s)\n" + "".join(
+    f"{station},0,{k}\n" for station, k in [(20, 1e-5), (120, 2e-5), (250, 1e-5), (380, 3e-5)]
+)
+#: Two crest borings: 4 m of fill from 14 m down, 2 m of clay, and sand that they end in.
+STRATA = (
+    "location,station (m),offset (m),elevation (m),depth_top (m),depth (m),soil_name\n"
+    + "".join(
+        f"B{station},{station},0,14,{top},{base},{name}\n"
+        for station in (90, 310)
+        for top, base, name in [(0, 4, "盛土"), (4, 6, "粘土"), (6, 9, "砂")]
+    )
+)
+
+
+def features(layer):
+    names = layer.fields().names()
+    return [
+        {**dict(zip(names, f.attributes())), "box": f.geometry().boundingBox()}
+        for f in layer.getFeatures()
+    ]
+
+
+@pytest.fixture
+def cut(run, tmp_path):
+    def cut(**parameters):
+        tables = {"INPUT": TESTS, "CENTERLINE": LINE, **parameters}
+        for name, text in tables.items():
+            if isinstance(text, str) and "\n" in text:
+                tables[name] = tmp_path / f"{name}.csv"
+                tables[name].write_text(text, encoding="utf-8")
+        found = run("cutsections", CRS="EPSG:6677", **tables)
+        assert not found["OUTPUT"].crs().isValid()
+        return features(found["OUTPUT"]), features(found["LINES"])
+
+    return cut
+
+
+def test_the_sample(run, tmp_path):
+    results = run("computekfs", INPUT=ALL_TESTS, READINGS=READINGS)["OUTPUT"]
+    inputs = {"INPUT": results, "CENTERLINE": CENTERLINE, "LOGS": LOGS, "POSTS": POSTS}
+    found = run("cutsections", **inputs, OUTPUT=tmp_path / "sections.gpkg")
+    rows, lines = read_rows(found["OUTPUT"]), features(found["LINES"])
+    assert len(lines) == 15
+    assert [line["crest_z"] - line["toe_z"] for line in lines] == pytest.approx([6] * 15, abs=0.5)
+    covered = {row["section"] for row in rows if row["layer"] == "cover"}
+    assert [line["section"] for line in lines if line["section"] not in covered] == ["1.0k+100"]
+    k = {
+        layer: np.median([r["k"] for r in rows if r["layer"] == layer])
+        for layer in ("cover", "aquifer")
+    }
+    assert k["aquifer"] > 30 * k["cover"]
+
+
+def test_without_logs_there_is_only_the_fill(cut):
+    rows, lines = cut(LEVEE_HEIGHT=4, CREST_WIDTH=6, LAND_SLOPE=3)
+    assert [(row["section"], row["layer"]) for row in rows] == [("100", "fill"), ("300", "fill")]
+    assert rows[0]["box"].toString(1) == "-13.0,0.0 : 15.0,4.0"
+    assert (rows[0]["source"], rows[0]["shape_source"]) == ("measured", "assumed")
+    assert 1e-5 < rows[0]["k"] < 3e-5
+    assert lines[0]["status"] == "warning" and "no boring logs" in lines[0]["message"]
+
+
+def test_layers_from_logs_and_what_is_assumed(cut):
+    soils = "zone,theta_s,theta_r,alpha (1/m),n\n堤体,0.4,0.05,2.5,1.7\n"
+    rows, _ = cut(LOGS=STRATA, SOILS=soils)
+    fill, cover, aquifer = rows[:3]
+    levels = [row["box"].yMinimum() for row in rows[:3]]
+    assert levels == pytest.approx([10, 8, -2], abs=0.1)
+    assert (fill["alpha"], fill["curve_source"], cover["curve_source"]) == (
+        2.5,
+        "measured",
+        "assumed",
+    )
+    assert (cover["k"], cover["source"]) == (pytest.approx(1e-8), "assumed")
+    assert aquifer["source"] == "assumed" and "assumed to be 10.0 m thick" in fill["note"]
+    assert [row["layer"] for row in cut(LOGS=STRATA, BORING_DISTANCE=5)[0]] == ["fill"] * 2
+
+
+def test_profiles_as_a_survey_book_has_them(cut):
+    points = [(40, 10), (12, 10), (2, 14), (-2, 14), (-10, 10), (-30, 10)]
+    book = ["測点,離れ(m),標高(m)", *(f"{'0k150' * (x == 40)},{x},{z}" for x, z in points)]
+    book += ["0k250,-30,10", "0k250,0,10.1", "0k250,30,10"]
+    rows, lines = cut(LOGS=STRATA, PROFILES="\n".join(book))
+    assert (lines[0]["station"], lines[0]["river_toe"], lines[0]["land_toe"]) == (150, -10, 12)
+    assert lines[1]["status"] == "error" and "no levee" in rows[-1]["note"]
+
+
+@pytest.mark.parametrize("lift", [0, 30])
+def test_a_dem_in_another_crs(cut, tmp_path, lift):
+    """This CRS is the survey's with a false easting. A lifted DEM is on another datum."""
+    system = osr.SpatialReference()
+    system.ImportFromProj4(
+        "+proj=tmerc +lat_0=36 +lon_0=139.8333333333 +k=0.9999 +x_0=5000 +ellps=GRS80"
+    )
+    raster = gdal.GetDriverByName("GTiff").Create(
+        str(tmp_path / "dem.tif"), 200, 200, 1, gdal.GDT_Float32
+    )
+    raster.SetProjection(system.ExportToWkt())
+    raster.SetGeoTransform((5000, 1, 0, 100, 0, -1))
+    across = np.interp(np.arange(200) - 99.5, [-10.5, -2.5, 2.5, 14.5], [10, 14, 14, 10])
+    raster.GetRasterBand(1).WriteArray(np.tile(across[:, None] + lift, 200))
+    raster = None
+    rows, lines = cut(LOGS=STRATA, DEM=tmp_path / "dem.tif")
+    assert [line["terrain"] for line in lines] == ["dem", "typical"]
+    assert (lines[0]["river_toe"], lines[0]["land_toe"]) == pytest.approx((-10.5, 14.5), abs=0.3)
+    assert rows[1]["box"].yMinimum() == pytest.approx(8 + lift, abs=0.1)
+    assert ("Check the datum" in lines[0]["message"]) == bool(lift)
+    with pytest.raises(QgsProcessingException, match="no levels on the centreline"):
+        cut(DEM=tmp_path / "dem.tif", CENTERLINE=LINE.replace(" 0", " 900"))
