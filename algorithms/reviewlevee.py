@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import InputError
+from ..core.flow.seepage.settings import NUMBERS, SeepageSettings
 from ..core.i18n import LANGUAGES, current_language, language, mark, tr
-from ..core.progress import SILENT
+from ..core.progress import SILENT, Progress
 from ..core.review.settings import UNITS
 from .support import parameters
 from .support.base import KfsAlgorithm
@@ -20,9 +21,11 @@ from .support.map_inputs import MappedSurvey, crs_name, describe_inputs, read_su
 from .support.parameters import advanced
 from .support.review_inputs import read_review_settings, review_parameters, setting
 from .support.review_layers import plan_rows, reach_rows, style_plan, style_reaches
+from .support.seepage_inputs import run_seepage, seepage_parameters
 from .support.sinks import Rows
 
 if TYPE_CHECKING:
+    from ..core.flow.seepage.results import Seepage
     from ..core.review.planning import Plan
     from ..core.review.reaches import Reach
     from ..core.review.review import Review
@@ -63,6 +66,10 @@ class ReviewLevee(KfsAlgorithm):
             "each reach gets the screening index t*. It claims conformity with no standard."
         ),
         mark(
+            "With cross-sections and a river level, the dossier also holds the seepage check: its "
+            "results along the levee, and a page for each section."
+        ),
+        mark(
             "To change the dossier's look, save the dossier project, edit its print layout, save "
             "that as a template, and give it as the layout template."
         ),
@@ -84,6 +91,14 @@ class ReviewLevee(KfsAlgorithm):
             parameters.choice("REPORT_UNIT", tr("Unit of conductivities in the dossier"), [*UNITS]),
             setting("COUNT", tr("Number of tests to suggest")),
             parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
+            parameters.source(
+                "SECTIONS",
+                tr("Cross-sections, for a seepage check"),
+                parameters.POLYGONS,
+                optional=True,
+            ),
+            *seepage_parameters(realisations=False),
+            _seepage_realisations(),
             *(setting(name, tr(label)) for name, label in _FLOOD.items()),
             *flood_fields,
             setting("INDEX_FACTOR", tr("t*: constant factor")),
@@ -100,6 +115,7 @@ class ReviewLevee(KfsAlgorithm):
             parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS),
             parameters.sink("DESIGN_VALUES", tr("Design values")),
             parameters.sink("SUGGESTED", tr("Suggested tests"), parameters.POINTS, optional=True),
+            parameters.sink("SEEPAGE", tr("Seepage check"), optional=True),
             parameters.file_output("PDF", tr("Dossier"), "pdf"),
             parameters.file_output("PROJECT", tr("Dossier project"), "qgz", optional=True),
         ]
@@ -124,8 +140,12 @@ class ReviewLevee(KfsAlgorithm):
             job.optional_number("SHEET_LENGTH"),
             has_layers=any(mapped.survey.layers),
         )
+        is_foreign = code not in ("auto", current_language())
+        share = 0.4 if job.given("SECTIONS") else 0.1
+        with language(code if is_foreign else None):
+            seepage = _check_seepage(job, job.progress.part(0.1, share))
         found = assess_levee(
-            mapped.survey, settings, floods, soils, progress=job.progress.part(0.1, 0.5)
+            mapped.survey, settings, floods, soils, progress=job.progress.part(share, 0.5)
         )
         review, plan = found.review, found.plan
         for topic, text in found.findings:
@@ -134,16 +154,41 @@ class ReviewLevee(KfsAlgorithm):
         job.write("DESIGN_VALUES", Rows(found.design))
         job.write("SUGGESTED", plan_rows(review, plan, mapped.crs), style_plan)
         if pdf or project:
-            is_foreign = code not in ("auto", current_language())
             with language(code if is_foreign else None):
                 if is_foreign:  # the fit's warnings and reasons are printed, so word them anew
                     mapped, _, soils = _read(_quiet(job))
                     review = replace(review, survey=mapped.survey)
-                dossier = _dossier(job, mapped, review, plan, soils, sheets)
+                dossier = replace(
+                    _dossier(job, mapped, review, plan, soils, sheets), seepage=seepage
+                )
                 export_dossier(
                     dossier, mapped.crs, template, pdf, project, job.progress.part(0.5, 1)
                 )
         return {"THRESHOLD_USED": review.threshold}
+
+
+def _seepage_realisations() -> Any:
+    _, least, most = NUMBERS["realisations"]
+    label, usual = tr("Realisations of each section (0 for none)"), SeepageSettings.realisations
+    return parameters.number(
+        "SECTION_REALISATIONS", label, usual, minimum=least, maximum=most, integer=True
+    )
+
+
+def _check_seepage(job: Job, progress: Progress) -> Seepage | None:
+    from ..core.figures.seepage.wording import summary_rows
+    from .support.geometry import read_shapes
+
+    if not job.given("SECTIONS"):
+        for name in filter(job.given, ("RIVER_LEVEL", "FREEBOARD", "LAND_LEVEL", "HYDROGRAPH")):
+            progress.warn(tr("{name} is not used without SECTIONS.", name=name))
+        return None
+    source, count = job.source("SECTIONS", keep_invalid=True), job.integer("SECTION_REALISATIONS")
+    seepage = run_seepage(job, source.table, read_shapes(source, source.crs), progress, count)
+    for topic, text in summary_rows(seepage):
+        progress.info(f"{topic}: {text}")
+    job.write("SEEPAGE", Rows(seepage.columns()))
+    return seepage
 
 
 def _read(job: Job) -> tuple[MappedSurvey, FloodFields, Soils | None]:
@@ -175,6 +220,18 @@ def _files(job: Job) -> tuple[Path | None, Path | None]:
     return pdf, project
 
 
+def _inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
+    """What repeats the run. The seepage check's parameters count only if there is one."""
+    inputs = describe_inputs(job, mapped)
+    if not job.given("SECTIONS"):
+        for each in (*seepage_parameters(realisations=False), _seepage_realisations()):
+            inputs.pop(each.name(), None)
+    quiet = _quiet(job)
+    for name in filter(job.given, ("SOILS", "SECTIONS", "HYDROGRAPH", "CURVES")):
+        inputs[name] = quiet.source(name, keep_invalid=True).table.name
+    return inputs
+
+
 def _dossier(
     job: Job,
     mapped: MappedSurvey,
@@ -195,6 +252,6 @@ def _dossier(
         [own or stated for own, stated in zip(mapped.survey.tests.method, parsed.texts["method"])],
         job.text("TITLE").strip() or tr("Embankment review"),
         crs_name(mapped.crs) if mapped.crs.isValid() else "",
-        describe_inputs(job, mapped),
+        _inputs(job, mapped),
         sheets,
     )

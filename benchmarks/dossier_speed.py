@@ -2,8 +2,9 @@
 
 Usage: scripts/python benchmarks/dossier_speed.py [KILOMETRES]
 
-Each version runs `kfs:reviewlevee` as a background task, in a process of its own. A timer in the
-main thread measures the longest time for which the window would not answer.
+Each run is `kfs:reviewlevee` as a background task, in a process of its own. Today's code prints
+the release's template, for the same pages, and then its own, which adds the table of all tests.
+A timer in the main thread measures the longest time for which the window would not answer.
 """
 
 import json
@@ -14,7 +15,7 @@ import tempfile
 import time
 from pathlib import Path
 
-RELEASE = "b20222d"
+RELEASE, TEMPLATE = "b20222d", "resources/layouts/dossier.qpt"
 ROOT = Path(__file__).resolve().parents[1]
 TESTS_PER_KM = 50
 
@@ -32,7 +33,7 @@ def write_inputs(folder, kilometres):
     (folder / "line.geojson").write_text(json.dumps(layer))
 
 
-def print_dossier(folder, name):
+def print_dossier(folder, template):
     """In the child process, with whichever `kfs_mapper` is first on its path."""
     from qgis.core import (
         QgsApplication,
@@ -52,7 +53,8 @@ def print_dossier(folder, name):
         "INPUT": str(folder / "tests.csv"),
         "CENTERLINE": str(folder / "line.geojson"),
         **{"CRS": "EPSG:6677", "CREST_WIDTH": 12, "HALF_WIDTH": 25, "THRESHOLD": 3e-5},
-        "PDF": str(folder / f"{name}.pdf"),
+        "PDF": str(folder / "dossier.pdf"),
+        "TEMPLATE": template,
     }
     context, log, loop, timer = (
         QgsProcessingContext(),
@@ -76,14 +78,13 @@ def print_dossier(folder, name):
     os._exit(0)  # QGIS may crash while Python takes its objects apart
 
 
-def measure(folder, name, first_on_path=None):
+def measure(folder, template="", first_on_path=None):
     paths = filter(None, (first_on_path, os.environ["PYTHONPATH"]))
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))}
-    command = [sys.executable, __file__, "--child", str(folder), name]
+    command = [sys.executable, __file__, "--child", str(folder), str(template)]
     output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout
-    pdf = (folder / f"{name}.pdf").read_bytes()
-    pages = pdf.count(b"/Type /Page\n")
-    return pages, len(pdf) / 1e6, *json.loads(output.splitlines()[-1])
+    pdf = (folder / "dossier.pdf").read_bytes()
+    return pdf.count(b"/Type /Page\n"), len(pdf) / 1e6, *json.loads(output.splitlines()[-1])
 
 
 def main(kilometres):
@@ -94,11 +95,15 @@ def main(kilometres):
         archive = ["git", "-C", str(ROOT), "archive", "--prefix=kfs_mapper/", RELEASE]
         files = subprocess.run(archive, check=True, stdout=subprocess.PIPE).stdout
         subprocess.run(["tar", "-x", "-C", name], input=files, check=True)
-        found = {RELEASE: measure(folder, "old", folder), "now": measure(folder, "new")}
-    print("| version | pages | MB | CPU (s) | elapsed (s) | longest freeze (s) |")
-    for version, (pages, *figures) in found.items():
-        print(f"| {version} | {pages} | " + " | ".join(f"{value:.1f}" for value in figures) + " |")
-    print(f"CPU time, {RELEASE} over now: {found[RELEASE][2] / found['now'][2]:.2f}")
+        found = {
+            RELEASE: measure(folder, first_on_path=folder),
+            "now, the same pages": measure(folder, folder / "kfs_mapper" / TEMPLATE),
+            "now, with all tests": measure(folder),
+        }
+    print("| run | pages | MB | CPU (s) | elapsed (s) | longest freeze (s) | times as fast (CPU) |")
+    for run, (pages, *figures) in found.items():
+        cells = " | ".join(f"{value:.1f}" for value in figures)
+        print(f"| {run} | {pages} | {cells} | {found[RELEASE][2] / figures[1]:.2f} |")
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from kfs_mapper.algorithms.printing.dossier.fonts import TEMPLATE_FONT
 from kfs_mapper.algorithms.printing.dossier.template import SHIPPED
 from kfs_mapper.core.ground.layers import LAYERS
-from kfs_mapper.core.review.printing import HEADINGS, LABELS
+from kfs_mapper.core.review.printing import CHECK_CELLS, HEADINGS, LABELS, SOIL_CELLS
 from kfs_mapper.core.review.wording import NOTICE
 
 LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
@@ -72,9 +72,12 @@ PLAN = {"order": 10, "station": 18, "offset": 20, "layer": 26, "zone": 22, "y": 
 PLAN |= {"reach": 11, "stations": 28, "verdict": 28, "p_exceed": 20, "gain": 18}
 TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
 TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
+CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 36, "governs": 44}
+SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 24, "kh": 14, "kv": 14, "source": 14}
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
 WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
-WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log")
+WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log", "section", "outcome")
+WORDS += ("governs",)
 
 
 def font(size: float, bold: bool = False) -> QFont:
@@ -247,7 +250,7 @@ class Sheet:
 
 
 def summary(sheet: Sheet) -> None:
-    sheet.table("table", (LEFT, 28.5, 178, 146), {"topic": 25, "text": 150}, 8.5)
+    sheet.table("table", (LEFT, 28.5, 178, 146), {"topic": 28, "text": 147}, 8.5)
     sheet.heading("overview", 194, 28, 91)
     frame = sheet.map("overview", (194, 33.5, 91, 60))
     sheet.bearings(frame, (195, 95.5, 62, 6), (273, 94.5, 13, 13))
@@ -285,6 +288,12 @@ def plan(sheet: Sheet) -> None:
     sheet.table("table", (LEFT, 110, WIDTH, BOTTOM - 110), PLAN)
 
 
+def cross_section(sheet: Sheet) -> None:
+    sheet.figure((LEFT, 23, 165, 108))
+    sheet.table("top", (LEFT, 134, 165, BOTTOM - 134), SECTION_SOILS, 7.5)
+    sheet.table("table", (180, 23, 105, BOTTOM - 23), {"topic": 30, "text": 72}, 7.5)
+
+
 def build() -> QgsPrintLayout:
     layout = QgsPrintLayout(QgsProject.instance())
     layout.setName("Kfs Mapper dossier")
@@ -301,6 +310,9 @@ def build() -> QgsPrintLayout:
     plan(Sheet(layout, "plan"))
     Sheet(layout, "profile").figure(whole)
     strip_map(Sheet(layout, "map"))
+    Sheet(layout, "seepage").figure(whole)
+    Sheet(layout, "checks").table("table", body, CHECKS)
+    cross_section(Sheet(layout, "section"))
     Sheet(layout, "tests").table("table", body, TESTS, 7.5)
     for kind, shares, size in (
         ("soils", SOILS, 8),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import Any
 
 from ...core.i18n import tr
@@ -50,9 +49,4 @@ def review_parameters(*, needs_centerline: bool) -> list[Any]:
 
 
 def read_review_settings(job: Job) -> ReviewSettings:
-    values: dict[str, Any] = {}
-    for key in (item.name for item in fields(ReviewSettings)):
-        read = job.integer if key in _WHOLE_NUMBERS else job.number
-        if job.given(key.upper()):
-            values[key] = (job.choice if key == "report_unit" else read)(key.upper())
-    return ReviewSettings(**values)
+    return job.settings(ReviewSettings)

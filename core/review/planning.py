@@ -32,6 +32,9 @@ from .verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM
 
 #: A test is not credited with what it says about reaches further than this many reach lengths.
 _HORIZON = 5
+#: Nor about a reach from which this many tested stations screen it.
+_SCREEN = 10
+_SAME_STATION = 10.0  # m
 _CANDIDATE_SLICES = 16  # in a reach
 _DISTURBED = 2.0  # m round an earlier test
 _SUREST = 5.0  # in standard deviations: when all reaches are settled, the choice is still defined
@@ -140,7 +143,7 @@ class _State:
         pairs = []
         for index, reach in enumerate(review.reaches):
             progress.update(index / len(review.reaches))
-            row, near = weights[index], self._near(reach, self._horizon)
+            row, near = weights[index], self._near(reach, self._horizon_of(reach, review.tests))
             cells = review.lattice.cells[row.indices]
             both = Places.concatenate([cells, candidates[near]])
             own, cross = np.split(row.data @ _covariance(survey, cells, both), [len(cells)])
@@ -173,6 +176,16 @@ class _State:
         self._variance -= factor**2
         self._cross -= of_reach[self._reach] * factor[self._candidate]
         self._factors.append(factor)
+
+    def _horizon_of(self, reach: Reach, tests: Places) -> float:
+        own = tests.station[tests.levee == reach.levee]
+        stations = np.unique(np.round(own / _SAME_STATION)) * _SAME_STATION
+        sides = (
+            reach.start - stations[stations < reach.start],
+            stations[stations > reach.end] - reach.end,
+        )
+        screens = (np.sort(side)[_SCREEN - 1] if len(side) >= _SCREEN else np.inf for side in sides)
+        return float(min(max(screens), self._horizon))
 
     def _near(self, reach: Reach, distance: float) -> np.ndarray:
         period = self._survey.site.period(reach.levee)

@@ -25,6 +25,24 @@ from .verdicts import NO_DATA, VERDICTS
 
 Row = dict[str, str]
 
+#: The cells of the seepage check's table of sections, and of a section's table of soils.
+CHECK_CELLS = {
+    "section": mark("Section"),
+    "outcome": mark("Verdict"),
+    "i_vert": mark("Vertical gradient"),
+    "i_horiz": mark("Horizontal gradient"),
+    "gw_ratio": "G/W",
+    "q": "q (m²/s)",
+    "p_any": mark("Probability of exceeding a limit"),
+    "governs": mark("Governing input"),
+}
+SOIL_CELLS = {
+    "layer": mark("Layer"),
+    **{"kh": "Kh (m/s)", "kv": "Kv (m/s)", "log10_sd": "SD log10 K"},
+    "source": mark("Source"),
+    **{"alpha": "α (1/m)", "n": "n", "theta_s": "θs", "theta_r": "θr"},
+    **{"storage": "Ss (1/m)", "weight": "γ (kN/m³)"},
+}
 #: The cells that a row may have, with the headings that the shipped layout gives them.
 HEADINGS = {
     "topic": mark("Item"),
@@ -56,7 +74,8 @@ HEADINGS = {
     "parameters": mark("Parameters"),
     "soil_kfs": "Kfs (m/s)",
     "rmse": mark("RMSE of θ"),
-    "layer": mark("Layer"),
+    **CHECK_CELLS,
+    **SOIL_CELLS,
     "worst_layer": mark("Worst layer"),
     "k_max": mark("Highest test (m/s)"),
     "n_above": mark("Tests above"),

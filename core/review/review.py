@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..ground.layers import COVER, DEEP, FILL, LAYERS
+from ..ground.layers import COVER, DEEP, FILL
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.site import Places
@@ -282,10 +282,6 @@ def review_levee(
 
 def _layers_to_review(survey: Survey) -> list[str]:
     """An aquifer that was logged and never tested must not pass unseen. Deep ground may."""
-    if survey.settings.layer:
+    if survey.settings.layer or not survey.models:
         return [survey.layer]
-    names = list(survey.layers)
-    for name in (each for each in LAYERS if each in survey.untested_layers and each != DEEP):
-        lower = [names.index(each) for each in LAYERS[LAYERS.index(name) :] if each in names]
-        names.insert(min(lower, default=len(names)), name)
-    return names
+    return [name for name in survey.models if name in survey.layers or name != DEEP]

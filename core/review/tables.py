@@ -12,7 +12,6 @@ from ..soil.soils import PARAMETERS, Soil, Soils
 from ..spatial.frame.site import Site
 from ..spatial.frame.zones import NO_ZONE
 from .by_layer.advice import HIGH, LOW
-from .by_layer.findings import how_to_settle
 from .by_layer.judging import LayerReview
 from .by_layer.measurements import Measured
 from .phrases import named_result, sentences, some
@@ -24,7 +23,6 @@ from .verdicts import LIKELY, NO_DATA
 
 #: The values of the field `t_flag`, besides `NO_DATA` and "" for no index.
 FLAGGED, BELOW_LIMIT = "flagged", "below limit"
-_MOST_NAMED = 2  # tests in a remark
 
 
 def reach_columns(review: Review) -> Columns:
@@ -139,7 +137,7 @@ def reach_messages(review: Review) -> list[str]:
     messages = []
     for index, measured in enumerate(review.measured):
         notes = [
-            _test_message(review, measured, is_settled=review.verdicts[index] == LIKELY),
+            _test_message(review, measured, review.verdicts[index]),
             _gap_message(review.test_gap[index]) if review.has_gap[index] else _thin(review, index),
         ]
         if not any(layer.is_present[index] for layer in review.layers):
@@ -152,15 +150,16 @@ def reach_messages(review: Review) -> list[str]:
     return messages
 
 
-def _test_message(review: Review, measured: Measured, *, is_settled: bool) -> str:
+def _test_message(review: Review, measured: Measured, verdict: str) -> str:
+    """It names the highest; the table of all tests has the others."""
     above, undecided = (
-        some([named_result(review, row) for row in rows], _MOST_NAMED)
+        some([named_result(review, row) for row in rows], 1)
         for rows in (measured.above, measured.undecided)
     )
     if above:
         text = tr("Above the threshold: {tests}.", tests=above)
-        return text if is_settled else sentences(text, how_to_settle(review))
-    if undecided and not is_settled:
+        return text if verdict == LIKELY else sentences(text, tr("To settle it, repeat the test."))
+    if undecided and verdict != LIKELY:
         return tr("Only a lower bound: {tests}. Repeat it with a wider range.", tests=undecided)
     return ""
 
@@ -189,8 +188,7 @@ def _gap_message(gap: float) -> str:
 
 
 def part_message(review: Review, part: int) -> str:
-    is_settled = review.part_verdicts[part] == LIKELY
-    tests = _test_message(review, review.part_measured[part], is_settled=is_settled)
+    tests = _test_message(review, review.part_measured[part], review.part_verdicts[part])
     return sentences(tests, _part_lacks(review, part))
 
 

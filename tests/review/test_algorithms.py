@@ -1,7 +1,5 @@
 """The review in QGIS: its layers, its PDF, the user's template, and the shipped model."""
 
-import shutil
-import subprocess
 import threading
 from types import SimpleNamespace
 
@@ -9,7 +7,6 @@ import numpy as np
 import pytest
 from qgis.core import (
     QgsApplication,
-    QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutObject,
@@ -20,48 +17,20 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
-    QgsReadWriteContext,
 )
 from qgis.PyQt.QtCore import QEventLoop
 
 from kfs_mapper.algorithms.printing.dossier import export, mainthread
 from kfs_mapper.algorithms.printing.dossier.template import (
     find,
-    items_of,
-    load_template,
-    page_kinds,
-    read_template,
 )
 from kfs_mapper.core.methods.registry import METHODS
+from support.dossiers import pages_of, save_template
 from support.layers import Log, make_layer, read_rows
 from support.levees import Truth, make_levee
 from support.reviews import planted
 
 ODD = "[% 6*7 %] <b>$x^$ 'q\""
-
-
-def pages_of(pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext, of poppler-utils, is not installed")
-    command = ["pdftotext", "-layout", str(pdf), "-"]
-    text = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
-    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
-
-
-def save_template(path, kinds, edit=None):
-    """The shipped template, less its other pages, as a user would save it from the designer."""
-    project = QgsProject()
-    layout = load_template(read_template(None), project)
-    for page, kind in reversed(list(enumerate(page_kinds(layout)))):
-        if kind not in kinds:
-            for item in items_of(layout, QgsLayoutItem):
-                if item.id().startswith(f"{kind}."):
-                    layout.removeLayoutItem(item)
-            layout.pageCollection().deletePage(page)
-    if edit:
-        edit(layout)
-    assert layout.saveAsTemplate(str(path), QgsReadWriteContext())
-    return str(path)
 
 
 @pytest.fixture(scope="module")

@@ -8,10 +8,14 @@ from functools import cache
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from shapely.geometry import LineString
 
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.review.planning import suggest_tests
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.settings import ReviewSettings
+from kfs_mapper.core.spatial.mapping import LogTable, fit_survey
+from kfs_mapper.core.spatial.settings import MapSettings
 
 from .levees import CORRELATIONS, Curve, SyntheticLevee, Truth, slope_zone
 
@@ -78,6 +82,54 @@ def make_ground(seed, tests=150, length=3000.0, truth=None, extra=None):
     if extra:
         values += extra(grid, random).reshape(values.shape)
     return Ground(truth, values, grid[random.choice(len(grid), tests, replace=False)])
+
+
+def review_rows(rows, length=3000.0, logs=None, fit=None, lines=None, **settings):
+    """Review tests given as dicts with `x` and `y`, along the x axis with the land at y < 0."""
+    survey = survey_of_rows(rows, length, logs, lines, **(fit or {}))
+    return review_levee(survey, ReviewSettings(**{"realisations": 100, **settings}))
+
+
+def survey_of_rows(rows, length=3000.0, logs=None, lines=None, **settings):
+    def table(rows):
+        names = dict.fromkeys(name for row in rows for name in row if name not in ("x", "y"))
+        columns = {name: [row.get(name) for row in rows] for name in names}
+        points = np.array([(row["x"], row["y"]) for row in rows], dtype=float)
+        return Table.from_columns({**columns, "units": ["SI"] * len(rows)}), points
+
+    lines = lines or [LineString([(0, 0), (length, 0)])]
+    logs = logs and LogTable(*table(logs))
+    return fit_survey(*table(rows), lines, None, MapSettings(**settings), logs=logs)
+
+
+def clay_tests(seed, count=60, length=3000.0, mean=-7.0):
+    """Evenly along the levee and at random across it, with a scatter of a factor of 2."""
+    random = np.random.default_rng(seed)
+    stations = (np.arange(count) + random.uniform(0.1, 0.9, count)) * length / count
+    values = 10 ** random.normal(mean, 0.3, count)
+    return [
+        {"test_id": f"C{index}", "x": x, "y": random.uniform(-20, 20), "kfs": k}
+        for index, (x, k) in enumerate(zip(stations, values))
+    ]
+
+
+def bored_levee(stations, cover, conductivities, seed=0):
+    """Tests and logs: 4 m of fill, `cover(station)` m of clay, and gravel down to 14 m.
+
+    `conductivities` gives the layers that are tested, with their K.
+    """
+    random, tests, logs = np.random.default_rng(seed), [], []
+    for x in stations:
+        hole, base = {"location": f"B{x}", "x": x, "y": 0.0, "elevation": 20.0}, 4 + cover(x)
+        strata = {"fill": (0, 4, "Fill: sandy silt"), "cover": (4, base, "Clay")}
+        for layer, (top, bottom, name) in {**strata, "aquifer": (base, 14, "Gravel")}.items():
+            if bottom > top:
+                logs.append({**hole, "depth_top": top, "depth": bottom, "soil_name": name})
+                if layer in conductivities:
+                    k = conductivities[layer] * 10 ** random.normal(0, 0.15)
+                    test = {"test_id": f"B{x}-{layer}", "depth": (top + bottom) / 2, "kfs": k}
+                    tests.append({**hole, **test})
+    return tests, logs
 
 
 def planted(start, length=150.0, rise=2.0):

@@ -13,6 +13,7 @@ from ....core.figures.maps.cross_validation import cross_validation_figure
 from ....core.figures.maps.kriging_report import validation_rows, variogram_rows
 from ....core.figures.maps.variograms import variogram_figure
 from ....core.figures.page import show
+from ....core.figures.report_style import plain_style
 from ....core.figures.soil.retention import model_title
 from ....core.figures.soil.zone_curves import MOST_CURVES, zone_curves_figure
 from ....core.figures.style import new_figure
@@ -20,7 +21,7 @@ from ....core.i18n import current_language, mark, tr
 from ....core.review import printing, wording
 from ....core.review.by_layer.advice import advice
 from ....core.review.phrases import sentences, some, threshold_text
-from ....core.review.printing import topic_rows
+from ....core.review.printing import Row, topic_rows
 from ....core.review.tables import zone_soil
 from ....core.soil.retention import branch_title
 from ....core.spatial.settings import CHOICES
@@ -60,8 +61,13 @@ def all_tests(dossier: Dossier) -> Iterator[Section]:
         tr("Tests far from the levee are named with the excluded tests.")
         * bool(review.is_elsewhere.any()),
     )
-    rows = printing.all_test_rows(review, dossier.methods)
+    rows = _quoting(printing.all_test_rows(review, dossier.methods))
     yield Section("tests", title, lead, caption, rows, entry=title)
+
+
+def _quoting(rows: list[Row]) -> list[Row]:
+    """With the messages of the log in the style of a report."""
+    return [{**row, "message": plain_style(row.get("message", ""))} for row in rows]
 
 
 def soil_curves(dossier: Dossier) -> Iterator[Section]:
@@ -81,7 +87,7 @@ def soil_curves(dossier: Dossier) -> Iterator[Section]:
                 "K(h) is drawn for the zone's Kfs over the whole site. For one reach, scale it "
                 "to that reach's design value."
             ),
-            printing.soil_rows(group, kinds, dossier.review.settings.report_unit),
+            _quoting(printing.soil_rows(group, kinds, dossier.review.settings.report_unit)),
             figure=picture(zone_curves_figure(group)),
             entry=title,
         )
@@ -114,7 +120,7 @@ def validation(dossier: Dossier) -> Iterator[Section]:
     yield Section(
         "validation",
         title,
-        survey.cross_validation.verdict(),
+        plain_style(survey.cross_validation.verdict()),
         tr(
             "Each boring or test spot is left out in turn and estimated from the others. The "
             "variogram stays as it was fitted to all, so these figures are a little optimistic."
@@ -128,11 +134,12 @@ def validation(dossier: Dossier) -> Iterator[Section]:
 def notes(dossier: Dossier) -> Iterator[Section]:
     review = dossier.review
     tests = (tr("Field tests"), wording.field_tests(review.survey.tests, dossier.methods))
+    remarks = [(topic, plain_style(text)) for topic, text in _remarks(dossier)]
     repeat = tr("The same layers and these parameters of kfs:reviewlevee give the same figures.")
     for title, lead, pairs in (
         (tr("Which value to use"), "", advice(layer.name for layer in review.layers)),
         (tr("Method"), "", [tests, *wording.method(review)]),
-        (tr("Excluded tests and warnings"), "", _remarks(dossier)),
+        (tr("Excluded tests and warnings"), "", remarks),
         (tr("Version and settings"), repeat, _settings(dossier)),
     ):
         yield Section("notes", title, lead, rows=topic_rows(pairs), entry=title)

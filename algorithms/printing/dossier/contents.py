@@ -7,11 +7,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .... import __version__
+from ....core.flow.seepage.results import Seepage
+from ....core.i18n import tr
 from ....core.review.planning import Plan
 from ....core.review.reaches import Reach
 from ....core.review.review import Review
 from ....core.soil.soils import Soils
-from . import appendices, results
+from . import appendices, results, seepage_pages
 from .section import Section
 
 #: By kind of page, what makes its sections.
@@ -24,6 +26,9 @@ _MAKERS = {
     "plan": results.further_tests,
     "profile": results.profiles,
     "map": results.strip_maps,
+    "seepage": seepage_pages.profiles,
+    "checks": seepage_pages.table,
+    "section": seepage_pages.sections,
     "tests": appendices.all_tests,
     "soils": appendices.soil_curves,
     "variogram": appendices.variogram,
@@ -46,10 +51,21 @@ class Dossier:
     #: The stations of each strip map.
     sheets: Sequence[Reach]
     date: datetime.date = field(default_factory=datetime.date.today)
+    seepage: Seepage | None = None
 
     @property
     def footer(self) -> str:
         return f"{self.title}  ·  {self.date.isoformat()}  ·  Kfs Mapper {__version__}"
+
+    def left_out(self, kinds: Collection[str]) -> list[str]:
+        """The titles of results that a template of these `kinds` has no page for."""
+        has_logs, has_seepage = self.review.cover is not None, self.seepage is not None
+        wanted = {
+            "ground": has_logs and tr("Longitudinal ground section"),
+            "cover": has_logs and tr("Cover and layers by reach"),
+            "checks": has_seepage and tr("Seepage check by section"),
+        }
+        return [title for kind, title in wanted.items() if title and kind not in kinds]
 
     def sections(self, kinds: Collection[str]) -> Iterator[Section]:
         """Those for the template's `kinds` of page."""

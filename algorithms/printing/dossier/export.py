@@ -29,7 +29,7 @@ from .classes import shade
 from .contents import Dossier
 from .layout import fill_layout, row_filter
 from .mainthread import in_main_thread
-from .template import items_of, kinds_in, page_kinds
+from .template import SHIPPED, items_of, kinds_in, page_kinds
 from .typeset import size_of
 
 #: Stands in for a missing CRS, since scales need to know that the unit is the metre.
@@ -46,8 +46,17 @@ def export_dossier(
 ) -> None:
     """Write the PDF, the project that prints it, or both. The user's project is not touched."""
     crs = crs if crs.isValid() else Crs(_SITE_GRID)
-    sections = []
-    for section in dossier.sections(kinds_in(template)):
+    kinds, sections = kinds_in(template), []
+    if titles := dossier.left_out(kinds):
+        progress.warn(
+            tr(
+                "TEMPLATE has no page for these results, so they are not printed: {titles}. Start "
+                "from {shipped} to get them.",
+                titles=tr(", ").join(titles),
+                shipped=SHIPPED,
+            )
+        )
+    for section in dossier.sections(kinds):
         progress.check()
         sections.append(section)
     shadings = shade(dossier.review, dossier.sheets, progress.part(0.2, 0.3))

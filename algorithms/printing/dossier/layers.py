@@ -201,8 +201,8 @@ class MapLayers:
         borings = [] if review.survey.strata is None else review.survey.strata.borings
         points = np.reshape([boring.point for boring in borings], (-1, 2))
         rows = point_rows({"location": [boring.location for boring in borings]}, points, self._crs)
-        look = {"name": "square", "color": markers.INK, "outline_color": "#ffffff"}
-        markers.style_points(self._add("borings", tr("Boring with a log"), rows), 1.3, **look)
+        look = {"name": "diamond", "color": markers.INK, "outline_color": "#ffffff"}
+        markers.style_points(self._add("borings", tr("Boring with a log"), rows), 1.7, **look)
 
     def _add_tests(self, layer: LayerReview, classes: Sequence[ColourClass]) -> None:
         review, tests = self._review, layer.survey.tests

@@ -155,7 +155,7 @@ def _colour_cells(styles: Any) -> None:
     for name, other in (("mean_hi95", LOW), ("kfs_lo95", HIGH)):
         rule = f"\"item\" = 'design.table' AND {is_known} AND \"{SIDE}\" <> '{other}'"
         styles.setFieldStyles(name, [_shading(rule, QColor(_SHADED))])
-    for name in ("k", "k_max", "cover_min"):
+    for name in ("k", "k_max", "cover_min", "outcome"):
         styles.setFieldStyles(name, [_shading(f"\"{MARKED}\" = '1'", QColor(_MARKED))])
 
 

@@ -30,7 +30,7 @@ from .classes import ABSENT
 
 INK = "#1a1a1a"
 #: As `KIND_LABELS`: a shape, its angle, and how much larger it must be to look as large.
-_SHAPES = (("circle", 0, 1.0), ("diamond", 0, 1.25), ("triangle", 0, 1.15), ("triangle", 180, 1.15))
+_SHAPES = (("circle", 0, 1.0), ("square", 0, 0.9), ("triangle", 0, 1.15), ("triangle", 180, 1.15))
 
 
 def style_classes(

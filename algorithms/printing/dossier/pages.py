@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ from .typeset import TableSetter, fit_label, size_of
 
 #: mm of a strip map's frame that are kept for the stations and the bar of verdicts.
 _MARGIN_ALONG, _MARGIN_ACROSS = 14.0, 19.0
+#: Pages whose table goes on as notes, since their figure or map need not be repeated.
+_PROSE = ("summary", "section", "variogram", "validation")
 _TEXTS = ("title", "lead", "caption", "footer")
 
 
@@ -59,13 +62,12 @@ def paginate(
 def _split(section: Section, tables: dict[str, TableSetter]) -> Iterator[Section]:
     table, top = (tables.get(f"{section.kind}.{role}") for role in ("table", "top"))
     first, *others = [[]] if table is None else table.pages(section.rows)
-    yield replace(section, rows=first, top=() if top is None else next(top.pages(section.top)))
+    tops = iter([[]] if top is None else top.pages(section.top))
+    yield replace(section, rows=first, top=next(tops))
     title = tr("{title} (continued)", title=section.title)
-    if (
-        others
-        and section.kind in ("summary", "section", "variogram", "validation")
-        and "notes.table" in tables
-    ):
+    if section.kind != "summary":  # whose second table only repeats the start of the ranking
+        yield from (replace(section, title=title, rows=(), top=rows) for rows in tops)
+    if others and section.kind in _PROSE and "notes.table" in tables:
         yield from _split(Section("notes", title, rows=section.rows[len(first) :]), tables)
     else:
         yield from (replace(section, title=title, rows=rows, top=()) for rows in others)
@@ -92,11 +94,14 @@ def page_rows(
         for name in {f"{page.kind}.{role}" for page in pages for role in _TEXTS}
     }
 
+    @cache
+    def fitted(name: str, words: str) -> str:
+        return words if labels[name] is None else fit_label(labels[name], words)
+
     def text(page: Section, role: str) -> str:
         words = footer if role == "footer" else getattr(page, role)
         words = contents if (page.kind, role) == ("summary", "caption") else words
-        label = labels[f"{page.kind}.{role}"]
-        return words if label is None else fit_label(label, words)
+        return fitted(f"{page.kind}.{role}", words)
 
     views = [page.view or whole for page in pages]
     columns: Columns = {

@@ -19,6 +19,7 @@ from ....core.review.phrases import bank_name, in_prose, sentences, stations
 from ....core.review.reaches import Reach, cut
 from ....core.review.review import Review
 from ....core.review.strip_maps import strip_view
+from . import seepage_pages
 from .section import Section, picture
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 #: A page of the ground section holds about this many borings, so that their names fit, and at
 #: most this length in m.
 _BORINGS, _LONGEST = 24, 5000.0
+#: The findings that come before the seepage check: criterion, result and high tests.
+_LEADING = 3
 
 
 def summary(dossier: Dossier) -> Iterator[Section]:
@@ -40,7 +43,10 @@ def summary(dossier: Dossier) -> Iterator[Section]:
     if review.survey.strata is not None:
         count = len(review.survey.strata.borings)
         scope = tr("{scope}, and the logs of {count} borings", scope=scope, count=count)
-    findings = printing.topic_rows(wording.findings(review, dossier.plan))
+    pairs = wording.findings(review, dossier.plan)
+    if dossier.seepage is not None:
+        pairs[_LEADING:_LEADING] = seepage_pages.findings(dossier.seepage)
+    findings = printing.topic_rows(pairs)
     top = printing.ranking_rows(review)
     yield Section("summary", dossier.title, _on_bank(review, scope), rows=findings, top=top)
 

@@ -23,7 +23,7 @@ class Section:
     lead: str = ""
     caption: str = ""
     rows: Sequence[Row] = ()
-    #: A second table, which is cut off where its frame ends.
+    #: A second table. The summary's is cut off where its frame ends.
     top: Sequence[Row] = ()
     #: A PNG file.
     figure: bytes = b""

@@ -36,7 +36,7 @@ _UNTESTED = {"facecolor": "#ececec", "edgecolor": "#c4c4c4", "hatch": "///", "li
 #: By the kinds of `kinds_of_test`, the marker and its name.
 _MARKERS = (
     ("o", mark("Field test")),
-    ("D", mark("Estimate or laboratory value")),
+    ("s", mark("Estimate or laboratory value")),
     ("^", mark("K is above this")),
     ("v", mark("K is below this")),
 )

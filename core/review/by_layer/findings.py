@@ -16,7 +16,7 @@ from ..phrases import (
     with_unit,
 )
 from ..review import Review
-from ..verdicts import LIKELY, POSSIBLE, POSSIBLE_FROM
+from ..verdicts import LIKELY, LIKELY_FROM, POSSIBLE, POSSIBLE_FROM
 from .cover import THIN, Cover
 from .judging import LayerReview
 from .measurements import highest_first, is_above
@@ -24,34 +24,28 @@ from .measurements import highest_first, is_above
 _MOST_NAMED = 4
 
 
-def overruled(review: Review) -> list[int]:
-    """The tests above the threshold in layers that the model alone would clear there."""
+def overruled(review: Review, under: float = POSSIBLE_FROM) -> list[int]:
+    """The tests above the threshold where their layer's `p_exceed` is under this."""
     return [
         row
         for layer in review.layers
         for measured, probability in zip(layer.measured, layer.by_reach.p_exceed)
-        if probability < POSSIBLE_FROM
+        if probability < under
         for row in measured.above
     ]
 
 
-def how_to_settle(review: Review) -> str:
-    return tr(
-        "To settle it, repeat the test and add one on each side within {distance:g} m.",
-        distance=review.settings.stretch / 2,
-    )
-
-
 def high_tests(review: Review) -> str:
-    """Those that only the tests show come first, and then the highest of each reach."""
+    """The highest, then those that the model would pass over, then each reach's highest."""
     tests, places = review.survey.tests, review.survey.places
     reaches = [each for each in review.measured if each.above]
     if not reaches:
         return sentences(tr("None of the tests that were used."), _left_out(review))
     surprises = highest_first(tests, overruled(review)).tolist()
+    unsettled = highest_first(tests, overruled(review, LIKELY_FROM)).tolist()
     leaders = highest_first(tests, [each.above[0] for each in reaches]).tolist()
     rest = highest_first(tests, [row for each in reaches for row in each.above]).tolist()
-    rows = list(dict.fromkeys([*surprises, *leaders, *rest]))
+    rows = list(dict.fromkeys([leaders[0], *surprises, *unsettled, *leaders, *rest]))
     named = [
         tr(
             "{test} at {station}",
@@ -68,8 +62,16 @@ def high_tests(review: Review) -> str:
     )
     if surprises:
         names = some([tests.labels[row] for row in surprises], _MOST_NAMED)
-        doubt = tr("The model alone would clear the ground at {names}.", names=names)
-        found = sentences(found, doubt, how_to_settle(review))
+        found = sentences(
+            found, tr("The model alone would clear the ground at {names}.", names=names)
+        )
+    if unsettled:
+        remedy = tr(
+            "To settle 'may exceed', repeat the test and add one on each side within "
+            "{distance:g} m.",
+            distance=review.settings.stretch / 2,
+        )
+        found = sentences(found, remedy)
     return sentences(found, _left_out(review))
 
 

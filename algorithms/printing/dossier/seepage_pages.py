@@ -1,0 +1,79 @@
+"""The dossier's pages of the seepage check: along the levee, as a table, and section by section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ....core.figures.report_style import plain_style
+from ....core.figures.seepage import wording
+from ....core.figures.seepage.profile import profile_figure
+from ....core.figures.seepage.section import section_figure
+from ....core.flow.seepage.results import EXCEEDED, SectionCheck, Seepage
+from ....core.i18n import tr
+from ....core.review.phrases import sentences, some
+from ....core.review.printing import CHECK_CELLS, MARKED, SOIL_CELLS, Row, topic_rows
+from ....core.review.settings import UNITS
+from .section import Section, picture
+
+if TYPE_CHECKING:
+    from .contents import Dossier
+
+
+def findings(seepage: Seepage) -> list[tuple[str, str]]:
+    """For the first page, as one (topic, text)."""
+    (topic, counts), *others = wording.summary_rows(seepage)
+    if names := [check.name for check in seepage.checks if check.verdict == EXCEEDED]:
+        counts = sentences(counts, tr("Exceeded in: {names}.", names=some(names, 8)))
+    lines = [counts, *(tr("{name}: {details}", name=name, details=text) for name, text in others)]
+    return [(topic, plain_style("\n".join(lines)))]
+
+
+def profiles(dossier: Dossier) -> Iterator[Section]:
+    seepage = dossier.seepage
+    if seepage is None or len(seepage.checks) < 2:
+        return
+    title, caption = tr("Seepage check"), plain_style(wording.caveats()[0])
+    for levee in seepage.levees:
+        lead = tr("Results along the levee")
+        if len(seepage.levees) > 1:
+            lead = tr("{name}: {details}", name=lead, details=levee)
+        figure = picture(profile_figure(seepage, levee, 10.75, 6.1))
+        yield Section("seepage", title, lead, caption, figure=figure, entry=title)
+
+
+def table(dossier: Dossier) -> Iterator[Section]:
+    if dossier.seepage is not None:
+        _, cells = wording.summary_table(dossier.seepage)
+        rows = [
+            {**dict(zip(CHECK_CELLS, own)), MARKED: "1" * (check.verdict == EXCEEDED)}
+            for own, check in zip(cells, dossier.seepage.checks)
+        ]
+        caption, *method = map(plain_style, wording.caveats())
+        title, entry = tr("Seepage check by section"), tr("Seepage check")
+        yield Section("checks", title, sentences(*method), caption, rows, entry=entry)
+
+
+def sections(dossier: Dossier) -> Iterator[Section]:
+    for check in dossier.seepage.checks if dossier.seepage else ():
+        pairs = [*wording.result_rows(check), *wording.load_rows(check)]
+        if check.message:
+            pairs.insert(1, (tr("Remarks"), check.message))
+        if assumed := wording.assumptions(check):
+            pairs.append((tr("Assumptions"), sentences(*assumed)))
+        yield Section(
+            "section",
+            wording.section_title(check),
+            caption=plain_style(wording.caveats()[0]),
+            rows=topic_rows((topic, plain_style(text)) for topic, text in pairs),
+            top=_soil_rows(check, dossier.review.settings.report_unit),
+            figure=picture(section_figure(check, 8.0, 5.2)) if check.section.shapes else b"",
+            entry=tr("Seepage check"),
+        )
+
+
+def _soil_rows(check: SectionCheck, unit: str) -> list[Row]:
+    rows = [dict(zip(SOIL_CELLS, cells)) for cells in wording.soil_table(check)[1]]
+    return [
+        {**row, **{k: f"{float(row[k]) * UNITS[unit]:.2e}" for k in ("kh", "kv")}} for row in rows
+    ]
