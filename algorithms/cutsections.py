@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import Any
 
 from qgis.core import (
@@ -89,10 +88,7 @@ class CutSections(KfsAlgorithm):
         from .support.dem import read_dem
         from .support.geometry import to_qgis
 
-        names = (item.name for item in fields(SectionSettings))
-        settings = SectionSettings(
-            **{n: job.number(n.upper()) for n in names if job.given(n.upper())}
-        )
+        settings = job.settings(SectionSettings)
         soils, profiles = job.optional_source("SOILS"), job.optional_source("PROFILES")
         mapped = read_survey(job, 0.4)
         sections = cut_sections(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .checkseepage import CheckSeepage
 from .computekfs import ComputeKfs
 from .cutsections import CutSections
 from .fieldtodossier import FieldToDossier
@@ -32,6 +33,7 @@ ALGORITHMS = (
     ReviewLevee,
     SuggestTests,
     CutSections,
+    CheckSeepage,
     FitRetention,
     InstantaneousProfile,
     InvertMoisture,

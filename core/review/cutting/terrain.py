@@ -36,6 +36,7 @@ _ELEVATION = Column(
     dimension="length",
     aliases=("z", "level", "height", "標高", "地盤高", "高さ"),
 )
+PROFILE_COLUMNS = (*STATION_COLUMNS, *PLACE_COLUMNS, _ELEVATION)
 
 
 class Profile(NamedTuple):
@@ -111,7 +112,7 @@ def read_profiles(
     table: Table, site: Site, settings: MapSettings, options: ReadOptions
 ) -> list[Profile]:
     """A table of `station`, `offset` and `elevation`, one row a surveyed point."""
-    parsed = read_columns(table, [*STATION_COLUMNS, *PLACE_COLUMNS, _ELEVATION], options)
+    parsed = read_columns(table, PROFILE_COLUMNS, options)
     parsed.require("station", "offset", "elevation")
     for row, problems in parsed.problems.items():
         raise _in_row(table, row, " ".join(problems.values()))
