@@ -139,14 +139,14 @@ def load_rows(check: SectionCheck) -> Rows:
     land = tr("None: water drains off the ground") if loads.land is None else f"{loads.land:.2f} m"
     rows = [(tr("River level"), river), (tr("Landside water level"), land)]
     if flood is None:
-        return [*rows, (tr("Flow"), tr("Steady, without rain"))]
+        return [*rows, (tr("Kind of analysis"), tr("Steady, without rain"))]
     course = tr(
         "Transient for {hours:.4g} h with {rain:.0f} mm of rain, read at {read:.4g} h",
         hours=(flood.times[-1] - flood.times[0]) / HOUR,
         rain=1000 * flood.rain[-1],
         read=flood.read_time / HOUR,
     )
-    return [*rows, (tr("Flow"), course), (tr("Water table at first"), f"{model.first_level:.2f} m")]
+    return [*rows, (tr("Kind of analysis"), course), (tr("Water table at first"), f"{model.first_level:.2f} m")]
 
 
 def soil_table(check: SectionCheck) -> TextTable:
