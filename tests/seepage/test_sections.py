@@ -127,6 +127,7 @@ INVALID = {
     "water contents": (reference("B", cover={"theta_r": 0.9}), "theta_r"),
     "unknown curve": (reference("B", cover={"curve": "peat"}), "no curve 'peat'"),
     "no geometry": (changed(cover=None), "Row 3: It has no polygon"),
+    "not cut": ([{"section": "B", "note": "No DEM here.", "shape": None}], "No DEM here."),
     "a line": (changed(cover=LineString([(0, 0), (1, 1)])), "no polygon"),
     "bow tie": (changed(cover=Polygon([(-20, 0), (80, -1.5), (80, 0), (-20, -1.5)])), "invalid"),
     "hole": (changed(aquifer=AQUIFER.difference(LENS)), "hole at offset 45.0"),

@@ -54,6 +54,9 @@ def profile_figure(
     _points(flows, x, flow, values["q_lo"], values["q_hi"], colour=GREY)
     if np.isfinite(flow).any():
         flows.set_yscale("log")
+        low, high = np.log10(flows.get_ylim())
+        flows.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
+        flows.tick_params(which="minor", labelleft=False)
     labels = (tr("Local gradient"), "G/W", tr("Probability of\nexceeding (%)"), "q (m²/s)")
     lacking = x[[check.verdict == NO_VERDICT for check in checks]]
     for axes, label in zip(figure.axes, labels):

@@ -17,6 +17,7 @@ from ...flow.seepage.loads import HOUR, Hydrograph
 from ...flow.seepage.model import Model, Run
 from ...flow.seepage.results import SectionCheck
 from ...flow.seepage.soils import SectionSoil
+from ...formats.cells.units import from_si
 from ...ground.layers import LAYER_COLOURS
 from ...i18n import tr
 from ...spatial.frame.zones import parts_of
@@ -33,8 +34,10 @@ _LEGEND_SOILS = 8
 _SMALL = 8
 
 
-def section_figure(check: SectionCheck, width: float = 9.0, height: float = 4.2) -> Figure:
-    """A section that failed shows its polygons as they were drawn."""
+def section_figure(
+    check: SectionCheck, width: float = 9.0, height: float = 4.2, unit: str = "m/s"
+) -> Figure:
+    """A section that failed shows its polygons as they were drawn. `unit` is that of K."""
     figure, model, run = new_figure(width, height), check.model, check.run
     judged = model is not None and run is not None and model.gauges.judged.any()
     flood = model.loads.hydrograph if model is not None and run is not None else None
@@ -42,7 +45,7 @@ def section_figure(check: SectionCheck, width: float = 9.0, height: float = 4.2)
     grid = figure.add_gridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
     axes = figure.add_subplot(grid[0, 0])
     drawn = [parts_of(shape, "Polygon") for shape in check.section.shapes]
-    keys = _soils(axes, check.section.soils, drawn if model is None else model.outline.shapes)
+    keys = _soils(axes, check.section.soils, drawn if model is None else model.outline.shapes, unit)
     if model is not None:
         _waters(axes, model)
     if model is not None and run is not None:
@@ -67,9 +70,12 @@ def section_figure(check: SectionCheck, width: float = 9.0, height: float = 4.2)
     return finish(figure)
 
 
-def _soils(axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]]) -> list[Any]:
+def _soils(
+    axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]], unit: str
+) -> list[Any]:
     others, colours = cycle(_OTHER_COLOURS), {}
-    labels = [plain(f"{soil.label[:24]} {soil.material.kh:.1e} m/s") for soil in soils]
+    values = from_si(np.array([soil.material.kh for soil in soils]), unit, "conductivity")
+    labels = [plain(f"{soil.label[:24]} {k:.1e} {unit}") for soil, k in zip(soils, values)]
     for soil, label in zip(soils, labels):
         own = LAYER_COLOURS.get(soil.layer)
         if label not in colours:

@@ -146,7 +146,11 @@ def load_rows(check: SectionCheck) -> Rows:
         rain=1000 * flood.rain[-1],
         read=flood.read_time / HOUR,
     )
-    return [*rows, (tr("Kind of analysis"), course), (tr("Water table at first"), f"{model.first_level:.2f} m")]
+    return [
+        *rows,
+        (tr("Kind of analysis"), course),
+        (tr("Water table at first"), f"{model.first_level:.2f} m"),
+    ]
 
 
 def soil_table(check: SectionCheck) -> TextTable:

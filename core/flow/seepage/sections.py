@@ -65,7 +65,7 @@ def read_sections(
     """The sections in the order of their first rows. A bad row spoils only its own section."""
     parsed = read_columns(table, [replace(c, expects_si=True) for c in _COLUMNS], options)
     parsed.require("layer", "k")
-    if not any(shape is not None for shape in shapes):
+    if not any(shape is not None for shape in shapes) and not any(parsed.texts["note"]):
         raise InputError(tr("{table} has no polygons.", table=table.title))
     sections = []
     for rows in _groups(parsed):
@@ -107,6 +107,8 @@ def _section(
     if len(rows) > MAX_POLYGONS:
         section.errors.append(tr("It has more than {limit} polygons.", limit=MAX_POLYGONS))
         return section
+    if section.notes and all(shapes[row] is None for row in rows):  # a reach that was not cut
+        return replace(section, notes=[], errors=section.notes)
     for level in _LEVELS:
         if np.ptp(numbers(level) or [0.0]) > SNAP:
             section.errors.append(tr("Its polygons differ in {field}.", field=level))
