@@ -116,6 +116,19 @@ def make_tests(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
     return features, readings
 
 
+def make_k_table(rng: np.random.Generator) -> list[Row]:
+    """A spreadsheet of finished results, as most users first have one."""
+    zones = list(ZONES) * 16
+    station = np.linspace(40, LAST_TEST, len(zones))
+    offset = np.array([np.mean(ZONES[zone][0]) for zone in zones])
+    k = 100 * 10 ** true_log10_k(station, offset, zones, rng)
+    points = (position(along, across).tolist() for along, across in zip(station, offset))
+    return [
+        {"Point": f"P-{number}", "Easting": str(x), "Northing": str(y), "K (cm/s)": f"{value:.1e}"}
+        for number, (x, y), value in zip(range(1, len(zones) + 1), points, k)
+    ]
+
+
 def ground_level(station: float, offset: float) -> float:
     natural = 10.0 + station / 3000
     return natural + HEIGHT * float(np.clip((TOE - abs(offset)) / (TOE - CREST), 0, 1))
@@ -273,6 +286,7 @@ def make_sample(folder: Path) -> None:
     write_layer(folder / "posts.geojson", make_posts(rng))
     headers = ("time (h)", "level (m)", "rain (mm/h)")
     write_table(folder / "flood.csv", [dict(zip(headers, row)) for row in FLOOD])
+    write_table(folder / "k_table.csv", make_k_table(np.random.default_rng(SEED)))
 
 
 if __name__ == "__main__":

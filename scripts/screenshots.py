@@ -1,16 +1,20 @@
 """The tour that scripts/screenshots makes inside the QGIS desktop."""
 
 import os
+import shutil
 import sys
 import time
 import traceback
+from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QDockWidget, QScrollArea, QTabBar
 
 PREFIX = os.environ["KFS_SCREENSHOTS"]
+TABLE = ("k_table.csv", "centerline.geojson")
 window = utils.iface.mainWindow()
 problems = []
 
@@ -72,49 +76,76 @@ def tour_tests(dock):
     entry.readings.area.verticalScrollBar().setValue(0)
 
 
-def tour_page(dock, page, name, button):
+def tour_page(dock, page, name, preview=None):
     dock.tabs.setCurrentWidget(page)
-    wait(lambda: page.preview.is_current)
     for index in range(page.steps.count()):
         page.steps.setCurrentIndex(index)
+        wait()
+        wait(lambda: preview is None or preview.is_current)
         shoot(dock, f"{name}{index + 1}")
+
+
+def run(dock, page, button):
+    dock.tabs.setCurrentWidget(page)
     button.click()
-    dock.grab().save(f"{PREFIX}-{name}-running.png")
-    finish(dock, page)
-
-
-def finish(dock, page):
     wait(lambda: not dock.runner.is_running)
     if page.bar.outcome is None or page.bar.outcome.error:
         problems.append(page.bar.notice.text())
+    utils.iface.messageBar().clearWidgets()
+
+
+def tour_windows(dock):
+    from kfs_mapper.core.files import RESOURCES
+    from kfs_mapper.ui.survey_tab.open_dialog import OpenDialog
+
+    files = [Path(shutil.copy(RESOURCES / "sample" / name, Path.home())) for name in TABLE]
+    dialog = OpenDialog(dock, files)
+    dialog.resize(dialog.width(), 330)
+    dialog.show()
+    wait()
+    dialog.grab().save(f"{PREFIX}-open.png")
+    dialog.close()
 
 
 def tour():
     window.setGeometry(0, 0, 1366, 698)  # what a title bar and a task bar leave of 768
     window.findChild(QDockWidget, "Browser").hide()
+    QDesktopServices.openUrl = lambda _url: True  # there is nobody to read the dossier
     plugin = utils.plugins["kfs_mapper"]
     plugin.action.trigger()
-    dock = plugin.dock
+    dock, canvas = plugin.dock, utils.iface.mapCanvas()
     wait()
     window.resizeDocks([dock], [380], Qt.Orientation.Horizontal)
     shoot(dock, "1-survey")
+    tour_windows(dock)
     dock.start.sample.click()
+    wait()
+    wait(lambda: dock.entry.all.preview.is_current)
+    shoot(dock, "2-list")
+    dock.entry.steps.setCurrentIndex(0)
     tour_tests(dock)
-    tour_page(dock, dock.map, "8-map", dock.map.make_map)
-    dock.tabs.setCurrentWidget(dock.entry)
-    canvas = utils.iface.mapCanvas()
-    canvas.zoomScale(4000)
-    canvas.setCenter(dock.entry.setup.place.marker.item.center())
-    canvas.refresh()
-    utils.iface.messageBar().clearWidgets()
-    shoot(dock, "desktop", whole=True)
-    tour_page(dock, dock.soil, "9-soil", dock.soil.save)
-    scroll(dock.soil.steps.currentWidget())
-    shoot(dock, "9-soil3")
-    dock.tabs.setCurrentWidget(dock.map)
-    dock.map.make_dossier.click()
-    finish(dock, dock.map)
+    tour_page(dock, dock.ground, "8-ground", dock.ground.preview)
+    dock.map.levee.fields["threshold"].insert("1e-4")
+    run(dock, dock.map, dock.map.make_map)
+    tour_page(dock, dock.map, "8-map", dock.map.preview)
+    tour_page(dock, dock.soil, "9-soil", dock.soil.preview)
+    run(dock, dock.soil, dock.soil.save)
+    for name, text in (("river_level", "15"), ("realisations", "40")):
+        dock.seepage.flood.fields[name].insert(text)
+    run(dock, dock.seepage, dock.seepage.check)
+    wait(lambda: dock.seepage.view.preview.is_current)
+    dock.seepage.view.sections.setCurrentIndex(4)
+    dock.seepage.view.preview.invalidate()
+    wait(lambda: dock.seepage.view.preview.is_current)
+    tour_page(dock, dock.seepage, "9-seepage")
+    run(dock, dock.map, dock.map.make_dossier)
+    dock.map.steps.setCurrentIndex(1)
     shoot(dock, "dossier", whole=True)
+    dock.tabs.setCurrentWidget(dock.ground)
+    dock.ground.steps.setCurrentIndex(0)
+    canvas.zoomByFactor(0.5)
+    wait(lambda: dock.ground.preview.is_current)
+    shoot(dock, "desktop", whole=True)
 
     utils.reloadPlugin("kfs_mapper")
     wait()

@@ -5,20 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtWidgets import QTabWidget
 
 from ..core.i18n import tr
 from .entry_tab.entry_page import EntryPage
 from .ground_tab.ground_page import GroundPage
 from .map_tab.map_page import MapPage
 from .map_tab.station_overlay import StationOverlay
+from .seepage_tab.seepage_page import SeepagePage
 from .shared.background import Preview
 from .shared.connections import Connections
 from .shared.run_bar import RunBar
 from .shared.runs import Runner
 from .shared.store.editor import Editor
 from .shared.store.project import SurveyProject
-from .shared.widgets import order_tabs
+from .shared.widgets import Tabs, order_tabs
 from .soil_tab.soil_page import SoilPage
 from .survey_tab.start_page import StartPage
 
@@ -37,13 +37,15 @@ class KfsDock(QgsDockWidget):
         self.map = MapPage(self.editor, self.runner, iface.mapCanvas())
         self.overlay = StationOverlay(iface.mapCanvas())
         self.ground = GroundPage(self.editor, iface.mapCanvas())
+        self.seepage = SeepagePage(self.editor, self.runner, iface.mapCanvas())
         self.soil = SoilPage(self.editor, self.runner)
-        self.tabs = QTabWidget()
+        self.tabs = Tabs()
         self.tabs.addTab(self.start, tr("Survey"))
         self.tabs.addTab(self.entry, tr("Test"))
         self.tabs.addTab(self.ground, tr("Ground"))
         self.tabs.addTab(self.map, tr("Map"))
-        self.tabs.addTab(self.soil, tr("Soil curves"))
+        self.tabs.addTab(self.seepage, tr("Seepage"))
+        self.tabs.addTab(self.soil, tr("Curves"))
         self.setWidget(self.tabs)
         self.installEventFilter(self.entry.keys)
 
@@ -75,6 +77,7 @@ class KfsDock(QgsDockWidget):
         for worker in (self.runner, *self.findChildren(Preview), self.map.line.tool, self.overlay):
             worker.close()
         self.entry.close_tools()
+        self.seepage.view.close_tools()
         self.editor.put_aside()
 
     def showEvent(self, event: Any) -> None:

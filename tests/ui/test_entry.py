@@ -54,6 +54,16 @@ def test_each_method_shows_its_own_fields_and_drawing(user, survey):
             assert any("insertion" in label for label in labels) == (method.id == "ring")
 
 
+def test_a_sieve_curve_is_typed_without_times(user, survey, run):
+    user.choose(user.setup.method, "hazen")
+    assert user.readings.grid.cells.names == ["size", "passing"]
+    user.type_readings("0.075", "2", "0.2", "10", "0.4", "60", "2", "100")
+    assert user.result.kfs == pytest.approx(100 * 0.02**2 / 100)  # cm/s from d10 in cm
+    assert user.entry.kfs.text().startswith("K = ")
+    user.save()
+    assert user.batch(run)["T-01"]["kfs"] == user.result.kfs
+
+
 def test_typed_readings_give_kfs_as_they_come(user, survey):
     user.fill(**RING)
     assert math.isnan(user.result.kfs)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
 from ...core.i18n import tr
-from ...core.methods.common.declaration import SATURATED
+from ...core.methods.common.declaration import SATURATED, UNSATURATED
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
 from ..shared.connections import Connections
@@ -209,7 +209,7 @@ class EntryPage(QWidget):
 
 def headline(result: Result) -> str:
     """Such as "Kfs = 5.90e-05 m/s at 15 °C". Below the water table it is K, not Kfs."""
-    name = "K" if result.details.get("regime") == SATURATED else "Kfs"
+    name = {SATURATED: "K", UNSATURATED: "K(h)"}.get(result.details.get("regime"), "Kfs")
     if math.isnan(result.kfs):
         return f"{name} = –"
     value = f"{name} {result.details.get('bound') or '='} {result.kfs:.2e} m/s"

@@ -7,26 +7,15 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.i18n import mark, tr
+from ...core.i18n import tr
 from ...core.methods.common.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
-from ...core.methods.common.declaration import EVIDENCE, REGIMES, Input
-from ...core.methods.common.description import input_label
+from ...core.methods.common.declaration import Input
+from ...core.methods.common.description import choice_label, input_label
 from ...core.methods.registry import METHODS
 from ..shared.store.draft import DIAMETER, NOTES, column_of
 from ..shared.store.editor import Editor
 from ..shared.widgets import Choice, Edit, Form, Notice, Text, stack
 from .feedback import feedback
-
-_CHOICE_LABELS = {
-    **REGIMES,
-    "clay": mark("Clay"),
-    "loam": mark("Loam"),
-    "sand": mark("Sand"),
-    **EVIDENCE,
-    "soakaway": mark("Soakaway rate"),
-    "<": mark("K is less than the value"),
-    ">": mark("K is more than the value"),
-}
 
 
 def unit_label(unit: str) -> str:
@@ -80,11 +69,11 @@ class InputRow(Form):
         self.label.setText(label if is_plain else f"{label} ({self._name})")
         self.field.setAccessibleName(label)
         if self._column.kind == "choice":
-            usual = tr(_CHOICE_LABELS.get(str(wanted.default), str(wanted.default)))
-            unset = tr("(none)") if self._name == "bound" else tr("automatic")
+            usual = choice_label(self._name, str(wanted.default))
+            unset = tr("(none)") if self._name in ("bound", "texture") else tr("automatic")
             blank = tr("default: {value}", value=usual) if wanted.default else unset
             values = dict.fromkeys([*self._column.choices, *filter(None, [cell])])
-            offered = ((value, tr(_CHOICE_LABELS.get(str(value), str(value)))) for value in values)
+            offered = ((value, choice_label(self._name, str(value))) for value in values)
             self.field.fill([("", blank), *offered], cell)
             return
         self.field.show_text(units.text(self._name, cell))

@@ -14,10 +14,11 @@ from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.registry import METHODS
 from ..shared.background import Preview
-from ..shared.options import LANGUAGE, as_parameters, in_words
+from ..shared.options import LANGUAGE, REPORT_UNIT, as_parameters, in_words
 from ..shared.previews import prepare_columns
 from ..shared.run_bar import Product, RunBar
-from ..shared.runs import Runner, Step, analysis_inputs, document_name
+from ..shared.runs import Runner, Step
+from ..shared.steps import analysis_inputs, document_name
 from ..shared.store.contents import natural_key
 from ..shared.store.editor import Editor
 from ..shared.widgets import INK, TINTS, Notice, button, plain_tip, stack, table_view
@@ -145,7 +146,7 @@ class ListPage(QWidget):
         project = self._editor.project
         parameters = {
             **analysis_inputs(project),
-            **as_parameters(project, LANGUAGE),
+            **as_parameters(project, LANGUAGE, REPORT_UNIT),
             "PHOTO_FOLDER": project.path and str(project.path.parent),
             "PDF": document_name(project, tr("test sheets"), "pdf"),
         }

@@ -89,7 +89,10 @@ class ReadingsPage(QWidget):
         self._kind = next(iter(held or [n for n in (self._kind, *taken) if n in taken]), "level")
         kinds = dict.fromkeys((*taken, self._kind))
         self.kind.fill(((name, tr(READINGS[name].label)) for name in kinds), self._kind)
-        names = list(dict.fromkeys(("time", self._kind, *stage, *filled)))
+        is_timed = method is None or method.timed
+        first = ["time"] if is_timed else [*stage, *(draft.record.columns.keys() & {"time"})]
+        names = list(dict.fromkeys((*first, self._kind, *stage, *filled)))
+        self.logger.setVisible(is_timed)
         if names != self.grid.cells.names:
             self._arrange_units(names)
         for name in names:
@@ -113,6 +116,7 @@ class ReadingsPage(QWidget):
         result, faults = self._editor.result, self._editor.faults
         is_drawn = has_diagnostic(result)
         self.plot.show_figure((lambda width: _diagnostic(result, width)) if is_drawn else None)
+        self._hint.setVisible(not is_drawn or self.logger.isVisibleTo(self))
         self._hint.setText(
             tr("Drag across the plot to set the fitting window.")
             if is_drawn

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.errors import InputError
+from ...core.errors import InputError, KfsError
 from ...core.figures.maps.cross_validation import cross_validation_figure
 from ...core.figures.maps.variograms import variogram_figure
+from ...core.formats.tables.columns import Column, read_columns
 from ...core.i18n import mark, tr
 from ...core.spatial.survey import Survey
 from ..shared import options
@@ -24,26 +27,31 @@ from ..shared.options import as_parameters
 from ..shared.previews import prepare_survey
 from ..shared.results import Results
 from ..shared.run_bar import Product, RunBar
-from ..shared.runs import RESULTS, Runner, Step, compute_step, document_name, named_layer
+from ..shared.runs import Runner, Step
+from ..shared.steps import (
+    compute_step,
+    document_name,
+    flood_inputs,
+    mapping_inputs,
+)
 from ..shared.store.editor import Editor
 from ..shared.store.project import SurveyProject
-from ..shared.widgets import Choice, Form, Notice, Text, button, heading, row, scrolling, stack
+from ..shared.widgets import (
+    Choice,
+    Form,
+    Notice,
+    Tabs,
+    Text,
+    button,
+    heading,
+    row,
+    scrolling,
+    stack,
+)
 from ..soil_tab.soil_page import SOILS, soil_step
 from .centerline_form import CenterlineForm
 
 _SIDE, *_STATIONS = options.FRAME
-
-
-def mapping_inputs(project: SurveyProject) -> dict[str, Any]:
-    """What every algorithm that kriges takes. It follows `compute_step`."""
-    return {
-        "INPUT": RESULTS,
-        "CENTERLINE": project.filled("centerline"),
-        "LOGS": project.filled("logs"),
-        **named_layer(project, "zones"),
-        **named_layer(project, "posts"),
-        **as_parameters(project, *options.MAPPING),
-    }
 
 
 class MapPage(QWidget):
@@ -68,7 +76,9 @@ class MapPage(QWidget):
         self._layer_form.hide()
         self.layer.on_choice(lambda name: project.set_option("map/layer", name))
         self.make_map = button(tr("Make the map"), lambda: make_map(), "mIconRaster")
-        self.make_dossier = button(tr("Make the dossier"), lambda: review(), "mActionSaveAsPDF")
+        self.make_dossier = button(
+            tr("Make the dossier"), lambda: self._review(), "mActionSaveAsPDF"
+        )
         self.bar = RunBar(editor, runner, self.make_map, self.make_dossier)
         outdated = mark("The map is out of date. Changed: {inputs}.")
         make_map = self.bar.offer(
@@ -78,11 +88,11 @@ class MapPage(QWidget):
             mark("The dossier is out of date. Changed: {inputs}."),
             mark("Open the dossier"),
         )
-        review = self.bar.offer(
+        self.bar.offer(
             Product("dossier", self._dossier_steps, ("reviewlevee", "PDF"), label, outdated, True)
         )
         hint = Text(tr("A value that you type is held, and the others are fitted."))
-        self.steps = QTabWidget()
+        self.steps = Tabs()
         levee = (
             self.line,
             heading(tr("Stations")),
@@ -208,8 +218,27 @@ class MapPage(QWidget):
         if parameters["SOILS"] is None and project.filled("retention") is not None:
             steps.append(replace(soil_step(project), layers={}))
             parameters["SOILS"] = SOILS
+        parameters.update(self._seepage_inputs())
         layers = {"DESIGN_VALUES": False, "OUTPUT": True, "SUGGESTED": True}
         return [*steps, Step("reviewlevee", parameters, layers, weight=4.0)]
+
+    def _seepage_inputs(self) -> dict[str, Any]:
+        """The dossier has the seepage check once there are sections and a flood."""
+        sections, flood = self._project.filled("sections"), flood_inputs(self._project)
+        if sections is None:
+            return {}
+        own = read_columns(sections.table, [Column("river_level", "", dimension="length")])
+        levels = (flood.get(name) for name in ("RIVER_LEVEL", "FREEBOARD", "HYDROGRAPH"))
+        if all(level is None for level in levels) and np.isnan(own.numbers["river_level"]).all():
+            return {}
+        count = flood.pop("REALISATIONS", None)
+        return {"SECTIONS": sections, "SECTION_REALISATIONS": count, **flood}
+
+    def _review(self) -> None:
+        with suppress(KfsError):  # the run says what is wrong
+            if self._seepage_inputs() and not self.bar.may_use_sections():
+                return
+        self.bar.run(self._dossier_steps)
 
 
 class MapViews(QWidget):

@@ -20,7 +20,7 @@ from ..shared.positions import Frame
 _STEPS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 50_000)
 _SPACING = 110
 #: Pixels from the line to a label, and the length of an arrowhead.
-_GAP, _ARROW = 16, 9
+_GAP, _ARROW = 22, 9
 _LAND, _RIVER = "#4a3414", "#0072b2"
 
 

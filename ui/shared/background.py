@@ -55,7 +55,7 @@ class Preview(QObject):
     def __init__(self, page: QWidget, title: str, prepare: Callable[[], Work]) -> None:
         super().__init__(page)
         self._page, self._title, self._prepare = page, title, prepare
-        self._is_stale = True
+        self._is_stale, self.is_closed = True, False
         self._task: _Task | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -87,6 +87,7 @@ class Preview(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+        self.is_closed = True
         task, self._task, self._is_stale = self._task, None, False
         if task is not None:
             stop_task(task)

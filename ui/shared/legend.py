@@ -152,6 +152,6 @@ def zoom_to(canvas: Any, layer: QgsVectorLayer) -> None:
         if extent.isEmpty():
             canvas.setCenter(extent.center())
         else:
-            extent.scale(1.1)
+            extent.scale(1.2)
             canvas.setExtent(extent)
         canvas.refresh()

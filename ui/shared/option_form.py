@@ -20,6 +20,7 @@ _GEOMETRIES = {
     "tests": QgsWkbTypes.GeometryType.PointGeometry,
     "centerline": QgsWkbTypes.GeometryType.LineGeometry,
     "zones": QgsWkbTypes.GeometryType.PolygonGeometry,
+    "sections": QgsWkbTypes.GeometryType.PolygonGeometry,
 }
 #: The label of each of `NAME_FIELDS`, and what is used if none is chosen.
 _NAMING = {

@@ -28,6 +28,7 @@ class Option:
     hint: str = mark("automatic")
     dimension: str | None = None
     is_text: bool = False
+    is_whole: bool = False
 
     @property
     def name(self) -> str:
@@ -39,7 +40,8 @@ class Option:
         if self.is_text:
             return text or None
         if not self.choices:
-            return read_number(text, tr(self.label), self.dimension)
+            number = read_number(text, tr(self.label), self.dimension)
+            return round(number) if self.is_whole and number is not None else number
         value = text if text in self.choices else next(iter(self.choices))
         return {"true": True, "false": False}.get(value, value)
 
@@ -83,7 +85,7 @@ FRAME = (
         "map/station_format",
         mark("Show stations as"),
         {
-            "auto": mark("The posts or the tests write them"),
+            "auto": mark("As in the data"),
             **{style: Notation(style).label(12435.0) for style in STYLES},
         },
     ),
@@ -137,15 +139,28 @@ LANGUAGE = (
     ),
 )
 REPORT_UNIT = (Option("review/report_unit", mark("Unit of K"), {"m/s": "m/s", "cm/s": "cm/s"}),)
+REACH = (_length("review/reach_length", mark("Reach length (m)"), "200"),)
 REVIEW = (
     Option("review/title", mark("Title"), hint=mark("Embankment review"), is_text=True),
     *LANGUAGE,
     *REPORT_UNIT,
-    _length("review/reach_length", mark("Reach length (m)"), "200"),
+    *REACH,
     _length("review/stretch_length", mark("Critical stretch (m)"), "50"),
     _length("review/flood_level", mark("Flood level above the landside toe (m)"), mark("optional")),
     Option("review/flood_hours", mark("Flood duration (hours)"), hint=mark("optional")),
     _length("review/flood_width", mark("From waterline to that toe (m)"), mark("optional")),
+)
+FLOOD = (
+    _length("seepage/river_level", mark("River level (elevation, m)"), mark("or the next")),
+    _length("seepage/freeboard", mark("River below the crest (m)"), mark("optional")),
+    _length("seepage/land_level", mark("Landside water (elevation, m)"), mark("optional")),
+    _length("seepage/gradient_length", mark("Gradients over (m)"), "0.5"),
+    Option("seepage/realisations", mark("Realisations"), hint="200", is_whole=True),
+)
+SHAPE = (
+    _length("seepage/levee_height", mark("Height (m)"), mark("from the borings")),
+    Option("seepage/river_slope", mark("Riverside slope, 1 in"), hint="2.5"),
+    Option("seepage/land_slope", mark("Landside slope, 1 in"), hint="2.5"),
 )
 SOIL = (
     Option(
@@ -189,7 +204,9 @@ def analysis_settings(project: SurveyProject) -> Settings:
 
 def in_words(message: str) -> str:
     """A message of the core, with the form's labels for the parameters that it names."""
-    labels = {o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW)}
+    labels = {
+        o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
+    }
     labels.update({role.upper(): tr(title) for role, title in TABLES.items()})
     return re.sub(
         r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",

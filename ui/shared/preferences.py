@@ -16,12 +16,15 @@ from .store.draft import INPUTS, READINGS, Draft, Record, Units
 #: The fields that describe equipment and how it is set up, rather than one spot.
 EQUIPMENT = (
     *("radius", "insertion", "head", "length", "tank_area", "r_pipe", "case"),
-    *("probe_area", "probe_top"),
+    *("probe_area", "probe_top", "r_outer"),
 )
 #: The units of a usual field sheet, shown until the user picks others.
 _FIRST_UNITS = {
     **dict.fromkeys(("radius", "insertion", "r_pipe", "probe_top", "readings/tank"), "cm"),
-    **dict.fromkeys(("head", "readings/head"), "cm"),
+    **dict.fromkeys(("head", "readings/head", "r_outer"), "cm"),
+    **dict.fromkeys(("d10", "d20", "d60", "readings/size", "readings/infiltr"), "mm"),
+    **dict.fromkeys(("fines", "readings/passing"), "%"),
+    "readings/flux": "mm/h",
     **dict.fromkeys(("tank_area", "probe_area"), "cm2"),
     **dict.fromkeys(("flow", "readings/flow"), "cm3/s"),
     "readings/volume": "mL",

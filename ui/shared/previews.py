@@ -30,7 +30,7 @@ from ...core.spatial.survey import Survey
 from . import options
 from .options import analysis_settings, read_options
 from .positions import posts_of, site_of
-from .runs import require_tests
+from .steps import require_tests
 from .store.project import SurveyProject
 
 

@@ -104,9 +104,15 @@ class Results(QObject):
         return list(dict.fromkeys(labels))
 
     def layers(self) -> list[QgsMapLayer]:
-        """Those that the user has not taken up as inputs."""
         found = self._project.qgis.mapLayers().values()
-        return [v for v in found if v.customProperty(OUTPUT_PROPERTY) and not self._project.uses(v)]
+        return [v for v in found if v.customProperty(OUTPUT_PROPERTY)]
+
+    def is_outdated(self, layer: QgsMapLayer) -> bool:
+        """Results in which the user goes on entering tests are data, and no longer a result."""
+        is_result = layer.customProperty(OUTPUT_PROPERTY) and layer is not self._project.layer(
+            "tests"
+        )
+        return bool(is_result and self.changes(_inputs_of(layer)))
 
     def check_soon(self) -> None:
         self._timer.start(_PAUSE)
@@ -114,7 +120,7 @@ class Results(QObject):
     def check(self) -> None:
         self._timer.stop()
         for layer in self.layers():
-            retitle(layer, is_outdated=bool(self.changes(_inputs_of(layer))))
+            retitle(layer, self.is_outdated(layer))
         self.checked.emit()
 
     def remove_outdated(self, spared: Inputs) -> None:
@@ -125,7 +131,7 @@ class Results(QObject):
         for layer in self.layers():
             inputs = _inputs_of(layer)
             is_new = inputs and all(spared.get(name) == each for name, each in inputs.items())
-            if not is_new and self.changes(inputs):
+            if not is_new and not self._project.uses(layer) and self.changes(inputs):
                 remove_output(self._project.qgis, layer)
 
     def _digest(self, value: Any) -> str:
@@ -135,7 +141,7 @@ class Results(QObject):
             return repr(value)
         # A layer's rows stay one object until it changes. Holding them keeps their id theirs.
         key = id(value.attributes)
-        found = self._digests.pop(key, None) or (value.attributes, _content_digest(value))
+        found = self._digests.pop(key, None) or (value.attributes, content_digest(value))
         self._digests = dict([*self._digests.items(), (key, found)][-_REMEMBERED:])
         return found[1]
 
@@ -148,7 +154,7 @@ def _inputs_of(layer: QgsMapLayer) -> Inputs:
         return {}
 
 
-def _content_digest(source: Source) -> str:
+def content_digest(source: Source) -> str:
     """Blind to what saving and undoing change: the rows' order and keys, and empty fields."""
     table = source.table
     columns = sorted((h, i) for i, h in enumerate(table.headers) if h != "fid")

@@ -15,7 +15,7 @@ from ...core.i18n import mark, tr
 from .options import in_words
 from .runs import Outcome, Runner, Step
 from .store.editor import Editor
-from .widgets import Notice, button, open_file, row, show_text, stack, tool
+from .widgets import Notice, ask, button, open_file, row, show_text, stack, tool
 
 Recipe = Callable[[], Sequence[Step]]
 
@@ -69,8 +69,14 @@ class RunBar(QWidget):
         self._files.layout().insertWidget(len(self.documents) - 1, opener, 1)
         return lambda: self.run(product.recipe)
 
-    def run(self, make_steps: Recipe, document: Path | None = None, label: str = "") -> None:
-        """With `document`, a file among the last step's outputs, a button `label` then opens it."""
+    def run(
+        self,
+        make_steps: Recipe,
+        document: Path | None = None,
+        label: str = "",
+        then: Callable[[], None] | None = None,
+    ) -> None:
+        """`document` is an output that a button `label` opens. `then` follows a success."""
         if self._runner.is_running or not self._editor.may_leave():
             return
         self.reset()
@@ -79,9 +85,19 @@ class RunBar(QWidget):
             if document is not None and label not in self.documents:
                 name = next(n for n, value in steps[-1].parameters.items() if value == document)
                 self.offer(Product(label, make_steps, (steps[-1].algorithm, name), label))
-            self._runner.start(steps, lambda outcome: self._finish(outcome, make_steps, steps))
+            self._runner.start(
+                steps, lambda outcome: self._finish(outcome, make_steps, steps, then)
+            )
         except KfsError as error:
             self._say(in_words(str(error)))
+
+    def may_use_sections(self) -> bool:
+        """Users edit their sections, so those are never cut again unasked."""
+        layer = self._editor.project.layer("sections")
+        if layer is None or not self._results.is_outdated(layer):
+            return True
+        question = tr("The sections were cut from earlier data. Use them as they are?")
+        return bool(ask(self, question, tr("Use them"), cancel=tr("Cancel")))
 
     def reset(self) -> None:
         self.outcome = None
@@ -92,10 +108,10 @@ class RunBar(QWidget):
         texts, found = [], {p.key: self._results.document(p.key) for p in self._products}
         for product in self._products:
             document = found[product.key]
-            self.documents[product.key].setVisible(document is not None)
+            self.documents[product.key].setVisible(document is not None and bool(product.label))
             if document is not None and (changes := self._results.changes(document[1])):
                 texts.append(tr(product.outdated, inputs=tr(", ").join(changes)))
-        self._files.setVisible(any(found.values()))
+        self._files.setVisible(any(found[p.key] for p in self._products if p.label))
         self.outdated.say("\n".join(texts), "warning")
         if texts and self.notice.level == "ok":
             self._say()
@@ -110,7 +126,13 @@ class RunBar(QWidget):
         self._running.setVisible(bool(name))
         self._buttons.setVisible(not name)
 
-    def _finish(self, outcome: Outcome, recipe: Recipe, steps: Sequence[Step]) -> None:
+    def _finish(
+        self,
+        outcome: Outcome,
+        recipe: Recipe,
+        steps: Sequence[Step],
+        then: Callable[[], None] | None,
+    ) -> None:
         self.outcome = outcome
         for warning in outcome.warnings:
             QgsMessageLog.logMessage(warning, "Kfs Mapper")
@@ -131,6 +153,8 @@ class RunBar(QWidget):
             self._keep_document(product, outcome, steps)
             if product.opens and product.recipe == recipe:
                 self._open(product.key)
+        if then is not None and not outcome.error:
+            then()
         self._results.check()
 
     def _keep_document(self, product: Product, outcome: Outcome, steps: Sequence[Step]) -> None:

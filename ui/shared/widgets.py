@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import QSize, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -23,7 +23,9 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QTabBar,
     QTableView,
+    QTabWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -38,6 +40,7 @@ TINTS = {
 }
 INK = "#1a1a1a"
 _LONGEST_NOTICE = 700
+_TAB_MARGINS = 8  # pixels
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
 
 
@@ -110,6 +113,30 @@ class Edit(QLineEdit):
         if text != self.text().strip():
             self.setText(text)
             self.setCursorPosition(0)
+
+
+class _TightBar(QTabBar):
+    def tabSizeHint(self, index: int) -> QSize:
+        """The usual margins, as far as the dock has room for them."""
+        size, least = super().tabSizeHint(index), self._least(index)
+        spare = self.parentWidget().width() - sum(map(self._least, range(self.count())))
+        return QSize(min(size.width(), least + max(spare // self.count(), 0)), size.height())
+
+    def minimumTabSizeHint(self, index: int) -> QSize:
+        return QSize(self._least(index), super().tabSizeHint(index).height())
+
+    def _least(self, index: int) -> int:
+        return self.fontMetrics().horizontalAdvance(self.tabText(index)) + _TAB_MARGINS
+
+
+class Tabs(QTabWidget):
+    """Tabs that are all in sight in a narrow dock."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTabBar(_TightBar(self))
+        self.setElideMode(Qt.TextElideMode.ElideNone)
+        self.setUsesScrollButtons(False)
 
 
 class Form(QWidget):

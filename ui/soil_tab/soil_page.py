@@ -23,7 +23,8 @@ from ..shared.option_form import OptionForm
 from ..shared.options import as_parameters, read_options
 from ..shared.previews import prepare_retention, require_samples
 from ..shared.run_bar import Product, RunBar
-from ..shared.runs import RESULTS, Runner, Step, compute_step, document_name, named_layer
+from ..shared.runs import Runner, Step
+from ..shared.steps import RESULTS, compute_step, document_name, named_layer
 from ..shared.store.editor import Editor
 from ..shared.store.project import SurveyProject
 from ..shared.widgets import Choice, Notice, Text, button, heading, row, scrolling, stack

@@ -75,10 +75,8 @@ class HelpWindow(QDialog):
             QDesktopServices.openUrl(url)
         elif not url.path() or target.suffix == ".md":
             self.show_page(target if url.path() else self.browser.page, url.fragment())
-        elif target.suffix == ".xlsx":
-            self._save_template(target)
         else:
-            open_file(target)
+            self._save_copy(target)
 
     def _go_back(self) -> None:
         page, self._visited = self._visited[-2], self._visited[:-2]
@@ -89,23 +87,24 @@ class HelpWindow(QDialog):
             self.browser.moveCursor(QTextCursor.MoveOperation.Start)
             self.browser.find(self.search.text())
 
-    def _save_template(self, template: Path | None = None) -> None:
-        """A copy, since the plugin's own folder is replaced by each update."""
-        usual = DOCS / ("template_ja.xlsx" if current_language() == "ja" else "template.xlsx")
-        template = template or usual
-        name, _ = QFileDialog.getSaveFileName(
-            self, self.template.text(), str(Path.home() / template.name), "Excel (*.xlsx)"
-        )
+    def _save_template(self) -> None:
+        name = "template_ja.xlsx" if current_language() == "ja" else "template.xlsx"
+        if (copy := self._save_copy(DOCS / name)) is not None:
+            open_file(copy)
+
+    def _save_copy(self, file: Path) -> Path | None:
+        """Users work on a copy, since the plugin's own folder is replaced by each update."""
+        name, _ = QFileDialog.getSaveFileName(self, file.name, str(Path.home() / file.name))
         if not name:
-            return
+            return None
         try:
             with atomic_path(Path(name)) as scratch:
-                shutil.copyfile(template, scratch)
+                shutil.copyfile(file, scratch)
         except (KfsError, OSError) as error:
             self.notice.say(str(error))
-        else:
-            self.notice.say()
-            open_file(name)
+            return None
+        self.notice.say()
+        return Path(name)
 
 
 def _read(page: Path) -> str:

@@ -25,8 +25,14 @@ from .help_window import HelpWindow
 from .open_dialog import OpenDialog, file_filter
 
 _FILTER = "GeoPackage (*.gpkg)"
-#: The options that name a field or a layer of the ground, and so mean nothing in another survey.
-_OF_ONE_SURVEY = ("layers/zone_field", "layers/post_field", "map/layer")
+#: The options that name a field, a layer or a level, and so mean nothing in another survey.
+_OF_ONE_SURVEY = (
+    "layers/zone_field",
+    "layers/post_field",
+    "map/layer",
+    "seepage/river_level",
+    "seepage/land_level",
+)
 
 
 class StartPage(QWidget):

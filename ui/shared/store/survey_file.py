@@ -24,6 +24,7 @@ from ....algorithms.support.sinks import Rows, renamed
 from ....algorithms.support.sources import Source
 from ....core.errors import InputError
 from ....core.files import RESOURCES, atomic_path
+from ....core.flow.seepage.loads import HYDROGRAPH_COLUMNS
 from ....core.formats.tables.columns import Column, read_columns
 from ....core.formats.tables.table import Columns
 from ....core.ground.columns import LOG_COLUMNS
@@ -46,6 +47,9 @@ TABLES = {
     "readings": mark("Readings"),
     "retention": mark("Retention points"),
     "soils": mark("Soil curves"),
+    "profiles": mark("Surveyed profiles"),
+    "hydrograph": mark("Hydrograph"),
+    "sections": mark("Cross-sections"),
 }
 _SAMPLE = {
     "tests": "all_tests.geojson",
@@ -58,6 +62,8 @@ READ_COLUMNS = {
     "readings": (READING_COLUMNS,),
     "logs": (LOG_COLUMNS, PLACE_COLUMNS),
     "retention": ((SUCTION, THETA),),
+    "profiles": (GROUND_COLUMNS, PLACE_COLUMNS),
+    "hydrograph": (HYDROGRAPH_COLUMNS[:2],),  # rain in another unit is refused as too heavy
 }
 _COLUMNS = {"tests": TEST_COLUMNS, "readings": READING_COLUMNS}
 
