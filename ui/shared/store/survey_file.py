@@ -31,6 +31,7 @@ from ....core.ground.columns import LOG_COLUMNS
 from ....core.ground.columns import TEST_COLUMNS as GROUND_COLUMNS
 from ....core.i18n import mark, tr
 from ....core.methods.common.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
+from ....core.review.cutting.terrain import PROFILE_COLUMNS
 from ....core.soil.readings import SUCTION, THETA
 from ....core.spatial.frame.placing import PLACE_COLUMNS
 from .layers import read_layer, with_whole_names
@@ -62,7 +63,7 @@ READ_COLUMNS = {
     "readings": (READING_COLUMNS,),
     "logs": (LOG_COLUMNS, PLACE_COLUMNS),
     "retention": ((SUCTION, THETA),),
-    "profiles": (GROUND_COLUMNS, PLACE_COLUMNS),
+    "profiles": (PROFILE_COLUMNS,),
     "hydrograph": (HYDROGRAPH_COLUMNS[:2],),  # rain in another unit is refused as too heavy
 }
 _COLUMNS = {"tests": TEST_COLUMNS, "readings": READING_COLUMNS}
