@@ -143,28 +143,29 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         if problem := library_problem():
             raise QgsProcessingException(problem)
-        parameters, feedback = self._completed(parameters), feedback or QgsProcessingFeedback()
         try:
-            with small_stack(), Job(self, parameters, context, feedback) as job:
-                return self._run(job)
-        except Cancelled:
-            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
-        except KfsError as error:
-            raise QgsProcessingException(explain_ids(str(error), self)) from None
-
-    def _run(self, job: Job) -> dict[str, Any]:
-        if self._skip_without and not any(map(job.given, self._skip_without)):
-            label = self.parameterDefinition(self._skip_without[0]).description()
-            job.progress.info(
-                tr(
-                    "'{step}' is skipped: '{label}' is not given.",
-                    step=self.displayName(),
-                    label=label,
-                )
+            return self._run(
+                self._completed(parameters), context, feedback or QgsProcessingFeedback()
             )
-            return {}
-        try:
-            values = self.execute(job) or {}
-        finally:
-            job.report_reading()
-        return {**values, **job.commit()}
+        except Cancelled:
+            message = tr("Cancelled. Nothing was written.")
+        except KfsError as error:
+            message = explain_ids(str(error), self)
+        # QGIS never lets go of the exception, nor so of any layer that its frames can reach.
+        del parameters
+        raise QgsProcessingException(message)
+
+    def _run(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with small_stack(), Job(self, values, context, feedback) as job:
+            if self._skip_without and not any(map(job.given, self._skip_without)):
+                label = self.parameterDefinition(self._skip_without[0]).description()
+                words = {"step": self.displayName(), "label": label}
+                job.progress.info(tr("'{step}' is skipped: '{label}' is not given.", **words))
+                return {}
+            try:
+                found = self.execute(job) or {}
+            finally:
+                job.report_reading()
+            return {**found, **job.commit()}

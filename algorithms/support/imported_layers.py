@@ -12,7 +12,7 @@ from qgis.core import (
 
 from ...core.formats.borings.investigation import Survey
 from ...core.formats.tables.table import Columns
-from ...core.ground.embankment import HIGHEST
+from ...core.ground.logs import HIGHEST
 from ...core.i18n import mark, tr
 from ...core.jobs.borings import WantedCrs, finish_import, in_one_crs, placed_systems
 from . import parameters

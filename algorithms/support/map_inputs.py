@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
@@ -10,13 +10,15 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
 from ...core.i18n import tr
 from ...core.spatial.settings import CHOICES, MapSettings
 from . import parameters
-from .frame_inputs import has_places, read_centerline, read_posts, station_parameters, with_places
+from .frame_inputs import station_parameters, with_places
 from .job import Job
-from .parameters import advanced, number
+from .parameters import advanced, crs_name, number
 from .sources import Source
 
 if TYPE_CHECKING:
     from ...core.spatial.survey import Survey
+
+__all__ = ["MappedSurvey", "crs_name", "describe_inputs", "mapping_parameters", "read_survey"]
 
 _USUAL = MapSettings()
 _CENTERLINE_FIELDS = ("LEVEE_FIELD", "SIDE_FIELD", "STATION_FIELD")
@@ -105,18 +107,7 @@ def _choice(name: str, label: str) -> Any:
 
 
 def read_settings(job: Job) -> MapSettings:
-    values: dict[str, Any] = {}
-    for item in fields(MapSettings):
-        name = item.name.upper()
-        if item.name in CHOICES:
-            values[item.name] = job.choice(name)
-        elif isinstance(item.default, bool):
-            values[item.name] = job.flag(name)
-        elif isinstance(item.default, str):
-            values[item.name] = job.text(name) or item.default
-        elif job.given(name):
-            values[item.name] = job.number(name)
-    return MapSettings(**values)
+    return job.settings(MapSettings)
 
 
 def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -> MappedSurvey:
@@ -124,50 +115,28 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
-    from ...core.spatial.frame.axis import long_axis
-    from ...core.spatial.mapping import LogTable, fit_survey
-    from .geometry import metric_crs, read_points, read_zones
+    from ...core.jobs.maps import SurveyLayers, map_survey
 
-    settings, transforms = read_settings(job), job.context.transformContext()
-    tests = job.source("INPUT")
-    centerline, zones = job.optional_source("CENTERLINE"), job.optional_source("ZONES")
-    logs = job.optional_source("LOGS")
-    crs = metric_crs([tests, centerline, zones, logs], transforms)
-    for source in filter(None, (tests, centerline, zones, logs)):
-        if has_places(source) and not source.crs.isValid():
-            job.progress.warn(
-                tr(
-                    "{table} has no CRS. Its coordinates are taken as they are, as metres.",
-                    table=source.table.title,
-                )
-            )
-    if tests.crs.isValid() and crs != tests.crs:
-        job.progress.info(tr("Distances are measured in {crs}.", crs=crs_name(crs)))
-    points = read_points(tests, crs, transforms)
-    sections: list[Any] | None = None
-    polygons = None
-    if centerline is not None:
-        sections = read_centerline(
-            centerline, crs, transforms, [*map(job.text, _CENTERLINE_FIELDS)]
-        )
-    elif needs_stations:
-        line, half_width = long_axis(points, job.progress)
-        sections, settings = [line], replace(settings, half_width=settings.half_width or half_width)
-    if zones is not None:
-        polygons = read_zones(zones, job.text("ZONE_FIELD"), crs, transforms)
-    survey = fit_survey(
-        tests.table,
-        points,
-        sections,
-        polygons,
-        settings,
-        job.read_options(),
-        job.progress.part(0.0, share),
-        posts=read_posts(job, crs),
-        logs=None if logs is None else LogTable(logs.table, read_points(logs, crs, transforms)),
+    settings, tests = read_settings(job), job.source("INPUT")
+    others = [job.optional_layer(name) for name in ("CENTERLINE", "ZONES", "LOGS", "POSTS")]
+    centerline, zones, logs, posts = others
+    layers = SurveyLayers(
+        job.layer(tests),
+        centerline,
+        zones,
+        logs,
+        posts,
+        job.text("ZONE_FIELD"),
+        job.text("POST_FIELD"),
+        [*map(job.text, _CENTERLINE_FIELDS)],
     )
-    tests = with_places(tests, survey.tests.points, crs, transforms)
-    return MappedSurvey(survey, crs, tests, centerline, zones, logs)
+    progress = job.progress.part(0.0, share)
+    survey, crs = map_survey(
+        layers, settings, job.read_options(), progress, needs_stations=needs_stations
+    )
+    crs = crs or QgsCoordinateReferenceSystem()
+    tests = with_places(tests, survey.tests.points, crs, job.context.transformContext())
+    return MappedSurvey(survey, crs, tests, *(each and each.source for each in others[:3]))
 
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
@@ -188,7 +157,3 @@ def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
         elif kind in ("field", "enum", "string", "number"):
             described[name] = job.text(name)
     return described
-
-
-def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
-    return f"{crs.authid()} {crs.description()}".strip() or crs.toProj()

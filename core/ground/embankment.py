@@ -15,14 +15,23 @@ from scipy.spatial import cKDTree
 
 from ..progress import SILENT, Progress
 from .classes import FINE
-from .logs import ASSUMED, LOGGED, NEIGHBOURS, NOT_FOUND, TOE, Boring, Logs, Stratum
+from .logs import (
+    ASSUMED,
+    HIGHEST,
+    LOGGED,
+    LOWEST,
+    NEIGHBOURS,
+    NOT_FOUND,
+    TOE,
+    Boring,
+    Logs,
+    Stratum,
+)
 
 #: m. Borings this close are in one cross-section.
 SECTION = 50.0
 #: m. How far a level is carried; levees are bored every 200 to 1,000 m.
 REACH = 1000.0
-#: m. A smaller rise is the unevenness of natural ground, and a greater one no river levee.
-LOWEST, HIGHEST = 1.0, 15.0
 #: m. The foot moves to a logged boundary this near; that is about the error of its estimate.
 SNAP = 1.0
 #: A cross-section whose borings rise by less than this share of the greatest rise within reach has

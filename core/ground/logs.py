@@ -11,6 +11,8 @@ import numpy as np
 from .classes import UNKNOWN
 from .layers import AQUIFER, COVER, DEEP, FILL
 
+#: m. A smaller rise is the unevenness of natural ground, and a greater one no river levee.
+LOWEST, HIGHEST = 1.0, 15.0
 #: How the base of a boring's fill is known: its log or the user says; it is carried over from
 #: neighbours whose logs say; it is the ground level of a toe boring; the levee's height was given;
 #: or nothing tells.

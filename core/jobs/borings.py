@@ -17,7 +17,6 @@ from ..formats.borings.deliveries import is_delivery
 from ..formats.borings.investigation import Survey
 from ..formats.datums import JGD2011, TOKYO, WGS84
 from ..formats.tables.declarations import ReadOptions
-from ..ground.imports import with_layers
 from ..i18n import tr
 from ..progress import Progress
 
@@ -61,6 +60,8 @@ def read_boring_xml(
 
 def finish_import(survey: Survey, levee_height: float | None, progress: Progress) -> Survey:
     """Find the layers, and report the commonest notes on the tests."""
+    from ..ground.imports import with_layers  # which loads scipy: not when QGIS starts
+
     survey = with_layers(survey, progress, levee_height)
     notes = Counter(filter(None, survey.tests["note"]))
     for note, count in notes.most_common(_NOTES_SHOWN):

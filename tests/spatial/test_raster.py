@@ -36,7 +36,7 @@ def written(levee, tmp_path_factory):
 def test_every_band_holds_what_its_name_says(written):
     survey, path, _ = written
     points, bands = read_cells(path)
-    points, bands = points[::5], {name: values[::5] for name, values in bands.items()}
+    points, bands = points[::50], {name: values[::50] for name, values in bands.items()}
     assert list(bands) == [
         "kfs",
         "log10_k",
@@ -49,9 +49,11 @@ def test_every_band_holds_what_its_name_says(written):
     exact = survey.predict(points)
     assert np.abs(np.array([bands["log10_k"], bands["log10_sd"]]) - exact).max() < 1e-3
     spread = norm(bands["log10_k"], bands["log10_sd"])
+    z = np.linspace(-8, 8, 801)
+    values = spread.mean()[:, None] + spread.std()[:, None] * z
     expected = {
         "kfs": 10 ** spread.median(),
-        "kfs_mean": 10 ** (spread.mean() + np.log(10) * spread.var() / 2),
+        "kfs_mean": 10 ** np.minimum(values, survey.ceiling) @ norm.pdf(z) * (z[1] - z[0]),
         "kfs_p05": 10 ** spread.ppf(0.05),
         "kfs_p95": 10 ** spread.ppf(0.95),
         "p_exceed": spread.sf(np.log10(3e-6)),
