@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
     from .api.functions import *  # noqa: F403
     from .api.importers import *  # noqa: F403
     from .api.review import *  # noqa: F403
+    from .api.seepage import *  # noqa: F403
     from .core.errors import *  # noqa: F403
     from .core.i18n import *  # noqa: F403
 
@@ -25,6 +26,8 @@ _PUBLIC = {
     **dict.fromkeys(("compute_kfs", "krige", "KfsMap"), ".api.functions"),
     **dict.fromkeys(("fit_retention", "SoilCurves"), ".api.curves"),
     **dict.fromkeys(("review_levee", "suggest_tests", "LeveeReview"), ".api.review"),
+    **dict.fromkeys(("cut_sections", "CrossSections"), ".api.seepage"),
+    **dict.fromkeys(("check_seepage", "SeepageCheck"), ".api.seepage"),
     "KfsError": ".core.errors",
     "InputError": ".core.errors",
     "set_language": ".core.i18n",

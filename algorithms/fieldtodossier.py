@@ -18,9 +18,11 @@ KEY = "fieldtodossier"
 MODEL_FILE = RESOURCES / "models" / f"{KEY}.model3"
 TITLE = mark("From field data to dossier (model)")
 HELP = mark(
-    "Computes Kfs from the field tests, maps it, fits the zones' soil curves, and reviews the "
-    "levee. Tables must be in SI units, or name their units in their headers. For other options, "
-    "open this file in the model designer and save a copy: {path}"
+    "Computes Kfs from the field tests, maps it, and reviews the levee. Only the tests and a "
+    "centreline are needed. With logs it works layer by layer, with retention points it fits the "
+    "zones' soil curves, and with a river level it cuts cross-sections and checks their seepage. "
+    "Tables must be in SI units, or name their units in their headers. For other options, open "
+    "this file in the model designer and save a copy: {path}"
 )
 
 

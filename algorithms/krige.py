@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -17,12 +15,8 @@ from qgis.core import (
 
 from ..core.errors import InputError
 from ..core.i18n import mark, tr
-from ..core.progress import Progress
 from ..core.spatial.rasters.legend import (
     ColourClass,
-    conductivity_classes,
-    raster_style,
-    scientific,
 )
 from .support import parameters
 from .support.base import KfsAlgorithm
@@ -38,7 +32,7 @@ from .support.sinks import Rows
 from .support.styles import style_cross_validation, style_kfs, style_tests
 
 if TYPE_CHECKING:
-    from ..core.spatial.survey import Survey
+    pass
 
 _FIGURES = {
     "FITTED_NUGGET": mark("Nugget, (log10 K)²"),
@@ -122,9 +116,10 @@ class Krige(KfsAlgorithm):
             self.addOutput(QgsProcessingOutputNumber(name, tr(label)))
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.jobs import maps
         from ..core.spatial.mapping import cross_validation_columns
 
-        raster = job.file("OUTPUT", style_kfs)
+        raster = job.file("OUTPUT", lambda layer: _style_map(layer, survey.layer and label))
         if raster.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(tr("The map is a GeoTIFF: give OUTPUT a name that ends in .tif."))
         if job.given("PREDICTIONS") and not job.given("TARGETS"):
@@ -132,13 +127,14 @@ class Krige(KfsAlgorithm):
         if job.given("TARGETS") and not job.given("PREDICTIONS"):
             job.parameters["PREDICTIONS"] = QgsProcessing.TEMPORARY_OUTPUT
         mapped = read_survey(job, 0.3)
-        survey = mapped.survey
-        classes = _write_map(mapped, survey, raster, job.progress.part(0.3, 0.8))
-        job.beside("OUTPUT", ".qml").write_text(raster_style(classes), encoding="utf-8")
-        if len(survey.layers) > 1:
-            _tell_of_other_layers(survey, job.progress)
+        survey, label = mapped.survey, mapped.survey.layer_label
+        style, wkt = job.beside("OUTPUT", ".qml"), mapped.crs.toWkt()
+        classes = maps.write_map(survey, raster, style, wkt, job.progress.part(0.3, 0.8))
+        maps.tell_of_other_layers(survey, job.progress)
         if job.given("LAYER_MAPS"):
-            _write_layer_maps(mapped, job.folder("LAYER_MAPS"), job.progress.part(0.8, 0.9))
+            maps.write_layer_maps(
+                survey, job.folder("LAYER_MAPS"), wkt, job.progress.part(0.8, 0.9)
+            )
         if job.given("TARGETS"):
             self._write_predictions(job, mapped, classes)
         if job.given("CROSS_VALIDATION"):
@@ -155,21 +151,15 @@ class Krige(KfsAlgorithm):
     def _write_predictions(
         self, job: Job, mapped: MappedSurvey, classes: list[ColourClass]
     ) -> None:
-        from ..core.spatial.frame.placing import place_by_station
-        from ..core.spatial.targets import prediction_columns
+        from ..core.jobs.maps import estimate_at
         from .support.frame_inputs import with_places
-        from .support.geometry import read_points
 
-        survey, targets, options = mapped.survey, job.source("TARGETS"), job.read_options()
-        transforms = job.context.transformContext()
-        points = read_points(targets, mapped.crs, transforms)
-        if levees := survey.site.levees:
-            points = place_by_station(
-                targets.table, points, levees, survey.settings, options
-            ).points
-            targets = with_places(targets, points, mapped.crs, transforms)
-        progress = job.progress.part(0.9, 0.95)
-        columns = prediction_columns(survey, points, progress, targets.table, options)
+        targets, progress = job.source("TARGETS"), job.progress.part(0.9, 0.95)
+        points, columns = estimate_at(
+            mapped.survey, job.layer(targets), mapped.crs, job.read_options(), progress
+        )
+        if mapped.survey.site.levees:
+            targets = with_places(targets, points, mapped.crs, job.context.transformContext())
         job.write(
             "PREDICTIONS", Rows.extending(targets, columns), partial(style_tests, classes=classes)
         )
@@ -183,36 +173,8 @@ class Krige(KfsAlgorithm):
         page.write(job.file("REPORT"))
 
 
-def _write_map(
-    mapped: MappedSurvey, survey: Survey, path: Path, progress: Progress
-) -> list[ColourClass]:
-    from ..core.spatial.rasters.raster import write_raster
-
-    summary = write_raster(survey, path, mapped.crs.toWkt(), progress)
-    return conductivity_classes(*summary.limits["log10_k"])
-
-
-def _write_layer_maps(mapped: MappedSurvey, folder: Path, progress: Progress) -> None:
-    """The files are numbered from the top layer down."""
-    layers = mapped.survey.layers
-    for index, layer in enumerate(layers):
-        name = re.sub(r"[^\w.]+", "_", layer)[:40].strip("._") or "kfs"
-        part = progress.part(index / len(layers), (index + 1) / len(layers))
-        path = folder / f"{index + 1}_{name}.tif"
-        classes = _write_map(mapped, mapped.survey.of_layer(layer), path, part)
-        path.with_suffix(".qml").write_text(raster_style(classes), encoding="utf-8")
-
-
-def _tell_of_other_layers(survey: Survey, progress: Progress) -> None:
-    others = [survey.of_layer(name) for name in survey.layers if name != survey.layer]
-    progress.warn(
-        tr(
-            "The map shows one layer only: {layer}. Name another in LAYER, or ask for LAYER_MAPS. "
-            "The others, with their highest tests in m/s: {others}.",
-            layer=survey.layer_label,
-            others=", ".join(
-                f"{each.layer_label} {scientific(10 ** each.tests.values[each.tests.used].max())}"
-                for each in others
-            ),
-        )
-    )
+def _style_map(layer: Any, ground: str) -> None:
+    """A map of one layer of the ground says which in its name."""
+    style_kfs(layer)
+    if ground:
+        layer.setName(f"{layer.name()}: {ground}")

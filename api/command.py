@@ -17,14 +17,16 @@ from typing import Any, Callable, Literal, get_args, get_origin, get_type_hints
 from .. import __version__
 from ..core.errors import InputError, KfsError
 from ..core.files import atomic_files, atomic_path
+from ..core.flow.seepage.settings import SeepageSettings
 from ..core.formats.dataloggers.loggers import LoggerSettings
 from ..core.formats.tables.declarations import parse_mapping
 from ..core.i18n import mark, set_language, tr
 from ..core.jobs.curves import CurveSettings
 from ..core.methods.common.model import Settings
+from ..core.review.cutting.settings import SectionSettings
 from ..core.review.settings import ReviewSettings
 from ..core.spatial.settings import MapSettings
-from . import curves, functions, importers, keywords, review
+from . import curves, functions, importers, keywords, review, seepage
 from .frames import check_frame_path, split_path, write_frame
 
 
@@ -46,6 +48,8 @@ SETTINGS: dict[type, tuple[Any, ...]] = {
     keywords.CurveKeywords: (CurveSettings,),
     keywords.MapKeywords: (MapSettings,),
     keywords.ReviewKeywords: (MapSettings, ReviewSettings),
+    keywords.SectionKeywords: (MapSettings, SectionSettings),
+    keywords.SeepageKeywords: (SeepageSettings,),
 }
 _REPORT = {"report": "write_report"}
 _IMPORTED = {"output": "tests", "readings": "readings", "logs": "logs"}
@@ -96,6 +100,20 @@ COMMANDS = {
         keywords.ReviewKeywords,
         {"output": ""},
         {},
+    ),
+    "sections": _Command(
+        seepage.cut_sections,
+        mark("Cut a cross-section for each reach"),
+        keywords.SectionKeywords,
+        {"output": "sections", "lines": "lines"},
+        {},
+    ),
+    "seepage": _Command(
+        seepage.check_seepage,
+        mark("Check seepage"),
+        keywords.SeepageKeywords,
+        {"output": "results"},
+        {**_REPORT, "export": "export"},
     ),
 }
 

@@ -40,34 +40,56 @@ class Step:
 
 
 RESULTS = ("compute", "OUTPUT")
+POSITIONS = same("CRS X_IS_NORTHING")
 MAP = {
     "INPUT": RESULTS,
     **same("CENTERLINE RIVER_SIDE HALF_WIDTH CREST_WIDTH ZONES ZONE_FIELD REGIME START_STATION"),
-    **same("CELL_SIZE THRESHOLD"),
+    **same("LOGS POSTS POST_FIELD STATION_INTERVAL CELL_SIZE THRESHOLD"),
+    **POSITIONS,
 }
+LEVELS = "RIVER_LEVEL FREEBOARD HYDROGRAPH"
+REACHES = {**MAP, "SOILS": ("fit", "OUTPUT"), **same(f"REACH_LENGTH {LEVELS}")}
 STEPS = {
-    "compute": Step("computekfs", (480, 80), same("INPUT READINGS CRS"), "OUTPUT"),
-    "krige": Step("krige", (760, 300), MAP, "OUTPUT"),
+    "compute": Step("computekfs", (480, 80), {**same("INPUT READINGS"), **POSITIONS}, "OUTPUT"),
+    "krige": Step("krige", (760, 300), {**MAP, **same("LAYER")}, "OUTPUT"),
     "fit": Step(
         "fitretention",
         (760, 520),
-        {"INPUT": "RETENTION", "TESTS": RESULTS, **same("ZONES ZONE_FIELD CRS")},
+        {"INPUT": "RETENTION", "TESTS": RESULTS, **same("ZONES ZONE_FIELD"), **POSITIONS},
         "OUTPUT",
         skip_without="INPUT",
     ),
+    "sections": Step(
+        "cutsections",
+        (900, 760),
+        {**REACHES, **same("DEM PROFILES LEVEE_HEIGHT")},
+        "OUTPUT LINES",
+        skip_without=LEVELS,
+    ),
+    # It runs the seepage check itself, so as to print it.
     "review": Step(
         "reviewlevee",
-        (1040, 760),
+        (1040, 1020),
         {
-            **MAP,
-            "SOILS": ("fit", "OUTPUT"),
-            **same("REACH_LENGTH FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH TITLE LANGUAGE TEMPLATE"),
+            **REACHES,
+            "SECTIONS": ("sections", "OUTPUT"),
+            **same("LAND_LEVEL SECTION_REALISATIONS FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH"),
+            **same("TITLE LANGUAGE REPORT_UNIT TEMPLATE"),
         },
-        "OUTPUT DESIGN_VALUES PDF",
+        "OUTPUT DESIGN_VALUES SEEPAGE PDF",
     ),
 }
 #: The inputs that the dialog shows first. The others are advanced.
-MAIN = ("INPUT", "READINGS", "CENTERLINE", "RIVER_SIDE", "THRESHOLD", "RETENTION", "TITLE")
+MAIN = (
+    "INPUT",
+    "READINGS",
+    "CENTERLINE",
+    "RIVER_SIDE",
+    "LOGS",
+    "THRESHOLD",
+    "RIVER_LEVEL",
+    "TITLE",
+)
 
 
 def build(provider: KfsProvider) -> QgsProcessingModelAlgorithm:

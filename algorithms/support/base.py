@@ -25,7 +25,7 @@ from ...core.i18n import mark, tr
 from ...core.libraries import library_problem
 from .job import Job
 from .locations import locate_input
-from .parameters import explain_ids, not_mandatory, with_named_choices, without_blank_layers
+from .parameters import explain_ids, not_mandatory, text, with_named_choices, without_blank_layers
 
 GROUPS = {
     "import": mark("Import"),
@@ -94,17 +94,23 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         return str(RESOURCES / "icons" / f"{self.key}.svg")
 
     def shortHelpString(self) -> str:
-        return "".join(f"<p>{escape(tr(text), quote=False)}</p>" for text in self.paragraphs)
+        return "".join(f"<p>{escape(tr(each), quote=False)}</p>" for each in self.paragraphs)
 
     def createInstance(self) -> KfsAlgorithm:
         return type(self)()
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        """A model may configure a step with `skip_without`: inputs that it does nothing without."""
+        """A model may configure a step with `skip_without`, to do nothing if it has none of them.
+
+        They become optional. One that the algorithm lacks is added, for this purpose alone.
+        """
         self._skip_without = (configuration or {}).get("skip_without", "").split()
         for parameter in self.define():
             may_lack = parameter.isDestination() or parameter.name() in self._skip_without
             self.addParameter(not_mandatory(parameter) if may_lack else parameter)
+        for name in self._skip_without:
+            if self.parameterDefinition(name) is None:
+                self.addParameter(text(name, name))
 
     def canExecute(self) -> tuple[bool, str]:
         problem = library_problem()

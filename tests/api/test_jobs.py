@@ -2,13 +2,16 @@
 
 import inspect
 import logging
+import re
+import shlex
 from dataclasses import fields
+from pathlib import Path
 
 import geopandas
 import numpy as np
 import pandas
 import pytest
-from osgeo import gdal
+from osgeo import gdal, osr
 
 import kfs_mapper
 from kfs_mapper.api import command
@@ -29,6 +32,8 @@ ALGORITHMS = {
     "fit_retention": "fitretention",
     "krige": "krige",
     "suggest_tests": "suggesttests",
+    "cut_sections": "cutsections",
+    "check_seepage": "checkseepage",
 }
 
 
@@ -149,8 +154,37 @@ def test_the_review_and_the_plan(run, by_station):
     assert_same(kfs_mapper.suggest_tests(by_station, **settings), theirs["SUGGESTED"])
 
 
+def test_sections_from_a_dem_and_their_seepage(run, by_station, tmp_path):
+    west, south, east, north = geopandas.read_file(CENTERLINE).to_crs(32654).total_bounds
+    size = [int(span / 50) + 8 for span in (east - west, north - south)]
+    dem = gdal.GetDriverByName("GTiff").Create(
+        str(path := tmp_path / "dem.tif"), *size, 1, gdal.GDT_Int16
+    )
+    dem.SetGeoTransform((west - 200, 50, 0, north + 200, 0, -50))
+    dem.SetProjection(osr.GetUserInputAsWKT("EPSG:32654"))
+    dem.GetRasterBand(1).Fill(105)
+    dem.GetRasterBand(1).SetScale(0.1)
+    del dem
+    found = kfs_mapper.cut_sections(by_station, dem=path, **REACHES)
+    theirs = run("cutsections", INPUT=by_station, DEM=path, **upper(REACHES))
+    assert_same(found.sections, theirs["OUTPUT"])
+    assert_same(found.lines, theirs["LINES"])
+    checked = kfs_mapper.check_seepage(found.sections, freeboard=1, realisations=0)
+    checks = run("checkseepage", INPUT=theirs["OUTPUT"], FREEBOARD=1, REALISATIONS=0, REPORT=None)
+    assert_same(checked.results, checks["OUTPUT"])
+    assert checked.results["q"].gt(0).all()
+
+
 def test_the_sample_is_not_copied_over_a_changed_file(tmp_path):
     assert command.main(["sample", str(tmp_path)]) == command.main(["sample", str(tmp_path)]) == 0
     (tmp_path / "readings.csv").write_text("mine")
     assert command.main(["sample", str(tmp_path)]) == 1
     assert (tmp_path / "readings.csv").read_text() == "mine"
+
+
+def test_each_documented_command_is_understood():
+    """scripts/test-install runs them, and the Python examples, from the wheel."""
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8")
+    lines = re.findall(r"^kfs-mapper (.*)", page.replace("\\\n", ""), re.M)
+    names = {command._parser().parse_args(shlex.split(line)).command for line in lines}
+    assert {"sample", "compute", "krige", "review", "sections", "seepage"} <= names

@@ -42,6 +42,11 @@ def on_the_levee():
     return {"INPUT": results(), "CENTERLINE": loaded(sample.CENTERLINE)}
 
 
+def sections(run):
+    cut = run("cutsections", **on_the_levee(), LOGS=sample.LOGS, REACH_LENGTH=3000)
+    return loaded(cut["OUTPUT"])
+
+
 def ring():
     test = {"method": "ring", "radius": 0.055, "insertion": 0.04, "head": 0.1, "flow": 2e-6}
     return {"INPUT": loaded(make_layer([{**test, "wkt": "POINT(0 0)"}], "Point"))}
@@ -76,7 +81,13 @@ INPUTS = {
     "krige": lambda *_: on_the_levee(),
     "reviewlevee": lambda *_: on_the_levee(),
     "suggesttests": lambda *_: on_the_levee(),
-    "fieldtodossier": lambda *_: on_the_levee(),
+    "fieldtodossier": lambda *_: {
+        **on_the_levee(),
+        **{"LOGS": loaded(sample.LOGS), "POSTS": loaded(sample.POSTS), "REACH_LENGTH": 3000},
+        **{"FREEBOARD": 1, "SECTION_REALISATIONS": 0},
+    },
+    "cutsections": lambda *_: {**on_the_levee(), "LOGS": loaded(sample.LOGS)},
+    "checkseepage": lambda _, run: {"INPUT": sections(run), "FREEBOARD": 1, "REALISATIONS": 0},
     "fitretention": lambda *_: {"INPUT": loaded(sample.RETENTION), "ZONES": loaded(sample.ZONES)},
     "instantaneousprofile": lambda *_: drained(),
     "invertmoisture": lambda *_: monitored(),
@@ -131,10 +142,12 @@ def test_default_outputs_load_named_and_styled(provider, run, press_run, tmp_pat
     outputs = provider.algorithm(name).destinationParameterDefinitions()
     made = [output for output in outputs if found.get(output.name())]
     assert made
+    if name == "fieldtodossier":
+        assert {output.name() for output in outputs if output not in made} == {"fit:OUTPUT"}
     files = [output for output in made if output.type() == "fileDestination"]
     assert all(Path(found[output.name()]).stat().st_size for output in files)
     labels = sorted(output.description() for output in made if output not in files)
-    assert sorted(layer.name() for layer in layers) == labels
+    assert sorted(layer.name().partition(":")[0] for layer in layers) == labels
     assert len(set(labels)) == len(labels)
     assert [layer.name() for layer in layers if not is_styled(layer)] == []
     assert all(layer.isValid() for layer in layers)
