@@ -110,7 +110,7 @@ COMMANDS = {
     ),
     "seepage": _Command(
         seepage.check_seepage,
-        mark("Check seepage"),
+        mark("Check seepage through sections"),
         keywords.SeepageKeywords,
         {"output": "results"},
         {**_REPORT, "export": "export"},

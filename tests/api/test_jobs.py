@@ -12,6 +12,7 @@ import numpy as np
 import pandas
 import pytest
 from osgeo import gdal, osr
+from scipy.spatial import cKDTree
 
 import kfs_mapper
 from kfs_mapper.api import command
@@ -155,19 +156,22 @@ def test_the_review_and_the_plan(run, by_station):
 
 
 def test_sections_from_a_dem_and_their_seepage(run, by_station, tmp_path):
-    west, south, east, north = geopandas.read_file(CENTERLINE).to_crs(32654).total_bounds
-    size = [int(span / 50) + 8 for span in (east - west, north - south)]
-    dem = gdal.GetDriverByName("GTiff").Create(
-        str(path := tmp_path / "dem.tif"), *size, 1, gdal.GDT_Int16
-    )
-    dem.SetGeoTransform((west - 200, 50, 0, north + 200, 0, -50))
+    line = geopandas.read_file(CENTERLINE).to_crs(32654).geometry[0]
+    crest = cKDTree([line.interpolate(along).coords[0] for along in range(0, 3000, 4)])
+    west, south, east, north = line.buffer(150).bounds
+    cells = np.dstack(np.meshgrid(np.arange(west, east, 4), np.arange(north, south, -4)))
+    decimetres = np.clip(175 - 2.8 * crest.query(cells, distance_upper_bound=30)[0], 105, 165)
+    path, (height, width) = tmp_path / "dem.tif", decimetres.shape
+    dem = gdal.GetDriverByName("GTiff").Create(str(path), width, height, 1, gdal.GDT_Int16)
+    dem.SetGeoTransform((west - 2, 4, 0, north + 2, 0, -4))
     dem.SetProjection(osr.GetUserInputAsWKT("EPSG:32654"))
-    dem.GetRasterBand(1).Fill(105)
+    dem.GetRasterBand(1).WriteArray(decimetres)
     dem.GetRasterBand(1).SetScale(0.1)
     del dem
     found = kfs_mapper.cut_sections(by_station, dem=path, **REACHES)
     theirs = run("cutsections", INPUT=by_station, DEM=path, **upper(REACHES))
     assert_same(found.sections, theirs["OUTPUT"])
+    assert found.sections.total_bounds[3] == pytest.approx(16.5, abs=0.2)
     assert_same(found.lines, theirs["LINES"])
     checked = kfs_mapper.check_seepage(found.sections, freeboard=1, realisations=0)
     checks = run("checkseepage", INPUT=theirs["OUTPUT"], FREEBOARD=1, REALISATIONS=0, REPORT=None)

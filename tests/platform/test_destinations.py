@@ -18,7 +18,7 @@ from qgis.core import (
 
 from kfs_mapper.algorithms.support.sinks import Rows
 from kfs_mapper.core.errors import InputError
-from support.layers import Log, appending, make_layer, read_rows
+from support.layers import Log, appending, kept, make_layer, read_rows
 from support.sample import RETENTION
 
 CHECK = QgsFeatureRequest.InvalidGeometryCheck
@@ -36,7 +36,7 @@ TABLES = {
 
 @pytest.fixture
 def tests():
-    yield make_layer(ROWS, "Point")
+    yield kept(make_layer(ROWS, "Point"))
     QgsProject.instance().removeAllMapLayers()
 
 
@@ -55,7 +55,8 @@ def counts(path):
 @pytest.mark.parametrize("name", TABLES)
 def test_a_table_is_written_beside_the_input_but_never_over_it(run, tests, tmp_path, name):
     path, form = tmp_path / name, TABLES[name]
-    stored = QgsVectorLayer(run("computekfs", INPUT=tests, OUTPUT=form.format(path, "t"))["OUTPUT"])
+    first = run("computekfs", INPUT=tests, OUTPUT=form.format(path, "t"))
+    stored = kept(QgsVectorLayer(first["OUTPUT"]))
     for _ in range(2):
         result = run("computekfs", INPUT=stored, OUTPUT=form.format(path, "results"))
         assert [(row["kfs"], row["備考"]) for row in read_rows(result["OUTPUT"])] == [
@@ -120,12 +121,12 @@ def test_what_an_input_draws_on_is_guarded_too(run, tests, tmp_path, way):
     path = run("computekfs", INPUT=tests, OUTPUT=tmp_path / "a.gpkg")["OUTPUT"]
     if way == "join":
         source, join = tests, QgsVectorLayerJoinInfo()
-        join.setJoinLayer(QgsProject.instance().addMapLayer(QgsVectorLayer(path, "a")))
+        join.setJoinLayer(kept(QgsVectorLayer(path, "a")))
         join.setJoinFieldName("k")
         join.setTargetFieldName("k")
         tests.addJoin(join)
     elif way == "virtual":
-        source = QgsVectorLayer(f"?layer=ogr:{path}:t&query=SELECT * FROM t", "v", "virtual")
+        source = kept(QgsVectorLayer(f"?layer=ogr:{path}:t&query=SELECT * FROM t", "v", "virtual"))
     else:
         source = tmp_path / "a.vrt"
         layer = f'<OGRVRTLayer name="a"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'

@@ -9,7 +9,7 @@ from qgis.core import (
 )
 
 from kfs_mapper.algorithms.support.servers import ServerTable
-from support.layers import appending, make_layer, read_rows
+from support.layers import appending, kept, make_layer, read_rows
 from support.postgis import postgis
 from support.sample import RETENTION
 
@@ -40,9 +40,7 @@ def table(server, name, scheme="postgres://"):
 
 
 def load(server, name):
-    layer = QgsVectorLayer(table(server, name, ""), "loaded", "postgres")
-    assert layer.isValid()
-    return QgsProject.instance().addMapLayer(layer)
+    return kept(QgsVectorLayer(table(server, name, ""), "loaded", "postgres"))
 
 
 def test_three_selected_rows_do_not_replace_their_table(run, server):
@@ -58,9 +56,11 @@ INPUTS = {
     "uri": lambda server: table(server, '"public"."tests"'),
     "view": lambda server: load(server, '"public"."recent"'),
     "query": lambda server: load(server, '"(SELECT * FROM tests WHERE id < 4)"'),
-    "gdal": lambda server: QgsVectorLayer(f"PG:{server.connection}|layername=tests"),
-    "virtual": lambda server: QgsVectorLayer(
-        f"?layer_ref={load(server, 'tests').id()}:t&query=SELECT * FROM t", "v", "virtual"
+    "gdal": lambda server: kept(QgsVectorLayer(f"PG:{server.connection}|layername=tests")),
+    "virtual": lambda server: kept(
+        QgsVectorLayer(
+            f"?layer_ref={load(server, 'tests').id()}:t&query=SELECT * FROM t", "v", "virtual"
+        )
     ),
 }
 

@@ -5,6 +5,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProject,
     QgsProperty,
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
@@ -31,6 +32,15 @@ def make_layer(rows, geometry="None", crs="EPSG:6677", name="input"):
         features.append(feature)
     assert layer.dataProvider().addFeatures(features)[0]
     return layer
+
+
+def kept(layer):
+    """Give a layer to the project, which must then be cleared.
+
+    QGIS never frees the frames of a failed run's callers, and 3.40 crashes at exit on their layers.
+    """
+    assert layer.isValid()
+    return QgsProject.instance().addMapLayer(layer)
 
 
 def read_rows(layer):
