@@ -1,4 +1,4 @@
-"""Leave-one-out estimates against the tests, and how often their intervals hold."""
+"""Estimates from the other borings against the tests, and how often their intervals hold."""
 
 from __future__ import annotations
 

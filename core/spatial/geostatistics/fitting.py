@@ -266,6 +266,8 @@ def _widening(samples: Sequence[Sample], held: Sequence[str], unknowns: int) -> 
     That term's factor was set by simulation, on other seeds than the benchmark's.
     """
     freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
+    if prior := samples[0].prior:
+        unknowns += prior.fitted + len({sample.scale for sample in samples} - {1.0})
     student = stdtrit(freedom, 0.95) / ndtri(0.95) if _fits_variance(held) else 1.0
     return float(student * np.sqrt(1 + 0.5 * unknowns / freedom))
 

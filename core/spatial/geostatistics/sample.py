@@ -23,6 +23,8 @@ class Prior:
     score: np.ndarray
     #: The coefficients that all tests give if they are taken as uncorrelated.
     guess: np.ndarray
+    #: How many of its spreads were themselves fitted to the tests.
+    fitted: int = 0
 
 
 @dataclass(frozen=True, eq=False)

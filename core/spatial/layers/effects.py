@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ground.classes import CLASS_LOG10_K, SOIL_CLASSES
+from ...methods.common.declaration import FIELD_SATURATED, SATURATED, UNSATURATED
 from ..frame.site import Places
 from ..geostatistics.sample import Prior, Sample
 from ..observations import ESTIMATE, FIELD, LABORATORY, Observations
@@ -26,7 +27,8 @@ from .makeup import Makeup, class_shares
 _LEAST_DEPTH_SPAN = 2.0
 #: m. The slope is in log10 K for so much depth.
 DEPTH_UNIT = 10.0
-#: In log10 K, the usual standard deviation of a coefficient, and that of an estimate's offset.
+#: In log10 K, the usual standard deviation of a coefficient, and that of the offset of an
+#: estimate or of a test under suction.
 _USUAL_SD, _ESTIMATE_SD = 0.5, 1.0
 #: The factors on it that are tried. Their logarithms have a standard normal prior.
 _FACTORS = np.exp(np.arange(-1.5, 2.6, 0.25))
@@ -39,7 +41,7 @@ _SITE, CLASSES, SLOPE = 0, slice(1, 1 + len(SOIL_CLASSES)), 1 + len(SOIL_CLASSES
 def kinds_of(tests: Observations) -> np.ndarray:
     """By row: a field test's regime, `LABORATORY`, or an estimate's method."""
     stated = [tests.regime[row] for row in tests.used if tests.evidence[row] == FIELD]
-    usual = _commonest([regime for regime in stated if regime], FIELD)
+    usual = _commonest([regime for regime in stated if regime not in ("", UNSATURATED)], FIELD)
     names = {FIELD: tests.regime, ESTIMATE: tests.method}
     return np.array(
         [
@@ -50,6 +52,11 @@ def kinds_of(tests: Observations) -> np.ndarray:
         ],
         dtype=object,
     )
+
+
+def _usual_kind(tests: Observations, kinds: np.ndarray, rows: np.ndarray, default: str) -> str:
+    """The commonest among field tests, other than those under suction, which read below Kfs."""
+    return _commonest(kinds[rows[~tests.is_estimate[rows] & (kinds[rows] != UNSATURATED)]], default)
 
 
 def _commonest(names: Sequence[str], default: str) -> str:
@@ -194,7 +201,7 @@ def with_effects(
         rows = np.concatenate([sample.rows for sample in own])
         depths = tests.middle[rows][np.isfinite(tests.middle[rows])]
         depths = depths if len(depths) else np.array([terms.centre])
-        kind = _commonest(kinds[rows[~tests.is_estimate[rows]]], terms.kinds[0])
+        kind = _usual_kind(tests, kinds, rows, terms.kinds[0])
         trend = LayerTrend(
             terms, makeups[layer], kind, depths.mean(), depths.var(), np.zeros(terms.count)
         )
@@ -206,9 +213,8 @@ def with_effects(
             soil = Soil.of(tests, sample.rows)
             covariates = trend.at(places[sample.rows], soil, kinds[sample.rows]).covariates
             posed[layer].append(replace(sample, design=design, covariates=covariates))
-    field_kinds = set(kinds[tests.used[~tests.is_estimate[tests.used]]]) | {LABORATORY}
     everything = [sample for own in posed.values() for sample in own]
-    prior = _choose_prior(terms, [sample.weighed for sample in everything], field_kinds)
+    prior = _choose_prior(terms, [sample.weighed for sample in everything])
     posed = {layer: [replace(s, prior=prior) for s in own] for layer, own in posed.items()}
     if is_scaled:
         posed = _with_scales(posed)
@@ -217,14 +223,14 @@ def with_effects(
 
 def _terms(tests: Observations, kinds: np.ndarray, samples: Sequence[Sample]) -> Terms:
     used, depths = tests.used, _depth_range(tests)
-    first = _commonest(kinds[used[~tests.is_estimate[used]]], _commonest(kinds[used], FIELD))
+    first = _usual_kind(tests, kinds, used, _commonest(kinds[used], FIELD))
     names = (first, *sorted(set(kinds[used]) - {first}))
     centre = float(np.nanmean(tests.middle[used])) if depths else 0.0
     means = sum(sample.design.shape[1] for sample in samples)
     return Terms(names, depths, centre, SLOPE + 1 + len(names) + means)
 
 
-def _choose_prior(terms: Terms, samples: Sequence[Sample], measured: set[str]) -> Prior:
+def _choose_prior(terms: Terms, samples: Sequence[Sample]) -> Prior:
     """Raises the marginal likelihood in one spread at a time, with the tests as uncorrelated."""
     design = np.vstack([sample.trend for sample in samples])
     values = np.concatenate([sample.values for sample in samples])
@@ -233,7 +239,7 @@ def _choose_prior(terms: Terms, samples: Sequence[Sample], measured: set[str]) -
     mean[CLASSES], table_sd = np.array([CLASS_LOG10_K[name] for name in SOIL_CLASSES]).T
     is_tested = design[:, CLASSES].max(axis=0) > 0.5
     sd[CLASSES] = np.where(is_tested, _USUAL_SD, table_sd)
-    for kind in set(terms.kinds) - measured:
+    for kind in set(terms.kinds) - {FIELD, FIELD_SATURATED, SATURATED, LABORATORY}:
         sd[terms.kind_column(kind)] = _ESTIMATE_SD
     # The columns that each spread governs. The last is the tests' own scatter.
     families = np.zeros((4, terms.count))
@@ -258,7 +264,7 @@ def _choose_prior(terms: Terms, samples: Sequence[Sample], measured: set[str]) -
         trials[:, index] = _FACTORS
         factors = min(trials, key=lambda trial: solve(trial)[0])
     _, precision, guess = solve(factors)
-    return Prior(np.diag(precision), precision * mean, guess)
+    return Prior(np.diag(precision), precision * mean, guess, len(families) - 1)
 
 
 def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Sample]]:

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 _LEAST_SPAN = 0.2
 #: A zone with fewer borings is too easily swayed by a lens to be its tests' only reference.
 _STEADY_ZONE = 5
+#: In log10 K, the most by which the kind of a test can excuse its standing apart.
+_LARGEST_OFFSET = 1.0
 #: The variogram is fitted once more for each such share of the tests that are bounds.
 _BOUNDS_A_ROUND = 0.25
 #: The mean of a half-normal distribution: how far a lens lies beyond its bound, in deviations.
@@ -172,8 +174,12 @@ def _references(
         np.where(is_own, of_zone, of_levee),
         np.where(borings < _STEADY_ZONE, of_levee, np.nan),
     ]
-    for names in (np.array(tests.soil_class)[rows], kinds_of(tests)[rows].astype(str)):
+    for names, most in (
+        (np.array(tests.soil_class)[rows], np.inf),
+        (kinds_of(tests)[rows].astype(str), _LARGEST_OFFSET),
+    ):
         median, borings, _ = medians(names)
+        median = np.clip(median, found[0] - most, found[0] + most)
         found.append(np.where((borings >= MIN_ZONE_TESTS) & (len(set(names)) > 1), median, np.nan))
     return np.array(found)
 
