@@ -12,8 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small
 
 import numpy as np
 
-from kfs_mapper.core.spatial.geostatistics.simulation import simulate_with_nuggets
-from support.levees import Truth, lenses, make_levee, steps
+from support.levees import Truth, draw_reaches, lenses, make_levee, steps
 
 REACHES = 15
 NODES = np.array([(s, o) for s in np.arange(12.5, 3000, 25) for o in (-20, -10, 0, 10, 20)])
@@ -27,20 +26,18 @@ CASES = {
 }
 
 
-def reach_means(fields, nugget):
-    """(geometric or arithmetic, realisation, reach), in log10 K."""
-    fields = fields.reshape(len(fields), REACHES, -1)
-    arithmetic = np.log10((10**fields).mean(axis=2)) + np.log(10) * nugget / 2
-    return np.array([fields.mean(axis=2), arithmetic])
+def true_means(field, nugget):
+    """(geometric or arithmetic, reach), in log10 K."""
+    fields = field.reshape(REACHES, -1)
+    arithmetic = np.log10((10**fields).mean(axis=1)) + np.log(10) * nugget / 2
+    return np.array([fields.mean(axis=1), arithmetic])
 
 
 def holds(case, tests, seed):
     levee = make_levee(seed, tests, new=NODES, **case)
-    survey = levee.fit()
-    groups = simulate_with_nuggets(survey, survey.site.places(0, *NODES.T), 400, seed=seed)
-    drawn = np.concatenate([reach_means(*group) for group in groups], axis=1)
-    low, high = np.quantile(drawn, [0.05, 0.95], axis=1)
-    true = reach_means(levee.new_field[None], levee.truth.nugget)[:, 0]
+    drawn = draw_reaches(levee.fit(), 400, seed)
+    low, high = np.quantile([drawn.geometric, drawn.arithmetic], [0.05, 0.95], axis=1)
+    true = true_means(levee.new_field, levee.truth.nugget)
     return np.array([true >= low, true <= high]).mean(axis=2).T.ravel()
 
 

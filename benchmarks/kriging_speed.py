@@ -1,9 +1,10 @@
-"""Kriging time and memory, against PyKrige and GSTools in the same run.
+"""Kriging time and memory, against PyKrige, gstat and GSTools in the same run.
 
     scripts/python benchmarks/kriging_speed.py [case ...]
 
 The short levee is 4 km by 50 m with 500 tests (200,000 cells of 1 m), and the long one ten times
 that. Both run diagonally. Each case has a process of its own, so that its peak memory is its own.
+Ratios are of CPU time.
 """
 
 import json
@@ -55,6 +56,26 @@ def pykrige(folder):
     wall, cpu, (mean, variance) = best_of(2, work)
     np.save(folder / "pykrige.npy", [np.asarray(mean), np.sqrt(np.asarray(variance))])
     return wall, cpu, ""
+
+
+def gstat(folder):
+    """Timed inside R, so without its start and the files. It needs Debian's r-cran-gstat."""
+    short = levee()
+    np.savetxt(folder / "tests.txt", np.column_stack([short.points, short.values]))
+    np.savetxt(folder / "cells.txt", cells(short))
+    script = f"""
+        suppressMessages({{library(sp); library(gstat)}})
+        tests <- read.table("tests.txt"); coordinates(tests) <- ~V1 + V2
+        cells <- read.table("cells.txt"); coordinates(cells) <- ~V1 + V2
+        model <- vgm({TRUTH.psill}, "Exp", {TRUTH.range}, {TRUTH.nugget})
+        took <- system.time(found <- krige(V3 ~ 1, tests, cells, model, debug.level = 0))
+        write(c(took[3], took[1] + took[2], found$var1.pred), "gstat.txt", 1)
+    """
+    (folder / "krige.R").write_text(script)
+    subprocess.run(["Rscript", "krige.R"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    wall, cpu, *mean = np.loadtxt(folder / "gstat.txt").tolist()
+    ours = short.fit(crest_width=0.0, **TRUTH.held()).predict(cells(short)[::100]).mean
+    return wall, cpu, f"off ours by {np.abs(ours - mean[::100]).max():.0e}"
 
 
 def gstools(_folder):
@@ -110,6 +131,7 @@ def algorithm(folder, times=1, bend=0.0, is_fitted=False):
 
 CASES = {
     "pykrige": ("PyKrige, C backend", pykrige),
+    "gstat": ("gstat", gstat),
     "gstools": ("GSTools", gstools),
     "exact": ("core, exact", lambda folder: core(folder, exact=True)),
     "core": ("core", core),
@@ -121,24 +143,33 @@ CASES = {
 
 
 def main(names):
-    print(f"{'':26} {'wall s':>7} {'CPU s':>7} {'peak MB':>8} {'PyKrige / it':>13}")
-    walls = {}
+    print(
+        f"{'':26} {'wall s':>7} {'CPU s':>7} {'peak MB':>8} {'PyKrige / it':>13} {'gstat / it':>11}"
+    )
+    seconds = {}
     with tempfile.TemporaryDirectory() as folder:
         for name in names or CASES:
             command = [sys.executable, __file__, "--one", name, folder]
             output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-            walls[name], cpu, remark, peak = json.loads(output.splitlines()[-1])
-            has_peer = "pykrige" in walls and name != "long"
-            ratio = f"{walls['pykrige'] / walls[name]:.1f}" if has_peer else "–"
-            figures = f"{walls[name]:7.2f} {cpu:7.2f} {peak:8.0f} {ratio:>13}"
+            wall, seconds[name], remark, peak = json.loads(output.splitlines()[-1])
+            ratios = [
+                f"{seconds[peer] / seconds[name]:.1f}"
+                if peer in seconds and name != "long"
+                else "–"
+                for peer in ("pykrige", "gstat")
+            ]
+            figures = (
+                f"{wall:7.2f} {seconds[name]:7.2f} {peak:8.0f} {ratios[0]:>13} {ratios[1]:>11}"
+            )
             print(f"{CASES[name][0]:26} {figures}  {remark}", flush=True)
-    if {"short", "long"} <= set(walls):
-        print(f"40 km takes {walls['long'] / walls['short']:.1f} times as long as 4 km.")
+    if {"short", "long"} <= set(seconds):
+        print(f"40 km takes {seconds['long'] / seconds['short']:.1f} times as long as 4 km.")
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         found = CASES[sys.argv[2]][1](Path(sys.argv[3]))
-        print(json.dumps([*found, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+        whose = resource.RUSAGE_CHILDREN if sys.argv[2] == "gstat" else resource.RUSAGE_SELF
+        print(json.dumps([*found, resource.getrusage(whose).ru_maxrss / 1024]))
     else:
         main(sys.argv[1:])

@@ -238,3 +238,14 @@ def draw_reaches(survey, count=1000, seed=0):
     reaches = make_reaches(survey.site.levees, 200.0)
     lattice = make_lattice(survey.site, reaches, 50.0, np.zeros(len(reaches), dtype=bool))
     return simulate_ensemble(survey, lattice, count, seed).reaches
+
+
+STRAIGHT = LineString([(0, 0), (3000, 0)])
+
+
+def fit_columns(columns, points, line=STRAIGHT, logs=None, **settings):
+    """A survey from columns in SI. `line` is one centreline, a list of sections, or None."""
+    lines = [line] if isinstance(line, LineString) else line
+    table = Table.from_columns({**columns, "units": ["SI"] * len(points)})
+    points = np.array(points, dtype=float)
+    return fit_survey(table, points, lines, None, MapSettings(**settings), logs=logs)

@@ -7,7 +7,7 @@ such as the range across when all of them lie on the crest.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -44,6 +44,15 @@ class Fit:
     #: By parameter not held, its approximate 90 % interval.
     intervals: dict[str, tuple[float, float]]
     _problem: _Problem | None = None
+    _quadratures: dict[int, list[Variogram]] = field(
+        default_factory=dict, init=False, compare=False
+    )
+
+    def quadrature(self, count: int) -> list[Variogram]:
+        """Variograms that stand for their posterior, the same for every seed and layer."""
+        if count not in self._quadratures:
+            self._quadratures[count] = self.draw(count, np.random.default_rng(0))
+        return self._quadratures[count]
 
     def draw(self, count: int, generator: np.random.Generator) -> list[Variogram]:
         """Variograms that the tests could as well have come from."""

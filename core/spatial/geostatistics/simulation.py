@@ -98,15 +98,13 @@ def _smooth_groups(
     places, model = survey.locate(where), survey.model
     groups, waves = _USUAL if len((survey.whole or survey).tests.used) <= _MANY_TESTS else _LARGE
     groups = min(count, groups)
-    # The variograms are a quadrature of their posterior, and so the same for every seed.
-    variograms = survey.fit.draw(groups, np.random.default_rng(0))
     layer = [*survey.models, survey.layer].index(survey.layer)
     levees = [
         (kriging, rows, _Ground(places[rows], model, kriging.sample.levee))
         for kriging, rows in survey.by_levee(places)
     ]
     extents = np.random.default_rng([seed, 0, layer]).permutation((np.arange(count) + 0.5) / count)
-    for index, variogram in enumerate(variograms):
+    for index, variogram in enumerate(survey.fit.quadrature(groups)):
         own = extents[index::groups]
         fields = np.full((len(places), len(own)), np.nan)
         for fitted, rows, ground in levees:
