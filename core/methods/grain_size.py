@@ -135,12 +135,12 @@ def _grading(test: FieldTest, work: Working, wanted: str) -> dict[str, float]:
     else:
         # The middle of what the size allows: up to its own share, or from there up.
         fines = share / 2 if size >= _FINE else (share + _FINES_CLASSES[-1]) / 2
-        work.note(tr("With no fines, the error is that for {fines:.0%} of them.", fines=fines))
+        work.note(tr("fines: is not given, so the error is that for {fines:.0%}.", fines=fines))
     grade = int(np.searchsorted(_FINES_CLASSES, fines, "right"))
     deviation = _DEVIATIONS[test.method][grade]
     work.details.update(d_used=size, log10_sd=deviation)
     work.note(
-        tr("An estimate from grain size is typically {factor:.2g} times off.", factor=10**deviation)
+        tr("Such an estimate is typically off by a factor of {factor:.2g}.", factor=10**deviation)
     )
     return found
 

@@ -14,7 +14,12 @@ from ..i18n import mark, tr
 from .placement import ZoneNames
 from .soils import KFS, STATUS, ZONE
 
-_COLUMNS = (ZONE, KFS, STATUS, Column("regime", mark("Regime"), "text"))
+_COLUMNS = (
+    *(ZONE, KFS, STATUS),
+    Column("regime", mark("Regime"), "text"),
+    Column("evidence", mark("Kind of value"), "text"),
+    Column("bound", mark("Bound"), "text"),
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ def zone_kfs(
     """Means by zone, and warnings. With `pooled`, all tests count for the one unnamed zone.
 
     Tests below the water table are of other ground than the embankment above them, so they
-    count only in a zone that has no others.
+    count only in a zone that has no others. Estimates, bounds and K under suction are no Kfs.
     """
     parsed = read_columns(tests, _COLUMNS, options)
     parsed.require("kfs")
@@ -44,15 +49,18 @@ def zone_kfs(
     groups: dict[str, tuple[list[float], list[float]]] = {}
     for row, zone in enumerate([""] * len(zones) if pooled else zones):
         sound = 0 < kfs[row] <= 1 and parsed.texts["status"][row].lower() != "error"
-        if sound and (zone or pooled):
-            saturated = parsed.texts["regime"][row].lower() == "saturated"
-            groups.setdefault(zone, ([], []))[saturated].append(kfs[row])
+        regime, evidence, bound = (
+            parsed.texts[name][row].lower() for name in ("regime", "evidence", "bound")
+        )
+        is_measured = evidence in ("", "field") and not bound and regime != "unsaturated"
+        if sound and is_measured and (zone or pooled):
+            groups.setdefault(zone, ([], []))[regime == "saturated"].append(kfs[row])
     means = {zone: _means(above or below, not above) for zone, (above, below) in groups.items()}
     if unused := len(tests) - sum(mean.count for mean in means.values()):
         warnings.append(
             tr(
-                "{unused} of {count} tests are not used: they have no valid kfs, are in no zone, "
-                "or were made below the water table.",
+                "{unused} of {count} tests are not used: they have no kfs measured in the field, "
+                "are in no zone, or were made below the water table.",
                 unused=unused,
                 count=len(tests),
             )

@@ -131,6 +131,13 @@ def test_a_sieve_curve_as_a_laboratory_writes_it():
     assert results["fines_used"] == pytest.approx([0.04, 0.04])
 
 
+def test_a_column_for_each_sieve():
+    sieves = {"2 mm": [100, 100], "passing 400 µm (%)": [30, "3O"], "0.1mm通過率": [10, 9]}
+    results = compute_kfs(Table.from_columns({"method": ["creager"] * 2, **sieves}))
+    assert results["kfs"][0] == pytest.approx(8.9e-5)
+    assert results["message"][1].startswith("passing: '3O'")
+
+
 def test_what_lies_beyond_the_table_or_the_sieves_is_a_bound():
     coarse = analyse(field_test("creager", {"d20": 0.006}))
     fine = analyse(field_test("creager", {}, UNTIMED[:2], size=[75e-6, 1e-3], passing=[0.6, 1]))

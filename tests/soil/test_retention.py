@@ -134,13 +134,16 @@ def test_tests_scale_the_conductivity_of_their_zone():
         {"zone": "a", "kfs": 1e-9, "status": "error"},
         {"zone": "a", "kfs": 1e-8, "regime": "saturated"},
         {"zone": "b", "kfs": 2e-6, "regime": "saturated"},
+        {"zone": "a", "kfs": 1e-7, "regime": "unsaturated"},
+        {"zone": "a", "kfs": 1e-2, "bound": ">"},
+        {"zone": "b", "kfs": 1e-3, "regime": "saturated", "evidence": "estimate"},
     ]
     result = fit([row for zone in "abc" for row in sample_rows(zone, **SAND)], tests)
     columns = parameter_columns(result.curves)
     assert columns["kfs"] == pytest.approx([1e-4, 2e-6, math.nan], nan_ok=True)
     assert columns["kfs_mean"][0] == pytest.approx(5.05e-4)
     assert "water table" in columns["message"][1] and "No usable test" in columns["message"][2]
-    assert "2 of 5 tests" in result.warnings[0]
+    assert "5 of 8 tests" in result.warnings[0]
     table = curve_columns(result.curves[:1])
     expected = 1e-4 * mualem(van_genuchten(table["suction"], 1, 0, 5.0, 2.3), 2.3)
     assert table["k"] == pytest.approx(expected, rel=1e-3, abs=0)

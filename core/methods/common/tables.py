@@ -38,6 +38,11 @@ from .names import methods_named, offer
 
 _LISTED = 20
 _QUANTITIES = [column for column in VALUE_COLUMNS if column.name not in ("temp", "stage")]
+#: The header of the per cent that passes a sieve: 0.075 mm, passing 75 µm (%), 2mm通過率.
+_SIEVE = re.compile(
+    r"(?:% ?)?(?:passing|finer than|<|p|通過率?)?[ _]?(\d+(?:\.\d+)?)[ _]?(mm|[µμu]m)"
+    r"[ _]?(?:passing|通過(?:質量百分)?率?)? ?(?:[(\[]?%[)\]]?)?"
+)
 #: A header such as k15, K(20 °C) or 15℃における透水係数 says at which temperature its K holds.
 _HOLDS_AT = re.compile(r"k[a-z]{0,3}[_ ]?(1[05]|2[05])(?![\d.])|(1[05]|2[05]) ?°c")
 
@@ -57,6 +62,8 @@ def read_tests(
         parsed.require("test_id")
         readings = lengthen(readings, parsed.texts["test_id"], _QUANTITIES, options)
         found = _join_readings(found, parsed, _read_readings(readings, options, methods), progress)
+    if methods & {method.id for method in METHODS.values() if not method.timed}:
+        found = _with_sieve_columns(found, tests, options)
     found = [_or_given(test, parsed, row) for row, test in enumerate(found)]
     if held := _HOLDS_AT.search(plain(parsed.headers.get("k", "")).lower()):
         temperature = {"temp": float(held[1] or held[2])}
@@ -149,6 +156,30 @@ def _read_readings(table: Table, options: ReadOptions, methods: set[str]) -> Par
             )
         )
     return parsed
+
+
+def _with_sieve_columns(
+    found: list[FieldTest], table: Table, options: ReadOptions
+) -> list[FieldTest]:
+    """Give each estimate the curve in its own row, if the table has a column for each sieve."""
+    named = [
+        (_SIEVE.fullmatch(plain(str(h)).lower()), c) for h, c in zip(table.headers, table.cells)
+    ]
+    sieves = {float(m[1]) * (1e-3 if m[2] == "mm" else 1e-6): cells for m, cells in named if m}
+    if len(sieves) < 2:
+        return found
+    shares = Table(["passing (%)"], [[cell for row in zip(*sieves.values()) for cell in row]])
+    column = next(column for column in VALUE_COLUMNS if column.name == "passing")
+    parsed = read_columns(shares, [column], _quiet(replace(options, mapping={})))
+    sizes, curves = np.array(list(sieves)), parsed.numbers["passing"].reshape(len(table), -1)
+    problems = {index // len(sizes): problem for index, problem in parsed.problems.items()}
+    for row, test in enumerate(found):
+        is_estimate = test.method in METHODS and not METHODS[test.method].timed
+        if is_estimate and test.readings is None and (row in problems or any(curves[row] >= 0)):
+            curve = {"size": sizes, "passing": curves[row]}
+            readings = Readings(sizes * np.nan, curve, None, problems.get(row, {}))
+            found[row] = replace(test, readings=readings)
+    return found
 
 
 def _by_test(parsed: Parsed, progress: Progress) -> dict[str, Readings]:
