@@ -34,7 +34,7 @@ from kfs_mapper.core.spatial.rasters.legend import conductivity_classes
 def save_project(folder: Path) -> None:
     """Write kfs.qgz and map.png from the demo's kfs.gpkg and kfs.tif."""
     project = QgsProject.instance()
-    kfs, doubt = (
+    kfs, spread = (
         QgsRasterLayer(str(folder / "kfs.tif"), name)
         for name in ("Kfs (median)", "SD of log10 Kfs")
     )
@@ -42,18 +42,19 @@ def save_project(folder: Path) -> None:
         QgsVectorLayer(f"{folder / 'kfs.gpkg'}|layername={table}", name)
         for table, name in (("results", "Tests"), ("centerline", "Centreline"))
     )
-    styles.style_uncertainty(doubt)
+    tests.setSubsetString("layer = 'fill'")
+    styles.style_uncertainty(spread)
     styles.style_tests(tests, conductivity_classes(*styles.band_limits(kfs, "log10_k")))
     line.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "white", "width": "0.1"}))
     project.setCrs(kfs.crs())
     project.setTitle("Kfs Mapper: synthetic sample site")
-    for layer in (doubt, kfs, line, tests):
+    for layer in (spread, kfs, line, tests):
         project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(layer is not doubt)
+        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(layer is not spread)
     view = QgsReferencedRectangle(kfs.extent().buffered(100), kfs.crs())
     project.viewSettings().setDefaultViewExtent(view)
 
-    layout = _layout(project, kfs, doubt, tests)
+    layout = _layout(project, kfs, spread, tests)
     project.layoutManager().addLayout(layout)
     image = QgsLayoutExporter(layout).renderPageToImage(0, dpi=150)
     (folder / "kfs.qgz").unlink(missing_ok=True)
@@ -62,14 +63,14 @@ def save_project(folder: Path) -> None:
     project.clear()
 
 
-def _layout(project: QgsProject, kfs: Any, doubt: Any, tests: Any) -> QgsPrintLayout:
+def _layout(project: QgsProject, kfs: Any, spread: Any, tests: Any) -> QgsPrintLayout:
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.setName("Map")
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(280, 140))
     whole = _map(layout, QRectF(2, 14, 232, 112), [kfs])
     _legend(layout, whole, kfs, 4)
-    _legend(layout, _map(layout, QRectF(122, 80, 112, 58), [doubt]), doubt, 86)
+    _legend(layout, _map(layout, QRectF(122, 80, 112, 58), [spread]), spread, 86)
 
     close = _map(layout, QRectF(80, 14, 90, 40), [tests, kfs])
     close.setFrameEnabled(True)
@@ -79,7 +80,7 @@ def _layout(project: QgsProject, kfs: Any, doubt: Any, tests: Any) -> QgsPrintLa
     whole.overview().setFrameSymbol(QgsFillSymbol.createSimple({"style": "no"}))
 
     title = QgsLayoutItemLabel(layout)
-    title.setText("Kfs along a synthetic levee")
+    title.setText("Kfs in the fill of a synthetic levee")
     title.setFont(QFont("Noto Sans CJK JP", 15))
     title.attemptSetSceneRect(QRectF(5, 4, 130, 12))
     layout.addLayoutItem(title)

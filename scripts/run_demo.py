@@ -1,4 +1,4 @@
-"""The main job on the synthetic sample site, from raw readings to the dossier."""
+"""The main job on the synthetic sample site, from raw readings to the seepage check."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from kfs_mapper import classFactory
 from kfs_mapper.core.files import RESOURCES
 
 SAMPLE = RESOURCES / "sample"
+#: m. The peak of the sample's flood.
+RIVER_LEVEL = 15
 
 
 class Console(QgsProcessingFeedback):
@@ -44,7 +46,7 @@ def main(folder: Path) -> None:
     run("native:package", LAYERS=outlines, OUTPUT=package, SAVE_STYLES=False)
     run(
         "kfs:computekfs",
-        INPUT=SAMPLE / "tests.geojson",
+        INPUT=SAMPLE / "all_tests.geojson",
         READINGS=SAMPLE / "readings.csv",
         OUTPUT=into("results"),
     )
@@ -54,14 +56,15 @@ def main(folder: Path) -> None:
         "INPUT": results,
         "CENTERLINE": SAMPLE / "centerline.geojson",
         **zones,
-        "HALF_WIDTH": 25,
+        "LOGS": SAMPLE / "logs.geojson",
+        "POSTS": SAMPLE / "posts.geojson",
         "CELL_SIZE": 1,
         "THRESHOLD": 1e-4,
-        "REGIME": "field_saturated",  # the slug tests are in the ground under the levee
     }
     run(
         "kfs:krige",
         **mapping,
+        LAYER="fill",
         OUTPUT=folder / "kfs.tif",
         CROSS_VALIDATION=into("cross_validation"),
         REPORT=folder / "kriging.html",
@@ -76,15 +79,38 @@ def main(folder: Path) -> None:
         REPORT=folder / "soils.html",
     )
     save_project(folder)
+    soils, sections = (f"{package}|layername={name}" for name in ("soils", "sections"))
+    run(
+        "kfs:cutsections",
+        **mapping,
+        SOILS=soils,
+        CREST_WIDTH=7,
+        RIVER_SLOPE=3.6,
+        LAND_SLOPE=3.6,
+        OUTPUT=into("sections"),
+        LINES=into("section_lines"),
+    )
+    # The review repeats the check with its uncertainty; this run is for the files to hand on.
+    run(
+        "kfs:checkseepage",
+        INPUT=sections,
+        RIVER_LEVEL=RIVER_LEVEL,
+        REALISATIONS=0,
+        REPORT="",
+        EXPORT=folder / "sections",
+    )
     run(
         "kfs:reviewlevee",
         **mapping,
-        SOILS=f"{package}|layername=soils",
+        SOILS=soils,
+        SECTIONS=sections,
+        RIVER_LEVEL=RIVER_LEVEL,
         TITLE="Synthetic sample site",
         FLOOD_LEVEL=3,
         FLOOD_HOURS=12,
         FLOOD_WIDTH=40,
         OUTPUT=into("reaches"),
+        SEEPAGE=into("seepage"),
         DESIGN_VALUES=folder / "design_values.csv",
         PDF=folder / "dossier.pdf",
     )

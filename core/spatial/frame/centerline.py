@@ -326,11 +326,10 @@ def _river_side(name: str, chain: list[tuple[_Part, bool]], settings: MapSetting
 def _describe(levee: Levee, turned: int, gaps: list[float], progress: Progress) -> None:
     progress.info(
         tr(
-            "Levee {name}: stations {start:.0f} to {end:.0f} m, from x = {x:.0f}, y = {y:.0f}, "
+            "Levee {name}: {length:.0f} m long, drawn from easting {x:.0f}, northing {y:.0f}, "
             "with the river on the {side}.",
             name=levee.name,
-            start=levee.start,
-            end=levee.end,
+            length=levee.length,
             x=levee.vertices[0, 0],
             y=levee.vertices[0, 1],
             side=tr("left side") if levee.river_side == "left" else tr("right side"),
