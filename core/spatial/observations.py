@@ -21,6 +21,7 @@ from ..ground.logs import Logs
 from ..ground.matching import match_tests
 from ..i18n import mark, tr
 from ..methods.common.columns import COLUMNS
+from ..methods.common.declaration import REGIMES
 from ..progress import Progress
 from .settings import PHYSICAL_RANGE, MapSettings
 
@@ -136,6 +137,12 @@ def read_observations(
 
     points = np.asarray(points, dtype=float).reshape(len(table), 2)
     k, header, excluded = conductivity.numbers[name], conductivity.headers[name], {}
+    side = conductivity.bounds[name]
+    if settings.laboratory:  # the importers keep such values out of the field tests' column
+        given = read_columns(table, [conductivity_column("k_lab")], options)
+        is_lab = np.isnan(k) & (np.array(parsed.texts["kind"]) == LABORATORY)
+        k = np.where(is_lab, given.numbers["k_lab"], k)
+        side = np.where(is_lab, given.bounds.get("k_lab", 0), side)
     for row in range(len(table)):
         unreadable = conductivity.problems.get(row, {}).get(name)
         reasons = _reasons(parsed, row, points[row], k[row], unreadable, header, settings)
@@ -159,7 +166,7 @@ def read_observations(
         parsed.texts["regime"],
         parsed.numbers["temp_ref"],
         excluded,
-        conductivity.bounds[name],
+        side,
         evidence,
         parsed.texts["method_id"],
         ground.location,
@@ -262,17 +269,17 @@ def _reasons(
     problems = parsed.problems.get(row, {})
     if parsed.texts["status"][row].lower() == "error":
         yield tr("Its status is error.")
+    kind = "" if parsed.texts["evidence"][row] else parsed.texts["kind"][row]
+    if kind == "soakaway":
+        yield tr("A soakaway's infiltration rate is not a conductivity.")
+    if kind == LABORATORY and not settings.laboratory:
+        yield tr("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
     if unreadable:
         yield unreadable
     if np.isnan(k):
         yield tr("{field} is empty.", field=header)
     if k <= 0:
         yield tr("{field} is 0 or less, and so has no logarithm.", field=header)
-    kind = "" if parsed.texts["evidence"][row] else parsed.texts["kind"][row]
-    if kind == "soakaway":
-        yield tr("A soakaway's infiltration rate is not a conductivity.")
-    if kind == LABORATORY and not settings.laboratory:
-        yield tr("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
     if not np.isfinite(point).all():
         yield tr("It has no location, or more than one.")
     if settings.use_errors:
@@ -287,7 +294,9 @@ def _reasons(
     if (low is not None and depth < low - 1e-6) or (high is not None and depth > high + 1e-6):
         yield tr("Its depth is outside the chosen range.")
     if settings.regime not in ("all", parsed.texts["regime"][row]):
-        yield problems.get("regime") or tr("Its regime is not {regime}.", regime=settings.regime)
+        yield problems.get("regime") or tr(
+            "Its regime is not {regime}.", regime=tr(REGIMES[settings.regime])
+        )
 
 
 def require_enough(observations: Observations, least: int) -> None:

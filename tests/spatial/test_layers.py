@@ -183,6 +183,10 @@ def test_laboratory_values_are_mapped_only_on_request_and_soakaways_never():
     )
     assert (list(usual.excluded), list(asked.excluded)) == ([16, 17, 18, 19], [19])
     assert asked.errors[15:19].tolist() == [0, 0.5, 0.5, 0.5]
+    imported = {"kind": columns["kind"], "k": [*columns["kfs"][:16], *[None] * 4]}
+    imported["k_lab"] = [*[None] * 16, *columns["kfs"][16:]]
+    tests = fit_columns(imported, levee.points, levee.curve.line, laboratory=True).tests
+    assert tests.values[tests.used] == pytest.approx(levee.values[:19])
 
 
 def test_a_lone_conductivity_needs_no_field_and_its_ids_label_the_tests():

@@ -50,8 +50,9 @@ def variogram_rows(survey: Survey) -> list[tuple[str, object, str, str]]:
     for name in PARAMETERS if survey.site.levees else PARAMETERS[:3]:
         is_only_range = name == "range" and not survey.site.levees
         label = tr("Range (m)") if is_only_range else tr(PARAMETER_LABELS[name])
-        interval = " – ".join(map(_round, fit.intervals.get(name, ())))
-        value = float(getattr(fit.variogram, name))
+        value = float(getattr(survey.variogram, name))  # the mapped layer's
+        scale = survey.krigings[0].sample.scale if name in PARAMETERS[:2] else 1.0
+        interval = " – ".join(_round(scale * end) for end in fit.intervals.get(name, ()))
         rows.append((label, value, origins.get(name, tr("fitted")), interval or "–"))
     return rows
 
@@ -215,7 +216,7 @@ def _variogram(page: Page, survey: Survey) -> None:
         page.paragraph(
             tr(
                 "The layers share this variogram's shape and ranges, and each has a scatter of its "
-                "own. The figure is scaled to that of the mapped layer."
+                "own. The values and the figure are those of the mapped layer."
             )
         )
     if len(fit.scores) > 1:

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...ground.classes import SOIL_CLASSES, UNKNOWN
+from ...ground.classes import CLASS_LOG10_K, SOIL_CLASSES, UNKNOWN
+from ...ground.layers import COVER
+from ...ground.logs import Stratum
 from ..frame.site import OUTSIDE, Places
 from ..observations import Observations
 
@@ -28,6 +30,16 @@ def class_shares(classes: list[str]) -> np.ndarray:
     return (np.array(classes, dtype=str)[:, None] == known).astype(float)
 
 
+def _weight(stratum: Stratum) -> float:
+    """Water flows along a layer's strata side by side, so the permeable ones count for more.
+
+    A mean of log K with weights of thickness × √K is close to the log of K's mean by thickness.
+    Water crosses a cover, where a seam of sand must not count for more than its thickness.
+    """
+    root = 1.0 if stratum.role == COVER else 10 ** (CLASS_LOG10_K[stratum.soil_class][0] / 2)
+    return stratum.thickness * root
+
+
 @dataclass(frozen=True, eq=False)
 class Makeup:
     places: Places
@@ -43,7 +55,7 @@ class Makeup:
         places: Places,
         strata: Strata | None,
     ) -> Makeup:
-        """From the logs, by thickness, and from the layer's tests, `rows`."""
+        """From the logs, and from the layer's tests, `rows`."""
         _, first, boring = np.unique(tests.boring[rows], return_index=True, return_inverse=True)
         tested = np.zeros((len(first), len(SOIL_CLASSES)))
         np.add.at(tested, boring, class_shares([tests.soil_class[row] for row in rows]))
@@ -51,7 +63,7 @@ class Makeup:
         if strata is not None:
             own = [[s for s in log.strata if s.layer == layer] for log in strata.borings]
             logged = [
-                np.array([s.thickness for s in each]) @ class_shares([s.soil_class for s in each])
+                np.array([*map(_weight, each)]) @ class_shares([s.soil_class for s in each])
                 for each in own
             ]
             where, amounts = (
