@@ -9,11 +9,12 @@ from scipy.stats import lognorm, norm
 from shapely.geometry import Polygon, box
 
 from kfs_mapper.core.errors import InputError
+from kfs_mapper.core.figures.seepage.wording import summary_table
 from kfs_mapper.core.flow.seepage.blanket import toe_head
 from kfs_mapper.core.flow.seepage.loads import read_hydrograph
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS
 from kfs_mapper.core.formats.tables.table import Table
-from support.seepage import check_one, flood, reference
+from support.seepage import check_one, check_rows, flood, reference
 
 ROUGH = {"refinement": 0.5}
 
@@ -63,6 +64,15 @@ def test_a_fill_alone_has_a_discharge_but_no_gradient():
 )
 def test_what_the_verdict_rests_on_is_said(changes, caution):
     assert caution in check_one(reference("A", aquifer=changes), **ROUGH).message
+
+
+def test_a_likely_cover_that_is_not_drawn_governs_a_section_that_passes_without_it():
+    rows = reference("A", aquifer={"p_absent": 0.6, "log10_sd": 0.5})
+    seepage = check_rows(rows, river_level=2, realisations=20, **ROUGH)
+    columns = seepage.columns()
+    assert (columns["p_any"][0], columns["p_cover"][0]) == pytest.approx((0, 0.4))
+    assert columns["governs"] == ["presence:cover"]
+    assert "40% likely, is not checked" in summary_table(seepage)[1][0][-2]
 
 
 def test_a_ditch_through_the_cover_is_found_and_both_limits_apply():
@@ -181,7 +191,7 @@ def test_an_uncertain_thickness_gives_what_covers_drawn_so_would():
         cover, aquifer = box(-20, -depth, 80, 0), box(-20, -depth - 6.5, 80, -depth)
         drawn = check_one(reference("B", cover={"shape": cover}, aquifer={"shape": aquifer}))
         assert check.numbers()[name] == pytest.approx(drawn.numbers()["gw_ratio"], rel=0.02)
-    assert check.uncertainty.governs == "thickness:cover"
+    assert check.governs == "thickness:cover"
 
 
 @pytest.mark.parametrize(("cover", "aquifer"), [(1.0, 0.2), (0.2, 1.0)])
@@ -198,7 +208,7 @@ def test_a_cover_that_may_be_absent_is_judged_as_bare_ground_then():
     check = check_one(rows, realisations=40, gradient_limit=0.4, uplift_limit=0.5, **ROUGH)
     assert check.uncertainty.probabilities == pytest.approx((0, 0.3, 0, 0.3))
     assert check.verdict == "not_exceeded" and "30%" in check.message
-    assert check.uncertainty.governs == "presence:cover"
+    assert check.governs == "presence:cover"
 
 
 def test_realisations_of_a_flood_are_transient_and_repeat_with_the_seed():

@@ -47,8 +47,15 @@ def profile_figure(
         _points(axes, x[counts] + aside * gap, *series, colour=colour, label=label, most=most)
     gradients.axhline(settings.gradient_limit, color=RED, ls="--", lw=0.8, label=tr("Limit"))
     ratios.axhline(settings.uplift_limit, color=RED, ls="--", lw=0.8)
-    chances.bar(x, 100 * values["p_any"], 0.6 * gap, color=RED)
-    chances.plot(x, 100 * values["p_any"], "_", color=RED)
+    # Where a cover may lie but none is drawn, the realisations hold only if there is none.
+    unchecked = 100 * np.nan_to_num(values["p_cover"])
+    bare = values["p_any"] * (100 - unchecked)
+    chances.bar(x, bare, 0.6 * gap, color=RED)
+    if unchecked.any():
+        look = {"facecolor": "none", "edgecolor": RED, "hatch": "////", "linewidth": 0}
+        chances.bar(x, unchecked, 0.6 * gap, np.nan_to_num(bare), **look)
+        gradients.fill([], [], label=tr("Possible cover, not checked"), **look)
+    chances.plot(x, bare, "_", color=RED)
     chances.set_ylim(-3, 103)
     flow = np.where(values["q"] > 0, values["q"], np.nan)
     _points(flows, x, flow, values["q_lo"], values["q_hi"], colour=GREY)
@@ -72,7 +79,11 @@ def profile_figure(
     if np.isfinite(values["p_any"]).any():
         gradients.plot([], [], "|", color=GREY, markersize=10, label=tr("90 % range"))
     gradients.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncol=5, fontsize=_SMALL, frameon=False
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncol=max(int(width / 1.9), 1),
+        fontsize=_SMALL,
+        frameon=False,
     )
     shown = np.argsort(x)[:: int(np.ceil(len(x) * _LABEL_ROOM / width))]
     names = [check.station_label if by_station else "" for check in checks]

@@ -58,6 +58,7 @@ def section_figure(
     axes.use_sticky_edges = False
     axes.margins(0.01, 0.04)
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+    axes.set_visible(bool(keys))
     if keys:
         per_row = max(int(width * columns[0] / sum(columns) / 2.2), 1)
         axes.legend(handles=keys, ncol=per_row, fontsize=_SMALL, frameon=False, **place)
@@ -142,13 +143,13 @@ def _landside(axes: Any, model: Model, run: Run) -> None:
     gradient, uplift = model.gauges.profiles(run.flow.head)
     x, judged = model.mesh.offsets, model.gauges.judged
     lines = (
-        (x, gradient, "-", tr(VERTICAL)),
+        (x, gradient, ".-", tr(VERTICAL)),
         (model.outline.toe, run.reading.i_horiz, "D", tr(HORIZONTAL)),
-        (x, _ratios(uplift), "-", "G/W"),
+        (x, _ratios(uplift), ".-", "G/W"),
     )
     for counts, colour, (*data, label) in zip(judged, MEASURE_COLOURS, lines):
         if counts:
-            axes.plot(*data, color=colour, markersize=4, label=label)
+            axes.plot(*data, color=colour, markersize=3.5, label=label)
     _limits(axes, model)
     axes.plot([], [], "--", color=GREY, linewidth=0.8, label=tr("Limit"))
     axes.legend(loc="center left", fontsize=_SMALL - 1, framealpha=1, labelspacing=0.2)

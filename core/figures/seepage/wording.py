@@ -122,10 +122,11 @@ def _other_results(check: SectionCheck, values: dict[str, float]) -> Iterator[tu
     exit_point = tr("elevation {z:.2f} m, offset {x:.1f} m", z=values["exit_z"], x=values["exit_x"])
     dry = tr("No water leaves the landside slope")
     yield tr("Exit point"), dry if math.isnan(values["exit_z"]) else exit_point
-    if check.uncertainty is not None and check.uncertainty.shares:
-        shares = check.uncertainty.shares.items()
-        listed = [
-            f"{input_label(name)} {share:.0%}" for name, share in shares if share >= _LEAST_SHARE
+    if check.uncertainty is not None and check.governs:
+        shares = check.uncertainty.shares
+        listed = [] if check.governs in shares else [input_label(check.governs)]
+        listed += [
+            f"{input_label(name)} {s:.0%}" for name, s in shares.items() if s >= _LEAST_SHARE
         ]
         yield tr("Governing inputs (measure the first next)"), "; ".join(listed)
 
@@ -238,14 +239,19 @@ def summary_table(seepage: Seepage) -> TextTable:
         values, spread = check.numbers(), check.uncertainty
         judged = [False] * 3 if check.model is None else check.model.gauges.judged
         worst = zip(judged, ("i_vert_max", "i_hor_max", "gw_min"))
+        chance = "–" if spread is None else _chance(values["p_any"], spread.count)
+        if values["p_cover"] > 0:
+            chance += " " + tr(
+                "(a cover, {chance:.0%} likely, is not checked)", chance=values["p_cover"]
+            )
         rows.append(
             [
                 check.name,
                 tr("Not solved") if check.error else tr(VERDICT_LABELS[check.verdict]),
                 *(figure_text(values[name] if counts else math.nan) for counts, name in worst),
                 figure_text(values["q"], ".1e"),
-                "–" if spread is None else _chance(values["p_any"], spread.count),
-                "–" if spread is None else input_label(spread.governs),
+                chance,
+                input_label(check.governs) or "–",
             ]
         )
     return headers, rows
@@ -264,14 +270,16 @@ def summary_rows(seepage: Seepage) -> Rows:
     )
     rows = [(tr("Seepage check"), counts)]
     governing = Counter(
-        check.uncertainty.governs
-        for check in seepage.checks
-        if check.uncertainty and check.uncertainty.governs and check.uncertainty.probabilities[-1]
+        check.governs for check in seepage.checks if check.governs and _may_exceed(check.numbers())
     )
     if governing:
         listed = "; ".join(f"{input_label(name)} ({n})" for name, n in governing.most_common(3))
         rows.append((tr("Governing inputs (number of sections)"), listed))
     return rows
+
+
+def _may_exceed(values: dict[str, float]) -> bool:
+    return values["p_any"] > 0 or values["p_cover"] > 0
 
 
 def caveats() -> list[str]:

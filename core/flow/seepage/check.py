@@ -10,7 +10,6 @@ import numpy as np
 from ...errors import KfsError, SolverError
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...formats.tables.table import Table
-from ...ground.layers import COVER
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..section.mesh import SNAP
@@ -21,12 +20,10 @@ from .results import EXCEEDED, NOT_EXCEEDED, SectionCheck, Seepage
 from .sections import Section, read_sections
 from .settings import SeepageSettings
 from .soils import read_curves
-from .uncertainty import Uncertainty, realise
+from .uncertainty import WORTH_SAYING, Uncertainty, realise, undrawn_cover
 
 #: The share of the water that a solution may leave unaccounted for.
 _GREATEST_IMBALANCE = 1e-3
-#: From this probability on, a cover that is not drawn, or a limit that is passed, is pointed out.
-_WORTH_SAYING = 0.05
 #: The share of a section's time that its first solution takes, if realisations follow.
 _FIRST_SOLUTION = 0.1
 
@@ -148,8 +145,7 @@ def _cautions(model: Model) -> Iterator[str]:
     ground = [soil for soil, inside in zip(model.soils, model.outline.in_body) if not inside]
     if all(soil.source == "assumed" for soil in ground):
         yield tr("No K of the foundation is measured: the verdict rests on assumed values.")
-    chance = 1 - np.nanmin([1.0, *(soil.p_absent for soil in ground)])
-    if chance >= _WORTH_SAYING and all(soil.layer != COVER for soil in ground):
+    if (chance := undrawn_cover(model.soils)) > 0:
         yield tr(
             "There may be a cover here (probability {chance:.0%}), but none is drawn, so its "
             "uplift is not checked.",
@@ -160,7 +156,7 @@ def _cautions(model: Model) -> Iterator[str]:
 def _remarks(model: Model, run: Run, spread: Uncertainty | None, exceeded: bool) -> Iterator[str]:
     if exceeded and np.nanmax(model.gauges.usage(run.reading, model.settings)) <= 1:
         yield tr("A limit is exceeded at another time than that at which the results are read.")
-    if not exceeded and spread is not None and spread.probabilities[-1] >= _WORTH_SAYING:
+    if not exceeded and spread is not None and spread.probabilities[-1] >= WORTH_SAYING:
         yield tr(
             "No limit is exceeded with the given values, but one is in {chance:.0%} of the "
             "realisations.",

@@ -12,13 +12,13 @@ from .gauges import Reading
 from .model import Model, Run
 from .sections import Section
 from .settings import SeepageSettings
-from .uncertainty import Uncertainty
+from .uncertainty import PRESENCE, Uncertainty, undrawn_cover
 
 EXCEEDED, NOT_EXCEEDED, NO_VERDICT = VERDICTS = ("exceeded", "not_exceeded", "none")
 _NUMBERS = (
     *("q", "i_vert", "i_horiz", "gw_ratio", "exit_z", "p_any", "p_vert", "p_horiz", "p_uplift"),
     *("q_lo", "q_hi", "i_vert_lo", "i_vert_hi", "i_horiz_lo", "i_horiz_hi", "gw_lo", "gw_hi"),
-    *("gov_share", "i_vert_max", "i_hor_max", "gw_min", "exit_x", "i_vert_x", "gw_x"),
+    *("p_cover", "gov_share", "i_vert_max", "i_hor_max", "gw_min", "exit_x", "i_vert_x", "gw_x"),
     *("gw_head", "blanket_h", "blanket_gw", "river", "imbalance"),
 )
 
@@ -70,6 +70,16 @@ class SectionCheck:
     def message(self) -> str:
         return " ".join(filter(None, (self.error, *self.warnings, *self.remarks)))
 
+    @property
+    def governs(self) -> str:
+        """A key of `Uncertainty.shares`. A cover that is not drawn governs if it is the likelier
+        way to exceed a limit, although no realisation can hold it."""
+        if self.uncertainty is None:
+            return ""
+        if undrawn_cover(self.section.soils) > self.uncertainty.probabilities[-1]:
+            return PRESENCE
+        return next(iter(self.uncertainty.shares), "")
+
     def numbers(self) -> dict[str, float]:
         """The numeric fields of its row; NaN where there is none."""
         values = dict.fromkeys(_NUMBERS, math.nan)
@@ -82,6 +92,7 @@ class SectionCheck:
         values["exit_x"], values["exit_z"] = model.exit_point(run.flow)
         values["blanket_h"], values["blanket_gw"] = self.blanket
         values.update(river=model.loads.river, imbalance=run.imbalance)
+        values["p_cover"] = undrawn_cover(model.soils)
         values["i_vert_x"] = model.gauges.steepest_at(head)
         if lid := model.gauges.weakest_lid(head):
             values["gw_x"] = float(model.mesh.offsets[lid.column])
@@ -90,7 +101,7 @@ class SectionCheck:
             values.update(zip(("p_vert", "p_horiz", "p_uplift", "p_any"), spread.probabilities))
             values.update(_named(spread.low, "q_lo", "i_vert_lo", "i_horiz_lo", "gw_hi"))
             values.update(_named(spread.high, "q_hi", "i_vert_hi", "i_horiz_hi", "gw_lo"))
-            values["gov_share"] = spread.shares.get(spread.governs, math.nan)
+            values["gov_share"] = spread.shares.get(self.governs, math.nan)
         return values
 
 
@@ -120,7 +131,7 @@ class Seepage:
             "station": np.array([check.station for check in checks], dtype=float),
             "station_label": [check.station_label for check in checks],
             "verdict": [check.verdict for check in checks],
-            "governs": [check.uncertainty.governs if check.uncertainty else "" for check in checks],
+            "governs": [check.governs for check in checks],
             **{name: np.where(np.isinf(v), np.nan, v) for name, v in numbers.items()},
             "status": [check.status for check in checks],
             "message": [check.message for check in checks],

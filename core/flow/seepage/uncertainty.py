@@ -31,6 +31,8 @@ _GREATEST_SCALING = 1.5
 _K_RANGE = (1e-11, 1.0)
 #: If more than this share of the realisations fail, the rest are not a fair sample.
 _MOST_FAILURES = 0.1
+#: From this probability on, a cover that is not drawn, or a limit that is exceeded, is pointed out.
+WORTH_SAYING = 0.05
 THICKNESS, PRESENCE = f"thickness:{COVER}", f"presence:{COVER}"
 
 
@@ -48,10 +50,6 @@ class Uncertainty:
     #: `PRESENCE`.
     shares: dict[str, float]
 
-    @property
-    def governs(self) -> str:
-        return next(iter(self.shares), "")
-
 
 def uncertain_inputs(model: Model) -> dict[str, float]:
     """The standard deviation of each input that has one; for `PRESENCE`, the chance of none."""
@@ -65,6 +63,13 @@ def uncertain_inputs(model: Model) -> dict[str, float]:
     if thicknesses and (chance := np.nanmax([0.0, *(soil.p_absent for soil in covers)])):
         inputs[PRESENCE] = float(chance)
     return inputs
+
+
+def undrawn_cover(soils: Sequence[SectionSoil]) -> float:
+    """The probability of a cover where none is drawn, if it is worth saying; else NaN."""
+    chance = 1 - np.nanmin([1.0, *(soil.p_absent for soil in soils)])
+    is_drawn = any(soil.layer == COVER for soil in soils)
+    return math.nan if is_drawn or chance < WORTH_SAYING else float(chance)
 
 
 def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
