@@ -1,6 +1,7 @@
 """`kfs:checkseepage` through Processing."""
 
 import re
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingException
@@ -44,8 +45,7 @@ def test_sections_give_a_table_a_report_and_exports(run, tmp_path):
     assert [bad["message"] in warning for warning in log.warnings] == [True]
     assert clay["gw_lo"] < clay["gw_ratio"] < clay["gw_hi"] and clay["p_uplift"] > 0.9
     assert max(map(len, set(clay) - {"station_label"})) <= 10  # as a shapefile needs
-    with open(outputs["REPORT"], encoding="utf-8") as stream:  # noqa: PTH123
-        report = stream.read()
+    report = Path(outputs["REPORT"]).read_text("utf-8")
     assert report.count("<img") == 4 and "&lt;b&gt;$A$" in report and "<b>" not in report
     assert "not validated on a levee" in report
     assert sorted(path.name for path in (tmp_path / "x").glob("B*")) == [
@@ -85,3 +85,14 @@ def test_cancelling_writes_nothing(run, tmp_path):
             **{name: tmp_path / file for name, file in files.items()},
         )
     assert not list(tmp_path.iterdir())
+
+
+def test_the_manuals_example(run, tmp_path):
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "seepage.md").read_text("utf-8")
+    (tmp_path / "section.csv").write_text(re.search("```csv\n(.*?)```", manual, re.DOTALL)[1])
+    values = {"INPUT": tmp_path / "section.csv", "RIVER_LEVEL": 4, "REPORT": None}
+    (row,) = read_rows(run("checkseepage", **values)["OUTPUT"])
+    assert f"| `gw_ratio` | {row['gw_ratio']:.2f} |" in manual
+    assert f"| {row['gw_lo']:.2f}, {row['gw_hi']:.2f} |" in manual
+    (row,) = read_rows(run("checkseepage", **values, LAND_EDGE="open", REALISATIONS=0)["OUTPUT"])
+    assert f"from 0.56 to {row['gw_ratio']:.2f}" in manual
