@@ -190,6 +190,8 @@ def read_observations(
 
 def _read_conductivity(table: Table, name: str, options: ReadOptions) -> Parsed:
     if name == "kfs":  # the default, which stands for whatever conductivity the table has
+        if {"k", "k_lab"} <= set(table.headers) and "kfs" not in table.headers:  # an import
+            options = replace(options, mapping={"k": "k", **options.mapping})
         options = with_conductivity(table, options, name)
     own = replace(options, mapping={name: name, **options.mapping})
     parsed = read_columns(table, [conductivity_column(name)], own)

@@ -141,7 +141,7 @@ def _zones(survey: Survey, progress: Progress) -> None:
         + (f"{layer_label(layer)}: " if layer else "")
         + site.zone_label(mean.zone)
         for layer in survey.layers
-        for mean in survey.of_layer(layer).zone_means
+        for mean in survey.of_layer(layer).in_own_zones.zone_means
         if mean.is_borrowed and mean.zone != NO_ZONE
     ]
     if borrowed:

@@ -13,6 +13,7 @@ from ..formats.tables.table import Columns
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .frame.site import OUTSIDE, Places, Site
+from .frame.zones import NO_ZONE
 from .geostatistics.fitting import Fit
 from .geostatistics.kriging import Kriging
 from .geostatistics.pykrige_engine import PyKrigeEngine, can_solve
@@ -95,6 +96,14 @@ class Survey:
     def of_layer(self, name: str) -> Survey:
         """The survey of one layer, in which the other layers' tests are left out."""
         return (self.whole or self)._by_layer[name]
+
+    @cached_property
+    def in_own_zones(self) -> Survey:
+        """Itself; but without zones if `layer` lies under them and has one mean for all."""
+        if self.model.is_zoned:
+            return self
+        places = replace(self.places, zone=np.full(len(self.places), NO_ZONE))
+        return replace(self, site=replace(self.site, zones=None, crest_width=0.0), places=places)
 
     @property
     def model(self) -> LayerModel:
@@ -220,7 +229,7 @@ class Survey:
             sample = kriging.sample
             for zone in (*range(len(self.site.zone_names)), -1):
                 row = sample.design[zone] + self.model.usual_covariates
-                tests = int((sample.zone == zone).sum())
+                tests = int((self.places.zone[sample.rows] == zone).sum())
                 if tests or zone >= 0 or not self.site.zone_names:
                     variance = row @ kriging.mean_covariance @ row
                     sd = self.fit.widening * np.sqrt(variance + kriging.borrowing_variance[zone])

@@ -126,6 +126,19 @@ def test_realisations_of_a_layer_follow_its_kriging(layer):
     assert survey.predict(where).sd ** 2 == pytest.approx(sd**2 + survey.nugget_variance)
 
 
+@pytest.mark.parametrize("contrast", [1.0, 100.0])
+def test_zones_split_a_foundation_layer_only_if_its_tests_differ_by_zone(contrast):
+    columns, points = bored([2e-6, 4e-5], [2.0, 8.0], 0.3)
+    points[2::4, 1] = points[3::4, 1] = 15.0
+    columns["kfs"][3::4] *= contrast
+    survey = fit_columns({**columns, "layer": ["fill", "aquifer"] * 10}, points, crest_width=8.0)
+    fill, aquifer = (survey.of_layer(name).in_own_zones for name in survey.layers)
+    assert [mean.tests for mean in fill.zone_means] == [0, 5, 5]
+    assert [mean.tests for mean in aquifer.zone_means] == ([10] if contrast == 1 else [0, 5, 5])
+    assert warned(survey, "Aquifer: riverside") == (contrast > 1)
+    assert np.isfinite(draw_reaches(aquifer, 100)).all()
+
+
 def test_targets_are_estimated_for_their_own_ground(layered):
     targets = {"depth (m)": [None, 2.0, 5.0, 9.0, None], "soil_class": [""] * 4 + ["gravel"]}
     found = prediction_columns(

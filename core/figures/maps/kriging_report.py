@@ -240,13 +240,13 @@ def _means(page: Page, survey: Survey) -> None:
         (
             survey.site.levees[mean.levee].name if survey.site.levees else "",
             own.layer_label,
-            survey.site.zone_label(mean.zone),
+            own.site.zone_label(mean.zone),
             mean.tests,
             _k(mean.mean),
             f"{mean.sd:.2f}",
             tr("the common mean") if mean.is_borrowed else _origin(own.is_assumed),
         )
-        for own in map(survey.of_layer, survey.models or survey.layers)
+        for own in (survey.of_layer(name).in_own_zones for name in survey.models or survey.layers)
         for mean in own.zone_means
     ]
     shown = [len(survey.site.levees) > 1, bool(survey.layer), *[True] * 5]

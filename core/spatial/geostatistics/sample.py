@@ -78,6 +78,11 @@ class Sample:
             levee, rows, coordinates, period, zone, values[rows], errors[rows] ** 2, design, own
         )
 
+    def with_one_mean(self) -> Sample:
+        """The same for all zones."""
+        rows, has_enough = len(self.design), len(self.weighed) >= MIN_ZONE_TESTS
+        return replace(self, design=np.ones((rows, 1)), has_own_mean=np.full(rows, has_enough))
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -99,7 +104,7 @@ class Sample:
 
     @property
     def degrees_of_freedom(self) -> int:
-        return len(self) - max(int(self.has_own_mean.sum()), 1)
+        return len(self) - int(self.design.any(axis=0).sum())
 
     @property
     def plain_residuals(self) -> np.ndarray:

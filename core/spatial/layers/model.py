@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import fdtrc
 
+from ...ground.layers import FILL, LAYERS
 from ...progress import SILENT, Progress
 from ..frame.site import OUTSIDE, Places, Site
 from ..geostatistics.ceiling import find_ceiling
@@ -32,6 +34,8 @@ _LEAST_SPAN = 0.2
 _STEADY_ZONE = 5
 #: In log10 K, the most by which the kind of a test can excuse its standing apart.
 _LARGEST_OFFSET = 1.0
+#: The share of foundation layers, alike in all zones, that are split into zones by mistake.
+_FALSE_ZONING = 0.01
 #: The variogram is fitted once more for each such share of the tests that are bounds.
 _BOUNDS_A_ROUND = 0.25
 #: The mean of a half-normal distribution: how far a lens lies beyond its bound, in deviations.
@@ -49,6 +53,8 @@ class LayerModel:
     lens_rows: tuple[int, ...] = ()
     #: log10 K; infinite for values that are no conductivities.
     ceiling: float = np.inf
+    #: False where the layer has one mean under all the zones.
+    is_zoned: bool = True
 
     @property
     def rows(self) -> np.ndarray:
@@ -115,6 +121,12 @@ def fit_layers(
     samples = {
         name: _split(own, levees, places, values, errors, site) for name, own in rows.items()
     }
+    # Zones describe the surface. What lies under it has to show that they matter there too.
+    surface = FILL if FILL in names or names[0] in LAYERS else names[0]
+    lower = [name for name in names if name != surface] if site.zone_names else []
+    unzoned = [name for name in lower if not _zones_differ(samples[name])]
+    for name in unzoned:
+        samples[name] = [sample.with_one_mean() for sample in samples[name]]
     trends: Mapping[str, LayerTrend] = {}
     if has_effects(tests):
         makeups = {n: Makeup.of_layer(n, own, tests, places, strata) for n, own in rows.items()}
@@ -126,7 +138,8 @@ def fit_layers(
     models = {}
     for index, name in enumerate(names):
         own_krigings = krigings[index * len(levees) : (index + 1) * len(levees)]
-        models[name] = _finish(own_krigings, trends.get(name), tests, site)
+        model = _finish(own_krigings, trends.get(name), tests, site)
+        models[name] = replace(model, is_zoned=name not in unzoned)
     return fit, models
 
 
@@ -196,6 +209,19 @@ def _split(
     own[rows] = places.levee[rows]
     used, zone_count = replace(places, levee=own), len(site.zone_names)
     return [Sample.of_levee(i, used, values, errors, zone_count, site.period(i)) for i in levees]
+
+
+def _zones_differ(samples: Sequence[Sample]) -> bool:
+    """An analysis of variance among the zones that have means of their own."""
+    tested = [own for own in (sample.weighed for sample in samples) if len(own)]
+    means = sum(sample.design.shape[1] - 1 for sample in tested)
+    freedom = sum(sample.degrees_of_freedom for sample in tested)
+    if not means:
+        return False
+    within = sum((sample.plain_residuals**2).sum() for sample in tested)
+    between = max(sum(len(sample) * sample.values.var() for sample in tested) - within, 0.0)
+    ratio = between / means / max(within / freedom, 1e-12)
+    return bool(fdtrc(means, freedom, ratio) < _FALSE_ZONING)
 
 
 def _fit(
