@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
@@ -129,7 +131,7 @@ def test_realisations_of_a_layer_follow_its_kriging(layer):
 @pytest.mark.parametrize("contrast", [1.0, 100.0])
 def test_zones_split_a_foundation_layer_only_if_its_tests_differ_by_zone(contrast):
     columns, points = bored([2e-6, 4e-5], [2.0, 8.0], 0.3)
-    points[2::4, 1] = points[3::4, 1] = 15.0
+    points[2::4, 1] = points[3::4, 1] = -15.0
     columns["kfs"][3::4] *= contrast
     survey = fit_columns({**columns, "layer": ["fill", "aquifer"] * 10}, points, crest_width=8.0)
     fill, aquifer = (survey.of_layer(name).in_own_zones for name in survey.layers)
@@ -301,3 +303,41 @@ def test_the_algorithm_maps_each_layer(run, tmp_path):
     maps = [read_cells(path)[1]["log10_k"] for path in (chosen, tmp_path / "layers/2_aquifer.tif")]
     assert np.array_equal(*maps)
     assert maps[0].mean() == pytest.approx(-3.4, abs=0.2)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=20)
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([150, 150.5, 450, 1000, 2900]),
+            st.sampled_from([0, 0, -20, 390]),
+            st.sampled_from([1e-5, 3e-6, 1e-9, 0.1, "<1e-7", ">1e-3"]),
+            st.sampled_from([None, 0.5, 3.0, 8.0, 40.0]),
+            st.sampled_from(["", "", "fill", "As"]),
+            st.sampled_from(["", "", "clay", "gravel"]),
+            st.sampled_from(["", "", "estimate"]),
+        ),
+        min_size=4,
+        max_size=30,
+    ),
+    st.sampled_from([None, [LineString([(0, y), (3000, y)]) for y in (0, 400)]]),
+    st.sampled_from([None, LOGS]),
+    st.sets(st.sampled_from(["depth", "layer", "soil_class", "evidence"])),
+    st.sampled_from([{}, {"crest_width": 8.0}, {"nugget": 0.0}]),
+)
+def test_odd_layered_surveys_give_finite_maps_or_messages(rows, lines, logs, kept, options):
+    x, y, k, *others = map(list, zip(*rows))
+    described = zip(("depth", "layer", "soil_class", "evidence"), others)
+    columns = {"kfs": k, **{name: cells for name, cells in described if name in kept}}
+    try:
+        survey = fit_columns(columns, np.column_stack([x, y]), lines, logs, **options)
+    except InputError as error:
+        assert any(text in str(error) for text in ("too few", "one spot"))
+        return
+    where, check = survey.tests.points[survey.tests.used] + 3, survey.cross_validation
+    assert np.isfinite(check.zscore[check.checked]).all()
+    for own in map(survey.of_layer, survey.models):
+        assert np.isfinite(own.predict(where, exact=False)).all()
+        assert np.isfinite(own.covariance(where)).all()
+    assert np.isfinite(simulate(own, where, 2)).all()
