@@ -125,11 +125,16 @@ class AssignmentTable(QWidget):
             own = {_CLASS: own_classes(parsed, SILENT), _LAYER: own_layers(parsed)}
         was_empty = not self._model.rows
         self._model.show(rows, own)
-        self.setEnabled(True)
+        self.table.setEnabled(True)
         for column in range(len(_HEADERS) - 1) if was_empty else ():
             self.table.resizeColumnToContents(column)
-            self.table.setColumnWidth(column, min(self.table.columnWidth(column), 95))
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column), 110))
         self._offer()
+
+    def suspend(self) -> None:
+        """Until the rows are read again, a correction could reach the wrong one."""
+        self.table.setEnabled(False)
+        self._choices.setEnabled(False)
 
     def _sheet(self) -> Sheet:
         project = self._project

@@ -104,11 +104,10 @@ class GroundPage(QWidget):
             self.preview.invalidate()
 
     def _show_waiting(self) -> None:
-        """Until the rows are read again, a correction could reach the wrong one."""
         self.ground = None
         self.status.say(tr("Finding the layers…"), "info")
-        self.strata.setEnabled(False)
-        self.tests.setEnabled(False)
+        self.strata.suspend()
+        self.tests.suspend()
 
     def _show(self, ground: Ground | None, error: str) -> None:
         self.ground, contents = ground, self._editor.contents

@@ -17,7 +17,8 @@ from ...core.spatial.frame.levee import Levee
 from ..shared.positions import Frame
 
 #: Metres between marks. The first that leaves `_SPACING` pixels between them is used.
-_STEPS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 50_000)
+#: 400 and not 500, so that marks fall on posts that stand every 200 m.
+_STEPS = (10, 20, 50, 100, 200, 400, 1000, 2000, 5000, 10_000, 50_000)
 _SPACING = 110
 #: Pixels from the line to a label, and the length of an arrowhead.
 _GAP, _ARROW = 22, 9

@@ -23,6 +23,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
     QTabBar,
     QTableView,
     QTabWidget,
@@ -40,7 +41,6 @@ TINTS = {
 }
 INK = "#1a1a1a"
 _LONGEST_NOTICE = 700
-_TAB_MARGINS = 8  # pixels
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
 
 
@@ -117,16 +117,13 @@ class Edit(QLineEdit):
 
 class _TightBar(QTabBar):
     def tabSizeHint(self, index: int) -> QSize:
-        """The usual margins, as far as the dock has room for them."""
-        size, least = super().tabSizeHint(index), self._least(index)
-        spare = self.parentWidget().width() - sum(map(self._least, range(self.count())))
-        return QSize(min(size.width(), least + max(spare // self.count(), 0)), size.height())
+        """The text and its margins. Some styles would make each tab at least 80 pixels wide."""
+        margins = self.style().pixelMetric(QStyle.PixelMetric.PM_TabBarTabHSpace, None, self)
+        width = self.fontMetrics().horizontalAdvance(self.tabText(index)) + margins + 1
+        return QSize(width, super().tabSizeHint(index).height())
 
     def minimumTabSizeHint(self, index: int) -> QSize:
-        return QSize(self._least(index), super().tabSizeHint(index).height())
-
-    def _least(self, index: int) -> int:
-        return self.fontMetrics().horizontalAdvance(self.tabText(index)) + _TAB_MARGINS
+        return self.tabSizeHint(index)
 
 
 class Tabs(QTabWidget):
