@@ -45,7 +45,7 @@ class KfsDock(QgsDockWidget):
         self.tabs.addTab(self.ground, tr("Ground"))
         self.tabs.addTab(self.map, tr("Map"))
         self.tabs.addTab(self.seepage, tr("Seepage"))
-        self.tabs.addTab(self.soil, tr("Soils"))
+        self.tabs.addTab(self.soil, tr("SWCC"))
         self.setWidget(self.tabs)
         self.installEventFilter(self.entry.keys)
 
