@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError, KfsError
 from ...core.figures.maps.cross_validation import cross_validation_figure
@@ -40,7 +40,6 @@ from ..shared.widgets import (
     Choice,
     Form,
     Notice,
-    Tabs,
     Text,
     button,
     heading,
@@ -92,7 +91,7 @@ class MapPage(QWidget):
             Product("dossier", self._dossier_steps, ("reviewlevee", "PDF"), label, outdated, True)
         )
         hint = Text(tr("A value that you type is held, and the others are fitted."))
-        self.steps = Tabs()
+        self.steps = QTabWidget()
         levee = (
             self.line,
             heading(tr("Stations")),

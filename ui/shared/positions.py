@@ -18,11 +18,11 @@ from qgis.core import (
 )
 
 from ...algorithms.computekfs import locate_in_soils
-from ...algorithms.support.frame_inputs import read_centerline
-from ...algorithms.support.geometry import metric_crs, read_points
+from ...algorithms.support.geometry import SourceLayer, metric_crs, read_points
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError, KfsError
 from ...core.i18n import tr
+from ...core.jobs.maps import read_centerline
 from ...core.methods.common.surroundings import Site
 from ...core.spatial.frame.levee import Levee
 from ...core.spatial.frame.placing import Placed, place_by_station
@@ -104,7 +104,9 @@ class Frame:
         tests = tests or project.filled("tests")
         crs = metric_crs([tests, centerline], transforms)
         settings = MapSettings(**read_options(project, FRAME, MAP))
-        sections = read_centerline(centerline, crs, transforms)
+        sections = read_centerline(
+            SourceLayer(centerline, transforms), crs if crs.isValid() else None
+        )
         levees = make_levees(sections, settings, posts_of(project, crs))
         if tests is None:
             return cls(levees, crs, settings.station_interval)

@@ -6,32 +6,30 @@ Each function reads the layers at once, and gives back the work for another thre
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Callable
+from typing import Any, Callable
 
-from ...algorithms.support.frame_inputs import read_centerline
 from ...algorithms.support.geometry import (
-    metric_crs,
+    SourceLayer,
     place_in_zones,
     read_points,
-    read_zones,
 )
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns, Table, make_room
 from ...core.i18n import tr
+from ...core.jobs.maps import SurveyLayers, map_survey
 from ...core.methods.common.batch import compute_kfs
 from ...core.progress import Progress
 from ...core.soil.placement import Placement
 from ...core.soil.retention import Retention, RetentionSettings, fit_retention
-from ...core.spatial.mapping import LogTable, fit_survey
 from ...core.spatial.settings import MapSettings
 from ...core.spatial.survey import Survey
 from . import options
 from .options import analysis_settings, read_options
-from .positions import posts_of, site_of
+from .positions import site_of
 from .steps import require_tests
-from .store.project import SurveyProject
+from .store.project import NAME_FIELDS, SurveyProject
 
 
 def prepare_columns(project: SurveyProject) -> Callable[[Progress], Columns]:
@@ -57,21 +55,18 @@ def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
 
 def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
     results, transforms = prepare_results(project), project.qgis.transformContext()
-    tests, centerline, zones = require_tests(project), *map(project.filled, ("centerline", "zones"))
     settings = MapSettings(**read_options(project, *options.MAPPING))
-    crs = metric_crs([tests, centerline, zones], transforms)
-    points, posts = read_points(tests, crs, transforms), posts_of(project, crs)
-    strata = project.filled("logs")
-    logs = strata and LogTable(strata.table, read_points(strata, crs, transforms))
-    lines = read_centerline(centerline, crs, transforms) if centerline else None
-    field = project.option("layers/zone_field")
-    polygons = read_zones(zones, field, crs, transforms) if zones else None
+    sources = {role: project.filled(role) for role in ("centerline", "zones", "logs", "posts")}
+    others: dict[str, Any] = {
+        **{role: SourceLayer(source, transforms) for role, source in sources.items() if source},
+        **{key: project.option(f"layers/{key}") for key in NAME_FIELDS.values()},
+    }
+    tests = require_tests(project)
 
     def work(progress: Progress) -> Survey:
-        table, rest = results(progress.part(0, 0.4)), progress.part(0.4, 1)
-        return fit_survey(
-            table, points, lines, polygons, settings, progress=rest, posts=posts, logs=logs
-        )
+        computed = SourceLayer(replace(tests, table=results(progress.part(0, 0.4))), transforms)
+        layers = SurveyLayers(computed, **others)
+        return map_survey(layers, settings, ReadOptions(), progress.part(0.4, 1))[0]
 
     return work
 

@@ -41,6 +41,7 @@ TINTS = {
 }
 INK = "#1a1a1a"
 _LONGEST_NOTICE = 700
+_WIDEST_DOCK = 380  # pixels
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
 
 
@@ -133,7 +134,12 @@ class Tabs(QTabWidget):
         super().__init__()
         self.setTabBar(_TightBar(self))
         self.setElideMode(Qt.TextElideMode.ElideNone)
-        self.setUsesScrollButtons(False)
+        self.setUsesScrollButtons(True)
+
+    def minimumSizeHint(self) -> QSize:
+        """With a font so large that they need more than a dock should take, they scroll."""
+        bar = QSize(min(self.tabBar().sizeHint().width() + 4, _WIDEST_DOCK), 0)
+        return super().minimumSizeHint().expandedTo(bar)
 
 
 class Form(QWidget):

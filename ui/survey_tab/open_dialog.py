@@ -20,9 +20,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.support.frame_inputs import has_places
 from ...algorithms.support.geometry import read_points
-from ...algorithms.support.map_inputs import crs_name
+from ...algorithms.support.parameters import crs_name
 from ...algorithms.support.sources import Source
 from ...core.errors import InputError, KfsError
 from ...core.formats.cells.units import unit_names
@@ -162,7 +161,7 @@ class OpenDialog(QDialog):
             line = self._centerline
             if line is None or tests is None or not self.opened.needs_crs:
                 return
-            if not has_places(tests):
+            if not _has_places(tests):
                 self.crs.setCrs(line.crs)
                 return
             known = [tests.crs, QgsProject.instance().crs()]
@@ -222,7 +221,7 @@ class OpenDialog(QDialog):
                     first=first,
                 )
             )
-        if not has_places(tests) and not any(c.name == "station" for c in self.reading.columns):
+        if not _has_places(tests) and not any(c.name == "station" for c in self.reading.columns):
             doubts.append(
                 tr("No test has a place. Say which columns hold coordinates or stations.")
             )
@@ -298,3 +297,7 @@ def _line_in(path: Path) -> QgsVectorLayer | None:
     with suppress(InputError):
         return open_layer(path, "centerline") if path.suffix.lower() in _LINE_SUFFIXES else None
     return None
+
+
+def _has_places(source: Source) -> bool:
+    return not all(geometry.isEmpty() for geometry in source.geometries)
