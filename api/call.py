@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import pandas
@@ -45,8 +46,10 @@ class Call:
         for dimension, unit in units.items():
             get_unit(unit, dimension)
         others = {name: keywords[name] for name in TABLE_KEYWORDS if name in keywords}
+        #: A table may be read several times in a call; each warning is given once.
+        self.progress = replace(LOGGED, warn=cache(LOGGED.warn))
         self.options = ReadOptions(
-            units, keywords.get("columns", {}), progress=LOGGED, log=self._log, **others
+            units, keywords.get("columns", {}), progress=self.progress, log=self._log, **others
         )
 
     def __enter__(self) -> Call:

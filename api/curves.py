@@ -50,7 +50,7 @@ def fit_retention(
         layer, polygons = call.layer(samples, "retention"), call.optional_layer(zones, "zones")
         others = call.optional_layer(profiles, "profiles"), call.optional_layer(tests, "tests")
         fitted = fit_curves(
-            layer, polygons, call.text("zone_field"), *others, fitting, call.options, LOGGED
+            layer, polygons, call.text("zone_field"), *others, fitting, call.options, call.progress
         )
         soils, result = pandas.DataFrame(fitted.soils), fitted.retention
         if polygons is not None:

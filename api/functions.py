@@ -46,7 +46,9 @@ def compute_kfs(
         record = call.table(readings, "readings", READING_SHEETS)
         others = call.optional_layer(soils, "soils"), call.optional_layer(zones, "zones")
         site = field_tests.read_site(layer, *others, call.text("zone_field"), LOGGED)
-        columns = batch.compute_kfs(layer.table, record, settings, call.options, LOGGED, site)
+        columns = batch.compute_kfs(
+            layer.table, record, settings, call.options, call.progress, site
+        )
         return call.with_reading(layer.extended(columns))
 
 
@@ -141,7 +143,7 @@ def fit_map(
         **given,
     )
     survey, crs = maps.map_survey(
-        layers, settings, call.options, LOGGED, needs_stations=needs_stations
+        layers, settings, call.options, call.progress, needs_stations=needs_stations
     )
     inputs = {name: value for name, value in call.keywords.items() if name not in vars(settings)}
     inputs |= {n: each.table.name for n, each in {"input": results, **given}.items() if each}

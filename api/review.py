@@ -57,7 +57,9 @@ def review_levee(
         floods = FloodFields()
         if layers.centerline is not None:
             headers = {name: call.text(f"{name}_field") for name in _FLOOD}
-            floods = read_flood_fields(layers.centerline.table, headers, call.options, LOGGED)
+            floods = read_flood_fields(
+                layers.centerline.table, headers, call.options, call.progress
+            )
         known = None if curves is None else read_soils(curves)
         found = assess_levee(mapped.survey, settings, floods, known, progress=LOGGED)
         findings = found.findings

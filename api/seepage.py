@@ -88,7 +88,7 @@ def cut_sections(
         survey = mapped.survey
         with _opened_dem(dem, mapped.crs) as terrain:
             found = cut.cut_sections(
-                survey, settings, terrain, surveyed, known, call.options, LOGGED
+                survey, settings, terrain, surveyed, known, call.options, call.progress
             )
         lines = [section.line for section in found]
         return CrossSections(
@@ -110,7 +110,7 @@ def check_seepage(
         settings, layer = call.settings(SeepageSettings), call.layer(sections, "sections")
         tables = call.table(hydrograph, "hydrograph"), call.table(curves, "curves")
         found = check.check_seepage(
-            layer.table, layer.shapes(None), settings, *tables, call.options, LOGGED
+            layer.table, layer.shapes(None), settings, *tables, call.options, call.progress
         )
         return SeepageCheck(pandas.DataFrame(found.columns()), found, call.reading)
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -56,10 +57,11 @@ class Job(ExitStack):
         self.algorithm = algorithm
         self.parameters = parameters
         self.context = context
+        # A table may be read several times in a run; the cache has each thing said only once.
         self.progress = Progress(
             lambda fraction: feedback.setProgress(100 * fraction),
-            feedback.pushInfo,
-            lambda text: feedback.pushWarning(explain_ids(text, algorithm)),
+            cache(feedback.pushInfo),
+            cache(lambda text: feedback.pushWarning(explain_ids(text, algorithm))),
             feedback.isCanceled,
         )
         self._results: dict[str, Any] = {}
@@ -68,7 +70,6 @@ class Job(ExitStack):
         self._rows: dict[str, Rows] = {}
         self._stylers: dict[str, Styler] = {}
         self._mapped: set[str] = set()
-        self._said: set[str] = set()
         self._log = ReadLog()
         self._destinations = Destinations(algorithm, parameters, context)
 
@@ -159,11 +160,7 @@ class Job(ExitStack):
             self.choice("DATE_ORDER") if self.given("DATE_ORDER") else "auto",
             self.text("ENCODING").strip() or "auto",
             self.text("SHEET").strip(),
-            replace(
-                self.progress,
-                info=self._once(self.progress.info),
-                warn=self._once(self.progress.warn),
-            ),
+            self.progress,
             self._mapped,
             self._log,
         )
@@ -172,16 +169,6 @@ class Job(ExitStack):
         """Log how each table was read. It matters most when the run has failed."""
         for account in self._log.tables:
             self.progress.info(account.text())
-
-    def _once(self, report: Callable[[str], None]) -> Callable[[str], None]:
-        """A table may be read several times in a run; what is said of it is said once."""
-
-        def report_once(message: str) -> None:
-            if message not in self._said:
-                self._said.add(message)
-                report(message)
-
-        return report_once
 
     def source(self, name: str, *, keep_invalid: bool = False) -> Source:
         """A layer, or a CSV or xlsx file through our own reader.
@@ -216,8 +203,9 @@ class Job(ExitStack):
                         **place,
                     )
                 )
-            message = tr("{table}, row {row}: the geometry is invalid, and is skipped.", **place)
-            self._once(self.progress.warn)(message)
+            self.progress.warn(
+                tr("{table}, row {row}: the geometry is invalid, and is skipped.", **place)
+            )
             shapes[row] = QgsGeometry()
         return replace(source, geometries=shapes)
 
