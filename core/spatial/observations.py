@@ -129,8 +129,10 @@ def read_observations(
     """Read the conductivities, and leave out bad rows, repeats and what the filters reject."""
     name = settings.field or "kfs"
     conductivity = _read_conductivity(table, name, options)
-    parsed = read_columns(table, _COLUMNS, with_label(table, options, COLUMNS["test_id"]))
-    if settings.depth_min is not None or settings.depth_max is not None:
+    is_cut = settings.depth_min is not None or settings.depth_max is not None
+    spare = ["test_id", "method_id", *([] if is_cut else ["depth"])]
+    parsed = read_columns(table, _COLUMNS, with_label(table, options, COLUMNS["test_id"]), spare)
+    if is_cut:
         parsed.require("depth")
     if settings.regime != "all":
         parsed.require("regime")

@@ -89,7 +89,7 @@ def find_belonging(
 def _read_labels(table: Table, options: ReadOptions) -> tuple[list[str], list[str]]:
     """Each row's levee and bank, as far as it names them."""
     columns = [c for c in (*PLACE_COLUMNS, *STATION_COLUMNS) if c.name in ("levee", "bank")]
-    texts = read_columns(table, columns, options).texts
+    texts = read_columns(table, columns, options, [column.name for column in columns]).texts
     names = ["" if is_missing(name) else name for name in texts["levee"]]
     banks = [
         _SHORT_BANKS.get(fold(bank)) or bank_named(bank) or bank_named(name)

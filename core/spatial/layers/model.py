@@ -236,8 +236,11 @@ def _fit(
     for index in range(rounds):
         part = progress.part(index / rounds, (index + 1) / rounds)
         weighed = [*filter(len, (sample.weighed for sample in samples))]
-        told = replace(part, warn=SILENT.warn) if index else part
-        fit = fit_variogram(weighed, settings, half_width, told)
+        if index < rounds - 1:  # a rough fit will do, and says nothing
+            rough = replace(settings, model=settings.model.replace("auto", "exponential"))
+            fit = fit_variogram(weighed, rough, half_width, replace(part, warn=SILENT.warn))
+        else:
+            fit = fit_variogram(weighed, settings, half_width, part)
         if rounds > 1:
             samples = settle_bounds(samples, fit.variogram, tests.values, tests.side, tests.errors)
     progress.check()
