@@ -69,6 +69,22 @@ def test_a_flood_from_a_file_is_reported_in_japanese(run, tmp_path):
     assert "盤ぶくれ" in text and not re.findall("[a-z]{4,}", text)
 
 
+def test_a_shapefile_keeps_the_fields_whose_names_it_cuts(run, tmp_path):
+    import processing
+
+    fields = {"river_level": 3.0, "land_level": 0.5, "thickness_sd": 0.4, "station": 200.0}
+    fields |= {"station_label": "0.2k", "curve_source": "assumed", "shape_source": "measured"}
+    whole = layer(reference("B", cover=fields))
+    cut = str(tmp_path / "sections.shp")
+    processing.run("native:savefeatures", {"INPUT": whole, "OUTPUT": cut})
+    values = {"RIVER_LEVEL": 4, "REALISATIONS": 5, "REFINEMENT": 0.5, "REPORT": None}
+    (one,), (other,) = (
+        read_rows(run("checkseepage", INPUT=each, **values)["OUTPUT"]) for each in (whole, cut)
+    )
+    for name in ("river", "gw_ratio", "gw_lo", "station_label", "governs"):
+        assert other[name] == pytest.approx(one[name]) and one[name]
+
+
 def test_no_river_level_is_refused(run):
     with pytest.raises(QgsProcessingException, match="no river level"):
         run("checkseepage", INPUT=layer(reference("A")))

@@ -103,6 +103,12 @@ def test_blanket_theory_needs_a_tenfold_contrast_and_tends_to_an_endless_hinterl
     )
 
 
+def test_blanket_theory_leaves_out_a_gravel_that_a_clay_seals_off():
+    below = [(1e-10, box(-20, -10, 80, -8)), (1e-3, box(-20, -15, 80, -10))]
+    deep = [{"section": "B", "layer": "deep", "k": k, "shape": shape} for k, shape in below]
+    assert check_one(reference("B") + deep, **ROUGH).blanket[0] == pytest.approx(3.2382, abs=1e-3)
+
+
 def test_water_on_the_landside_weighs_on_the_cover():
     found = check_one(reference("B"), land_level=1.0, **ROUGH).numbers()
     assert found["gw_ratio"] == pytest.approx((25.5 + 9.81) / 9.81 / (found["gw_head"] + 1.5))

@@ -134,6 +134,14 @@ INVALID = {
     "loose layer": (changed(aquifer=box(-20, -8, 80, -2.5)), "gap or a hole"),
     "drawn twice": (plus(reference("B"), "copy", AQUIFER), "over each other"),
     "millimetres": (changed(aquifer=box(-2e4, -8e3, 8e4, 0)), "in metres"),
+    "jagged": (
+        changed(
+            aquifer=Polygon(
+                [(80, -1.5), (-20, -1.5), *((x / 60 - 20, x % 2 - 8) for x in range(6001))]
+            )
+        ),
+        "5000 corners",
+    ),
     "overtopped": (reference("B", fill={"river_level": 5.2}), "above the crest"),
     "depth for elevation": (reference("B", fill={"river_level": -80.0}), "are elevations"),
     "two levels": (

@@ -70,9 +70,9 @@ def profile_figure(
         axes.set_ylabel(label, fontsize=_SMALL)
         axes.tick_params(labelsize=_SMALL)
         for index, place in enumerate(lacking):
-            name = None if index else tr("No verdict")
+            key = None if index else tr("No verdict")
             axes.axvspan(
-                place - gap / 2, place + gap / 2, color="#e8e8e8", lw=0, zorder=0, label=name
+                place - gap / 2, place + gap / 2, color="#e8e8e8", lw=0, zorder=0, label=key
             )
     for axes in (gradients, ratios):
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])

@@ -74,7 +74,8 @@ def section_figure(
 def _soils(
     axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]], unit: str
 ) -> list[Any]:
-    others, colours = cycle(_OTHER_COLOURS), {}
+    others = cycle(_OTHER_COLOURS)
+    colours: dict[str, str] = {}
     values = from_si(np.array([soil.material.kh for soil in soils]), unit, "conductivity")
     labels = [plain(f"{soil.label[:24]} {k:.1e} {unit}") for soil, k in zip(soils, values)]
     for soil, label in zip(soils, labels):

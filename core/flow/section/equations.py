@@ -113,6 +113,11 @@ class Equations:
     def _to_nodes(self, cells: np.ndarray) -> np.ndarray:
         return np.bincount(self._nodes, cells, self.size)
 
+    def _net(self, leaving: np.ndarray, arriving: np.ndarray) -> np.ndarray:
+        """By node, what its sides have at their upper ends less what they have at their lower."""
+        size = self.size
+        return np.bincount(self._from, leaving, size) - np.bincount(self._to, arriving, size)
+
     def _wetness(self, head: np.ndarray) -> tuple[np.ndarray, Wetness]:
         pressure = (head - self.mesh.z)[self._nodes]
         return pressure, self._curves.at(pressure, self._soils)
@@ -183,8 +188,7 @@ class Equations:
             pressure, wet = self._wetness(head)
             flow, by_upper, by_lower = self._flows(pressure, wet)
             water, capacity = self._stored(pressure, wet)
-            needed = np.bincount(self._from, flow, self.size)
-            needed += rate * (water - before) - np.bincount(self._to, flow, self.size)
+            needed = rate * (water - before) + self._net(flow, flow)
             lacking = needed - boundary.supply
             fixed = held | (may_seep & (head >= z) & (lacking <= 0))
             if np.abs(move).max() < tolerance and (fixed == was_fixed).all():
@@ -209,8 +213,7 @@ class Equations:
         fixed: np.ndarray,
     ) -> np.ndarray | None:
         band, size = self._band, self.size
-        diagonal = by_storage + np.bincount(self._from, by_upper, size)
-        diagonal -= np.bincount(self._to, by_lower, size)
+        diagonal = by_storage + self._net(by_upper, by_lower)
         # Rows differ by twenty orders of magnitude. Unscaled, the dry ones would drown in rounding.
         scale = np.where(fixed, 0.0, 1 / np.maximum(np.abs(diagonal), 1e-40))
         entries = np.append(by_lower * scale[self._from], -by_upper * scale[self._to])

@@ -98,23 +98,24 @@ def make_mesh(
     heights = edges[:, [1, 3]]
     rows = _divide(_with(np.array([heights.min(), heights.max()]), levels, upward), upward)
     strips = [_strip(edges, owners, *ends) for ends in zip(columns, columns[1:])]
-    bounds = zip([strips[0].left, *(s.right for s in strips)], [s.left for s in strips] + [[]])
-    nodes = [_column(np.append(*pair), rows, upward) for pair in bounds]
+    lefts, rights = [strip.left for strip in strips], [strip.right for strip in strips]
+    bounds = map(np.append, [lefts[0], *rights], [*lefts, rights[-1]])
+    nodes = [_column(each, rows, upward) for each in bounds]
     starts = np.cumsum([0, *map(len, nodes)])
     _check_size(starts[-1])
-    triangles, soils, surface = [], [], []
+    z = np.concatenate(nodes)
+    triangles, soils = [], []
+    surface = [int(_nearest(nodes[0], lefts[0])[-1])]
     for index, strip in enumerate(strips):
         left = starts[index] + _nearest(nodes[index], strip.left)
         right = starts[index + 1] + _nearest(nodes[index + 1], strip.right)
-        heights = np.concatenate(nodes[index : index + 2])
-        found, bands = _zip(left - starts[index], right - starts[index], heights)
-        triangles.append(found + starts[index])
+        found, bands = _zip(left, right, z)
+        triangles.append(found)
         soils.append(strip.soils[bands])
-        if surface:  # up or down the step between two strips, if there is one
-            step = 1 if left[-1] > surface[-1] else -1
-            surface += range(surface[-1] + step, left[-1] + step, step)
-        surface += [right[-1]] if index else [left[-1], right[-1]]
-    x, z = np.repeat(columns, np.diff(starts)), np.concatenate(nodes)
+        # Up or down the step between two strips, if there is one, and then along this one.
+        step = 1 if left[-1] > surface[-1] else -1
+        surface += [*range(surface[-1] + step, left[-1] + step, step), right[-1]]
+    x = np.repeat(columns, np.diff(starts))
     return Mesh(
         x, z, np.concatenate(triangles), np.concatenate(soils), starts, strips, np.array(surface)
     )

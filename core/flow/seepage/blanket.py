@@ -63,5 +63,8 @@ def _two_layers(model: Model, index: int) -> tuple[float, float]:
         resistance = thicknesses[top:] @ [1 / material.kv for material in materials[top:]]
         # Allows for the rounding of a contrast of exactly ten.
         if materials[top - 1].kh * resistance > 0.999 * CONTRAST * thicknesses[top:].sum():
-            return 1 / resistance, thicknesses[:top] @ [material.kh for material in materials[:top]]
+            k = np.array([material.kh for material in materials[:top]])
+            # The aquifer ends at the first soil under it that is as much tighter.
+            base = np.flatnonzero(CONTRAST * k <= k[-1]).max(initial=-1) + 1
+            return 1 / resistance, thicknesses[base:top] @ k[base:]
     return math.nan, math.nan

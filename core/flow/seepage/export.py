@@ -133,8 +133,8 @@ def seep2d_text(model: Model, title: str) -> str:
         f"{counts} PLNE{0.0:10.1f}    F{WATER_WEIGHT:10.2f}{1:5d}",
     ]
     for number, (material, length) in enumerate(zip(materials, lengths), 1):
-        values = material.kh, material.kv, 0.0, _DRY_CONDUCTIVITY, -2 * length
-        lines.append(f"{number:5d}" + "".join(f"{value:15.6E}" for value in values))
+        soil = material.kh, material.kv, 0.0, _DRY_CONDUCTIVITY, -2 * length
+        lines.append(f"{number:5d}" + "".join(f"{value:15.6E}" for value in soil))
     for number, (code, *values) in enumerate(zip(codes.tolist(), mesh.x, mesh.z, heads), 1):
         lines.append(f"{number:5d}{0:2d}{code:3d}" + "".join(f"{v:15.6f}" for v in values))
     elements = np.column_stack([mesh.triangles[:, [0, 1, 2, 2]], mesh.soils]) + 1

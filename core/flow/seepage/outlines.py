@@ -26,6 +26,8 @@ _END_SHARE = 0.01
 _HAIRLINE = 0.02
 #: Outlines with more corners than this are thinned, by half a hairline: each corner is a column.
 _MANY_CORNERS = 400
+#: Of all its polygons, once thinned.
+MAX_CORNERS = 5000
 #: Metres. A wider or higher drawing is in another unit, or is a map.
 _WIDEST, _HIGHEST = 5000.0, 500.0
 #: The share of the levee's height within which a corner belongs to the crest.
@@ -92,6 +94,10 @@ def fit_together(
         )
     if len(np.unique(_corners(shapes)[:, 0])) > _MANY_CORNERS:
         shapes = [shape.simplify(_HAIRLINE / 2) for shape in shapes]
+    if len(_corners(shapes)) > MAX_CORNERS:
+        raise LimitError(
+            tr("Its polygons have more than {limit} corners. Simplify them.", limit=MAX_CORNERS)
+        )
     gap = min(_GAP_SHARE * (top - bottom), _WIDEST_GAP)
     in_body = _body(shapes, soils, gap, warnings)
     shapes = _without_overlaps(_with_square_ends(shapes, in_body), soils, warnings)

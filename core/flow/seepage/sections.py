@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 
 from ...errors import InputError
 from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
-from ...formats.tables.table import Table
+from ...formats.tables.table import SHAPEFILE_NAME_BYTES, Table
 from ...i18n import mark, tr
 from ..section.materials import TabulatedCurve
 from ..section.mesh import SNAP
@@ -63,6 +63,9 @@ def read_sections(
     table: Table, shapes: Sequence[Any], curves: Mapping[str, TabulatedCurve], options: ReadOptions
 ) -> list[Section]:
     """The sections in the order of their first rows. A bad row spoils only its own section."""
+    # A shapefile cuts river_level to river_leve, which would then be passed over.
+    whole = {c.name[:SHAPEFILE_NAME_BYTES]: c.name for c in _COLUMNS if c.name not in table.headers}
+    table = replace(table, headers=[whole.get(header, header) for header in table.headers])
     parsed = read_columns(table, [replace(c, expects_si=True) for c in _COLUMNS], options)
     parsed.require("layer", "k")
     if not any(shape is not None for shape in shapes) and not any(parsed.texts["note"]):

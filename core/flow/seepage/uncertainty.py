@@ -91,7 +91,8 @@ def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
         samplers[True] = _Sampler(
             bare, bare.run(bare.equations(), progress=_mute(progress)), progress
         )
-    solved, readings, usages = [], [], []
+    solved: list[int] = []
+    readings, usages = [], []
     for index, is_absent in enumerate(absent.tolist()):
         progress.update(index / len(absent))
         scores = {name: float(values[index]) for name, values in draws.items()}
