@@ -50,8 +50,12 @@ class Plan:
     #: The doubt now, and as expected after each test and those before it.
     doubt: float
     doubt_after: np.ndarray
-    #: The layer to test at each place, as an index into `Review.layers`.
+    #: The layer to test at each place, as an index into `Review.layers`; the first by default.
     layers: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+
+    def __post_init__(self) -> None:
+        if not len(self.layers):
+            object.__setattr__(self, "layers", np.zeros(len(self.points), dtype=int))
 
     @property
     def gain(self) -> np.ndarray:

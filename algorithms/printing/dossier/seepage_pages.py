@@ -55,6 +55,7 @@ def table(dossier: Dossier) -> Iterator[Section]:
 
 
 def sections(dossier: Dossier) -> Iterator[Section]:
+    unit = dossier.review.settings.report_unit
     for check in dossier.seepage.checks if dossier.seepage else ():
         pairs = [*wording.result_rows(check), *wording.load_rows(check)]
         if check.message:
@@ -66,8 +67,8 @@ def sections(dossier: Dossier) -> Iterator[Section]:
             wording.section_title(check),
             caption=plain_style(wording.caveats()[0]),
             rows=topic_rows((topic, plain_style(text)) for topic, text in pairs),
-            top=_soil_rows(check, dossier.review.settings.report_unit),
-            figure=picture(section_figure(check, 8.0, 5.2)) if check.section.shapes else b"",
+            top=_soil_rows(check, unit),
+            figure=picture(section_figure(check, 8.0, 5.2, unit)) if check.section.shapes else b"",
             entry=tr("Seepage check"),
         )
 

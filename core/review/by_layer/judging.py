@@ -157,6 +157,7 @@ class LayerReview:
 
     def _verdicts(self, has_gap: np.ndarray) -> list[str]:
         is_blind = np.bincount(self.lattice.part_reach, self.is_borrowed) > 0
+        has_gap = has_gap | ~self.is_present
         return list(map(_judge, self.by_reach.p_exceed, self.measured, has_gap, is_blind))
 
     def verdicts_among(self, has_gap: np.ndarray) -> list[str]:
