@@ -130,16 +130,18 @@ def row_filter(table: str, page: int | None = None) -> str:
 
 def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer, progress: Progress) -> None:
     _colour_cells(cells.conditionalStyles())
+    cells.dataProvider().createAttributeIndex(cells.fields().lookupField("page"))
+    cells.setSubsetString('"page" = 0')  # or each step below would read every row
     for name in (f"{kind}.{role}" for kind in page_kinds(layout) for role in ("table", "top")):
         table = find_table(layout, name)
         if isinstance(table, QgsLayoutItemAttributeTable):
             progress.check()
             columns = table.columns()  # a new layer resets them
-            table.setFeatureFilter('"page" = 0')  # or each step would measure every row
-            table.setFilterFeatures(True)
             table.setVectorLayer(cells)
             table.setColumns(columns)
             table.setFeatureFilter(row_filter(name))
+            table.setFilterFeatures(True)
+    cells.setSubsetString("")
 
 
 def _colour_cells(styles: Any) -> None:
