@@ -227,7 +227,7 @@ def _inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
         for each in (*seepage_parameters(realisations=False), _seepage_realisations()):
             inputs.pop(each.name(), None)
     quiet = _quiet(job)
-    for name in filter(job.given, ("SOILS", "SECTIONS", "HYDROGRAPH", "CURVES")):
+    for name in filter(job.given, ("POSTS", "SOILS", "SECTIONS", "HYDROGRAPH", "CURVES")):
         inputs[name] = quiet.source(name, keep_invalid=True).table.name
     return inputs
 

@@ -45,7 +45,7 @@ class SuggestTests(KfsAlgorithm):
             parameters.number(
                 "COUNT", tr("Number of tests to suggest"), 10, minimum=1, maximum=most, integer=True
             ),
-            parameters.source("CANDIDATES", tr("Candidate points"), points, optional=True),
+            parameters.source("CANDIDATES", tr("Candidate points"), optional=True),
             parameters.sink("OUTPUT", tr("Suggested tests"), points),
         ]
 
@@ -57,14 +57,14 @@ class SuggestTests(KfsAlgorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.jobs.maps import place
         from ..core.review.assessment import assess_levee
         from ..core.review.wording import plan_sentence, threshold_sentence
-        from .support.geometry import read_points
 
         settings, mapped = read_review_settings(job), read_survey(job, 0.2, needs_stations=True)
-        source, candidates = job.optional_source("CANDIDATES"), None
-        if source is not None:
-            candidates = read_points(source, mapped.crs, job.context.transformContext())
+        layer, candidates = job.optional_layer("CANDIDATES"), None
+        if layer is not None:
+            candidates = place(mapped.survey, layer, mapped.crs, job.read_options())
         progress = job.progress.part(0.2, 1)
         found = assess_levee(mapped.survey, settings, candidates=candidates, progress=progress)
         review, plan = found.review, found.plan

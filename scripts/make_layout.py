@@ -65,7 +65,7 @@ RANKING = {"rank": 9, "reach": 10, "stations": 25, "verdict": 26, "p_exceed": 17
 RANKING |= {"worst_layer": 24, "worst_zone": 17, **TESTED, "kfs_worst": 14}
 RANKING |= {"kfs": 16, "kfs_mean": 16, "t_star": 14, "message": 76}
 DESIGN = {"reach": 10, "stations": 25, "layer": 24, "zone": 17, "verdict": 26, "p_exceed": 17}
-DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 12, "message": 62}
+DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 62}
 COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
 COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
 PLAN = {"order": 10, "station": 18, "offset": 20, "layer": 26, "zone": 22, "y": 22, "x": 22}
@@ -289,9 +289,9 @@ def plan(sheet: Sheet) -> None:
 
 
 def cross_section(sheet: Sheet) -> None:
-    sheet.figure((LEFT, 23, 165, 108))
-    sheet.table("top", (LEFT, 134, 165, BOTTOM - 134), SECTION_SOILS, 7.5)
-    sheet.table("table", (180, 23, 105, BOTTOM - 23), {"topic": 30, "text": 72}, 7.5)
+    sheet.figure((LEFT, 23, 153, 108))
+    sheet.table("top", (LEFT, 134, 153, BOTTOM - 134), SECTION_SOILS, 7)
+    sheet.table("table", (168, 23, 117, BOTTOM - 23), {"topic": 28, "text": 86}, 7)
 
 
 def build() -> QgsPrintLayout:

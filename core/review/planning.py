@@ -1,7 +1,8 @@
 """Where to test next.
 
 The doubt is the sum over reaches and layers of p(1 - p), with p the probability of exceeding the
-threshold. A test is made in one layer, and is credited only with what it says of that one.
+threshold. A layer's term counts for as much as the reach's verdict hangs on it: the probability
+that no other layer exceeds. A test is credited only with what it says of its own layer.
 A reach's most permeable stretch is taken as normal, z standard deviations from the threshold.
 Tests that explain a share ρ² of its variance are then expected to leave a doubt of
 2 T(z, √((1 - ρ²)/(1 + ρ²))), with T Owen's function (Chevalier and others 2014).
@@ -34,6 +35,8 @@ from .verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM
 _HORIZON = 5
 #: Nor about a reach from which this many tested stations screen it.
 _SCREEN = 10
+#: The least weight of a layer, whose own verdict and design value matter even in a settled reach.
+_LEAST_WEIGHT = 0.05
 _SAME_STATION = 10.0  # m
 _CANDIDATE_SLICES = 16  # in a reach
 _DISTURBED = 2.0  # m round an earlier test
@@ -70,11 +73,10 @@ def suggest_tests(
     places, points = _candidates(review, candidates, progress)
     if not settings.count:
         return Plan(places[:0], points[:0], np.nan, np.empty(0))
-    count = len(review.layers)
-    states = [
-        _State(layer, places, progress.part(0.7 * index / count, 0.7 * (index + 1) / count))
-        for index, layer in enumerate(review.layers)
-    ]
+    count, states = len(review.layers), []
+    for index, (own, weight) in enumerate(zip(review.layers, _weights(review))):
+        share = progress.part(0.7 * index / count, 0.7 * (index + 1) / count)
+        states.append(_State(own, own.in_own_zones(places), weight, share))
     is_undisturbed = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= _DISTURBED
     reach = reach_of(review.reaches, places)
     is_free = is_undisturbed & np.array(
@@ -103,10 +105,18 @@ def suggest_tests(
     return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]), layers)
 
 
+def _weights(review: Review) -> list[np.ndarray]:
+    """By layer and reach."""
+    below = [1 - np.nan_to_num(each.by_reach.p_exceed) * each.counts for each in review.layers]
+    others = (np.delete(below, index, axis=0).prod(axis=0) for index in range(len(below)))
+    return [np.maximum(each, _LEAST_WEIGHT) for each in others]
+
+
 def _candidates(
     review: Review, given: np.ndarray | None, progress: Progress
 ) -> tuple[Places, np.ndarray]:
-    site, lattice = review.survey.site, review.lattice
+    site = review.survey.site
+    lattice = max(review.layers, key=lambda layer: len(layer.survey.site.zone_names)).lattice
     if given is None:
         step = (lattice.slice[-1] + 1) // (len(review.reaches) * _CANDIDATE_SLICES)
         step = int(np.clip(step, 1, 4))
@@ -130,9 +140,11 @@ class _State:
     standard deviation.
     """
 
-    def __init__(self, review: LayerReview, candidates: Places, progress: Progress) -> None:
+    def __init__(
+        self, review: LayerReview, candidates: Places, weight: np.ndarray, progress: Progress
+    ) -> None:
         survey = self._survey = review.survey
-        self._candidates = candidates
+        self._candidates, self._weight = candidates, weight
         self._horizon = _HORIZON * max(review.settings.reach_length, 100.0)
         self._z, spread, weights = _linearise(review)
         self._explained = np.zeros(len(self._z))
@@ -156,14 +168,16 @@ class _State:
         self._reach, self._candidate, self._cross = map(np.concatenate, zip(*pairs))
 
     def doubt(self) -> float:
-        return float(_doubt(self._z, self._explained).sum())
+        return float(self._weight @ _doubt(self._z, self._explained))
 
     def gains(self) -> np.ndarray:
         """By candidate, the doubt that a test there is expected to remove."""
         more = self._cross**2 / (np.maximum(self._variance, 0) + self._noise)[self._candidate]
         after = _doubt(self._z[self._reach], self._explained[self._reach] + more)
         removed = _doubt(self._z, self._explained)[self._reach] - after
-        return np.bincount(self._candidate, removed, len(self._candidates))
+        return np.bincount(
+            self._candidate, removed * self._weight[self._reach], len(self._candidates)
+        )
 
     def add_test(self, index: int) -> None:
         """One step of a Cholesky factorisation."""

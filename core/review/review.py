@@ -16,7 +16,6 @@ from ..progress import SILENT, Progress
 from ..spatial.frame.site import Places
 from ..spatial.frame.zones import NO_ZONE
 from ..spatial.survey import Survey
-from .by_layer.advice import unsafe_side
 from .by_layer.cover import Cover, cover_by_reach
 from .by_layer.judging import LayerReview, Statistics
 from .by_layer.measurements import Measured, measure
@@ -39,26 +38,26 @@ class Review:
     survey: Survey
     settings: ReviewSettings
     reaches: Sequence[Reach]
+    #: Of the first of `simulations`, or of `survey.layer` without them.
     lattice: Lattice
-    #: Of `survey.layer`.
     ensemble: Ensemble
     #: By reach; None without flood inputs.
     floods: Sequence[Flood] | None
-    #: By name, from the top down, each layer that is reviewed; empty for `survey.layer` alone.
-    ensembles: Mapping[str, Ensemble] = field(default_factory=dict)
+    #: By name, from the top down, each layer that is reviewed.
+    simulations: Mapping[str, tuple[Lattice, Ensemble]] = field(default_factory=dict)
 
     @cached_property
     def threshold(self) -> float:
         """m/s: the one that was given, or else one of two figures taken from the site."""
         if self.settings.threshold is not None:
             return self.settings.threshold
-        tested = [each for name, each in self._ensembles.items() if name in self.survey.layers]
-        worst = np.fmax.reduce([each.reaches.worst for each in tested or [self.ensemble]])
+        tested = [self._simulations[name][1] for name in self.survey.layers]
+        worst = np.fmax.reduce([each.reaches.worst for each in tested])
         return float(f"{10 ** np.nanquantile(worst, 1 - RELATIVE_SHARE):.1e}")
 
     @property
-    def _ensembles(self) -> Mapping[str, Ensemble]:
-        return self.ensembles or {self.survey.layer: self.ensemble}
+    def _simulations(self) -> Mapping[str, tuple[Lattice, Ensemble]]:
+        return self.simulations or {self.survey.layer: (self.lattice, self.ensemble)}
 
     @cached_property
     def cover(self) -> Cover | None:
@@ -70,16 +69,16 @@ class Review:
         nowhere = np.zeros(len(self.reaches), dtype=bool)
         return [
             LayerReview(
-                self.survey.of_layer(name),
-                *(self.settings, self.reaches, self.lattice, ensemble, self.threshold),
+                self.survey.of_layer(name).in_own_zones,
+                *(self.settings, self.reaches, lattice, ensemble, self.threshold),
                 self.cover.is_absent if name == COVER and self.cover else nowhere,
             )
-            for name, ensemble in self._ensembles.items()
+            for name, (lattice, ensemble) in self._simulations.items()
         ]
 
     @property
     def has_layers(self) -> bool:
-        return any(self._ensembles)
+        return any(self._simulations)
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -147,7 +146,7 @@ class Review:
     def by_reach(self) -> Statistics:
         """Those of each reach's worst layer."""
         found = [layer.by_reach for layer in self.layers]
-        return Statistics.picked(found, self.worst_layer, np.arange(len(self.reaches)))
+        return Statistics.picked(found, zip(self.worst_layer, range(len(self.reaches))))
 
     @cached_property
     def worst_zone(self) -> np.ndarray:
@@ -182,28 +181,35 @@ class Review:
         return np.argsort(self.order) + 1
 
     @cached_property
-    def part_source(self) -> np.ndarray:
-        """(2, parts): each part's index in `layers`, and in the lattice's parts."""
-        reach = self.lattice.part_reach
-        layer, part = np.nonzero([each.is_present[reach] for each in self.layers])
-        return np.array([layer, part])[:, np.lexsort((part, layer, reach[part]))]
+    def _sources(self) -> list[tuple[int, int]]:
+        """Each part's index in `layers`, and among that layer's parts."""
+        found = sorted(
+            (reach, index, part)
+            for index, layer in enumerate(self.layers)
+            for part, (reach, _) in enumerate(layer.parts)
+            if layer.is_present[reach]
+        )
+        return [(layer, part) for _, layer, part in found]
 
     def _by_part(self, by_layer: Sequence[Any]) -> list[Any]:
-        return [by_layer[layer][part] for layer, part in self.part_source.T.tolist()]
+        return [by_layer[layer][part] for layer, part in self._sources]
 
     @cached_property
     def parts(self) -> list[tuple[int, int]]:
         """Each part's reach and zone, in order of reach, layer and zone."""
-        lattice, own = self.lattice, self.part_source[1]
-        return list(zip(lattice.part_reach[own].tolist(), lattice.part_zone[own].tolist()))
+        return self._by_part([layer.parts for layer in self.layers])
 
     @cached_property
     def part_layers(self) -> list[LayerReview]:
-        return [self.layers[index] for index in self.part_source[0]]
+        return [self.layers[layer] for layer, _ in self._sources]
+
+    @cached_property
+    def part_area(self) -> np.ndarray:
+        return np.array(self._by_part([layer.lattice.part_area for layer in self.layers]))
 
     @cached_property
     def by_part(self) -> Statistics:
-        return Statistics.picked([layer.by_part for layer in self.layers], *self.part_source)
+        return Statistics.picked([layer.by_part for layer in self.layers], self._sources)
 
     @cached_property
     def part_verdicts(self) -> list[str]:
@@ -228,11 +234,7 @@ class Review:
     @cached_property
     def part_unsafe(self) -> list[str]:
         """Which side of each part's conductivity is the unsafe one."""
-        means = self.lattice.part_means
-        offsets = self.lattice.cells.offset[means.indices]
-        least, most = (f.reduceat(offsets, means.indptr[:-1]) for f in (np.minimum, np.maximum))
-        sides = [[unsafe_side(each.name, *s) for s in zip(least, most)] for each in self.layers]
-        return self._by_part(sides)
+        return self._by_part([layer.part_unsafe for layer in self.layers])
 
     @property
     def body(self) -> LayerReview:
@@ -266,18 +268,19 @@ def review_levee(
         raise InputError(tr("A review needs a centreline."))
     reaches = make_reaches(levees, settings.reach_length)
     floods = reach_floods(levees, reaches, flood_fields, settings, progress)
-    tests = survey.places[survey.tests.used]
-    has_strays = np.isin(np.arange(len(reaches)), reach_of(reaches, tests[tests.zone == NO_ZONE]))
-    lattice = make_lattice(
-        survey.site, reaches, settings.stretch, has_strays, progress.part(0, 0.1)
-    )
-    names, ensembles = _layers_to_review(survey), {}
+    names, simulations = _layers_to_review(survey), {}
     for index, name in enumerate(names):
-        share = progress.part(0.1, 1).part(index / len(names), (index + 1) / len(names))
-        ensembles[name] = simulate_ensemble(
-            survey.of_layer(name), lattice, settings.realisations, settings.seed, share
+        own = survey.of_layer(name).in_own_zones
+        share = progress.part(index / len(names), (index + 1) / len(names))
+        tests = own.places[own.tests.used]
+        strays = reach_of(reaches, tests[tests.zone == NO_ZONE])
+        has_strays = np.isin(np.arange(len(reaches)), strays)
+        lattice = make_lattice(own.site, reaches, settings.stretch, has_strays, share.part(0, 0.1))
+        ensemble = simulate_ensemble(
+            own, lattice, settings.realisations, settings.seed, share.part(0.1, 1)
         )
-    return Review(survey, settings, reaches, lattice, ensembles[survey.layer], floods, ensembles)
+        simulations[name] = lattice, ensemble
+    return Review(survey, settings, reaches, *simulations[names[0]], floods, simulations)
 
 
 def _layers_to_review(survey: Survey) -> list[str]:

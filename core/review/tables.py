@@ -63,7 +63,7 @@ def design_columns(review: Review, soils: Soils | None = None) -> Columns:
     columns: Columns = {
         **_where(review, reaches),
         "zone": [_zone(site, zone) for zone in zones],
-        "area": review.lattice.part_area[review.part_source[1]],
+        "area": review.part_area,
         "verdict": review.part_verdicts,
         "n_tests": review.part_tests,
         **vars(found),
@@ -94,7 +94,8 @@ def plan_columns(review: Review, plan: Plan) -> Columns:
     mean, sd = np.empty((2, len(reach)))
     for index in np.unique(plan.layers):
         rows = plan.layers == index
-        mean[rows], sd[rows] = review.layers[index].survey.predict(plan.places[rows])
+        layer = review.layers[index]
+        mean[rows], sd[rows] = layer.survey.predict(layer.in_own_zones(plan.places[rows]))
     return {
         "rank": np.arange(1, len(reach) + 1),
         **review.survey.place_columns(plan.places),

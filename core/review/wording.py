@@ -257,8 +257,9 @@ def method(review: Review) -> Iterator[tuple[str, str]]:
         tr("Screening index t*"): _index_method(review),
         tr("Further tests"): tr(
             "The uncertainty is the sum of p(1 − p) over the reaches and layers, with p the "
-            "probability of exceeding in a normal approximation. Each test goes where it is "
-            "expected to lower that sum most, given those before it."
+            "probability of exceeding in a normal approximation. A layer counts less where another "
+            "decides the reach. Each test goes where it is expected to lower that sum most, given "
+            "those before it."
         ),
         tr("Limits"): tr(
             "The model cannot see a lens, crack, burrow or buried structure that no test has met, "
@@ -272,9 +273,10 @@ def _layer_method(review: Review) -> dict[str, str]:
     texts = {}
     if review.has_layers:
         texts[tr("Layers")] = tr(
-            "Each layer has its own figures and verdicts, and layers are never averaged. A reach "
-            "takes its worst. Where only other layers were tested, the model speaks for a layer, "
-            "but gives it no more than 'may exceed'. Deep layers count only where they were tested."
+            "Each layer has its own figures and verdicts, and allows for soil class and depth "
+            "where they are known. A reach takes its worst layer. Where only other layers were "
+            "tested, the model speaks for a layer, but gives it no more than 'may exceed'. The "
+            "cover and deep layers count only where they were tested."
         )
     if review.cover is not None:
         texts[tr("Cover thickness")] = tr(

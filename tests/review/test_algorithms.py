@@ -196,6 +196,12 @@ def test_the_pdf_can_be_skipped_and_both_algorithms_suggest_the_same(run, inputs
     assert plan["DOUBT_AFTER"] < plan["DOUBT_BEFORE"]
 
 
+def test_candidates_may_be_given_by_station(run, inputs):
+    table = make_layer([{"station": "0k300", "offset (m)": 12.0}])
+    (found,) = read_rows(run("suggesttests", **inputs, COUNT=1, CANDIDATES=table)["OUTPUT"])
+    assert (found["station"], found["offset"]) == pytest.approx((300, 12), abs=0.01)
+
+
 def test_without_a_centreline_tests_are_suggested_in_the_gap_of_a_straight_site(run):
     rng = np.random.default_rng(0)
     stations = [*range(0, 400, 20), *range(800, 1200, 20)]

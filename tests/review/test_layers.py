@@ -110,6 +110,27 @@ def test_a_logged_gravel_that_was_never_tested_clears_no_reach():
     assert "assumed from its soil class" in dict(findings(review))["Layers"]
 
 
+def test_an_untested_clay_cover_keeps_no_reach_from_a_verdict():
+    tests, logs = bored_levee(range(0, 601, 100), lambda _: 3.0, {"fill": 1e-7, "aquifer": 1e-6})
+    review = review_rows(tests, 600.0, logs, threshold=1e-4)
+    assert review.verdicts == ["unlikely"] * 3
+    cover = rows_of(design_columns(review))[1]
+    assert (cover["layer"], cover["verdict"]) == ("cover", "not enough data")
+
+
+def test_the_slope_zones_divide_the_fill_and_not_the_foundation():
+    tests, logs = bored_levee(range(0, 601, 100), lambda _: 3.0, K)
+    review = review_rows(tests, 600.0, logs, fit={"crest_width": 8.0}, threshold=1e-4)
+    found = rows_of(design_columns(review))[:5]
+    assert [(row["layer"], row["zone"]) for row in found] == [
+        *(("fill", zone) for zone in ("riverside", "crest", "landside")),
+        *(("cover", ""), ("aquifer", "")),
+    ]
+    assert [row["unsafe"] for row in found] == ["high", "high", "both", "low", "high"]
+    assert found[4]["verdict"] == "likely"
+    assert np.isfinite(plan_columns(review, suggest_tests(review))["kfs"]).all()
+
+
 def test_one_layer_can_be_reviewed_alone():
     tests, logs = bored_levee(range(0, 601, 100), lambda _: 3.0, K)
     review = review_rows(tests, 600.0, logs, fit={"layer": "fill"}, threshold=1e-4)

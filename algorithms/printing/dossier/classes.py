@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -48,7 +48,7 @@ def shade(review: Review, sheets: Sequence[Reach], progress: Progress) -> dict[s
     found, count = [], len(review.layers)
     for index, layer in enumerate(review.layers):
         share = progress.part(index / count, (index + 1) / count)
-        found.append(layer.survey.predict(places, exact=False, progress=share))
+        found.append(layer.survey.predict(layer.in_own_zones(places), exact=False, progress=share))
     sd = np.concatenate([each.sd for each in found])
     values = review.survey.tests.values[review.rows]
     legends = {
@@ -71,9 +71,7 @@ def shade(review: Review, sheets: Sequence[Reach], progress: Progress) -> dict[s
 
 
 def _is_absent(layer: LayerReview, strips: Sequence[_Strip]) -> np.ndarray:
-    """By cell. As everywhere in the dossier, the cover is that under the centreline."""
-    lines = [strip.places[:: strip.shape[1]] for strip in strips]
-    found = [layer.is_absent_at(replace(line, offset=0 * line.offset)) for line in lines]
+    found = [layer.is_absent_at(strip.places[:: strip.shape[1]]) for strip in strips]
     return np.concatenate([np.repeat(own, strip.shape[1]) for own, strip in zip(found, strips)])
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....core.figures.ground.long_section import SectionTests, ground_section
-from ....core.figures.maps.longitudinal import layer_groups, profile_figure, profile_pages
+from ....core.figures.maps.longitudinal import profile_figure, profile_panels
 from ....core.i18n import tr
 from ....core.review import printing, wording
 from ....core.review.by_layer.advice import short_advice
@@ -143,16 +143,15 @@ def profiles(dossier: Dossier) -> Iterator[Section]:
         "The median and its band follow the middle of each zone. Tests are drawn at their "
         "station, whatever their offset. The black steps are the design values of the reaches."
     )
-    for span, zones in profile_pages(review):
-        for layers in layer_groups(review, zones):
-            yield Section(
-                "profile",
-                tr("Longitudinal profile"),
-                _span_lead(review, span),
-                caption,
-                figure=picture(profile_figure(review, span, zones, layers=layers)),
-                entry=tr("Profiles"),
-            )
+    for span, zones, layers in profile_panels(review, review.layers):
+        yield Section(
+            "profile",
+            tr("Longitudinal profile"),
+            _span_lead(review, span),
+            caption,
+            figure=picture(profile_figure(review, span, zones, layers=layers)),
+            entry=tr("Profiles"),
+        )
 
 
 def strip_maps(dossier: Dossier) -> Iterator[Section]:

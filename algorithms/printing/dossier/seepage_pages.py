@@ -19,6 +19,9 @@ from .section import Section, picture
 if TYPE_CHECKING:
     from .contents import Dossier
 
+#: Assumptions in one row of the table, which is never split between pages.
+_IN_A_ROW = 4
+
 
 def findings(seepage: Seepage) -> list[tuple[str, str]]:
     """For the first page, as one (topic, text)."""
@@ -60,15 +63,16 @@ def sections(dossier: Dossier) -> Iterator[Section]:
         pairs = [*wording.result_rows(check), *wording.load_rows(check)]
         if check.message:
             pairs.insert(1, (tr("Remarks"), check.message))
-        if assumed := wording.assumptions(check):
-            pairs.append((tr("Assumptions"), sentences(*assumed)))
+        assumed = wording.assumptions(check)
+        for start in range(0, len(assumed), _IN_A_ROW):
+            pairs.append((tr("Assumptions"), sentences(*assumed[start : start + _IN_A_ROW])))
         yield Section(
             "section",
             wording.section_title(check),
             caption=plain_style(wording.caveats()[0]),
             rows=topic_rows((topic, plain_style(text)) for topic, text in pairs),
             top=_soil_rows(check, unit),
-            figure=picture(section_figure(check, 8.0, 5.2, unit)) if check.section.shapes else b"",
+            figure=picture(section_figure(check, 7.6, 5.3, unit)) if check.section.shapes else b"",
             entry=tr("Seepage check"),
         )
 

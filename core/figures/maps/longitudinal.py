@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from ...spatial.observations import PHYSICAL_RANGE, Observations
 from ...spatial.rasters.bands import Z90
 from ..style import BLUE, RED, SKY, finish, new_figure, plain
 
-_ZONES, _LAYERS = 3, 4  # the most panels on a page
+_PANELS = 4  # on a page
 _PAGE_LENGTH = 4000.0  # m
 _MOST_RANKS, _MOST_TICKS, _MOST_NAMED = 45, 11, 8  # whose labels fit side by side
 _BAND = {"color": SKY, "alpha": 0.35, "linewidth": 0}
@@ -49,25 +50,32 @@ def kinds_of_test(tests: Observations) -> np.ndarray:
 
 
 def profile_pages(review: Review) -> list[tuple[Reach, list[int]]]:
-    """Stations and zones that fit one figure each, for every levee that has tests."""
-    size, cells = review.settings.reach_length, review.lattice.cells
-    pages = []
+    """Stations and zones that fit one figure each, for the fill or the uppermost layer."""
+    return [(span, zones) for span, zones, _ in profile_panels(review, [review.body])]
+
+
+def profile_panels(
+    review: Review, layers: Sequence[LayerReview]
+) -> Iterator[tuple[Reach, list[int], list[LayerReview]]]:
+    """The stations of each figure and its panels' zones and layers, for the levees with tests."""
+    size = review.settings.reach_length
     for index in np.unique(review.tests.levee).tolist():
         levee = review.survey.site.levees[index]
         whole, total = (levee.start, levee.end), levee.end - levee.start
         length = size * np.ceil(total / np.ceil(total / _PAGE_LENGTH) / size)
         for start, end in [whole] if total <= _PAGE_LENGTH else cut(*whole, float(length)):
-            rows = (cells.levee == index) & (cells.station >= start) & (cells.station <= end)
-            zones = sorted(set(cells.zone[rows].tolist()), key=lambda zone: (zone < 0, zone))
             span = Reach(index, start, end)
-            pages += [(span, zones[i : i + _ZONES]) for i in range(0, len(zones), _ZONES)]
-    return pages
+            panels = [(zone, layer) for layer in layers for zone in _zones_in(layer, span)]
+            count = math.ceil(len(panels) / math.ceil(len(panels) / _PANELS))
+            for first in range(0, len(panels), count):
+                zones, own = zip(*panels[first : first + count])
+                yield span, list(zones), list(own)
 
 
-def layer_groups(review: Review, zones: Sequence[int]) -> list[Sequence[LayerReview]]:
-    """The layers that share a figure with these zones."""
-    size = max(_LAYERS // len(zones), 1)
-    return [review.layers[i : i + size] for i in range(0, len(review.layers), size)]
+def _zones_in(layer: LayerReview, span: Reach) -> list[int]:
+    cells = layer.lattice.cells
+    rows = (cells.levee == span.levee) & (cells.station >= span.start) & (cells.station <= span.end)
+    return sorted(set(cells.zone[rows].tolist()), key=lambda zone: (zone < 0, zone))
 
 
 def profile_figure(
@@ -77,11 +85,9 @@ def profile_figure(
     figure: Figure | None = None,
     layers: Sequence[LayerReview] = (),
 ) -> Figure:
-    """One panel for each zone of each layer, under a bar of ranks. Draws on `figure`, if given."""
+    """A panel for each zone, in the layer beside it, under a bar of ranks; on `figure`."""
     figure = figure or new_figure(10.75, 6.1, arranged=False)
-    grounds = [
-        (layer, zone) for layer in layers or layer_groups(review, zones)[0] for zone in zones
-    ]
+    grounds = list(zip(layers or [review.body] * len(zones), zones))
     bar, *panels = _axes(figure, len(grounds))
     reaches = [
         index
@@ -99,7 +105,7 @@ def profile_figure(
         _scale(panel, review)
         panel.set_xticks(ticks if panel is panels[-1] else [])
         panel.set_xlim(span.start, span.end)
-        site = review.survey.site
+        site = layer.survey.site
         names = [layer.label, site.zone_label(zone) if site.zone_names or not layer.name else ""]
         title = plain(" / ".join(filter(None, names))[:80])
         panel.text(0, 1.02, title, transform=panel.transAxes, size=9.5, weight="bold", va="bottom")

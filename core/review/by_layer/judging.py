@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...ground.layers import COVER, DEEP
 from ...spatial.frame.site import Places
+from ...spatial.frame.zones import NO_ZONE
 from ...spatial.survey import Survey
 from ..ensemble import Draws, Ensemble
 from ..lattice import Lattice
 from ..reaches import Reach, Spread, distance_along, reach_of, spread_of_tests
 from ..settings import ReviewSettings
 from ..verdicts import LIKELY, NO_DATA, POSSIBLE, judge
+from .advice import unsafe_side
 from .cover import ABSENT_FROM
 from .measurements import Measured, measure
 
@@ -52,9 +54,10 @@ class Statistics:
         )
 
     @classmethod
-    def picked(cls, layers: Sequence[Statistics], layer: np.ndarray, row: np.ndarray) -> Statistics:
-        """These rows of these layers."""
-        return cls(*np.array([list(vars(each).values()) for each in layers])[layer, :, row].T)
+    def picked(cls, layers: Sequence[Statistics], rows: Iterable[tuple[int, int]]) -> Statistics:
+        """`rows` are (layer, row)."""
+        tables = [np.column_stack(list(vars(each).values())) for each in layers]
+        return cls(*np.reshape([tables[i][row] for i, row in rows], (-1, len(fields(cls)))).T)
 
 
 def _bounds(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -66,7 +69,7 @@ def _bounds(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class LayerReview:
     """A part is one zone of one reach: see `Lattice`."""
 
-    #: From `Survey.of_layer`.
+    #: From `Survey.of_layer`, in its own zones: a layer of the foundation seldom has any.
     survey: Survey
     settings: ReviewSettings
     reaches: Sequence[Reach]
@@ -104,7 +107,7 @@ class LayerReview:
 
     @cached_property
     def part_measured(self) -> list[Measured]:
-        index = {part: row for row, part in enumerate(self._parts)}
+        index = {part: row for row, part in enumerate(self.parts)}
         own = zip(reach_of(self.reaches, self.tests).tolist(), self.tests.zone.tolist())
         return self._measure(np.array([index.get(part, -1) for part in own]), len(index))
 
@@ -113,7 +116,8 @@ class LayerReview:
         return measure(tests, tests.used, group, count, self.threshold)
 
     @cached_property
-    def _parts(self) -> list[tuple[int, int]]:
+    def parts(self) -> list[tuple[int, int]]:
+        """Each part's reach and zone."""
         return list(zip(self.lattice.part_reach.tolist(), self.lattice.part_zone.tolist()))
 
     @cached_property
@@ -125,25 +129,32 @@ class LayerReview:
         """By reach. A test in the layer shows that it is there."""
         return ~self.is_pinched_out | [bool(each.rows) for each in self.measured]
 
+    def in_own_zones(self, places: Places) -> Places:
+        """Places of the whole site, as this layer's survey takes them."""
+        zone = places.zone if self.survey.site.zone_names else np.full(len(places), NO_ZONE)
+        return replace(places, zone=zone)
+
     def is_absent_at(self, places: Places) -> np.ndarray:
-        """Only the cover pinches out."""
+        """Only the cover pinches out. As in all of a review, it is that under the centreline."""
         if self.name != COVER or self.survey.strata is None:
             return np.zeros(len(places), dtype=bool)
-        return self.survey.strata.at(places).p_absent > ABSENT_FROM
+        return (
+            self.survey.strata.at(replace(places, offset=0 * places.offset)).p_absent > ABSENT_FROM
+        )
 
     @cached_property
     def is_borrowed(self) -> np.ndarray:
         """By part: whether its zone has too few tests on the whole levee for a mean of its own."""
         own = {k.sample.levee: k.sample.has_own_mean for k in self.survey.krigings}
-        levees = (self.reaches[reach].levee for reach, _ in self._parts)
-        found = [i not in own or not own[i][z] for i, (_, z) in zip(levees, self._parts)]
+        levees = (self.reaches[reach].levee for reach, _ in self.parts)
+        found = [i not in own or not own[i][z] for i, (_, z) in zip(levees, self.parts)]
         return np.array(found) | self.survey.is_assumed
 
     @cached_property
     def is_far(self) -> np.ndarray:
         """By part: whether no test of its zone lies in or near its reach."""
         far = []
-        for index, zone in self._parts:
+        for index, zone in self.parts:
             reach, tests = self.reaches[index], self.tests
             stations = tests.station[(tests.levee == reach.levee) & (tests.zone == zone)]
             apart = distance_along(reach, stations, self.survey.site.period(reach.levee))
@@ -153,7 +164,7 @@ class LayerReview:
     @cached_property
     def verdicts(self) -> list[str]:
         """By reach, on this layer's tests alone."""
-        return self._verdicts(self.spread.has_gap)
+        return self._verdicts(self.spread.has_gap | self.survey.is_assumed)
 
     def _verdicts(self, has_gap: np.ndarray) -> list[str]:
         is_blind = np.bincount(self.lattice.part_reach, self.is_borrowed) > 0
@@ -172,8 +183,20 @@ class LayerReview:
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """By reach: whether it bears on the verdict. Ground under the aquifer does where tested."""
-        return self.is_present & ((self.name != DEEP) | (np.array(self.verdicts) != NO_DATA))
+        """By reach: whether it bears on the verdict.
+
+        The cover is by definition tighter than the aquifer, and deep ground lies under that, so
+        these two count only where they were tested.
+        """
+        is_tested = np.array(self.verdicts) != NO_DATA
+        return self.is_present & (is_tested | (self.name not in (COVER, DEEP)))
+
+    @cached_property
+    def part_unsafe(self) -> list[str]:
+        means = self.lattice.part_means
+        offsets = self.lattice.cells.offset[means.indices]
+        least, most = (f.reduceat(offsets, means.indptr[:-1]) for f in (np.minimum, np.maximum))
+        return [unsafe_side(self.name, *ends) for ends in zip(least, most)]
 
     @cached_property
     def part_verdicts(self) -> list[str]:
