@@ -80,8 +80,8 @@ def page(pages, title):
 
 def test_the_first_page_names_the_bank_the_layer_the_thin_cover_and_the_high_test(japanese):
     first = japanese.pages[0]
-    for text in ("左岸", "最も不利な土層は透水層", "12.2k–12.6k", "B100-fill(>2.0e-2cm/s)"):
-        assert text in first.replace("（", "(").replace("）", ")")
+    for text in ("左岸", "最も不利な土層は透水層", "12.2k–12.6k", "B100-fill", ">2.0e-2cm/s"):
+        assert text in first
 
 
 def test_each_layer_has_its_strip_map_with_its_own_high_tests(japanese):

@@ -10,6 +10,8 @@ from ...i18n import mark, tr
 #: The values of the field `unsafe`.
 HIGH, LOW, BOTH = "high", "low", "both"
 SIDES = {HIGH: mark("high K"), LOW: mark("low K"), BOTH: mark("either")}
+#: m. Ground this close to the centreline lies on neither side of it.
+_ASTRIDE = 1.0
 
 _ADVICE = {
     FILL: mark(
@@ -44,9 +46,9 @@ def unsafe_side(layer: str, least_offset: float, greatest_offset: float) -> str:
     ('high', 'high')
     """
     if layer == COVER:
-        return HIGH if greatest_offset < 0 else LOW
+        return HIGH if greatest_offset < -_ASTRIDE else LOW
     if layer == FILL:
-        return BOTH if least_offset > 0 else HIGH
+        return BOTH if least_offset > _ASTRIDE else HIGH
     return HIGH if layer in (AQUIFER, DEEP) else BOTH
 
 
