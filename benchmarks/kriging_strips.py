@@ -17,14 +17,20 @@ import numpy as np
 from support.levees import cut_strip, draw_reaches
 
 
-def trial(path, seed, tests):
-    """By reach: the upper value over the truth, and its change with another seed."""
-    survey, truth = cut_strip(path, seed, tests)
-    first, second = (
-        10 ** np.quantile(draw_reaches(survey, seed=each).arithmetic, 0.95, axis=0)
-        for each in (0, 1)
-    )
-    return np.array([first / truth, np.maximum(first / second, second / first) - 1])
+def upper(survey, seed):
+    return 10 ** np.quantile(draw_reaches(survey, seed=seed).arithmetic, 0.95, axis=0)
+
+
+def study(path, tests, seeds):
+    """By reach, the upper value over the truth; and on every fifth strip, its change by seed."""
+    ratios, changes = [], []
+    for seed in seeds:
+        survey, truth = cut_strip(path, seed, tests)
+        first = upper(survey, 0)
+        ratios.append(first / truth)
+        if seed % 5 == 0:
+            changes.append(np.exp(np.abs(np.log(upper(survey, 1) / first))) - 1)
+    return np.hstack(ratios), np.hstack(changes)
 
 
 def main():
@@ -38,7 +44,7 @@ def main():
         for tests in (25, 60, 150):
             seeds = range(arguments.first, arguments.first + arguments.strips)
             path = arguments.folder / f"grid_{name}.csv"
-            ratio, change = np.hstack([trial(path, seed, tests) for seed in seeds])
+            ratio, change = study(path, tests, seeds)
             print(
                 f"{name:10} {tests:5} {100 * np.mean(ratio >= 1):6.1f} % {np.median(ratio):15.2f}"
                 f"   median {100 * np.median(change):.1f} %, most {100 * change.max():.1f} %",

@@ -160,8 +160,9 @@ def cross_validation_columns(survey: Survey) -> Columns:
 
 def _recording(progress: Progress, warnings: list[str], notes: list[str]) -> Progress:
     def warn(text: str) -> None:
-        warnings.append(text)
-        progress.warn(text)
+        if text not in warnings:  # a column may be read twice
+            warnings.append(text)
+            progress.warn(text)
 
     def info(text: str) -> None:
         notes.append(text)

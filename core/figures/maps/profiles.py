@@ -14,6 +14,8 @@ from ...spatial.survey import Survey
 from ..style import BLUE, GREY, ORANGE, RED, finish, new_figure, plain
 
 _STATIONS = 600
+#: In half widths: the middles of both slopes, and the centreline.
+_OFFSETS = np.array([-0.6, 0.0, 0.6])
 _MOST_PANELS = 6
 
 
@@ -23,14 +25,16 @@ def profile_figure(survey: Survey) -> Figure:
     levee, layers = survey.site.levees[index], survey.layers[:_MOST_PANELS]
     figure = new_figure(8.6, 1.3 + 1.7 * len(layers))
     panels = figure.subplots(len(layers), 1, sharex=True, sharey=True, squeeze=False)[:, 0]
-    places = survey.site.places(index, np.linspace(levee.start, levee.end, _STATIONS), 0.0)
+    stations = np.linspace(levee.start, levee.end, _STATIONS)
+    places = survey.site.places(index, stations[:, None], _OFFSETS * survey.site.half_width)
     for panel, own in zip(panels, map(survey.of_layer, layers)):
-        bands = own.predict(places).bands(survey.settings.threshold, own.ceiling)
-        ends = np.log10([bands["kfs_p05"], bands["kfs_p95"]])
-        panel.fill_between(places.station, *ends, color=GREY, alpha=0.25, label=tr("90 % interval"))
-        panel.plot(
-            places.station, bands["log10_k"], color=BLUE, label=tr("Median on the centreline")
+        bands = own.predict(places, exact=False).bands(survey.settings.threshold, own.ceiling)
+        low, median, high = (
+            np.log10(bands[name]).reshape(_STATIONS, -1) for name in ("kfs_p05", "kfs", "kfs_p95")
         )
+        ends, label = (low.min(axis=1), high.max(axis=1)), tr("90 % intervals across the levee")
+        panel.fill_between(stations, *ends, color=GREY, alpha=0.25, label=label)
+        panel.plot(stations, median[:, 1], color=BLUE, label=tr("Median on the centreline"))
         _tests(panel, own, index)
         name = levee.name if len(survey.site.levees) > 1 else ""
         panel.set_title(plain(" ".join(filter(None, (name, own.layer_label)))), loc="left")

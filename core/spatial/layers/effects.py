@@ -33,7 +33,7 @@ _USUAL_SD, _ESTIMATE_SD = 0.5, 1.0
 #: The factors on it that are tried. Their logarithms have a standard normal prior.
 _FACTORS = np.exp(np.arange(-1.5, 2.6, 0.25))
 #: A layer's own scatter is drawn toward that of all layers as if by so many tests.
-_POOLING = 8.0
+POOLING = 8.0
 
 _SITE, CLASSES, SLOPE = 0, slice(1, 1 + len(SOIL_CLASSES)), 1 + len(SOIL_CLASSES)
 
@@ -139,6 +139,8 @@ class LayerTrend:
     kind: str
     depth: float
     depth_variance: float
+    #: The share of its tests that have a class. The variogram holds what the others' soils add.
+    classed: float
     #: The coefficients, roughly: enough for the variances.
     guess: np.ndarray
 
@@ -180,7 +182,8 @@ class LayerTrend:
         if not len(shares):
             return 0.0, 0.0
         means = shares @ values
-        return float(means.var()), max(float((shares @ values**2 - means**2).mean()), 0.0)
+        within = max(float((shares @ values**2 - means**2).mean()), 0.0)
+        return self.classed * float(means.var()), self.classed * within
 
 
 def with_effects(
@@ -202,8 +205,9 @@ def with_effects(
         depths = tests.middle[rows][np.isfinite(tests.middle[rows])]
         depths = depths if len(depths) else np.array([terms.centre])
         kind = _usual_kind(tests, kinds, rows, terms.kinds[0])
+        classed = float(np.mean([bool(tests.soil_class[row]) for row in rows] or [True]))
         trend = LayerTrend(
-            terms, makeups[layer], kind, depths.mean(), depths.var(), np.zeros(terms.count)
+            terms, makeups[layer], kind, depths.mean(), depths.var(), classed, np.zeros(terms.count)
         )
         trends[layer], posed[layer] = trend, []
         for sample in own:
@@ -279,6 +283,6 @@ def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Samp
     pooled = max(total / max(freedom, 1), 1e-6)
     scaled = {}
     for layer, (total, freedom) in sums.items():
-        scale = (total / pooled + _POOLING) / (freedom + _POOLING)
+        scale = (total / pooled + POOLING) / (freedom + POOLING)
         scaled[layer] = [replace(sample, scale=float(scale)) for sample in samples[layer]]
     return scaled

@@ -18,11 +18,11 @@ from ..geostatistics.censoring import USUAL_SD, censored_normal, settle_bounds, 
 from ..geostatistics.fitting import Fit, fit_variogram
 from ..geostatistics.kriging import Kriging, solve_together
 from ..geostatistics.lenses import Lenses, stand_apart, widening
-from ..geostatistics.sample import MIN_ZONE_TESTS, WEIGHTLESS, Sample
+from ..geostatistics.sample import MIN_ZONE_TESTS, WEIGHTLESS, Prior, Sample
 from ..observations import Observations
 from ..settings import PHYSICAL_RANGE, MapSettings
 from .assignment import in_order
-from .effects import LayerTrend, Soil, Trend, has_effects, kinds_of, with_effects
+from .effects import POOLING, LayerTrend, Soil, Trend, has_effects, kinds_of, with_effects
 from .makeup import Makeup
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def fit_layers(
     logged = {s.layer for log in strata.borings for s in log.strata} - {""} if strata else set()
     names = in_order([*logged | {tests.layer[row] for row in tests.used}], tests)
     rows = {name: tests.used[np.array(tests.layer)[tests.used] == name] for name in names}
-    is_free = settings.nugget is None or settings.psill is None
+    is_scaled = len(names) > 1 and (settings.nugget is None or settings.psill is None)
     values, errors = tests.values.copy(), tests.errors.copy()
     for own in filter(len, rows.values()):
         values[own], errors[own] = _first_values(own, tests, places, site, settings.lenses)
@@ -130,14 +130,18 @@ def fit_layers(
     trends: Mapping[str, LayerTrend] = {}
     if has_effects(tests):
         makeups = {n: Makeup.of_layer(n, own, tests, places, strata) for n, own in rows.items()}
-        samples, trends = with_effects(samples, makeups, tests, places, is_free and len(names) > 1)
+        samples, trends = with_effects(samples, makeups, tests, places, is_scaled)
     half_width = site.half_width if site.levees else None
     fit, krigings = _fit(
         [s for own in samples.values() for s in own], tests, settings, half_width, progress
     )
+    layers = [slice(start, start + len(levees)) for start in range(0, len(krigings), len(levees))]
+    if is_scaled:
+        krigings = solve_together(
+            _roughened(krigings, layers, samples[names[0]][0].prior), fit.variogram
+        )
     models = {}
-    for index, name in enumerate(names):
-        own_krigings = krigings[index * len(levees) : (index + 1) * len(levees)]
+    for name, own_krigings in zip(names, (krigings[layer] for layer in layers)):
         model = _finish(own_krigings, trends.get(name), tests, site)
         models[name] = replace(model, is_zoned=name not in unzoned)
     return fit, models
@@ -245,6 +249,20 @@ def _fit(
             samples = settle_bounds(samples, fit.variogram, tests.values, tests.side, tests.errors)
     progress.check()
     return fit, solve_together(samples, fit.variogram)
+
+
+def _roughened(
+    krigings: Sequence[Kriging], layers: Sequence[slice], prior: Prior | None
+) -> list[Sample]:
+    """A layer that changes more from test to test than the shared variogram allows gets more."""
+    samples = []
+    for own in (krigings[layer] for layer in layers):
+        residual, variance = np.hstack([kriging.leave_one_out() for kriging in own])
+        is_sharp = np.concatenate([k.sample.error_variance < k.variogram.sill for k in own])
+        squares = (residual**2 / variance)[is_sharp]
+        factor = max(float(squares.sum() + POOLING) / (len(squares) + POOLING), 1.0)
+        samples += [replace(k.sample, prior=prior, scale=factor * k.sample.scale) for k in own]
+    return samples
 
 
 def _finish(
