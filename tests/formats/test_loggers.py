@@ -187,6 +187,11 @@ TOA5 = (
 OTHER_MAKERS = {
     "TOA5": record(TOA5.format("Level_m", "m"), f'"{STAMP}",{{n}},12,30,{{m}},15,9'),
     "TOA5 mm": record(TOA5.format("Lvl_Avg", "mm"), f'"{STAMP}",{{n}},12,30,{{mm}},15,9'),
+    "TOA5 with units of its own": record(
+        '"TOA5","Levee"\n"TIMESTAMP","RECORD","BattV","Cond","Wtr_Lvl_Avg","Temp"\n'
+        '"TS","RN","Volts","mS/cm","meters","deg C"\n"","","Min","Avg","Avg","Smp"',
+        f'"{STAMP}",{{n}},12,"NAN",{{m}},15',
+    ),
     "METER": record(
         "z6-00001,Port 1,Port 1,Port 8,Port 8\n"
         "# Records: 2,HYDROS 21,HYDROS 21,Barometer,Barometer\n"
@@ -280,3 +285,12 @@ def test_an_unknown_unit_of_temperature_does_not_refuse_the_levels(save, options
     columns = import_logger(path, options=options)
     assert_allclose([*columns["level"], *columns["temp"]], [1.5, 1.4, np.nan, np.nan])
     assert "counts" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Abstich [m]", "Wasserstand unter ROK [m]", "Depth to groundwater (m)", "地下水位深度(m)"],
+)
+def test_a_depth_to_water_in_other_words(save, options, header):
+    columns = import_logger(save(record(f"Datetime,{header}", STAMP + ",{m}")), options=options)
+    assert (columns["level"].tolist(), columns["datum"][0]) == ([-1.5, -1.4], "as_logged")

@@ -13,7 +13,9 @@ _TOP = (
 #: In a lower-case header: the length is measured from the ground or the top of a pipe.
 FROM_THE_TOP = re.compile(
     rf"(?:below|from|under|wrt\.?) {_TOP}|(?<![a-z])(?:g\.?l(?![a-z+]|\.\+)|m?(?:bgl|bgs|btoc|bmp)"
-    r"|toc\b)|-mv|(?:管頭|管口|孔口|天端|管上端|地表|地盤|井戸枠)面?(?:から|より|下|基準|-)"
+    r"|toc\b)|\b(?:unter|u\.) ?(?:[rgp]ok|mp|gelände|messpunkt|flur)|onder (?:maaiveld|mv|bkb)"
+    r"|sous (?:le )?(?:sol|repère|tn)|bajo (?:el )?(?:terreno|suelo|brocal)"
+    r"|-mv|(?:管頭|管口|孔口|天端|管上端|地表|地盤|井戸枠)面?(?:から|より|下|基準|-)"
 )
 _DATUM_BELOW = re.compile(
     r"(?:g\.?l\.?|管頭下?|管口下?|地表下)\s*[-±]?\s*(\w+)"

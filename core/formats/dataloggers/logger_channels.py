@@ -27,22 +27,26 @@ _WORDS = {
     r"|\bsd\b|_(std|min|max)\b|rounded",
     "temp": r"temp|水温|温度|\btob\d",
     "baro": r"baro|atmos|air.?pres|luftdruck|luchtdruk|気圧",
-    "to_water": rf"to.?water|\bdtw|水面深さ|水面までの|水位深度|abstich|drawdown|水位低下"
+    "to_water": r"to.?(the.)?(ground.?)?water|(ground.?water|water.?table|\bgw).?depth|\bdtw"
+    r"|\bdip\b|水面深さ|水面までの|水位深度|地下水(面|位)?の?深|abstich|flurabstand|drawdown|水位低下"
     rf"|{FROM_THE_TOP.pattern}",
     "gauge": r"diff.*pres|gauge.?pres|差圧|ゲージ圧|\bp1 ?- ?p(2|baro)|^pd\b",
     "pressure": r"pres|druc?k|圧|^p\d\b",
-    "level": r"level|\blvl|depth|head|elevation|stage|water.?column|水位|水深|水頭|niveau|nivel"
-    r"|pegel|wasserst|waterst|waterkolom|wassersäule|^mh2o",
+    "level": r"level|(?<![a-z])(lvl|[sg]?wl(?![a-z]))|depth|head|elevation|stage|water.?column"
+    r"|水位|水深|水頭|niveau|nivel|pegel|wasserst|waterst|waterkolom|wassersäule|^mh2o"
+    r"|profondeur|profundidad|tiefe|diepte",
 }
 #: Headers that may as well mean a depth to water as a height of water.
-_EITHER_WAY = ("depth", "地下水位", "孔内水位")
+_EITHER_WAY = (
+    *("depth", "profondeur", "profundidad", "tiefe", "diepte"),
+    *("swl", "gwl", "地下水位", "孔内水位"),
+)
 _TIME_NAMES = ("time", "時間", "t", "zeit", "tijd", "hora")
 _CHANNELS = {
     "temp": Column("temp", mark("Water temperature"), dimension="temperature"),
-    # `_check_unit` is stricter about a missing unit than the reader is.
-    "to_water": Column("to_water", mark("Depth to water"), dimension="length", expects_si=True),
+    "to_water": Column("to_water", mark("Depth to water"), dimension="length"),
     **{
-        name: Column(name, mark("Level or pressure"), dimension="suction", expects_si=True)
+        name: Column(name, mark("Level or pressure"), dimension="suction")
         for name in ("baro", "gauge", "pressure", "level")
     },
 }
@@ -193,7 +197,8 @@ def _parse(file: LoggerFile, headers: dict[str, str], options: ReadOptions) -> P
     own = replace(
         options,
         mapping={**options.mapping, **mapping},
-        units={**options.units, "suction": length},
+        # With these set the reader does not warn of a missing unit; `_check_unit` is stricter.
+        units={**options.units, "length": length, "suction": length},
         decimal_mark=decimal_mark,
     )
     spare = {"temp"} - {*options.mapping}
@@ -215,7 +220,11 @@ def _time_mapping(table: Table) -> dict[str, str]:
 def _check_unit(file: LoggerFile, parsed: Parsed, channel: str, options: ReadOptions) -> None:
     for name in {channel, "baro"} & {*parsed.units}:
         header, unit = parsed.headers[name], parsed.units[name]
-        if unit.is_stated or any(is_unit(s) for _, s, _ in header_splits(header)):
+        if (
+            unit.is_stated
+            or unit.origin == "si"
+            or any(is_unit(s) for _, s, _ in header_splits(header))
+        ):
             continue
         if name not in ("level", "to_water") or (file.maker and unit.origin == "default"):
             raise InputError(

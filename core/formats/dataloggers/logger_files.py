@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from ...errors import InputError
@@ -18,10 +19,12 @@ from ..tables.declarations import ReadOptions
 from ..tables.delimited import split_text
 from ..tables.layout import find_table, is_value
 from ..tables.reading import is_workbook, read_grid
-from ..tables.table import Grid, Table
+from ..tables.table import Grid, LongRows, Table
 
 #: How far down a file the column headers may be.
 _PREAMBLE_ROWS = 3000
+#: The index of the last of a TOA5 file's four rows of heading.
+_TOA5_HEADER = 3
 _MAKERS = {
     "Diver": r"diver|van essen",
     "Solinst": r"solinst|levelogger|leveloader|barologger|serial_number:|date\W+time\W+(100 )?ms\b",
@@ -141,8 +144,10 @@ def _split_data_line(line: str, channels: int) -> list[str]:
 
 def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
     """The CSV exports of all four makers, and plain tables."""
-    top = _header_row(grid)
     quiet = replace(options.progress, info=lambda _: None)
+    if len(grid.rows) > _TOA5_HEADER and grid.rows[0][0] == "TOA5":
+        return LoggerFile(find_table(_with_toa5_header(grid), name, quiet, _TOA5_HEADER))
+    top = _header_row(grid)
     lines = [" ".join(map(cell_text, row)).strip() for row in grid.rows[: (top or 0) + 1]]
     preamble = "\n".join(lines)
     maker = _maker(preamble)
@@ -150,7 +155,7 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
     stamps = stamp_column(table)
     zone = None if stamps is None else _zone(table.headers[stamps])
     if not maker:
-        return LoggerFile(table, zone=zone)
+        return LoggerFile(table, preamble=preamble, zone=zone)
     headers = []
     for header in table.headers:
         header = _DECORATION.sub("", plain(header[:200]))
@@ -164,6 +169,16 @@ def _read_columns(grid: Grid, name: str, options: ReadOptions) -> LoggerFile:
     return LoggerFile(
         replace(table, headers=headers), maker, preamble, int(count[1]) if count else None, zone
     )
+
+
+def _with_toa5_header(grid: Grid) -> Grid:
+    """Campbell's names and units are free text, but always in the second and third rows."""
+    names, units = (map(cell_text, row) for row in grid.rows[1:3])
+    header = [_channel_header(*pair) for pair in zip_longest(names, units, fillvalue="")]
+    rows = grid.rows
+    head = list(rows.head if isinstance(rows, LongRows) else rows)
+    head[: _TOA5_HEADER + 1] = [*[[""]] * _TOA5_HEADER, header]
+    return replace(grid, rows=LongRows(head, rows.columns) if isinstance(rows, LongRows) else head)
 
 
 def stamp_column(table: Table) -> int | None:

@@ -38,6 +38,7 @@ class LoggerSettings:
 
 
 DEFAULT_SETTINGS = LoggerSettings()
+_VENTED = re.compile(r"(?<!non-)(?<!non )\bvented|levelvent|pressure_type\W+rel", re.I)
 
 
 def import_logger(
@@ -135,9 +136,9 @@ def _datum(record: LoggerRecord) -> str:
     lowest, maker = np.nanpercentile(record.values, 1), record.file.maker
     if record.channel == "gauge" or (maker == "HOBO" and record.channel == "level"):
         return "compensated"
-    if re.search(r"abs|絶対", record.header, re.I):
+    if re.search(r"abs(?!t)|絶対", record.header, re.I):
         return "absolute"
-    vented = re.search(r"(?<!non-)(?<!non )\bvented|levelvent", record.file.preamble, re.I)
+    vented = _VENTED.search(record.file.preamble)
     if record.channel == "to_water" or vented or lowest < AIR[0]:
         return "as_logged"
     if record.channel != "level" or (maker and "elevation" not in record.header.lower()):
