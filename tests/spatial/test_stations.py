@@ -96,6 +96,60 @@ def test_a_header_or_the_line_gives_plain_numbers_their_unit(columns, x):
     assert place(columns)[0].points[:, 0] == pytest.approx(x)
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"距離標": ["12.4+35"]},
+        {"距離標": ["12.4KP+35"]},
+        {"km": ["12,435"]},
+        {"距離標": ["12.4k"], "field_2": ["+35"]},
+        {"距離標": ["12.4k"], "field_2": ["+"], "field_3": [35]},
+        {"距離標": ["12.4k"], "プラス(m)": [35]},
+        {"距離標(km)": [12.4], "追加距離(m)": [35]},
+        {"距離標": ["12k435"], "追加距離(m)": [12435]},
+        {"測点": ["P-1"], "距離標": ["12k435"]},
+        {"測点": ["No.1"], "距離標": ["12k435"]},
+    ],
+)
+def test_a_station_over_several_columns(columns):
+    assert place(columns)[0].points.tolist() == [[12435, 0]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"距離標": ["12k435"], "追加距離(m)": [900]}, "all mean 'station'"),
+        ({"測点": ["No.12"], "追加距離(m)": [5]}, "STATION_INTERVAL"),
+    ],
+)
+def test_two_stations_in_a_row_are_refused(columns, cause):
+    with pytest.raises(InputError, match=cause):
+        place(columns)
+
+
+def test_a_point_that_may_part_thousands_is_flagged():
+    placed, _ = place({"station (m)": ["950", "1.250"]})
+    assert list(placed.problems) == [1]
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        {"調査位置": ["川表", "川裏"]},
+        {"位置": ["川表法肩", "裏法肩"]},
+        {"位置": ["上流", "下流"], "表裏": ["表", "裏"]},
+        {"L/R": ["LHS", "RHS"]},
+    ],
+)
+def test_the_side_is_found_under_any_header(sides):
+    placed, said = place({"station (m)": [10, 10], "offset (m)": [5, 5], **sides})
+    assert (placed.points[:, 1].tolist(), said) == ([5, -5], "")
+
+
+def test_a_position_that_names_no_side_is_reported():
+    assert "小段" in place({"station (m)": [10], "offset (m)": [5], "位置": ["小段"]})[1]
+
+
 def test_plain_numbers_that_fit_the_line_in_two_units_are_refused():
     with pytest.raises(InputError, match="1 / 1000 m"):
         place({"距離標": [1.2, 3.4, 12.4]})

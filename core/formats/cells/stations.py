@@ -20,7 +20,7 @@ _REST = rf"(?P<rest>[-+]{_NUMBER})m?"
 _WORDS = r"(?:sta(?:tion)?|ch(?:ainage)?|測点|距離標)?[.:]?"
 _FORMS = {
     "kilo": r"(?P<main>-?\d+)km?(?P<rest>\d\d\d(?:[.,]\d+)?|0+)m?",
-    "kilo_plus": rf"(?P<main>-?{_NUMBER})(?:km?|キロ)(?:{_REST})?",
+    "kilo_plus": rf"(?P<main>-?{_NUMBER})(?:k[mp]?(?=[-+])|km?|キロ|(?<=\.\d)(?=\+))(?:{_REST})?",
     "kp": rf"(?:kp|pk|r?km|k)\.?(?P<main>-?{_NUMBER})(?:{_REST})?|(?P<kp>-?{_NUMBER})kp",
     "number": rf"(?:no|nr|dp|hm|#)\.?(?P<main>-?\d+)(?:{_REST})?",
     "plus": rf"(?P<main>-?\d+)(?P<rest>\+{_NUMBER})m?",

@@ -14,6 +14,7 @@ from ..cells.degrees import parse_degrees
 from ..cells.header_text import split_unit
 from ..cells.numbers import parse_number
 from ..cells.spelling import cell_text, fold, is_missing, plain
+from ..cells.stations import split_station
 from ..cells.times import TIME_HEADERS, as_clock
 from ..cells.units import find_unit
 from ..tables.account import first_cells
@@ -38,7 +39,9 @@ _ANGLE_PART = re.compile(
     r"\W*\d?$"
 )
 #: Headers of a column that changes the meaning of its neighbour.
-_MODIFIER = re.compile(r"factor|scale|multiplier|exp(?:onent)?|units?|倍率|指数|単位|[x×*]10.*")
+_MODIFIER = re.compile(
+    r"factor|scale|multiplier|exp(?:onent)?|order|units?|倍率|指数|オーダー|単位|[x×*]10.*"
+)
 #: A test that "starts" later than this, in seconds, was timed by the clock.
 _MORNING = 5 * 3600
 
@@ -55,7 +58,7 @@ def join_pieces(table: Table) -> tuple[Table, dict[int, int]]:
     for index in range(len(cells) - 1):
         if index in owners:
             continue
-        joins = (join(table, index) for join in (_power, _range, _angle, _duration))
+        joins = (join(table, index) for join in (_power, _range, _station, _angle, _duration))
         if joined := next(filter(None, joins), None):
             count, cells[index] = joined
             for piece in range(index + 1, index + count):
@@ -150,6 +153,30 @@ def _range(table: Table, index: int) -> _Joined:
         return None
     rows = _rows(table, index, 3)
     return 3, [f"{start}~{end}" if end else start or None for start, _, end in rows]
+
+
+def _station(table: Table, index: int) -> _Joined:
+    """12.4k | +35 or No.12 | + | 5.0, where the rest has no header of its own."""
+    for count, rest in ((3, r"[-+]\|[\d.,]+m?"), (2, r"[-+] ?[\d.,]+m?")):
+        if index + count > len(table.headers) or not is_unnamed(_header(table, index + count - 1)):
+            continue
+        rows = _sample(table, index, count)
+        is_signed = any(re.fullmatch(rest, "|".join(row[1:])) for row in rows)
+        if is_signed and _mostly([_is_post(row[0]) for row in rows]):
+            return count, [_past_post(row) for row in _rows(table, index, count)]
+    return None
+
+
+def _is_post(text: str) -> bool:
+    post = split_station(text)
+    return post is not None and post.form in ("kilo_plus", "kp", "number") and not post.rest
+
+
+def _past_post(row: list[str]) -> str | None:
+    if is_missing(row[0]) or is_missing(row[-1]):  # a form has its + printed in every row
+        return row[0] or None
+    rest = "".join(row[1:])
+    return row[0] + "+" * (rest[0] not in "+-") + rest
 
 
 def _angle(table: Table, index: int) -> _Joined:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import InputError
-from ...formats.cells.spelling import fold, is_missing, plain, shorten
+from ...formats.cells.spelling import cell_text, fold, is_missing, plain, shorten
 from ...formats.cells.stations import Notation, bank_named
 from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import Table
@@ -20,31 +20,49 @@ from .site import USUAL_HALF_WIDTH
 from .station_column import Fits, Stations, read_stations
 
 _OFFSET = Column(
-    "offset", mark("Offset"), dimension="length", aliases=("離れ", "オフセット", "横断距離")
+    "offset",
+    mark("Offset"),
+    dimension="length",
+    aliases=(
+        *("離れ", "離れ距離", "オフセット", "横断距離", "中心からの距離", "中心からの離れ"),
+        *("センターからの距離", "distance_from_centreline", "distance_from_centerline"),
+    ),
 )
+_POSITION = Column(
+    "position",
+    mark("Position on the cross-section"),
+    "text",
+    aliases=("位置", "横断位置", "部位", "表裏", "side", "slope", "L/R"),
+)
+_POSITION_NAMES = {fold(name) for name in (_POSITION.name, *_POSITION.aliases)}
 PLACE_COLUMNS = (
     _OFFSET,
-    Column(
-        "position",
-        mark("Position on the cross-section"),
-        "text",
-        aliases=("位置", "横断位置", "部位", "side", "slope"),
-    ),
+    _POSITION,
     Column("levee", mark("Levee name"), "text", aliases=("堤防名",)),
 )
-#: The sign of the offset on each part of a levee, by the words for it. The shoulders are crest.
+#: The sign of the offset on each side of a levee, by the words for it.
 _SIDES = (
-    (0.0, re.compile("天端|肩|crest|crown|shoulder|cent(?:re|er)|中心|^cl$|^top$")),
-    (-1.0, re.compile("表|堤外|高水敷|river|water|wet|foreland|upstream|outer")),
-    (1.0, re.compile("裏|堤内|land|dry|downstream|inner")),
+    (
+        -1.0,
+        re.compile(
+            "(?<!地)表(?![面層土])|川側|堤外|高水敷|river|water|wet|foreland|upstream|outer"
+        ),
+    ),
+    (1.0, re.compile("裏|陸側|堤内|land|dry|downstream|inner")),
+)
+_CREST = re.compile("天端|肩|crest|crown|shoulder|cent(?:re|er)|中心|^cl$|^top$")
+#: A cell that can only be a part of a levee, whatever its column is called.
+_PART = re.compile(
+    "(?:堤防)?(?:川[表裏]|[表裏](?=法|のり|小段|$)|堤[内外]|天端).{0,5}"
+    "|(?:river|water|land)side(?:toe|slope|berm|shoulder)?|crest"
 )
 _TOE = re.compile("尻|堤内|堤外|高水敷|toe|foot|foreland|hinterland")
 #: Where a slope's middle and its toe are taken to lie, from the crest's edge to the corridor's.
 _MID_SLOPE, _AT_TOE = 0.4, 0.8
 #: A word or a letter, and a length: 川裏 5.0, L3.5 or 12 m R.
 _WORD_AND_LENGTH = re.compile(r"([^\d+-]*?) ?([-+]?\d+(?:[.,]\d+)?(?: ?(?:c?m|ft)\b)?) ?(\D*)")
-_HANDS = {"l": -1.0, "lt": -1.0, "left": -1.0, "左": -1.0}
-_HANDS |= {"r": 1.0, "rt": 1.0, "right": 1.0, "右": 1.0}
+_HANDS = {"l": -1.0, "lt": -1.0, "lhs": -1.0, "left": -1.0, "左": -1.0}
+_HANDS |= {"r": 1.0, "rt": 1.0, "rhs": 1.0, "right": 1.0, "右": 1.0}
 #: m. A drawn line is seldom as long as its stations say, so a row just past an end is placed.
 _PAST_END = 25.0
 #: m. Typed stations this far from those of the rows' coordinates are of another stationing.
@@ -83,14 +101,18 @@ def place_by_station(
     stations = read_stations(table, settings.station_interval, fits, options)
     if stations is None:
         return Placed(points)
-    parsed = read_columns(table, PLACE_COLUMNS, options)
+    parsed = read_columns(table, PLACE_COLUMNS, _with_position(table, options), spare=("levee",))
     problems = {row: stations.problems[row] for row in lacking.tolist() if row in stations.problems}
     rows = lacking[np.isfinite(stations.metres[lacking])].tolist()
     if not rows:
         return Placed(points, problems)
     if len(lacking) == len(table) and not fits(stations.metres):
         raise _off_the_line(table, stations, levees)
-    banks = [b or bank_named(t) for b, t in zip(stations.banks, parsed.texts["position"])]
+    named = [c for h, c in zip(table.headers, table.cells) if fold(str(h)) in _POSITION_NAMES]
+    banks = [
+        bank or bank_named(" ".join(map(cell_text, words)))
+        for bank, *words in zip(stations.banks, parsed.texts["position"], *named)
+    ]
     across = _Across(parsed, settings, options)
     placed: dict[Levee, list[tuple[int, float]]] = {}
     chooser = _LeveeChooser(table, levees, {banks[row] for row in rows} - {""})
@@ -105,6 +127,31 @@ def place_by_station(
         points[own.astype(int)] = levee.to_xy(stations.metres[own.astype(int)], offsets)
     across.report(sum(map(len, placed.values())), stations.header)
     return Placed(points, problems, stations.notation)
+
+
+def _with_position(table: Table, options: ReadOptions) -> ReadOptions:
+    """`options`, with the position mapped to a column that holds 川表, 川裏 and the like."""
+    named: list[str] = []
+    others: list[str] = []
+    for header, cells in zip(map(str, table.headers), table.cells):
+        words = {fold(cell) for cell in cells if isinstance(cell, str) and not is_missing(cell)}
+        is_named = fold(header) in _POSITION_NAMES
+        parts = [_is_place(word) if is_named else _PART.fullmatch(word) for word in words]
+        if 2 * sum(map(bool, parts)) > len(parts) and not re.search(r"\d", "".join(words)):
+            (named if is_named else others).append(header)
+    found = named or others[:1]
+    chosen = {"position": found[0]} if len(found) == 1 else {}
+    return replace(options, mapping={**chosen, **options.mapping})
+
+
+def _side(key: str) -> float | None:
+    """-1 or 1 for a word that names a side, 0 for the crest alone, and None for any other."""
+    on_crest = 0.0 if _CREST.search(key) else None
+    return next((sign for sign, words in _SIDES if words.search(key)), on_crest)
+
+
+def _is_place(key: str) -> bool:
+    return key in _HANDS or _side(key) is not None
 
 
 class _NoPlace(Exception):
@@ -222,6 +269,7 @@ class _Across:
         self._edge = settings.crest_width / 2
         self._slope = max((settings.half_width or USUAL_HALF_WIDTH) - self._edge, 0.0)
         self._assumed: dict[str, float] = {}
+        self._unknown: dict[str, None] = {}
         self._signed = self._unplaced = 0
         self._lengths, self._words = parsed.numbers["offset"].copy(), list(parsed.texts["position"])
         self._problems = {r: p["offset"] for r, p in parsed.problems.items() if "offset" in p}
@@ -235,13 +283,16 @@ class _Across:
         key = fold(word)
         if key in _HANDS and not np.isnan(length):
             return _HANDS[key] * levee.land_sign * abs(length)
-        side = next((sign for sign, words in _SIDES if words.search(key)), None)
+        side = _side(key)
+        is_unknown = side is None and not (is_missing(word) or bank_named(word))
         if not np.isnan(length):
             if side == 1 and length < 0:
                 raise _NoPlace(tr("Its offset is toward the river, but its position is landside."))
             self._signed += not side
+            if is_unknown and length > 0:
+                self._unknown[word] = None
             return side * abs(length) if side else length
-        if side is None and not (is_missing(word) or bank_named(word)):
+        if is_unknown:
             raise _NoPlace(
                 tr(
                     "{field}: '{value}' is not riverside, crest or landside, and there is no "
@@ -251,7 +302,7 @@ class _Across:
                 )
             )
         self._unplaced += side is None
-        if not side:
+        if not side or _CREST.search(key):
             return 0.0
         share = _AT_TOE if _TOE.search(key) else _MID_SLOPE
         return self._assumed.setdefault(word, side * (self._edge + share * self._slope))
@@ -274,6 +325,15 @@ class _Across:
                     offsets=", ".join(f"{shorten(w)} {m:+.1f}" for w, m in self._assumed.items()),
                 )
             )
+        if self._unknown:
+            progress.warn(
+                tr(
+                    "{table}: these positions name no side, so their offsets are taken as "
+                    "landside: {words}.",
+                    table=title,
+                    words=shorten(", ".join(self._unknown), 120),
+                )
+            )
         if self._unplaced:
             progress.warn(
                 tr(
@@ -293,8 +353,7 @@ class _Across:
             text = plain(str(cells[row]))
             match = _WORD_AND_LENGTH.fullmatch(text)
             word = f"{match[1]}{match[3]}".strip("() ") if match else text
-            key = fold(word)
-            if key in _HANDS or any(words.search(key) for _, words in _SIDES):
+            if _is_place(fold(word)):
                 self._words[row] = word
                 lengths.append(match[2] if match else None)
             else:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
 
 from ...errors import InputError
-from ...formats.cells.spelling import fold, is_missing, shorten
+from ...formats.cells.numbers import AMBIGUOUS, NumberReader, parse_number
+from ...formats.cells.spelling import fold, is_missing, plain, shorten
 from ...formats.cells.stations import Notation, Written, bank_named, split_station
-from ...formats.cells.units import get_unit
+from ...formats.cells.units import Unit, get_unit
+from ...formats.layouts.stated_units import mentions, units_in_notes
 from ...formats.tables.columns import Column, ReadOptions, read_columns
-from ...formats.tables.headers import HeaderMatcher, split_brackets
+from ...formats.tables.headers import Claim, HeaderMatcher, split_brackets
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
 
@@ -31,9 +33,21 @@ STATION_COLUMNS = (
         "length",
         ("chainage", "sta", "ch", "距離標", "測点", "測点名", "追加距離", *_IN_KILOMETRES),
     ),
-    Column("station_plus", mark("Metres past the station"), "text", "length", ("+", "プラス杭")),
+    Column(
+        "station_plus",
+        mark("Metres past the station"),
+        "text",
+        "length",
+        ("+", "plus", "プラス", "プラス杭", "プラス距離"),
+    ),
     Column("bank", mark("Bank"), "text", aliases=("左右岸", "左右岸別", "岸別", "岸", "左右")),
 )
+
+_STATION = STATION_COLUMNS[0]
+#: m. Two columns that give each row's station within this are one station in two notations.
+_ROUNDING = 1.0
+#: m. No post is further than this from the next, unless `STATION_INTERVAL` says so.
+_USUAL_SPACING = 200.0
 
 #: Whether these stations, in metres with NaN for the rows not in question, suit the levee.
 Fits = Callable[[np.ndarray], bool]
@@ -57,13 +71,15 @@ def read_stations(
     table: Table, interval: float | None, fits: Fits, options: ReadOptions
 ) -> Stations | None:
     """The stations of a table; None if it has no such column. `interval` is one "No.", in m."""
-    parsed = read_columns(table, STATION_COLUMNS, options)
+    if "station" not in options.mapping:
+        chosen = _among_rivals(table, interval, fits, options)
+        options = replace(options, mapping={**chosen, **options.mapping})
+    parsed = read_columns(table, STATION_COLUMNS, options, spare=("bank",))
     if "station" not in parsed.headers:
         return None
     header = parsed.headers["station"]
-    unit = HeaderMatcher(table, STATION_COLUMNS, options).match()["station"][0].unit
-    if unit is None and fold(split_brackets(header)[0]) in _IN_KILOMETRES:
-        unit = get_unit("km", "length")
+    claim = HeaderMatcher(table, [_STATION], options).match()["station"][0]
+    unit = claim.unit or _unit_by_name(table, claim, options)
     texts = [
         text if is_missing(plus) else f"{text}{'+' * (plus[0] not in '+-')}{plus}"
         for text, plus in zip(parsed.texts["station"], parsed.texts["station_plus"])
@@ -74,6 +90,70 @@ def read_stations(
     for row, text in enumerate(parsed.texts["bank"]):
         banks[row] = banks[row] or known.get(fold(text)) or bank_named(text)
     return Stations(header, metres, banks, problems, notation)
+
+
+def _among_rivals(
+    table: Table, interval: float | None, fits: Fits, options: ReadOptions
+) -> dict[str, str]:
+    """Which header is which, where several could be the station.
+
+    測点 may hold the names of sites. 追加距離 may repeat the station in metres, or give the metres
+    past its post.
+    """
+    rivals = [
+        str(header)
+        for header, cells in zip(table.headers, table.cells)
+        if HeaderMatcher(Table([header], [cells]), [_STATION], ReadOptions()).match()
+    ]
+    if len(rivals) < 2:
+        return {}
+    found, refusals = [], []
+    for header in rivals:
+        quiet = ReadOptions(options.units, {"station": header}, options.decimal_mark)
+        try:
+            read = read_stations(table, interval, fits, quiet)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        if read and np.isfinite(read.metres).sum() > len(read.problems):
+            found.append(read)
+    if refusals and all(read.notation == Notation() for read in found):
+        raise refusals[0]  # metres alone may count from a post that could not be read
+    if not found:
+        return {}
+    first, *others = sorted(found, key=lambda read: read.notation == Notation())
+    if all(_repeats(first.metres, other.metres) for other in others):
+        return {"station": first.header}
+    if len(others) == 1 and "追加距離" in others[0].header and first.notation != Notation():
+        is_post = not (np.nan_to_num(first.metres) % min(interval or 100.0, 100.0)).any()
+        if is_post and np.nanmax(np.abs(others[0].metres)) < (interval or _USUAL_SPACING):
+            return {"station": first.header, "station_plus": others[0].header}
+    return {}
+
+
+def _repeats(metres: np.ndarray, other: np.ndarray) -> bool:
+    """Whether `other` says nothing that `metres` does not."""
+    return bool((np.abs(metres - other) <= _ROUNDING)[np.isfinite(other)].all())
+
+
+def _unit_by_name(table: Table, claim: Claim, options: ReadOptions) -> Unit | None:
+    """The unit of a header such as KP, or of a note that speaks of the stations themselves."""
+    if fold(split_brackets(claim.header)[0]) in _IN_KILOMETRES:
+        return get_unit("km", "length")
+    noted = units_in_notes(table, claim.index, _STATION)
+    units = [unit for unit, note in noted.items() if mentions(plain(note), [claim.header])]
+    if len(units) != 1:
+        return None
+    options.progress.warn(
+        tr(
+            "{table}: '{header}' is read in {unit}, since the file says '{note}'.",
+            table=table.title,
+            header=claim.header,
+            unit=units[0].name,
+            note=shorten(noted[units[0]], 120),
+        )
+    )
+    return units[0]
 
 
 def read_station(text: str, interval: float | None = None) -> float:
@@ -109,8 +189,12 @@ class _Reader:
                     field=self.header,
                     value=shorten(text),
                 )
+        if "bare" in by_form:
+            problems.update(self._settle_marks(by_form["bare"], texts))
         notations: Counter[Notation] = Counter()
         for form, cells in by_form.items():
+            if not cells:
+                continue
             step, rest_unit, notation = self._measure(form, cells, texts[next(iter(cells))])
             notations[notation] += len(cells)
             for row, cell in cells.items():
@@ -130,6 +214,20 @@ class _Reader:
             problems,
             max(notations, key=notations.__getitem__, default=Notation()),
         )
+
+    def _settle_marks(self, cells: dict[int, Written], texts: Sequence[str]) -> dict[int, str]:
+        """Read 1.250 and 12,435 as the table writes its numbers; take out what stays unclear."""
+        rows, problems = list(cells), {}
+        read = NumberReader(self.table, self.options.decimal_mark).read([texts[r] for r in rows])
+        for index, row in enumerate(rows):
+            # No river is 12,435 km long.
+            value = parse_number(texts[row]) if self.unit == 1000 else read.values[index]
+            if np.isfinite(value):
+                cells[row] = cells[row]._replace(main=float(value))
+            elif read.faults.get(index) == AMBIGUOUS and "." in texts[row]:
+                problems[row] = tr(AMBIGUOUS, field=self.header, value=texts[row])
+                del cells[row]
+        return problems
 
     def _measure(
         self, form: str, cells: dict[int, Written], example: str
