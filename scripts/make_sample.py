@@ -22,6 +22,8 @@ STATIONS = np.arange(0.0, 3001.0, 10.0)
 PERMEABLE = (1850.0, 2100.0)
 LAST_TEST = 2620.0  # the end is left untested, to show how the review reports that
 TEST_COUNT = 138
+#: The mark of a row that is in SI, whose headers need no units.
+SI = {"units": "SI"}
 
 #: Offsets in m (the land is positive, on the right), mean log10 K, and θs, θr, α in 1/m, n.
 ZONES = {
@@ -178,7 +180,7 @@ def make_borings(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
         top, local = 0.0, rng.normal(0, 0.15)
         for order, (layer, name, thickness) in enumerate(make_log(station, offset, rng)):
             base = round(top + thickness, 2)
-            stratum = {"depth_top": top, "depth": base, "soil_name": name, "units": "SI"}
+            stratum = {"depth_top": top, "depth": base, "soil_name": name, **SI}
             logs.append(feature({**shared, **stratum}, point))
             mean = log10_k.get(name)
             if layer == "fill":
@@ -202,6 +204,10 @@ def with_layer(test: Row) -> Row:
     """A test that lies in no boring, with the layer that its tester knew it to be in."""
     layer = "aquifer" if test["properties"]["method"] in SLUGS else "fill"
     return {**test, "properties": {**test["properties"], "layer": layer}}
+
+
+def marked(test: Row) -> Row:
+    return {**test, "properties": {**test["properties"], **SI}}
 
 
 def make_posts(rng: np.random.Generator) -> list[Row]:
@@ -263,7 +269,8 @@ def write_layer(path: Path, features: list[Row]) -> None:
 
 
 def write_table(path: Path, rows: list[Row]) -> None:
-    headers = list(dict.fromkeys(name for row in rows for name in row))
+    names = dict.fromkeys(name for row in rows for name in row)
+    headers = sorted(names, key=SI.__contains__)  # the mark comes last
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.DictWriter(stream, headers, lineterminator="\n")
         writer.writeheader()
@@ -275,14 +282,15 @@ def make_sample(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     tests, readings = make_tests(rng)
     line = {"type": "LineString", "coordinates": position(STATIONS, 0.0).tolist()}
-    write_layer(folder / "tests.geojson", tests)
+    write_layer(folder / "tests.geojson", list(map(marked, tests)))
     write_layer(folder / "centerline.geojson", [feature({"name": "Synthetic levee"}, line)])
     write_layer(folder / "zones.geojson", make_zones())
-    write_table(folder / "readings.csv", readings)
-    write_table(folder / "retention.csv", make_retention(rng))
+    write_table(folder / "readings.csv", [{**row, **SI} for row in readings])
+    write_table(folder / "retention.csv", [{**row, **SI} for row in make_retention(rng)])
     logs, boring_tests = make_borings(rng)
     write_layer(folder / "logs.geojson", logs)
-    write_layer(folder / "all_tests.geojson", [*map(with_layer, tests), *boring_tests])
+    all_tests = [*map(with_layer, tests), *boring_tests]
+    write_layer(folder / "all_tests.geojson", list(map(marked, all_tests)))
     write_layer(folder / "posts.geojson", make_posts(rng))
     headers = ("time (h)", "level (m)", "rain (mm/h)")
     write_table(folder / "flood.csv", [dict(zip(headers, row)) for row in FLOOD])

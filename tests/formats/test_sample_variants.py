@@ -38,6 +38,8 @@ def site():
     logged = {row["test_id"] for row in readings}
     features = json.loads((RESOURCES / "sample" / "tests.geojson").read_text("utf-8"))["features"]
     rows = [feature["properties"] for feature in features]
+    for row in (*rows, *readings):
+        del row["units"]  # each form states its own
     tests = list({(row["method"], row["test_id"] in logged): row for row in rows}.values())
     tests = [test for test in tests if test["method"] != "cooper"]  # slow, and read like the rest
     ids = {test["test_id"] for test in tests}
