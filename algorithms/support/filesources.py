@@ -60,6 +60,8 @@ def as_stored(source: Source, location: Location, options: ReadOptions) -> Sourc
     if path is None or not path.is_file():
         return source
     if not location.cuts_headers:
+        if location.part and table.name == path.stem != location.part:  # QGIS's name for any layer
+            table = replace(table, name=f"{path.name} [{location.part}]")
         return replace(source, table=replace(table, expects_si=_is_survey(path)))
     recoded = recode(table, path, source.ids, options)
     if recoded is not table:

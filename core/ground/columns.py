@@ -103,12 +103,14 @@ TEST_COLUMNS = (
 )
 
 
-def read_ground(table: Table, columns: Sequence[Column], options: ReadOptions) -> Parsed:
+def read_ground(
+    table: Table, columns: Sequence[Column], options: ReadOptions, needs_depth: bool = True
+) -> Parsed:
     """Read `LOG_COLUMNS` or `TEST_COLUMNS`.
 
     QGIS's "Merge vector layers" adds the fields `layer` and `path`, which are not ours.
     """
-    spare = [column.name for column in columns if column.name != "depth"]
+    spare = [column.name for column in columns if column.name != "depth" or not needs_depth]
     parsed = read_columns(table, columns, options, spare)
     headers = list(table.headers)
     if ("layer", "path") in zip(headers, headers[1:]) and parsed.headers.get("layer") == "layer":

@@ -61,7 +61,7 @@ def match_tests(
 
     The user's own values win over the logs, and the logs over what an importer wrote earlier.
     """
-    parsed = read_ground(table, TEST_COLUMNS, options)
+    parsed = read_ground(table, TEST_COLUMNS, options, needs_depth=logs is not None)
     texts, numbers = parsed.texts, parsed.numbers
     base = np.where(np.isnan(numbers["depth"]), numbers["depth_top"], numbers["depth"])
     top = np.maximum(base - np.nan_to_num(numbers["length"]), np.minimum(base, 0.0))

@@ -79,6 +79,17 @@ def test_the_rows_are_labelled_by_the_usual_ids(header):
     assert parsed.labels["test_id"] == ["B-1"]
 
 
+def test_a_table_in_si_needs_one_line_of_account():
+    cells = {"depth": [1.5], "k": [5.531084469705097e-06], "note": ["wet"], "units": ["SI"]}
+    table, options = Table.from_columns(cells, "a"), ReadOptions({"length": "cm"}, log=ReadLog())
+    read_k(table, options)
+    read_columns(table, [Column("depth", "Depth", dimension="length")], options)
+    assert options.log.text() == "How a was read (1 rows): in SI, depth, k"
+    read_columns(table, [Column("remarks", "Remarks", "text", aliases=("note",))], options)
+    assert options.log.text().splitlines()[1:] == ["  'note' → Remarks (remarks); wet"]
+    assert options.log.tables[0].columns[1].written == ("5.53108e-06",)
+
+
 def test_the_account_joins_the_passes_over_a_table():
     table = Table(["Depth", "K (cm/s)", "Note"], [[1.5, 2], ["<0.002", 0.5], ["wet", None]], "a")
     options = ReadOptions(log=ReadLog())
@@ -86,7 +97,7 @@ def test_the_account_joins_the_passes_over_a_table():
     read_columns(table, [Column("depth", "Depth", dimension="length")], options)
     assert options.log.text().splitlines() == [
         "How a was read (2 rows):",
-        "  'Depth' → Depth (depth); m (assumed, as none is stated); 1.5, 2 → 1.5 m, 2 m",
+        "  'Depth' → Depth (depth); m (assumed, as none is stated); 1.5, 2",
         "  'K (cm/s)' → Conductivity (k); cm/s (from the header); <0.002, 0.5 → <2e-05 m/s, "
         "0.005 m/s",
         "  Not used: 'Note'",

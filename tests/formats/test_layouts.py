@@ -375,3 +375,36 @@ def test_an_id_serves_the_readings_below_it_until_the_time_starts_again(read):
     text = "test_id,time_s\nA,0\n,5\n,9\nB,0\n,5\n,0\n,5"
     assert read(text).texts["test_id"] == ["A", "A", "A", "B", "B", "", ""]
     assert read("test_id,k_m_s\nA,1\n,2\n,3").texts["test_id"] == ["A", "", ""]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("(×10-3)\nid,k (cm/s)\nA,1.2", "without the power of ten"),
+        ("id,k (cm/s),order\nA,1.2,-3", "'order' beside"),
+        ("Limit 1×10-3\nid,k (cm/s)\nA,1.2", ""),
+    ],
+)
+def test_a_power_of_ten_that_is_not_applied_is_reported(read, warnings, text, said):
+    assert_allclose(read(text).numbers["k"], [0.012])
+    assert [said in warning for warning in warnings] == [True] * bool(said)
+
+
+def test_a_unit_alone_under_the_table(read):
+    assert_allclose(read("id,k\nA,1.2e-3\nB,2e-3\n(cm/s)").numbers["k"], [1.2e-5, 2e-5])
+
+
+def test_a_header_of_few_words_over_split_values(read):
+    parsed = read(
+        "単位:cm/s\n孔番,試験区間,,,土質,透水係数,,\n,(GL-m),,,,,,\n"
+        + "B-1,3,~,3.5,砂,1.2,×10,-3\n" * 3
+    )
+    found = [parsed.numbers[name][0] for name in ("depth_top", "depth", "k")]
+    assert_allclose(found, [3, 3.5, 1.2e-5])
+
+
+def test_west_before_the_name_or_in_a_title(save, options, warnings):
+    table = read_table(save("Latitude,West Longitude\n38.6,90.25"))
+    assert find_positions(table, options).points.tolist() == [[-90.25, 38.6]]
+    find_positions(read_table(save("Longitudes are degrees west\nlat,lon\n38.6,90.25")), options)
+    assert ["degrees west" in warning for warning in warnings] == [True]

@@ -44,7 +44,8 @@ _LENGTHS = {
 _GRIDS = {"OSGB": "EPSG:27700", "OSGB36": "EPSG:27700", "OSI": "EPSG:29903", "ITM": "EPSG:2157"}
 _LOCAL_GRID = re.compile("local|site|arb|project", re.I)
 _SOAKAWAY = re.compile(
-    r"soak ?a|soak-a|\bBRE\b|BRE ?365|infiltration (?:rate|coef)|soil infiltration|percolation",
+    r"^soak\b|soakage|soak ?a|soak-a|\bBRE\b|BRE ?365|infiltration (?:rate|coef)"
+    r"|soil infiltration|percolation",
     re.I,
 )
 #: The standard legend code for made ground.

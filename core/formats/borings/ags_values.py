@@ -90,6 +90,8 @@ def usual_spelling(unit: str) -> str:
     unit = plain(unit)
     if match := _FROM.fullmatch(unit):
         return match[1].lower()
+    if match := re.fullmatch(r"(.+?) ?\(?([x×*] ?10\^?-\d+)\)?", unit):
+        return f"{match[2]} {usual_spelling(match[1])}"
     match = _PER_TIME.fullmatch(unit)
     return f"{match[1]}/{match[2]}" if match else unit
 

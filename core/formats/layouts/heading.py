@@ -11,6 +11,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...i18n import tr
+from ..cells.depths import without_datum
 from ..cells.header_text import header_splits, split_brackets, split_unit
 from ..cells.spelling import cell_text, fold, is_missing, plain
 from ..cells.units import FACTOR, find_unit, is_unit, same_dimension, same_unit
@@ -216,6 +217,7 @@ def _name_members(tiers: list[list[_Cell]]) -> None:
         spans = Counter(cell.origin for cell in tier if cell.name)
         for position, (cell, member) in enumerate(zip(tier, lower)):
             is_word = member.unit and not member.name and not bare_unit(member.unit)
+            is_word = is_word and not is_unit(without_datum(member.unit, downward=True))
             if is_word and spans[cell.origin] > 1:
                 lower[position] = _Cell(member.unit, "", member.origin)
 
@@ -234,11 +236,15 @@ def _compose(
     units = [cell.unit for cell in column if cell.unit and cell not in names]
     own = [cell for cell in names if cell not in shared]
     groups = [cell for cell in names if cell in shared]
-    if not own:  # under a merged header, only a unit makes a column more than its tail
-        is_tail = not groups or (groups[-1].origin != position and not units)
-        return "" if is_tail else groups[-1].name, units
+    if not own:  # under a merged header, only a unit of its own makes a column more than a tail
+        if not groups:
+            return "", units
+        is_tail = all(cell.origin != position for cell in column if cell.name or cell.unit)
+        return ("", []) if is_tail else (groups[-1].name, units)
     chosen = main if main in own else own[0]
     header, others = chosen.name, [cell for cell in own if cell is not chosen]
+    if len(own) > 1 and _is_of_one_test(own[0].name, own[-1].name, repeats):
+        header, others = f"{own[0].name} {own[-1].name}", []
     if groups:
         group, (stem, unit) = groups[-1], split_unit(header)
         is_part = _PART.fullmatch(fold(stem)) or repeats[fold(header)] > 1
@@ -248,6 +254,12 @@ def _compose(
         if not unit and not units and (is_part or not group.is_guess or header != chosen.name):
             others.append(group)
     return header, [*filter(None, (split_unit(cell.name)[1] for cell in others)), *units]
+
+
+def _is_of_one_test(upper: str, lower: str, repeats: Counter[str]) -> bool:
+    """Whether an id such as A1 stands over a quantity that other columns have too."""
+    is_id = re.fullmatch(r"[A-Za-z.]{1,4}[-_]?\d+", plain(upper)) and not names_conductivity(upper)
+    return bool(is_id and split_unit(lower)[1]) and repeats[fold(lower)] > 1
 
 
 def _with_unit(header: str, unit: str, name: str) -> str:

@@ -23,6 +23,8 @@ _CUE = re.compile(r"単位|\bunits?\b", re.I)
 _UNIT_HEADER = re.compile(
     r"(?:units?(?:of|for)?|単位)(?P<after>\D*)\d*|(?P<before>.*?)の?(?:units?|単位)"
 )
+#: ×10-3 with no number before it, which would make it a value.
+_LONE_FACTOR = re.compile(r"(?<![\d.])(?<![\d.] )[x×*✕] ?10 ?\^?\(?-\d")
 #: So many rows show whether a column holds numbers, or units.
 _SAMPLE_ROWS = 200
 
@@ -48,6 +50,11 @@ def units_in_notes(table: Table, index: int, column: Column) -> dict[Unit, str]:
             elif not mentions(subject, others):
                 general[unit] = note
     return named or general
+
+
+def notes_with_a_factor(table: Table) -> list[str]:
+    """The notes that hold a power of ten by which a column may be scaled."""
+    return [note for note in table.notes if _LONE_FACTOR.search(plain(note).lower())]
 
 
 def _statements(note: str, dimension: str) -> Iterator[tuple[str, Unit]]:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ...i18n import mark, tr
 from ..cells.spelling import cell_text, shorten
-from .table import Table
+from .table import SI, Table
 
 #: How many filled cells of each column are shown.
 FIRST_VALUES = 3
@@ -19,6 +19,7 @@ ORIGINS = {
     "column": mark("from the column of units"),
     "cells": mark("from the cells"),
     "options": mark("from the unit options"),
+    "si": mark("the table is in SI"),
     "default": mark("assumed, as none is stated"),
 }
 
@@ -49,7 +50,8 @@ class ColumnAccount:
         if self.unit:
             parts.append(f"{self.unit} ({tr(ORIGINS[self.origin])})")
         values = ", ".join(self.written) or tr("no values")
-        parts.append(f"{values} → {', '.join(self.read)}" if self.read else values)
+        is_changed = self.read and self.read != tuple(f"{w} {self.unit}" for w in self.written)
+        parts.append(f"{values} → {', '.join(self.read)}" if is_changed else values)
         return "; ".join(parts)
 
 
@@ -68,13 +70,18 @@ class TableAccount:
     @property
     def unused(self) -> list[ColumnAccount]:
         """The columns that hold something and were given no meaning."""
-        return [column for column in self.columns if column.written and not column.name]
+        return [c for c in self.columns if set(c.written) - {SI} and not c.name]
 
     def text(self) -> str:
+        """A line for each column. In a table in SI, those under our own names need only a list."""
         lines = [tr("How {table} was read ({rows} rows):", table=self.title, rows=self.rows)]
-        lines += [f"  {column.text()}" for column in self.used]
-        if self.unused:
-            headers = shorten(", ".join(f"'{column.header}'" for column in self.unused), 600)
+        used = [column for column in self.used if column.written or not column.part_of]
+        is_si = any(column.origin == "si" for column in used)
+        if own := [c for c in used if is_si and c.header == c.name and c.origin in ("si", "")]:
+            lines[0] += " " + tr("in SI, {names}", names=", ".join(c.name for c in own))
+        lines += [f"  {column.text()}" for column in used if column not in own]
+        if self.unused and len(own) < len(used):
+            headers = shorten(", ".join(f"'{column.header}'" for column in self.unused), 300)
             lines.append("  " + tr("Not used: {headers}", headers=headers))
         return "\n".join(lines)
 
@@ -110,4 +117,16 @@ def first_cells(table: Table, index: int) -> dict[int, str]:
     """By row index, the first filled cells of a column."""
     cells = enumerate(table.cells[index])
     filled = ((row, cell) for row, cell in cells if cell is not None and cell_text(cell))
-    return {row: shorten(cell, 24) for row, cell in islice(filled, FIRST_VALUES)}
+    return {
+        row: brief_number(cell) if isinstance(cell, float) else shorten(cell, 24)
+        for row, cell in islice(filled, FIRST_VALUES)
+    }
+
+
+def brief_number(value: float) -> str:
+    """Six digits, or for a coordinate as many as show its centimetres.
+
+    >>> brief_number(5.531084469705097e-06), brief_number(442295.820929)
+    ('5.53108e-06', '442295.82')
+    """
+    return f"{value:.6g}" if abs(value) < 10_000 else f"{round(value, 2):.12g}"

@@ -31,7 +31,7 @@ from ..cells.times import (
 from ..cells.units import unit_names
 from ..layouts.pieces import join_pieces, warn_of_neighbours
 from ..layouts.records import carried_down, is_written_once, without_ditto
-from .account import ColumnAccount, first_cells
+from .account import ColumnAccount, brief_number, first_cells
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
 from .headers import Claim, HeaderMatcher, rivals_error
 from .quantities import AppliedUnit, Quantities, QuantityReader
@@ -144,7 +144,7 @@ def _accounts(
             si = unit_names(column.unit_dimension or "")[0]
             values, sides = parsed.numbers[column.name], parsed.bounds.get(column.name)
             read = tuple(
-                f"{'' if sides is None else BOUND_SIGNS[sides[row]]}{values[row]:.9g} {si}"
+                f"{BOUND_SIGNS[0 if sides is None else sides[row]]}{brief_number(values[row])} {si}"
                 if np.isfinite(values[row])
                 else "?"
                 for row in first

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...i18n import mark, tr
 from ..cells.degrees import parse_degrees, unpack_degrees
 from ..cells.numbers import is_number
-from ..cells.spelling import is_missing, plain
+from ..cells.spelling import is_missing, plain, shorten
 from .columns import Parsed, read_columns
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions
 from .headers import HeaderMatcher
@@ -22,7 +22,9 @@ __all__ = ["Positions", "find_positions", "has_coordinates", "parse_degrees"]
 
 def _spellings(names: str, hemispheres: str) -> tuple[str, ...]:
     endings = ("", "d", "dd", "deg", "degrees", "dms", "度", "wgs84", *hemispheres.split())
-    return tuple(f"{name} {ending}".strip() for name in names.split() for ending in endings)
+    spellings = [f"{name} {ending}".strip() for name in names.split() for ending in endings]
+    words = [word for word in hemispheres.split() if len(word) > 3]
+    return (*spellings, *(f"{word} {name}" for word in words for name in names.split()))
 
 
 _LONGITUDES, _LATITUDES = "lon longitude long lng 経度 東経 西経", "lat latitude 緯度 北緯 南緯"
@@ -43,6 +45,11 @@ _COLUMNS = (
 _PAIRS = (("easting", "northing"), ("x", "y"), ("lon", "lat"))
 #: In a lower-case header: its numbers count west or south.
 _NEGATIVE = re.compile(r"(?<![a-z/'])(?:w|west|s|south)(?![a-z/'])|西経|南緯")
+#: The same in a lower-case note, for longitudes and for latitudes. "West bank" says nothing.
+_NEGATIVE_NOTES = tuple(
+    re.compile(rf"{word} {name}|{name}s?\b[^.;,]{{0,20}}\b{word}\b|(?:degrees |°){word}|{kanji}")
+    for name, word, kanji in (("longitude", "west", "西経"), ("latitude", "south", "南緯"))
+)
 _WITH_SECONDS = re.compile(r"mm\W?ss|dms|d\W+m\W+s|度\W?分\W?秒|60進")
 _WITH_MINUTES = re.compile(r"ddmm(?!\W?s)|nmea")
 _OTHER_ANGLE = re.compile(r"\b(?:rad|radians?|gons?|grads?)\b|\(秒\)")
@@ -147,6 +154,17 @@ def _read_degrees(parsed: Parsed, options: ReadOptions) -> np.ndarray:
     for axis, header in enumerate(headers):
         if _NEGATIVE.search(_WITH_SECONDS.sub("", header)):
             points[:, axis] = -np.abs(points[:, axis])
+        notes = (n for n in parsed.table.notes if _NEGATIVE_NOTES[axis].search(plain(n).lower()))
+        if (note := next(notes, "")) and not (points[:, axis] < 0).any():
+            options.progress.warn(
+                tr(
+                    "{table}: '{header}' is read as east or north, although the file says "
+                    "'{note}'. If that applies, end the header with (W) or (S).",
+                    table=parsed.table.title,
+                    header=parsed.headers[names[axis]],
+                    note=shorten(note, 120),
+                )
+            )
     return points
 
 

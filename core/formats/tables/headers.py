@@ -35,6 +35,7 @@ _WITH_SYMBOL = re.compile(
 #: The base of a test zone is its depth, where no column is called that.
 _BASE_OF_ZONE = (
     *("下端深度", "深度下端", "試験区間下端", "試験深度下端", "深度至", "試験深度"),
+    *("試験区間深度", "試験区間(GL-m)"),
     *("depth_bottom", "depth_base", "bottom_depth", "base_depth", "test_depth"),
 )
 

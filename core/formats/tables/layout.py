@@ -28,7 +28,9 @@ HEADER_SEARCH_ROWS = 100
 
 _LONGEST_NOTE = 500
 _FOOTNOTE = re.compile(
-    r"[(\[]?(?:[※*†]|```|注[\d):記 ]|単位|(?:notes?|units?)\b|.* in \w+/\w+\W*$|all .* in )", re.I
+    r"[(\[]?(?:[※*†]|```|注[\d):記 ]|単位|(?:notes?|units?)\b|[a-z]+/[a-z]+[)\]]$"
+    r"|.* in \w+/\w+\W*$|all .* in )",
+    re.I,
 )
 _SUMMARY = re.compile(
     r"(?:grand|geo(?:metric)?)?(?:totals?|sum|mean|average|avg|median|max(?:imum)?|min(?:imum)?)"
@@ -112,7 +114,9 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
         below = texts[index + 1] if index + 1 < len(texts) else []
         above_values = any(map(is_value, below))
         # A header that is merged over several columns leaves most of its row blank.
-        heads_data = known and len(cells) > 1 and above_values and len(below) >= usual
+        data = next((row for row in texts[index + 1 : index + 4] if any(map(is_value, row))), [])
+        is_next = above_values or all(map(is_unit_cell, below))
+        heads_data = known and len(cells) > 1 and is_next and len(data) >= usual
         if 2 * len(cells) <= usual and not (words == cells and (known > 1 or heads_data)):
             continue
         score = (known, len(words), above_values and not any(map(is_value, cells)))

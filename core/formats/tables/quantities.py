@@ -16,7 +16,7 @@ from ..cells.depths import FROM_THE_TOP, bare_elevation, split_depth
 from ..cells.numbers import NOT_A_NUMBER, SENTINELS, NumberReader, Numbers
 from ..cells.spelling import cell_text, fold, is_missing, plain, shorten
 from ..cells.units import Unit, find_unit, get_unit, unit_names
-from ..layouts.stated_units import find_unit_column, unit_texts, units_in_notes
+from ..layouts.stated_units import find_unit_column, notes_with_a_factor, unit_texts, units_in_notes
 from .declarations import Column, ReadOptions
 from .headers import Claim, column_unit
 from .table import SI, UNITS_FIELD, Table
@@ -31,15 +31,18 @@ _COORDINATES = ("x", "y", "easting", "northing")
 
 @dataclass(frozen=True)
 class AppliedUnit:
-    """The unit in which a column was read, and who said so. "default" is SI, unasked."""
+    """The unit in which a column was read, and who said so.
+
+    "si" is for rows marked as SI and for our own tables; "default" is SI for want of any unit.
+    """
 
     name: str
-    origin: Literal["header", "title", "column", "cells", "options", "default"]
+    origin: Literal["header", "title", "column", "cells", "options", "si", "default"]
 
     @property
     def is_stated(self) -> bool:
         """Whether the table itself gave the unit."""
-        return self.origin not in ("options", "default")
+        return self.origin not in ("options", "si", "default")
 
 
 @dataclass
@@ -144,6 +147,18 @@ class QuantityReader:
             unit, origin = self._unit_from_elsewhere(column, claim, bare, result)
         names = dict.fromkeys(u.name for u in own.values()) if origin in ("column", "cells") else ()
         result.unit = AppliedUnit(", ".join(names) or unit.name, origin)
+        if column.dimension == "conductivity" and bare.any() and not unit.name.startswith("1e"):
+            result.warnings += [
+                tr(
+                    "{table}: '{header}' is read in {unit}, without the power of ten in '{note}'. "
+                    "If that applies, put it in the header.",
+                    table=self._table.title,
+                    header=claim.header,
+                    unit=unit.name,
+                    note=shorten(note, 120),
+                )
+                for note in notes_with_a_factor(self._table)
+            ]
         result.values = unit.to_si(written)
         if origin == "options" and self._si_rows.any():
             self._options.progress.info(
@@ -153,6 +168,8 @@ class QuantityReader:
                 )
             )
             result.values[self._si_rows] = written[self._si_rows]
+            if self._si_rows[bare].all():
+                result.unit = AppliedUnit(unit_names(column.unit_dimension or "")[0], "si")
         for row, its in own.items():
             result.values[row] = its.to_si(written[row])
         result.values[list(result.faults)] = np.nan
@@ -189,8 +206,11 @@ class QuantityReader:
         default = unit_names(dimension)[0]
         unit = get_unit(self._options.units.get(dimension) or default, dimension)
         origin = "default" if unit.name == default else "options"
-        if column.name in _COORDINATES or not (bare & ~self._si_rows).any():
+        if column.name in _COORDINATES:
             return unit, origin
+        if not (bare & ~self._si_rows).any():
+            is_si = origin == "default" and (self._si_rows.any() or self._is_ours(column, claim))
+            return unit, "si" if is_si else origin
         noted = units_in_notes(self._table, claim.index, column)
         words = {"table": self._table.title, "header": claim.header, "name": column.name}
         words["note"] = shorten(" ".join(dict.fromkeys(noted.values())), 120)
@@ -213,7 +233,9 @@ class QuantityReader:
         elif noted:
             unit, origin = next(iter(noted)), "title"
             message = mark("{table}: '{header}' is read in {unit}, since the file says '{note}'.")
-        elif dimension not in _OBVIOUS and not self._expects_si(column, claim):
+        elif self._is_ours(column, claim):
+            origin = "si"
+        elif dimension not in _OBVIOUS and dimension not in self._options.units:
             message = mark(
                 "{table}: '{header}' has no unit and is read in {unit}. If that is wrong, put "
                 "the unit in the header, or set it under the advanced parameters."
@@ -221,10 +243,10 @@ class QuantityReader:
         result.warnings += [tr(message, unit=unit.name, **words)] if message else []
         return unit, origin
 
-    def _expects_si(self, column: Column, claim: Claim) -> bool:
-        is_result = claim.header == "kfs" and "kfs_raw" in self._table.headers  # of Compute Kfs
-        is_chosen = column.unit_dimension in self._options.units
-        return is_result or is_chosen or column.expects_si or self._table.expects_si
+    def _is_ours(self, column: Column, claim: Claim) -> bool:
+        """Whether we wrote the column. Compute Kfs passes its inputs on in their own units."""
+        is_result = claim.header in ("kfs", "temp_ref") and "kfs_raw" in self._table.headers
+        return is_result or column.expects_si or self._table.expects_si
 
     def _point_down(self, claim: Claim, result: Quantities) -> None:
         """Under a header such as GL-m, some write the minus again in each cell."""
