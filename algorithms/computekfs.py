@@ -73,8 +73,10 @@ def locate_in_soils(
     from ..core.jobs import field_tests
     from .support.geometry import SourceLayer
 
-    layers = SourceLayer(soils, transforms), outlines and SourceLayer(outlines, transforms)
-    return field_tests.locate_in_soils(points, crs, *layers, zone_field)
+    zones = None if outlines is None else SourceLayer(outlines, transforms)
+    return field_tests.locate_in_soils(
+        points, crs, SourceLayer(soils, transforms), zones, zone_field
+    )
 
 
 class ComputeKfs(KfsAlgorithm):

@@ -84,7 +84,7 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
     while not is_done:
         progress.check()
         check_shape(name, len(ids), len(columns))
-        rows = []
+        rows: list[list[Any]] = []
         while len(rows) < _BATCH and not (is_done := not features.nextFeature(feature)):
             rows.append(feature.attributes())
             ids.append(feature.id())

@@ -14,7 +14,8 @@ from .page import Page
 #: The units in which a report may print conductivities, as the number of them in 1 m/s.
 REPORT_UNITS = {"m/s": 1.0, "cm/s": 100.0}
 
-_POLITE = re.compile(r"(ませんでした|ました|ません|ます)(?=[。、がか]|$)")
+#: 浸透ます, a soakaway, is a noun.
+_POLITE = re.compile(r"(?<!浸透)(ませんでした|ました|ません|ます)(?=[。、）がか]|$)")
 _FIXED = {"でした": "であった", "です": "である", "してください": "すること", "ください": "ほしい"}
 #: Verbs whose stem ends in i, and yet stays the same before every ending.
 _UNCHANGING = ("てい", "でい", "用い", "でき", "すぎ", "過ぎ", "足り", "起き", "落ち", "生じ")
@@ -45,7 +46,7 @@ def plain_style(text: str) -> str:
         return text
     *pieces, last = _POLITE.split(text)
     text = "".join(map(_conjugated, pieces[::2], pieces[1::2])) + last
-    return re.sub(rf"({'|'.join(_FIXED)})(?=[。、が]|$)", lambda found: _FIXED[found[1]], text)
+    return re.sub(rf"({'|'.join(_FIXED)})(?=[。、）が]|$)", lambda found: _FIXED[found[1]], text)
 
 
 def _conjugated(stem: str, ending: str) -> str:

@@ -180,7 +180,7 @@ MINIDISK = Method(
     aliases=("MDI", "mini disc", "Zhang", "ミニディスク", "ミニディスク浸入計"),
     inputs=(
         Input("radius", label=mark("Radius of the disk"), usual=(0.01, 0.15)),
-        Input("head", label=mark("Suction, of either sign"), minimum=-math.inf),
+        Input("head", label=mark("Suction (either sign)"), minimum=-math.inf),
         optional("texture"),
         optional("vg_alpha", usual=(0.1, 50.0)),
         Input("vg_n", False, minimum=1.0, usual=(1.0, 10.0)),

@@ -200,7 +200,7 @@ TEST_COLUMNS = (
 
 #: What a table may hold in place of an input, or beside a given K. No form shows these.
 CARRIED_COLUMNS = (
-    _number("suction", mark("Suction, of either sign"), "suction", "サクション", "負圧"),
+    _number("suction", mark("Suction (either sign)"), "suction", "サクション", "負圧"),
     Column("k_lab", mark("Laboratory test"), dimension="conductivity", bounded=True),
     _number("log10_sd", mark("Standard deviation of log10 K"), None),
 )
@@ -233,6 +233,7 @@ VALUE_COLUMNS = (
         mark("Cumulative volume"),
         "volume",
         *("cumulative_volume", "積算流量", "累積流量", "積算浸潤量", "累積浸潤量", "注水量"),
+        *("積算注水量", "累積注水量", "累計注水量", "積算浸透量", "累積浸透量"),
     ),
     _length("tank", mark("Tank level"), "tank_level", "タンク水位", "タンク内水位"),
     _length("level", mark("Water level"), "water_level", "水位", "孔内水位", "水深"),
