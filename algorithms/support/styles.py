@@ -62,6 +62,8 @@ def style_tests(
         bounds += [f"log10({column}) <= {item.high!r}"] * math.isfinite(item.high)
         rules.append((_marker("circle", item.colour), " AND ".join(bounds), item.label))
     rules.append((_marker("cross2", "#000000"), f"coalesce({column}, 0) <= 0", tr("No value")))
+    if layer.fields().lookupField("evidence") >= 0:
+        rules.append(_weak_rule("\"evidence\" IN ('laboratory', 'estimate')"))
     _set_rules(layer, rules)
 
 
@@ -73,8 +75,15 @@ def style_cross_validation(layer: QgsVectorLayer) -> None:
             (_marker("circle", "#ffffff"), '"used" = 1 AND "outlier" = 0', tr("Used")),
             (_marker("diamond", "#d55e00", 4.0), '"outlier" = 1', tr("Outlier")),
             (_marker("cross2", "#000000"), '"used" = 0', tr("Left out")),
+            (_marker("circle", "transparent", 6.0), '"lens" = 1', tr("Stands apart")),
+            _weak_rule('"used" = 1 AND "weak" = 1'),
         ],
     )
+
+
+def _weak_rule(expression: str) -> tuple[Any, str, str]:
+    """A frame round what is no field test."""
+    return _marker("square", "transparent", 3.8), expression, tr("Estimate or laboratory value")
 
 
 def _marker(shape: str, colour: str, size: float = 2.2) -> QgsMarkerSymbol:

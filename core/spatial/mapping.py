@@ -153,6 +153,7 @@ def cross_validation_columns(survey: Survey) -> Columns:
         "zscore": check.zscore,
         "outlier": np.isin(rows, check.outliers).astype(int),
         "lens": np.isin(rows, survey.lens_rows).astype(int),
+        "weak": survey.tests.is_estimate.astype(int),
         "used": np.isin(rows, survey.tests.used).astype(int),
         "excluded": [survey.tests.excluded.get(row, "") for row in rows.tolist()],
     }

@@ -70,7 +70,14 @@ def _along(panel: Any, survey: Survey) -> None:
     _scatter(panel, survey, station, survey.cross_validation.zscore)
     panel.margins(y=0.12)
     panel.set_ylabel(tr("Standardised error"))
-    panel.set_xlabel(tr("Station (m)") if survey.site.levees else tr("Distance along the site (m)"))
+    if len(survey.site.levees) == 1:
+        label = survey.site.levees[0].label
+        panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: label(value)))
+        panel.set_xlabel(tr("Station"))
+    else:
+        panel.set_xlabel(
+            tr("Station (m)") if survey.site.levees else tr("Distance along the site (m)")
+        )
 
 
 def _scatter(panel: Any, survey: Survey, x: np.ndarray, y: np.ndarray) -> None:
