@@ -66,7 +66,7 @@ def _ground(
     progress: Progress,
 ) -> tuple[list[str], Soil]:
     strata, tests = survey.strata, (survey.whole or survey).tests
-    found = match_tests(table, points, strata and Logs(strata.borings), options, progress)
+    found = match_tests(table, points, Logs(strata.borings) if strata else None, options, progress)
     soil = Soil(found.middle, found.soil_class)
     if any(soil.soil_class) and not (strata or any(tests.soil_class[row] for row in tests.used)):
         progress.warn(
@@ -99,7 +99,7 @@ def _ground(
     by_class = dict(pair for pair, _ in reversed(pairs.most_common()) if pair[0])
     layers = []
     for row, (named, soil_class) in enumerate(zip(found.layer, soil.soil_class)):
-        choices = (named, by_depth.get(row), survey.settings.layer and survey.layer)
-        choices += (by_class.get(soil_class), survey.layer)
+        usual = survey.layer if survey.settings.layer else by_class.get(soil_class, survey.layer)
+        choices = (named, by_depth.get(row, ""), usual)
         layers.append(next(name for name in choices if name in survey.models))
     return layers, soil

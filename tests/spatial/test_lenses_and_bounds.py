@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.stats import norm, truncnorm
+from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.spatial.geostatistics.ceiling import capped_mean
@@ -66,6 +67,14 @@ def test_one_soil_has_no_lenses_and_they_can_be_turned_off():
     assert sum(bool(make_levee(seed, 40).fit(**HELD).lens_rows) for seed in range(20)) <= 1
     k, points = clay(4)
     assert fit_columns({"kfs": [*k[1:], 1e-3]}, points, lenses=False).lens_rows == ()
+
+
+def test_the_only_tests_of_a_levee_are_no_lenses():
+    k, points = clay(4)
+    lines = [LineString([(0, y), (3000, y)]) for y in (0, 500)]
+    survey = fit_columns({"kfs": [*k, 1e-8, 1e-3]}, [*points, (900, 500), (2000, 500)], lines)
+    assert survey.lens_rows == ()
+    assert survey.predict(np.array([[1500.0, 500.0]])).sd < 3
 
 
 def test_the_chance_of_missing_a_lens_is_the_untested_share():

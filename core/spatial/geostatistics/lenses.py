@@ -6,7 +6,6 @@ as far as a lens is likely to extend, and never across a test that missed it.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,17 +34,17 @@ _NEIGHBOURS = 6
 
 
 def stand_apart(
-    values: np.ndarray, errors: np.ndarray, side: np.ndarray, references: Sequence[np.ndarray]
+    values: np.ndarray, errors: np.ndarray, side: np.ndarray, references: np.ndarray
 ) -> np.ndarray:
     """Which tests lie too far from every one of their `references`, to the same side.
 
-    A reference is a typical value for each test, or NaN. The first has no NaN, and sets the scale.
+    Each row of them has a typical value for each test, or NaN. The first has no NaN, and sets the scale.
 
     >>> values = np.array([-7.2, -7.1, -7.1, -7.0, -7.0, -6.9, -6.9, -6.8, -3.0])
-    >>> stand_apart(values, np.zeros(9), np.zeros(9), [np.full(9, -7.0)]).nonzero()[0].tolist()
+    >>> stand_apart(values, np.zeros(9), np.zeros(9), np.full((1, 9), -7.0)).nonzero()[0].tolist()
     [8]
     """
-    residuals, is_exact = values - np.array(references), side == 0
+    residuals, is_exact = values - references, side == 0
     apart = np.zeros(len(values), dtype=bool)
     if is_exact.sum() < LEAST_TESTS:
         return apart

@@ -98,9 +98,15 @@ class Sample:
     def weighed(self) -> Sample:
         """Without the tests that have no weight."""
         kept = self.error_variance < WEIGHTLESS
-        names = ("rows", "coordinates", "zone", "values", "error_variance", "covariates")
-        arrays = {name: getattr(self, name) for name in names}
-        return replace(self, **{name: a if a is None else a[kept] for name, a in arrays.items()})
+        return replace(
+            self,
+            rows=self.rows[kept],
+            coordinates=self.coordinates[kept],
+            zone=self.zone[kept],
+            values=self.values[kept],
+            error_variance=self.error_variance[kept],
+            covariates=None if self.covariates is None else self.covariates[kept],
+        )
 
     @property
     def degrees_of_freedom(self) -> int:

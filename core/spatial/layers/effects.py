@@ -199,7 +199,8 @@ def with_effects(
     """
     kinds = kinds_of(tests)
     terms = _terms(tests, kinds, [sample for own in samples.values() for sample in own])
-    trends, posed, column = {}, {}, terms.first_mean
+    posed: dict[str, list[Sample]] = {}
+    trends, column = {}, terms.first_mean
     for layer, own in samples.items():
         rows = np.concatenate([sample.rows for sample in own])
         depths = tests.middle[rows][np.isfinite(tests.middle[rows])]

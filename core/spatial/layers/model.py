@@ -156,6 +156,8 @@ def _first_values(
         return values, np.hypot(errors, USUAL_SD)
     references = _references(censored_normal(values, side)[2], rows, tests, places[rows], site)
     apart = stand_apart(values, errors, side, references) & seeks_lenses
+    for own in (places.levee[rows] == levee for levee in np.unique(places.levee[rows[apart]])):
+        apart[own] &= apart[own].mean() < 0.5  # a levee's few tests may all differ from each other
     is_bound = (side != 0) & ~apart
     if is_bound.any():
         shift, sd, _ = censored_normal((values - references[0])[~apart], side[~apart])
@@ -295,7 +297,7 @@ def _finish(
         supported += level[rows[tests.side[rows] >= 0]].tolist()
         expected += (sample.trend @ kriging.means).tolist()
         if trend is not None:  # the logs may show a more permeable soil than any that was tested
-            logged = np.vstack([trend.usual, trend.at(trend.makeup.places).covariates])
+            logged = np.vstack([trend.usual, np.asarray(trend.at(trend.makeup.places).covariates)])
             expected.append(float(((sample.design[-1] + logged) @ kriging.means).max()))
     ceiling = min(find_ceiling(np.array(supported), max(expected), sd), np.log10(PHYSICAL_RANGE[1]))
     return LayerModel(
