@@ -101,7 +101,10 @@ def _summary(page: Page, survey: Survey) -> None:
 
 
 def _profile(page: Page, survey: Survey) -> None:
-    if survey.site.levees:
+    """For what the map cannot show: other layers, bounds and weaker evidence."""
+    tests, used = survey.tests, survey.tests.used
+    has_more = survey.layer or tests.side[used].any() or tests.is_estimate[used].any()
+    if survey.site.levees and has_more:
         page.heading(tr("Along the levee"))
         page.figure(profile_figure(survey), tr("Along the levee"))
 

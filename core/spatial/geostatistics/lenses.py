@@ -38,7 +38,7 @@ def stand_apart(
 ) -> np.ndarray:
     """Which tests lie too far from every one of their `references`, to the same side.
 
-    Each row of them has a typical value for each test, or NaN. The first has no NaN, and sets the scale.
+    Each row has a typical value for each test, or NaN. The first has no NaN, and sets the scale.
 
     >>> values = np.array([-7.2, -7.1, -7.1, -7.0, -7.0, -6.9, -6.9, -6.8, -3.0])
     >>> stand_apart(values, np.zeros(9), np.zeros(9), np.full((1, 9), -7.0)).nonzero()[0].tolist()
