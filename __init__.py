@@ -8,13 +8,26 @@ from typing import TYPE_CHECKING, Any
 from . import old_paths
 
 if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
-    from .api.curves import *  # noqa: F403
-    from .api.functions import *  # noqa: F403
-    from .api.importers import *  # noqa: F403
-    from .api.review import *  # noqa: F403
-    from .api.seepage import *  # noqa: F403
-    from .core.errors import *  # noqa: F403
-    from .core.i18n import *  # noqa: F403
+    from .api.curves import SoilCurves as SoilCurves
+    from .api.curves import fit_retention as fit_retention
+    from .api.functions import KfsMap as KfsMap
+    from .api.functions import compute_kfs as compute_kfs
+    from .api.functions import krige as krige
+    from .api.importers import Investigation as Investigation
+    from .api.importers import copy_sample as copy_sample
+    from .api.importers import import_ags as import_ags
+    from .api.importers import import_boring_xml as import_boring_xml
+    from .api.importers import import_logger as import_logger
+    from .api.review import LeveeReview as LeveeReview
+    from .api.review import review_levee as review_levee
+    from .api.review import suggest_tests as suggest_tests
+    from .api.seepage import CrossSections as CrossSections
+    from .api.seepage import SeepageCheck as SeepageCheck
+    from .api.seepage import check_seepage as check_seepage
+    from .api.seepage import cut_sections as cut_sections
+    from .core.errors import InputError as InputError
+    from .core.errors import KfsError as KfsError
+    from .core.i18n import set_language as set_language
 
 __version__ = "0.1.0"
 

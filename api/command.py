@@ -205,6 +205,7 @@ def _parser() -> argparse.ArgumentParser:
 def _add_options(parser: argparse.ArgumentParser, command: _Command) -> None:
     first, *others = inspect.signature(command.function).parameters.values()
     parser.add_argument(first.name, type=_Input)
+    how: dict[str, Any]
     for argument in (each for each in others if each.kind is not each.VAR_KEYWORD):
         if argument.annotation.startswith(("Data", "FilePath")):
             how = {

@@ -90,7 +90,7 @@ class MapKeywords(TableKeywords, total=False):
     half_width: Number
     crest_width: float
     cell_size: Number
-    threshold: float
+    threshold: Number
     depth_min: Number
     depth_max: Number
     regime: Literal["all", "field_saturated", "saturated"]

@@ -133,7 +133,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         defaults = {o.name(): o.defaultValue() for o in outputs if o.defaultValue()}
         given = {name: _plain(value) for name, value in without_blank_layers(parameters).items()}
         for output in outputs:
-            value = given.get(output.name())
+            value: Any = given.get(output.name())
             # A model names a layer after the id of its output.
             is_layer = isinstance(value, QgsProcessingOutputLayerDefinition)
             if is_layer and value.destinationName in ("", output.name()):

@@ -136,7 +136,7 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
     )
     crs = crs or QgsCoordinateReferenceSystem()
     tests = with_places(tests, survey.tests.points, crs, job.context.transformContext())
-    return MappedSurvey(survey, crs, tests, *(each and each.source for each in others[:3]))
+    return MappedSurvey(survey, crs, tests, *(each.source if each else None for each in others[:3]))
 
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
