@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -143,7 +144,8 @@ def write_frame(frame: pandas.DataFrame, path: Path, name: str = "") -> None:
         frame = geopandas.GeoDataFrame(frame, geometry=[None] * len(frame))
     # A user's own `fid` need not be unique, so it must not become the GeoPackage's key.
     key = unique_names([*map(str, frame.columns), "fid"])[-1]
-    with atomic_path(path) as scratch:
+    with atomic_path(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # sections have none
         options = {"FID": key} if driver == "GPKG" else {}
         frame.to_file(scratch, driver=driver, layer=name, **options)
 

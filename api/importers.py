@@ -107,7 +107,7 @@ def _investigation(survey: Survey, crs: CRS | None, levee_height: float | None) 
         return point_array(in_crs(point_series(points, CRS(code)), crs))
 
     def frame(columns: Columns, points: np.ndarray, systems: list[str]) -> geopandas.GeoDataFrame:
-        names, target = list(columns["location"]), crs and crs.to_string()
+        names, target = list(columns["location"]), crs.to_string() if crs else None
         return point_frame(
             columns, borings.in_one_crs(points, systems, names, target, transform), crs
         )
