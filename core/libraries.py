@@ -82,7 +82,8 @@ def _fault(name: str) -> tuple[str, dict[str, str]] | None:
     least, parts = REQUIRED[name]
     try:
         found = import_module(name).__version__
-        if _numbers(found) < _numbers(least):
+        # A distribution's build may not know its version, and calls itself "0+unknown".
+        if "unknown" not in found and _numbers(found) < _numbers(least):
             return _OLD, {"found": found, "least": least}
         for part in parts.split():
             import_module(f"{name}.{part}")

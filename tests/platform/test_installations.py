@@ -102,6 +102,11 @@ def test_the_remedy_fits_the_installation(monkeypatch, tmp_path, platform, marke
     assert remedy in message
 
 
+def test_a_build_that_does_not_know_its_version_is_not_old(monkeypatch):
+    monkeypatch.setattr("shapely.__version__", "0+unknown")
+    assert libraries._fault.__wrapped__("shapely") is None
+
+
 SOLVE = """
 import threading
 import numpy as np, scipy.linalg
