@@ -69,12 +69,12 @@ def style_reaches(layer: QgsVectorLayer) -> None:
     set_labels(layer, settings)
 
 
-def style_plan(layer: QgsVectorLayer, family: str = "") -> None:
+def style_plan(layer: QgsVectorLayer, family: str = "", field: str = "rank") -> None:
     """Stars, numbered in order."""
     look = {"name": "star", "size": "4.2", "color": "#ffffff", "outline_color": "#000000"}
     symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    settings = label_settings("rank", 8, bold=True, family=family)
+    settings = label_settings(field, 8, bold=True, family=family)
     settings.dist, settings.priority = 2.2, 10
     set_labels(layer, settings)
 

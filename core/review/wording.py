@@ -218,9 +218,9 @@ def method(review: Review) -> Iterator[tuple[str, str]]:
         ),
         **_layer_method(review),
         tr("Simulation"): tr(
-            "The figures of reaches come from {count} conditional simulations of the whole "
-            "corridor. They carry the uncertainty of the means and of a fitted variogram, and "
-            "keep to conductivities that the tests and the soil support.",
+            "The figures of reaches come from {count} or more conditional simulations of the "
+            "whole corridor. They carry the uncertainty of the means and of a fitted variogram, "
+            "and keep to conductivities that the tests and the soil support.",
             count=settings.realisations,
         ),
         tr("Means"): tr(

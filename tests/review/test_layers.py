@@ -10,6 +10,7 @@ from kfs_mapper.core.review.planning import suggest_tests
 from kfs_mapper.core.review.tables import design_columns, plan_columns, reach_columns
 from kfs_mapper.core.review.wording import findings
 from kfs_mapper.core.soil.soils import read_soils
+from support.layers import read_rows
 from support.reviews import bored_levee, review_rows
 
 K = {"fill": 1e-6, "cover": 3e-8, "aquifer": 1e-3}
@@ -150,3 +151,23 @@ def test_a_permeable_depth_is_not_averaged_away_without_logs():
     assert set(found["verdict"]) == {"likely"}
     assert found["kfs"] == pytest.approx([3e-4] * 10, rel=0.3)
     assert len(set(found["layer"])) == 1 and found["layer"][0]
+
+
+def test_the_real_levee_of_the_manual_has_a_bare_permeable_aquifer_downstream(
+    run, public_data, tmp_path
+):
+    """The logs and tests themselves show this: see the borings from No.1+60 to No.6."""
+    folder = public_data / "ane_river"
+    imported = run("importboringxml", INPUT=folder / "borings.zip", LOGS=tmp_path / "logs.gpkg")
+    results = run(
+        "reviewlevee",
+        **{"INPUT": imported["OUTPUT"], "LOGS": imported["LOGS"], "PDF": None, "COUNT": 0},
+        **{"CENTERLINE": folder / "left_bank.geojson", "POSTS": folder / "left_posts.geojson"},
+        **{"STATION_INTERVAL": 100, "HALF_WIDTH": 40, "THRESHOLD": 1e-4, "REALISATIONS": 100},
+    )
+    reaches = {row["stations"]: row for row in read_rows(results["OUTPUT"])}
+    for bare in (reaches["No.0–No.2"], reaches["No.2–No.4"]):
+        assert (bare["verdict"], bare["layer"], bare["cover_min"]) == ("likely", "aquifer", 0)
+    assert reaches["No.26–No.28"]["cover_min"] > 2
+    assert sum(row["n_tests"] for row in reaches.values()) == 47
+    assert all(row["verdict"] != "not enough data" for row in reaches.values() if row["n_tests"])

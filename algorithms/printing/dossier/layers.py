@@ -109,8 +109,8 @@ class MapLayers:
         classes = conductivity_classes(values.min(), values.max())
 
         plan, points = plan_columns(review, dossier.plan), dossier.plan.points
-        rows = point_rows(plan, points, crs)
-        style_plan(self._add("plan", tr("Suggested tests"), rows), self._family)
+        rows = point_rows({**plan, "label": _numbers_by_place(points)}, points, crs)
+        style_plan(self._add("plan", tr("Suggested tests"), rows), self._family, "label")
         self._add_ranks()
         self._add_spots()
         self._add_stations()
@@ -310,6 +310,12 @@ class MapLayers:
 
     def _lines(self, columns: Columns, lines: Sequence[Any]) -> Rows:
         return Rows(columns, list(map(to_qgis, lines)), QgsWkbTypes.Type.LineString, self._crs)
+
+
+def _numbers_by_place(points: np.ndarray) -> list[str]:
+    """One boring may test several layers. The first of its points is labelled with all."""
+    shared = [np.flatnonzero((points == point).all(axis=1)) for point in points]
+    return [", ".join(map(str, rows + 1)) * bool(rows[0] == i) for i, rows in enumerate(shared)]
 
 
 def _draw_verdicts(layer: QgsVectorLayer, width: float) -> None:

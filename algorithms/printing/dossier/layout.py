@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,7 @@ _LEGENDS = {
     "summary.legend": ("reaches", "surprises"),
     "plan.legend": ("reaches", "test_dots", "plan"),
 }
+_LEGEND_ROWS = 4  # that fit under a strip map
 _SHADED, _MARKED = "#dfe7ee", "#fbdcc4"
 _OVERVIEW_MARGIN = 8.0  # mm
 
@@ -233,3 +235,6 @@ def _fill_legend(legend: QgsLayoutItemLegend, layers: MapLayers, keys: Sequence[
             order = list(range(total - 1, total - entries - 1, -1))
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, order)
             legend.model().refreshLayerLegend(node)
+    if legend.id() == "map.legend":
+        entries = sum(len(legend.model().layerLegendNodes(n, False)) for n in root.findLayers())
+        legend.setColumnCount(max(legend.columnCount(), math.ceil(entries / _LEGEND_ROWS)))
