@@ -6,7 +6,6 @@ Usage: scripts/python benchmarks/review.py [FACTOR ON THE NUMBER OF TRIALS]
 import os
 import sys
 from functools import partial
-from multiprocessing import Pool
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -72,6 +71,5 @@ def planning(trials):
 
 if __name__ == "__main__":
     factor = float(sys.argv[1]) if len(sys.argv) > 1 else 1.0
-    with Pool(2) as pool:
-        for study in (coverage, ranking, planning):
-            study(lambda trial, count: pool.map(trial, range(max(round(factor * count), 2)), 1))
+    for study in (coverage, ranking, planning):
+        study(lambda trial, count: list(map(trial, range(max(round(factor * count), 4)))))

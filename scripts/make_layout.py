@@ -64,8 +64,8 @@ TESTED = {"n_tests": 9, "n_above": 10, "k_max": 14}
 RANKING = {"rank": 9, "reach": 10, "stations": 25, "verdict": 26, "p_exceed": 17}
 RANKING |= {"worst_layer": 24, "worst_zone": 17, **TESTED, "kfs_worst": 14}
 RANKING |= {"kfs": 16, "kfs_mean": 16, "t_star": 14, "message": 76}
-DESIGN = {"reach": 10, "stations": 25, "layer": 26, "zone": 17, "verdict": 26, "p_exceed": 17}
-DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 60}
+DESIGN = {"reach": 10, "stations": 25, "layer": 26, "zone": 17, "verdict": 28, "p_exceed": 17}
+DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 58}
 COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
 COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
 PLAN = {"order": 10, "station": 18, "offset": 20, "layer": 26, "zone": 22, "y": 22, "x": 22}
@@ -271,11 +271,11 @@ def strip_map(sheet: Sheet) -> None:
     sheet.heading("sd", LEFT, 95.5, width)
     sheet.map("sd", (LEFT, 100.5, width, 62), is_strip=True)
     sheet.legend("sd_legend", (right, 100.5, 39, 60))
-    overview = sheet.map("overview", (LEFT, 165, 82, 22)).overview()
+    overview = sheet.map("overview", (LEFT, 165, 72, 22)).overview()
     overview.setLinkedMap(kfs)
     look = {"style": "no", "outline_color": INK, "outline_width": "0.35"}
     overview.setFrameSymbol(QgsFillSymbol.createSimple(look))
-    sheet.legend("legend", (97, 164.5, 116, 23), 4)
+    sheet.legend("legend", (87, 164.5, 130, 23), 4)
     sheet.bearings(kfs, (222, 170, 44, 6), (right + 21, 166, 18, 19))
     ratio = "1:[% format_number(map_get(item_variables('map.kfs'), 'map_scale'), 0) %] (A4)"
     sheet.label("ratio", (222.5, 177, 42, 5), ratio, 7.5, INK)
