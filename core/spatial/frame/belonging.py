@@ -63,7 +63,7 @@ def find_belonging(
     nearest = np.abs(offsets).argmin(axis=0)
     station, offset = (values[nearest, np.arange(len(rows))] for values in (stations, offsets))
     keys = [fold(levee.name) for levee in levees]
-    for row in rows.tolist():
+    for row in (row for row in rows.tolist() if names[row] or banks[row]):
         same = [i for i, key in enumerate(keys) if key == fold(names[row]) and not key.isdigit()]
         allowed = [i for i in same or range(len(levees)) if _agree(levees[i].bank, banks[row])]
         if not allowed:
@@ -74,7 +74,7 @@ def find_belonging(
         own = (nearest == index) & ~np.isin(rows, list(belonging.foreign))
         mine, apart = rows[own], np.abs(offset[own])
         labels = np.array([names[row] for row in mine], dtype=str)
-        is_drawn = np.array([fold(label) in keys for label in labels], dtype=bool)
+        is_drawn = np.isin(labels, [label for label in set(labels) if fold(label) in keys])
         for row in mine[_of_others(labels, apart, USUAL_HALF_WIDTH) & ~is_drawn].tolist():
             reason = tr("It is labelled as of another levee, {name}.", name=shorten(names[row]))
             belonging.foreign[row] = reason
@@ -90,9 +90,9 @@ def _read_labels(table: Table, options: ReadOptions) -> tuple[list[str], list[st
     """Each row's levee and bank, as far as it names them."""
     columns = [c for c in (*PLACE_COLUMNS, *STATION_COLUMNS) if c.name in ("levee", "bank")]
     texts = read_columns(table, columns, options, [column.name for column in columns]).texts
-    names = ["" if is_missing(name) else name for name in texts["levee"]]
+    names = ["" if not name or is_missing(name) else name for name in texts["levee"]]
     banks = [
-        _SHORT_BANKS.get(fold(bank)) or bank_named(bank) or bank_named(name)
+        (bank or name) and (_SHORT_BANKS.get(fold(bank)) or bank_named(bank) or bank_named(name))
         for bank, name in zip(texts["bank"], names)
     ]
     return names, banks
