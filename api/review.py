@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import geopandas
 import pandas
 
+from ..core.jobs.maps import place
 from ..core.review.assessment import assess_levee
 from ..core.review.screening import FloodFields, read_flood_fields
 from ..core.review.settings import ReviewSettings
@@ -92,7 +93,7 @@ def suggest_tests(
             call.optional_layer(candidates, "candidates"),
         )
         mapped, _ = fit_map(call, tests, centerline, zones, logs, posts, needs_stations=True)
-        points = None if layer is None else layer.points(mapped.crs)
+        points = None if layer is None else place(mapped.survey, layer, mapped.crs, call.options)
         found = assess_levee(mapped.survey, settings, candidates=points, progress=LOGGED)
         LOGGED.info(threshold_sentence(found.review))
         LOGGED.info(plan_sentence(found.plan))

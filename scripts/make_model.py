@@ -6,6 +6,7 @@ Usage: scripts/python scripts/make_model.py
 from __future__ import annotations
 
 from dataclasses import dataclass
+from xml.etree import ElementTree
 
 from qgis.core import (
     QgsApplication,
@@ -152,4 +153,8 @@ if __name__ == "__main__":
     application.processingRegistry().addProvider(kfs)
     if not build(kfs).toFile(str(MODEL_FILE)):
         raise SystemExit(f"Cannot write {MODEL_FILE}")
+    tree = ElementTree.parse(MODEL_FILE)
+    for element in tree.iter():  # Qt writes attributes in another order on each run
+        element.attrib = dict(sorted(element.attrib.items()))
+    tree.write(MODEL_FILE, "utf-8")
     print(MODEL_FILE)

@@ -94,13 +94,19 @@ def read_centerline(layer: Layer, crs: Crs, fields: Sequence[str] = ()) -> list[
     return [replace(section, measures=own) for section, own in zip(sections, measures)]
 
 
+def place(survey: Survey, layer: Layer, crs: Crs, options: ReadOptions) -> np.ndarray:
+    """A layer's (n, 2) points. A row that has none is placed by its station."""
+    points, levees = layer.points(crs), survey.site.levees
+    if not levees:
+        return points
+    return place_by_station(layer.table, points, levees, survey.settings, options).points
+
+
 def estimate_at(
     survey: Survey, targets: Layer, crs: Crs, options: ReadOptions, progress: Progress
 ) -> tuple[np.ndarray, Columns]:
     """The targets' points, and the estimates for the ground that each row names."""
-    points = targets.points(crs)
-    if levees := survey.site.levees:
-        points = place_by_station(targets.table, points, levees, survey.settings, options).points
+    points = place(survey, targets, crs, options)
     return points, prediction_columns(survey, points, progress, targets.table, options)
 
 

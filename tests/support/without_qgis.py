@@ -26,6 +26,9 @@ class _Absent(type):
             pytest.skip("needs QGIS or another absent package")
         return cls
 
+    def __int__(cls):
+        return 0
+
     def __or__(cls, _other):
         return cls
 
