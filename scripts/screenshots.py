@@ -130,7 +130,7 @@ def tour():
     tour_page(dock, dock.map, "8-map", dock.map.preview)
     tour_page(dock, dock.soil, "9-soil", dock.soil.preview)
     run(dock, dock.soil, dock.soil.save)
-    for name, text in (("river_level", "15"), ("realisations", "40")):
+    for name, text in (("river_level", "13"), ("realisations", "20")):
         dock.seepage.flood.fields[name].insert(text)
     run(dock, dock.seepage, dock.seepage.check)
     wait(lambda: dock.seepage.view.preview.is_current)

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from kfs_mapper.core.formats.tables.reading import read_pasted
 from kfs_mapper.ui.shared.legend import OUTPUT_PROPERTY
+from kfs_mapper.ui.shared.options import in_words
 from support.desktop import RING_KFS, wait_until
 from support.layers import make_layer, read_rows
 
@@ -158,6 +159,11 @@ def test_a_map_knows_its_data_after_a_cancel_and_a_restart(user, levee, provider
     assert "p_exceed" in raster.bandName(raster.renderer().band())
     user.type(user.dock.map.levee.fields["threshold"], "1e-4")
     assert "Threshold" in said()[0] and said()[1] == "Probability of exceedance (out of date)"
+
+
+def test_messages_name_the_docks_own_fields():
+    message = "Give HALF_WIDTH. [HALF_WIDTH is 'Half width of the corridor', under Advanced.]"
+    assert in_words(message) == "Give “Half width (m)”."
 
 
 def test_unloading_stops_a_run(user, levee, tmp_path):

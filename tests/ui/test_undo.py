@@ -40,7 +40,8 @@ def on_disk(survey):
 def press(user, widget, key, modifiers=CONTROL):
     user.show(widget)
     widget.setFocus()
-    QTest.keyClick(widget, key, modifiers)
+    # As a keyboard sends it, with its control character, which a list takes for a search.
+    QTest.sendKeyEvent(QTest.KeyAction.Click, widget, key, chr(key - 64), modifiers)
     user.settle()
 
 
@@ -81,7 +82,12 @@ def test_ctrl_z_takes_back_the_typo_and_never_the_saved_test(user, request, qgis
     press(user, grid, Qt.Key.Key_Z)
     assert user.editor.draft.record.columns == {"time": ["0"]}
     assert user.entry.news.text() == "Undone: Cumulative volume, row 1."
-    for widget in (grid, grid, user.setup.method, user.setup.test_id, user.dock.tabs.tabBar()):
+    for widget in (
+        user.readings.kind,
+        user.setup.method,
+        user.setup.test_id,
+        user.dock.tabs.tabBar(),
+    ):
         press(user, widget, Qt.Key.Key_Z)
     assert counts(user) == saved and "no more typing" in user.entry.news.text()
     press(user, grid, Qt.Key.Key_Y)

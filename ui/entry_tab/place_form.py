@@ -83,6 +83,8 @@ class PlaceForm(QWidget):
         crs = self._canvas.mapSettings().destinationCrs()
         self._typed(lambda: transform_point(point, crs, self._editor.crs))
         self._show()
+        self._editor.typing.end_step()
+        self.pick.setFocus()  # or Ctrl+Z would go to QGIS
 
     def _typed(self, read: Callable[[], Point | None]) -> None:
         editor, point = self._editor, self._editor.draft.point

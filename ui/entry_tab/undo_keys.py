@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..shared.store.editor import Editor
 
@@ -22,8 +22,9 @@ class UndoKeys(QObject):
         self._editor, self._page = editor, page
 
     def watch(self, widget: QWidget) -> None:
-        """Keys rise from a widget to its parents, but a text field keeps these for itself."""
-        for each in (widget, *widget.findChildren(QLineEdit)):
+        """A widget and all in it: text fields and lists would keep these keys for themselves."""
+        children = widget.findChildren(QWidget)
+        for each in (widget, *(c for c in children if c.focusPolicy() != Qt.FocusPolicy.NoFocus)):
             each.installEventFilter(self)
 
     def eventFilter(self, _watched: QObject, event: Any) -> bool:

@@ -127,6 +127,7 @@ class SpanView(FigureView):
         self._axes: Any = None
         self._start = self._end = 0
         self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # so that Ctrl+Z follows a drag
 
     def panels(self) -> list[tuple[Any, QRect]]:
         """The axes that can be dragged on, and where each lies in the widget."""

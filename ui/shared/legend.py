@@ -143,7 +143,9 @@ def show_view(raster: QgsMapLayer, band: str) -> None:
     style(raster)
     for key, value in {**kept, VIEW_PROPERTY: band}.items():  # a style brings its own properties
         raster.setCustomProperty(key, value)
-    retitle(raster, bool(kept.get(_ENDING_PROPERTY)), tr(title))
+    ending = kept.get(_ENDING_PROPERTY) or ""
+    _, colon, ground = raster.name().removesuffix(ending).partition(": ")
+    retitle(raster, bool(ending), tr(title) + colon + ground)
 
 
 def zoom_to(canvas: Any, layer: QgsVectorLayer) -> None:

@@ -207,7 +207,11 @@ def in_words(message: str) -> str:
     labels = {
         o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
     }
-    labels.update({role.upper(): tr(title) for role, title in TABLES.items()})
+    labels.update(
+        {"LAYER": tr("Layer to map"), **{role.upper(): tr(title) for role, title in TABLES.items()}}
+    )
+    for name in labels:  # Processing adds where its own dialog has each
+        message = re.sub(rf" ?[\[［]{name} [^\]］]*[\]］]", "", message)
     return re.sub(
         r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",
         lambda name: f"“{labels[name[0]]}”" if name[0] in labels else name[0],
