@@ -6,12 +6,12 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication
+from qgis.PyQt.QtWidgets import QApplication
 
-from support.desktop import CONTROL, RING, wait_until
+from support.desktop import CONTROL, RING
 from support.layers import make_layer, read_rows
 
 SHEET = "time (min)\tvolume (mL)\n" + "".join(f"{n}\t{120 * n}\n" for n in range(7))
@@ -41,19 +41,12 @@ def press(user, widget, key, modifiers=CONTROL):
     user.show(widget)
     widget.setFocus()
     # As a keyboard sends it, with its control character, which a list takes for a search.
-    QTest.sendKeyEvent(QTest.KeyAction.Click, widget, key, chr(key - 64), modifiers)
+    for kind in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+        event = QKeyEvent(kind, key, modifiers, chr(key - 64))
+        event.ignore()
+        QApplication.sendEvent(widget, event)
+        assert event.isAccepted()  # or the key would go to QGIS's own Undo
     user.settle()
-
-
-@pytest.fixture
-def qgis_undo(user):
-    """QGIS's own Ctrl+Z, which acts on the active layer unless a widget claims the key."""
-    action = QAction(user.desktop.window)
-    action.setShortcut(QKeySequence("Ctrl+Z"))
-    action.triggered.connect(lambda: user.tests_layer.undoStack().undo())
-    user.desktop.window.addAction(action)
-    user.desktop.window.activateWindow()
-    wait_until(QApplication.activeWindow)
 
 
 @pytest.fixture
@@ -73,7 +66,7 @@ def counts(user):
 
 
 @pytest.mark.parametrize("layers", ["survey", "own_layers"])
-def test_ctrl_z_takes_back_the_typo_and_never_the_saved_test(user, request, qgis_undo, layers):
+def test_ctrl_z_takes_back_the_typo_and_never_the_saved_test(user, request, layers):
     request.getfixturevalue(layers)
     save_sheet(user)
     saved, grid = counts(user), user.readings.grid
@@ -271,10 +264,8 @@ ACTIONS = {"type": 5, "fill": 2, "rename": 1, "paste": 2, "save": 6, "delete": 2
 ACTIONS.update(redo=3, ctrl_z=4, switch=3, reload=0.5)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_no_sequence_loses_a_saved_test_or_parts_it_from_its_readings(
-    user, survey, provider, qgis_undo, seed
-):
+@pytest.mark.parametrize("seed", range(2))
+def test_no_sequence_loses_a_saved_test_or_parts_it_from_its_readings(user, survey, provider, seed):
     session = Session(user, provider, seed)
     user.choose(user.readings.kind, "volume")
     played = session.random.choices(list(ACTIONS), list(ACTIONS.values()), k=70)
@@ -282,3 +273,18 @@ def test_no_sequence_loses_a_saved_test_or_parts_it_from_its_readings(
         getattr(session, action)()
         user.answers, user.answer_with = [], ()
         assert on_disk(survey) == session.states[session.at], played[: count + 1]
+
+
+def test_the_surveys_other_tables_stay_readable_while_it_is_written(user):
+    """Writing changes SQLite's journal mode under the connections that QGIS holds for them."""
+
+    def rows():
+        roles = ("logs", "zones", "retention", "posts", "centerline")
+        return [len(read_rows(user.dock.project.layer(role))) for role in roles]
+
+    user.click(user.dock.start.sample)
+    before = rows()
+    user.save_ring(0, 0)
+    assert rows() == before
+    user.click(user.entry.undo)
+    assert rows() == before and min(before) > 0

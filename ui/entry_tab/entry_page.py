@@ -209,7 +209,7 @@ class EntryPage(QWidget):
 
 def headline(result: Result) -> str:
     """Such as "Kfs = 5.90e-05 m/s at 15 °C". Below the water table it is K, not Kfs."""
-    name = {SATURATED: "K", UNSATURATED: "K(h)"}.get(result.details.get("regime"), "Kfs")
+    name = {SATURATED: "K", UNSATURATED: "K(h)"}.get(result.details.get("regime", ""), "Kfs")
     if math.isnan(result.kfs):
         return f"{name} = –"
     value = f"{name} {result.details.get('bound') or '='} {result.kfs:.2e} m/s"

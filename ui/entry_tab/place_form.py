@@ -58,8 +58,9 @@ class PlaceForm(QWidget):
     def point(self) -> Point | None:
         """The open test's own place, or else the one that its station in the table gives it."""
         editor, frame = self._editor, self.frame
-        if editor.draft.point is None and frame is not None and editor.row in frame.placed:
-            return transform_point(frame.placed[editor.row], frame.crs, editor.crs)
+        row = -1 if editor.row is None else editor.row
+        if editor.draft.point is None and frame is not None and row in frame.placed:
+            return transform_point(frame.placed[row], frame.crs, editor.crs)
         return editor.draft.point
 
     @property

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyM
 from qgis.PyQt.QtGui import QColor, QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QInputDialog, QWidget
 
-from ...core.errors import KfsError
+from ...core.errors import InputError, KfsError
 from ...core.formats.tables.columns import Column
 from ...core.ground.classes import SOIL_CLASSES, UNKNOWN, class_label
 from ...core.ground.columns import own_classes, own_layers
@@ -137,8 +137,10 @@ class AssignmentTable(QWidget):
         self._choices.setEnabled(False)
 
     def _sheet(self) -> Sheet:
-        project = self._project
-        return Sheet.read(project.layer(self._role), project.source(self._role), self._columns)
+        source = self._project.source(self._role)
+        if source is None:
+            raise InputError(tr("Open borings on the Survey tab, or choose a table of logs here."))
+        return Sheet.read(self._project.layer(self._role), source, self._columns)
 
     def _offer(self) -> None:
         by_rule = (_BY_RULE, tr("(by rule)"))

@@ -85,7 +85,8 @@ class GroundPage(QWidget):
 
     def span_in_sight(self, frame: Frame) -> tuple[int, tuple[float, float] | None]:
         """The levee of which the canvas shows most, and those stations; all, if it shows none."""
-        best, found = 0.0, (0, None)
+        best = 0.0
+        found: tuple[int, tuple[float, float] | None] = (0, None)
         crs, project = self._canvas.mapSettings().destinationCrs(), self._editor.project.qgis
         with suppress(QgsCsException):
             transform = QgsCoordinateTransform(crs, frame.crs, project)

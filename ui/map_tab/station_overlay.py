@@ -30,7 +30,8 @@ class StationOverlay(QgsMapCanvasItem):
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
-        self._canvas, self._frame = canvas, None
+        self._canvas = canvas
+        self._frame: Frame | None = None
         self._places: dict[tuple[Levee, int], tuple[np.ndarray, np.ndarray]] = {}
 
     def show_frame(self, frame: Frame | None) -> None:
@@ -51,7 +52,7 @@ class StationOverlay(QgsMapCanvasItem):
 
     def marks(self) -> list[tuple[str, complex, complex, complex]]:
         """In sight: each label, its pixel, and the directions of rising stations and the river."""
-        found = []
+        found: list[tuple[str, complex, complex, complex]] = []
         for levee in self._frame.levees if self._frame else ():
             first, second = self._pixels(levee.vertices[:2])
             scale = abs(second - first) / math.dist(*levee.vertices[:2])

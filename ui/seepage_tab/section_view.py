@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from qgis.gui import QgsMapCanvas
@@ -137,7 +138,7 @@ class SectionView(QWidget):
         self.check = check
         self._mark()
         self.enlarge.setEnabled(check is not None)
-        self.figure.show_figure(check and (lambda width: section_figure(check, width, _INCHES)))
+        self.figure.show_figure(partial(section_figure, check, height=_INCHES) if check else None)
         if check is None:
             self.verdict.say(options.in_words(error), "info")
             self.message.say()

@@ -35,7 +35,7 @@ _ENDING_PROPERTY = "kfs_mapper/outdated"
 #: Which of `VIEWS` the map's layer shows.
 VIEW_PROPERTY = "kfs_mapper/view"
 #: By band: its button, the layer's title, and its style.
-VIEWS = {
+VIEWS: dict[str, tuple[str, str, Callable[[Any], None]]] = {
     "log10_k": (mark("Conductivity"), mark("Kfs map"), style_kfs),
     "log10_sd": (mark("Uncertainty"), mark("Uncertainty of log10 K"), style_uncertainty),
     "p_exceed": (mark("Exceedance"), mark("Probability of exceedance"), style_exceedance),

@@ -58,7 +58,8 @@ class HelpWindow(QDialog):
         self._visited.append(page)
         self.back.setEnabled(len(self._visited) > 1)
         # Qt reads Markdown from 5.14 on. Before that, the source is legible enough.
-        getattr(self.browser, "setMarkdown", self.browser.setPlainText)(_read(page))
+        show: Any = getattr(self.browser, "setMarkdown", self.browser.setPlainText)
+        show(_read(page))
         pages = dict.fromkeys([*sorted(DOCS.glob("*.md")), page])
         self.pages.fill(((str(each), _title(each)) for each in pages), str(page))
         block = self.browser.document().begin()

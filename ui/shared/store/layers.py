@@ -21,7 +21,7 @@ from ....algorithms.support.sources import Source, read_source
 from ....core.errors import InputError
 from ....core.formats.tables.columns import Column, ReadOptions, read_columns
 from ....core.formats.tables.fields import unique_names
-from ....core.formats.tables.table import SI, UNITS_FIELD, Table
+from ....core.formats.tables.table import SI, UNITS_FIELD, Columns, Table
 from ....core.i18n import tr
 from ....core.methods.common.columns import COLUMNS
 from ....core.methods.common.tables import options_for_tests
@@ -42,7 +42,12 @@ def read_layer(layer: QgsVectorLayer) -> Source:
         options = ReadOptions(sheet=location.part)
         reader = FileReader(options, (), QgsCoordinateReferenceSystem())
         return reader.read(location, lambda: read_source(layer))
-    return as_stored(read_source(layer), location, ReadOptions())
+    source = read_source(layer)
+    if not source.attributes and layer.featureCount() != 0:
+        # Writing one table of a GeoPackage can break the connections that QGIS holds to the rest.
+        layer.dataProvider().reloadData()
+        source = read_source(layer)
+    return as_stored(source, location, ReadOptions())
 
 
 def with_noted_units(source: Source, *groups: Sequence[Column]) -> Source:
@@ -98,7 +103,7 @@ def snapshot(source: Source) -> QgsVectorLayer:
     """
     table = source.table
     has_units = any(re.search("unit|単位", header.lower()) for header in table.headers)
-    marks = {UNITS_FIELD: [SI] * len(table)} if table.expects_si and not has_units else {}
+    marks: Columns = {UNITS_FIELD: [SI] * len(table)} if table.expects_si and not has_units else {}
     return memory_layer(Rows.extending(source, marks), table.name)
 
 
