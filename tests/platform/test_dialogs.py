@@ -1,5 +1,6 @@
 """Every entry of the toolbox, run from its own dialog with the outputs that it proposes."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -97,11 +98,14 @@ INPUTS = {
 @pytest.fixture
 def press_run(provider, monkeypatch):
     """Fill in an algorithm's dialog and press Run. Gives the results and the new layers."""
-    from processing.gui import AlgorithmDialog, ParametersPanel
+    from processing.gui import AlgorithmDialog, ParametersPanel, Postprocessing
 
     # pytest-qgis's stand-in for the QGIS window lacks what the dialog would ask of it.
-    monkeypatch.setattr(ParametersPanel, "iface", None)
-    boxes, project = [], QgsProject.instance()
+    for module in (ParametersPanel, Postprocessing):
+        monkeypatch.setattr(module, "iface", None, raising=False)
+    project = QgsProject.instance()
+    boxes = []  # and errors in slots, on which PyQt would abort
+    monkeypatch.setattr(sys, "excepthook", lambda _kind, error, _trace: boxes.append(error))
     for kind in ("warning", "question"):
         monkeypatch.setattr(QMessageBox, kind, lambda *given: boxes.append(given[2]))
     QgsGui.instance()
@@ -114,8 +118,8 @@ def press_run(provider, monkeypatch):
         )
         dialog.algorithmFinished.connect(lambda *result: finished.append(result))
         dialog.runButton().click()
-        assert not boxes
-        wait_until(lambda: finished or dialog.runButton().isEnabled())
+        wait_until(lambda: boxes or finished or dialog.runButton().isEnabled())
+        assert boxes == []
         assert [succeeded for succeeded, _ in finished] == [True], log_of(dialog)
         sip.delete(dialog)
         return finished[0][1], [v for k, v in project.mapLayers().items() if k not in before]

@@ -176,9 +176,8 @@ def _disk(row, k, rng, count, noise, supply):
 def _fall(row, k, area, top, bottom, count, boost=0.0):
     """Times and heads as the water falls. `boost` speeds up its start, as dry soil does."""
     heads = np.linspace(top, bottom, 2000)
-    clock = -integrate.cumulative_trapezoid(
-        area(heads) / (k * unit_flow(row, heads)), heads, initial=0
-    )
+    slowness = area(heads) / (k * unit_flow(row, heads))
+    clock = np.r_[0, -np.cumsum((slowness[1:] + slowness[:-1]) / 2 * np.diff(heads))]
     lag = clock[-1] / 20
     time = _seconds(np.linspace(0, clock[-1] - boost * lag, count))
     return time, np.interp(time + boost * lag * (1 - np.exp(-time / lag)), clock, heads)
