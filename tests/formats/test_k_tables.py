@@ -14,6 +14,7 @@ from kfs_mapper.core.formats.tables.conductivity import (
 )
 from kfs_mapper.core.formats.tables.fields import typed_columns
 from kfs_mapper.core.formats.tables.table import Table
+from support.layers import Log, make_layer
 
 K = conductivity_column("k")
 
@@ -102,3 +103,11 @@ def test_the_account_joins_the_passes_over_a_table():
         "0.005 m/s",
         "  Not used: 'Note'",
     ]
+
+
+def test_a_layer_of_a_geopackage_is_called_by_its_own_name(run, tmp_path):
+    path, log = tmp_path / "site.gpkg", Log()
+    layer = make_layer([{"k": 1e-5, "wkt": "POINT(0 0)"}], "Point")
+    run("computekfs", INPUT=layer, OUTPUT=f"ogr:dbname='{path}' table=\"results\" (geom)")
+    run("computekfs", log, INPUT=f"{path}|layername=results")
+    assert any(note.startswith("How site.gpkg [results] was read") for note in log.notes)

@@ -102,6 +102,7 @@ def test_a_header_or_the_line_gives_plain_numbers_their_unit(columns, x):
         {"距離標": ["12.4+35"]},
         {"距離標": ["12.4KP+35"]},
         {"km": ["12,435"]},
+        *({"chainage (m)": [text]} for text in ("12,435.0", "12.435,0", "1.2435E+04")),
         {"距離標": ["12.4k"], "field_2": ["+35"]},
         {"距離標": ["12.4k"], "field_2": ["+"], "field_3": [35]},
         {"距離標": ["12.4k"], "プラス(m)": [35]},

@@ -84,8 +84,8 @@ class AgsFile:
 def usual_spelling(unit: str) -> str:
     """A unit as tables write it.
 
-    >>> [usual_spelling(unit) for unit in ("mOD", "m bgl", "ms-1", "cm/s")]
-    ['m', 'm', 'm/s', 'cm/s']
+    >>> [usual_spelling(unit) for unit in ("mOD", "m bgl", "ms-1", "cm/s", "m/s x 10-6")]
+    ['m', 'm', 'm/s', 'cm/s', 'x 10-6 m/s']
     """
     unit = plain(unit)
     if match := _FROM.fullmatch(unit):

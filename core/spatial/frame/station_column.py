@@ -10,7 +10,7 @@ from typing import Callable
 import numpy as np
 
 from ...errors import InputError
-from ...formats.cells.numbers import AMBIGUOUS, NumberReader, parse_number
+from ...formats.cells.numbers import AMBIGUOUS, NumberReader, is_number, parse_number
 from ...formats.cells.spelling import fold, is_missing, plain, shorten
 from ...formats.cells.stations import Notation, Written, bank_named, split_station
 from ...formats.cells.units import Unit, get_unit
@@ -182,6 +182,8 @@ class _Reader:
         for row, text in enumerate(texts):
             if written := split_station(text):
                 by_form.setdefault(written.form, {})[row], banks[row] = written, written.bank
+            elif is_number(text):  # 12,435.5 or 9.5E+02
+                by_form.setdefault("bare", {})[row] = Written("bare", parse_number(text))
             elif not is_missing(text):
                 problems[row] = tr(
                     "{field}: '{value}' is not a station such as 12.4k+35, 12k435, KP 12.4, "
