@@ -84,7 +84,7 @@ def read_stations(
         text if is_missing(plus) else f"{text}{'+' * (plus[0] not in '+-')}{plus}"
         for text, plus in zip(parsed.texts["station"], parsed.texts["station_plus"])
     ]
-    reader = _Reader(table, header, interval, fits, options, unit and float(unit.to_si(1.0)))
+    reader = _Reader(table, header, interval, fits, options, unit.factor if unit else None)
     metres, banks, problems, notation = reader.read(texts)
     known = {fold(a): bank for bank, names in _BANK_CHOICES.items() for a in (bank, *names)}
     for row, text in enumerate(parsed.texts["bank"]):
@@ -250,7 +250,9 @@ class _Reader:
             return 1000.0, 1.0, Notation(form)
         if self.interval is None:
             raise self._needs_interval(example)
-        style = {100: "plus", 1000: "km_plus"}.get(round(self.interval)) if form == "plus" else None
+        style = (
+            {100: "plus", 1000: "km_plus"}.get(round(self.interval), "") if form == "plus" else ""
+        )
         return self.interval, 1.0, Notation(style) if style else Notation("number", self.interval)
 
     def _positional(self, cells: dict[int, Written], example: str) -> tuple[float, float, Notation]:
