@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from support.records import SLUGS, STEADY, make_test
+from support.records import METHODS, SLUGS, STEADY, make_test
 
 SEED = 1319
 ORIGIN = np.array([-13_200.0, 17_400.0])  # JGD2011, Japan plane zone IX
@@ -113,6 +113,19 @@ def make_tests(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
             **fields,
         )
         point = {"type": "Point", "coordinates": position(along, across).tolist()}
+        features.append(feature({**row, "remarks": "synthetic"}, point))
+        readings += record
+    return features, readings
+
+
+def make_other_tests(tests: list[Row]) -> tuple[list[Row], list[Row]]:
+    """One test by each method that `tests` lack, on a sand bar by the river."""
+    used = {test["properties"]["method"] for test in tests}
+    features, readings = [], []
+    for index, method in enumerate(each for each in METHODS if each not in used):
+        k = 2e-3 if method == "oscillating" else 1e-4  # only very pervious ground oscillates
+        row, record = make_test(method, k, SEED + index, f"M{index + 1}", count=40)
+        point = {"type": "Point", "coordinates": position(100.0 + 10 * index, -60.0).tolist()}
         features.append(feature({**row, "remarks": "synthetic"}, point))
         readings += record
     return features, readings
@@ -292,6 +305,9 @@ def make_sample(folder: Path) -> None:
     all_tests = [*map(with_layer, tests), *boring_tests]
     write_layer(folder / "all_tests.geojson", list(map(marked, all_tests)))
     write_layer(folder / "posts.geojson", make_posts(rng))
+    others, records = make_other_tests(tests)
+    write_layer(folder / "other_tests.geojson", list(map(marked, others)))
+    write_table(folder / "other_readings.csv", [{**row, **SI} for row in records])
     headers = ("time (h)", "level (m)", "rain (mm/h)")
     write_table(folder / "flood.csv", [dict(zip(headers, row)) for row in FLOOD])
     write_table(folder / "k_table.csv", make_k_table(np.random.default_rng(SEED)))

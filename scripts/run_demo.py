@@ -13,8 +13,8 @@ from kfs_mapper import classFactory
 from kfs_mapper.core.files import RESOURCES
 
 SAMPLE = RESOURCES / "sample"
-#: m. The peak of the sample's flood.
-RIVER_LEVEL = 15
+#: m. The flood stands halfway up the levee, which is 6 m high.
+FLOOD_HEIGHT = FREEBOARD = 3
 
 
 class Console(QgsProcessingFeedback):
@@ -94,7 +94,7 @@ def main(folder: Path) -> None:
     run(
         "kfs:checkseepage",
         INPUT=sections,
-        RIVER_LEVEL=RIVER_LEVEL,
+        FREEBOARD=FREEBOARD,
         REALISATIONS=0,
         REPORT="",
         EXPORT=folder / "sections",
@@ -104,9 +104,9 @@ def main(folder: Path) -> None:
         **mapping,
         SOILS=soils,
         SECTIONS=sections,
-        RIVER_LEVEL=RIVER_LEVEL,
+        FREEBOARD=FREEBOARD,
         TITLE="Synthetic sample site",
-        FLOOD_LEVEL=3,
+        FLOOD_LEVEL=FLOOD_HEIGHT,
         FLOOD_HOURS=12,
         FLOOD_WIDTH=40,
         OUTPUT=into("reaches"),

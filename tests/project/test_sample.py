@@ -28,13 +28,17 @@ def demo(tmp_path_factory):
 def test_the_script_makes_the_shipped_files(tmp_path):
     MAKER["make_sample"](tmp_path)
     made = {path.name: path.read_text() for path in tmp_path.iterdir()}
-    assert len(made) == 9
+    assert set(made) == {path.name for path in SAMPLE.glob("*.*")} - {"README.md"}
     assert [name for name, text in made.items() if text != (SAMPLE / name).read_text()] == []
 
 
-def test_the_sample_has_every_method():
+def test_the_sample_has_every_method(run):
     features = json.loads(TESTS.read_text())["features"]
-    assert {feature["properties"]["method"] for feature in features} == set(METHODS)
+    inputs = {"INPUT": SAMPLE / "other_tests.geojson", "READINGS": SAMPLE / "other_readings.csv"}
+    others = read_rows(run("computekfs", **inputs)["OUTPUT"])
+    assert [row["message"] for row in others if row["status"] == "error"] == []
+    rows = [*(feature["properties"] for feature in features), *others]
+    assert {row["method"] for row in rows} == set(METHODS)
 
 
 def test_the_demo_s_map_shows_the_planted_stretch_and_the_untested_end(demo):
@@ -72,9 +76,21 @@ def test_the_demo_s_project_opens_after_its_folder_is_moved(demo, tmp_path):
         moved.rename(demo)
 
 
-def test_the_demo_ends_with_a_dossier_that_ranks_the_planted_stretch_first(demo):
+def test_the_demo_finds_the_planted_cover(demo):
+    """Uplift is checked wherever there is a cover, and is worst where the cover is thinnest."""
+    checks = read_rows(f"{demo / 'kfs.gpkg'}|layername=seepage")
+    covered = [row for row in checks if row["gw_ratio"] is not None]
+    assert [row["station"] for row in checks if row not in covered] == pytest.approx(
+        [1100], abs=100
+    )
+    assert 800 <= min(covered, key=lambda row: row["gw_ratio"])["station"] <= 1400
+    assert len(list((demo / "sections").glob("*.dxf"))) == len(checks) == 15
+
+
+def test_the_demo_ends_with_a_dossier_that_finds_the_planted_stretch(demo):
     reaches = read_rows(f"{demo / 'kfs.gpkg'}|layername=reaches")
-    first = min(reaches, key=lambda reach: reach["rank"])
+    fill = [row for row in read_rows(demo / "design_values.csv") if row["layer"] == "fill"]
+    first = max(fill, key=lambda row: row["kfs_worst"])
     assert first["sta_from"] < MAKER["PERMEABLE"][1] and first["sta_to"] > MAKER["PERMEABLE"][0]
     assert max(reaches, key=lambda reach: reach["sta_to"])["verdict"] == "not enough data"
     text = subprocess.run(["pdftotext", demo / "dossier.pdf", "-"], capture_output=True).stdout

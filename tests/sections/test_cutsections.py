@@ -55,6 +55,7 @@ def test_the_sample(run, tmp_path):
     assert [line["crest_z"] - line["toe_z"] for line in lines] == pytest.approx([6] * 15, abs=0.5)
     covered = {row["section"] for row in rows if row["layer"] == "cover"}
     assert [line["section"] for line in lines if line["section"] not in covered] == ["1.0k+100"]
+    assert "does not check uplift" in lines[5]["message"]
     k = {
         layer: np.median([r["k"] for r in rows if r["layer"] == layer])
         for layer in ("cover", "aquifer")

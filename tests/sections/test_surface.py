@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import gdal
-from scipy.integrate import trapezoid
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
@@ -118,5 +117,6 @@ def test_the_layers_fill_the_section_without_overlap(levels, foundation):
     assert whole.geom_type == "Polygon" and Polygon(whole.exterior).area == pytest.approx(
         whole.area
     )
-    under = trapezoid(surface.elevation - whole.bounds[1], surface.offset)
+    heights = surface.elevation - whole.bounds[1]
+    under = (heights[1:] + heights[:-1]) / 2 @ np.diff(surface.offset)
     assert sum(polygon.area for polygon in polygons) == pytest.approx(under)

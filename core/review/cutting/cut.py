@@ -13,8 +13,8 @@ from shapely.geometry import LineString
 from ...errors import InputError
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...formats.tables.table import Table
-from ...ground.cross_section import Foundation, layer_polygons
-from ...ground.layers import LAYERS
+from ...ground.cross_section import THINNEST, Foundation, layer_polygons
+from ...ground.layers import COVER, LAYERS
 from ...ground.surface import (
     LEAST_HEIGHT,
     Extent,
@@ -126,6 +126,8 @@ class _Cutter:
             return replace(section, notes=(str(error),), warnings=(str(error),))
         foundation, levels = self._foundation(station, surface)
         polygons = layer_polygons(surface, foundation)
+        if foundation is not None and COVER not in polygons:
+            self._warn_of_cover_nearby(surface)
         return replace(
             section,
             line=LineString(across(self.levee, station, surface.offset[[0, -1]])),
@@ -270,6 +272,18 @@ class _Cutter:
                 )
             )
         return Foundation(fill_base, cover, fill_base - cover - thickness, deep), toe
+
+    def _warn_of_cover_nearby(self, surface: Surface) -> None:
+        """Ground without a cover cannot lift, so its section hides the worst case beside it."""
+        along = self._places(np.linspace(self.reach.start, self.reach.end, 21), surface.land_toe)
+        if self.survey.strata and (most := self.survey.strata.at(along).cover.max()) > THINNEST:
+            self.warnings.append(
+                tr(
+                    "There is no cover here, but up to {thickness:.1f} m of it elsewhere in the "
+                    "reach. This section does not check uplift there: cut shorter reaches.",
+                    thickness=most,
+                )
+            )
 
     def _material(self, station: float, surface: Surface, layer: str) -> Material:
         """The fill is averaged from toe to toe; the ground under it too, where the tests are."""
