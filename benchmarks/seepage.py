@@ -1,6 +1,6 @@
 """The seepage check: known answers, xslope beside it, 200 hard sections, and cost by reaches.
 
-Run: XSLOPE_PYTHON=PATH scripts/python benchmarks/seepage.py [known] [peer] [hard] [reaches]
+Run: XSLOPE_PYTHON=PATH scripts/python benchmarks/seepage.py [known peer hard halving reaches]
 
 PATH is the Python of its own virtual environment, after `pip install xslope==1.1.1 ezdxf gmsh`.
 """
@@ -93,7 +93,7 @@ def peer():
 
 
 def hard():
-    outcomes, imbalances, changes, seconds = Counter(), [], [], {False: [], True: []}
+    outcomes, imbalances, seconds = Counter(), [], {False: [], True: []}
     for seed in range(200):
         rows, hydrograph = hard_section(seed)
         check, took = timed(check_one, rows, hydrograph)
@@ -103,17 +103,24 @@ def hard():
             print(f"seed {seed}: {check.error}", flush=True)
             continue
         imbalances.append(check.run.imbalance)
-        if seed % 4 == 0:
-            fine = check_one(rows, refinement=2).run.reading
-            usual, fine = (
-                check.model.gauges.usage(r, check.settings) for r in (check.run.reading, fine)
-            )
-            # A value under a fifth of its limit is compared with that fifth.
-            changes.append(np.abs(usual - fine) / np.maximum(np.abs(fine), 0.2))
     print(dict(outcomes), f"largest imbalance {max(imbalances):.0e}")
     for is_flood, values in seconds.items():
         print(f"flood {is_flood}: median {np.median(values):.2f} s, most {max(values):.1f} s")
-    print("largest change on halving (vertical, horizontal, G/W):", np.nanmax(changes, 0).round(3))
+
+
+def halving():
+    """The gradients and the uplift of 50 of the hard sections, as shares of their limits."""
+    pairs = []
+    for seed in range(0, 200, 4):
+        checks = [check_one(hard_section(seed)[0], refinement=each) for each in (1, 2)]
+        pairs.append([c.model.gauges.usage(c.run.reading, c.settings) for c in checks])
+    usual, fine = np.transpose(pairs, (1, 2, 0))
+    for name, one, other in zip(("vertical", "horizontal", "W/G"), usual, fine):
+        change, matters = np.abs(one - other), other > 0.2
+        print(
+            f"{name}: {(change[matters] / other[matters]).max():.1%} in the {matters.sum()} over a "
+            f"fifth of the limit; {np.nanmax(change[~matters], initial=0):.1%} of it in the rest"
+        )
 
 
 def reaches():
@@ -124,5 +131,6 @@ def reaches():
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("known", "peer", "hard", "reaches"):
-        {"known": known, "peer": peer, "hard": hard, "reaches": reaches}[part]()
+    parts = {part.__name__: part for part in (known, peer, hard, halving, reaches)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
