@@ -289,7 +289,7 @@ class _Cutter:
         """The fill is averaged from toe to toe; the ground under it too, where the tests are."""
         width = self.survey.site.half_width
         toes = np.clip([surface.river_toe, surface.land_toe], -width, width)
-        offsets = np.linspace(*toes, 2 * _ACROSS + 1)[1::2]
+        offsets = np.linspace(toes[0], toes[1], 2 * _ACROSS + 1)[1::2]
         places, name = self._places(station, offsets), layer
         if self.survey.strata is not None:
             name = _logged_name(self.survey.strata, places[_ACROSS // 2 :][:1], layer)
