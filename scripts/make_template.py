@@ -28,7 +28,13 @@ UNITS = {
     "per_length": "1/m",
     "temperature": "°C",
 }
-IN_METRES = ("easting", "northing", "depth", "gw_depth", "submerged", "aquifer")
+OWN_UNITS = {
+    **dict.fromkeys(("easting", "northing", "depth", "gw_depth", "submerged", "aquifer"), "m"),
+    **dict.fromkeys(("d10", "d20", "d60", "size", "infiltr"), "mm"),
+    **dict.fromkeys(("fines", "passing"), "%"),
+    **dict.fromkeys(("theta_i", "theta_s"), "m3/m3"),
+    "flux": "mm/h",
+}
 POSITION = (
     Column("easting", "", dimension="length", aliases=("東距",)),
     Column("northing", "", dimension="length", aliases=("北距",)),
@@ -50,7 +56,7 @@ EXAMPLE_READINGS = [{"test_id": "T2", "time": 60 * n, "volume": 120 * n} for n i
 def header(column: Column, code: str) -> str:
     names = (alias for alias in column.aliases if code == "ja" and ord(max(alias)) >= 0x3000)
     name = "経過時間" if (column.name, code) == ("time", "ja") else next(names, column.name)
-    unit = "m" if column.name in IN_METRES else UNITS.get(column.unit_dimension or "")
+    unit = OWN_UNITS.get(column.name) or UNITS.get(column.unit_dimension or "")
     return f"{name} ({unit})" if unit else name
 
 

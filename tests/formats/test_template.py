@@ -6,6 +6,7 @@ import pytest
 from kfs_mapper.core.formats.tables.columns import read_columns
 from kfs_mapper.core.formats.tables.reading import READING_SHEETS, TEST_SHEETS, read_table
 from kfs_mapper.core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
+from kfs_mapper.core.methods.registry import METHODS
 from support.layers import read_rows
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -22,6 +23,12 @@ def test_every_header_is_one_that_is_read(name):
         parsed = read_columns(table, columns)
         assert len(parsed.headers) == len(table.headers) - others  # the position is read apart
         assert {unit.origin for unit in parsed.units.values()} == {"header"}
+
+
+@TEMPLATES
+def test_it_lists_every_method(name):
+    _, *rows = openpyxl.load_workbook(DOCS / name).worksheets[2].values
+    assert [row[0] for row in rows] == list(METHODS), "run scripts/make_template.py"
 
 
 @TEMPLATES
