@@ -61,24 +61,35 @@ def zhang_factor(alpha: float, n: float, radius: float, head: float) -> float:
 
 def _cumulative(
     test: FieldTest, work: Working, names: tuple[str, ...]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Times since the water was applied, and the depth that has entered since then."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Times as read and since the water was applied, and the depth that has entered since then."""
     readings, name = pick_column(test, names)
     time, values = ordered_series(readings, name, work)
     depth = values * flow_scale(test, name) / (math.pi * test["radius"] ** 2)
     if time[0] < 0:
         raise InputError(tr("time: counts from the moment when the water was applied."))
     is_emptying = depth[-1] < depth[0]
-    if time[0] == 0:
+    # A clock that had run for longer than the record lasts was not started with the water.
+    is_late = time[0] > time[-1] - time[0]
+    start = float(time[0]) if is_late and depth[0] == 0 else 0.0
+    if time[0] == start:
         depth = (depth[0] - depth) if is_emptying else (depth - depth[0])
     elif is_emptying or name == "tank":
         raise InputError(tr("{field}: a reservoir needs its reading at time 0.", field=name))
+    elif is_late and depth[0] * (time[-1] - time[0]) < (depth[-1] - depth[0]) * time[0]:
+        work.warn(
+            tr(
+                "time: starts at {time:g} s, but must count from the moment when the water was "
+                "applied. Add a row for that moment.",
+                time=time[0],
+            )
+        )
     if len(depth) > 1 and -steps_of(depth).min() > depth.max() / 2:
         raise InputError(
             tr("{field}: goes back. Give the total since the start, over all refills.", field=name)
         )
     work.trace = CumulativeTrace(time, depth, np.zeros(len(time), bool), np.empty(0))
-    return time, depth
+    return time, time - start, depth
 
 
 def _beerkan(test: FieldTest, work: Working) -> float:
@@ -87,17 +98,17 @@ def _beerkan(test: FieldTest, work: Working) -> float:
         raise InputError(tr("theta_i: must be less than theta_s."))
     if test["theta_i"] > _WETTEST * test["theta_s"]:
         work.warn(tr("theta_i: the soil was nearly saturated; the method assumes a dry one."))
-    time, depth = _cumulative(test, work, _TOTALS)
+    time, elapsed, depth = _cumulative(test, work, _TOTALS)
     flow = find_steady(test, work, names=_TOTALS)
     rate = require_flow(flow) / (math.pi * test["radius"] ** 2)
     used = (time >= flow.window[0]) & (time <= flow.window[1])
-    intercept = float(np.median(depth[used] - rate * time[used]))
-    work.trace = CumulativeTrace(time, depth, used, intercept + rate * time[used], flow)
+    intercept = float(np.median(depth[used] - rate * elapsed[used]))
+    work.trace = CumulativeTrace(time, depth, used, intercept + rate * elapsed[used], flow)
     record_window(work, *flow.window, flow.count)
     work.details.update(flow_used=flow.steady, inf_rate=rate, intercept=intercept, drift=flow.drift)
     kfs = best_steady(rate, max(intercept, 0.0), test["radius"], deficit)
     # A line that is too steep also has too low an intercept, and both raise K.
-    lever = _GAMMA / (test["radius"] * deficit) * kfs / _BEST_C * float(time[used].mean())
+    lever = _GAMMA / (test["radius"] * deficit) * kfs / _BEST_C * float(elapsed[used].mean())
     work.scatter(flow.relative_error * (1 + lever))
     if intercept < 0:
         work.warn(
@@ -119,9 +130,9 @@ def _minidisk(test: FieldTest, work: Working) -> float:
             )
         )
     factor = zhang_factor(*_curve_shape(test), test["radius"], head)
-    time, depth = _cumulative(test, work, MINIDISK.readings)
+    time, elapsed, depth = _cumulative(test, work, MINIDISK.readings)
     used = in_window(test, time, _LEAST)
-    terms = np.column_stack([time[used], np.sqrt(time[used])])
+    terms = np.column_stack([elapsed[used], np.sqrt(elapsed[used])])
     solver = np.linalg.pinv(terms)
     gravity, capillary = (solver @ depth[used]).tolist()
     fitted = terms @ (gravity, capillary)

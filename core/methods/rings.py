@@ -129,7 +129,15 @@ RING_TWO_HEAD = Method(
 DOUBLE_RING = Method(
     id="double_ring",
     label=mark("Double ring"),
-    aliases=("DRI", "ASTM D3385", "二重円筒", "二重円筒法", "ダブルリング", "二重管式浸入計"),
+    aliases=(
+        "DRI",
+        "ASTM D3385",
+        "二重円筒",
+        "二重円筒法",
+        "二重リング",
+        "ダブルリング",
+        "二重管式浸入計",
+    ),
     inputs=(
         Input("radius", label=mark("Radius of the inner ring"), usual=(0.02, 0.6)),
         Input("r_outer", usual=(0.04, 2.0)),

@@ -34,6 +34,17 @@ def test_the_mini_disks_published_value(soil):
     assert (result.details["regime"], "less than Kfs" in result.message) == ("unsaturated", True)
 
 
+@pytest.mark.parametrize("method", ["minidisk", "beerkan"])
+def test_a_clock_that_was_not_started_with_the_water(method):
+    depth = 2.8e-5 * TIME + 3e-4 * np.sqrt(TIME)
+    right, late, headless = (
+        analyse(field_test(method, {}, TIME[first:] + start, infiltr=depth[first:]))
+        for start, first in ((0, 0), (36000, 0), (36000, 1))
+    )
+    assert (late.kfs, late.warnings) == (pytest.approx(right.kfs), right.warnings)
+    assert headless.warnings[0].startswith("time: starts at 36060 s")
+
+
 def test_two_heads_give_what_the_instrument_printed():
     stages = {"flux": [1.623e-5, 1.008e-5], "head": [0.1959, 0.049]}
     kfs = analyse(field_test("ring_two_head", {}, UNTIMED[:2], **stages)).kfs

@@ -28,6 +28,8 @@ def read(**row):
         ("Aardvark permeameter", "borehole"),
         ("SATURO", "ring_two_head"),
         ("Double-ring infiltrometer", "double_ring"),
+        ("二重リング法", "double_ring"),
+        ("Cooper-Bredehoeft-Papadopulos", "cooper"),
         ("Mini Disk", "minidisk"),
         ("ルジオン試験", "double_packer"),
     ],

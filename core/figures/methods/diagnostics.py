@@ -183,7 +183,9 @@ def _stage_flows(axes: Any, trace: StageTrace) -> None:
         place = {"transform": axes.get_xaxis_transform(), "ha": "center", "size": _FONT - 1}
         middle = (moved.time[0] + moved.time[-1]) / 2
         axes.text(middle, 0.07, f"{head:.3g} m".replace("-", "−"), **place)
-    axes.set_ylim(bottom=-0.16 * axes.get_ylim()[1])
+    top = _FLOW * max((np.max(stage.flow[stage.used], initial=0) for _, stage in timed), default=0)
+    top = max(axes.get_ylim()[1], 1.3 * top)  # the last stage need not be the fastest
+    axes.set_ylim(-0.16 * top, top)
     if restart:
         axes.set_xlabel(tr("Time, stages end to end (s)"))
 

@@ -23,7 +23,9 @@ _CHOICES = {
 
 def choice_label(name: str, value: str) -> str:
     """What to call one choice of the column `name`, translated."""
-    return texture_title(value) if name == "texture" else tr(_CHOICES.get(value, value))
+    if name == "texture":
+        return texture_title(value).replace("_", " ")
+    return tr(_CHOICES.get(value, value))
 
 
 def input_label(wanted: Input) -> str:
