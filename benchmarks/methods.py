@@ -45,6 +45,16 @@ def records():
             result = damage(record).analyse()
             line += f"{result.kfs / record.reference:8.2f}{'*' if result.warnings else ' '}"
         print(line)
+    print("With the static level 1 to 5 % off, over K with the right one: worst; worst if ok")
+    shares = [sign * n / 100 for sign in (1, -1) for n in range(1, 6)]
+    for name, record in found.items():
+        errors = [
+            (abs(result.kfs / cut.analyse().kfs - 1), bool(result.warnings))
+            for cut in map(record.stopped, (1.0, 0.9, 0.8))
+            for result in (cut.static_off(share).analyse() for share in shares)
+        ]
+        silent = max((error for error, warned in errors if not warned), default=0)
+        print(f"{name:20}{max(errors)[0]:8.0%}{silent:8.0%}")
 
 
 def accuracy():

@@ -13,7 +13,7 @@ from ..i18n import mark, tr
 from .common.declaration import HOLE_RADIUS, OPEN_LENGTH, PIPE_RADIUS, SATURATED, Method, optional
 from .common.model import FieldTest, Working
 from .records.lines import effective_scatter
-from .records.recovery import SPLASH, Rest, Slug, fit_record, no_recovery
+from .records.recovery import SPLASH, RatioAt, Rest, Slug, fit_record, no_recovery
 from .records.series import median, running_median, too_few
 from .records.slug_record import SLUG_READINGS
 from .slugs import WELL_INPUTS, check_below_water_table
@@ -239,19 +239,25 @@ def _after_splash(log_time: np.ndarray, height: np.ndarray, size: float | None, 
 
 def _with_and_without_shift(
     slug: Slug, rows: np.ndarray, log_time: np.ndarray, size: float | None
-) -> tuple[_Fit, _Fit]:
-    """The fits from the static level as given and from a free one.
+) -> tuple[_Fit, _Fit, RatioAt]:
+    """The fits from the static level as given and from a free one, and what another would give.
 
     H0 is `size`, or else the reading at the slug's own moment unless a splash follows it, or
     else is fitted.
     """
-    height = slug.height[rows]
+    height, is_reading = slug.height[rows], False
     shifted = _fit(log_time, height, True, size)
     if size is None and slug.initial is not None and rows[0] == 1:
         held = _fit(log_time, height, True, slug.initial, shifted, is_reading=True)
         if held.misfit <= _STRAINED * shifted.misfit:
-            size, shifted = slug.initial, held
-    return _fit(log_time, height, False, size), shifted
+            size, shifted, is_reading = slug.initial, held, True
+    plain = _fit(log_time, height, False, size)
+
+    def ratio_at(offset: float) -> float:
+        moved = _fit(log_time, height - offset, False, size and size - is_reading * offset, plain)
+        return math.exp(moved.log_rate - plain.log_rate)
+
+    return plain, shifted, ratio_at
 
 
 def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
@@ -266,15 +272,14 @@ def _fit_transmissivity(slug: Slug, test: FieldTest, work: Working) -> float:
         rows, first = _without_strays(slug, rows, origin, test.get("h0"))
     whole, rows = rows, rows[first:]
     log_time, height = np.log(slug.time[rows] - origin), slug.height[rows]
-    plain, shifted = _with_and_without_shift(slug, rows, log_time, test.get("h0"))
+    plain, shifted, ratio_at = _with_and_without_shift(slug, rows, log_time, test.get("h0"))
     remaining = float(shifted.at(log_time[-1:])[0] - shifted.offset)
     fits_better = plain.squares - shifted.squares > 4 * shifted.variance  # two standard errors
-    rest = Rest(shifted.offset, shifted.size, remaining, fits_better)
+    ratio = math.exp(shifted.log_rate - plain.log_rate)
+    rest = Rest(shifted.offset, shifted.size, remaining, ratio, fits_better)
     # A curve that is not half way down cannot tell where it will end.
-    corrected = 0 < 2 * remaining < shifted.size and not slug.oscillates
-    corrected = corrected and slug.moves_static(
-        work, rest, math.exp(shifted.log_rate - plain.log_rate)
-    )
+    tells = 0 < 2 * remaining < shifted.size and not slug.oscillates
+    corrected = slug.moves_static(work, rest if tells else None, ratio_at)
     fit = shifted if corrected else plain
     if first:
         early = np.log(slug.time[whole] - origin), slug.height[whole]
@@ -326,7 +331,14 @@ def _cooper(test: FieldTest, work: Working) -> float:
 COOPER = Method(
     id="cooper",
     label=mark("Slug test, Cooper and others"),
-    aliases=("CBP", "Cooper法", "クーパー法", "曲線一致法"),
+    aliases=(
+        "CBP",
+        "Cooper et al.",
+        "Cooper-Bredehoeft-Papadopulos",
+        "Cooper法",
+        "クーパー法",
+        "曲線一致法",
+    ),
     inputs=(
         HOLE_RADIUS,
         PIPE_RADIUS,

@@ -126,9 +126,14 @@ def _oscillating(test: FieldTest, work: Working) -> float:
     envelope = size * math.exp(-shifted.decay * (time[rows[-1]] - time[first]))
     remaining = max(envelope, abs(shifted.fitted[-1] - shifted.offset))
     ratio = shifted.rate / plain.rate
-    rest = Rest(shifted.offset, size, remaining, abs(math.log(ratio)) > SIGNIFICANT * shifted.error)
+    fits_better = abs(math.log(ratio)) > SIGNIFICANT * shifted.error
+    rest = Rest(shifted.offset, size, remaining, ratio, fits_better)
+
+    def ratio_at(offset: float) -> float:
+        return _fit(time[rows], height[rows] - offset, half, moving, False).rate / plain.rate
+
     slug = Slug(record, recovery, height, rows, work.settings.static_correction)
-    fit = shifted if slug.moves_static(work, rest, ratio) else plain
+    fit = shifted if slug.moves_static(work, rest, ratio_at) else plain
     factor = hvorslev_factor("G", test["radius"], test["length"], test["aniso"])
     scale = math.pi * test["r_pipe"] ** 2 / factor
     if slug.static_known:

@@ -124,6 +124,18 @@ def test_where_k_hangs_on_the_static_level_both_values_are_given(slugs):
     assert result.details["log10_sd"] > 0.49 * math.log10(other / used)
 
 
+@pytest.mark.parametrize("name", ["Keeth", "Ln-2", "Lincoln"])
+@pytest.mark.parametrize("recovery", [1.0, 0.9, 0.8])
+def test_a_static_level_that_is_a_little_off(slugs, name, recovery):
+    record = slugs[name].stopped(recovery)
+    right = record.analyse().kfs
+    for share in (-0.05, -0.04, -0.03, -0.02, -0.01, 0.01, 0.02, 0.03, 0.04, 0.05):
+        result = record.static_off(share).analyse()
+        # The warning comes at 20 % for the level that the record suggests, not for the true one.
+        is_named = any(text.startswith(CAUSES) for text in result.warnings)
+        assert abs(result.kfs / right - 1) < 0.21 or is_named
+
+
 def test_the_swing_of_the_gems_record(slugs):
     details = slugs["GEMS"].analyse().details
     assert details["damping"] == pytest.approx(0.775, rel=0.05)

@@ -85,6 +85,29 @@ def test_the_static_level_is_moved_only_if_the_tail_shows_it():
     assert float(kept.split()[-5]) == pytest.approx(K, rel=0.02)
 
 
+def test_a_small_shift_is_named_too():
+    time = np.arange(0, 600, 2.0)
+    result = slug(0.5 * np.exp(-time / LAG), time, static=0.0035)
+    assert result.status == "ok" and "static: was moved by -0.003" in result.message
+
+
+@pytest.mark.parametrize("before", [0, 10])
+def test_a_static_level_that_nothing_confirms_is_weighed(before):
+    """The curve fits the level as given exactly, and yet another level would suit it as well."""
+    time = np.arange(0, 66, 1.0)
+    level = np.r_[np.zeros(before), 0.56 * cooper_curve(5e-4 * time / 0.076**2, 2e-3)]
+    well = {"method": "cooper", "radius": 0.076, "r_pipe": 0.076, "length": 98}
+    result = slug(level, np.arange(len(level)), **well)
+    if before:
+        assert result.status == "ok" and "sd_choice" not in result.details
+        return
+    (warning,) = result.warnings
+    words = warning.split()
+    shift, other = float(words[words.index("by") + 1]), float(words[-5])
+    assert other == pytest.approx(slug(level, time, False, static=shift, **well).kfs, rel=0.02)
+    assert result.details["log10_sd"] > 0.49 * abs(math.log10(other / result.kfs))
+
+
 def test_a_level_before_the_slug_settles_the_static_level():
     level = np.r_[np.zeros(10), FALL[:80]]
     result = slug(level, 2.0 * np.arange(90), static=-0.05)

@@ -12,7 +12,7 @@ from ...i18n import tr
 from ..registry import METHODS
 from .checks import check_result, checked
 from .declaration import TEMPERATURE, Method
-from .model import DEFAULT_SETTINGS, HANGS_ON, FieldTest, Result, Settings, Working
+from .model import DEFAULT_SETTINGS, FieldTest, Result, Settings, Working, hangs_on
 from .viscosity import viscosity_ratio
 
 
@@ -95,7 +95,7 @@ def _weigh_alternatives(work: Working) -> None:
     """Give both values where K hangs on a choice. Two values deviate by half their distance."""
     kfs = work.details["kfs"]
     for other in work.alternatives:
-        if other.reason and max(other.ratio, 1 / other.ratio) > HANGS_ON:
+        if other.reason and hangs_on(other.ratio):
             (work.note if other.refuted else work.warn)(
                 tr(
                     "{reason} K would then be {other:.2e} m/s, not {value:.2e} m/s.",

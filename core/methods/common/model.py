@@ -18,6 +18,11 @@ DISK_FORMULAS = ("wooding", "printed")
 HANGS_ON = 1.2
 
 
+def hangs_on(ratio: float) -> bool:
+    """Whether K hangs on a choice that would make it `ratio` times as high."""
+    return HANGS_ON < ratio < math.inf or 0 < ratio < 1 / HANGS_ON
+
+
 @dataclass(frozen=True)
 class Settings:
     """What is chosen for a whole run, not test by test."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, KfsError
 from ...i18n import tr
-from ..common.model import FieldTest, Working
+from ..common.model import FieldTest, Working, hangs_on
 from .series import has_window, in_window, record_window, too_few
 from .slug_record import DENSE, Record, Recovery, choose_recovery, find_recoveries, read_record
 from .traces import RecoveryTrace
@@ -26,6 +26,12 @@ _LEVELLED = 0.1
 _VISIBLE = 2.0
 #: The levels before and after a test are one if they differ by less than this share of H0.
 _SAME_LEVEL = 0.02
+#: A rest that is foretold from a sound published record misses by about this share of the fall
+#: that is left, so the record cannot confirm its static level more closely.
+_UNSEEN = 1 / 3
+#: A measured static level is doubted by no more than this share of H0: a few centimetres of drift
+#: or of an unfinished recovery from drilling, under a usual slug.
+_DOUBT = 0.05
 #: A shift above this share of H0 is no drift of the water table, but a slip or another datum.
 _LARGE_SHIFT = 0.2
 #: A relative standard error of K above this gets a warning.
@@ -42,6 +48,9 @@ _LARGEST_SLUG = 15.0
 #: The recovery is nearly over when this share of it is left: 2.5 time lags of an exponential.
 _NEARLY_OVER = 0.08
 
+#: K with the static level moved by an offset, over K with it as given.
+RatioAt = Callable[[float], float]
+
 
 @dataclass(frozen=True)
 class Rest:
@@ -51,6 +60,8 @@ class Rest:
     #: H0 above that rest, and what is left of it at the last reading.
     size: float
     remaining: float
+    #: K from that rest over K from the static level as given; NaN if that gives none.
+    ratio: float
     #: Whether the offset improves the fit by more than noise explains.
     fits_better: bool
 
@@ -118,45 +129,75 @@ class Slug:
         if not self.static_known and not self.oscillates:
             raise InputError(tr("static: is missing, and the record is too short to give it."))
 
-    def moves_static(self, work: Working, rest: Rest, ratio: float) -> bool:
-        """Whether to put `rest` in place of the static level; that makes K `ratio` times as high.
+    def moves_static(self, work: Working, rest: Rest | None, ratio_at: RatioAt) -> bool:
+        """Whether to put `rest` in place of the static level. The other K is recorded.
 
         A free offset also absorbs a model's misfit, so a better fit is no proof that the measured
-        level is wrong. Only the tail is, or the level before the slug. The other K is recorded.
+        level is wrong. Only the tail is, or the level before the slug. `rest` is None if the
+        record cannot give one.
         """
         if not self.static_known:
-            return True
+            return rest is not None
+        confirmed = rest is not None and self._baseline_confirms(rest)
+        if rest is None or not (confirmed or rest.refutes_static(self.noise)):
+            self._weigh_kept_static(work, rest, ratio_at)
+            return False
         shift = self._on_datum(rest.offset)
-        confirmed = self._baseline_confirms(rest)
-        wrong = confirmed or rest.refutes_static(self.noise)
-        if wrong and self.wants_correction:
-            reason = tr(
-                "static: was moved by {shift:+.3g} m, as the record's tail shows. It may be right "
-                "as given if the water table moved or the ground stores much water.",
-                shift=shift,
-            )
-            if confirmed:
-                reason = tr(
-                    "static: was moved by {shift:+.3g} m, to the level before and after the test. "
-                    "It could have been kept as given.",
-                    shift=shift,
-                )
-            work.could_be(1 / ratio, reason, refuted=confirmed)
-            return True
-        if wrong:
+        if not self.wants_correction:
             reason = tr(
                 "static: is not corrected, but the record's tail would move it by {shift:+.3g} m.",
                 shift=shift,
             )
-            work.could_be(ratio, reason)
-        elif rest.fits_better:
+            work.could_be(rest.ratio, reason)
+            return False
+        reason = tr(
+            "static: was moved by {shift:+.3g} m, as the record's tail shows. It may be right "
+            "as given if the water table moved or the ground stores much water.",
+            shift=shift,
+        )
+        if confirmed:
+            reason = tr(
+                "static: was moved by {shift:+.3g} m, to the level before and after the test. "
+                "It could have been kept as given.",
+                shift=shift,
+            )
+        work.could_be(1 / rest.ratio, reason, refuted=confirmed)
+        if not hangs_on(rest.ratio):  # a measurement is never overruled in silence
+            work.note(tr("static: was moved by {shift:+.3g} m.", shift=shift))
+        return True
+
+    def _weigh_kept_static(self, work: Working, rest: Rest | None, ratio_at: RatioAt) -> None:
+        """Record the K of a level that fits better, or of one that the record cannot rule out.
+
+        A wrong level can cancel the model's misfit, so a close fit does not show it to be right.
+        """
+        found = []
+        if rest is not None and rest.fits_better:
             reason = tr(
                 "static: is kept as given. The curve would fit better with it moved by "
                 "{shift:+.3g} m, but the record ends too early to show that.",
-                shift=shift,
+                shift=self._on_datum(rest.offset),
             )
-            work.could_be(ratio, reason)
-        return False
+            found.append((rest.ratio, reason))
+        if not (found and hangs_on(found[0][0])) and (leeway := self._leeway(rest)):
+            reason = tr(
+                "static: is kept as given, but the record ends too early to confirm it. It could "
+                "be off by {shift:+.3g} m.",
+                shift=self._on_datum(leeway),
+            )
+            found.append((ratio_at(leeway), reason))
+        if found := [other for other in found if other[0] > 0]:
+            work.could_be(*max(found, key=lambda other: abs(math.log(other[0]))))
+
+    def _leeway(self, rest: Rest | None) -> float:
+        """The offset that the static level may have unseen: the fitted rest's, with its error."""
+        height = self.height[self.rows]
+        size, before = float(height.max()), self.record.baseline
+        if self.oscillates or (before is not None and abs(before) < _SAME_LEVEL * size):
+            return 0.0
+        offset, left = (rest.offset, rest.remaining) if rest else (0.0, math.inf)
+        left = max(0.0, min(left, height.min()))
+        return math.copysign(min(math.hypot(offset, _UNSEEN * left), _DOUBT * size), offset)
 
     def _baseline_confirms(self, rest: Rest) -> bool:
         if self.record.baseline is None:

@@ -59,8 +59,16 @@ def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
     plain, end = _uncorrected(slug, test, time, height, first, shifted)
     if plain is not None and slug.static_known:
         work.details["k_uncorr"] = 1 / plain.lag
-    ratio = plain.lag / shifted.lag if plain and shifted else math.nan
-    if shifted and slug.moves_static(work, _rest(shifted, time, height, ratio), ratio):
+
+    def ratio_at(offset: float) -> float:
+        moved = height[first:end] - offset
+        clear = moved > offset  # ln H of a reading within the offset of its rest would swamp it
+        if plain is None or np.count_nonzero(clear) < 2:
+            return math.nan
+        return plain.lag / fit_logarithm(time[first:end][clear], moved[clear]).lag
+
+    rest = _rest(shifted, plain, time, height) if shifted else None
+    if slug.moves_static(work, rest, ratio_at) and shifted:
         if not bends:
             _weigh_window(work, time, shifted, fits[0])
         _report(slug, work, rows, shifted, corrected=True)
@@ -75,14 +83,15 @@ def fit_time_lag(slug: Slug, test: FieldTest, work: Working) -> float:
     return 1 / plain.lag
 
 
-def _rest(fit: Decay, time: np.ndarray, height: np.ndarray, ratio: float) -> Rest:
+def _rest(fit: Decay, plain: Decay | None, time: np.ndarray, height: np.ndarray) -> Rest:
     """The fit's rest. A tail that falls faster than the fit has that much further to go."""
     tail = slice(min(int(time.searchsorted(time[-1] - fit.lag)), len(time) - 3), None)
     fitted = fit.at(time[tail] - time[fit.first])
     faster = fit_slope(time[tail], fitted - height[tail])
     remaining = fitted[-1] - fit.offset + (faster.rate > 0) * faster.rate * fit.lag
+    ratio = plain.lag / fit.lag if plain else math.nan
     fits_better = abs(math.log(ratio)) > SIGNIFICANT * fit.error
-    return Rest(fit.offset, height[0] - fit.offset, remaining, fits_better)
+    return Rest(fit.offset, height[0] - fit.offset, remaining, ratio, fits_better)
 
 
 def _weigh_window(work: Working, time: np.ndarray, used: Decay, other: Decay) -> None:
