@@ -92,11 +92,11 @@ def test_gettext_reads_the_compiled_translation(archive):
 def test_the_zip_computes_and_maps_under_qgis_process(qgis_process, results, tmp_path):
     assert [row["status"] for row in read_rows(results)] == ["ok"] * 144
     path = tmp_path / "map.tif"
-    done = qgis_process(
-        "run", "kfs:krige", "--json", INPUT=results, CENTERLINE=CENTERLINE, OUTPUT=path
-    )
+    values = {"INPUT": results, "CENTERLINE": CENTERLINE, "MODEL": 2}  # as the help numbers it
+    done = qgis_process("run", "kfs:krige", "--json", **values, OUTPUT=path)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["results"]["TESTS_USED"] == 144
+    assert json.loads(done.stdout)["results"]["FITTED_MODEL"] == "spherical"
     assert gdal.Open(str(path)).RasterCount == 7
 
 
@@ -108,6 +108,7 @@ def test_qgis_process_asks_only_for_the_outputs_that_are_wanted(qgis_process, tm
 
 def test_the_model_runs_under_qgis_process(qgis_process, tmp_path):
     layers = {"INPUT": TESTS, "READINGS": READINGS, "RETENTION": RETENTION, "ZONES": ZONES}
+    layers["RIVER_SIDE"] = 0
     outputs = {"review:PDF": tmp_path / "review.pdf", "review:OUTPUT": tmp_path / "reaches.gpkg"}
     done = qgis_process("run", "kfs:fieldtodossier", CENTERLINE=CENTERLINE, **layers, **outputs)
     assert done.returncode == 0, done.stderr
