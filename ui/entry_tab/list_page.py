@@ -6,7 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QModelIndex, QSortFilterProxyModel, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QPushButton, QWidget
 
@@ -21,35 +21,23 @@ from ..shared.runs import Runner, Step
 from ..shared.steps import analysis_inputs, document_name
 from ..shared.store.contents import natural_key
 from ..shared.store.editor import Editor
-from ..shared.widgets import INK, TINTS, Notice, button, plain_tip, stack, table_view
+from ..shared.widgets import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
 
 _ROLE = Qt.ItemDataRole
-_ROOT = QModelIndex()
 _HEADERS = (mark("Test"), "K (m/s)", mark("Status"), mark("Method"))
 #: The worst sorts first.
 _STATUSES = {"error": mark("error"), "warning": mark("warning"), "ok": mark("ok")}
 
 
-class _TestsModel(QAbstractTableModel):
+class _TestsModel(RowsModel):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._ids: list[str] = []
+        super().__init__(parent, _HEADERS)
         self._results: Any = {}
 
     def show(self, ids: list[str], results: Columns) -> None:
         self.beginResetModel()
-        self._ids, self._results = ids, results
+        self.rows, self._results = ids, results
         self.endResetModel()
-
-    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._ids)
-
-    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(_HEADERS)
-
-    def headerData(self, section: int, orientation: Any, role: Any = _ROLE.DisplayRole) -> Any:
-        is_title = orientation == Qt.Orientation.Horizontal and role == _ROLE.DisplayRole
-        return tr(_HEADERS[section]) if is_title else None
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         row, status = index.row(), self._results["status"][index.row()]
@@ -60,7 +48,7 @@ class _TestsModel(QAbstractTableModel):
         if role not in (_ROLE.DisplayRole, _ROLE.UserRole):
             return None
         k, method = float(self._results["kfs"][row]), METHODS.get(self._results["method_id"][row])
-        label, test_id = tr(method.label) if method else "", self._ids[row]
+        label, test_id = tr(method.label) if method else "", self.rows[row]
         if role == _ROLE.UserRole:
             keys = (
                 "".join(natural_key(test_id)),
@@ -109,16 +97,11 @@ class ListPage(QWidget):
         self.preview = Preview(self, tr("Computing the tests"), partial(prepare_columns, project))
         self.preview.outdated.connect(lambda: self.table.setEnabled(False))
         self.preview.done.connect(self._show)
-        project.data_changed.connect(self.preview.invalidate)
-        project.option_changed.connect(self._follow_option)
+        self.preview.follow(project, "analysis/", "layers/")
         editor.opened.connect(self._mark_open_test)
 
     def showEvent(self, _event: Any) -> None:
         self.preview.update()
-
-    def _follow_option(self, key: str) -> None:
-        if key in ("", "layers/zone_field") or key.startswith("analysis/"):
-            self.preview.invalidate()
 
     def _show(self, results: Columns | None, error: str) -> None:
         contents = self._editor.contents

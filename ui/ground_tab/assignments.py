@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel, Qt
+from qgis.PyQt.QtCore import QModelIndex, QSortFilterProxyModel, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QInputDialog, QWidget
 
@@ -22,10 +22,20 @@ from ..shared.store.contents import Sheet
 from ..shared.store.fields import FieldWriter
 from ..shared.store.project import SurveyProject
 from ..shared.store.saving import editing, require_done
-from ..shared.widgets import INK, TINTS, Choice, Edit, Notice, plain_tip, row, stack, table_view
+from ..shared.widgets import (
+    INK,
+    TINTS,
+    Choice,
+    Edit,
+    Notice,
+    RowsModel,
+    plain_tip,
+    row,
+    stack,
+    table_view,
+)
 
 _ROLE = Qt.ItemDataRole
-_ROOT = QModelIndex()
 _HEADERS = (
     mark("Boring"),
     mark("Depth (m)"),
@@ -49,10 +59,9 @@ class Assignment(NamedTuple):
     soil_name: str
 
 
-class _Model(QAbstractTableModel):
+class _Model(RowsModel):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.rows: Sequence[Assignment] = ()
+        super().__init__(parent, _HEADERS)
         #: By column, and row for row with the layer: what the user has given.
         self.own: dict[int, list[str]] = {}
 
@@ -65,16 +74,6 @@ class _Model(QAbstractTableModel):
         self.beginResetModel()
         self.rows, self.own = rows, own
         self.endResetModel()
-
-    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
-        return 0 if parent.isValid() else len(_HEADERS)
-
-    def headerData(self, section: int, orientation: Any, role: Any = _ROLE.DisplayRole) -> Any:
-        is_title = orientation == Qt.Orientation.Horizontal and role == _ROLE.DisplayRole
-        return tr(_HEADERS[section]) if is_title else None
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         each, column = self.rows[index.row()], index.column()
@@ -123,10 +122,10 @@ class AssignmentTable(QWidget):
         if rows:
             parsed = self._sheet().parsed
             own = {_CLASS: own_classes(parsed, SILENT), _LAYER: own_layers(parsed)}
-        was_empty = not self._model.rows
+        are_others = len(rows) != len(self._model.rows)
         self._model.show(rows, own)
         self.table.setEnabled(True)
-        for column in range(len(_HEADERS) - 1) if was_empty else ():
+        for column in range(len(_HEADERS) - 1) if are_others else ():
             self.table.resizeColumnToContents(column)
             self.table.setColumnWidth(column, min(self.table.columnWidth(column), 110))
         self._offer()

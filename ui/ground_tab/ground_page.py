@@ -58,8 +58,7 @@ class GroundPage(QWidget):
         self.preview = Preview(self, tr("Finding the layers"), partial(prepare_ground, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
-        project.data_changed.connect(self.preview.invalidate)
-        project.option_changed.connect(self._follow_option)
+        self.preview.follow(project, "analysis/", "layers/", "map/", "review/report_unit")
         self._show_waiting()
 
     def showEvent(self, _event: Any) -> None:
@@ -99,10 +98,6 @@ class GroundPage(QWidget):
                 if seen and seen[-1] - seen[0] > best:
                     best, found = seen[-1] - seen[0], (index, (seen[0], seen[-1]))
         return found
-
-    def _follow_option(self, key: str) -> None:
-        if key in ("", "review/report_unit") or key.startswith(("analysis/", "layers/", "map/")):
-            self.preview.invalidate()
 
     def _show_waiting(self) -> None:
         self.ground = None

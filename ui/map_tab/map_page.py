@@ -111,16 +111,11 @@ class MapPage(QWidget):
         self.preview = Preview(self, tr("Fitting the variogram"), partial(prepare_survey, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
-        project.data_changed.connect(self.preview.invalidate)
-        project.option_changed.connect(self._follow_option)
+        self.preview.follow(project, "analysis/", "layers/", "map/")
         self._show_waiting()
 
     def showEvent(self, _event: Any) -> None:
         self.preview.update()
-
-    def _follow_option(self, key: str) -> None:
-        if key == "" or (key.startswith(("analysis/", "layers/", "map/")) and key != "map/layer"):
-            self.preview.invalidate()
 
     def _show_waiting(self) -> None:
         self.status.say(tr("Fitting the variogram…"), "info")

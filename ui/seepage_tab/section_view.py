@@ -69,8 +69,7 @@ class SectionView(QWidget):
         self.sections.on_choice(lambda _: self.preview.invalidate())
         self.preview.outdated.connect(lambda: self.verdict.say(tr("Solving the section…"), "info"))
         self.preview.done.connect(self._show)
-        project.data_changed.connect(self.preview.invalidate)
-        project.option_changed.connect(self._follow_option)
+        self.preview.follow(project, "seepage/")
 
     def close_tools(self) -> None:
         self.tool.close()
@@ -84,10 +83,6 @@ class SectionView(QWidget):
         if not self.preview.is_closed:
             self.tool.release()
             self.marker.show(None, self._project.qgis.crs())
-
-    def _follow_option(self, key: str) -> None:
-        if key == "" or key.startswith("seepage/"):
-            self.preview.invalidate()
 
     def _clicked(self, point: Point) -> None:
         """The tool stays on, so that the user can click along the levee."""

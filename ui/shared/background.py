@@ -15,6 +15,7 @@ from ...core.blas import small_stack
 from ...core.errors import Cancelled, KfsError
 from ...core.i18n import tr
 from ...core.progress import Progress
+from .store.project import SurveyProject
 
 #: It runs in another thread, and so may use no layer or widget.
 Work = Callable[[Progress], Any]
@@ -57,6 +58,7 @@ class Preview(QObject):
         self._page, self._title, self._prepare = page, title, prepare
         self._is_stale, self.is_closed = True, False
         self._task: _Task | None = None
+        self._prefixes: tuple[str, ...] = ()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.update)
@@ -64,6 +66,16 @@ class Preview(QObject):
     @property
     def is_current(self) -> bool:
         return not self._is_stale and self._task is None
+
+    def follow(self, project: SurveyProject, *prefixes: str) -> None:
+        """Start again when a layer changes, or an option whose key begins with one of these."""
+        self._prefixes = prefixes
+        project.data_changed.connect(self.invalidate)
+        project.option_changed.connect(self._follow_option)
+
+    def _follow_option(self, key: str) -> None:
+        if key == "" or key.startswith(self._prefixes):
+            self.invalidate()
 
     def invalidate(self) -> None:
         self._is_stale = True

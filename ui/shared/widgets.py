@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QSize, Qt, QUrl
+from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -32,6 +32,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.i18n import tr
+
 #: Background and edge. A notice brings its own text colour too, and so reads in any theme.
 TINTS = {
     "info": ("#e3f0f9", "#0072b2"),
@@ -40,6 +42,7 @@ TINTS = {
     "error": ("#fce4d6", "#d55e00"),
 }
 INK = "#1a1a1a"
+_ROOT, _TEXT = QModelIndex(), Qt.ItemDataRole.DisplayRole
 _LONGEST_NOTICE = 700
 _WIDEST_DOCK = 380  # pixels
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
@@ -275,6 +278,25 @@ def ask(parent: QWidget, question: str, *answers: str, cancel: str) -> str:
     answer = buttons.get(box.clickedButton(), "")
     box.deleteLater()
     return answer
+
+
+class RowsModel(QAbstractTableModel):
+    """A read-only table. A subclass sets `rows`, and gives `data`."""
+
+    def __init__(self, parent: QWidget, headers: Sequence[str]) -> None:
+        super().__init__(parent)
+        self._headers = headers
+        self.rows: Sequence[Any] = ()
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headers)
+
+    def headerData(self, section: int, orientation: Any, role: Any = _TEXT) -> Any:
+        is_title = orientation == Qt.Orientation.Horizontal and role == _TEXT
+        return tr(self._headers[section]) if is_title else None
 
 
 def table_view(model: Any, name: str) -> QTableView:

@@ -88,16 +88,11 @@ class SoilPage(QWidget):
         self.preview = Preview(self, tr("Fitting the curves"), partial(prepare_retention, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
-        project.data_changed.connect(self.preview.invalidate)
-        project.option_changed.connect(self._follow_option)
+        self.preview.follow(project, "analysis/", "layers/", "soil/")
         self._show_waiting()
 
     def showEvent(self, _event: Any) -> None:
         self.preview.update()
-
-    def _follow_option(self, key: str) -> None:
-        if key == "" or key.startswith(("analysis/", "layers/", "soil/")):
-            self.preview.invalidate()
 
     def _show_waiting(self) -> None:
         self.status.say(tr("Fitting the curves…"), "info")

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...core.errors import Cancelled, KfsError
@@ -75,6 +75,9 @@ class StartPage(QWidget):
             self.analysis,
         )
         stack(self, page)
+        self._zoom_timer = QTimer(self)
+        self._zoom_timer.setSingleShot(True)
+        self._zoom_timer.timeout.connect(self._zoom)
         editor.listed.connect(self._show_status)
         self.follow_project_crs()
 
@@ -176,6 +179,10 @@ class StartPage(QWidget):
 
     def _show(self, layers: Mapping[str, QgsVectorLayer]) -> None:
         self._iface.setActiveLayer(layers["tests"])  # for QGIS's own select and undo
-        line = layers.get("centerline")
-        has_line = line is not None and line.featureCount() > 0
-        zoom_to(self._iface.mapCanvas(), line if has_line else layers["tests"])
+        self._zoom_timer.start(0)  # after QGIS's own zoom to the first layers of a project
+
+    def _zoom(self) -> None:
+        layers = (self._project.layer(role) for role in ("centerline", "tests"))
+        filled = [layer for layer in layers if layer is not None and layer.featureCount() > 0]
+        if filled:
+            zoom_to(self._iface.mapCanvas(), filled[0])
