@@ -65,7 +65,9 @@ def style_reaches(layer: QgsVectorLayer) -> None:
     if layer.fields().lookupField("k_max_test") >= 0:
         label += """ || if("n_above" > 0, '\\n' || "k_max_test", '')"""
     settings = label_settings(label, 8, bold=True)
-    settings.isExpression = True
+    settings.isExpression, settings.priority = True, 10
+    settings.obstacleSettings().setIsObstacle(False)
+    settings.autoWrapLength = 8  # the reach over its rank
     set_labels(layer, settings)
 
 
