@@ -57,17 +57,14 @@ class SuggestTests(KfsAlgorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.jobs.maps import place
         from ..core.review.assessment import assess_levee
         from ..core.review.wording import plan_sentence, threshold_sentence
-        from ..core.spatial.frame.placing import place_by_station
 
         settings, mapped = read_review_settings(job), read_survey(job, 0.2, needs_stations=True)
         layer, candidates = job.optional_layer("CANDIDATES"), None
         if layer is not None:
-            survey, points = mapped.survey, layer.points(mapped.crs)
-            candidates = place_by_station(
-                layer.table, points, survey.site.levees, survey.settings, job.read_options()
-            ).points
+            candidates = place(mapped.survey, layer, mapped.crs, job.read_options())
         progress = job.progress.part(0.2, 1)
         found = assess_levee(mapped.survey, settings, candidates=candidates, progress=progress)
         review, plan = found.review, found.plan

@@ -116,7 +116,8 @@ class _Strip:
         """Move the vertices from columns and rows to x and y, within the WKB itself."""
         shape.Segmentize(self.shape[0] / (self.knots.shape[1] - 1))
         data = bytearray(shape.ExportToWkb(ogr.wkbNDR))
-        rings, at = [], 9  # past the byte order, the type and the number of polygons
+        rings: list[np.ndarray] = []
+        at = 9  # past the byte order, the type and the number of polygons
         for _ in range(shape.GetGeometryCount()):
             (count,), at = struct.unpack_from("<I", data, at + 5), at + 9
             for _ in range(count):

@@ -208,7 +208,7 @@ class MapLayers:
         review, tests = self._review, layer.survey.tests
         high = [row for each in layer.measured for row in each.above]
         named = {each.above[0] for each in layer.measured if each.above}
-        labels = [named_result(review, row) if row in named else None for row in high]
+        labels = [named_result(review, row) if row in named else "" for row in high]
         rows = self._points(np.array(high, dtype=int), {"label": labels})
         rings = self._add_own("high", tr("Above the threshold"), rows)
         markers.style_high_tests(rings, self._family, 3.8)
@@ -255,7 +255,7 @@ class MapLayers:
 
     def _along_reaches(self, offset: float, gap: float, step: float) -> list[Any]:
         """A line along each reach, which stops `gap` m or a tenth short of both ends."""
-        lines = []
+        lines: list[Any] = []
         for index, levee in enumerate(self._site.levees):
             own = np.array([reach[1:] for reach in self._review.reaches if reach.levee == index])
             lengths = own[:, 1] - own[:, 0]

@@ -58,7 +58,10 @@ def ground_sections(dossier: Dossier) -> Iterator[Section]:
         return
     drawn = SectionTests(
         review.tests,
-        *(values[rows] for values in (tests.depth_top, tests.depth, tests.values, tests.elevation)),
+        tests.depth_top[rows],
+        tests.depth[rows],
+        tests.values[rows],
+        tests.elevation[rows],
         [tests.bound[row] for row in rows],
         tests.is_estimate[rows],
     )
@@ -66,9 +69,9 @@ def ground_sections(dossier: Dossier) -> Iterator[Section]:
         "The layers are estimated under the centreline, and are conjecture between borings. "
         "Borings and tests are drawn at their station and level, whatever their offset."
     )
-    options = {"threshold": review.threshold, "unit": review.settings.report_unit}
+    threshold, unit = review.threshold, review.settings.report_unit
     for span in _ground_spans(review, strata.places.levee):
-        figure = ground_section(strata, span.levee, drawn, span[1:], (10.75, 6.2), **options)
+        figure = ground_section(strata, span.levee, drawn, span[1:], (10.75, 6.2), threshold, unit)
         lead = _span_lead(review, span)
         yield Section("ground", title, lead, caption, figure=picture(figure), entry=title)
 
