@@ -7,7 +7,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from qgis.core import QgsLayoutItemMap, QgsProject, QgsReadWriteContext
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsLayoutItemMap,
+    QgsProject,
+    QgsReadWriteContext,
+)
 from shapely import wkb
 from shapely.geometry import Point
 
@@ -19,6 +25,7 @@ from kfs_mapper.algorithms.printing.dossier.template import (
     load_template,
     read_template,
 )
+from kfs_mapper.algorithms.support.review_layers import style_reaches
 from kfs_mapper.core.figures.seepage.wording import soil_table, summary_table
 from kfs_mapper.core.progress import SILENT
 from kfs_mapper.core.review.printing import CHECK_CELLS, SOIL_CELLS
@@ -169,6 +176,17 @@ def test_a_column_that_one_dossier_folds_away_comes_back_in_the_next(qgis_app, t
     assert before["t_star"] < 0.1 and after["t_star"].width() > 10
     assert after["t_star"].heading() == "t*"
     assert sum(c.width() for c in after.values()) == pytest.approx(sum(before.values()), abs=0.1)
+
+
+def test_the_reaches_layer_is_labelled_as_in_the_dossier_and_names_a_high_test(qgis_app):
+    rows = [{"reach": 7, "rank": 1, "n_above": n, "k_max_test": "T12"} for n in (1, 0)]
+    layer = make_layer(rows, "Polygon")
+    style_reaches(layer)
+    label, context, texts = layer.labeling().settings().fieldName, QgsExpressionContext(), []
+    for feature in layer.getFeatures():
+        context.setFeature(feature)
+        texts.append(QgsExpression(label).evaluate(context))
+    assert texts == ["Reach 7, rank 1\nT12", "Reach 7, rank 1"]
 
 
 def test_the_colour_classes_lie_where_the_map_has_their_values():
