@@ -9,12 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.borings.investigation import Survey
+from ..formats.cells.bounds import BOUND_FIELD
 from ..formats.datums import GEOGRAPHIC
 from ..formats.tables.table import SI, UNITS_FIELD, Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .logs import Logs
 from .matching import match_tests
+from .plausibility import misfit_warnings, misfits
 from .reading import read_logs
 
 _DEGREE = 111_200.0  # m of latitude
@@ -37,12 +39,16 @@ def with_layers(
         table = Table.from_columns(survey.logs, tr("Logs"))
         logs = read_logs(table, metres[count:], progress=progress, levee_height=levee_height)
     found = match_tests(Table.from_columns(survey.tests), metres[:count], logs, progress=progress)
+    tests = survey.tests
+    misfit = misfits(np.log10(tests["k"]), list(tests[BOUND_FIELD]), found.soil_class)
+    for text in misfit_warnings(misfit, list(tests["test_id"])):
+        progress.warn(text)
     ground = {"soil_name": found.soil_name, **_assignments(found.soil_class, found.layer)}
     rows = [stratum.row for boring in logs.borings for stratum in boring.strata]
     sources = [str(survey.logs["source"][row]) for row in rows]
     return replace(
         survey,
-        tests={**survey.tests, **ground},
+        tests={**tests, **ground},
         logs={**log_columns(logs), "source": sources},
         log_points=survey.log_points[rows],
         log_systems=[survey.log_systems[row] for row in rows],

@@ -35,11 +35,13 @@ def read_logs(
     options: ReadOptions = DEFAULT_OPTIONS,
     progress: Progress = SILENT,
     levee_height: float | None = None,
+    report: bool = True,
 ) -> Logs:
     """Read one stratum a row. `points` is (n, 2), in metres, row for row with `table`.
 
     A row's own `soil_class`, `fill` or `layer` wins over the rules. `levee_height`, in m, is
-    assumed where no log nearby marks its fill.
+    assumed where no log nearby marks its fill. A caller that uses only some of the borings turns
+    `report` off, and calls `report_logs` for those.
 
     >>> table = Table.from_columns(
     ...     {"location": ["B1"] * 3, "depth": [4, 6, 9], "soil_name": ["盛土", "粘土", "砂礫"]}
@@ -58,7 +60,8 @@ def read_logs(
         raise InputError(tr("{table} holds no usable strata.", table=table.title))
     fills = find_fill(borings, levee_height, progress)
     logs = Logs([_layered(boring, *fill) for boring, fill in zip(borings, fills)])
-    _report(logs, progress)
+    if report:
+        report_logs(logs, progress)
     return logs
 
 
@@ -220,7 +223,8 @@ def _is_paving(stratum: Stratum) -> bool:
     return stratum.fill is None and not stratum.layer and names_paving(stratum.soil_name)
 
 
-def _report(logs: Logs, progress: Progress) -> None:
+def report_logs(logs: Logs, progress: Progress) -> None:
+    """Say what was found in them, and what the user should check."""
     strata = [stratum for boring in logs.borings for stratum in boring.strata]
     progress.info(
         tr("Logs: {borings} borings with {strata} strata.", borings=len(logs), strata=len(strata))

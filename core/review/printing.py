@@ -248,6 +248,8 @@ def _test_remark(review: Review, row: int, is_left_out: bool, is_high: bool) -> 
     remarks = [tr("above the threshold")] * bool(is_high)
     remarks += [tr(EVIDENCE[tests.evidence[row]]).lower()] * bool(tests.is_estimate[row])
     remarks += [tr("only a bound")] * bool(tests.side[row])
+    remarks += [tr("very low for its soil")] * bool(tests.misfit[row] < 0)
+    remarks += [tr("very high for its soil")] * bool(tests.misfit[row] > 0)
     return tr(", ").join(remarks)
 
 

@@ -12,7 +12,14 @@ from ..methods.registry import METHODS
 from ..spatial.observations import Observations
 from .by_layer.advice import short_advice
 from .by_layer.cover import THIN
-from .by_layer.findings import cover_lines, high_tests, layer_lines, lens_chances, lens_sentence
+from .by_layer.findings import (
+    cover_lines,
+    high_tests,
+    layer_lines,
+    lens_chances,
+    lens_sentence,
+    misfit_sentence,
+)
 from .phrases import (
     MOST_LISTED,
     conductivity,  # noqa: F401  # released under this path
@@ -151,7 +158,7 @@ def _certainty(review: Review) -> str:
         )
         if not check.has_gain:
             texts.append(tr("Kriging does no better than plain means here."))
-    return sentences(*texts, lens_sentence(review))
+    return sentences(misfit_sentence(review), *texts, lens_sentence(review))
 
 
 def _index(review: Review) -> str:

@@ -17,7 +17,7 @@ from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Columns, Table
 from ..ground.layers import layer_key
 from ..ground.logs import Logs
-from ..ground.reading import read_logs
+from ..ground.reading import read_logs, report_logs
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .frame.belonging import find_belonging
@@ -128,6 +128,8 @@ def fit_survey(
     if settings.nugget == 0:
         _check_shared_places(tests, progress)
     strata = fit_strata(logs, site, progress.part(0.0, 0.2)) if logs else None
+    if strata is not None and strata.borings:  # an archive's other levees are of no concern here
+        report_logs(Logs(strata.borings), progress)
     tests = assign_layers(tests, places, strata, progress)
     fit, models = fit_layers(tests, places, site, strata, settings, progress.part(0.2, 0.9))
     layer = _choose_layer(models, settings.layer)
@@ -256,7 +258,7 @@ def _read_logs(
     points = logs.points
     if levees:
         points = place_by_station(logs.table, points, levees, settings, options).points
-    return read_logs(logs.table, points, options, options.progress)
+    return read_logs(logs.table, points, options, options.progress, report=False)
 
 
 def _choose_layer(models: Mapping[str, LayerModel], wanted: str) -> str:

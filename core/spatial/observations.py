@@ -19,6 +19,7 @@ from ..formats.tables.conductivity import conductivity_column, with_conductivity
 from ..formats.tables.table import Table
 from ..ground.logs import Logs
 from ..ground.matching import match_tests
+from ..ground.plausibility import misfits
 from ..i18n import mark, tr
 from ..methods.common.columns import COLUMNS
 from ..methods.common.declaration import REGIMES
@@ -89,6 +90,14 @@ class Observations:
     def is_estimate(self) -> np.ndarray:
         """Whether it is weaker evidence than a field test."""
         return np.array([evidence != FIELD for evidence in self.evidence], dtype=bool)
+
+    @cached_property
+    def misfit(self) -> np.ndarray:
+        """-1 or 1 for a used test that reads too low or too high for its soil; otherwise 0."""
+        found = np.zeros(len(self.labels), dtype=int)
+        if self.soil_class:
+            found[self.used] = misfits(self.values, self.bound, self.soil_class)[self.used]
+        return found
 
     @cached_property
     def boring(self) -> np.ndarray:

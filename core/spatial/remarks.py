@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ..ground.classes import class_label
+from ..ground.plausibility import misfit_warnings
 from ..i18n import tr
 from ..progress import Progress
 from .frame.site import USUAL_HALF_WIDTH, Places, Site
@@ -87,6 +88,8 @@ def _layers(survey: Survey, progress: Progress) -> None:
     if survey.layer:
         counts = [f"{layer_label(name)} {len(model.rows)}" for name, model in survey.models.items()]
         progress.info(tr("Tests by layer: {counts}.", counts=name_some(counts)))
+    for text in misfit_warnings(survey.tests.misfit, survey.tests.labels):
+        progress.warn(text)
     if few := [each for each in class_estimates(survey.models, survey.tests) if each.leans]:
         progress.warn(
             tr(

@@ -7,6 +7,7 @@ import pytest
 
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.review.planning import suggest_tests
+from kfs_mapper.core.review.printing import all_test_rows
 from kfs_mapper.core.review.tables import design_columns, plan_columns, reach_columns
 from kfs_mapper.core.review.wording import findings
 from kfs_mapper.core.soil.soils import read_soils
@@ -171,3 +172,19 @@ def test_the_real_levee_of_the_manual_has_a_bare_permeable_aquifer_downstream(
     assert reaches["No.26–No.28"]["cover_min"] > 2
     assert sum(row["n_tests"] for row in reaches.values()) == 47
     assert all(row["verdict"] != "not enough data" for row in reaches.values() if row["n_tests"])
+
+
+def test_the_first_page_says_where_thin_cover_meets_a_permeable_aquifer(review):
+    assert "likely to exceed: 400–1200 m" in dict(findings(review))["Cover thickness"]
+    assert "logged soil" not in dict(findings(review))["How sure"]
+
+
+def test_gravel_that_reads_like_clay_is_questioned_and_other_levees_logs_are_not():
+    tests, logs = bored_levee(range(0, 601, 100), pinching, {"fill": 1e-7, "aquifer": 1e-7})
+    logs.append({**logs[0], "location": "far", "y": 5000.0, "soil_name": "Slag"})
+    review = review_rows(tests, 600.0, logs, threshold=1e-4)
+    assert "7 of the 14 tests do not fit their logged soil" in dict(findings(review))["How sure"]
+    marked = [row["layer"] for row in all_test_rows(review, [""] * 14) if "message" in row]
+    assert marked == ["Aquifer"] * 7
+    warnings = " ".join(review.survey.warnings)
+    assert "very low" in warnings and "B600-aquifer" in warnings and "Slag" not in warnings

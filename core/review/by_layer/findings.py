@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...i18n import tr
+from ...ground.layers import AQUIFER
+from ...i18n import mark, tr
 from ..phrases import (
     in_prose,
     named_result,
@@ -138,7 +139,25 @@ def cover_lines(review: Review, cover: Cover) -> str:
             list=spans(review, is_thin, cover.mean),
         )
     low, high = np.nanmin(cover.mean), np.nanmax(cover.mean)
-    return sentences(thin, tr("Reach means: {low:.1f} to {high:.1f} m.", low=low, high=high))
+    lines = [sentences(thin, tr("Reach means: {low:.1f} to {high:.1f} m.", low=low, high=high))]
+    for layer in (each for each in review.layers if each.name == AQUIFER):
+        if (both := is_thin & np.isin(layer.verdicts, LIKELY)).any():
+            text = mark("Thin cover over an aquifer that is likely to exceed: {list}.")
+            lines.append(tr(text, list=spans(review, both)))
+    return "\n".join(lines)
+
+
+def misfit_sentence(review: Review) -> str:
+    """Results that their logs speak against can be wrong by more than any interval allows."""
+    count = np.count_nonzero(review.survey.tests.misfit[review.rows])
+    if not count:
+        return ""
+    return tr(
+        "{count} of the {total} tests do not fit their logged soil, and may be in error: check "
+        "them before you rely on these figures. The table of all tests marks them.",
+        count=count,
+        total=len(review.rows),
+    )
 
 
 def lens_chances(review: Review, layer: LayerReview) -> str:

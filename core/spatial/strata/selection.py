@@ -42,7 +42,16 @@ def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Bor
                 count=int((~keep).sum()),
             )
         )
-    keep &= ~_companions(logs)
+    repeats = keep & _companions(logs)
+    if repeats.any():
+        progress.info(
+            tr(
+                "Shallower holes right beside a boring are not counted again ({count}): {names}.",
+                count=int(repeats.sum()),
+                names=list_some([borings[row].location for row in np.flatnonzero(repeats)]),
+            )
+        )
+    keep &= ~repeats
     lost = np.array([boring.fill_source == NOT_FOUND for boring in borings], dtype=bool)
     on_levee = keep & lost & (np.abs(places.offset) <= _ON_LEVEE) & bool(site.levees)
     if (keep & ~lost).any():
