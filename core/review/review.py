@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,12 +13,12 @@ from ..errors import InputError
 from ..ground.layers import COVER, DEEP, FILL
 from ..i18n import tr
 from ..progress import SILENT, Progress
-from ..spatial.frame.site import Places
+from ..spatial.frame.site import OUTSIDE, WIDEST_HALF_WIDTH, Places
 from ..spatial.frame.zones import NO_ZONE
 from ..spatial.survey import Survey
 from .by_layer.cover import Cover, cover_by_reach
 from .by_layer.judging import LayerReview, Statistics
-from .by_layer.measurements import Measured, measure
+from .by_layer.measurements import Measured, highest_first, is_above, measure
 from .ensemble import Ensemble, simulate_ensemble
 from .lattice import Lattice, make_lattice
 from .reaches import Reach, Spread, make_reaches, outline, reach_of, spread_of_tests
@@ -96,6 +96,22 @@ class Review:
         is_far = np.isfinite(points).all(axis=1)
         is_far[is_far] = site.clearance(*points[is_far].T) > site.half_width
         return is_far
+
+    @cached_property
+    def passed_over(self) -> dict[int, int]:
+        """The reach of each test above the threshold that is left out, but may be of this levee.
+
+        The highest comes first. A row that repeats a used one is not among them.
+        """
+        tests, site = self.survey.tests, self.survey.site
+        wide = replace(site, half_width=max(2 * site.half_width, WIDEST_HALF_WIDTH))
+        high = highest_first(tests, np.flatnonzero(is_above(tests, self.threshold))).tolist()
+        keys = dict(zip(high, map(tuple, np.c_[tests.points, tests.values][high].round(2))))
+        used = {keys[row] for row in np.intersect1d(high, self.rows)}
+        rows = np.array([r for r in high if keys[r] not in used and r not in tests.foreign], int)
+        places = wide.locate(tests.points[rows])
+        is_near = places.levee != OUTSIDE
+        return dict(zip(rows[is_near].tolist(), reach_of(self.reaches, places[is_near]).tolist()))
 
     @cached_property
     def test_reach(self) -> np.ndarray:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..formats.tables.table import Columns
-from ..i18n import tr
+from ..i18n import mark, tr
 from ..soil.soils import PARAMETERS, Soil, Soils
 from ..spatial.frame.site import Site
 from ..spatial.frame.zones import NO_ZONE
@@ -23,6 +23,12 @@ from .verdicts import LIKELY, NO_DATA
 
 #: The values of the field `t_flag`, besides `NO_DATA` and "" for no index.
 FLAGGED, BELOW_LIMIT = "flagged", "below limit"
+#: A design value this many times above its ground's tests needs a word of explanation.
+_FAR_ABOVE = 30.0
+_OPEN_SIDES = {
+    HIGH: mark("Only lower bounds: K may be far above these values."),
+    LOW: mark("Only upper bounds: K may be far below these values."),
+}
 
 
 def reach_columns(review: Review) -> Columns:
@@ -74,6 +80,7 @@ def design_columns(review: Review, soils: Soils | None = None) -> Columns:
         for name in PARAMETERS["vg"]:
             columns[name] = np.array([curve.get(name, np.nan) for curve in curves])
     unsafe = np.array(review.part_unsafe, dtype=str)
+    unsafe[unsafe == [layer.open_side for layer in review.part_layers]] = ""
     return {
         **columns,
         "message": [part_message(review, part) for part in range(len(zones))],
@@ -139,6 +146,7 @@ def reach_messages(review: Review) -> list[str]:
     for index, measured in enumerate(review.measured):
         notes = [
             _test_message(review, measured, review.verdicts[index]),
+            _left_out_message(review, index),
             _gap_message(review.test_gap[index]) if review.has_gap[index] else _thin(review, index),
         ]
         if not any(layer.is_present[index] for layer in review.layers):
@@ -163,6 +171,11 @@ def _test_message(review: Review, measured: Measured, verdict: str) -> str:
     if undecided and verdict != LIKELY:
         return tr("Only a lower bound: {tests}. Repeat it with a wider range.", tests=undecided)
     return ""
+
+
+def _left_out_message(review: Review, reach: int) -> str:
+    names = [named_result(review, row) for row, own in review.passed_over.items() if own == reach]
+    return tr("Left out, though above the threshold: {tests}.", tests=some(names, 1)) * bool(names)
 
 
 def _thin(review: Review, reach: int) -> str:
@@ -190,7 +203,21 @@ def _gap_message(gap: float) -> str:
 
 def part_message(review: Review, part: int) -> str:
     tests = _test_message(review, review.part_measured[part], review.part_verdicts[part])
-    return sentences(tests, _part_lacks(review, part))
+    bounds = _OPEN_SIDES.get(review.part_layers[part].open_side)
+    return sentences(
+        tests, _part_lacks(review, part), tr(bounds) if bounds else "", _lens_message(review, part)
+    )
+
+
+def _lens_message(review: Review, part: int) -> str:
+    """Why the arithmetic means lie far above all that was measured there."""
+    survey, measured = review.part_layers[part].survey, review.part_measured[part]
+    highest = 10 ** survey.tests.values[list(measured.rows)].max(initial=-np.inf)
+    usual = max(highest, review.by_part.kfs[part])
+    has_lenses = any(lenses.permeable_count for lenses in survey.model.lenses.values())
+    if has_lenses and review.by_part.mean_hi95[part] > _FAR_ABOVE * usual:
+        return tr("The arithmetic means allow for a lens as met elsewhere.")
+    return ""
 
 
 def _part_lacks(review: Review, part: int) -> str:

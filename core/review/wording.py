@@ -105,7 +105,7 @@ def _next_tests(review: Review, plan: Plan) -> str:
         where = in_prose(review, station(review, plan.places.levee[row], plan.places.station[row]))
         label = review.layers[layer].label
         places.append(tr("{name} ({details})", name=where, details=label) if label else where)
-    return tr("In this order, at stations {list}.", list=some(places))
+    return tr("In this order, at stations {list}.", list=some([*dict.fromkeys(places)]))
 
 
 def _result(review: Review) -> str:

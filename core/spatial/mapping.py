@@ -113,9 +113,12 @@ def fit_survey(
     belonging = find_belonging(
         table, tests.points, tests.used, levees, settings.half_width, options
     )
-    tests = tests.excluding(belonging.foreign)
+    tests = tests.excluding({**belonging.beside, **belonging.foreign})
+    tests = replace(tests, foreign=frozenset(belonging.foreign))
     require_enough(tests, MIN_TESTS)
     site = _make_site(tests.points[tests.used], levees, zones, settings, progress)
+    if settings.half_width is None:
+        site = belonging.widened(site, tests.points, tests.used)
     grid = Grid.over(site, settings.cell_size, progress)
     places = belonging.locate(site, tests.points)
     tests = _keep_to_corridor(tests, places, site)

@@ -80,6 +80,8 @@ class Observations:
     middle: np.ndarray = field(default_factory=_none)
     #: The header under which the conductivity was found.
     header: str = "kfs"
+    #: The rows that are left out because their label names another levee or bank.
+    foreign: frozenset[int] = frozenset()
 
     @cached_property
     def bound(self) -> list[str]:

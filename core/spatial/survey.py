@@ -25,7 +25,7 @@ from .layers.checking import cross_validate
 from .layers.effects import Soil
 from .layers.model import LayerModel
 from .observations import Observations
-from .rasters.bands import Prediction
+from .rasters.bands import Mixture, Prediction
 from .rasters.grid import Grid
 from .settings import MapSettings
 
@@ -155,8 +155,20 @@ class Survey:
         Unless `exact`, many points take a far quicker way that stays within 0.001 of it. Without
         `soil`, the test may lie at any depth of the layer, in any of its soils.
         """
+        return self.mixture(where, exact=exact, progress=progress, soil=soil).overall
+
+    def mixture(
+        self,
+        where: Where,
+        *,
+        exact: bool = True,
+        progress: Progress = SILENT,
+        soil: Soil | None = None,
+    ) -> Mixture:
+        """As `predict`, with the lenses apart from the ordinary ground. It gives the bands."""
         places = self.locate(where)
         mean, variance = np.full((2, len(places)), np.nan)
+        chance, rise = np.zeros((2, len(places)))
         for kriging, rows in self.by_levee(places):
             mine = places if len(rows) == len(places) else places[rows]
             coordinates, zone = mine.coordinates, mine.zone
@@ -167,11 +179,12 @@ class Survey:
                 found = kriging.predict(
                     coordinates, zone, exact=exact, progress=progress, covariates=trend.covariates
                 )
-            rise, of_lenses = self.model.lens_effect(kriging.sample.levee, coordinates)
+            if lenses := self.model.lenses.get(kriging.sample.levee):
+                chance[rows], rise[rows] = lenses.at(coordinates)
             own = found[1] + kriging.borrowing_variance[zone] + self.variogram.nugget
-            mean[rows] = found[0] + rise
-            variance[rows] = self.widening**2 * (own + trend.variance + trend.scatter) + of_lenses
-        return Prediction(mean, np.sqrt(variance))
+            mean[rows] = found[0]
+            variance[rows] = self.widening**2 * (own + trend.variance + trend.scatter)
+        return Mixture(Prediction(mean, np.sqrt(variance)), chance, rise)
 
     def covariance(self, first: Where, second: Where | None = None) -> np.ndarray:
         """The posterior covariance of the smooth field between two sets of places.

@@ -42,8 +42,8 @@ def prediction_columns(
     columns = {name: np.full(len(places), np.nan) for name in BANDS}
     for layer in set(layers):
         rows, own = np.flatnonzero(np.array(layers) == layer), survey.of_layer(layer)
-        prediction = own.predict(places[rows], progress=progress, soil=soil and soil.take(rows))
-        for name, values in prediction.bands(survey.settings.threshold, own.ceiling).items():
+        mixture = own.mixture(places[rows], progress=progress, soil=soil and soil.take(rows))
+        for name, values in mixture.bands(survey.settings.threshold, own.ceiling).items():
             columns[name][rows] = values
     if missing := int(np.isnan(columns["kfs"]).sum()):
         progress.warn(

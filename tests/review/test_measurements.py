@@ -7,18 +7,20 @@ import pytest
 from qgis.core import QgsFeature, QgsVectorLayer
 from shapely.geometry import LineString
 
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.review.assessment import assess_levee
 from kfs_mapper.core.review.printing import all_test_rows, ranking_rows
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.settings import ReviewSettings
 from kfs_mapper.core.review.tables import design_columns, reach_columns
 from kfs_mapper.core.review.wording import findings
-from kfs_mapper.core.spatial.frame.centerline import Section
+from kfs_mapper.core.spatial.frame.centerline import Section, read_sections
 from support.layers import Log, make_layer, read_rows
 from support.reviews import clay_tests, review_rows, survey_of_rows
 from support.sample import CENTERLINE, READINGS, TESTS, ZONES
 
 SEEDS = range(20)
+TOE_ROW = (100, 300, 700)
 HIGH = "Tests above the threshold"
 #: A variogram by which one test says nothing of its surroundings.
 DEAF = {"model": "exponential", "nugget": 0.3, "psill": 0.001, "range": 50.0, "lenses": False}
@@ -78,6 +80,35 @@ def test_a_high_test_just_outside_a_given_corridor_is_named_as_left_out():
     rows.append({"test_id": "far", "x": 470, "y": 300, "kfs": 1e-3})
     review = review_rows(rows, 800.0, fit={**DEAF, "half_width": 25.0}, threshold=1e-4)
     assert dict(findings(review))[HIGH].endswith("Above it too, but left out: X.")
+
+
+@pytest.mark.parametrize("bank", ["", "right"])
+def test_a_row_of_high_tests_that_may_be_a_toe_is_named_unless_it_is_labelled_away(bank):
+    rows = [{**row, "bank": bank and "left"} for row in clay_tests(0, 24, 800.0)]
+    rows += [{"test_id": f"S{x}", "x": x, "y": -60, "kfs": 1e-3, "bank": bank} for x in TOE_ROW]
+    review = review_rows(rows, 800.0, fit=DEAF, threshold=1e-4)
+    assert ("left out: S100, S300, S700" in dict(findings(review))[HIGH]) == (not bank)
+    named = ["Left out, though above" in text for text in reach_columns(review)["message"]]
+    assert named == [not bank, not bank, False, not bank]
+
+
+@pytest.mark.parametrize(
+    ("layer", "cell", "remark"),
+    [("aquifer", ">1e-3", "far above"), ("cover", "<1e-7", "far below"), ("fill", "<1e-7", "")],
+)
+def test_bounds_alone_give_no_design_value_on_their_open_side(layer, cell, remark):
+    rows = [{**row, "kfs": cell, "layer": layer} for row in clay_tests(0, 12, 400.0)]
+    found = design_columns(review_rows(rows, 400.0, threshold=1e-4))
+    assert np.isnan(found["k_design"]).tolist() == [bool(remark)] * 2
+    assert all(remark in text and " bounds: K may" in text for text in found["message"])
+
+
+def test_a_design_value_that_lenses_elsewhere_raise_says_so():
+    rows = clay_tests(0, 40, 1600.0)
+    sand = [{"test_id": f"S{x}", "x": x, "y": 0, "kfs": 1e-3} for x in (100, 700)]
+    raised, plain = (design_columns(review_rows(r, 1600.0))["message"] for r in (rows + sand, rows))
+    assert "allow for a lens" in raised[-1]
+    assert not any("lens" in text for text in (raised[0], *plain))
 
 
 def test_a_further_test_goes_to_the_reach_that_a_test_speaks_against():
@@ -161,6 +192,30 @@ def test_a_test_is_judged_on_the_levee_that_it_names():
     assert dict(zip(zip(found["levee"], found["sta_from"]), found["n_above"])) == {
         **{("A", 0): 1, ("A", 200): 0, ("B", 0): 0, ("B", 200): 0}
     }
+
+
+def beside_each_other(names, field=""):
+    """Two lines 60 m apart, and a test of the first that lies nearer to the second."""
+    lines = [LineString([(0, y), (400, y)]) for y in (0, 60)]
+    sections = read_sections(Table.from_columns({"name": names}), lines, field)
+    rows = [{**row, "y": 0, "levee": "1"} for row in clay_tests(0, 12, 400.0)]
+    rows += [{**row, "y": 60, "levee": "2"} for row in clay_tests(1, 12, 400.0)]
+    rows.append({"test_id": "X", "x": 100, "y": 38, "levee": "1", "kfs": 1e-3})
+    prefix = "" if field else "Dike "
+    rows = [{**row, "levee": prefix + row["levee"]} for row in rows]
+    return review_rows(rows, lines=sections, fit=DEAF, threshold=1e-4)
+
+
+@pytest.mark.parametrize(("names", "field"), [(["DIKE 1", "DIKE 2"], ""), (["1", "2"], "name")])
+def test_the_corridor_widens_to_a_test_that_names_the_further_line(names, field):
+    review = beside_each_other(names, field)
+    assert review.verdicts == ["possible", "unlikely", "unlikely", "unlikely"]
+    assert any("widened from 25 m to 40 m" in text for text in review.survey.warnings)
+
+
+def test_levee_names_that_no_line_has_are_reported_where_they_matter():
+    warnings = beside_each_other(["", ""]).survey.warnings
+    assert any("has these levee names: Dike 1." in text for text in warnings)
 
 
 def test_on_two_peaked_ground_the_means_are_steady_and_within_the_tests():

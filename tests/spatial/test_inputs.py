@@ -194,4 +194,7 @@ def test_degenerate_surveys_give_finite_maps_or_messages(tests, line, options):
     else:
         assert np.isfinite(survey.predict(POINTS)).all()
         check = survey.cross_validation
+        # A boring is held out whole, so only one without which no mean is left goes unchecked.
+        unchecked = np.setdiff1d(survey.tests.used, check.checked)
+        assert len(set(survey.tests.boring[unchecked])) <= 1 + len(survey.site.zone_names)
         assert np.isfinite(check.zscore[check.checked]).all()

@@ -269,8 +269,8 @@ def test_a_test_stays_with_the_levee_that_it_names():
     columns, points = two_banks(0, 40.0)
     points[:2, 1] = 23, 38  # both are nearer to B
     survey = fit_columns({**columns, "levee": ["A"] * 30 + ["B"] * 30}, points, sections)
-    assert survey.place_columns(survey.places)["levee"][:3] == ["A", "", "A"]
-    assert list(survey.tests.excluded) == [1]
+    assert survey.place_columns(survey.places)["levee"][:3] == ["A", "A", "A"]
+    assert (survey.tests.excluded, survey.site.half_width) == ({}, 40)
 
 
 def test_the_report_names_layers_soils_and_assumptions(layered):

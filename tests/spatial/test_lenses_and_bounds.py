@@ -7,7 +7,9 @@ from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.spatial.geostatistics.ceiling import capped_mean
+from kfs_mapper.core.spatial.geostatistics.simulation import simulate
 from kfs_mapper.core.spatial.rasters.bands import Z90
+from kfs_mapper.core.spatial.targets import prediction_columns
 from support.levees import cut_strip, draw_reaches, fit_columns, make_levee
 
 TOE = np.array([(1480.0, 30.0), (1500.0, 30.0), (1520.0, 30.0)])
@@ -49,6 +51,28 @@ def test_a_repeat_that_disagrees_halves_the_chance_of_a_lens():
     k, points = clay(2)
     survey = fit_columns({"kfs": [*k, 1e-3, 1e-7]}, np.vstack([points, TOE[:1], TOE[:1]]))
     assert survey.predict(TOE[:1]).mean == pytest.approx([-5], abs=0.1)
+
+
+def test_the_bands_near_a_lens_are_those_of_either_the_lens_or_the_clay():
+    k, points = clay(1)
+    survey = fit_columns({"kfs": k + [1e-3] * 3}, np.vstack([points, TOE]))
+    where = np.array([(1500.0, offset) for offset in (29.0, 20.0, 10.0, -25.0)])
+    bands = prediction_columns(survey, where)
+    drawn = 10 ** simulate(survey, where, 4000, nugget=True)
+    assert bands["p_exceed"] == pytest.approx((drawn > 1e-5).mean(axis=0), abs=0.01)
+    assert bands["kfs_mean"] == pytest.approx(drawn.mean(axis=0), rel=0.35)
+    # The bands, unlike the draws, are widened for lenses that no test met.
+    beyond = np.mean([drawn < bands["kfs_p05"], drawn > bands["kfs_p95"]], axis=1)
+    assert 0.02 < beyond.min() <= beyond.max() < 0.055
+    assert bands["kfs_p95"].max() < 1e-2
+
+
+@pytest.mark.parametrize("measured", [0, 3])
+def test_a_lens_is_seen_in_clay_that_is_below_the_instrument_s_range(measured):
+    cells = [*[2e-7] * measured, *["<1e-7"] * (59 - measured), "<1e-3", 1e-3]
+    survey = fit_columns({"kfs": cells}, np.vstack([clay(8)[1], TOE[:1]]))
+    assert survey.lens_rows == (60,)
+    assert np.quantile(draw_reaches(survey, 100).arithmetic[:, :5], 0.95) < -6
 
 
 def test_several_lenses_mean_more_between_the_tests():

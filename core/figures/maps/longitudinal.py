@@ -21,7 +21,6 @@ from ...review.review import Review
 from ...review.settings import UNITS
 from ...review.verdicts import NO_DATA, VERDICTS
 from ...spatial.observations import PHYSICAL_RANGE, Observations
-from ...spatial.rasters.bands import Z90
 from ..style import BLUE, RED, SKY, finish, new_figure, plain
 
 _PANELS = 4  # on a page
@@ -171,9 +170,11 @@ def _draw_estimate(panel: Any, layer: LayerReview, span: Reach, zone: int) -> No
         layer.lattice.slice[rows], return_index=True, return_counts=True
     )
     places = cells[rows[first + sizes // 2]]
-    prediction, breaks = layer.survey.predict(places), np.flatnonzero(np.diff(slices) > 1) + 1
-    station, mean, sd = (np.insert(v, breaks, np.nan) for v in (places.station, *prediction))
-    panel.fill_between(station, mean - Z90 * sd, mean + Z90 * sd, **_BAND)
+    bands = layer.survey.mixture(places).bands(layer.threshold, layer.survey.ceiling)
+    logs = np.log10([bands[name] for name in ("kfs_p05", "kfs", "kfs_p95")])
+    breaks = np.flatnonzero(np.diff(slices) > 1) + 1
+    station, low, mean, high = (np.insert(v, breaks, np.nan) for v in (places.station, *logs))
+    panel.fill_between(station, low, high, **_BAND)
     panel.plot(station, mean, **_MEDIAN)
 
 

@@ -28,7 +28,7 @@ def profile_figure(survey: Survey) -> Figure:
     stations = np.linspace(levee.start, levee.end, _STATIONS)
     places = survey.site.places(index, stations[:, None], _OFFSETS * survey.site.half_width)
     for panel, own in zip(panels, map(survey.of_layer, layers)):
-        bands = own.predict(places, exact=False).bands(survey.settings.threshold, own.ceiling)
+        bands = own.mixture(places, exact=False).bands(survey.settings.threshold, own.ceiling)
         low, median, high = (
             np.log10(bands[name]).reshape(_STATIONS, -1) for name in ("kfs_p05", "kfs", "kfs_p95")
         )

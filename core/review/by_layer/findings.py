@@ -20,7 +20,7 @@ from ..review import Review
 from ..verdicts import LIKELY, LIKELY_FROM, POSSIBLE, POSSIBLE_FROM
 from .cover import THIN, Cover
 from .judging import LayerReview
-from .measurements import highest_first, is_above
+from .measurements import highest_first
 
 _MOST_NAMED = 4
 
@@ -77,13 +77,7 @@ def high_tests(review: Review) -> str:
 
 
 def _left_out(review: Review) -> str:
-    """High tests on or beside the levee that no verdict rests on. A repeated row is not one."""
-    tests = review.survey.tests
-    is_placed = np.isfinite(tests.points).all(axis=1)
-    rows = np.flatnonzero(is_above(tests, review.threshold) & is_placed & ~review.is_elsewhere)
-    keys = dict(zip(rows.tolist(), map(tuple, np.c_[tests.points, tests.values][rows].round(2))))
-    used = {keys[row] for row in np.intersect1d(rows, review.rows)}
-    names = [tests.labels[row] for row in highest_first(tests, rows) if keys[row] not in used]
+    names = [review.survey.tests.labels[row] for row in review.passed_over]
     if not names:
         return ""
     return tr("Above it too, but left out: {names}.", names=some(names, _MOST_NAMED))

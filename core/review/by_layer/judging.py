@@ -17,7 +17,7 @@ from ..lattice import Lattice
 from ..reaches import Reach, Spread, distance_along, reach_of, spread_of_tests
 from ..settings import ReviewSettings
 from ..verdicts import LIKELY, NO_DATA, POSSIBLE, judge
-from .advice import unsafe_side
+from .advice import HIGH, LOW, unsafe_side
 from .cover import ABSENT_FROM
 from .measurements import Measured, measure
 
@@ -197,6 +197,13 @@ class LayerReview:
         offsets = self.lattice.cells.offset[means.indices]
         least, most = (f.reduceat(offsets, means.indptr[:-1]) for f in (np.minimum, np.maximum))
         return [unsafe_side(self.name, *ends) for ends in zip(least, most)]
+
+    @cached_property
+    def open_side(self) -> str:
+        """`HIGH` or `LOW` if, lenses apart, all its tests are bounds toward that side; else ""."""
+        tests = self.survey.tests
+        sides = set(tests.side[np.setdiff1d(tests.used, self.survey.lens_rows)].tolist())
+        return HIGH if sides == {1} else LOW if sides == {-1} else ""
 
     @cached_property
     def part_verdicts(self) -> list[str]:

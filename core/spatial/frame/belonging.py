@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,9 +13,10 @@ from ...formats.cells.stations import bank_named
 from ...formats.tables.columns import ReadOptions, read_columns
 from ...formats.tables.table import Table
 from ...i18n import tr
+from ...progress import Progress
 from .levee import Levee
 from .placing import PLACE_COLUMNS
-from .site import OUTSIDE, USUAL_HALF_WIDTH, Places, Site
+from .site import OUTSIDE, USUAL_HALF_WIDTH, WIDEST_HALF_WIDTH, Places, Site
 from .station_column import STATION_COLUMNS
 
 #: A row of tests is another levee if it runs beside ours, so many metres from the centreline and
@@ -29,10 +31,19 @@ _SHORT_BANKS = {
 
 @dataclass(frozen=True)
 class Belonging:
-    #: By row, why it is of a levee that is not drawn.
+    #: By row, why it is of a levee that is not drawn: by its label, or only by its place.
     foreign: dict[int, str]
+    beside: dict[int, str]
     #: The rows that name their levee or bank, by the levees that this allows.
     named: dict[tuple[int, ...], list[int]]
+
+    def widened(self, site: Site, points: np.ndarray, rows: np.ndarray) -> Site:
+        """Wide enough for those of `rows` that lie further from their levee than from another."""
+        needed = (
+            Site.along([site.levees[i] for i in allowed], points[np.intersect1d(own, rows)], None)
+            for allowed, own in self.named.items()
+        )
+        return replace(site, half_width=max(each.half_width for each in (site, *needed)))
 
     def locate(self, site: Site, points: np.ndarray) -> Places:
         """As `Site.locate`, but a row that names its levee lies on no other."""
@@ -55,35 +66,66 @@ def find_belonging(
     options: ReadOptions,
 ) -> Belonging:
     """Of the `rows` of a table, from its columns of levees and banks, and its (n, 2) points."""
-    belonging = Belonging({}, {})
+    belonging = Belonging({}, {}, {})
     if not levees or not len(rows):
         return belonging
     names, banks = _read_labels(table, options)
+    keys = [name and fold(name) for name in names]
     stations, offsets = np.array([levee.locate(points[rows]) for levee in levees]).swapaxes(0, 1)
-    nearest = np.abs(offsets).argmin(axis=0)
+    starts, ends = np.array([(levee.start, levee.end) for levee in levees]).T[:, :, None]
+    past_end = np.abs(stations - np.clip(stations, starts, ends))
+    is_beside = (np.abs(offsets) <= WIDEST_HALF_WIDTH) & (past_end == 0)
+    nearest = np.hypot(offsets, past_end).argmin(axis=0)
     station, offset = (values[nearest, np.arange(len(rows))] for values in (stations, offsets))
-    keys = [fold(levee.name) for levee in levees]
-    for row in (row for row in rows.tolist() if names[row] or banks[row]):
-        same = [i for i, key in enumerate(keys) if key == fold(names[row]) and not key.isdigit()]
+    for column, row in enumerate(rows.tolist()):
+        same = _levees_named(keys[row], levees, is_beside[:, column])
         allowed = [i for i in same or range(len(levees)) if _agree(levees[i].bank, banks[row])]
         if not allowed:
             belonging.foreign[row] = tr("It is on the other bank.")
         elif len(allowed) < len(levees):
             belonging.named.setdefault(tuple(allowed), []).append(row)
+    drawn = [label for levee in levees for label in levee.labels]
+    chosen = [row for own in belonging.named.values() for row in own]
+    unknown: list[dict[str, str]] = []
     for index, levee in enumerate(levees):
         own = (nearest == index) & ~np.isin(rows, list(belonging.foreign))
         mine, apart = rows[own], np.abs(offset[own])
-        labels = np.array([names[row] for row in mine], dtype=str)
-        is_drawn = np.isin(labels, [label for label in set(labels) if fold(label) in keys])
+        labels = np.array([keys[row] for row in mine], dtype=str)
+        is_drawn = np.isin(labels, drawn)
         for row in mine[_of_others(labels, apart, USUAL_HALF_WIDTH) & ~is_drawn].tolist():
             reason = tr("It is labelled as of another levee, {name}.", name=shorten(names[row]))
             belonging.foreign[row] = reason
         sides = np.array([banks[row] for row in mine], dtype=str)
         for row in mine[_of_others(sides, apart, 0.0)].tolist() if not levee.bank else ():
             belonging.foreign[row] = tr("It is on the other bank.")
-        for row in mine[_beside(station[own], offset[own])].tolist() if not half_width else ():
-            belonging.foreign.setdefault(row, _beside_reason())
+        is_unsure = _beside(station[own], offset[own]) & ~np.isin(mine, chosen) & (not half_width)
+        belonging.beside.update(dict.fromkeys(mine[is_unsure].tolist(), _beside_reason()))
+        kept = set(mine[~is_drawn].tolist()) - set(belonging.foreign)
+        unknown.append({keys[row]: names[row] for row in kept if names[row] and not banks[row]})
+    _warn_of_mixed_names(unknown, options.progress)
     return belonging
+
+
+def _levees_named(name: str, levees: Sequence[Levee], is_beside: np.ndarray) -> list[int]:
+    """A levee's own name holds at any distance. Another attribute may be the river's, or a job's,
+    and so counts only for a test that lies beside that line.
+    """
+    found = [index for index, levee in enumerate(levees) if name in levee.labels]
+    return found if any(is_beside[i] or fold(levees[i].name) == name for i in found) else []
+
+
+def _warn_of_mixed_names(by_levee: Sequence[dict[str, str]], progress: Progress) -> None:
+    """Of names that no line has, those that lie on several lines, and share one with another."""
+    lines = Counter(key for names in by_levee for key in names)
+    mixed = {own[key] for own in by_levee if len(own) > 1 for key in own if lines[key] > 1}
+    if mixed:
+        progress.warn(
+            tr(
+                "No line of the centreline has these levee names: {names}. Their tests go to the "
+                "nearest line, which is not always the same one. Name the lines in a field.",
+                names=shorten(", ".join(sorted(mixed))),
+            )
+        )
 
 
 def _read_labels(table: Table, options: ReadOptions) -> tuple[list[str], list[str]]:

@@ -13,6 +13,7 @@ from shapely.geometry import LineString, Point
 from shapely.ops import substring, unary_union
 
 from ...errors import InputError
+from ...formats.cells.spelling import fold
 from ...formats.cells.stations import bank_named
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.table import Table
@@ -56,6 +57,8 @@ class Section:
     bank: str = ""
     #: (n, 3): x, y and M of its vertices, if it has M values.
     measures: np.ndarray | None = field(default=None, compare=False)
+    #: The texts among its attributes. A test may name its levee by any of them.
+    texts: tuple[str, ...] = field(default=(), compare=False)
 
 
 class _Part(NamedTuple):
@@ -76,9 +79,13 @@ def read_sections(
     fields = {"levee": levee_field, "river_side": side_field, "station": station_field}
     fields = {name: header for name, header in fields.items() if header}
     rows = zip(*table.cells) if table.cells else [()] * len(shapes)
-    banks = [bank_named(" ".join(c[:200] for c in row if isinstance(c, str))) for row in rows]
+    texts = [tuple(cell[:200] for cell in row if isinstance(cell, str)) for row in rows]
+    sections = [
+        Section(shape, bank=bank_named(" ".join(own)), texts=own)
+        for shape, own in zip(shapes, texts)
+    ]
     if not fields:
-        return [Section(shape, bank=bank) for shape, bank in zip(shapes, banks)]
+        return sections
     columns = [column for column in _COLUMNS if column.name in fields]
     parsed = read_columns(table, columns, ReadOptions(mapping=fields))
     parsed.require(*fields)
@@ -94,8 +101,8 @@ def read_sections(
     names, sides = (parsed.texts.get(key, [""] * len(shapes)) for key in ("levee", "river_side"))
     stations = parsed.numbers.get("station", np.full(len(shapes), np.nan))
     return [
-        Section(shape, name, side, float(station) if np.isfinite(station) else None, bank)
-        for shape, name, side, station, bank in zip(shapes, names, sides, stations, banks)
+        replace(each, levee=name, river_side=side, station=float(at) if np.isfinite(at) else None)
+        for each, name, side, at in zip(sections, names, sides, stations)
     ]
 
 
@@ -290,7 +297,11 @@ def _assemble(
     sections = tuple((p.number, start + a, start + b) for (p, _), (a, b) in zip(chain, spans))
     banks = {part.section.bank or bank_named(name) for part, _ in chain} - {""}
     bank = banks.pop() if len(banks) == 1 else ""
-    levee = Levee(name, vertices, _river_side(name, chain, settings), start, sections, bank=bank)
+    # A number among the attributes is more likely a feature's id than a levee's name.
+    texts = {fold(text) for part, _ in chain for text in part.section.texts}
+    labels = {text for text in texts if not text.isdigit()} | {fold(chain[0][0].section.levee)}
+    side = _river_side(name, chain, settings)
+    levee = Levee(name, vertices, side, start, sections, bank=bank, labels=frozenset(labels - {""}))
     _describe(levee, sum(not forward for _, forward in chain), gaps, progress)
     return levee
 

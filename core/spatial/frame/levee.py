@@ -51,6 +51,8 @@ class Levee:
     notation: Notation = METRES
     #: "left" or "right", looking downstream; "" if nothing says which bank it is.
     bank: str = ""
+    #: Folded: the name that it was given, and the other texts among its features' attributes.
+    labels: frozenset[str] = frozenset()
 
     def label(self, station: float, decimals: int = 0) -> str:
         """A station in the user's notation."""

@@ -239,6 +239,7 @@ class _LeveeChooser:
 
     def choose(self, station: float, bank: str, name: str) -> Levee:
         named = [levee for levee in self.levees if fold(levee.name) == fold(name)]
+        named = [levee for levee in self.levees if fold(name) in levee.labels] or named
         bank = bank or bank_named(name)
         levees = named or self.levees
         if bank:

@@ -21,7 +21,7 @@ OUTSIDE = -1
 SLOPE_ZONES = (mark("riverside"), mark("crest"), mark("landside"))
 
 USUAL_HALF_WIDTH = 25.0  # m
-_WIDEST_HALF_WIDTH = 100.0  # m: a test further off than this is not on the levee
+WIDEST_HALF_WIDTH = 100.0  # m: a test further off than this is not on the levee
 _EDGE = 1e-6  # m: rounding must not push a point off an edge that it was placed on
 
 
@@ -78,7 +78,7 @@ class Site:
         site = cls(tuple(levees), half_width or USUAL_HALF_WIDTH, zones, crest_width)
         if half_width is None:
             feet = site._segments.feet(*tests.T)
-            near = feet.distance[(feet.distance <= _WIDEST_HALF_WIDTH) & ~feet.past_end]
+            near = feet.distance[(feet.distance <= WIDEST_HALF_WIDTH) & ~feet.past_end]
             needed = 5.0 * math.ceil((near.max(initial=0.0) - _EDGE) / 5)
             site = replace(site, half_width=max(needed, USUAL_HALF_WIDTH))
         return site

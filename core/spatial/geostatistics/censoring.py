@@ -85,7 +85,8 @@ def settle_bounds(
         for index, kriging in enumerate(solve_together(samples, variogram)):
             sample = samples[index]
             at = np.flatnonzero((side[sample.rows] != 0) & (sample.error_variance < WEIGHTLESS))
-            if not len(at) or not np.ptp(side[sample.rows]) or len(sample.weighed) < 2:
+            weighed = sample.weighed.rows
+            if not len(at) or len(weighed) < 2 or not np.ptp(side[weighed]):
                 continue
             rows, (residual, variance) = sample.rows[at], kriging.leave_one_out()
             own = errors[rows] ** 2

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 from scipy.special import ndtri, stdtrit
 
+from .censoring import USUAL_SD
 from .variogram import Variogram
 
 #: m, along and across the levee: the assumed mean distance from a test in a lens to its edge.
@@ -46,17 +47,20 @@ def stand_apart(
     """
     residuals, is_exact = values - references, side == 0
     apart = np.zeros(len(values), dtype=bool)
-    if is_exact.sum() < LEAST_TESTS:
+    if len(values) < LEAST_TESTS:
         return apart
+    scatter = np.where(side * residuals[0] >= 0, residuals[0], 0.0)
+    if is_exact.sum() < LEAST_TESTS:  # the bounds stand in, with the scatter that they hide
+        is_exact, errors = np.ones_like(is_exact), np.hypot(errors, USUAL_SD)
     rise = np.maximum(np.nanmin(residuals, axis=0), 0) + np.minimum(np.nanmax(residuals, axis=0), 0)
     size = np.where(side * rise >= 0, np.abs(rise), 0.0)  # <1e-3 is no surprise in clay
     is_sharp = is_exact & (errors <= np.median(errors[is_exact]) + 0.25)  # no estimate
-    sd = np.median(np.abs(residuals[0, is_sharp])) / ndtri(0.75)
+    sd = np.median(np.abs(scatter[is_sharp])) / ndtri(0.75)
     for _ in range(4):
         freedom = max(int((is_sharp & ~apart).sum()) - 2, 2)
         limit = -stdtrit(freedom, _FALSE_ALARMS / 2 / len(values)) * np.hypot(sd, errors)
         apart = size > np.maximum(limit, _LEAST_CONTRAST)
-        rest = residuals[0, is_sharp & ~apart]
+        rest = scatter[is_sharp & ~apart]
         sd = np.sqrt((rest**2).sum() / max(len(rest) - 2, 1))
     return apart & (apart.mean() <= _LARGEST_SHARE)
 

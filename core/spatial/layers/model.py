@@ -17,7 +17,7 @@ from ..geostatistics.ceiling import find_ceiling
 from ..geostatistics.censoring import USUAL_SD, censored_normal, settle_bounds, stand_ins
 from ..geostatistics.fitting import Fit, fit_variogram
 from ..geostatistics.kriging import Kriging, solve_together
-from ..geostatistics.lenses import Lenses, stand_apart, widening
+from ..geostatistics.lenses import LEAST_TESTS, Lenses, stand_apart, widening
 from ..geostatistics.sample import MIN_ZONE_TESTS, WEIGHTLESS, Prior, Sample
 from ..observations import Observations
 from ..settings import PHYSICAL_RANGE, MapSettings
@@ -152,14 +152,17 @@ def _first_values(
 ) -> tuple[np.ndarray, np.ndarray]:
     """One layer's values and errors, with no weight on lenses, and first stand-ins for bounds."""
     values, errors, side = tests.values[rows], tests.errors[rows], tests.side[rows]
-    if side.all() and not np.ptp(side):
-        return values, np.hypot(errors, USUAL_SD)
-    references = _references(censored_normal(values, side)[2], rows, tests, places[rows], site)
+    # A few measured values cannot tell how far beyond their numbers many bounds lie.
+    is_told = (side == 0).sum() >= LEAST_TESTS or len(rows) < LEAST_TESTS
+    typical = censored_normal(values, side)[2] if is_told else values
+    references = _references(typical, rows, tests, places[rows], site)
     apart = stand_apart(values, errors, side, references) & seeks_lenses
     for own in (places.levee[rows] == levee for levee in np.unique(places.levee[rows[apart]])):
         apart[own] &= apart[own].mean() < 0.5  # a levee's few tests may all differ from each other
     is_bound = (side != 0) & ~apart
-    if is_bound.any():
+    if side[~apart].all() and not np.ptp(side[~apart]):
+        errors = np.hypot(errors, USUAL_SD)
+    elif is_bound.any():
         shift, sd, _ = censored_normal((values - references[0])[~apart], side[~apart])
         typical = references[0, is_bound] + shift
         value, variance = stand_ins(values[is_bound], side[is_bound], typical, sd**2)

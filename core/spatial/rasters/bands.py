@@ -22,6 +22,8 @@ BANDS = {
 }
 #: Half the width of a 90 % interval, in standard deviations.
 Z90 = NormalDist().inv_cdf(0.95)
+#: They narrow the physical range to under 0.001 in log10 K.
+_BISECTIONS = 14
 
 
 class Prediction(NamedTuple):
@@ -57,3 +59,51 @@ class Prediction(NamedTuple):
             "kfs_p95": np.exp(np.log(10) * high),
             "p_exceed": ndtr((self.mean - np.log10(threshold)) / np.maximum(self.sd, 1e-12)),
         }
+
+
+class Mixture(NamedTuple):
+    """A new test meets the ordinary ground or, with some chance, a lens that lies `rise` above it.
+
+    One normal distribution over both would miss the lens's own K, and reach far beyond it.
+    """
+
+    ordinary: Prediction
+    chance: np.ndarray
+    rise: np.ndarray
+
+    @property
+    def overall(self) -> Prediction:
+        (mean, sd), chance, rise = self
+        return Prediction(mean + chance * rise, np.sqrt(sd**2 + chance * (1 - chance) * rise**2))
+
+    def take(self, rows: np.ndarray) -> Mixture:
+        (mean, sd), chance, rise = self
+        return Mixture(Prediction(mean[rows], sd[rows]), chance[rows], rise[rows])
+
+    def bands(self, threshold: float, ceiling: float = np.inf) -> dict[str, np.ndarray]:
+        """As `Prediction.bands`. Near a lens `kfs` is the geometric mean, which has no jump."""
+        bands, rows = self.overall.bands(threshold, ceiling), np.flatnonzero(self.chance)
+        if not len(rows):
+            return bands
+        near, kfs = self.take(rows), bands["kfs"][rows]
+        (mean, sd), chance, rise = near
+        ground, lens = (Prediction(m, sd).bands(threshold, ceiling) for m in (mean, mean + rise))
+        for name in ("kfs_mean", "p_exceed"):
+            bands[name][rows] = (1 - chance) * ground[name] + chance * lens[name]
+        for name, share, outer in (("kfs_p05", 0.05, np.minimum), ("kfs_p95", 0.95, np.maximum)):
+            bands[name][rows] = outer(near._quantile(share, ground[name], lens[name]), kfs)
+        return bands
+
+    def _quantile(self, share: float, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """In m/s, by bisection between those of the ground and of the lens."""
+        from scipy.special import ndtr
+
+        (mean, sd), chance, rise = self
+        low, high = np.log10([np.minimum(first, second), np.maximum(first, second)])
+        sd = np.maximum(sd, 1e-12)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            z = (middle - mean) / sd
+            is_low = (1 - chance) * ndtr(z) + chance * ndtr(z - rise / sd) < share
+            low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
+        return 10 ** ((low + high) / 2)

@@ -14,7 +14,7 @@ from ...files import atomic_path, cannot_write
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..survey import Survey
-from .bands import BANDS, Prediction
+from .bands import BANDS, Mixture
 from .geotiff import GeoTiff, is_sparse, make_tiles
 
 #: Up to this many cell-test pairs, exact kriging is as quick as any other way.
@@ -54,10 +54,10 @@ def write_raster(
             pending: Future[None] | None = None
             for rows, columns, done in grid.batches(site):
                 places = site.locate(grid.centres(rows, columns), mapped_only=True)
-                prediction = survey.predict(places, exact=exact, progress=cancel_only)
+                mixture = survey.mixture(places, exact=exact, progress=cancel_only)
                 if pending is not None:
                     pending.result()
-                pending = pool.submit(writer.add, rows, columns, prediction)
+                pending = pool.submit(writer.add, rows, columns, mixture)
                 progress.update(done)
             if pending is not None:
                 pending.result()
@@ -84,12 +84,12 @@ class _Writer:
         self._statistics: list[list[np.ndarray]] = []
         self._overview: list[tuple[np.ndarray, ...]] = []
 
-    def add(self, rows: np.ndarray, columns: np.ndarray, prediction: Prediction) -> None:
-        mapped = np.flatnonzero(np.isfinite(prediction.mean))
+    def add(self, rows: np.ndarray, columns: np.ndarray, mixture: Mixture) -> None:
+        mapped = np.flatnonzero(np.isfinite(mixture.ordinary.mean))
         if not len(mapped):
             return
         rows, columns = rows[mapped], columns[mapped]
-        bands = Prediction(prediction.mean[mapped], prediction.sd[mapped]).bands(*self._limits)
+        bands = mixture.take(mapped).bands(*self._limits)
         stacked = np.minimum(list(bands.values()), _LARGEST)
         self._counts.append(len(rows))
         self._statistics.append([f(stacked, axis=1) for f in (np.min, np.max, np.mean, np.var)])
