@@ -53,13 +53,13 @@ _ENGLISH = _any_of(
 #: What follows these words in a description is a minor part of the soil before them.
 _ENGLISH_MINOR = re.compile(
     r"\b(?:with|w/|of|containing|including|some|trace|little|occasional|rare|recovered|over"
-    r"|becoming|and (?:some|occasional|rare))(?!\w)",
+    r"|becoming|varying|grading|in|and (?:some|occasional|rare))(?!\w)",
     re.I,
 )
 #: "Slightly" is under 5 % in BS 5930, which the Japanese names do not mention.
 _ENGLISH_FINES = re.compile(
     r"(?<!slightly )\b(?:silty|clayey|loamy|peaty|muddy)\b|\b(?:with|some) (?:silt|clay|fines)\b"
-    r"(?! (?:lens|pocket|band|parting|seam|layer))",
+    r"(?! (?:lens|pocket|band|parting|seam|layer))|\b(?:silt|clay)[- ](?:matrix|bound)",
     re.I,
 )
 #: The Unified and the Japanese classifications: the main soil comes first.
@@ -67,13 +67,19 @@ _SYMBOL = re.compile(r"(?:[GS][WPGSMCF]{0,2}|[MC][LHSGM]{0,2}|O[LHV]?)(?:[-/][GS
 _SYMBOLS = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic"}
 #: Japanese geological units: fill (B), alluvium (A) or diluvium (D), then the soil, as in As1.
 _UNIT = re.compile(r"[ABD]([gscp])(?:-?\d)?層?")
+#: ISO 14688: the minor parts in small letters, and then the main soil, as in siSa or saFGr.
+_ISO = re.compile(r"((?:[fmc]?(?:gr|sa|si)|cl|co|or)*)[FMC]?(Gr|Sa|Si|Cl|Or)")
+_ISO_SOILS = {"Gr": "gravel", "Sa": "sand", "Si": "silt", "Cl": "clay", "Or": "organic"}
 _UNIT_SOILS = {"g": "gravel", "s": "sand", "c": "clay", "p": "organic"}
 _BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
-_AND = re.compile(r"\band\b|[&/]", re.I)
+#: Between two soils, what makes them equals: "sand and clay", "sand to silt", "gravel-sand-silt".
+_AND = re.compile(r"\band\b|[&/]|^ to |^-(?:\w+-)?$", re.I)
 _TOPSOIL = re.compile(r"表土|耕作?土|[田畑]土|\btop ?soil|\bturf\b", re.I)
 _FILL = re.compile(
-    r"盛り?土|埋め?(?:土|立|戻)|客土|築堤|堤体|\bmade[ -]?ground|\b(?:back|rock|earth)?fill\b"
-    r"|\bembankment|^(?:FI|B[gsc]?-?\d?層?)$",
+    r"盛り?土|埋め?(?:土|立|戻)|客土|築堤|堤体|\bmade[ -]?ground|\bembankment"
+    r"|(?<!channel[ -])(?<!valley[ -])(?<!basin[ -])\b(?:back|rock|earth)?fill\b"  # rivers fill too
+    r"|\b(?:levee|d[iy]ke|dam) (?:body|core|material)|\bflood ?bank"
+    r"|^(?:FI|B[gsc]?-?\d?層?)$",
     re.I,
 )
 _PAVING = re.compile(
@@ -90,6 +96,8 @@ def class_of_name(name: str) -> str:
         return "organic"
     if unit := _UNIT.fullmatch(name):
         return _UNIT_SOILS[unit[1]]
+    if iso := _ISO.fullmatch(name):
+        return _with_fines(_ISO_SOILS[iso[2]], "si" in iso[1] or "cl" in iso[1])
     if _SYMBOL.fullmatch(name):
         return _with_fines(_SYMBOLS[name[0]], bool(set(name[1:]) & set("MCF")))
     for text in (_BRACKETS.sub(" ", name), name):  # brackets hold the soil only in 盛土(砂礫)

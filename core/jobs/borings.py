@@ -60,12 +60,17 @@ def read_boring_xml(
 
 def finish_import(survey: Survey, levee_height: float | None, progress: Progress) -> Survey:
     """Find the layers, and report the commonest notes on the tests."""
+    from ..ground.columns import list_some
     from ..ground.imports import with_layers  # which loads scipy: not when QGIS starts
 
     survey = with_layers(survey, progress, levee_height)
     notes = Counter(filter(None, survey.tests["note"]))
     for note, count in notes.most_common(_NOTES_SHOWN):
-        progress.warn(tr("{count} tests: {note}", count=count, note=note))
+        names = [i for i, own in zip(survey.tests["test_id"], survey.tests["note"]) if own == note]
+        text = tr(
+            "{note} Tests ({count}): {names}.", note=note, count=count, names=list_some(names)
+        )
+        progress.warn(text)
     return survey
 
 

@@ -95,3 +95,20 @@ def test_made_ground_and_paving_are_told_from_natural_soil():
     assert all(map(names_fill, made)) and not any(map(names_fill, natural))
     assert all(map(names_paving, ("アスファルト", "砕石", "Reinforced concrete", "TARMAC")))
     assert not names_paving("Soft clay with fragments of concrete")
+
+
+def test_iso_symbols_ranges_and_matrices():
+    expected = {
+        **{"saSi": "silt", "clSa": "sand_fines", "grFSa": "sand", "sisaGr": "gravel_fines"},
+        "Gravel in a clay matrix": "gravel_fines",
+        "Clay-bound gravel": "gravel_fines",
+        "Gravel-sand-silt mix": "gravel_fines",
+        "Silty sand to sandy silt": "sand_fines",
+        "Fibrous PEAT, varying to sandy silty CLAY": "organic",
+    }
+    assert {name: classify(name) for name in expected} == expected
+
+
+def test_what_a_river_filled_is_no_made_ground():
+    assert not any(map(names_fill, ("Channel fill sand", "Valley-fill gravel", "Natural levee")))
+    assert all(map(names_fill, ("Dike core, clay", "Levee material", "Flood bank: stiff clay")))

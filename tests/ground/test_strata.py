@@ -159,3 +159,20 @@ def test_a_section_without_borings_says_so():
     figure = ground_section(away, size=(4, 3))
     figure.canvas.draw()
     assert "No boring" in figure.axes[0].texts[0].get_text()
+
+
+def test_a_boring_past_the_levees_end_is_drawn_at_that_end():
+    figure = ground_section(fit_strata(logs_of(crest(-30, 0), crest(500, 2)), SITE), span=(0, 900))
+    names = [text.get_text().strip() for text in figure.axes[0].texts]
+    assert names == ["B-30 (0) past the end", "B500 (0)"]
+    assert figure.axes[1].lines[-1].get_xydata().tolist() == [[0, 0], [500, 2]]
+
+
+def test_a_crest_boring_that_is_estimated_to_have_no_fill_does_not_end_the_levee():
+    marked = [boring(f"M{x}", x, 0, 12.6, "fill 2, gravel 9") for x in (0, 600)]
+    unmarked = [
+        boring(name, 300, y, level, "gravel 9")
+        for name, y, level in (("U", 0, 12.6), ("V", 4, 11.5))
+    ]
+    strata = fit_strata(logs_of(*marked, *unmarked), SITE)
+    assert strata.at(SITE.places(0, np.array([300]), 0)).fill_base == pytest.approx(10.6, abs=0.4)

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from scipy.spatial.distance import cdist
 
 from ...formats.cells.spelling import shorten
 from ...formats.cells.units import to_si
@@ -114,7 +115,7 @@ class _Section:
         self._bar: Any = None
         self._keys: list[Any] = []
         rows = np.flatnonzero(self._shown(strata.places))
-        own = strata.places.station[rows]
+        own = self._drawn_at(strata.places)[rows]
         sections = np.cumsum(np.diff(own, prepend=-np.inf) > _ONE_SECTION)
         #: The borings shown, by station, and from the river to the land within a cross-section.
         self._rows = rows[np.lexsort((strata.places.offset[rows], sections))]
@@ -185,11 +186,13 @@ class _Section:
 
     def _name_borings(self) -> None:
         """Over the panel, each with its offset, and a line to the boring."""
-        top = self._extent[1]
+        top, places = self._extent[1], self._strata.places
         for x, boring, row in zip(self._x, self._borings, self._rows):
             name = shorten(boring.location, 16)
             if self._strata.site.levees:
-                name += f" ({round(self._strata.places.offset[row]):+d})".replace("+0", "0")
+                name += f" ({round(places.offset[row]):+d})".replace("+0", "0")
+            if abs(self._drawn_at(places)[row] - places.station[row]) > _ONE_SECTION:
+                name += " " + tr("past the end")
             self._names_height = max(self._names_height, text_width(name, _FONT - 2) + 0.08)
             style = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": _FONT - 2}
             self._main.text(x, top, f" {plain(name)}", **style)
@@ -243,12 +246,12 @@ class _Section:
     def _test_positions(self, tests: SectionTests, rows: np.ndarray) -> tuple[np.ndarray, ...]:
         """A test in a boring is drawn beside its column. Also gives each test's ground level."""
         places = tests.places[rows]
-        x, ground = places.station.copy(), self._strata.at(places).ground
+        x, ground = self._drawn_at(places), self._strata.at(places).ground
         given = np.full(len(rows), np.nan) if tests.elevation is None else tests.elevation[rows]
         if self._borings:
             own = self._strata.places[self._rows]
             levels = np.array([boring.elevation for boring in self._borings])
-            apart = np.hypot(x[:, None] - own.station, places.offset[:, None] - own.offset)
+            apart = cdist(places.coordinates, own.coordinates)
             nearest = np.argmin(apart + np.nan_to_num(np.abs(given[:, None] - levels)), axis=1)
             inside = apart[np.arange(len(rows)), nearest] <= BESIDE
             x[inside] = self._x[nearest[inside]] + 0.42 * self._slot
@@ -276,7 +279,7 @@ class _Section:
         panel.plot(x, levels.cover, color=GREEN, linewidth=1.4, clip_on=False, zorder=3)
         self._keys.append(Line2D([], [], color=GREEN, label=tr("Cover thickness, median")))
         self._keys.append(Patch(label=tr("90 % interval"), **_BAND))
-        stations = self._strata.places.station[self._rows]
+        stations = self._drawn_at(self._strata.places)[self._rows]
         thickness = np.array([boring.cover_base - boring.fill_base for boring in self._borings])
         reached, through = (
             np.array([boring.passes(layer) for boring in self._borings], dtype=bool)
@@ -352,8 +355,12 @@ class _Section:
         return float(lowest) - 0.5, float(np.nanmax(tops)) + 1.0
 
     def _shown(self, places: Places) -> np.ndarray:
-        start, end = self._span
-        return (places.levee == self._levee) & (places.station >= start) & (places.station <= end)
+        (start, end), stations = self._span, self._drawn_at(places)
+        return (places.levee == self._levee) & (stations >= start) & (stations <= end)
+
+    def _drawn_at(self, places: Places) -> np.ndarray:
+        """Stations. What lies past an end of the levee counts there, and so is drawn there."""
+        return np.clip(places.station, *_whole(self._strata, self._levee))
 
     def _on_axis(self, stations: np.ndarray) -> Places:
         """On the centreline; in the plane, on the line through the borings' middle."""

@@ -89,7 +89,7 @@ def _times(
     table = Table([header, "test"], [cells, runs], heading)
     columns = [Column("time", "", "time"), Column("test", "", "id")]
     try:
-        parsed = read_columns(table, columns, replace(options, units={}, mapping={}))
+        parsed = read_columns(table, columns, replace(options, units={}, mapping={}, log=None))
     except InputError as error:
         raise InputError(f"{heading}: {error}") from error
     times = parsed.numbers["time"].tolist()

@@ -75,7 +75,7 @@ def import_boring(
             raise InputError(problem)
         progress.warn(problem)
     count = len(survey.points)
-    progress.info(tr("{borings} borings hold {tests} tests.", borings=len(files), tests=count))
+    progress.info(tr("Files read: {files}. Tests in them: {tests}.", files=len(files), tests=count))
     return survey
 
 

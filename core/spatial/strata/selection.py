@@ -19,7 +19,7 @@ from ..frame.site import OUTSIDE, Places, Site
 #: m from the centreline. A boring behind the toe shows the foundation even where no map is drawn.
 _REACH = 60.0
 #: m from the centreline. A boring there stands on the embankment, whatever its log says.
-_ON_LEVEE = 8.0
+ON_LEVEE = 8.0
 #: m past a levee's end.
 _BEYOND_END = 200.0
 #: m. A second hole this near, from the same level, was sunk for samples or a test.
@@ -53,7 +53,7 @@ def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Bor
         )
     keep &= ~repeats
     lost = np.array([boring.fill_source == NOT_FOUND for boring in borings], dtype=bool)
-    on_levee = keep & lost & (np.abs(places.offset) <= _ON_LEVEE) & bool(site.levees)
+    on_levee = keep & lost & (np.abs(places.offset) <= ON_LEVEE) & bool(site.levees)
     if (keep & ~lost).any():
         keep &= ~on_levee
         message = mark(

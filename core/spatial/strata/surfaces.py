@@ -15,6 +15,7 @@ from ...ground.layers import AQUIFER, COVER, FILL
 from ...ground.logs import ASSUMED, NEIGHBOURS, TOE, Boring
 from ...progress import Progress
 from .field import ACROSS, Evidence, Field, Prior
+from .selection import ON_LEVEE
 
 #: In m. A thickness is kriged as if it could go below 0, and there the layer is absent.
 _COVER = Prior(sd=1.5, mean=1.5, mean_sd=2.5)
@@ -59,7 +60,11 @@ class Surfaces:
         self._at, self._progress = at, progress
         self.borings, self.tree = borings, cKDTree(at)
         shared = self.tree.query(at, 2)[0][:, 1] < _SAME_PLACE
-        inferred = [_INFERRED_ERRORS[b.fill_source] if b.has_inferred_fill else 0 for b in borings]
+        # An estimate of no fill is sure beside the levee, but not on it.
+        inferred = [
+            _INFERRED_ERRORS.get(b.fill_source, 0) if b.fill_base or is_on else 0
+            for b, is_on in zip(borings, has_crest & (np.abs(at[:, -1]) <= ON_LEVEE))
+        ]
         self._error = np.maximum(inferred, np.where(shared, _SHARED_ERROR, _LOGGED_ERROR))
         fill, cover, aquifer, depth, self._ground = np.array(
             [(b.fill_base, b.cover_base, b.aquifer_base, b.depth, b.elevation) for b in borings]
