@@ -12,6 +12,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsCoordinateTransformContext
 
 from ...core.files import cannot_write, scratch_beside
+from ...core.i18n import tr
 from ...core.progress import Progress
 from .locations import Location
 from .sinks import Rows
@@ -68,6 +69,9 @@ class StagedDatabase(ExitStack):
         kind = source.GetSpatialRef(), source.GetGeomType()
         layer = self._dataset.CreateLayer(target.part, *kind, options)
         _succeed(layer is None or any(map(layer.CreateField, source.schema)))
+        if layer.GetName().lower() != target.part.lower():  # each run would add another table
+            advice = tr("This format does not allow the name. Try '{name}'.", name=layer.GetName())
+            raise cannot_write(target.title, advice)
         order = list(range(len(source.schema)))  # by position: a format may respell a name
         for original in source:
             feature = ogr.Feature(layer.GetLayerDefn())
@@ -106,9 +110,12 @@ class StagedDatabase(ExitStack):
         self._dataset = None
 
     def _open(self, is_new: bool) -> Any:
-        if not is_new:
-            return gdal.OpenEx(str(self._path), gdal.OF_VECTOR | gdal.OF_UPDATE)
         driver, options = DATABASES[self._path.suffix.lower()]
+        if not is_new:
+            flags = gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
+            # In SpatiaLite, GDAL would not list a table that has no geometry.
+            listing = ["LIST_ALL_TABLES=YES"] * (driver == "SQLite")
+            return gdal.OpenEx(str(self._path), flags, open_options=listing)
         create = gdal.GetDriverByName(driver).Create
         return create(str(self._path), 0, 0, 0, gdal.GDT_Unknown, options)
 

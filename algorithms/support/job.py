@@ -179,9 +179,11 @@ class Job(ExitStack):
         return source if keep_invalid else self._with_valid_shapes(name, source)
 
     def _with_valid_shapes(self, name: str, source: Source) -> Source:
-        value, check = self.parameters.get(name), self.context.invalidGeometryCheck()
+        value: Any = self.parameters.get(name)
+        check = self.context.invalidGeometryCheck()
         overrides = QgsProcessingFeatureSourceDefinition.Flag.FlagOverrideDefaultGeometryCheck
-        if isinstance(value, QgsProcessingFeatureSourceDefinition) and value.flags & overrides:
+        is_own = isinstance(value, QgsProcessingFeatureSourceDefinition) and value.flags & overrides
+        if is_own:
             check = value.geometryCheck
         kinds = QgsWkbTypes.GeometryType
         has_shapes = QgsWkbTypes.geometryType(source.wkb_type) not in (
@@ -195,7 +197,12 @@ class Job(ExitStack):
             if shape.isEmpty() or shape.isGeosValid():
                 continue
             place = {"table": source.table.title, "row": source.table.row_number(row)}
-            if check == _CHECK.GeometryAbortOnInvalid:
+            if check == _CHECK.GeometrySkipInvalid:
+                self.progress.warn(
+                    tr("{table}, row {row}: the geometry is invalid, and is skipped.", **place)
+                )
+                shapes[row] = QgsGeometry()
+            elif is_own:
                 raise InputError(
                     tr(
                         "{table}, row {row}: the geometry is invalid. Repair it with Fix "
@@ -203,10 +210,14 @@ class Job(ExitStack):
                         **place,
                     )
                 )
-            self.progress.warn(
-                tr("{table}, row {row}: the geometry is invalid, and is skipped.", **place)
-            )
-            shapes[row] = QgsGeometry()
+            else:  # QGIS's default, under which released scripts and models have it repaired
+                self.progress.warn(
+                    tr(
+                        "{table}, row {row}: the geometry is invalid, and is repaired as far as "
+                        "it can be. Check it with Check validity.",
+                        **place,
+                    )
+                )
         return replace(source, geometries=shapes)
 
     def _read(self, name: str) -> Source:

@@ -28,6 +28,9 @@ from ...core.formats.tables.reading import TABLE_SUFFIXES
 from .servers import ServerTable
 
 _SHAPEFILE = (".shp", ".dbf", ".shx")
+#: The formats of which GDAL opens a whole folder as one source, with a layer for each file.
+_FOLDER_LAYERS = (".shp", ".dbf", ".csv", ".tab", ".mif")
+_SQLITE = (".gpkg", ".sqlite", ".sqlite3", ".db")
 #: QGIS's `provider://uri` and its older `provider:uri`. A Windows drive has only one letter.
 _PROVIDER = re.compile(r"([A-Za-z]\w{2,}):(?://)?(.*)", re.S)
 
@@ -104,7 +107,7 @@ def _locate(provider: str, source: str, layer: Any = None, partial: bool = False
 
 
 def with_origins(location: Location, context: QgsProcessingContext) -> Iterator[Location]:
-    """An input, and all that it draws on through joins, a virtual layer or a VRT file."""
+    """An input, and all that it draws on through joins, views, virtual layers, VRT or a folder."""
     pending, seen = [location], []
     while pending:
         location = pending.pop()
@@ -126,10 +129,32 @@ def _origins(location: Location, context: QgsProcessingContext) -> Iterator[Loca
                 yield locate_input(each.reference(), context)
             else:
                 yield _locate(each.provider(), each.source())
-    if location.path and location.path.suffix.lower() == ".vrt" and _is_file(location.path):
-        with suppress(RuntimeError):  # reading it will say what is wrong with it
-            dataset = gdal.OpenEx(str(location.path))
-            yield from (Location(Path(name)) for name in (dataset and dataset.GetFileList()) or ())
+    if location.path:
+        with suppress(RuntimeError, OSError):  # reading it will say what is wrong with it
+            yield from _stored_origins(location.path, location.part.lower())
+
+
+def _stored_origins(path: Path, part: str) -> Iterator[Location]:
+    if path.is_dir():
+        files = (file for file in path.iterdir() if file.suffix.lower() in _FOLDER_LAYERS)
+        yield from (Location(file) for file in files if part in ("", file.stem.lower()))
+    elif path.suffix.lower() == ".vrt" and path.is_file():
+        dataset = gdal.OpenEx(str(path))
+        yield from (Location(Path(name)) for name in (dataset and dataset.GetFileList()) or ())
+    elif path.suffix.lower() in _SQLITE and part and path.is_file():
+        yield from (Location(path, name) for name in _named_by_view(path, part))
+
+
+def _named_by_view(path: Path, view: str) -> list[str]:
+    """The tables and views that a view's SQL mentions; none if it is no view."""
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+    query = "SELECT lower(name), type, lower(sql) FROM sqlite_master WHERE type IN ('table','view')"
+    if dataset is None or (found := dataset.ExecuteSQL(query)) is None:
+        return []
+    rows = [[row.GetField(index) for index in range(3)] for row in found]
+    dataset.ReleaseResultSet(found)
+    text = next((sql for name, kind, sql in rows if (name, kind) == (view, "view")), "")
+    return [name for name, *_ in rows if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)]
 
 
 def locate_output(value: Any, context: QgsProcessingContext) -> Location:

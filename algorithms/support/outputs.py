@@ -44,14 +44,13 @@ class Destinations:
         context: QgsProcessingContext,
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self._inputs = [
-            (definition.name(), location)
-            for definition in algorithm.parameterDefinitions()
-            if definition.type() in ("source", "vector", "raster", "file")
-            for location in with_origins(
-                locate_input(parameters.get(definition.name()), context), context
-            )
-        ]
+        self._inputs: list[tuple[str, Location]] = []
+        for definition in algorithm.parameterDefinitions():
+            name, kind = definition.name(), definition.type()
+            if kind in ("source", "vector", "raster", "file"):
+                location = locate_input(parameters.get(name), context)
+                found = [location] if kind == "file" else with_origins(location, context)
+                self._inputs += [(name, each) for each in found]
         taken = list(self._inputs)
         for name in (output.name() for output in algorithm.destinationParameterDefinitions()):
             _refuse_overwriting(taken, name, self[name])
@@ -138,7 +137,8 @@ class StagedOutputs(ExitStack):
             encoding = options.get("fileEncoding") or ""
             file.write(rows, transforms, self._progress, encoding, layer_name)
             self._destinations.protect_inputs(name, file.targets())
-            is_named = layer_name and target.path.suffix.lower() in DATABASES
+            # A geodatabase may respell the name, and its only layer opens without one.
+            is_named = layer_name and target.path.suffix.lower() in DATABASES.keys() - {".gdb"}
             self._results[name] = f"|layername={layer_name}" if is_named else ""
         else:
             self._direct.append(lambda: self._write_sink(name, rows, target))

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsDataSourceUri,
+    QgsException,
     QgsProviderConnectionException,
     QgsProviderRegistry,
     QgsVectorLayerExporter,
@@ -101,10 +102,10 @@ class ServerTable:
         metadata = QgsProviderRegistry.instance().providerMetadata(self.provider)
         try:
             return metadata.createConnection(self.uri.connectionInfo(False), {}).executeSql(sql)
-        except QgsProviderConnectionException as error:
-            # QGIS's own text repeats the connection, password and all.
-            _, found, reason = str(error).partition("ERROR:")
-            reason = reason.strip() if found else tr("The server refused the request.")
+        except (QgsProviderConnectionException, QgsException) as error:  # QGIS raises either
+            # QGIS's own text repeats the connection, password and all. A hint may advise CASCADE.
+            reason = str(error).partition("ERROR:")[2].partition("HINT:")[0].strip("]\n ")
+            reason = reason or tr("The server refused the request.")
             raise InputError(f"{self.title}: {reason}") from None
 
 

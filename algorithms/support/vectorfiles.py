@@ -34,6 +34,7 @@ from .sinks import Rows
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 _SHAPEFILE_TEXT_BYTES = 254
 _MOST_DECIMALS = 60
+_MAPINFO = (".tab", ".mif")
 #: The one format that is a folder.
 _GEODATABASE = ".gdb"
 
@@ -84,13 +85,15 @@ class StagedFile:
     ) -> None:
         """`encoding` is Qt's name for it. It counts only where the format leaves it open."""
         scratch, suffix = self.scratch, self._path.suffix.lower()
-        if suffix not in (".csv", ".shp", ".dbf", ".tab", ".mif") or encoding.lower() == "system":
+        if suffix not in (".csv", ".shp", ".dbf", *_MAPINFO) or encoding.lower() == "system":
             encoding = ""  # "System" is what a dialog says when nobody has chosen
         codec = _codec(encoding or "UTF-8", rows, progress)
         with self._named_errors():
             if suffix in (".csv", ".xlsx"):
                 _write_spreadsheet(scratch, rows, codec, layer_name)
                 return
+            if "a".encode(codec) != b"a":  # in UTF-16 a zero byte would end each name and text
+                raise _unusable_encoding(encoding)
             if self._is_shapefile:
                 fields, features = _fit_shapefile(rows, progress)
             else:
@@ -98,6 +101,10 @@ class StagedFile:
                 fields = rows.database_fields() if is_database else rows.fields()
                 features = rows.features(progress)
             options = _save_options(scratch, encoding, "" if self._is_shapefile else layer_name)
+            if suffix in _MAPINFO and codec != "utf-8":  # GDAL then names it in the file's header
+                others = [each for each in options.layerOptions if not each.startswith("ENCODING=")]
+                options.layerOptions = [*others, f"ENCODING={codec.upper()}"]
+                options.fileEncoding = "UTF-8"
             _write_with_ogr(scratch, rows, fields, features, transforms, options)
 
     def publish(self) -> Path:
@@ -136,12 +143,16 @@ def _require_no_folder(path: Path) -> None:
         raise InputError(tr("{name} is not a file.", name=path))
 
 
+def _unusable_encoding(name: str) -> InputError:
+    return InputError(tr("This file cannot be in the encoding '{name}'. Choose UTF-8.", name=name))
+
+
 def _codec(encoding: str, rows: Rows, progress: Progress) -> str:
     """Python's name for an encoding, with a warning if it lacks characters of these rows."""
     try:
         codec = codecs.lookup(encoding).name
     except LookupError:
-        raise InputError(tr("Unknown encoding '{name}'. Choose UTF-8.", name=encoding)) from None
+        raise _unusable_encoding(encoding) from None
     if codec.startswith("utf"):
         return codec
     codec = codec.replace("shift_jis", "cp932")  # which is what Qt and Windows mean by it

@@ -135,6 +135,47 @@ def test_what_an_input_draws_on_is_guarded_too(run, tests, tmp_path, way):
         run("computekfs", INPUT=source, OUTPUT=path)
 
 
+def test_a_shapefile_that_was_opened_by_its_folder_is_guarded(run, tests, tmp_path):
+    path = run("computekfs", INPUT=tests, OUTPUT=tmp_path / "t.shp")["OUTPUT"]
+    source = kept(QgsVectorLayer(f"{tmp_path}|layername=t"))
+    for _ in range(2):
+        run("computekfs", INPUT=source, OUTPUT=tmp_path / "results.shp")
+    with pytest.raises(QgsProcessingException, match="would overwrite INPUT"):
+        run("computekfs", INPUT=source, OUTPUT=path)
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "d.sqlite"])
+def test_the_table_behind_a_view_is_guarded(run, tests, tmp_path, name):
+    path = tmp_path / name
+    run("computekfs", INPUT=tests, OUTPUT=f"{path}|layername=All Tests")
+    with closing(sqlite3.connect(path)) as database:
+        database.execute('CREATE VIEW high AS SELECT method, k FROM "all tests" WHERE k > 1.5e-6')
+        database.execute("CREATE VIEW Chosen AS SELECT * FROM high")
+        if name == "a.gpkg":
+            entry = "(table_name, data_type) VALUES ('Chosen', 'attributes')"
+            database.executescript(f"INSERT INTO gpkg_contents {entry}")
+    source = f"{path}|layername=Chosen"
+    for _ in range(2):
+        result = run("computekfs", INPUT=source, OUTPUT=f"{path}|layername=results")
+        assert len(read_rows(result["OUTPUT"])) == 2
+    with pytest.raises(QgsProcessingException, match="would overwrite INPUT"):
+        run("computekfs", INPUT=source, OUTPUT=f"{path}|layername=All Tests")
+
+
+def test_a_name_that_a_geodatabase_would_respell_is_refused(run, tests, tmp_path):
+    path = run("computekfs", INPUT=tests, OUTPUT=tmp_path / "a.gdb")["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match="Try 'my_results'"):
+        run("computekfs", INPUT=tests, OUTPUT=f"{path}|layername=my results")
+    assert counts(path) == {"a": 3}
+
+
+def test_a_file_that_is_no_database_is_kept_and_the_cause_is_named(run, tests, tmp_path):
+    (path := tmp_path / "a.gpkg").write_text("notes")
+    with pytest.raises(QgsProcessingException, match="not recognized"):
+        run("computekfs", INPUT=tests, OUTPUT=f"{path}|layername=results")
+    assert path.read_text() == "notes"
+
+
 def test_a_geodatabase_is_written_twice_but_no_other_folder_is_replaced(run, tests, tmp_path):
     for layer in (tests, make_layer(ROWS[:1], "Point")):
         output = run("computekfs", INPUT=layer, OUTPUT=tmp_path / "a.gdb")["OUTPUT"]
@@ -161,6 +202,20 @@ def test_the_encoding_is_honoured(run, tmp_path, name, part, encoding, codec):
         assert read_rows(tmp_path / name)[0]["備考"] == "天端"
 
 
+def test_a_mapinfo_file_names_its_encoding(run, tests, tmp_path):
+    output = with_options(tmp_path / "a.tab", fileEncoding="Shift_JIS")
+    run("computekfs", INPUT=tests, OUTPUT=output)
+    assert b"WindowsJapanese" in (tmp_path / "a.tab").read_bytes()
+    assert "天端" in read_rows(tmp_path / "a.tab")[0].values()
+
+
+def test_a_shapefile_is_refused_an_encoding_that_would_ruin_it(run, tests, tmp_path):
+    output = with_options(tmp_path / "a.shp", fileEncoding="UTF-16")
+    with pytest.raises(QgsProcessingException, match="encoding 'UTF-16'"):
+        run("computekfs", INPUT=tests, OUTPUT=output)
+    assert not list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("own", [False, True])
 def test_invalid_geometry_goes_by_the_setting(run, own):
     shapes = {"sound": "0 -9, 50 -9, 50 9, 0 9, 0 -9", "tie": "50 -9, 99 9, 99 -9, 50 9, 50 -9"}
@@ -185,6 +240,10 @@ def test_invalid_geometry_goes_by_the_setting(run, own):
     assert zones_used(CHECK.GeometryNoCheck) == {"sound", "tie"}
     assert zones_used(CHECK.GeometrySkipInvalid, log := Log()) == {"sound"}
     assert "row 2: the geometry is invalid" in log.warnings[0]
-    with pytest.raises(QgsProcessingException, match="row 2: the geometry is invalid"):
-        zones_used(CHECK.GeometryAbortOnInvalid)
+    if own:
+        with pytest.raises(QgsProcessingException, match="row 2: the geometry is invalid"):
+            zones_used(CHECK.GeometryAbortOnInvalid)
+    else:  # what a script gets that sets nothing
+        assert zones_used(CHECK.GeometryAbortOnInvalid, log := Log()) == {"sound", "tie"}
+        assert "row 2: the geometry is invalid, and is repaired" in log.warnings[0]
     QgsProject.instance().removeAllMapLayers()

@@ -95,7 +95,9 @@ def test_rows_that_the_server_refuses_leave_the_older_table(run, server):
 def test_outputs_change_together_and_drop_no_view(run, server, tmp_path):
     (tmp_path / "report.html").write_text("old")
     outputs = {"OUTPUT": table(server, "results"), "REPORT": tmp_path / "report.html"}
-    with pytest.raises(QgsProcessingException, match="recent depends on table tests"):
+    with pytest.raises(
+        QgsProcessingException, match=r"^postgres.*\n.*recent depends on table tests$"
+    ):
         run("fitretention", INPUT=RETENTION, CURVES=table(server, "tests"), **outputs)
     assert (server.sql("TABLE results"), server.tables()) == (["old"], ["results", "tests"])
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
