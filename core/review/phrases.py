@@ -97,7 +97,7 @@ def in_prose(review: Review, text: str) -> str:
 def spans(
     review: Review, chosen: Sequence[bool] | np.ndarray, order: np.ndarray | None = None
 ) -> str:
-    """The stations of these reaches, with neighbours run together, and the worst run first."""
+    """The stations of these reaches, with neighbours run together, in order: the worst few."""
     order = review.rank if order is None else order
     runs: list[Reach] = []
     ranks: list[float] = []
@@ -108,6 +108,7 @@ def spans(
         runs.append(reach)
         ranks.append(rank)
     first = np.argsort(ranks, kind="stable")
+    first[:MOST_LISTED].sort()
     return some([in_prose(review, stations(review, runs[index])) for index in first])
 
 

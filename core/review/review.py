@@ -101,14 +101,17 @@ class Review:
     def passed_over(self) -> dict[int, int]:
         """The reach of each test above the threshold that is left out, but may be of this levee.
 
-        The highest comes first. A row that repeats a used one is not among them.
+        The highest comes first. A row that repeats another is not among them.
         """
         tests, site = self.survey.tests, self.survey.site
         wide = replace(site, half_width=max(2 * site.half_width, WIDEST_HALF_WIDTH))
         high = highest_first(tests, np.flatnonzero(is_above(tests, self.threshold))).tolist()
         keys = dict(zip(high, map(tuple, np.c_[tests.points, tests.values][high].round(2))))
         used = {keys[row] for row in np.intersect1d(high, self.rows)}
-        rows = np.array([r for r in high if keys[r] not in used and r not in tests.foreign], int)
+        first = {keys[row]: row for row in reversed(high) if keys[row] not in used}
+        rows = np.array(
+            [r for r in high if first.get(keys[r]) == r and r not in tests.foreign], int
+        )
         places = wide.locate(tests.points[rows])
         is_near = places.levee != OUTSIDE
         return dict(zip(rows[is_near].tolist(), reach_of(self.reaches, places[is_near]).tolist()))

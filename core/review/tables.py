@@ -170,7 +170,7 @@ def _test_message(review: Review, measured: Measured, verdict: str) -> str:
         return text if verdict == LIKELY else sentences(text, tr("To settle it, repeat the test."))
     if undecided and verdict != LIKELY:
         return tr("Only a lower bound: {tests}. Repeat it with a wider range.", tests=undecided)
-    return ""
+    return tr("By the model: no test here is above the threshold.") if verdict == LIKELY else ""
 
 
 def _left_out_message(review: Review, reach: int) -> str:

@@ -122,20 +122,38 @@ def _result(review: Review) -> str:
 
 
 def _worst(review: Review) -> str:
-    first, found = review.order[0], review.by_reach
-    where = in_prose(review, stations(review, review.reaches[first]))
-    values = {"reach": first + 1, "stations": where}
-    if review.verdicts[first] == NO_DATA:
-        return tr("Reach {reach} ({stations}) ranks first, but has not enough data.", **values)
-    layer = review.layers[review.worst_layer[first]].label
+    """The first in rank and, if that lacks data, the first that has a verdict."""
+    first = review.order[0]
+    if review.verdicts[first] != NO_DATA:
+        return _reach_figures(review, first)
+    text = tr(
+        "Reach {reach} ({stations}) ranks first, but has not enough data.", **_named(review, first)
+    )
+    judged = [index for index in review.order if review.verdicts[index] != NO_DATA]
+    if not judged:
+        return text
+    figures = _reach_figures(review, judged[0])
+    return sentences(text, tr("The worst with a verdict: {reach}", reach=figures))
+
+
+def _named(review: Review, reach: int) -> dict[str, object]:
+    return {
+        "reach": reach + 1,
+        "stations": in_prose(review, stations(review, review.reaches[reach])),
+    }
+
+
+def _reach_figures(review: Review, reach: int) -> str:
+    found = review.by_reach
+    layer = review.layers[review.worst_layer[reach]].label
     return sentences(
         tr(
             "Reach {reach} ({stations}), with a probability of {probability}. Its geometric mean "
             "is {mean}, and its most permeable stretch about {worst}.",
-            probability=percent(found.p_exceed[first]),
-            mean=with_unit(review, found.kfs[first]),
-            worst=with_unit(review, found.kfs_worst[first]),
-            **values,
+            probability=percent(found.p_exceed[reach]),
+            mean=with_unit(review, found.kfs[reach]),
+            worst=with_unit(review, found.kfs_worst[reach]),
+            **_named(review, reach),
         ),
         layer and tr("Worst layer: {layer}.", layer=layer),
     )
@@ -143,10 +161,11 @@ def _worst(review: Review) -> str:
 
 def _certainty(review: Review) -> str:
     found, check = review.by_reach, review.survey.cross_validation
+    factor = np.nanmedian(found.kfs_hi95 / found.kfs_lo95) ** 0.5
     texts = [
         tr(
-            "A reach's geometric mean is typically known to a factor of {factor:.1f} either way.",
-            factor=np.nanmedian(found.kfs_hi95 / found.kfs_lo95) ** 0.5,
+            "A reach's geometric mean is typically known to a factor of {factor} either way.",
+            factor=np.format_float_positional(factor, 2, fractional=False, trim="-"),
         )
     ]
     if len(check.checked):

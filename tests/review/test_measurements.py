@@ -111,6 +111,17 @@ def test_a_design_value_that_lenses_elsewhere_raise_says_so():
     assert not any("lens" in text for text in (raised[0], *plain))
 
 
+def test_where_the_model_alone_speaks_the_row_and_the_first_page_say_so():
+    rows = [{"x": x, "y": 0, "kfs": 1e-3 if x < 700 else 9e-5} for x in range(10, 1000, 40)]
+    likely = reach_columns(review_rows(rows, 1000.0, fit=DEAF, threshold=1e-4))
+    assert set(likely["verdict"]) == {"likely"}
+    assert ["By the model" in text for text in likely["message"]] == [False] * 4 + [True]
+    sparse = review_rows(clay_tests(0, 24, 800.0), 1400.0, threshold=1e-4)
+    assert (
+        "not enough data. The worst with a verdict: Reach" in dict(findings(sparse))["Worst reach"]
+    )
+
+
 def test_a_further_test_goes_to_the_reach_that_a_test_speaks_against():
     review = with_test(5.9e-3)
     assert 400 <= assess_levee(review.survey, review.settings).plan.places.station[0] <= 600

@@ -111,7 +111,12 @@ def _mostly(verdicts: Sequence[Any]) -> bool:
 def _power(table: Table, index: int) -> _Joined:
     """1.2 | ×10 | -3 in two to four cells, or a number beside a column of exponents."""
     following = _header(table, index + 1)
-    nameless = is_unnamed(following)
+    nameless, is_named = is_unnamed(following), _EXPONENT.search(following)
+    first = (
+        cell for cells in table.cells[index : index + 2] for cell in islice(cells, _SAMPLE_ROWS)
+    )
+    if not (nameless or is_named or any(isinstance(cell, str) for cell in first)):
+        return None
     pairs = _sample(table, index, 2)
     if not pairs:
         return None
@@ -124,7 +129,6 @@ def _power(table: Table, index: int) -> _Joined:
                 return count, [_with_power(row) for row in _rows(table, index, count)]
         if _mostly([re.fullmatch(r"[x×*✕] ?10\^?", marker) for _, marker in pairs]):
             return 2, [_with_power(row) for row in _rows(table, index, 2)]  # flags each row
-    is_named = _EXPONENT.search(following)
     if is_named or (nameless and names_conductivity(str(table.headers[index]))):
         pattern = r"[-+]?\d\d?" if is_named else r"-\d\d?"
         if _mostly([re.fullmatch(pattern, power) for _, power in pairs]):

@@ -34,8 +34,13 @@ def cholesky_solve(factor: np.ndarray, right: np.ndarray) -> np.ndarray:
     return lapack.dpotrs(factor, right, lower=True)[0]
 
 
+def inverse_triangle(factor: np.ndarray) -> np.ndarray:
+    """The inverse's upper triangle, with 0 below it."""
+    return lapack.dpotri(factor, lower=True)[0].T
+
+
 def cholesky_inverse(factor: np.ndarray) -> np.ndarray:
-    inverse = lapack.dpotri(factor, lower=True)[0].T
+    inverse = inverse_triangle(factor)
     for start in range(0, len(inverse), 256):  # mirror it in place: a large one takes much memory
         end = start + 256
         inverse[start:end, start:end] += np.triu(inverse[start:end, start:end], 1).T

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .banded import cholesky, cholesky_inverse, cholesky_solve
+from .banded import cholesky, cholesky_solve, inverse_triangle
 from .sample import Prior, Sample
 from .variogram import Variogram, lags
 
@@ -76,14 +76,18 @@ class _Solution:
         for stretch, correlation, factor, solved, weights in zip(
             self.stretches, self.correlations, self.factors, self.solved, self.weights
         ):
-            projector = cholesky_inverse(factor)
-            projector -= solved @ self.mean_covariance @ solved.T
             decay = v.shape.decay(np.maximum(stretch.lag(v), 1e-12), correlation)
             # The covariance's derivatives by the logarithms, each as a matrix and its multiplier.
             matrices = [correlation, decay * stretch.squares[0], decay * stretch.squares[1]]
             scale = np.array([v.nugget, v.psill, v.psill / v.range**2, v.psill / v.range_across**2])
-            moved = np.column_stack([weights, *(m @ weights for m in matrices)]) * scale
-            traces = [projector.trace(), *(np.einsum("ij,ij->", projector, m) for m in matrices)]
+            sides = np.column_stack([weights, solved])
+            products = np.array([sides, *(m @ sides for m in matrices)])
+            moved = products[:, :, 0].T * scale
+            # Each one's trace with the inverse, less the part that goes through the means.
+            half = inverse_triangle(factor)
+            half[np.diag_indices_from(half)] /= 2
+            traces = 2 * np.array([half.trace(), *(np.vdot(half, m) for m in matrices)])
+            traces -= (products[:, :, 1:] * (solved @ self.mean_covariance)).sum(axis=(1, 2))
             gradient += 0.5 * (scale * traces - weights @ moved)
             information += 0.5 * moved.T @ cholesky_solve(factor, moved)
             through_means += solved.T @ moved
