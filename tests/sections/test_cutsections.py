@@ -53,7 +53,7 @@ def test_the_sample(run, tmp_path):
     rows, lines = read_rows(found["OUTPUT"]), features(found["LINES"])
     assert len(lines) == 15
     assert [line["crest_z"] - line["toe_z"] for line in lines] == pytest.approx([6] * 15, abs=0.5)
-    covered = {row["section"] for row in rows if row["layer"] == "cover"}
+    covered = {row["section"] for row in rows if row["layer"] == "cover" and not row["if_present"]}
     assert [line["section"] for line in lines if line["section"] not in covered] == ["1.0k+100"]
     assert "does not check uplift" in lines[5]["message"]
     k = {
@@ -95,6 +95,33 @@ def test_profiles_as_a_survey_book_has_them(cut):
     rows, lines = cut(LOGS=STRATA, PROFILES="\n".join(book))
     assert (lines[0]["station"], lines[0]["river_toe"], lines[0]["land_toe"]) == (150, -10, 12)
     assert lines[1]["status"] == "error" and "no levee" in rows[-1]["note"]
+
+
+def test_land_below_the_borings_cover_is_pointed_out(cut):
+    points = [(-30, 10), (-10, 10), (-2, 14), (2, 14), (20, 7.5), (60, 7.5)]
+    book = ["station (m),offset (m),elevation (m)", *(f"100,{x},{z}" for x, z in points)]
+    lines = cut(LOGS=STRATA, PROFILES="\n".join(book))[1]
+    assert ["uplift may govern" in line["message"] for line in lines] == [True, False]
+
+
+def test_a_centreline_beside_the_crest_is_no_other_datum(cut):
+    points = [(-40, 10), (-20, 10), (-11, 14), (-8, 14), (2, 10), (60, 10)]
+    book = ["station (m),offset (m),elevation (m)", *(f"100,{x},{z}" for x, z in points)]
+    rows, lines = cut(LOGS=STRATA, PROFILES="\n".join(book))
+    assert rows[1]["box"].yMinimum() == pytest.approx(8, abs=0.1)
+    assert lines[0]["status"] == "ok"
+
+
+def test_a_cover_that_may_be_there_has_a_row_without_a_polygon_and_is_simulated(cut, run, tmp_path):
+    logs = STRATA.replace("B310,310,0,14,4,6,粘土", "B310,310,0,14,4,6,砂")
+    row = cut(LOGS=logs)[0][-1]
+    assert (row["layer"], row["k"]) == ("cover", pytest.approx(1e-8)) and row["box"].isEmpty()
+    assert 0.45 < row["p_absent"] < 0.95 and 0 < row["if_present"] < 2
+    files = {name: tmp_path / f"{name}.csv" for name in ("INPUT", "CENTERLINE", "LOGS")}
+    sections = run("cutsections", **files, CRS="EPSG:6677", OUTPUT=tmp_path / "cut.gpkg")["OUTPUT"]
+    found = run("checkseepage", INPUT=sections, FREEBOARD=1, REALISATIONS=20, REPORT="")
+    result = features(found["OUTPUT"])[-1]
+    assert result["p_uplift"] == pytest.approx(1 - row["p_absent"], abs=0.1)
 
 
 @pytest.mark.parametrize("lift", [0, 30])

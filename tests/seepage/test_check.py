@@ -9,7 +9,7 @@ from scipy.stats import lognorm, norm
 from shapely.geometry import Polygon, box
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.figures.seepage.wording import summary_table
+from kfs_mapper.core.figures.seepage.wording import summary_rows, summary_table
 from kfs_mapper.core.flow.seepage.blanket import toe_head
 from kfs_mapper.core.flow.seepage.loads import read_hydrograph
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS
@@ -66,13 +66,53 @@ def test_what_the_verdict_rests_on_is_said(changes, caution):
     assert caution in check_one(reference("A", aquifer=changes), **ROUGH).message
 
 
-def test_a_likely_cover_that_is_not_drawn_governs_a_section_that_passes_without_it():
-    rows = reference("A", aquifer={"p_absent": 0.6, "log10_sd": 0.5})
-    seepage = check_rows(rows, river_level=2, realisations=20, **ROUGH)
-    columns = seepage.columns()
-    assert (columns["p_any"][0], columns["p_cover"][0]) == pytest.approx((0, 0.4))
-    assert columns["governs"] == ["presence:cover"]
+def possible(**changes):
+    """Section A, where B's clay lies with a probability of 40 %."""
+    cover = {"shape": None, "p_absent": 0.6, "if_present": 1.5, **changes}
+    return reference("A") + [{**reference("B", cover=cover)[2], "section": "A"}]
+
+
+def test_a_cover_that_is_not_drawn_lifts_in_its_share_of_the_realisations():
+    """With it A is B, whose G/W is 0.556 by xslope."""
+    seepage = check_rows(possible(), realisations=20, gradient_limit=0.6)
+    check = seepage.checks[0]
+    found = check.numbers()
+    assert [found[name] for name in ("p_cover", "p_uplift", "p_any")] == pytest.approx([0.4] * 3)
+    assert [found["gw_lo"], found["gw_hi"]] == pytest.approx([0.556] * 2, rel=0.01)
+    assert found["i_vert_hi"] == pytest.approx(found["i_vert"]) and math.isnan(found["gw_ratio"])
+    assert (check.verdict, check.governs) == ("not_exceeded", "presence:cover")
+    assert "include it" in check.message and "not checked" not in summary_table(seepage)[1][0][-2]
+    assert summary_rows(seepage)[1][1] == "A"
+
+
+def test_a_rare_cover_governs_if_it_alone_exceeds_a_limit():
+    rows = possible(p_absent=0.925)
+    rows[1]["log10_sd"] = 1.0
+    check = check_one(rows, river_level=2.5, realisations=40, gradient_limit=1.0, **ROUGH)
+    assert check.governs == "presence:cover"
+
+
+def test_the_chance_of_a_cover_alone_gives_a_usual_one():
+    rows = reference("A", aquifer={"p_absent": 0.6})
+    assert 0.3 < check_one(rows, realisations=20, **ROUGH).numbers()["p_uplift"] <= 0.4
+
+
+@pytest.mark.parametrize(("thickness", "count"), [(1.5, 0), (9.0, 10)])
+def test_a_possible_cover_that_is_not_simulated_is_said_to_be_unchecked(thickness, count):
+    seepage = check_rows(possible(if_present=thickness), realisations=count, **ROUGH)
+    assert "uplift is not checked" in seepage.checks[0].message
     assert "40% likely, is not checked" in summary_table(seepage)[1][0][-2]
+
+
+@pytest.mark.parametrize(
+    ("cover", "caution"),
+    [
+        ({"shape": box(-20, -1.5, 70, 0)}, "step at offset 70.0"),
+        ({"shape": box(-20, -1.5, 30, 0), "p_absent": 0.0}, "not drawn beyond"),
+    ],
+)
+def test_a_cover_that_stops_short_is_pointed_out(cover, caution):
+    assert caution in check_one(reference("B", cover=cover), **ROUGH).message
 
 
 def test_a_ditch_through_the_cover_is_found_and_both_limits_apply():

@@ -47,8 +47,8 @@ def profile_figure(
         _points(axes, x[counts] + aside * gap, *series, colour=colour, label=label, most=most)
     gradients.axhline(settings.gradient_limit, color=RED, ls="--", lw=0.8, label=tr("Limit"))
     ratios.axhline(settings.uplift_limit, color=RED, ls="--", lw=0.8)
-    # Where a cover may lie but none is drawn, the realisations hold only if there is none.
-    unchecked = 100 * np.nan_to_num(values["p_cover"])
+    # Where a cover may lie but was not simulated, any realisations hold only if there is none.
+    unchecked = 100 * np.array([check.unchecked_cover for check in checks])
     bare = values["p_any"] * (100 - unchecked)
     chances.bar(x, bare, 0.6 * gap, color=RED)
     if unchecked.any():

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 
 from ...flow.seepage.loads import HOUR, WATER_TABLE_DEPTH
 from ...flow.seepage.model import Model
+from ...flow.seepage.possible_cover import WORTH_SAYING
 from ...flow.seepage.results import EXCEEDED, NO_VERDICT, NOT_EXCEEDED, SectionCheck, Seepage
 from ...flow.seepage.uncertainty import PRESENCE, THICKNESS, uncertain_inputs
 from ...ground.layers import layer_label
 from ...i18n import mark, tr
+from ...spatial.observations import name_some
 
 Rows = list[tuple[str, str]]
 TextTable = tuple[list[str], list[list[str]]]
@@ -28,6 +30,7 @@ _ORIGINS = {
     "freeboard": mark("{level:.2f} m, assumed at {below:.2f} m below the crest"),
     "hydrograph": mark("{level:.2f} m, the peak of the hydrograph"),
 }
+_CHANCE = mark("probability of exceeding the limit {chance}")
 _SOURCES = {"measured": mark("measured"), "assumed": mark("assumed")}
 _SYMBOLS = {
     "alpha": "α",
@@ -90,7 +93,7 @@ def result_rows(check: SectionCheck) -> Rows:
             remarks.append(tr("{value} at the worst time", value=figure_text(values[worst])))
         if check.uncertainty is not None and not math.isnan(values[chance]):
             text = _chance(values[chance], check.uncertainty.count)
-            remarks.append(tr("probability of exceeding the limit {chance}", chance=text))
+            remarks.append(tr(_CHANCE, chance=text))
         rows.append((label, _with_remarks(figure_text(values[name]), remarks)))
     return [*rows, *_other_results(check, values)]
 
@@ -106,6 +109,12 @@ def _spread(values: dict[str, float], stem: str, form: str = ".2f") -> list[str]
 
 
 def _other_results(check: SectionCheck, values: dict[str, float]) -> Iterator[tuple[str, str]]:
+    if (spread := check.uncertainty) is not None and spread.has_possible_cover:
+        chance = _chance(values["p_uplift"], spread.count)
+        yield (
+            tr("G/W under the possible cover"),
+            "; ".join([*_spread(values, "gw"), tr(_CHANCE, chance=chance)]),
+        )
     if not math.isnan(values["blanket_h"]):
         yield (
             tr("Blanket theory"),
@@ -124,10 +133,7 @@ def _other_results(check: SectionCheck, values: dict[str, float]) -> Iterator[tu
     yield tr("Exit point"), dry if math.isnan(values["exit_z"]) else exit_point
     if check.uncertainty is not None and check.governs:
         shares = check.uncertainty.shares
-        listed = [] if check.governs in shares else [input_label(check.governs)]
-        listed += [
-            f"{input_label(name)} {s:.0%}" for name, s in shares.items() if s >= _LEAST_SHARE
-        ]
+        listed = [f"{input_label(name)} {s:.0%}" for name, s in shares.items() if s >= _LEAST_SHARE]
         yield tr("Governing inputs (measure the first next)"), "; ".join(listed)
 
 
@@ -220,14 +226,23 @@ def _boundaries(model: Model) -> Iterator[str]:
 
 
 def _realisations(check: SectionCheck, model: Model) -> Iterator[str]:
-    inputs = uncertain_inputs(model)
-    if check.uncertainty is not None:
+    spread, cover = check.uncertainty, check.section.possible_cover
+    if spread is not None:
         yield tr(
             "{count} realisations vary these, each independently; all else is held: {inputs}.",
-            count=check.uncertainty.count,
-            inputs="; ".join(map(input_label, inputs)),
+            count=spread.count,
+            inputs="; ".join(map(input_label, spread.inputs)),
         )
-    elif not inputs and check.verdict != NO_VERDICT:
+        if cover and spread.has_possible_cover:
+            yield tr(
+                "In {chance:.0%} of them the top of the ground is a cover, with a median thickness "
+                "of {thickness:.1f} m, a median K of {k:.1e} m/s and {weight:g} kN/m³.",
+                chance=1 - cover.p_absent,
+                thickness=cover.if_present,
+                k=cover.material.kh,
+                weight=cover.weight,
+            )
+    elif not (cover or uncertain_inputs(model)) and check.verdict != NO_VERDICT:
         yield tr("No uncertainty of K or of the cover is given, so there are no probabilities.")
 
 
@@ -240,9 +255,9 @@ def summary_table(seepage: Seepage) -> TextTable:
         judged = [False] * 3 if check.model is None else check.model.gauges.judged
         worst = zip(judged, ("i_vert_max", "i_hor_max", "gw_min"))
         chance = "–" if spread is None else _chance(values["p_any"], spread.count)
-        if values["p_cover"] > 0:
+        if check.unchecked_cover:
             chance += " " + tr(
-                "(a cover, {chance:.0%} likely, is not checked)", chance=values["p_cover"]
+                "(a cover, {chance:.0%} likely, is not checked)", chance=check.unchecked_cover
             )
         rows.append(
             [
@@ -261,25 +276,23 @@ def summary_rows(seepage: Seepage) -> Rows:
     """The whole check in a line or two."""
     verdicts = Counter(check.verdict for check in seepage.checks)
     counts = tr(
-        "Sections: {count}. A limit is exceeded in {exceeded} and not in {within}; {none} have no "
-        "verdict.",
+        "Sections: {count}. A limit is exceeded in {exceeded} and not in {within}; without a "
+        "verdict: {none}.",
         count=len(seepage.checks),
         exceeded=verdicts[EXCEEDED],
         within=verdicts[NOT_EXCEEDED],
         none=verdicts[NO_VERDICT],
     )
     rows = [(tr("Seepage check"), counts)]
-    governing = Counter(
-        check.governs for check in seepage.checks if check.governs and _may_exceed(check.numbers())
-    )
+    chances = [(c, c.uncertainty.probabilities[-1]) for c in seepage.checks if c.uncertainty]
+    if close := [c.name for c, p in chances if c.verdict == NOT_EXCEEDED and p >= WORTH_SAYING]:
+        topic = tr("Not exceeded, but may be ({chance:.0%} or more)", chance=WORTH_SAYING)
+        rows.append((topic, name_some(close)))
+    governing = Counter(check.governs for check, chance in chances if check.governs and chance > 0)
     if governing:
         listed = "; ".join(f"{input_label(name)} ({n})" for name, n in governing.most_common(3))
         rows.append((tr("Governing inputs (number of sections)"), listed))
     return rows
-
-
-def _may_exceed(values: dict[str, float]) -> bool:
-    return values["p_any"] > 0 or values["p_cover"] > 0
 
 
 def caveats() -> list[str]:

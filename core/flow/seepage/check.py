@@ -10,17 +10,19 @@ import numpy as np
 from ...errors import KfsError, SolverError
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...formats.tables.table import Table
+from ...ground.layers import COVER
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..section.mesh import SNAP
 from .blanket import blanket_ratio
 from .loads import Hydrograph, no_level_error, read_hydrograph, section_loads
 from .model import Model, Run
+from .possible_cover import WORTH_SAYING
 from .results import EXCEEDED, NOT_EXCEEDED, SectionCheck, Seepage
 from .sections import Section, read_sections
 from .settings import SeepageSettings
 from .soils import read_curves
-from .uncertainty import WORTH_SAYING, Uncertainty, realise, undrawn_cover
+from .uncertainty import Uncertainty, realise
 
 #: The share of the water that a solution may leave unaccounted for.
 _GREATEST_IMBALANCE = 1e-3
@@ -79,9 +81,9 @@ def check_section(
     if missing := _missing(model):
         warnings.insert(0, tr("No verdict: {reason}", reason=missing))
         return SectionCheck(section, settings, model, run, warnings=warnings)
-    spread = _uncertainty(model, run, warnings, progress.part(_FIRST_SOLUTION, 1))
+    spread = _uncertainty(section, model, run, warnings, progress.part(_FIRST_SOLUTION, 1))
     exceeded = np.nanmax(model.gauges.usage(run.worst, settings)) > 1
-    warnings += _cautions(model)
+    warnings += [*_cautions(model), *_cover_cautions(section, model, spread)]
     verdict, remarks = (
         EXCEEDED if exceeded else NOT_EXCEEDED,
         _remarks(model, run, spread, exceeded),
@@ -123,10 +125,10 @@ def _missing(model: Model) -> str:
 
 
 def _uncertainty(
-    model: Model, run: Run, warnings: list[str], progress: Progress
+    section: Section, model: Model, run: Run, warnings: list[str], progress: Progress
 ) -> Uncertainty | None:
     try:
-        spread = realise(model, run, progress)
+        spread = realise(model, run, progress, section.possible_cover)
     except KfsError:
         warnings.append(tr("Too many realisations did not converge, so there is no uncertainty."))
         return None
@@ -145,11 +147,30 @@ def _cautions(model: Model) -> Iterator[str]:
     ground = [soil for soil, inside in zip(model.soils, model.outline.in_body) if not inside]
     if all(soil.source == "assumed" for soil in ground):
         yield tr("No K of the foundation is measured: the verdict rests on assumed values.")
-    if (chance := undrawn_cover(model.soils)) > 0:
+
+
+def _cover_cautions(section: Section, model: Model, spread: Uncertainty | None) -> Iterator[str]:
+    """Where the ground may be more tightly covered than the verdict takes it to be."""
+    covers = [soil for soil in model.soils if soil.layer == COVER]
+    if (cover := section.possible_cover) and spread is not None and spread.has_possible_cover:
+        yield tr(
+            "There may be a cover here (probability {chance:.0%}). The verdict is for the ground "
+            "without it; the probabilities include it.",
+            chance=1 - cover.p_absent,
+        )
+    elif cover:
         yield tr(
             "There may be a cover here (probability {chance:.0%}), but none is drawn, so its "
             "uplift is not checked.",
-            chance=chance,
+            chance=1 - cover.p_absent,
+        )
+    elif not model.gauges.lids and any(soil.p_absent <= 1 - WORTH_SAYING for soil in covers):
+        yield tr("The cover is not drawn beyond the landside toe, so its uplift is not checked.")
+    if (end := model.gauges.open_step) is not None:
+        yield tr(
+            "The cover ends in a step at offset {x:.1f} m, and the ground beyond drains the "
+            "aquifer. If that is not meant, draw the cover to the section's end.",
+            x=end,
         )
 
 

@@ -103,11 +103,12 @@ def _loads(model: Model) -> Table:
     loads, flood = model.loads, model.loads.hydrograph
     if flood is None:
         return Table.from_rows([{"level (m)": loads.river, "land_level (m)": loads.land}])
+    rain = np.append(np.diff(flood.rain) / np.diff(flood.times), 0) * 1000 * HOUR
     return Table.from_columns(
         {
             "time (h)": flood.times / HOUR,
             "level (m)": flood.levels,
-            "rain (mm/h)": np.append(np.diff(flood.rain) / np.diff(flood.times), 0) * 1000 * HOUR,
+            "rain (mm/h)": rain.round(6),
             "land_level (m)": [loads.land] * len(flood.times),
             "first_head (m)": [model.first_level] + [None] * (len(flood.times) - 1),
         }

@@ -69,6 +69,11 @@ class Gauges:
                 bare.append(tops[-1])
         #: Which of the vertical gradient, the horizontal one and the uplift have a limit here.
         self.judged = np.array([bool(bare), bare[:1] == tops[:1] != [], bool(self.lids)])
+        #: The offset at which the last cover stops in a wall, as one that is drawn too short does.
+        self.open_step: float | None = None
+        last = self.lids[-1] if self.lids else None
+        if last and any(c == last.column and top < last.base + SNAP for c, top, _ in bare):
+            self.open_step = float(mesh.offsets[last.column])
         places = bare or tops[:1]
         self._exits = np.array([column for column, *_ in places], dtype=int)
         self._lengths = np.array([min(length, top - bottom) for _, top, bottom in places])

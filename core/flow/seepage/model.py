@@ -135,7 +135,7 @@ class Model:
         for time, flow, lost in steps:
             times.append(time)
             losses.append(lost)
-            discharge = -float(flow.inflow[leaves].clip(max=0).sum())
+            discharge = abs(float(flow.inflow[leaves].clip(max=0).sum()))
             readings.append(self.gauges.read(flow.head, discharge, stretch))
             if hydrograph is None or time == hydrograph.read_time:
                 read = flow, readings[-1]

@@ -12,7 +12,7 @@ from .gauges import Reading
 from .model import Model, Run
 from .sections import Section
 from .settings import SeepageSettings
-from .uncertainty import PRESENCE, Uncertainty, undrawn_cover
+from .uncertainty import Uncertainty
 
 EXCEEDED, NOT_EXCEEDED, NO_VERDICT = VERDICTS = ("exceeded", "not_exceeded", "none")
 _NUMBERS = (
@@ -72,13 +72,15 @@ class SectionCheck:
 
     @property
     def governs(self) -> str:
-        """A key of `Uncertainty.shares`. A cover that is not drawn governs if it is the likelier
-        way to exceed a limit, although no realisation can hold it."""
-        if self.uncertainty is None:
-            return ""
-        if undrawn_cover(self.section.soils) > self.uncertainty.probabilities[-1]:
-            return PRESENCE
-        return next(iter(self.uncertainty.shares), "")
+        """A key of `Uncertainty.shares`."""
+        return "" if self.uncertainty is None else next(iter(self.uncertainty.shares), "")
+
+    @property
+    def unchecked_cover(self) -> float:
+        """The probability of a cover that neither the drawing nor a realisation has; else 0."""
+        cover, spread = self.section.possible_cover, self.uncertainty
+        is_checked = spread is not None and spread.has_possible_cover
+        return 0.0 if cover is None or self.run is None or is_checked else 1 - cover.p_absent
 
     def numbers(self) -> dict[str, float]:
         """The numeric fields of its row; NaN where there is none."""
@@ -92,7 +94,8 @@ class SectionCheck:
         values["exit_x"], values["exit_z"] = model.exit_point(run.flow)
         values["blanket_h"], values["blanket_gw"] = self.blanket
         values.update(river=model.loads.river, imbalance=run.imbalance)
-        values["p_cover"] = undrawn_cover(model.soils)
+        if cover := self.section.possible_cover:
+            values["p_cover"] = 1 - cover.p_absent
         values["i_vert_x"] = model.gauges.steepest_at(head)
         if lid := model.gauges.weakest_lid(head):
             values["gw_x"] = float(model.mesh.offsets[lid.column])

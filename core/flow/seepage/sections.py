@@ -13,10 +13,12 @@ from shapely.errors import ShapelyError
 from ...errors import InputError
 from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import SHAPEFILE_NAME_BYTES, Table
+from ...ground.layers import COVER
 from ...i18n import mark, tr
 from ..section.materials import TabulatedCurve
 from ..section.mesh import SNAP
 from .outlines import Outline, fit_together, valid_shape
+from .possible_cover import possible_cover
 from .soils import SOIL_COLUMNS, SectionSoil, read_soil
 
 #: Polygons in one section. Each is compared with every other.
@@ -48,6 +50,8 @@ class Section:
     #: Why it cannot be used, and what was passed over.
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: A cover that is not drawn, but may be there.
+    possible_cover: SectionSoil | None = None
 
     def outline(self, warnings: list[str]) -> Outline:
         """The shapes fitted together. What was mended is added to `warnings`."""
@@ -115,16 +119,18 @@ def _section(
     for level in _LEVELS:
         if np.ptp(numbers(level) or [0.0]) > SNAP:
             section.errors.append(tr("Its polygons differ in {field}.", field=level))
-    for row in rows:
-        _add_row(section, parsed, row, shapes[row], curves)
+    undrawn = [_add_row(section, parsed, row, shapes[row], curves) for row in rows]
     if not section.soils and not section.errors:
         section.errors.append(tr("It has no polygon."))
-    return section
+    given = next(filter(None, undrawn), None)
+    return replace(section, possible_cover=possible_cover(section.soils, given))
 
 
 def _add_row(
     section: Section, parsed: Parsed, row: int, shape: Any, curves: Mapping[str, TabulatedCurve]
-) -> None:
+) -> SectionSoil | None:
+    """Add a row's soil and shape, or its error. A cover that is only possible is returned."""
+
     def about(cause: object) -> str:
         return tr("Row {row}: {problem}", row=parsed.table.row_number(row), problem=cause)
 
@@ -135,12 +141,18 @@ def _add_row(
             raise InputError(" ".join(problems))
         if not section.name:
             raise InputError(tr("It has no value for {names}.", names="section"))
-        soil, shape = read_soil(parsed, row, curves), valid_shape(shape)
+        soil = read_soil(parsed, row, curves)
+        if soil.layer == COVER and soil.if_present and (shape is None or shape.is_empty):
+            if math.isnan(soil.p_absent):
+                raise InputError(tr("It has no value for {names}.", names="p_absent"))
+            return soil
+        shape = valid_shape(shape)
     except InputError as error:
         section.errors.append(about(error))
-        return
+        return None
     if shape.area > SNAP**2:
         section.soils.append(soil)
         section.shapes.append(shape)
     else:
         section.warnings.append(about(tr("Its polygon has no area, and is left out.")))
+    return None

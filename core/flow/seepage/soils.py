@@ -32,6 +32,7 @@ SOIL_COLUMNS = (
     Column("weight", mark("Saturated unit weight"), aliases=("飽和単位体積重量",)),
     Column("thickness_sd", "thickness_sd", dimension="length"),
     Column("p_absent", "p_absent"),
+    Column("if_present", "if_present", dimension="length"),
     *(Column(name, name, "text") for name in ("source", "soil_class", "curve")),
 )
 #: What a soil can have. Past these a value is a slip of unit, such as a weight in t/m³.
@@ -45,6 +46,7 @@ _RANGES = {
     "weight": (9.0, 30.0),
     "thickness_sd": (0.0, 50.0),
     "p_absent": (0.0, 1.0),
+    "if_present": (0.0, 50.0),
 }
 #: In m/s: a soil under this K takes a clay's usual values, and any other a sand's.
 _CLAY_K = 1e-6
@@ -82,6 +84,8 @@ class SectionSoil:
     soil_class: str = ""
     #: The fields that were empty and took usual values.
     usual: tuple[str, ...] = ()
+    #: The median thickness of a cover that is not drawn, if it is there; 0 where none is given.
+    if_present: float = 0.0
 
     @property
     def label(self) -> str:
@@ -103,14 +107,25 @@ def read_soil(parsed: Parsed, row: int, curves: Mapping[str, TabulatedCurve]) ->
         raise InputError(tr("It has no value for {names}.", names=", ".join(missing)))
     for name in (name for name in _RANGES if name in given):
         require_within(name, given[name], *_RANGES[name])
+    sources = {fold(word): key for key, words in SOURCES.items() for word in (key, *words)}
+    source = sources.get(fold(text["source"]), text["source"])
+    return make_soil(layer, given, _tabulated(text, curves), source, text["soil_class"])
+
+
+def make_soil(
+    layer: str,
+    given: Mapping[str, float],
+    curve: Curve | None = None,
+    source: str = "",
+    soil_class: str = "",
+) -> SectionSoil:
+    """`given` has the numeric fields that are not empty, `k` among them."""
     usual = {name: pair[given["k"] >= _CLAY_K] for name, pair in _USUAL.items()}
     if "theta_s" in given:
         usual["theta_r"] *= given["theta_s"] / usual["theta_s"]
     values = {**usual, **given}
-    curve: Curve | None = _tabulated(text, curves)
     unused = () if curve is None else _CURVE_FIELDS
     curve = curve or VanGenuchten(**{name: values[name] for name in _CURVE_FIELDS})
-    sources = {fold(word): key for key, words in SOURCES.items() for word in (key, *words)}
     return SectionSoil(
         layer,
         Material(given["k"], given["k"] / given.get("aniso", 1.0), curve, values["storage"]),
@@ -118,9 +133,10 @@ def read_soil(parsed: Parsed, row: int, curves: Mapping[str, TabulatedCurve]) ->
         given.get("log10_sd", 0.0),
         given.get("thickness_sd", 0.0),
         given.get("p_absent", math.nan),
-        sources.get(fold(text["source"]), text["source"]),
-        text["soil_class"],
+        source,
+        soil_class,
         tuple(name for name in usual if name not in given and name not in unused),
+        given.get("if_present", 0.0),
     )
 
 

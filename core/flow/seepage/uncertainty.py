@@ -19,6 +19,7 @@ from ...progress import Progress
 from ..section.materials import Material
 from .gauges import Reading
 from .model import Model, Run
+from .possible_cover import with_cover
 from .soils import SectionSoil
 
 #: The probabilities of the lower and the upper bound.
@@ -31,8 +32,6 @@ _GREATEST_SCALING = 1.5
 _K_RANGE = (1e-11, 1.0)
 #: If more than this share of the realisations fail, the rest are not a fair sample.
 _MOST_FAILURES = 0.1
-#: From this probability on, a cover that is not drawn, or a limit that is exceeded, is pointed out.
-WORTH_SAYING = 0.05
 THICKNESS, PRESENCE = f"thickness:{COVER}", f"presence:{COVER}"
 
 
@@ -49,6 +48,10 @@ class Uncertainty:
     #: Each input's share of the explained spread, largest first: `k:<layer>`, `THICKNESS` or
     #: `PRESENCE`.
     shares: dict[str, float]
+    #: All that was varied, by the same names.
+    inputs: tuple[str, ...]
+    #: Whether some of them had a cover that is not drawn.
+    has_possible_cover: bool
 
 
 def uncertain_inputs(model: Model) -> dict[str, float]:
@@ -65,32 +68,34 @@ def uncertain_inputs(model: Model) -> dict[str, float]:
     return inputs
 
 
-def undrawn_cover(soils: Sequence[SectionSoil]) -> float:
-    """The probability of a cover where none is drawn, if it is worth saying; else NaN."""
-    chance = 1 - np.nanmin([1.0, *(soil.p_absent for soil in soils)])
-    is_drawn = any(soil.layer == COVER for soil in soils)
-    return math.nan if is_drawn or chance < WORTH_SAYING else float(chance)
-
-
-def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
+def realise(
+    model: Model, run: Run, progress: Progress, possible: SectionSoil | None = None
+) -> Uncertainty | None:
     """None if no input is uncertain, or no realisations are asked for.
 
-    Raises `SolverError` if too many of them fail.
+    `possible` is a cover that is not drawn. Raises `SolverError` if too many realisations fail.
     """
-    inputs, settings = uncertain_inputs(model), model.settings
-    if not inputs or not settings.realisations:
+    settings = model.settings
+    if not settings.realisations:
+        return None
+    covered = model if possible is None else _covered(model, possible)
+    inputs = uncertain_inputs(covered)
+    if not inputs:
         return None
     draws = _latin_hypercube(list(inputs), settings.realisations, settings.seed)
     absent = np.zeros(settings.realisations, dtype=bool)
     if PRESENCE in inputs:
         absent = draws[PRESENCE] < ndtri(inputs[PRESENCE])
         draws[PRESENCE] = 1.0 - absent
-    samplers = {False: _Sampler(model, run, progress)}
-    if absent.any():
-        bare = Model(model.outline, _without_cover(model.soils), model.loads, settings)
-        samplers[True] = _Sampler(
-            bare, bare.run(bare.equations(), progress=_mute(progress)), progress
-        )
+    # By whether the cover is absent: the ground as it is drawn, and the other.
+    is_bare = covered is not model
+    samplers = {is_bare: _Sampler(model, run, progress)}
+    if (absent != is_bare).any():
+        other = covered
+        if not is_bare:
+            other = Model(model.outline, _without_cover(model.soils), model.loads, settings)
+        solution = other.run(other.equations(), progress=_mute(progress))
+        samplers[not is_bare] = _Sampler(other, solution, progress)
     solved: list[int] = []
     readings, usages = [], []
     for index, is_absent in enumerate(absent.tolist()):
@@ -105,6 +110,8 @@ def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
             if index + 1 - len(solved) > _MOST_FAILURES * len(absent):
                 raise
             continue
+        if is_absent != is_bare:
+            reading[1:3] = np.nan  # a gradient in a cover and one in bare ground have no one range
         solved.append(index)
         readings.append(reading)
         usages.append(usage)
@@ -114,7 +121,11 @@ def realise(model: Model, run: Run, progress: Progress) -> Uncertainty | None:
     low, high = np.array([_bounds(values) for values in np.transpose(readings)]).T.tolist()
     shares = _shares({name: values[solved] for name, values in draws.items()}, most)
     failures = len(absent) - len(solved)
-    return Uncertainty(len(solved), failures, Reading(*low), Reading(*high), tuple(chances), shares)
+    bounds = Reading(*low), Reading(*high)
+    was_laid = is_bare and not absent[solved].all()
+    return Uncertainty(
+        len(solved), failures, *bounds, tuple(chances), shares, tuple(inputs), was_laid
+    )
 
 
 class _Sampler:
@@ -167,6 +178,13 @@ def _drawn(soil: SectionSoil, scores: dict[str, float], stretch: float) -> Mater
     )
 
 
+def _covered(model: Model, cover: SectionSoil) -> Model:
+    """With a cover that is not drawn; or as it is, if that would leave no ground under it."""
+    outline = with_cover(model.outline, cover.if_present)
+    other = Model(outline, [*model.soils, cover], model.loads, model.settings)
+    return other if any(lid.cover_thickness for lid in other.gauges.lids) else model
+
+
 def _without_cover(soils: Sequence[SectionSoil]) -> list[SectionSoil]:
     """The aquifer, or else the most pervious soil, comes up to the ground."""
     aquifer = max(soils, key=lambda soil: (soil.layer == AQUIFER, soil.material.kh))
@@ -179,10 +197,13 @@ def _bounds(values: np.ndarray) -> np.ndarray:
 
 
 def _shares(draws: dict[str, np.ndarray], usage: np.ndarray) -> dict[str, float]:
-    """From a regression of the ranks of the usage on the inputs."""
+    """From a regression of the ranks of the usage on the inputs.
+
+    Being beyond a limit counts as much as all the ranks, so that a rare cause of it is not lost.
+    """
     inputs = np.array(list(draws.values())).T
     inputs -= inputs.mean(axis=0)
-    ranks = rankdata(usage.round(6))
+    ranks = rankdata(usage.round(6)) + len(usage) * (usage > 1)
     slopes = np.linalg.lstsq(inputs, ranks - ranks.mean(), rcond=None)[0]
     parts = slopes**2 * inputs.var(axis=0)
     if not parts.any():

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import truncnorm
 from shapely.geometry import LineString
 
 from ...errors import InputError
@@ -28,6 +30,7 @@ from ...progress import SILENT, Progress
 from ...soil.soils import Soils
 from ...spatial.frame.site import Places
 from ...spatial.observations import name_some
+from ...spatial.rasters.bands import Z90
 from ...spatial.strata.model import Levels, Strata
 from ...spatial.survey import Survey
 from ..reaches import Reach, make_reaches
@@ -44,6 +47,10 @@ _CREST_WIDTH, _HEIGHT = 5.0, 5.0
 _DEEP = 3.0
 #: m. A crest this much higher or lower than the borings' ground is likely on another datum.
 _OTHER_DATUM = 2.0
+#: m. The check takes ground under a thinner cover as bare, so such a cover is only a possible one.
+_THINNEST_COVER = 0.11
+#: Low land that takes more than this share of the cover is pointed out.
+_LOST_SHARE = 0.5
 #: The places across a layer at which the map is read.
 _ACROSS = 9
 
@@ -68,6 +75,9 @@ class CutSection:
     #: What was assumed, and among that what the user should look into.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    #: Of a cover that is not drawn but may be there, whose soil is among `materials`: the median
+    #: and the SD of its thickness if it is.
+    possible_cover: tuple[float, float] | None = None
 
 
 def cut_sections(
@@ -126,17 +136,23 @@ class _Cutter:
             return replace(section, notes=(str(error),), warnings=(str(error),))
         foundation, levels = self._foundation(station, surface)
         polygons = layer_polygons(surface, foundation)
-        if foundation is not None and COVER not in polygons:
-            self._warn_of_cover_nearby(surface)
+        possible = None
+        if foundation is not None and levels is not None:
+            self._warn_of_lost_cover(surface, foundation)
+            if COVER not in polygons:
+                self._warn_of_cover_nearby(surface)
+                possible = _cover_if_present(levels)
+        layers = [*polygons, *([COVER] if possible else [])]
         return replace(
             section,
             line=LineString(across(self.levee, station, surface.offset[[0, -1]])),
             surface=surface,
             polygons=polygons,
-            materials={layer: self._material(station, surface, layer) for layer in polygons},
+            materials={layer: self._material(station, surface, layer) for layer in layers},
             levels=levels,
             notes=(*self.warnings, *self.notes),
             warnings=tuple(self.warnings),
+            possible_cover=possible,
         )
 
     def _choose(
@@ -237,9 +253,9 @@ class _Cutter:
             )
             return None, None
         # Logs without levels hang from the land; so do those whose datum is not the terrain's.
-        misfit = float(surface.at(surface.crest) - crest.ground[0])
-        has_fill = crest.ground[0] - crest.fill_base[0] >= LEAST_HEIGHT
-        misfit = misfit if has_fill else misfit - surface.height
+        # The borings' embankment stands on the centreline, which may miss the terrain's crest.
+        axis = strata.at(self._places(station, 0.0))
+        misfit = min(_misfit(surface, crest), _misfit(surface, axis), key=abs)
         shift = misfit if not strata.has_elevations or abs(misfit) > _OTHER_DATUM else 0.0
         if shift and strata.has_elevations:
             self.warnings.append(
@@ -271,7 +287,20 @@ class _Cutter:
                     thickness=thickness,
                 )
             )
-        return Foundation(fill_base, cover, fill_base - cover - thickness, deep), toe
+        drawn = cover if cover > _THINNEST_COVER else 0.0
+        return Foundation(fill_base, drawn, fill_base - cover - thickness, deep), toe
+
+    def _warn_of_lost_cover(self, surface: Surface, foundation: Foundation) -> None:
+        """Level layers leave low land without its cover, and bare ground cannot lift."""
+        lower = foundation.fill_base - float(surface.at(surface.land_toe))
+        if foundation.cover and lower > _LOST_SHARE * foundation.cover:
+            self.warnings.append(
+                tr(
+                    "The landside toe lies well below the fill's base in the borings, so the "
+                    "section has little or none of their cover there. If the cover follows the "
+                    "ground, draw it so: uplift may govern."
+                )
+            )
 
     def _warn_of_cover_nearby(self, surface: Surface) -> None:
         """Ground without a cover cannot lift, so its section hides the worst case beside it."""
@@ -297,6 +326,23 @@ class _Cutter:
 
     def _places(self, station: np.ndarray | float, offset: np.ndarray | float) -> Places:
         return self.survey.site.places(self.reach.levee, station, offset)
+
+
+def _misfit(surface: Surface, levels: Levels) -> float:
+    """How far the terrain lies above the borings' ground: its crest, or without fill its land."""
+    misfit = float(surface.at(surface.crest) - levels.ground[0])
+    has_fill = levels.ground[0] - levels.fill_base[0] >= LEAST_HEIGHT
+    return misfit if has_fill else misfit - surface.height
+
+
+def _cover_if_present(levels: Levels) -> tuple[float, float] | None:
+    """The thickness is a normal variable cut off at 0. None if its 95 % point is 0 too."""
+    if not levels.cover_hi[0] > 0 or not levels.p_absent[0] > 0:
+        return None
+    zero = float(ndtri(levels.p_absent[0]))
+    sd = float(levels.cover_hi[0]) / (Z90 - zero)
+    thickness = truncnorm(zero, np.inf, loc=-zero * sd, scale=sd)
+    return float(thickness.median()), float(thickness.std())
 
 
 def _logged_name(strata: Strata, place: Places, layer: str) -> str:

@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 
 from ...formats.tables.table import SI, UNITS_FIELD, Columns
-from ...ground.layers import AQUIFER, COVER
+from ...ground.layers import COVER
 from ...spatial.frame.site import Site
 from .cut import TYPICAL, CutSection
 from .materials import ASSUMED, MEASURED, Material
 
 _CURVE = ("alpha", "n", "theta_s", "theta_r")
+_COVER = ("thickness_sd", "p_absent", "if_present")
 
 
 def section_rows(sections: Sequence[CutSection], site: Site) -> tuple[Columns, list[Any]]:
-    """One row a soil, with its polygon. A section that was not cut has one row, without any."""
-    rows = [(each, layer) for each in sections for layer in each.polygons or [""]]
+    """One row a soil, with its polygon. A section that was not cut has one row, without any.
+
+    So has a cover that is only possible.
+    """
+    rows = [(each, layer) for each in sections for layer in each.materials or [""]]
     soils = [section.materials.get(layer) for section, layer in rows]
     owners = [section for section, _ in rows]
 
@@ -42,8 +46,7 @@ def section_rows(sections: Sequence[CutSection], site: Site) -> tuple[Columns, l
         "curve_source": texts("curve_source"),
         "shape_source": [ASSUMED if each.terrain == TYPICAL else MEASURED for each in owners],
         "soil_class": texts("soil_class"),
-        "thickness_sd": np.array([_of_cover(*row, "cover_sd") for row in rows]),
-        "p_absent": np.array([_of_cover(*row, "p_absent") for row in rows]),
+        **dict(zip(_COVER, np.array([_of_cover(*row) for row in rows]).T)),
         "river_level": np.full(len(rows), np.nan),
         "land_level": np.full(len(rows), np.nan),
         **_place_columns(owners, site),
@@ -88,12 +91,12 @@ def _place_columns(sections: Sequence[CutSection], site: Site) -> Columns:
     }
 
 
-def _of_cover(section: CutSection, layer: str, name: str) -> float:
-    """What is known of the cover stands on its row, or on the aquifer's where none is drawn."""
-    holder = COVER if COVER in section.polygons else AQUIFER
-    if section.levels is None or layer != holder:
-        return np.nan
-    return float(getattr(section.levels, name)[0])
+def _of_cover(section: CutSection, layer: str) -> tuple[float, float, float]:
+    """The fields of `_COVER`, which only a cover's row has."""
+    if section.levels is None or layer != COVER:
+        return np.nan, np.nan, np.nan
+    thickness, sd = section.possible_cover or (np.nan, section.levels.cover_sd[0])
+    return sd, section.levels.p_absent[0], thickness
 
 
 def _note(section: CutSection, layer: str, soil: Material | None) -> str:
