@@ -69,7 +69,7 @@ def test_what_the_verdict_rests_on_is_said(changes, caution):
 def possible(**changes):
     """Section A, where B's clay lies with a probability of 40 %."""
     cover = {"shape": None, "p_absent": 0.6, "if_present": 1.5, **changes}
-    return reference("A") + [{**reference("B", cover=cover)[2], "section": "A"}]
+    return [*reference("A"), {**reference("B", cover=cover)[2], "section": "A"}]
 
 
 def test_a_cover_that_is_not_drawn_lifts_in_its_share_of_the_realisations():
