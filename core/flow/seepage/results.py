@@ -93,7 +93,8 @@ class SectionCheck:
         values.update(_named(run.worst, "", "i_vert_max", "i_hor_max", "gw_min"))
         values["exit_x"], values["exit_z"] = model.exit_point(run.flow)
         values["blanket_h"], values["blanket_gw"] = self.blanket
-        values.update(river=model.loads.river, imbalance=run.imbalance)
+        # Finer digits of the imbalance are rounding, which differs from one run to the next.
+        values.update(river=model.loads.river, imbalance=round(run.imbalance, 9))
         if cover := self.section.possible_cover:
             values["p_cover"] = 1 - cover.p_absent
         values["i_vert_x"] = model.gauges.steepest_at(head)
