@@ -107,6 +107,7 @@ def test_the_command_reads_a_japanese_sheet_with_coordinates(tmp_path):
     lines = "fid,X座標,Y座標,試験方法,半径[cm],貫入深さ[cm],水頭[cm],流量[L/min]\n"
     sheet.write_bytes((lines + "1,200,100,ring,5.5,4,10,0.12\n" * 2).encode("cp932"))
     assert main(["compute", str(sheet), "--crs=6677", "--x-is-northing", "-o", str(output)]) == 0
+    assert int.from_bytes(output.read_bytes()[60:64], "big") == 10200  # GeoPackage 1.2
     found = geopandas.read_file(output)
     assert found["kfs"].tolist() == pytest.approx([RING_KFS] * 2, rel=1e-5)
     assert (found.geometry[0].x, found.geometry[0].y, found.crs.to_epsg()) == (100, 200, 6677)
