@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CONTENTS = (
     *("__init__.py", "old_paths.py", "plugin.py", "metadata.txt", "LICENSE", "README.md"),
     *("core/**/*.py", "algorithms/**/*.py", "ui/**/*.py", "api/**/*.py", "resources/**/*.*"),
-    *("docs/**/*.md", "docs/images/*.png", "docs/*.xlsx"),  # the dock's Help works offline
+    *("docs/**/*.md", "docs/images/*.png", "docs/*.xlsx", "docs/*.csv"),  # Help works offline
 )
 # What QGIS and GDAL leave beside a sample that somebody has opened.
 LITTER = (".aux.xml", ".qix", "~")
