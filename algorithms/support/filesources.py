@@ -87,6 +87,8 @@ class FileReader:
     #: Of the coordinate columns; invalid if the user gave none.
     crs: Crs
     x_is_northing: bool = False
+    #: Cross-sections are not on a map, so they have no CRS to miss.
+    is_on_map: bool = True
 
     def read(self, location: Location, read_layer: Callable[[], Source]) -> Source:
         """The file itself, unless the user has made something more of it in QGIS.
@@ -167,7 +169,7 @@ class FileReader:
             kinds = set(map(QgsWkbTypes.multiType, kinds))
             for shape in shapes:
                 shape.convertToMultiType()
-        if not crs.isValid():
+        if self.is_on_map and not crs.isValid():
             self._warn_of_no_crs(source.table)
         kind = kinds.pop() if len(kinds) == 1 else QgsWkbTypes.Type.Unknown
         return replace(source, geometries=shapes, wkb_type=kind, crs=crs)

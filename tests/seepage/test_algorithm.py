@@ -112,3 +112,11 @@ def test_the_manuals_example(run, tmp_path):
     assert f"| {row['gw_lo']:.2f}, {row['gw_hi']:.2f} |" in manual
     (row,) = read_rows(run("checkseepage", **values, LAND_EDGE="open", REALISATIONS=0)["OUTPUT"])
     assert f"from 0.56 to {row['gw_ratio']:.2f}" in manual
+
+
+def test_sections_in_a_csv_are_not_asked_for_a_crs(run, tmp_path):
+    path, log = tmp_path / "section.csv", Log()
+    lines = [f'"{row["shape"].wkt}",{row["layer"]},{row["k"]}' for row in reference("A")]
+    path.write_text("\n".join(["WKT,layer,k", *lines]))
+    found = run("checkseepage", log, INPUT=path, RIVER_LEVEL=4, REPORT=None)
+    assert read_rows(found["OUTPUT"])[0]["status"] == "ok" and not log.warnings
