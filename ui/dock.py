@@ -50,7 +50,7 @@ class KfsDock(QgsDockWidget):
         self.installEventFilter(self.entry.keys)
 
         self.start.started.connect(self._show_survey)
-        self.start.imported.connect(lambda: self.tabs.setCurrentWidget(self.map))
+        self.start.imported.connect(self._show_levee)
         project.layers_changed.connect(self._check_results)
         self.editor.rearranged.connect(self._order_tabs)
         project.data_changed.connect(self._follow_data)
@@ -98,6 +98,11 @@ class KfsDock(QgsDockWidget):
         is_listed = has_tests and not self.editor.is_dirty
         self.entry.steps.setCurrentWidget(self.entry.all if is_listed else self.entry.setup)
         self.tabs.setCurrentWidget(self.entry)
+        self._forget_runs()
+
+    def _show_levee(self) -> None:
+        self.map.steps.setCurrentIndex(0)
+        self.tabs.setCurrentWidget(self.map)
 
     def _check_results(self) -> None:
         if self.editor.is_active and not self._is_closed:
@@ -123,5 +128,8 @@ class KfsDock(QgsDockWidget):
     def _leave_project(self) -> None:
         """A run's layers must not turn up in another project."""
         self.runner.cancel()
+        self._forget_runs()
+
+    def _forget_runs(self) -> None:
         for bar in self.findChildren(RunBar):
             bar.reset()

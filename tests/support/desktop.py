@@ -3,7 +3,7 @@
 import time
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
-from qgis.gui import QgsMapCanvas, QgsMapToolPan
+from qgis.gui import QgsMapCanvas, QgsMapToolPan, QgsMessageBar
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -30,6 +30,8 @@ class Desktop:
         self.window.show()
         self.canvas.setDestinationCrs(PLANE)
         self.canvas.setExtent(QgsRectangle(0, 0, 500, 500))
+        self.bar = QgsMessageBar(self.window)
+        self.bar.hide()
         self.pan = QgsMapToolPan(self.canvas)
         self.canvas.setMapTool(self.pan)
 
@@ -41,6 +43,9 @@ class Desktop:
 
     def mapCanvas(self):
         return self.canvas
+
+    def messageBar(self):
+        return self.bar
 
     def addDockWidget(self, area, dock):
         self.window.addDockWidget(area, dock)

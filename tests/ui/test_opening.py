@@ -77,6 +77,12 @@ def test_x_as_the_northing_is_found_from_the_centreline(user, line, tmp_path):
     user.open_files(write_table(tmp_path / "表.csv", header, row, "cp932"), line)
     assert saved(user)["No.0"] == pytest.approx((3.16e-6, EAST + 10, NORTH - 8))
 
+    user.choose(user.dock.map.review.fields["report_unit"], "cm/s")
+    user.preview(user.entry.all)
+    listed = user.entry.all.sorted
+    assert listed.headerData(1, Qt.Orientation.Horizontal) == "K (cm/s)"
+    assert listed.index(0, 1).data() == "3.16e-04"
+
 
 def test_meanings_and_units_can_be_corrected(user, tmp_path):
     row = "S{0},{1},{2},{3},{3},7".format
@@ -131,6 +137,79 @@ def test_tests_with_only_a_station_are_placed_and_labelled_in_its_notation(user,
     assert tuple(results[1].geometry().asPoint()) == pytest.approx((21, 96))
     user.type(place.station, "12.2k+50")
     assert place.east.text() == "250.00"
+
+
+def write_posts(path, stations):
+    """On the line, at its east end and its middle."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"距離標": station},
+            "geometry": {"type": "Point", "coordinates": [EAST + x, NORTH]},
+        }
+        for station, x in zip(stations, (300, 150))
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:6677"}}
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    return path
+
+
+def by_station(path):
+    return write_table(
+        path,
+        "Point,距離標,離れ(m),K (cm/s)",
+        lambda n, _east, _north, k: f"P{n},12.0k+{10 * n},0,{k}",
+    )
+
+
+def test_posts_are_selected_with_the_table_and_the_centreline(user, line, tmp_path):
+    posts = write_posts(tmp_path / "posts.geojson", ["12.0k", "12.2k"])
+    user.open_files(posts, by_station(tmp_path / "t.csv"), line)
+    user.open_test("P10")  # half way from one post to the next
+    assert transform_point(user.setup.place.point, user.editor.crs, PLANE) == pytest.approx(
+        (EAST + 225, NORTH), abs=0.1
+    )
+
+
+def test_a_moved_test_does_not_keep_its_old_place_in_the_table(user, line, tmp_path):
+    def stored():
+        rows = read_rows(QgsVectorLayer(f"{user.dock.project.path}|layername=tests"))
+        return [[row[name] for name in header.split(",")[1:5]] for row in rows[:2]]
+
+    header = "Point,Easting,Northing,距離標,chainage,K (cm/s)"
+    table = write_table(tmp_path / "t.csv", header, "P{0},{1},{2},0.0k+{0},site {0},{3}".format)
+    user.open_files(table, line)
+    before = stored()
+    user.open_test("P0")
+    user.fill(k="1e-5")
+    user.save()
+    assert stored() == before
+    user.type(user.setup.place.east, str(EAST + 200))
+    user.save()
+    assert stored() == [[None, None, None, "site 0"], before[1]]
+    assert "Easting, Northing, 距離標" in user.entry.news.text()
+    user.editor.undo()
+    assert stored() == before
+
+
+def test_a_levees_options_stay_with_its_centreline(user, desktop, line, tmp_path):
+    project, table = user.dock.project, by_station(tmp_path / "t.csv")
+    user.open_files(table, line, write_posts(tmp_path / "posts.geojson", ["12.0k", "12.2k"]))
+    chosen = {"map/river_side": "right", "seepage/river_level": "9", "map/threshold": "1e-4"}
+    for key, text in chosen.items():
+        project.set_option(key, text)
+    posts = project.layer("posts")
+
+    user.open_files(table, line)  # as after correcting the spreadsheet
+    assert {key: project.option(key) for key in chosen} == chosen
+    assert project.layer("posts") is posts and not desktop.bar.items()
+    assert user.dock.start.layers.fields["tests"].currentText() == "t_2: Field tests"
+
+    other = tmp_path / "other.geojson"
+    other.write_text(json.dumps({"type": "LineString", "coordinates": [[140, 36], [140.01, 36]]}))
+    user.open_files(table, other)
+    assert [project.option(key) for key in chosen] == ["", "", "1e-4"]
+    assert project.layer("posts") is None and "River side" in desktop.bar.currentItem().text()
 
 
 def test_a_workbook_brings_its_readings_and_the_units_of_its_titles(user, tmp_path):

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QModelIndex, QSortFilterProxyModel, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QPushButton, QWidget
 
+from ...core.formats.cells.units import get_unit
 from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.registry import METHODS
@@ -24,7 +25,7 @@ from ..shared.store.editor import Editor
 from ..shared.widgets import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
 
 _ROLE = Qt.ItemDataRole
-_HEADERS = (mark("Test"), "K (m/s)", mark("Status"), mark("Method"))
+_HEADERS = (mark("Test"), "K", mark("Status"), mark("Method"))
 #: The worst sorts first.
 _STATUSES = {"error": mark("error"), "warning": mark("warning"), "ok": mark("ok")}
 
@@ -33,11 +34,17 @@ class _TestsModel(RowsModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, _HEADERS)
         self._results: Any = {}
+        self._unit = get_unit("m/s", "conductivity")
 
-    def show(self, ids: list[str], results: Columns) -> None:
+    def show(self, ids: list[str], results: Columns, unit: str = "m/s") -> None:
         self.beginResetModel()
+        self._unit = get_unit(unit, "conductivity")
         self.rows, self._results = ids, results
         self.endResetModel()
+
+    def headerData(self, section: int, orientation: Any, role: Any = _ROLE.DisplayRole) -> Any:
+        title = super().headerData(section, orientation, role)
+        return f"K ({self._unit.name})" if title == "K" else title
 
     def data(self, index: QModelIndex, role: Any = _ROLE.DisplayRole) -> Any:
         row, status = index.row(), self._results["status"][index.row()]
@@ -56,7 +63,8 @@ class _TestsModel(RowsModel):
                 list(_STATUSES).index(status),
             )
             return (*keys, label)[index.column()]
-        value = "–" if math.isnan(k) else f"{self._results['bound'][row]}{k:.2e}"
+        bound = self._results["bound"][row]
+        value = "–" if math.isnan(k) else f"{bound}{self._unit.from_si(k):.2e}"
         return (test_id, value, tr(_STATUSES[status]), label)[index.column()]
 
 
@@ -97,7 +105,7 @@ class ListPage(QWidget):
         self.preview = Preview(self, tr("Computing the tests"), partial(prepare_columns, project))
         self.preview.outdated.connect(lambda: self.table.setEnabled(False))
         self.preview.done.connect(self._show)
-        self.preview.follow(project, "analysis/", "layers/")
+        self.preview.follow(project, "analysis/", "layers/", "review/report_unit")
         editor.opened.connect(self._mark_open_test)
 
     def showEvent(self, _event: Any) -> None:
@@ -109,7 +117,7 @@ class ListPage(QWidget):
             self._tests.show([], {})
             self.status.say(in_words(error), "info")
             return
-        self._tests.show(contents.names, results)
+        self._tests.show(contents.names, results, REPORT_UNIT[0].read(self._editor.project))
         self.table.setEnabled(True)
         self.table.resizeColumnsToContents()
         self._mark_open_test()

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import (
     QApplication,
     QHeaderView,
     QLineEdit,
+    QSizePolicy,
     QStyledItemDelegate,
     QTableView,
 )
@@ -129,7 +130,8 @@ class ReadingsGrid(QTableView):
         line = self.fontMetrics().height() + 3
         self.verticalHeader().setMinimumSectionSize(line)
         self.verticalHeader().setDefaultSectionSize(line)
-        self.setFixedHeight(round(6.4 * line))
+        self.setMinimumHeight(round(6.4 * line))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
 
     def remove_rows(self) -> None:
         record, doomed = self._editor.draft.record, self._selected()[0]

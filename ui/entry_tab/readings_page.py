@@ -62,6 +62,7 @@ class ReadingsPage(QWidget):
             *(self._air_form, self.notice, self._unit_row, self.grid, self.fault, self.plot),
             *(self._hint, self.window_form, self.automatic),
         )
+        self.area.widget().layout().setStretchFactor(self.grid, 100)  # it takes the spare room
         stack(self, self.area)
         self.kind.setToolTip(tr("What was read"))
         self.kind.on_choice(self._relabel)

@@ -36,14 +36,16 @@ from ..shared.widgets import (
 )
 
 _ROLE = Qt.ItemDataRole
+#: The columns after the name.
 _HEADERS = (
-    mark("Boring"),
     mark("Depth (m)"),
     mark("Soil class"),
     mark("Layer"),
     mark("Soil as logged"),
 )
 _CLASS, _LAYER = 2, 3
+#: In digits. The name, the depth, the class and the layer are all in sight in a narrow dock.
+_WIDTHS = (11, 9, 10, 10)
 #: What the lists under the table hold besides classes and layers.
 _PROMPT, _BY_RULE, _OWN_NAME = 0, 1, 2
 
@@ -60,8 +62,8 @@ class Assignment(NamedTuple):
 
 
 class _Model(RowsModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, _HEADERS)
+    def __init__(self, parent: QWidget, first: str) -> None:
+        super().__init__(parent, (first, *_HEADERS))
         #: By column, and row for row with the layer: what the user has given.
         self.own: dict[int, list[str]] = {}
 
@@ -69,7 +71,7 @@ class _Model(RowsModel):
         """After a correction the rows are the same ones, and they stay selected."""
         if rows and [each.row for each in rows] == [each.row for each in self.rows]:
             self.rows, self.own = rows, own
-            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(_HEADERS) - 1))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(_HEADERS)))
             return
         self.beginResetModel()
         self.rows, self.own = rows, own
@@ -102,12 +104,15 @@ class AssignmentTable(QWidget):
     def __init__(self, project: SurveyProject, role: str, columns: Sequence[Column]) -> None:
         super().__init__()
         self._project, self._role, self._columns = project, role, columns
-        self._model, self.shown = _Model(self), QSortFilterProxyModel(self)
+        first = mark("Boring") if role == "logs" else mark("Test")
+        self._model, self.shown = _Model(self, first), QSortFilterProxyModel(self)
         self.shown.setSourceModel(self._model)
         self.shown.setFilterKeyColumn(-1)
         self.shown.setFilterCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.table, self.filter = table_view(self.shown, tr("Layers")), Edit(tr("Show rows with…"))
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        for column, digits in enumerate(_WIDTHS):
+            self.table.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0" * digits))
         self.soil_class, self.layer, self.notice = Choice(), Choice(), Notice()
         self._choices = row(self.soil_class, self.layer, stretch=None)
         stack(self, self.filter, self.table, self._choices, self.notice, margin=3).setStretch(1, 1)
@@ -122,12 +127,8 @@ class AssignmentTable(QWidget):
         if rows:
             parsed = self._sheet().parsed
             own = {_CLASS: own_classes(parsed, SILENT), _LAYER: own_layers(parsed)}
-        are_others = len(rows) != len(self._model.rows)
         self._model.show(rows, own)
         self.table.setEnabled(True)
-        for column in range(len(_HEADERS) - 1) if are_others else ():
-            self.table.resizeColumnToContents(column)
-            self.table.setColumnWidth(column, min(self.table.columnWidth(column), 110))
         self._offer()
 
     def suspend(self) -> None:

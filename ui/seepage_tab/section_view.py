@@ -6,9 +6,11 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from html import escape
 from typing import Any
 
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...algorithms.support.geometry import read_shapes
@@ -62,6 +64,7 @@ class SectionView(QWidget):
             "mActionZoomFullExtent", tr("Enlarge"), lambda: self.figure.enlarge(tr("Section"))
         )
         self.verdict, self.message, self.details = Notice(), Notice(), Text()
+        self.details.setTextFormat(Qt.TextFormat.RichText)
         body = scrolling(self.verdict, self.figure, self.message, self.details)
         stack(self, row(self.sections, self.pick, self.enlarge), body, margin=3).setStretch(1, 1)
         self.sections.setAccessibleName(tr("Section"))
@@ -142,8 +145,9 @@ class SectionView(QWidget):
         (label, verdict), *rows = (*result_rows(check), *load_rows(check))
         self.verdict.say(f"{label}: {verdict}", "error" if check.verdict == EXCEEDED else "info")
         self.message.say(options.in_words(check.message), "error" if check.error else "warning")
-        lines = [*(f"{name}: {text}" for name, text in rows), "", *assumptions(check)]
-        self.details.setText("\n".join(lines))
+        lines = [f"<b>{escape(name)}</b>: {escape(text)}" for name, text in rows]
+        lines += map(escape, assumptions(check))
+        self.details.setText("".join(f'<p style="margin: 3px 0">{line}</p>' for line in lines))
 
     def _mark(self) -> None:
         """A ring on the map, where the section was cut."""

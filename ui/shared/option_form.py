@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 from ...core.errors import InputError
 from ...core.i18n import mark, tr
 from .options import Option
+from .store.layers import locate
 from .store.project import NAME_FIELDS, SurveyProject
 from .store.survey_file import TABLES
 from .widgets import Choice, Edit, Form, Notice, tool
@@ -61,6 +62,13 @@ def open_layer(path: Path, role: str) -> QgsVectorLayer:
 def ask_for_layer(parent: QWidget, folder: str, role: str) -> QgsVectorLayer | None:
     name, _ = QFileDialog.getOpenFileName(parent, tr(TABLES[role]), folder)
     return open_layer(Path(name), role) if name else None
+
+
+def _title(layer: QgsVectorLayer, layers: Sequence[QgsVectorLayer]) -> str:
+    """Every survey calls its layers the same, so a name that is there twice gets its file."""
+    is_doubled = sum(other.name() == layer.name() for other in layers) > 1
+    path = locate(layer).path if is_doubled else None
+    return layer.name() if path is None else f"{path.stem}: {layer.name()}"
 
 
 class OptionForm(Form):
@@ -137,7 +145,7 @@ class OptionForm(Form):
         layers = [v for v in project.qgis.mapLayers().values() if isinstance(v, QgsVectorLayer)]
         for role in self._roles:
             fitting = [
-                (layer.id(), layer.name())
+                (layer.id(), _title(layer, layers))
                 for layer in sorted(layers, key=lambda layer: layer.name())
                 if fits_role(layer, role) or layer is project.layer(role)
             ]

@@ -26,8 +26,11 @@ from ...algorithms.support.sources import Source
 from ...core.errors import InputError, KfsError
 from ...core.formats.cells.units import unit_names
 from ...core.formats.tables.account import ORIGINS, ColumnAccount
+from ...core.formats.tables.columns import ReadOptions, read_columns
 from ...core.i18n import tr
 from ...core.methods.common.analysis import analyse
+from ...core.methods.common.columns import TEST_COLUMNS
+from ...core.methods.common.tables import options_for_tests
 from ..shared.background import waiting
 from ..shared.option_form import ask_for_layer, fits_role, open_layer
 from ..shared.preferences import profile_folder
@@ -49,11 +52,15 @@ def file_filter(table_suffixes: Sequence[str]) -> str:
 
 
 class OpenDialog(QDialog):
-    """`paths` may hold a centreline beside the tests."""
+    """`paths` may hold a centreline and distance posts beside the tests."""
 
     def __init__(self, parent: QWidget, paths: Sequence[Path]) -> None:
         lines = {path: _line_in(path) for path in paths if len(paths) > 1}
-        self._paths = [path for path in paths if lines.get(path) is None] or paths
+        others = [path for path in paths if lines.get(path) is None] or paths
+        posts = {path: found for path in others if len(others) > 1 and (found := _posts_in(path))}
+        posts = posts if len(posts) == 1 else {}
+        self._paths = [path for path in others if path not in posts]
+        self._posts = next(iter(posts.values()), None)
         with waiting(parent, tr("Reading the file")) as progress:
             opened = open_files(self._paths, progress, Crs())
         super().__init__(parent)
@@ -87,7 +94,8 @@ class OpenDialog(QDialog):
         return free_path(folder, path.stem)
 
     def create(self) -> Path:
-        sources = {**self.opened.sources, "tests": self._tests, "centerline": self._centerline}
+        sources = {**self.opened.sources, "tests": self._tests}
+        sources.update(centerline=self._centerline, posts=self._posts)
         found = {role: source for role, source in sources.items() if source is not None}
         return create_survey(self.target, found["tests"].crs, found)
 
@@ -203,6 +211,8 @@ class OpenDialog(QDialog):
             parts.append(tr("Readings: {count}.", count=counts["readings"]))
         if "logs" in counts:
             parts.append(tr("Logged strata: {count}.", count=counts["logs"]))
+        if self._posts is not None:
+            parts.append(tr("Distance posts: {count}.", count=len(self._posts.table)))
         return " ".join(parts)
 
     def _doubts(self, tests: Source) -> list[str]:
@@ -296,6 +306,18 @@ def _has_lines(layer: QgsVectorLayer) -> bool:
 def _line_in(path: Path) -> QgsVectorLayer | None:
     with suppress(InputError):
         return open_layer(path, "centerline") if path.suffix.lower() in _LINE_SUFFIXES else None
+    return None
+
+
+def _posts_in(path: Path) -> Source | None:
+    """A GIS file's points, unless they are tests."""
+    if path.suffix.lower() not in _LINE_SUFFIXES:
+        return None
+    with suppress(InputError):
+        source = read_layer(open_layer(path, "tests"))
+        options = options_for_tests(source.table, ReadOptions())
+        found = read_columns(source.table, TEST_COLUMNS, options).headers
+        return None if found.keys() & {"k", "k_lab", "method"} else source
     return None
 
 

@@ -64,7 +64,12 @@ def open_files(paths: Sequence[Path], progress: Progress, crs: Crs, sheet: str =
     if all(each.suffix.lower() in BORING_SUFFIXES for each in paths):
         return _open_borings(paths, progress, crs)
     if len(paths) > 1:
-        raise InputError(tr("Choose one table of tests, or borings, and at most one centreline."))
+        raise InputError(
+            tr(
+                "Choose one table of tests, or borings. A centreline and a point layer of distance "
+                "posts may come with them."
+            )
+        )
     if path.suffix.lower() not in TABLE_SUFFIXES:
         source = with_whole_names(read_layer(open_layer(path, "tests")), TEST_COLUMNS)
         return Opened(path, OpenedTable(source.table, path, source))

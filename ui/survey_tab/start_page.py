@@ -23,16 +23,9 @@ from ..shared.store.survey_file import TABLES, copy_sample, create_survey, open_
 from ..shared.widgets import Form, Notice, Text, button, heading, row, scrolling, stack
 from .help_window import HelpWindow
 from .open_dialog import OpenDialog, file_filter
+from .switching import switch_survey
 
 _FILTER = "GeoPackage (*.gpkg)"
-#: The options that name a field, a layer or a level, and so mean nothing in another survey.
-_OF_ONE_SURVEY = (
-    "layers/zone_field",
-    "layers/post_field",
-    "map/layer",
-    "seepage/river_level",
-    "seepage/land_level",
-)
 
 
 class StartPage(QWidget):
@@ -61,7 +54,7 @@ class StartPage(QWidget):
         crs_form.add(tr("CRS of a new survey"), self.crs)
         page = scrolling(
             self.table,
-            Text(tr("K values, boring XML or AGS. Select the centreline's file with them.")),
+            Text(tr("K values, boring XML or AGS. Select the centreline and posts with them.")),
             row(self.new, self.open, stretch=None),
             crs_form,
             self.sample,
@@ -169,9 +162,14 @@ class StartPage(QWidget):
             self.notice.say(str(error))
             return False
         self.notice.say()
-        for key in () if is_copy else _OF_ONE_SURVEY:
-            self._project.set_option(key, "")
-        self._project.choose({role: layers.get(role) for role in TABLES})
+        if is_copy:
+            self._project.choose({role: layers.get(role) for role in TABLES})
+        elif cleared := switch_survey(self._project, layers):
+            text = tr(
+                "This is another levee, so these options were cleared: {names}.",
+                names=tr(", ").join(cleared),
+            )
+            self._iface.messageBar().pushWarning("Kfs Mapper", text)
         self._show(layers)
         self._editor.refresh()
         self.started.emit()

@@ -25,6 +25,7 @@ from ..widgets import ask
 from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
 from .draft import Draft, Record, read_draft, read_record
+from .places import stated_place
 from .project import SurveyProject
 from .saving import delete_test, save_test
 from .typing_history import FormState, TypingHistory
@@ -177,9 +178,10 @@ class Editor(QObject):
             test, settings = self._field_test(), analysis_settings(self.project)
             ids = [test_id] if row is None else [test_id, self.contents.found[row].test_id]
             before = Stored.of(self.contents, row, ids)
+            outdated = self._old_place(self.contents, row)
             with OverrideCursor(Qt.CursorShape.WaitCursor):
                 self.contents, row = save_test(
-                    self.project, self.contents, row, self.draft, test, settings
+                    self.project, self.contents, row, self.draft, test, settings, outdated
                 )
         except KfsError as error:
             self._tell(str(error), "error")
@@ -187,7 +189,11 @@ class Editor(QObject):
         after = Stored.of(self.contents, row, ids)
         self._done.append(Change(tr("Save test {id}", id=test_id), before, after))
         self._undone.clear()
-        self._conclude(row, tr("Test {id} is saved.", id=test_id))
+        text = tr("Test {id} is saved.", id=test_id)
+        if outdated:
+            names = tr(", ").join(outdated)
+            text += " " + tr("Its old place was removed from these fields: {names}.", names=names)
+        self._conclude(row, text)
         return True
 
     def delete(self) -> None:
@@ -318,6 +324,12 @@ class Editor(QObject):
         else:
             self.refresh()
             self._tell(text, "ok")
+
+    def _old_place(self, contents: Contents, row: int | None) -> list[str]:
+        """The fields that would contradict the test's new place. A user's own layer keeps them."""
+        if row is None or self.draft.point in (None, contents.draft(row).point):
+            return []
+        return stated_place(contents.tests, row) if self.project.is_ours else []
 
     def _may_unsave(self, change: Change) -> bool:
         """Ask before undo reaches a test that the user is not looking at."""

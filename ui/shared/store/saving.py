@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsFeature,
-    QgsFields,
-    QgsGeometry,
-    QgsPointXY,
-    QgsVectorLayer,
-    QgsVectorLayerUtils,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer, QgsVectorLayerUtils
 
 from ....core.errors import InputError
 from ....core.formats.cells.spelling import join_key
@@ -30,6 +21,7 @@ from .contents import Contents, Sheet, read_contents
 from .draft import FIELDS, FORM_COLUMNS, Draft
 from .fields import PRECISION, FieldWriter
 from .layers import locate, why_read_only
+from .places import point_for
 from .project import SurveyProject
 from .survey_file import flush, is_survey
 from .undo import commit
@@ -55,11 +47,13 @@ def save_test(
     draft: Draft,
     test: FieldTest,
     settings: Settings,
+    outdated: Sequence[str] = (),
 ) -> tuple[Contents, int]:
     """Put `test`, which is `draft` in SI, in one undoable step; a new one if `row` is None.
 
     The layers are then read back as the batch reads them. Unless that gives this test, and every
     other test as it was, the step is taken back. Gives the new contents and the test's row.
+    The fields `outdated` are emptied if the test moves.
     """
     before = Draft() if row is None else contents.draft(row)
     if problem := id_problem(contents, row, draft.test_id):
@@ -79,7 +73,7 @@ def save_test(
             _write_readings(contents, row, draft, test)
         feature_id = _write_test(contents, row, test, settings)
         if draft.point is not None and draft.point != before.point:
-            _move(contents.tests.layer, feature_id, draft.point)
+            _move(contents.tests.layer, feature_id, draft.point, outdated)
         after = read_contents(project, contents)
         saved = after.find(feature_id, draft.test_id)
         if saved is None or not is_same(after.found[saved], test, draft.record.columns != {}):
@@ -256,16 +250,12 @@ def _results(fields: QgsFields, test: FieldTest, settings: Settings) -> dict[int
     }
 
 
-def _move(layer: QgsVectorLayer, feature_id: int, point: tuple[float, float]) -> None:
-    geometry, kind = QgsGeometry.fromPointXY(QgsPointXY(*point)), layer.wkbType()
-    if QgsWkbTypes.hasZ(kind):
-        height = layer.getFeature(feature_id).geometry().vertexAt(0).z()
-        geometry.get().addZValue(0.0 if math.isnan(height) else height)
-    if QgsWkbTypes.hasM(kind):
-        geometry.get().addMValue(0.0)
-    if QgsWkbTypes.isMultiType(kind):
-        geometry.convertToMultiType()
-    require_done(layer.changeGeometry(feature_id, geometry), layer)
+def _move(
+    layer: QgsVectorLayer, feature_id: int, point: tuple[float, float], outdated: Sequence[str]
+) -> None:
+    require_done(layer.changeGeometry(feature_id, point_for(layer, feature_id, point)), layer)
+    blanks = dict.fromkeys(map(layer.fields().indexOf, outdated))
+    require_done(not blanks or layer.changeAttributeValues(feature_id, blanks), layer)
 
 
 def _check_others(before: Contents, after: Contents, touched: set[str]) -> None:
