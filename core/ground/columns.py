@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Callable
 
 from ..formats.cells.spelling import is_missing, shorten
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
@@ -157,3 +158,9 @@ def about_row(parsed: Parsed, row: int, problem: str) -> str:
 def list_some(names: list[str], limit: int = _NAMES_SHOWN) -> str:
     """The start of a list of names, for a message."""
     return ", ".join(map(shorten, names[:limit])) + (", …" if len(names) > limit else "")
+
+
+def tell_of(say: Callable[[str], None], names: list[str], message: str) -> None:
+    """If there are any names, say a `mark`ed message with their {count} and the first {names}."""
+    if names:
+        say(tr(message, count=len(names), names=list_some(names)))

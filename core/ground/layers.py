@@ -30,6 +30,8 @@ _KEYS = {fold(name): key for key, names in _OTHER_NAMES.items() for name in (key
 THINNEST_AQUIFER = 0.5
 #: m. A thinner fine bed between pervious ones is a lens, round which the water finds its way.
 THINNEST_BARRIER = 2.0
+#: A bed that is this many times as thick as the aquifer over it may be the one that matters.
+_RIVAL = 3.0
 _ROUNDING = 1e-6  # m
 
 
@@ -69,6 +71,23 @@ def foundation_layers(
     base = _aquifer_base(kinds, thicknesses, max([top, *(i + 1 for i in rows[AQUIFER])]))
     found = [COVER if i < top else AQUIFER if i < min(base, floor) else DEEP for i in range(count)]
     return [own if own in LAYERS else layer for own, layer in zip(given, found)]
+
+
+def has_rival_aquifer(
+    classes: Sequence[str], thicknesses: Sequence[float], layers: Sequence[str]
+) -> bool:
+    """Whether the first pervious bed under the aquifer is much thicker than the aquifer itself.
+
+    >>> has_rival_aquifer(["sand", "silt", "gravel"], [0.5, 3, 5], ["aquifer", "deep", "deep"])
+    True
+    >>> has_rival_aquifer(["sand", "silt", "gravel"], [2, 3, 5], ["aquifer", "deep", "deep"])
+    False
+    """
+    own = sum(each for each, layer in zip(thicknesses, layers) if layer == AQUIFER)
+    if not own or DEEP not in layers:
+        return False
+    beds = _beds(_kinds(classes), thicknesses, layers.index(DEEP))
+    return next((bed[2] for bed in beds if bed[0] == "pervious"), 0.0) >= _RIVAL * own
 
 
 def _kinds(classes: Sequence[str]) -> list[str]:

@@ -12,10 +12,10 @@ from scipy.spatial import cKDTree
 from ..formats.cells.spelling import fold, join_key
 from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import Table
-from ..i18n import tr
+from ..i18n import mark
 from ..progress import SILENT, Progress
 from .classes import CLASS_LOG10_K, UNKNOWN, classify
-from .columns import TEST_COLUMNS, list_some, own_classes, own_layers, read_ground
+from .columns import TEST_COLUMNS, own_classes, own_layers, read_ground, tell_of
 from .layers import FILL, layer_key
 from .logs import Boring, Logs, Stratum, same_level
 from .names import names_fill
@@ -123,23 +123,12 @@ def _find_strata(
         strata[row] = max(met, key=lambda s: (s[1], CLASS_LOG10_K[s[0].soil_class][0]))[0]
         if len({stratum.layer for stratum, _ in met}) > 1:
             straddling.append(label)
-    if straddling:
-        progress.info(
-            tr(
-                "Tests that span two layers go to the stratum that holds most of them ({count}): "
-                "{names}.",
-                count=len(straddling),
-                names=list_some(straddling),
-            )
-        )
-    if beyond:
-        progress.warn(
-            tr(
-                "Tests at a depth that their boring's log does not cover ({count}): {names}.",
-                count=len(beyond),
-                names=list_some(beyond),
-            )
-        )
+    message = mark(
+        "Tests that span two layers go to the stratum that holds most of them ({count}): {names}."
+    )
+    tell_of(progress.info, straddling, message)
+    message = mark("Tests at a depth that their boring's log does not cover ({count}): {names}.")
+    tell_of(progress.warn, beyond, message)
     return strata
 
 

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..i18n import tr
-from .columns import list_some
+from ..i18n import mark
+from .columns import tell_of
 
 #: log10 K, K in m/s. Wide on purpose: a soil's name fixes its K to two or three powers of ten, and
 #: fine soil may be as tight as it likes, or cracked.
@@ -40,25 +40,17 @@ def misfits(log10_k: np.ndarray, bounds: Sequence[str], classes: Sequence[str]) 
 def misfit_warnings(misfit: np.ndarray, labels: Sequence[str]) -> list[str]:
     """Of the result of `misfits`, with a label for each test."""
     low, high = ([labels[row] for row in np.flatnonzero(misfit == side)] for side in (-1, 1))
-    warnings = []
-    if low:
-        warnings.append(
-            tr(
-                "Tests that read very low for the sand or gravel that was logged there ({count}): "
-                "{names}. They are used as given. Check their records: a clogged hole, or m/s "
-                "entered as cm/s, makes permeable ground look tight.",
-                count=len(low),
-                names=list_some(low),
-            )
-        )
-    if high:
-        warnings.append(
-            tr(
-                "Tests that read very high for the soil that was logged there ({count}): {names}. "
-                "They are used as given. Check their unit and exponent, and whether the hole "
-                "leaked.",
-                count=len(high),
-                names=list_some(high),
-            )
-        )
+    warnings: list[str] = []
+    message = mark(
+        "Tests that read very low for the sand or gravel that was logged there ({count}): "
+        "{names}. They are used as given. Check their records: a clogged hole, or m/s "
+        "entered as cm/s, makes permeable ground look tight."
+    )
+    tell_of(warnings.append, low, message)
+    message = mark(
+        "Tests that read very high for the soil that was logged there ({count}): {names}. "
+        "They are used as given. Check their unit and exponent, and whether the hole "
+        "leaked."
+    )
+    tell_of(warnings.append, high, message)
     return warnings

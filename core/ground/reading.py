@@ -12,12 +12,20 @@ import numpy as np
 from ..errors import InputError
 from ..formats.tables.columns import DEFAULT_OPTIONS, Parsed, ReadOptions
 from ..formats.tables.table import Table
-from ..i18n import tr
+from ..i18n import mark, tr
 from ..progress import SILENT, Progress
 from .classes import UNKNOWN, classify
-from .columns import LOG_COLUMNS, about_row, list_some, own_classes, own_layers, read_ground
+from .columns import (
+    LOG_COLUMNS,
+    about_row,
+    list_some,
+    own_classes,
+    own_layers,
+    read_ground,
+    tell_of,
+)
 from .embankment import find_fill, shallow_fill, split_at
-from .layers import FILL, LAYERS, foundation_layers
+from .layers import FILL, LAYERS, foundation_layers, has_rival_aquifer
 from .logs import LOGGED, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
 from .names import names_fill, names_paving
 
@@ -185,14 +193,8 @@ def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Bori
         key = (str(place), boring.strata) if math.isfinite(sum(boring.point)) else id(boring)
         if kept.setdefault(key, boring) is not boring:
             repeats.append(boring.location)
-    if repeats:
-        progress.info(
-            tr(
-                "Borings that are there twice count once ({count}): {names}.",
-                count=len(repeats),
-                names=list_some(repeats),
-            )
-        )
+    message = mark("Borings that are there twice count once ({count}): {names}.")
+    tell_of(progress.info, repeats, message)
     return list(kept.values())
 
 
@@ -241,15 +243,11 @@ def report_logs(logs: Logs, progress: Progress) -> None:
             )
         )
     inferred = [b.location for b in logs.borings if b.has_inferred_fill]
-    if inferred:
-        progress.warn(
-            tr(
-                "Logs that do not say what is fill ({count}): {names}. The embankment's foot is "
-                "estimated there, as the field fill_from shows. Check their field layer.",
-                count=len(inferred),
-                names=list_some(inferred),
-            )
-        )
+    message = mark(
+        "Logs that do not say what is fill ({count}): {names}. The embankment's foot is "
+        "estimated there, as the field fill_from shows. Check their field layer."
+    )
+    tell_of(progress.warn, inferred, message)
     if any(boring.fill_source == TOE and boring.fill_base for boring in logs.borings):
         progress.warn(
             tr(
@@ -257,22 +255,27 @@ def report_logs(logs: Logs, progress: Progress) -> None:
                 "toe. If it stands on the slope or a berm, the fill is deeper than found."
             )
         )
-    if shallow := [boring.location for boring in shallow_fill(logs.borings)]:
-        progress.warn(
-            tr(
-                "Logs whose fill ends well above the ground of a boring beside them ({count}): "
-                "{names}. If the embankment goes deeper, correct their field layer.",
-                count=len(shallow),
-                names=list_some(shallow),
-            )
-        )
-    if lost := [b.location for b in logs.borings if b.fill_source == NOT_FOUND]:
-        progress.warn(
-            tr(
-                "Borings taken to be in natural ground, since neither their logs nor their "
-                "neighbours show any fill ({count}): {names}. For those on the levee, write fill "
-                "in the field layer of the embankment's lowest stratum.",
-                count=len(lost),
-                names=list_some(lost),
-            )
-        )
+    shallow = [boring.location for boring in shallow_fill(logs.borings)]
+    message = mark(
+        "Logs whose fill ends well above the ground of a boring beside them ({count}): "
+        "{names}. If the embankment goes deeper, correct their field layer."
+    )
+    tell_of(progress.warn, shallow, message)
+    rivalled = [
+        boring.location
+        for boring in logs.borings
+        if has_rival_aquifer(*zip(*((s.soil_class, s.thickness, s.role) for s in boring.strata)))
+    ]
+    message = mark(
+        "Borings in which a thin bed is taken as the aquifer, and a much thicker one under "
+        "it as a deep layer ({count}): {names}. To make the lower one the aquifer, write "
+        "cover in the field layer of the stratum just above it."
+    )
+    tell_of(progress.info, rivalled, message)
+    lost = [b.location for b in logs.borings if b.fill_source == NOT_FOUND]
+    message = mark(
+        "Borings taken to be in natural ground, since neither their logs nor their "
+        "neighbours show any fill ({count}): {names}. For those on the levee, write fill "
+        "in the field layer of the embankment's lowest stratum."
+    )
+    tell_of(progress.warn, lost, message)

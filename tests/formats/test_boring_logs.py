@@ -93,7 +93,10 @@ def test_every_version_gives_its_logs_and_its_tests_their_layer(run, save, versi
         "aquifer",
     )
     assert test["k"] == pytest.approx(9.3e-6 if version >= "4" else 9.3e-8)
-    assert ["not confirmed" in text for text in log.warnings] == [True] * (version == "5.00")
+    # The same number is in cm/s before 4.00, which is too little for a gravel.
+    expected = ["very low"] * (version < "4") + ["not confirmed"] * (version == "5.00")
+    assert len(log.warnings) == len(expected)
+    assert all(words in text for words, text in zip(expected, log.warnings))
 
 
 def test_a_stratum_without_a_name_is_known_by_its_symbol(save):

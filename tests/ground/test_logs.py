@@ -184,3 +184,12 @@ def test_where_nothing_shows_the_fill_the_user_is_told_and_can_give_the_height()
 def test_a_test_gets_the_soil_and_layer_of_its_stratum(test, soil_class, layer):
     found = match_tests(*table_and_points([test]), logs_of(boring("B-1", 0, 0, 15, USUAL)))
     assert (found.soil_class, found.layer) == ([soil_class], [layer])
+
+
+def test_a_thin_aquifer_over_a_thick_one_is_pointed_out_until_it_is_corrected():
+    rows, said = boring("B1", 0, 0, 20, "fill 4, sand 4.6, silt 8, gravel 14"), []
+    logs_of(rows, said=said)
+    assert any("thin bed" in text and "B1" in text for text in said)
+    rows[2]["layer"], said = "cover", []
+    assert layers(logs_of(rows, said=said).borings[0]) == "fill cover cover aquifer"
+    assert not any("thin bed" in text for text in said)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...ground.columns import list_some
+from ...ground.columns import tell_of
 from ...ground.embankment import HIGHEST
 from ...ground.logs import NOT_FOUND, Boring, Logs, same_level
 from ...i18n import mark, tr
@@ -43,14 +43,10 @@ def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Bor
             )
         )
     repeats = keep & _companions(logs)
-    if repeats.any():
-        progress.info(
-            tr(
-                "Shallower holes right beside a boring are not counted again ({count}): {names}.",
-                count=int(repeats.sum()),
-                names=list_some([borings[row].location for row in np.flatnonzero(repeats)]),
-            )
-        )
+    message = mark(
+        "Shallower holes right beside a boring are not counted again ({count}): {names}."
+    )
+    tell_of(progress.info, [borings[row].location for row in np.flatnonzero(repeats)], message)
     keep &= ~repeats
     lost = np.array([boring.fill_source == NOT_FOUND for boring in borings], dtype=bool)
     on_levee = keep & lost & (np.abs(places.offset) <= ON_LEVEE) & bool(site.levees)
@@ -66,7 +62,7 @@ def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Bor
             "borings on the levee ({count}): {names}. The cover and the aquifer are then wrong: "
             "mark the fill in the logs."
         )
-    _warn(progress, message, [borings[row] for row in np.flatnonzero(on_levee)])
+    tell_of(progress.warn, [borings[row].location for row in np.flatnonzero(on_levee)], message)
     rows = np.flatnonzero(keep)
     rows = rows[np.lexsort((places.offset[rows], places.station[rows], places.levee[rows]))]
     return [borings[row] for row in rows], places[rows]
@@ -86,7 +82,7 @@ def with_ground_levels(borings: Sequence[Boring], progress: Progress) -> list[Bo
         "Borings whose ground level is missing, or far from their neighbours', are set at their "
         "neighbours' level ({count}): {names}."
     )
-    _warn(progress, message, [borings[row] for row in np.flatnonzero(odd)])
+    tell_of(progress.warn, [borings[row].location for row in np.flatnonzero(odd)], message)
     return [
         replace(boring, elevation=float(usual[row]) + boring.fill_base) if odd[row] else boring
         for row, boring in enumerate(borings)
@@ -102,9 +98,3 @@ def _companions(logs: Logs) -> np.ndarray:
         if same_level(first.elevation, second.elevation):
             repeats[rows[i] if first.depth < second.depth else rows[j]] = True
     return repeats
-
-
-def _warn(progress: Progress, message: str, borings: Sequence[Boring]) -> None:
-    if borings:
-        names = list_some([boring.location for boring in borings])
-        progress.warn(tr(message, count=len(borings), names=names))
