@@ -58,7 +58,7 @@ Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-TOP = {"rank": 9, "reach": 10, "stations": 26, "verdict": 25, "worst_layer": 23, "p_exceed": 17}
+TOP = {"rank": 9, "reach": 10, "stations": 25, "verdict": 30, "worst_layer": 24, "p_exceed": 19}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16)
 TESTED = {"n_tests": 9, "n_above": 10, "k_max": 14}
 RANKING = {"rank": 9, "reach": 10, "stations": 25, "verdict": 26, "p_exceed": 17}

@@ -15,7 +15,7 @@ from .page import Page
 REPORT_UNITS = {"m/s": 1.0, "cm/s": 100.0}
 
 #: 浸透ます, a soakaway, is a noun.
-_POLITE = re.compile(r"(?<!浸透)(ませんでした|ました|ません|ます)(?=[。、）がか]|$)")
+_POLITE = re.compile(r"(?<!浸透)(ませんでした|ました|ません|ます)(?=[。、（）がか]|$)")
 _FIXED = {"でした": "であった", "です": "である", "してください": "すること", "ください": "ほしい"}
 #: Verbs whose stem ends in i, and yet stays the same before every ending.
 _UNCHANGING = ("てい", "でい", "用い", "でき", "すぎ", "過ぎ", "足り", "起き", "落ち", "生じ")
@@ -41,6 +41,9 @@ def plain_style(text: str) -> str:
     >>> with language("ja"):
     ...     plain_style("値がありません。平均を用いました。単位を確認してください。")
     '値がない。平均を用いた。単位を確認すること。'
+    >>> with language("ja"):
+    ...     plain_style("重ねて数えません（1 本）")
+    '重ねて数えない（1 本）'
     """
     if current_language() != "ja":
         return text

@@ -107,6 +107,8 @@ LABELS = {
     "sd": mark("Uncertainty: standard deviation of log10 K"),
     "overview": mark("Verdicts, and the first five ranks"),
 }
+#: Said of a layer with too few tests, wherever its K is drawn.
+ASSUMED = mark("too few tests: K is assumed from the soil class")
 #: Cells that are not printed, by which others are coloured: the verdict's code, the unsafe
 #: side's, whether the row is marked out, and each layer's verdict.
 CODE, SIDE, MARKED = "code", "side", "marked"

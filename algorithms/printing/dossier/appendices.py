@@ -116,6 +116,7 @@ def validation(dossier: Dossier) -> Iterator[Section]:
         (label, value if ideal == "–" else tr("{value} (ideal: {ideal})", value=value, ideal=ideal))
         for label, value, ideal in validation_rows(survey)
     ]
+    unit = dossier.review.settings.report_unit
     outliers = survey.tests.name_some(survey.cross_validation.outliers)
     yield Section(
         "validation",
@@ -126,7 +127,7 @@ def validation(dossier: Dossier) -> Iterator[Section]:
             "variogram stays as it was fitted to all, so these figures are a little optimistic."
         ),
         topic_rows([*rows, (tr("Outliers, kept in the map"), outliers or "–")]),
-        figure=picture(cross_validation_figure(survey, new_figure(8.3, 7.0))),
+        figure=picture(cross_validation_figure(survey, new_figure(8.3, 7.0), unit)),
         entry=title,
     )
 

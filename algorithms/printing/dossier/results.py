@@ -172,10 +172,13 @@ def strip_maps(dossier: Dossier) -> Iterator[Section]:
     for index, layer in enumerate(review.layers):
         for number, (sheet, view) in enumerate(zip(sheets, views), 1):
             title = tr("Strip map {number} of {count}", number=number, count=len(sheets))
+            lead = _span_lead(review, sheet)
+            if layer.survey.is_assumed:
+                lead = tr("{name} ({details})", name=lead, details=tr(printing.ASSUMED))
             yield Section(
                 "map",
                 tr("{name}: {details}", name=title, details=layer.label) if layer.name else title,
-                _span_lead(review, sheet),
+                lead,
                 caption,
                 view=view,
                 entry=tr("Strip maps"),

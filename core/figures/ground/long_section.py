@@ -191,7 +191,7 @@ class _Section:
             name = shorten(boring.location, 16)
             if self._strata.site.levees:
                 name += f" ({round(places.offset[row]):+d})".replace("+0", "0")
-            if abs(self._drawn_at(places)[row] - places.station[row]) > _ONE_SECTION:
+            if abs(self._drawn_at(places)[row] - places.station[row]) > self._slot:
                 name += " " + tr("past the end")
             self._names_height = max(self._names_height, text_width(name, _FONT - 2) + 0.08)
             style = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": _FONT - 2}

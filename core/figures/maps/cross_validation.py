@@ -14,21 +14,24 @@ from ...spatial.geostatistics.validation import OUTLIER_Z
 from ...spatial.rasters.bands import Z90
 from ...spatial.rasters.legend import scientific
 from ...spatial.survey import Survey
+from ..report_style import REPORT_UNITS
 from ..style import BLUE, GREY, RED, finish, new_figure, plain
 
 
-def cross_validation_figure(survey: Survey, figure: Figure | None = None) -> Figure:
-    """Three panels. Draws on `figure`, which should be empty, if one is given."""
+def cross_validation_figure(
+    survey: Survey, figure: Figure | None = None, unit: str = "m/s"
+) -> Figure:
+    """Three panels, with K in `unit`. Draws on `figure`, which should be empty, if one is given."""
     figure = figure or new_figure(8.6, 6.4)
     layout = figure.add_gridspec(2, 2, height_ratios=(3, 2))
     if len(survey.cross_validation.checked):
-        _agreement(figure.add_subplot(layout[0, 0]), survey)
+        _agreement(figure.add_subplot(layout[0, 0]), survey, unit)
         _coverage(figure.add_subplot(layout[0, 1]), survey)
         _along(figure.add_subplot(layout[1, :]), survey)
     return finish(figure)
 
 
-def _agreement(panel: Any, survey: Survey) -> None:
+def _agreement(panel: Any, survey: Survey, unit: str) -> None:
     check = survey.cross_validation
     both = np.r_[check.observed[check.checked], check.predicted[check.checked]]
     limits = 10 ** np.clip([both.min() - 0.2, both.max() + 0.2], -100, 100)
@@ -41,10 +44,13 @@ def _agreement(panel: Any, survey: Survey) -> None:
             axis.set_major_locator(
                 LogLocator(subs=(1, 3) if limits[1] > 20 * limits[0] else (1, 2, 5))
             )
-        axis.set_major_formatter(FuncFormatter(lambda value, _: scientific(value)))
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _: scientific(value * REPORT_UNITS[unit]))
+        )
         axis.set_minor_formatter(NullFormatter())
     panel.set(xlim=limits, ylim=limits)
-    panel.set(xlabel=tr("Estimate from the other tests (m/s)"), ylabel=tr("Test (m/s)"))
+    panel.set_xlabel(tr("Estimate from the other tests (m/s)").replace("m/s", unit))
+    panel.set_ylabel(tr("Test (m/s)").replace("m/s", unit))
 
 
 def _coverage(panel: Any, survey: Survey) -> None:
