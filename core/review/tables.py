@@ -144,10 +144,13 @@ def reach_messages(review: Review) -> list[str]:
     """By reach, the tests that speak against it, and what its figures lack."""
     messages = []
     for index, measured in enumerate(review.measured):
+        gap = review.test_gap[index]
+        # A test just past its border may have spared it the verdict of no data.
+        is_lent = not measured.rows and gap > review.settings.test_distance
         notes = [
             _test_message(review, measured, review.verdicts[index]),
             _left_out_message(review, index),
-            _gap_message(review.test_gap[index]) if review.has_gap[index] else _thin(review, index),
+            _gap_message(gap) if review.has_gap[index] or is_lent else _thin(review, index),
         ]
         if not any(layer.is_present[index] for layer in review.layers):
             notes.append(tr("The logs show no such layer here."))

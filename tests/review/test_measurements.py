@@ -122,6 +122,12 @@ def test_where_the_model_alone_speaks_the_row_and_the_first_page_say_so():
     )
 
 
+def test_a_reach_that_a_neighbour_s_test_clears_says_how_far_that_is():
+    rows = [{**row, "x": 790 - 30 * index} for index, row in enumerate(clay_tests(0, 26, 800.0))]
+    found = reach_columns(review_rows(rows, 1000.0, threshold=1e-4))
+    assert (found["verdict"][-1], found["message"][-1]) == ("unlikely", "Up to 210 m from a test.")
+
+
 def test_a_further_test_goes_to_the_reach_that_a_test_speaks_against():
     review = with_test(5.9e-3)
     assert 400 <= assess_levee(review.survey, review.settings).plan.places.station[0] <= 600

@@ -32,8 +32,10 @@ class _Stretch:
         self.error_variance = sample.error_variance[rows] / sample.scale
 
     def lag(self, variogram: Variogram) -> np.ndarray:
-        lag = self.squares[0] * variogram.range**-2
-        lag += self.squares[1] * variogram.range_across**-2
+        # Here and in the derivatives, a new matrix costs more than a pass over an old one.
+        lag = self.squares[0] * (variogram.range_across / variogram.range) ** 2
+        lag += self.squares[1]
+        lag *= variogram.range_across**-2
         return np.sqrt(lag, out=lag)
 
     def factor(self, variogram: Variogram) -> tuple[np.ndarray, np.ndarray]:
@@ -76,9 +78,11 @@ class _Solution:
         for stretch, correlation, factor, solved, weights in zip(
             self.stretches, self.correlations, self.factors, self.solved, self.weights
         ):
-            decay = v.shape.decay(np.maximum(stretch.lag(v), 1e-12), correlation)
+            lag = stretch.lag(v)
+            decay = v.shape.decay(np.maximum(lag, 1e-12, out=lag), correlation)
             # The covariance's derivatives by the logarithms, each as a matrix and its multiplier.
-            matrices = [correlation, decay * stretch.squares[0], decay * stretch.squares[1]]
+            along = np.multiply(decay, stretch.squares[0], out=lag)
+            matrices = [correlation, along, np.multiply(decay, stretch.squares[1], out=decay)]
             scale = np.array([v.nugget, v.psill, v.psill / v.range**2, v.psill / v.range_across**2])
             sides = np.column_stack([weights, solved])
             products = np.array([sides, *(m @ sides for m in matrices)])
