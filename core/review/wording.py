@@ -209,7 +209,7 @@ def plan_sentence(plan: Plan) -> str:
         )
     return tr(
         "These tests are expected to lower the uncertainty about which reaches exceed the "
-        "threshold by {share:.0f} %, from {before:.2f} to {after:.2f}.",
+        "threshold by {share:.0f} %, from {before:.3f} to {after:.3f}.",
         share=100 * (1 - plan.doubt_after[-1] / plan.doubt),
         before=plan.doubt,
         after=plan.doubt_after[-1],

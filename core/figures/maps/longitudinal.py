@@ -16,6 +16,7 @@ from ...review.by_layer.advice import HIGH, LOW
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import is_above
 from ...review.phrases import in_metres, threshold_text
+from ...review.printing import ASSUMED
 from ...review.reaches import Reach, cut, reach_of
 from ...review.review import Review
 from ...review.settings import UNITS
@@ -106,6 +107,10 @@ def profile_figure(
         panel.set_xlim(span.start, span.end)
         site = layer.survey.site
         names = [layer.label, site.zone_label(zone) if site.zone_names or not layer.name else ""]
+        if not layer.is_present[reaches].any():
+            names.append(tr("Cover probably absent"))
+        elif layer.survey.is_assumed:
+            names.append(tr(ASSUMED))
         title = plain(" / ".join(filter(None, names))[:80])
         panel.text(0, 1.02, title, transform=panel.transAxes, size=9.5, weight="bold", va="bottom")
     panels[-1].set_xticklabels(map(review.survey.site.levees[span.levee].label, ticks))
