@@ -135,7 +135,9 @@ def own_classes(parsed: Parsed, progress: Progress) -> list[str]:
             refused.setdefault(text, row)
         classes.append("" if found in (UNKNOWN, auto) else found)
     for text, row in list(refused.items())[:_NAMES_SHOWN]:
-        progress.warn(about_row(parsed, row, not_one_of("soil_class", shorten(text), SOIL_CLASSES)))
+        progress.warn(
+            parsed.table.about_row(row, not_one_of("soil_class", shorten(text), SOIL_CLASSES))
+        )
     return classes
 
 
@@ -143,16 +145,6 @@ def own_layers(parsed: Parsed) -> list[str]:
     """Row for row, the layer that the user gave; "" for none."""
     layers = map(layer_key, parsed.texts["layer"])
     return ["" if own == auto else own for own, auto in zip(layers, parsed.texts["layer_auto"])]
-
-
-def about_row(parsed: Parsed, row: int, problem: str) -> str:
-    table = parsed.table
-    return tr(
-        "{table}, row {row}: {problem}",
-        table=table.title,
-        row=table.row_number(row),
-        problem=problem,
-    )
 
 
 def list_some(names: list[str], limit: int = _NAMES_SHOWN) -> str:

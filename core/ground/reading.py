@@ -17,7 +17,6 @@ from ..progress import SILENT, Progress
 from .classes import UNKNOWN, classify
 from .columns import (
     LOG_COLUMNS,
-    about_row,
     list_some,
     own_classes,
     own_layers,
@@ -86,7 +85,7 @@ class _Rows:
     def borings(self) -> list[Boring]:
         borings = [boring for rows in self._groups() if (boring := self._boring(rows)).strata]
         for row in sorted(self._problems)[:_PROBLEMS_SHOWN]:
-            self._progress.warn(about_row(self._parsed, row, self._problems[row]))
+            self._progress.warn(self._parsed.table.about_row(row, self._problems[row]))
         if len(self._problems) > _PROBLEMS_SHOWN:
             self._progress.warn(tr("Strata with a problem: {count}.", count=len(self._problems)))
         if self._repeats:

@@ -14,7 +14,6 @@ from ..section.mesh import SNAP
 from .outlines import Outline
 from .sections import Section
 from .settings import SeepageSettings
-from .soils import row_error
 
 HOUR = 3600.0
 #: Metres under the landside toe of the first water table, where no land level is given.
@@ -121,13 +120,13 @@ def read_hydrograph(table: Table, read_hour: float | None, options: ReadOptions)
     parsed, is_amount = _read_columns(table, options)
     parsed.require("time", "level")
     for row, problems in parsed.problems.items():
-        raise row_error(table, row, " ".join(problems.values()))
+        raise table.row_error(row, " ".join(problems.values()))
     times, levels = parsed.numbers["time"], parsed.numbers["level"]
     known = ~np.isnan(levels)
     if known.sum() < 2 or times[-1] == times[0]:
         raise InputError(tr("{table} needs levels at two times or more.", table=table.title))
     for row in np.flatnonzero(~(np.diff(times, prepend=times[0]) >= 0)):
-        raise row_error(table, row, tr("Its time is empty, or earlier than the one before."))
+        raise table.row_error(row, tr("Its time is empty, or earlier than the one before."))
     _refuse_unitless_time(parsed)
     if "time" in parsed.clocked:
         times = times - times[0]
@@ -185,8 +184,7 @@ def _rain_so_far(parsed: Parsed, times: np.ndarray, is_amount: bool) -> np.ndarr
     rain, spans = np.nan_to_num(parsed.numbers["rain"]), np.diff(times)
     amounts = rain[1:] if is_amount else rain[:-1] * spans
     for row in np.flatnonzero((amounts < 0) | (amounts > _HEAVIEST_RAIN * spans)):
-        raise row_error(
-            parsed.table,
+        raise parsed.table.row_error(
             row + is_amount,
             tr(
                 "The rain is negative, or over 500 mm/h. Give its unit in the header, as in "

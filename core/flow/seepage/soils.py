@@ -160,7 +160,7 @@ def read_curves(table: Table, options: ReadOptions) -> dict[str, TabulatedCurve]
     for row, name in enumerate(parsed.texts["curve"]):
         if np.isnan(points[row]).any() or not name:
             causes = parsed.problems.get(row, {}).values()
-            raise row_error(table, row, " ".join(causes) or tr("A cell is empty."))
+            raise table.row_error(row, " ".join(causes) or tr("A cell is empty."))
         rows.setdefault(_curve_key(name), []).append(row)
     return {key: _curve(table, found, points[found]) for key, found in rows.items()}
 
@@ -173,8 +173,7 @@ def _curve(table: Table, rows: list[int], points: np.ndarray) -> TabulatedCurve:
     wrong[1:] |= (np.diff(points[:, 1:], axis=0) > 0).any(axis=1)
     wrong[0] |= len(points) < 2 or points[0, 2] != 1
     if wrong.any():
-        raise row_error(
-            table,
+        raise table.row_error(
             rows[order[wrong.argmax()]],
             tr(
                 "A curve needs two points or more, and kr = 1 at its wettest. theta and kr lie "
@@ -182,14 +181,3 @@ def _curve(table: Table, rows: list[int], points: np.ndarray) -> TabulatedCurve:
             ),
         )
     return TabulatedCurve(*map(tuple, points.T.tolist()))
-
-
-def row_error(table: Table, row: int, cause: object) -> InputError:
-    return InputError(
-        tr(
-            "{table}, row {row}: {problem}",
-            table=table.title,
-            row=table.row_number(row),
-            problem=cause,
-        )
-    )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Union
 
 import numpy as np
 
+from ...errors import InputError
 from ...i18n import tr
 from ..cells.packed import concatenate
 
@@ -114,6 +115,14 @@ class Table:
 
     def row_number(self, index: int) -> int:
         return index + 1 if self.row_numbers is None else self.row_numbers[index]
+
+    def about_row(self, index: int, problem: object) -> str:
+        """A message that names the table and a row, before its problem."""
+        values = {"table": self.title, "row": self.row_number(index), "problem": problem}
+        return tr("{table}, row {row}: {problem}", **values)
+
+    def row_error(self, index: int, problem: object) -> InputError:
+        return InputError(self.about_row(index, problem))
 
 
 def make_room(headers: Sequence[str], added: Sequence[str]) -> list[str]:

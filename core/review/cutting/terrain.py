@@ -115,7 +115,7 @@ def read_profiles(
     parsed = read_columns(table, PROFILE_COLUMNS, options)
     parsed.require("station", "offset", "elevation")
     for row, problems in parsed.problems.items():
-        raise _in_row(table, row, " ".join(problems.values()))
+        raise table.row_error(row, " ".join(problems.values()))
     names = [n for n in ("station", "station_plus", "bank", "levee") if n in parsed.headers]
     rows_of: dict[tuple[str, ...], list[int]] = {}
     key: tuple[str, ...] = ()
@@ -124,7 +124,7 @@ def read_profiles(
             key = tuple(parsed.texts[name][row] for name in names)
         if np.isfinite(parsed.numbers["offset"][row] + parsed.numbers["elevation"][row]):
             if not key:
-                raise _in_row(table, row, tr("{field} is empty.", field="station"))
+                raise table.row_error(row, tr("{field} is empty.", field="station"))
             rows_of.setdefault(key, []).append(row)
     if not rows_of:
         raise InputError(tr("{table} holds no surveyed point.", table=table.title))
@@ -141,7 +141,7 @@ def read_profiles(
     for index, rows in enumerate(rows_of.values()):
         if index in placed.problems:
             problem = tr("The profile is not used. {reason}", reason=placed.problems[index])
-            options.progress.warn(str(_in_row(table, rows[0], problem)))
+            options.progress.warn(table.about_row(rows[0], problem))
             continue
         offset, elevation = _sorted(*(parsed.numbers[n][rows] for n in ("offset", "elevation")))
         levee, station = int(places.levee[index]), round(float(places.station[index]), 3)
@@ -156,14 +156,3 @@ def _sorted(offset: np.ndarray, elevation: np.ndarray) -> tuple[np.ndarray, np.n
     order = np.argsort(offset, kind="stable")
     lean = 0.01 * np.arange(len(offset))
     return np.maximum.accumulate(offset[order] - lean) + lean, elevation[order]
-
-
-def _in_row(table: Table, row: int, problem: str) -> InputError:
-    return InputError(
-        tr(
-            "{table}, row {row}: {problem}",
-            table=table.title,
-            row=table.row_number(row),
-            problem=problem,
-        )
-    )

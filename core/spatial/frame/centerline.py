@@ -90,14 +90,7 @@ def read_sections(
     parsed = read_columns(table, columns, ReadOptions(mapping=fields))
     parsed.require(*fields)
     for row, problems in parsed.problems.items():
-        raise InputError(
-            tr(
-                "{table}, row {row}: {problem}",
-                table=table.name,
-                row=table.row_number(row),
-                problem=" ".join(problems.values()),
-            )
-        )
+        raise table.row_error(row, " ".join(problems.values()))
     names, sides = (parsed.texts.get(key, [""] * len(shapes)) for key in ("levee", "river_side"))
     stations = parsed.numbers.get("station", np.full(len(shapes), np.nan))
     return [

@@ -77,14 +77,7 @@ def calibrate_by_posts(
             )
         )
     for row, problem in read.problems.items():
-        raise InputError(
-            tr(
-                "{table}, row {row}: {problem}",
-                table=table.title,
-                row=table.row_number(row),
-                problem=problem,
-            )
-        )
+        raise table.row_error(row, problem)
     owner[np.isnan(read.metres)] = -1
     banks, calibrated, used = np.array(read.banks), [], 0
     for index, levee in enumerate(levees):
