@@ -80,6 +80,8 @@ class StagedDatabase(ExitStack):
             _succeed(layer.CreateFeature(feature))
 
     def _drop(self, table: str) -> None:
+        # In SpatiaLite, GDAL lists a table that has no geometry only once it has been asked for.
+        self._dataset.GetLayerByName(table)
         for index in range(self._dataset.GetLayerCount()):
             if self._dataset.GetLayer(index).GetName().lower() == table.lower():
                 _succeed(self._dataset.DeleteLayer(index))
@@ -113,9 +115,7 @@ class StagedDatabase(ExitStack):
         driver, options = DATABASES[self._path.suffix.lower()]
         if not is_new:
             flags = gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
-            # In SpatiaLite, GDAL would not list a table that has no geometry.
-            listing = ["LIST_ALL_TABLES=YES"] * (driver == "SQLite")
-            return gdal.OpenEx(str(self._path), flags, open_options=listing)
+            return gdal.OpenEx(str(self._path), flags)
         create = gdal.GetDriverByName(driver).Create
         return create(str(self._path), 0, 0, 0, gdal.GDT_Unknown, options)
 
