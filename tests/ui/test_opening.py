@@ -212,6 +212,18 @@ def test_a_levees_options_stay_with_its_centreline(user, desktop, line, tmp_path
     assert project.layer("posts") is None and "River side" in desktop.bar.currentItem().text()
 
 
+def test_a_project_in_degrees_takes_the_grid_of_the_centreline(user, tmp_path):
+    table, crest = tmp_path / "t.csv", tmp_path / "crest.geojson"
+    table.write_text("Point,lon,lat,K (m/s)\nA,139.834,36.0,1e-5\n")
+    crs = {"type": "name", "properties": {"name": "EPSG:6677"}}
+    crest.write_text(
+        json.dumps({"type": "LineString", "coordinates": [[0, 0], [99, 0]], "crs": crs})
+    )
+    user.open_files(table, crest)
+    user.settle()
+    assert user.tests_layer.crs().isGeographic() and QgsProject.instance().crs() == PLANE
+
+
 def test_a_workbook_brings_its_readings_and_the_units_of_its_titles(user, tmp_path):
     book = Workbook()
     tests, readings = book.active, book.create_sheet("readings")

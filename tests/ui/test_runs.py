@@ -182,7 +182,9 @@ def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, le
     text = subprocess.run(["pdftotext", "-l", "1", user.opened[0], "-"], capture_output=True).stdout
     assert b"Left bank <2026>" in text
     user.click(levee.make_map)
-    assert "reviewlevee/OUTPUT" in finish(user, levee) and not levee.bar.outdated.text()
+    layers, order = finish(user, levee), QgsProject.instance().layerTreeRoot().layerOrder()
+    assert order.index(layers["reviewlevee/OUTPUT"]) < order.index(layers["krige/OUTPUT"])
+    assert not levee.bar.outdated.text()
     user.save_ring(151, 5)
     user.click(levee.make_map)
     assert not any(key.startswith("reviewlevee") for key in finish(user, levee))
@@ -190,6 +192,12 @@ def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, le
     user.choose(levee.line.fields["centerline"], "")
     user.click(levee.make_dossier)
     assert "needs a centreline" in levee.bar.notice.text()
+
+
+def test_a_long_warning_does_not_hide_the_next(user):
+    notice = user.dock.map.warnings
+    notice.say("Left out: " + "B-1, " * 400 + "\nAn outlier.", "warning")
+    assert notice.text().endswith("…\nAn outlier.")
 
 
 def test_the_list_of_tests_and_their_sheets(user, survey):

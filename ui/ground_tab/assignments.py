@@ -44,8 +44,8 @@ _HEADERS = (
     mark("Soil as logged"),
 )
 _CLASS, _LAYER = 2, 3
-#: In digits. The name, the depth, the class and the layer are all in sight in a narrow dock.
-_WIDTHS = (11, 9, 10, 10)
+#: In digits, the most for the name, the depth and the class, so that the layer stays in sight.
+_WIDEST = (12, 11, 15)
 #: What the lists under the table hold besides classes and layers.
 _PROMPT, _BY_RULE, _OWN_NAME = 0, 1, 2
 
@@ -111,8 +111,6 @@ class AssignmentTable(QWidget):
         self.shown.setFilterCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.table, self.filter = table_view(self.shown, tr("Layers")), Edit(tr("Show rows with…"))
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        for column, digits in enumerate(_WIDTHS):
-            self.table.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0" * digits))
         self.soil_class, self.layer, self.notice = Choice(), Choice(), Notice()
         self._choices = row(self.soil_class, self.layer, stretch=None)
         stack(self, self.filter, self.table, self._choices, self.notice, margin=3).setStretch(1, 1)
@@ -127,8 +125,13 @@ class AssignmentTable(QWidget):
         if rows:
             parsed = self._sheet().parsed
             own = {_CLASS: own_classes(parsed, SILENT), _LAYER: own_layers(parsed)}
+        are_others = len(rows) != len(self._model.rows)
         self._model.show(rows, own)
         self.table.setEnabled(True)
+        for column, digits in enumerate(_WIDEST) if are_others else ():
+            self.table.resizeColumnToContents(column)
+            widest = self.fontMetrics().horizontalAdvance("0" * digits)
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column), widest))
         self._offer()
 
     def suspend(self) -> None:

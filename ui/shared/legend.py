@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
     QgsFillSymbol,
+    QgsLayerTree,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRasterLayer,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -59,8 +62,6 @@ def add_survey(
         if isinstance(layer, QgsVectorLayer) and (location := locate(layer)).path == path
     }
     missing = {role: layer for role, layer in layers.items() if role not in present}
-    if not project.mapLayers() and "tests" in layers and layers["tests"].crs().isValid():
-        project.setCrs(layers["tests"].crs())
     if not missing:
         return {role: present[role] for role in layers}
     root = project.layerTreeRoot()
@@ -83,6 +84,7 @@ def add_output(
     is_input: Callable[[QgsMapLayer], bool] = lambda _: False,
 ) -> None:
     """Replace the last layer with this key. Points go above the survey, and all else below it.
+    A map goes under the other outputs, which it would hide.
 
     A last layer that has become an input, or is being edited, stays as an ordinary layer.
     """
@@ -99,9 +101,16 @@ def add_output(
     points = QgsWkbTypes.GeometryType.PointGeometry
     on_top = node is None or (isinstance(layer, QgsVectorLayer) and layer.geometryType() == points)
     position = 0 if on_top else root.children().index(node) + 1
+    if isinstance(layer, QgsRasterLayer):
+        position += len(list(takewhile(_is_output, root.children()[position:])))
     added = root.insertLayer(position, project.addMapLayer(layer, False))
     added.setItemVisibilityChecked(visible)
     added.setExpanded(visible and not on_top)
+
+
+def _is_output(node: Any) -> bool:
+    layer = node.layer() if QgsLayerTree.isLayer(node) else None
+    return layer is not None and bool(layer.customProperty(OUTPUT_PROPERTY))
 
 
 def style_results(project: QgsProject) -> None:

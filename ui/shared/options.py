@@ -162,6 +162,8 @@ SHAPE = (
     Option("seepage/river_slope", mark("Riverside slope, 1 in"), hint="2.5"),
     Option("seepage/land_slope", mark("Landside slope, 1 in"), hint="2.5"),
 )
+#: Those of the Map and Seepage tabs.
+LEVEE = (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
 SOIL = (
     Option(
         "soil/model", mark("Retention model"), {"vg": "van Genuchten", "slope": mark("slope model")}
@@ -202,18 +204,19 @@ def analysis_settings(project: SurveyProject) -> Settings:
     return Settings(**read_options(project, ANALYSIS))
 
 
+def parameter_labels() -> dict[str, str]:
+    """By the name of a parameter of the levee's algorithms, what the dock calls it."""
+    labels = {**{option.name: option.label for option in LEVEE}, **TABLES}
+    return {"LAYER": tr("Layer to map"), **{n.upper(): tr(text) for n, text in labels.items()}}
+
+
 def in_words(message: str) -> str:
     """A message of the core, with the form's labels for the parameters that it names."""
-    labels = {
-        o.name.upper(): tr(o.label) for o in (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
-    }
-    labels.update(
-        {"LAYER": tr("Layer to map"), **{role.upper(): tr(title) for role, title in TABLES.items()}}
-    )
+    labels = parameter_labels()
     for name in labels:  # Processing adds where its own dialog has each
         message = re.sub(rf" ?[\[［]{name} [^\]］]*[\]］]", "", message)
     return re.sub(
         r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",
-        lambda name: f"“{labels[name[0]]}”" if name[0] in labels else name[0],
+        lambda name: tr("“{label}”", label=labels[name[0]]) if name[0] in labels else name[0],
         message,
     )

@@ -21,6 +21,7 @@ from ...algorithms.support.sources import Source
 from ...core.errors import KfsError
 from ...core.i18n import tr
 from .legend import OUTPUT_PROPERTY, remove_output, retitle
+from .options import parameter_labels
 from .store.project import SurveyProject
 
 #: The custom property of a result's layer that holds its `Inputs`, as JSON.
@@ -178,5 +179,7 @@ def _is_output(algorithm: str, name: str) -> bool:
 
 
 def _label(algorithm: str, name: str) -> str:
+    """As the dock has it. The soil curves have a model of their own, which is not the map's."""
     definition = _definition(algorithm, name)
-    return definition.description() if definition else name
+    own = {} if algorithm == "fitretention" else parameter_labels()
+    return own.get(name) or (definition.description() if definition else name)

@@ -177,5 +177,5 @@ class RunBar(QWidget):
 
     def _show_log(self) -> None:
         if self.outcome is not None:
-            warnings = [f"• {in_words(text)}" for text in self.outcome.warnings]
+            warnings = [f"• {step}: {in_words(t)}" for t, step in self.outcome.warnings.items()]
             show_text(self, tr("Log of the run"), "\n\n".join([*warnings, *self.outcome.log]))

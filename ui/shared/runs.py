@@ -47,7 +47,8 @@ class Outcome:
     #: Empty if all steps ran.
     error: str = ""
     is_cancelled: bool = False
-    warnings: list[str] = field(default_factory=list)
+    #: Each with the name of the first step that gave it: the map and the review share many.
+    warnings: dict[str, str] = field(default_factory=dict)
     #: What the algorithms said besides: how they read their tables, and what they found.
     log: list[str] = field(default_factory=list)
     inputs: Inputs = field(default_factory=dict)
@@ -56,15 +57,15 @@ class Outcome:
 
 
 class _Feedback(QgsProcessingFeedback):
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome, step: str) -> None:
         super().__init__(False)
-        self._outcome = outcome
+        self._outcome, self._step = outcome, step
 
     def reportError(self, error: str, _fatal: bool = False) -> None:
         self._outcome.error = self._outcome.error or error
 
     def pushWarning(self, warning: str) -> None:
-        self._outcome.warnings.append(warning)
+        self._outcome.warnings.setdefault(warning, self._step)
 
     def pushInfo(self, info: str) -> None:
         self._outcome.log.append(info)
@@ -131,7 +132,7 @@ class Runner(QObject):
             run.outcome.error = tr("The algorithm {name} is not loaded.", name=step.algorithm)
             self._end(run)
             return
-        context, feedback = QgsProcessingContext(), _Feedback(run.outcome)
+        context, feedback = QgsProcessingContext(), _Feedback(run.outcome, algorithm.displayName())
         context.setTransformContext(qgis.transformContext())
         parameters = {}
         for name, value in step.parameters.items():

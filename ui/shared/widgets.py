@@ -43,7 +43,8 @@ TINTS = {
 }
 INK = "#1a1a1a"
 _ROOT, _TEXT = QModelIndex(), Qt.ItemDataRole.DisplayRole
-_LONGEST_NOTICE = 700
+#: A notice has one message on each line. A long one is cut, and does not crowd out the next.
+_LONGEST_MESSAGE, _MOST_MESSAGES = 700, 40
 _WIDEST_DOCK = 380  # pixels
 _TAB_POLICIES = (Qt.FocusPolicy.TabFocus, Qt.FocusPolicy.StrongFocus, Qt.FocusPolicy.WheelFocus)
 
@@ -72,7 +73,10 @@ class Notice(Text):
         if text and level != self.level:
             self.setStyleSheet(tint(level))
         self.level = level if text else ""
-        self.setText(text if len(text) <= _LONGEST_NOTICE else text[:_LONGEST_NOTICE] + "…")
+        lines = text.split("\n")
+        lines[_MOST_MESSAGES:] = ["…"] * (len(lines) > _MOST_MESSAGES)
+        cut = (line[:_LONGEST_MESSAGE] + "…" * (len(line) > _LONGEST_MESSAGE) for line in lines)
+        self.setText("\n".join(cut))
         self.setVisible(bool(text))
 
 

@@ -68,6 +68,8 @@ class StartPage(QWidget):
             self.analysis,
         )
         stack(self, page)
+        #: Whether the survey's layers were the first of the project.
+        self._is_first = False
         self._zoom_timer = QTimer(self)
         self._zoom_timer.setSingleShot(True)
         self._zoom_timer.timeout.connect(self._zoom)
@@ -155,6 +157,7 @@ class StartPage(QWidget):
         return Path(name if name.lower().endswith(".gpkg") else f"{name}.gpkg") if name else None
 
     def _start(self, prepare: Callable[[], Path], is_copy: bool = False) -> bool:
+        self._is_first = not self._project.qgis.mapLayers()
         try:
             path = prepare()
             layers = add_survey(self._project.qgis, path, open_survey(path))
@@ -180,7 +183,11 @@ class StartPage(QWidget):
         self._zoom_timer.start(0)  # after QGIS's own zoom to the first layers of a project
 
     def _zoom(self) -> None:
-        layers = (self._project.layer(role) for role in ("centerline", "tests"))
-        filled = [layer for layer in layers if layer is not None and layer.featureCount() > 0]
+        """Borings come in degrees, which stretch a map, so a centreline's grid is preferred."""
+        layers = [v for v in map(self._project.layer, ("centerline", "tests")) if v is not None]
+        known = [layer.crs() for layer in reversed(layers) if layer.crs().isValid()]
+        if self._is_first and known:
+            self._project.qgis.setCrs(min(known, key=lambda crs: crs.isGeographic()))
+        filled = [layer for layer in layers if layer.featureCount() > 0]
         if filled:
             zoom_to(self._iface.mapCanvas(), filled[0])

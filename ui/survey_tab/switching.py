@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ..shared.options import FLOOD, FRAME, MAP, REVIEW, SHAPE, VARIOGRAM
+from ..shared.options import LEVEE
 from ..shared.store.layers import read_layer
 from ..shared.store.project import NAME_FIELDS, SurveyProject
 from ..shared.store.survey_file import TABLES
@@ -21,11 +21,7 @@ _HABITS = (
     *("threshold", "language", "report_unit", "reach_length", "stretch_length"),
     *("gradient_length", "realisations"),
 )
-_OF_ONE_LEVEE = [
-    option
-    for option in (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
-    if option.name not in _HABITS
-]
+_OF_ONE_LEVEE = [option for option in LEVEE if option.name not in _HABITS]
 
 
 def switch_survey(project: SurveyProject, layers: Mapping[str, QgsVectorLayer]) -> list[str]:
