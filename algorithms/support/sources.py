@@ -102,9 +102,14 @@ def read_source(source: Any, progress: Progress = SILENT) -> Source:
         LazyRows(columns, len(ids)),
         geometries if is_spatial else [QgsGeometry()] * len(ids),
         source.wkbType(),
-        source.sourceCrs(),
+        known_crs(source.sourceCrs()),
         ids,
     )
+
+
+def known_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """A GeoPackage cannot be without a CRS, and QGIS takes its stand-in for one in degrees."""
+    return QgsCoordinateReferenceSystem() if crs.description().startswith("Undefined") else crs
 
 
 def _plain(column: list[Any]) -> list[Any]:

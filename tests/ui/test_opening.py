@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, QUrl
 
 from kfs_mapper.ui.shared.legend import find_output
@@ -222,6 +222,23 @@ def test_a_project_in_degrees_takes_the_grid_of_the_centreline(user, tmp_path):
     user.open_files(table, crest)
     user.settle()
     assert user.tests_layer.crs().isGeographic() and QgsProject.instance().crs() == PLANE
+
+
+def test_a_table_on_a_local_grid_is_mapped_along_a_drawn_centreline(user, desktop, tmp_path):
+    def row(n, east, north, k):
+        return f"P{n},{east - EAST + 100},{north - NORTH + 200},{k}"
+
+    user.open_files(write_table(tmp_path / "t.csv", "Point,Easting,Northing,K (cm/s)", row))
+    user.settle()
+    desktop.canvas.setExtent(QgsRectangle(0, 0, 500, 500))
+    user.click(user.dock.map.line.draw)
+    for x in (100, 400):
+        user.click_map(x, 200)
+    user.click_map(0, 0, Qt.MouseButton.RightButton)
+    user.click(user.dock.map.make_map)
+    user.finish_run(user.dock.map)
+    rows = read_rows(find_output(QgsProject.instance(), "krige/CROSS_VALIDATION"))
+    assert [row["station"] for row in rows] == pytest.approx(range(10, 290, 18), abs=2)
 
 
 def test_a_workbook_brings_its_readings_and_the_units_of_its_titles(user, tmp_path):

@@ -213,7 +213,7 @@ def parameter_labels() -> dict[str, str]:
 def in_words(message: str) -> str:
     """A message of the core, with the form's labels for the parameters that it names."""
     labels = parameter_labels()
-    for name in labels:  # Processing adds where its own dialog has each
+    for name in (*labels, "CRS"):  # Processing adds where its own dialog has each
         message = re.sub(rf" ?[\[［]{name} [^\]］]*[\]］]", "", message)
     return re.sub(
         r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",

@@ -26,7 +26,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.support.sources import Source
+from ...algorithms.support.sources import Source, known_crs
 from ...core.i18n import tr
 from .background import stop_task
 from .legend import add_output, style_results
@@ -195,6 +195,7 @@ class Runner(QObject):
             kind = QgsRasterLayer if path.suffix == ".tif" else QgsVectorLayer
             details = context.layerToLoadOnCompletionDetails(str(path))
             layer: QgsMapLayer = kind(str(path), algorithm.parameterDefinition(name).description())
+            layer.setCrs(known_crs(layer.crs()))
             if styler := details.postProcessor():
                 styler.postProcessLayer(layer, context, QgsProcessingFeedback())
             if path.name == RESULTS.name:

@@ -33,6 +33,7 @@ from ...core.methods.common.columns import TEST_COLUMNS
 from ...core.methods.common.tables import options_for_tests
 from ..shared.background import waiting
 from ..shared.option_form import ask_for_layer, fits_role, open_layer
+from ..shared.options import in_words
 from ..shared.preferences import profile_folder
 from ..shared.store.layers import read_layer
 from ..shared.store.survey_file import create_survey, free_path
@@ -202,7 +203,7 @@ class OpenDialog(QDialog):
         else:
             self.notice.say(f"{self._summary(tests)} {self._guessed}".strip(), "info")
             warnings = [*self._doubts(tests), *warnings]
-        self.warnings.say("\n".join(warnings), "warning")
+        self.warnings.say(in_words("\n".join(warnings)), "warning")
 
     def _summary(self, tests: Source) -> str:
         counts = {role: len(source.table) for role, source in self.opened.sources.items()}

@@ -186,8 +186,9 @@ class StartPage(QWidget):
         """Borings come in degrees, which stretch a map, so a centreline's grid is preferred."""
         layers = [v for v in map(self._project.layer, ("centerline", "tests")) if v is not None]
         known = [layer.crs() for layer in reversed(layers) if layer.crs().isValid()]
-        if self._is_first and known:
-            self._project.qgis.setCrs(min(known, key=lambda crs: crs.isGeographic()))
+        if self._is_first:
+            none = QgsCoordinateReferenceSystem()
+            self._project.qgis.setCrs(min(known, key=lambda crs: crs.isGeographic(), default=none))
         filled = [layer for layer in layers if layer.featureCount() > 0]
         if filled:
             zoom_to(self._iface.mapCanvas(), filled[0])

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 from qgis.utils import OverrideCursor
 
+from ....algorithms.support.sources import known_crs
 from ....core.errors import InputError, KfsError
 from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr
@@ -131,7 +132,7 @@ class Editor(QObject):
             self.row = self.contents.find(self._feature_id, self._saved.test_id)
         if layer is not None:
             self._layer_id = layer.id()
-            self._move_to(layer.crs())
+            self._move_to(known_crs(layer.crs()))
         if not self.is_dirty:
             if self.row is None and self.news[1] == "ok":
                 self.news = ("", "")  # it was about a test that has gone

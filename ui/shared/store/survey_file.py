@@ -21,7 +21,7 @@ from qgis.core import (
 from ....algorithms.support.compat import make_field
 from ....algorithms.support.filesources import SURVEY_KEY
 from ....algorithms.support.sinks import Rows, renamed
-from ....algorithms.support.sources import Source
+from ....algorithms.support.sources import Source, known_crs
 from ....core.errors import InputError
 from ....core.files import RESOURCES, atomic_path
 from ....core.flow.seepage.loads import HYDROGRAPH_COLUMNS
@@ -123,11 +123,14 @@ def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
                 path=path,
             )
         )
-    return {
+    layers = {
         name: QgsVectorLayer(f"{path}|layername={name}", tr(title))
         for name, title in TABLES.items()
         if name in names
     }
+    for layer in layers.values():
+        layer.setCrs(known_crs(layer.crs()))
+    return layers
 
 
 def check_version(path: Path) -> list[str]:
