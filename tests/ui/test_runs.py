@@ -194,6 +194,13 @@ def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, le
     assert "needs a centreline" in levee.bar.notice.text()
 
 
+def test_too_few_tests_beside_the_line_say_why_the_others_were_left_out(user, levee):
+    user.type(levee.levee.fields["half_width"], "10")
+    user.use_layers(centerline=make_layer([{"wkt": "LINESTRING(0 0, 31 0)"}], "LineString"))
+    user.preview(levee)
+    assert levee.status.text().endswith("under Checks.") and "G5" in levee.warnings.text()
+
+
 def test_a_long_warning_does_not_hide_the_next(user):
     notice = user.dock.map.warnings
     notice.say("Left out: " + "B-1, " * 400 + "\nAn outlier.", "warning")

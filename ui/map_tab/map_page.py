@@ -125,11 +125,14 @@ class MapPage(QWidget):
         if survey is None:
             self.variogram.show_figure(None)
             self.validation.show_figure(None)
-            self.status.say(options.in_words(error), "error" if self._has_tests else "info")
+            error, _, warnings = options.in_words(error).partition("\n")
+            if warnings:
+                error += " " + tr("See the warnings under Checks.")
+            self.status.say(error, "error" if self._has_tests else "info")
             self.figures.clear()
             self.in_use.clear()
             self.verdict.say()
-            self.warnings.say()
+            self.warnings.say(warnings, "warning")
         else:
             self._show_figures(survey)
             self._show_layers(survey)

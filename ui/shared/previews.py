@@ -66,7 +66,12 @@ def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
     def work(progress: Progress) -> Survey:
         computed = SourceLayer(replace(tests, table=results(progress.part(0, 0.4))), transforms)
         layers = SurveyLayers(computed, **others)
-        return map_survey(layers, settings, ReadOptions(), progress.part(0.4, 1))[0]
+        warnings: list[str] = []
+        told = replace(progress.part(0.4, 1), warn=warnings.append)
+        try:
+            return map_survey(layers, settings, ReadOptions(), told)[0]
+        except InputError as error:  # that most tests were left out may be its real cause
+            raise InputError("\n".join([str(error), *warnings])) from error
 
     return work
 
