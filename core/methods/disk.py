@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..i18n import mark, tr
 from .common.declaration import SURFACE_READINGS, TANK_AREA, TEMPERATURE, WINDOW, Input, Method
 from .common.model import FieldTest, Readings, Working
-from .records.series import has_window, pick_column
+from .records.series import ROUNDING, has_window, pick_column
 from .records.stages import (
     MOST_STAGES,
     filled_down,
@@ -21,6 +21,12 @@ from .records.stages import (
 )
 from .records.traces import FlowTrace, StageTrace
 
+#: In 1/m. Soils from clay to gravel lie within this α, so one outside suggests a slip of unit.
+_LEAST_ALPHA, _MOST_ALPHA = 0.5, 100
+#: Stages this share off their line are beyond a flow's usual error: one α does not fit the soil.
+_OFF_LINE = 0.2
+#: The relative step in the slope that gives K's derivative: small, but far above rounding.
+_NUDGE = 0.001
 _LINE = "log10 Q = log10 b + a·h"
 _FORMULAS = {
     "wooding": f"{_LINE},  α = a·ln 10,  Kfs = b / (πr² + 4r/α)",
@@ -50,12 +56,12 @@ def _disk(test: FieldTest, work: Working) -> float:
     slope, log_intercept = (solver @ logs).tolist()
     intercept = 10**log_intercept
     work.trace = StageTrace(heads, traces, slope, intercept, members)
-    if slope * (heads[-1] - heads[0]) <= 1e-9:
+    if slope * (heads[-1] - heads[0]) <= ROUNDING:
         raise InputError(tr("head: the flow does not rise with the head, so α is not positive."))
     if len(heads) == 2:
         work.warn(tr("head: there are only two stages; three or more are advised."))
     alpha, formula, radius = slope * math.log(10), work.settings.disk_formula, test["radius"]
-    if not 0.5 <= alpha <= 100:
+    if not _LEAST_ALPHA <= alpha <= _MOST_ALPHA:
         work.warn(tr("head: the stages give α = {alpha:.3g} /m. Check their unit.", alpha=alpha))
     kfs = disk_kfs(slope, intercept, radius, formula)
     if formula == "printed":
@@ -68,10 +74,11 @@ def _disk(test: FieldTest, work: Working) -> float:
     # Each stage errs by its own scatter, or by the stages' scatter about the line if that is more.
     misfit = (logs - log_intercept - slope * heads) * math.log(10)
     about_line = math.sqrt(misfit @ misfit / (len(heads) - 2)) if len(heads) > 2 else math.nan
-    if about_line > 0.2:
+    if about_line > _OFF_LINE:
         work.warn(tr("The stages lie {misfit:.0%} off a straight line.", misfit=about_line))
     errors = np.fmax([trace.relative_error for trace in traces], about_line)
-    by_slope = math.log10(disk_kfs(slope * 1.001, intercept, radius, formula) / kfs) / slope / 0.001
+    nudged = disk_kfs(slope * (1 + _NUDGE), intercept, radius, formula)
+    by_slope = math.log10(nudged / kfs) / slope / _NUDGE
     work.scatter(float(np.linalg.norm((by_slope * solver[0] + solver[1]) * errors)))
     return kfs
 

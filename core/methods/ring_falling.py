@@ -21,6 +21,34 @@ from .surface import ALPHA, RING_FORMULA, RING_INPUTS, ring_kfs, ring_result
 _SETTLED = 0.05
 #: A run with this many readings can spare its ends, where pouring and an empty ring disturb it.
 _DENSE = 12
+#: Two runs differ only beyond this many standard errors, which chance exceeds once in twenty.
+_SURE = 2
+#: A logger that takes this share of the ring's area leaves no room for water: a slip of unit.
+_FULL_RING = 0.9
+#: In m. Few rings hold more water than the first, and none the second: that is air pressure.
+_DEEP, _TOO_DEEP = 0.5, 2
+#: A level is the median of this many readings, which two splashes do not move.
+_LEVEL_READINGS = 5
+#: In shares of a run's drop: an empty ring's level is this still, and this far below the run.
+_STILL, _BELOW_RUN = 0.1, 0.25
+#: An empty ring may read this many m, a logger's accuracy, or this share of h, as K barely moves.
+_ZERO_ERROR, _ZERO_SHARE = 0.005, 0.1
+#: In a dense record, a fall of no more readings than this is over too soon to be a run.
+_SPLASH_READINGS = 3
+#: A run that drops by less than this share of the median drop was broken off.
+_COMPLETE = 0.4
+#: A sudden drop is sought among this many readings at least: fewer show no usual rate.
+_READINGS_FOR_DROPS = 5
+#: The usual rate is this quantile of a fall's rates, which an empty ring's flat does not lower.
+_USUAL_QUANTILE = 0.75
+#: No soil gives a step of this many usual ones, plus this many of noise and this share of the fall.
+_SUDDEN_STEPS, _SUDDEN_NOISE, _SUDDEN_SHARE = 4, 8, 0.05
+#: Within this many of noise, or this share of the fall, a level is still at the top or the bottom.
+_MARGIN_NOISE, _MARGIN_SHARE = 3, 0.04
+#: A reading this many such margins off its neighbours is a splash, as noise stays within one.
+_SPLASH_MARGINS = 2
+#: Trimming must leave this many readings, for a parabola and the scatter about it.
+_LEAST_TRIMMED = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +63,7 @@ class _Run:
 
 
 def _ring_falling(test: FieldTest, work: Working) -> float:
-    if test.get("probe_area", 0.0) >= 0.9 * math.pi * test["radius"] ** 2:
+    if test.get("probe_area", 0.0) >= _FULL_RING * math.pi * test["radius"] ** 2:
         raise InputError(tr("probe_area: the logger would fill the ring. Check its unit."))
     time, head = head_series(test, work, test.get("floor"), "floor", restarts=True)
     work.trace = FallTrace(time, head, np.zeros(len(time), bool), np.empty(0))
@@ -43,7 +71,7 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
     if not runs:
         raise InputError(tr("The water level does not fall in these readings."))
     last = runs[-1]
-    if not 0 < last.head < 2:
+    if not 0 < last.head < _TOO_DEEP:
         raise InputError(
             tr(
                 "floor: the readings put {head:.3g} m of water in the ring. Give the reading at "
@@ -51,7 +79,7 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
                 head=last.head,
             )
         )
-    if last.head > 0.5:
+    if last.head > _DEEP:
         work.warn(tr("floor: {head:.3g} m is deep for the water in a ring.", head=last.head))
     if "floor" not in test.values:
         _check_baseline(work, head, last)
@@ -76,12 +104,12 @@ def _ring_falling(test: FieldTest, work: Working) -> float:
 def _check_baseline(work: Working, head: np.ndarray, last: _Run) -> None:
     """A logger's record starts or ends in the empty ring, where it should read zero."""
     drop = last.fitted[0] - last.fitted[-1]
-    for end in (head[:5], head[-5:]) if len(head) >= _DENSE else ():
+    for end in (head[:_LEVEL_READINGS], head[-_LEVEL_READINGS:]) if len(head) >= _DENSE else ():
         level = float(np.median(end))
-        empty = np.ptp(end) < 0.1 * drop and level < min(
-            last.fitted[-1] - 0.25 * drop, head.min() + 0.1 * drop
+        empty = np.ptp(end) < _STILL * drop and level < min(
+            last.fitted[-1] - _BELOW_RUN * drop, head.min() + _STILL * drop
         )
-        if empty and abs(level) > max(0.005, 0.1 * last.head):
+        if empty and abs(level) > max(_ZERO_ERROR, _ZERO_SHARE * last.head):
             work.warn(
                 tr(
                     "floor: the record rests at {level:.3g} m before or after the test. If the "
@@ -99,7 +127,7 @@ def _check_settled(test: FieldTest, work: Working, runs: list[_Run], flows: np.n
         return
     change = work.details["drift"] = float(flows[-1] / flows[-2] - 1)
     work.note(tr("The last of {count} runs was taken.", count=len(runs)))
-    if abs(change) > np.fmax(_SETTLED, 2 * math.hypot(runs[-1].error, runs[-2].error)):
+    if abs(change) > np.fmax(_SETTLED, _SURE * math.hypot(runs[-1].error, runs[-2].error)):
         work.warn(
             tr(
                 "The rate of fall never settled: it changed by {change:+.0%} in the last run.",
@@ -117,34 +145,36 @@ def _find_runs(test: FieldTest, time: np.ndarray, head: np.ndarray, rows: np.nda
     else:
         # A splash also rises and falls, but in a moment.
         longest = max((len(fall) for fall in falls), default=0)
-        falls = [fall for fall in falls if len(fall) > 3 or longest < _DENSE]
+        falls = [fall for fall in falls if len(fall) > _SPLASH_READINGS or longest < _DENSE]
         falls = [_undisturbed(time, head, fall, noise) for fall in falls]
     runs = [_fit_run(test, time, head, fall) for fall in falls]
     runs = [run for run in runs if run.flow > 0]
     drops = sorted(run.fitted[0] - run.fitted[-1] for run in runs)
-    return [run for run in runs if run.fitted[0] - run.fitted[-1] >= 0.4 * drops[len(drops) // 2]]
+    usual = drops[len(drops) // 2] if drops else 0.0
+    return [run for run in runs if run.fitted[0] - run.fitted[-1] >= _COMPLETE * usual]
 
 
 def _undisturbed(time: np.ndarray, head: np.ndarray, rows: np.ndarray, noise: float) -> np.ndarray:
     """A fall without its splash, a level held at the top, or the flat of an empty ring."""
-    if len(rows) >= 5:
+    if len(rows) >= _READINGS_FOR_DROPS:
         # A logger that is lifted out drops at once; keep the longest stretch between such drops.
         steps, spans = -steps_of(head[rows]), steps_of(time[rows])
-        usual = abs(np.sort(steps / spans)[3 * (len(steps) - 1) // 4])
-        sudden = steps > 4 * usual * spans + (8 * noise + 0.05 * (head[rows[0]] - head[rows[-1]]))
+        usual = abs(np.sort(steps / spans)[int(_USUAL_QUANTILE * (len(steps) - 1))])
+        allowance = _SUDDEN_NOISE * noise + _SUDDEN_SHARE * (head[rows[0]] - head[rows[-1]])
+        sudden = steps > _SUDDEN_STEPS * usual * spans + allowance
         if sudden.any():
             pieces = np.split(rows, (sudden).nonzero()[0] + 1)
             rows = max(pieces, key=lambda part: (len(part) > 2, head[part[0]] - head[part[-1]]))
     if len(rows) < _DENSE:
         return rows[:-1] if len(rows) > 2 and head[rows[-1]] <= 0 else rows
-    level = running_median(head[rows], 5)
+    level = running_median(head[rows], _LEVEL_READINGS)
     high, low = level.max(), level.min()
-    margin = max(3 * noise, 0.04 * (high - low))
+    margin = max(_MARGIN_NOISE * noise, _MARGIN_SHARE * (high - low))
     first = (level >= high - margin).nonzero()[0][-1]
     end = (level <= low + margin).argmax()
-    if end - first < 4:
+    if end - first < _LEAST_TRIMMED:
         return rows
-    kept = np.abs(head[rows] - level) <= 2 * margin
+    kept = np.abs(head[rows] - level) <= _SPLASH_MARGINS * margin
     return rows[first:end][kept[first:end]]
 
 

@@ -12,6 +12,28 @@ from ...i18n import tr
 from ..common.model import FieldTest, Readings, Working
 
 _OFFSETS = {width: np.arange(width) - width // 2 for width in (1, 3, 5)}
+#: Values that differ by less than this share differ only by floating-point rounding.
+ROUNDING = 1e-9
+#: Refills are to one mark if they differ by less than this share of a step: a reading's error.
+_SAME_MARK = 0.02
+#: A clock that restarts goes back in this share of the steps at most: a run has two readings.
+_MOST_RESTARTS = 0.5
+#: Sorting may lengthen the record's path by this factor, as noise can; more interleaves two tests.
+_ROUGHER = 1.4
+#: Two readings at one time are a refill if this share of a usual step apart: a repeat agrees.
+_REFILL_STEP = 0.5
+#: If over a third of the intervals take no time, the clock is too coarse: refills are rarer.
+_COARSE_CLOCK = 0.34
+#: Fewer steps than this may all be multiples of the least by chance.
+_STEPS_FOR_RESOLUTION = 8
+#: A step is a whole multiple of the least to within this, which allows for converted units.
+_WHOLE_MULTIPLE = 0.01
+#: Noise needs this many readings, and this many clear of jumps, or one bend would pass for it.
+_READINGS_FOR_NOISE, _CLEAR_FOR_NOISE = 6, 3
+#: The share of deviations that is free of splashes and bends, and a normal one's variance in it.
+_QUIET_SHARE, _QUIET_VARIANCE = 0.75, 0.369
+#: A rise by this share of the record's range is a refill: ripples are far smaller.
+_REFILL_RISE = 0.1
 
 
 def pick_column(test: FieldTest, names: Sequence[str]) -> tuple[Readings, str]:
@@ -82,7 +104,7 @@ def _refilled_to_a_mark(time: np.ndarray, values: np.ndarray) -> bool:
     timed = steps_of(time) > 0
     if timed.sum() < 2 or (timed[1:] == timed[:-1]).any():
         return False
-    return bool(np.ptp(values[:-1][timed]) < 0.02 * median(np.abs(steps_of(values)[timed])))
+    return bool(np.ptp(values[:-1][timed]) < _SAME_MARK * median(np.abs(steps_of(values)[timed])))
 
 
 def _sorted(
@@ -93,7 +115,7 @@ def _sorted(
     back = steps < 0
     if (
         restarts
-        and back.mean() <= 0.5
+        and back.mean() <= _MOST_RESTARTS
         and (time[1:][back] <= time.min() + np.median(np.abs(steps))).all()
     ):
         work.note(tr("The clock starts again with each run; the runs were put end to end."))
@@ -101,7 +123,7 @@ def _sorted(
         return time[0] + np.r_[0.0, np.cumsum(steps)], values
     backward = (steps <= 0).all()
     order = np.arange(len(time))[::-1] if backward else np.argsort(time, kind="stable")
-    if np.abs(steps_of(values[order])).sum() <= 1.4 * np.abs(steps_of(values)).sum():
+    if np.abs(steps_of(values[order])).sum() <= _ROUGHER * np.abs(steps_of(values)).sum():
         work.warn(
             tr("time: the readings are out of order at row {row}; they were sorted.", row=row)
         )
@@ -121,8 +143,8 @@ def _merged(
     repeated = steps_of(time) == 0
     if refilled and not repeated.all():
         steps = np.abs(steps_of(values))
-        repeated &= steps <= 0.5 * np.median(steps[~repeated])
-        repeated |= (steps_of(time) == 0) & (np.mean(steps_of(time) == 0) > 0.34)
+        repeated &= steps <= _REFILL_STEP * np.median(steps[~repeated])
+        repeated |= (steps_of(time) == 0) & (np.mean(steps_of(time) == 0) > _COARSE_CLOCK)
     if not repeated.any():
         return time, values
     work.warn(
@@ -145,7 +167,7 @@ def in_window(test: FieldTest, time: np.ndarray, least: int) -> np.ndarray:
     """Which times lie between `fit_from` and `fit_to`; an error if fewer than `least` do."""
     if not has_window(test) and len(time) >= least:
         return np.ones(len(time), bool)
-    slack = 1e-9 * np.abs(time)  # a window in minutes must not miss its own end by rounding
+    slack = ROUNDING * np.abs(time)  # a window in minutes must not miss its own end by rounding
     inside = time + slack >= test.get("fit_from", -math.inf)
     inside &= time - slack <= test.get("fit_to", math.inf)
     if inside.sum() >= least:
@@ -199,12 +221,12 @@ def steps_of(values: np.ndarray) -> np.ndarray:
 def resolution(values: np.ndarray) -> float:
     """The step in which the values were read, or 0 if they show none."""
     steps = np.abs(steps_of(values))
-    steps = steps[steps > 1e-9 * np.abs(values).max()]
-    if len(steps) < 8:
+    steps = steps[steps > ROUNDING * np.abs(values).max()]
+    if len(steps) < _STEPS_FOR_RESOLUTION:
         return 0.0
     least = float(steps.min())
     multiples = steps / least
-    return least if np.abs(multiples - np.rint(multiples)).max() < 0.01 else 0.0
+    return least if np.abs(multiples - np.rint(multiples)).max() < _WHOLE_MULTIPLE else 0.0
 
 
 def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None = None) -> float:
@@ -213,7 +235,7 @@ def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None =
     Readings beside the intervals marked in `jumps` are left out, and so is the largest quarter of
     the rest: those are splashes and bends.
     """
-    if len(time) < 6:
+    if len(time) < _READINGS_FOR_NOISE:
         return 0.0
     spans, steps = steps_of(time), steps_of(values)
     share = spans[:-1] / (spans[:-1] + spans[1:] + 1e-12)
@@ -221,12 +243,11 @@ def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None =
     squares = (rest * steps[:-1] - share * steps[1:]) ** 2 / (2 - 2 * share * rest)
     if jumps is not None:
         squares = squares[~(jumps[1:] | jumps[:-1])]
-    if len(squares) < 3:
+    if len(squares) < _CLEAR_FOR_NOISE:
         return 0.0
     squares.sort()
-    kept = math.ceil(0.75 * len(squares))
-    # 0.369 is the variance of a normal variable without its largest quarter.
-    noise = math.sqrt(squares[:kept].sum() / kept / 0.369)
+    kept = math.ceil(_QUIET_SHARE * len(squares))
+    noise = math.sqrt(squares[:kept].sum() / kept / _QUIET_VARIANCE)
     # Rounding shows only in a record so slow that readings repeat. Equal steps in one that is
     # timed from mark to mark are no rounding.
     repeats = np.count_nonzero(steps) < len(steps)
@@ -235,4 +256,4 @@ def noise_level(time: np.ndarray, values: np.ndarray, jumps: np.ndarray | None =
 
 def refills(level: np.ndarray) -> np.ndarray:
     """The intervals in which a level that should fall rises by a tenth of its range or more."""
-    return steps_of(level) > 0.1 * (level.max() - level.min())
+    return steps_of(level) > _REFILL_RISE * (level.max() - level.min())

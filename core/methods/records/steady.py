@@ -43,8 +43,26 @@ _OTHER_HEAD, _OTHER_FLOW = 0.1, 0.2
 #: An amount is a slip or a top-up if it is this share off its neighbours', and this many of
 #: their usual steps. Rates by hand scatter by up to a third.
 _STRAY_SHARE, _STRAY_STEPS = 0.35, 5.0
+#: Slips are sought among this many rates, or intervals, at least: fewer show no usual step.
+_RATES_FOR_STRAYS, _INTERVALS_FOR_STRAYS = 8, 6
+#: A rate is held against the median of this many, which two slips in a row do not move.
+_NEIGHBOURS = 5
+#: This many excesses are no slips: a Mariotte bottle gives its water in gulps.
+_GULPS = 4
+#: A step is beyond noise at this many of its deviations, which even a long log does not reach.
+_NOISE_DEVIATIONS = 6
+#: A step is beyond rounding at this many divisions of the scale: more than one, less than two.
+_DIVISIONS = 1.5
+#: Noise is measured after the first of this many parts of a record, whose bend would count as it.
+_START_UP_PARTS = 3
+#: Strides of a 100th and a 20th of a record see through noise, and seldom span a refill.
+_STRIDE_PARTS = (100, 20)
+#: A head is the median of this many readings, so that one mistyped head is no other stage.
+_HEAD_READINGS = 3
 #: A logger's intervals are pooled into about this many points for the plot.
 _PLOTTED = 60
+#: Pools of fewer intervals than this would smooth too little to be worth the lost detail.
+_LEAST_POOL = 3
 #: In s. A record no longer than this was more likely timed in minutes.
 _BRIEF = 60.0
 
@@ -101,7 +119,7 @@ def _check_head(test: FieldTest, work: Working, trace: FlowTrace) -> None:
         return
     within = written[readings.time[written] > trace.window[0]]
     # A head that is written once holds for the rows below it.
-    found = running_median(heads[within], 3) if len(within) else heads[written[-1:]]
+    found = running_median(heads[within], _HEAD_READINGS) if len(within) else heads[written[-1:]]
     farthest = found[np.abs(found - test["head"]).argmax()]
     if abs(farthest - test["head"]) > _OTHER_HEAD * test["head"]:
         work.warn(
@@ -150,7 +168,7 @@ def find_steady(
 def _from_rates(test: FieldTest, work: Working, time: np.ndarray, flow: np.ndarray) -> FlowTrace:
     kept = in_window(test, time, 1)
     breaks = np.zeros(len(time), bool)
-    if "fit_from" not in test.values and kept.sum() >= 8:
+    if "fit_from" not in test.values and kept.sum() >= _RATES_FOR_STRAYS:
         breaks[kept] = _stray(flow[kept], np.ones(kept.sum()), 0.0, flow)
         kept &= ~breaks
     times, flows = time[kept], flow[kept]
@@ -168,12 +186,12 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     if _direction(total) < 0:
         total, steps = -total, -steps
     sound = (spans > 0) & ~refills(-total)
-    later = slice(len(time) // 3, None)
+    later = slice(len(time) // _START_UP_PARTS, None)
     noise = noise_level(time[later], total[later], ~sound[later])
-    allowance = 6 * math.sqrt(2) * noise
+    allowance = _NOISE_DEVIATIONS * math.sqrt(2) * noise
     if np.count_nonzero(sound & (steps < -allowance)):
-        sound &= steps >= -max(allowance, 1.5 * resolution(total))
-    if np.count_nonzero(sound) >= 6:
+        sound &= steps >= -max(allowance, _DIVISIONS * resolution(total))
+    if np.count_nonzero(sound) >= _INTERVALS_FOR_STRAYS:
         sound[sound] = ~_stray(steps[sound], spans[sound], allowance, total)
     fitted = sound & inside[1:] & inside[:-1]
     if not np.count_nonzero(fitted):
@@ -208,7 +226,7 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
 def _direction(total: np.ndarray) -> float:
     """Positive if the readings mostly rise. Longer strides see through a logger's noise."""
     votes = 0
-    for stride in {1, max(1, len(total) // 100), max(1, len(total) // 20)}:
+    for stride in {1, *(max(1, len(total) // parts) for parts in _STRIDE_PARTS)}:
         later, earlier = total[stride:], total[:-stride]
         votes += int(np.count_nonzero(later > earlier) - np.count_nonzero(later < earlier))
     return float(votes or total[1] - total[0])
@@ -223,14 +241,14 @@ def _stray(
     """
     rates = amounts / spans
     # Mirrored at the end, so that the last one is also held against its neighbours.
-    expected = running_median(np.concatenate((rates, rates[-2:-4:-1])), 5)[:-2] * spans
+    mirrored = np.concatenate((rates, rates[-2::-1][: _NEIGHBOURS // 2]))
+    expected = running_median(mirrored, _NEIGHBOURS)[: len(rates)] * spans
     excess = amounts - expected
     stray = np.abs(excess) > np.maximum(_STRAY_SHARE * np.abs(expected), allowance)
     if np.count_nonzero(stray):
-        scatter = median(np.abs(steps_of(rates[len(rates) // 3 :]))) * median(spans)
-        stray &= np.abs(excess) > max(_STRAY_STEPS * scatter, 1.5 * resolution(read))
-        # Again and again too much is no slip: a Mariotte bottle gives its water in gulps.
-        stray &= np.count_nonzero(stray & (excess > 0)) < 4
+        scatter = median(np.abs(steps_of(rates[len(rates) // _START_UP_PARTS :]))) * median(spans)
+        stray &= np.abs(excess) > max(_STRAY_STEPS * scatter, _DIVISIONS * resolution(read))
+        stray &= np.count_nonzero(stray & (excess > 0)) < _GULPS
     return stray
 
 
@@ -256,7 +274,7 @@ def _pooled(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Times, flows and use of the intervals, pooled so that rounding does not swamp the plot."""
     size = round(len(steps) / _PLOTTED)
-    if size < 3:
+    if size < _LEAST_POOL:
         return middle, steps / spans, used
     starts = np.arange(0, len(steps), size)
     duration = np.add.reduceat(spans, starts)
