@@ -19,7 +19,7 @@ from .common.declaration import (
     Method,
     optional,
 )
-from .common.model import FieldTest, Working
+from .common.model import FieldTest, Working, hangs_on
 from .records.lines import effective_scatter
 from .records.series import in_window, ordered_series, pick_column, record_window, steps_of
 from .records.steady import find_steady, flow_scale, require_flow
@@ -30,6 +30,14 @@ _GAMMA, _BETA = 0.75, 0.6
 _BEST_C = math.log(1 / _BETA) / (2 * (1 - _BETA))
 #: Wetter than this share of θs, a soil already conducts some per cent of Kfs, which BEST ignores.
 _WETTEST = 0.75
+#: The usual shape of a wetting front, in S² = Kfs·(θs − θi) / (0.55·α*).
+_FRONT_SHAPE = 0.55
+#: In 1/m. α* from the class of most soils down to that of fine ones, which settle later.
+_ALPHAS = np.geomspace(12.0, 4.0, 12).tolist()
+#: In m. Less water wets only the top few cm, and published runs that were cut so short read high.
+_LEAST_DEPTH = 0.01
+#: Haverkamp's scaled depth 2·Kfs·I/S², from pure capillary flow to steady flow.
+_SCALED_DEPTHS = np.geomspace(1e-3, 50, 200)
 #: Two coefficients, and two readings to spare.
 _LEAST = 4
 #: Relative standard errors of C1: above the first it scatters, above the second it is none.
@@ -46,6 +54,32 @@ def best_steady(rate: float, intercept: float, radius: float, deficit: float) ->
     5.743e-06
     """
     return _BEST_C * rate / (_GAMMA / (radius * deficit) * intercept + _BEST_C)
+
+
+def _tangent(depth: float, capillarity: float, sideways: float) -> tuple[float, float]:
+    """Rate over Kfs, and intercept, of Haverkamp's curve at `depth`; `capillarity` is S²/Kfs."""
+    scaled = _SCALED_DEPTHS
+    growth = np.expm1(_BETA * scaled)
+    time = (scaled - np.log1p(growth / _BETA)) / (1 - _BETA)
+    rate = 1 + _BETA / growth
+    depths = (scaled + sideways * capillarity * time) * capillarity / 2
+    return (
+        float(np.interp(depth, depths, rate)) + sideways * capillarity,
+        float(np.interp(depth, depths, scaled - rate * time)) * capillarity / 2,
+    )
+
+
+def _early_excess(depth: float, intercept: float, radius: float, deficit: float) -> float:
+    """How many times too high `best_steady` is at `depth`, in a soil whose Kfs is known.
+
+    That is the usual soil, or a finer one if it takes that to give the run's `intercept`.
+    """
+    for alpha in _ALPHAS:
+        capillarity = max(deficit / (_FRONT_SHAPE * alpha), intercept / _BEST_C)
+        rate, reached = _tangent(depth, capillarity, _GAMMA / (radius * deficit))
+        if reached >= intercept:
+            break
+    return best_steady(rate, reached, radius, deficit)
 
 
 def zhang_factor(alpha: float, n: float, radius: float, head: float) -> float:
@@ -117,7 +151,28 @@ def _beerkan(test: FieldTest, work: Working) -> float:
                 "is unknown. K is the steady rate itself, and may be too high."
             )
         )
+    excess = _early_excess(float(depth[used].mean()), intercept, test["radius"], deficit)
+    _weigh_shortness(work, float(depth[used][-1]), excess)
     return kfs
+
+
+def _weigh_shortness(work: Working, depth: float, excess: float) -> None:
+    """Say how far K may be off after so little water.
+
+    A few pours look straight long before the flow is steady, and their small intercept then
+    passes for a soil with little capillarity. So the run's own line cannot clear it.
+    """
+    if not hangs_on(excess):
+        return
+    work.could_be(1 / excess)
+    (work.warn if depth < _LEAST_DEPTH else work.note)(
+        tr(
+            "After {depth:.3g} mm of water the flow may not yet be steady, and K may be "
+            "{excess:.1f} times too high. More pours would narrow this.",
+            depth=depth * 1000,
+            excess=excess,
+        )
+    )
 
 
 def _minidisk(test: FieldTest, work: Working) -> float:

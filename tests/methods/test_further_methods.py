@@ -1,6 +1,7 @@
 """Check values and faults of the infiltrometers, staged packers, swinging wells and estimates."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -22,6 +23,23 @@ def test_beerkans_published_line():
     soil = {"radius": 0.0815, "theta_i": 0.1115, "theta_s": 0.3777}
     result = analyse(field_test("beerkan", soil, TIME[1:], infiltr=6.138e-3 + 7.652e-6 * TIME[1:]))
     assert result.kfs == pytest.approx(5.7437e-6, rel=2e-4)
+
+
+@pytest.mark.parametrize("alpha", [4.0, 12.0])
+@pytest.mark.parametrize("end", [1, 2, 4, 20])
+def test_a_beerkan_run_says_how_far_it_is_from_steady(alpha, end):
+    """Haverkamp's equation for K = 1e-5 m/s, stopped at the scaled depth `end`."""
+    scaled, length = np.linspace(0, end, 16)[1:], 0.3 / (0.55 * alpha)
+    time = (scaled - np.log((np.exp(0.6 * scaled) - 0.4) / 0.6)) / 0.4 * length / 2e-5
+    depth = scaled * length / 2 + 0.75 * length * 1e-5 * time / (0.075 * 0.3)
+    soil = {"radius": 0.075, "theta_i": 0.1, "theta_s": 0.4}
+    result = analyse(field_test("beerkan", soil, time, infiltr=depth))
+    said = re.search(r"(\S+) times too high", result.message)
+    if end == 20:
+        assert not said and result.details["log10_sd"] < 0.01
+    else:
+        assert float(said[1]) == pytest.approx(result.kfs / 1e-5, rel=0.1)
+        assert result.details["log10_sd"] > 0.45 * math.log10(result.kfs / 1e-5)
 
 
 @pytest.mark.parametrize(

@@ -156,6 +156,31 @@ def test_beerkan_runs(run, public_data):
     assert published["kfs"] == pytest.approx(5.7437e-6, rel=0.002)
 
 
+@pytest.mark.parametrize(
+    ("share", "within_one", "within_two", "warned"),
+    [(1.0, 12, 12, 3), (0.75, 12, 12, 4), (0.5, 12, 12, 11), (0.33, 9, 11, 11)],
+)
+def test_beerkan_runs_that_are_cut_short(public_data, share, within_one, within_two, warned):
+    runs = {}
+    with (public_data / "infiltration" / "beerkan_offin.csv").open() as stream:
+        for name, time, volume in list(csv.reader(stream))[1:]:
+            runs.setdefault(name, []).append((float(time), float(volume) / 1e6))
+
+    def stopped(pours, share):
+        time, volume = np.array(pours[: round(share * len(pours))]).T
+        ring = {"radius": 0.0815, "theta_i": 0.1115, "theta_s": 0.3777}
+        return analyse(FieldTest("beerkan", ring, Readings(time, {"volume": volume})))
+
+    cut = [stopped(pours, share) for pours in runs.values()]
+    ratios = [part.kfs / stopped(pours, 1).kfs for part, pours in zip(cut, runs.values())]
+    deviations = np.array([part.details["log10_sd"] for part in cut])
+    errors = np.abs(np.log10(ratios)) / deviations
+    assert (errors < 1).sum() >= within_one and (errors < 2).sum() >= within_two
+    assert np.median(deviations) < 0.5  # or any error would be covered
+    assert sum(part.status == "warning" for part in cut) == warned
+    assert all("times too high" in part.message for part in cut)
+
+
 def test_double_ring_runs_read_as_a_depth(run, public_data):
     rings = {"radius": 0.15, "r_outer": 0.3, "insertion": 0.1, "head": 0.1}  # assumed
     test = {"test_id": "21B20_1", "method": "double ring", **rings}
