@@ -11,10 +11,12 @@ from types import ModuleType
 #: By (old folder, new folder), the modules that moved. `a:b` was `a` and is now `b`.
 _MOVES = {
     ("algorithms", "algorithms"): ("models:fieldtodossier"),
-    ("algorithms", "algorithms.support"): (
-        "base compat filesources geometry job locations mapping:map_inputs parameters "
-        "reviewing:review_inputs reviewlayers:review_layers sinks sources styles "
-        "surveys:imported_layers vectorfiles"
+    ("algorithms", "algorithms.support"): "base compat job parameters",
+    ("algorithms", "algorithms.support.reading"): (
+        "filesources geometry locations mapping:map_inputs reviewing:review_inputs sources"
+    ),
+    ("algorithms", "algorithms.support.writing"): (
+        "reviewlayers:review_layers sinks styles surveys:imported_layers vectorfiles"
     ),
     ("algorithms", "algorithms.printing"): ("dossier pdftext sheet_painter"),
     ("algorithms.dossier", "algorithms.printing.dossier"): (

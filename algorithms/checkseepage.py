@@ -8,8 +8,8 @@ from ..core.i18n import LANGUAGES, language, mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.seepage_inputs import run_seepage, seepage_parameters
-from .support.sinks import Rows
+from .support.reading.seepage_inputs import run_seepage, seepage_parameters
+from .support.writing.sinks import Rows
 
 
 class CheckSeepage(KfsAlgorithm):
@@ -59,7 +59,7 @@ class CheckSeepage(KfsAlgorithm):
         from ..core.figures.seepage.report import seepage_report
         from ..core.figures.seepage.wording import summary_rows
         from ..core.flow.seepage.export import export_sections
-        from .support.geometry import read_shapes
+        from .support.reading.geometry import read_shapes
 
         source, code = job.source("INPUT", keep_invalid=True), job.choice("LANGUAGE")
         shapes = read_shapes(source, source.crs)

@@ -14,8 +14,8 @@ from ..core.methods.registry import METHODS
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
-from .support.sources import Source
+from .support.reading.sources import Source
+from .support.writing.sinks import Rows
 
 
 def analysis_parameters() -> list[Any]:
@@ -71,7 +71,7 @@ def locate_in_soils(
 ) -> Site:
     """The soil at each of the (n, 2) `points`: by `outlines`, or else by those of `soils`."""
     from ..core.jobs import field_tests
-    from .support.geometry import SourceLayer
+    from .support.reading.geometry import SourceLayer
 
     zones = None if outlines is None else SourceLayer(outlines, transforms)
     return field_tests.locate_in_soils(

@@ -21,10 +21,10 @@ from ..core.review.cutting.settings import SectionSettings
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.map_inputs import mapping_parameters, read_survey
 from .support.parameters import advanced
-from .support.review_layers import label_settings, set_labels
-from .support.sinks import Rows
+from .support.reading.map_inputs import mapping_parameters, read_survey
+from .support.writing.review_layers import label_settings, set_labels
+from .support.writing.sinks import Rows
 
 _USUAL = SectionSettings()
 _MAIN = ("INPUT", "CENTERLINE", "RIVER_SIDE", "LOGS", "DEM", "PROFILES", "REACH_LENGTH")
@@ -85,8 +85,8 @@ class CutSections(KfsAlgorithm):
         from ..core.review.cutting.cut import cut_sections
         from ..core.review.cutting.tables import line_columns, section_rows
         from ..core.soil.soils import read_soils
-        from .support.dem import read_dem
-        from .support.geometry import to_qgis
+        from .support.reading.dem import read_dem
+        from .support.reading.geometry import to_qgis
 
         settings = job.settings(SectionSettings)
         soils, profiles = job.optional_source("SOILS"), job.optional_source("PROFILES")

@@ -16,8 +16,8 @@ from .computekfs import report_unit
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
-from .support.sources import Source
+from .support.reading.sources import Source
+from .support.writing.sinks import Rows
 
 if TYPE_CHECKING:
     from ..core.jobs.curves import FittedCurves

@@ -9,8 +9,14 @@ from ..core.i18n import mark, tr
 from ..core.jobs.borings import read_boring_xml
 from .support import parameters
 from .support.base import KfsAlgorithm
-from .support.imported_layers import LOGS_HELP, import_outputs, output_crs, wanted_crs, write_survey
 from .support.job import Job
+from .support.writing.imported_layers import (
+    LOGS_HELP,
+    import_outputs,
+    output_crs,
+    wanted_crs,
+    write_survey,
+)
 
 
 class ImportBoringXml(KfsAlgorithm):

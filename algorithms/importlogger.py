@@ -9,7 +9,7 @@ from ..core.i18n import mark, tr
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
+from .support.writing.sinks import Rows
 
 _EXTENSIONS = "xle lev mon csv txt dat xlsx xls"
 

@@ -16,7 +16,7 @@ from .fitretention import suction_sign
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
+from .support.writing.sinks import Rows
 
 
 class InstantaneousProfile(KfsAlgorithm):

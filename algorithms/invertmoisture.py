@@ -13,7 +13,7 @@ from .computekfs import report_unit
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
+from .support.writing.sinks import Rows
 
 
 class InvertMoisture(KfsAlgorithm):

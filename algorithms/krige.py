@@ -21,15 +21,15 @@ from ..core.spatial.rasters.legend import (
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.map_inputs import (
+from .support.reading.map_inputs import (
     MappedSurvey,
     crs_name,
     describe_inputs,
     mapping_parameters,
     read_survey,
 )
-from .support.sinks import Rows
-from .support.styles import style_cross_validation, style_kfs, style_tests
+from .support.writing.sinks import Rows
+from .support.writing.styles import style_cross_validation, style_kfs, style_tests
 
 if TYPE_CHECKING:
     pass
@@ -152,7 +152,7 @@ class Krige(KfsAlgorithm):
         self, job: Job, mapped: MappedSurvey, classes: list[ColourClass]
     ) -> None:
         from ..core.jobs.maps import estimate_at
-        from .support.frame_inputs import with_places
+        from .support.reading.frame_inputs import with_places
 
         targets, progress = job.source("TARGETS"), job.progress.part(0.9, 0.95)
         points, columns = estimate_at(

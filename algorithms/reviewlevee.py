@@ -17,12 +17,12 @@ from ..core.review.settings import UNITS
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.map_inputs import MappedSurvey, crs_name, describe_inputs, read_survey
 from .support.parameters import advanced
-from .support.review_inputs import read_review_settings, review_parameters, setting
-from .support.review_layers import plan_rows, reach_rows, style_plan, style_reaches
-from .support.seepage_inputs import run_seepage, seepage_parameters
-from .support.sinks import Rows
+from .support.reading.map_inputs import MappedSurvey, crs_name, describe_inputs, read_survey
+from .support.reading.review_inputs import read_review_settings, review_parameters, setting
+from .support.reading.seepage_inputs import run_seepage, seepage_parameters
+from .support.writing.review_layers import plan_rows, reach_rows, style_plan, style_reaches
+from .support.writing.sinks import Rows
 
 if TYPE_CHECKING:
     from ..core.flow.seepage.results import Seepage
@@ -177,7 +177,7 @@ def _seepage_realisations() -> Any:
 
 def _check_seepage(job: Job, progress: Progress) -> Seepage | None:
     from ..core.figures.seepage.wording import summary_rows
-    from .support.geometry import read_shapes
+    from .support.reading.geometry import read_shapes
 
     if not job.given("SECTIONS"):
         for name in filter(job.given, ("RIVER_LEVEL", "FREEBOARD", "LAND_LEVEL", "HYDROGRAPH")):

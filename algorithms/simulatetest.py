@@ -10,8 +10,8 @@ from .computekfs import read_site
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sinks import Rows
-from .support.styles import style_tests
+from .support.writing.sinks import Rows
+from .support.writing.styles import style_tests
 
 
 class SimulateTest(KfsAlgorithm):

@@ -11,9 +11,9 @@ from ..core.review.settings import LIMITS
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.map_inputs import read_survey
-from .support.review_inputs import read_review_settings, review_parameters
-from .support.review_layers import plan_rows, style_plan
+from .support.reading.map_inputs import read_survey
+from .support.reading.review_inputs import read_review_settings, review_parameters
+from .support.writing.review_layers import plan_rows, style_plan
 
 
 class SuggestTests(KfsAlgorithm):

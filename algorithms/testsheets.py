@@ -16,7 +16,7 @@ from .computekfs import analysis_parameters, analysis_settings, read_site, repor
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.sources import Source
+from .support.reading.sources import Source
 
 MOST_SHEETS = 2000
 

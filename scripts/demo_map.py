@@ -27,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
-from kfs_mapper.algorithms.support import styles
+from kfs_mapper.algorithms.support.writing import styles
 from kfs_mapper.core.spatial.rasters.legend import conductivity_classes
 
 

@@ -24,8 +24,8 @@ from ...core.files import RESOURCES
 from ...core.i18n import mark, tr
 from ...core.libraries import library_problem
 from .job import Job
-from .locations import locate_input
 from .parameters import explain_ids, not_mandatory, text, with_named_choices, without_blank_layers
+from .reading.locations import locate_input
 
 GROUPS = {
     "import": mark("Import"),

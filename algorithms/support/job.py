@@ -28,16 +28,16 @@ from ...core.formats.tables.reading import READING_SHEETS, TEST_SHEETS
 from ...core.i18n import tr
 from ...core.progress import Progress
 from .compat import to_python
-from .filesources import FileReader, as_stored, unknown_crs
-from .locations import locate_input
-from .outputs import Destinations, StagedOutputs, Styler, load_on_completion
 from .parameters import UNIT_PARAMETERS, explain_ids
-from .sinks import Rows
-from .sources import Source, read_source
-from .vectorfiles import StagedFile
+from .reading.filesources import FileReader, as_stored, unknown_crs
+from .reading.locations import locate_input
+from .reading.sources import Source, read_source
+from .writing.outputs import Destinations, StagedOutputs, Styler, load_on_completion
+from .writing.sinks import Rows
+from .writing.vectorfiles import StagedFile
 
 if TYPE_CHECKING:
-    from .geometry import SourceLayer
+    from .reading.geometry import SourceLayer
 
 _Settings = TypeVar("_Settings")
 _CHECK = QgsFeatureRequest.InvalidGeometryCheck
@@ -246,7 +246,7 @@ class Job(ExitStack):
 
     def layer(self, source: Source) -> SourceLayer:
         """A source as the core's jobs take it."""
-        from .geometry import SourceLayer
+        from .reading.geometry import SourceLayer
 
         return SourceLayer(source, self.context.transformContext())
 

@@ -1,1 +1,1 @@
-"""Retention models, their fitting, and flow solvers."""
+"""Retention and conductivity curves, and their fitting."""

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayerUtils,
 )
 
-from kfs_mapper.algorithms.support.sinks import Rows
+from kfs_mapper.algorithms.support.writing.sinks import Rows
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.formats.tables.writing import write_workbook

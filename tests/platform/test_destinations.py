@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayerJoinInfo,
 )
 
-from kfs_mapper.algorithms.support.sinks import Rows
+from kfs_mapper.algorithms.support.writing.sinks import Rows
 from kfs_mapper.core.errors import InputError
 from support.layers import Log, appending, kept, make_layer, read_rows
 from support.sample import RETENTION

@@ -8,7 +8,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from kfs_mapper.algorithms.support.servers import ServerTable
+from kfs_mapper.algorithms.support.writing.servers import ServerTable
 from support.layers import appending, kept, make_layer, read_rows
 from support.postgis import postgis
 from support.sample import RETENTION

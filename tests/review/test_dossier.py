@@ -25,7 +25,7 @@ from kfs_mapper.algorithms.printing.dossier.template import (
     load_template,
     read_template,
 )
-from kfs_mapper.algorithms.support.review_layers import style_reaches
+from kfs_mapper.algorithms.support.writing.review_layers import style_reaches
 from kfs_mapper.core.figures.seepage.wording import soil_table, summary_table
 from kfs_mapper.core.progress import SILENT
 from kfs_mapper.core.review.printing import CHECK_CELLS, SOIL_CELLS

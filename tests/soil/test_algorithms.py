@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
-from kfs_mapper.algorithms.support.sources import read_source
+from kfs_mapper.algorithms.support.reading.sources import read_source
 from kfs_mapper.core.soil.soils import read_soils
 from support.drainage import gravity_drainage, mualem_drainage, power_k, readings
 from support.layers import Log, make_layer, read_rows

@@ -15,9 +15,9 @@ from qgis.core import (
     QgsRenderContext,
 )
 
-from kfs_mapper.algorithms.support import styles
-from kfs_mapper.algorithms.support.geometry import metric_crs, read_points
-from kfs_mapper.algorithms.support.sources import read_source
+from kfs_mapper.algorithms.support.reading.geometry import metric_crs, read_points
+from kfs_mapper.algorithms.support.reading.sources import read_source
+from kfs_mapper.algorithms.support.writing import styles
 from support.layers import Log, make_layer, read_rows
 from support.levees import make_levee, read_cells
 

@@ -5,8 +5,8 @@ import pytest
 from qgis.core import QgsVectorLayer
 from scipy.spatial import cKDTree
 
-from kfs_mapper.algorithms.support.geometry import read_shapes
-from kfs_mapper.algorithms.support.sources import read_source
+from kfs_mapper.algorithms.support.reading.geometry import read_shapes
+from kfs_mapper.algorithms.support.reading.sources import read_source
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.spatial.frame.centerline import merge_sections
 from kfs_mapper.core.spatial.mapping import fit_survey

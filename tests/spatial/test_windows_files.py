@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingException, QgsProcessingFeedback
 
-from kfs_mapper.algorithms.support.locations import Location
-from kfs_mapper.algorithms.support.sinks import Rows
-from kfs_mapper.algorithms.support.vectorfiles import StagedFile
+from kfs_mapper.algorithms.support.reading.locations import Location
+from kfs_mapper.algorithms.support.writing.sinks import Rows
+from kfs_mapper.algorithms.support.writing.vectorfiles import StagedFile
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.files import atomic_path
 from kfs_mapper.core.progress import SILENT

@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...algorithms.support.geometry import metric_crs, read_points
+from ...algorithms.support.reading.geometry import metric_crs, read_points
 from ...core.errors import InputError
 from ...core.figures.ground.long_section import SectionTests
 from ...core.formats.tables.table import Table

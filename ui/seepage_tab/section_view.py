@@ -13,7 +13,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...algorithms.support.geometry import read_shapes
+from ...algorithms.support.reading.geometry import read_shapes
 from ...core.errors import InputError, KfsError
 from ...core.figures.seepage.section import section_figure
 from ...core.figures.seepage.wording import assumptions, load_rows, result_rows

@@ -20,7 +20,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...algorithms.support.styles import (
+from ...algorithms.support.writing.styles import (
     band_limits,
     style_exceedance,
     style_kfs,

@@ -18,8 +18,8 @@ from qgis.core import (
 )
 
 from ...algorithms.computekfs import locate_in_soils
-from ...algorithms.support.geometry import SourceLayer, metric_crs, read_points
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.geometry import SourceLayer, metric_crs, read_points
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError, KfsError
 from ...core.i18n import tr
 from ...core.jobs.maps import read_centerline

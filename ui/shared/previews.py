@@ -8,12 +8,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Callable
 
-from ...algorithms.support.geometry import (
-    SourceLayer,
-    place_in_zones,
-    read_points,
-)
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.geometry import SourceLayer, place_in_zones, read_points
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns, Table, make_room

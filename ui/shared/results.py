@@ -17,7 +17,7 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsMapLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import KfsError
 from ...core.i18n import tr
 from .legend import OUTPUT_PROPERTY, remove_output, retitle

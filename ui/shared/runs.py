@@ -26,7 +26,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.support.sources import Source, known_crs
+from ...algorithms.support.reading.sources import Source, known_crs
 from ...core.i18n import tr
 from .background import stop_task
 from .legend import add_output, style_results

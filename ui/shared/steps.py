@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.i18n import tr
 from ...core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS

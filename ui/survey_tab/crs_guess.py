@@ -11,8 +11,8 @@ from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import QgsProject
 from shapely.geometry import Point
 
-from ...algorithms.support.geometry import metric_crs, read_shapes
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.geometry import metric_crs, read_shapes
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ..shared.positions import transform_point
 

@@ -20,9 +20,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...algorithms.support.geometry import read_points
 from ...algorithms.support.parameters import crs_name
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.geometry import read_points
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError, KfsError
 from ...core.formats.cells.units import unit_names
 from ...core.formats.tables.account import ORIGINS, ColumnAccount

@@ -19,8 +19,8 @@ from qgis.core import (
 )
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 
-from ...algorithms.support.filesources import FileReader
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.filesources import FileReader
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import Cancelled, InputError
 from ...core.formats.cells.spelling import fold
 from ...core.formats.limits import read_bytes

@@ -14,8 +14,8 @@ from pathlib import Path
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...algorithms.support.filesources import FileReader
-from ...algorithms.support.sources import Source
+from ...algorithms.support.reading.filesources import FileReader
+from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.formats.tables.account import ColumnAccount, ReadLog, first_cells
 from ...core.formats.tables.columns import Column, ReadOptions, read_columns

@@ -23,7 +23,7 @@ from .... import __version__
 from ....core.errors import InputError
 from ....core.i18n import tr
 from ....core.progress import Progress
-from ...support.geometry import Crs
+from ...support.reading.geometry import Crs
 from ..pdftext import correct_characters
 from .classes import shade
 from .contents import Dossier

@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QFont, QFontInfo
 
 from ....core.i18n import current_language
 from ...support.compat import has_text_format
-from ...support.review_layers import searchable
+from ...support.writing.review_layers import searchable
 
 #: The shipped template's font. It stands for the first of `_FONTS` that is installed.
 TEMPLATE_FONT = "Arial"

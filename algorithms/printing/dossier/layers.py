@@ -41,8 +41,8 @@ from ....core.review.strip_maps import round_length
 from ....core.review.tables import plan_columns
 from ....core.review.verdicts import VERDICTS
 from ....core.spatial.rasters.legend import ColourClass, conductivity_classes
-from ...support.geometry import Crs, to_qgis
-from ...support.review_layers import (
+from ...support.reading.geometry import Crs, to_qgis
+from ...support.writing.review_layers import (
     colour_by_verdict,
     label_settings,
     point_rows,
@@ -50,8 +50,8 @@ from ...support.review_layers import (
     set_labels,
     style_plan,
 )
-from ...support.sinks import Rows
-from ...support.styles import style_kfs, style_uncertainty
+from ...support.writing.sinks import Rows
+from ...support.writing.styles import style_kfs, style_uncertainty
 from . import markers
 from .classes import ABSENT, Shading
 from .contents import Dossier

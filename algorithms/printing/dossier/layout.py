@@ -36,7 +36,7 @@ from ....core.review.printing import CODE, MARKED, SIDE
 from ....core.review.review import Review
 from ....core.review.strip_maps import round_length, site_view
 from ....core.review.verdicts import NO_DATA, VERDICTS
-from ...support.geometry import Crs
+from ...support.reading.geometry import Crs
 from .classes import Shading
 from .contents import Dossier
 from .layers import MapLayers, attach

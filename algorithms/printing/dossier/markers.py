@@ -25,7 +25,7 @@ from ....core.figures.style import RED
 from ....core.i18n import tr
 from ....core.review.settings import UNITS
 from ....core.spatial.rasters.legend import ColourClass, scientific
-from ...support.review_layers import label_settings, set_labels
+from ...support.writing.review_layers import label_settings, set_labels
 from .classes import ABSENT
 
 INK = "#1a1a1a"

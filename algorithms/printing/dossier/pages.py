@@ -17,8 +17,8 @@ from ....core.progress import SILENT, Progress
 from ....core.review.printing import HEADINGS, HIDDEN
 from ....core.review.review import Review
 from ....core.review.strip_maps import View
-from ...support.geometry import Crs, to_qgis
-from ...support.sinks import Rows
+from ...support.reading.geometry import Crs, to_qgis
+from ...support.writing.sinks import Rows
 from .columns import arrange_columns
 from .section import Section
 from .template import find, find_table, page_kinds

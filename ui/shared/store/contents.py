@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsVectorLayer
 
-from ....algorithms.support.geometry import read_points
-from ....algorithms.support.sources import Source
+from ....algorithms.support.reading.geometry import read_points
+from ....algorithms.support.reading.sources import Source
 from ....core.errors import InputError
 from ....core.formats.cells.spelling import cell_text, join_key
 from ....core.formats.tables.columns import (

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 from qgis.utils import OverrideCursor
 
-from ....algorithms.support.sources import known_crs
+from ....algorithms.support.reading.sources import known_crs
 from ....core.errors import InputError, KfsError
 from ....core.formats.cells.spelling import join_key
 from ....core.i18n import tr

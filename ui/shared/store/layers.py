@@ -14,10 +14,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ....algorithms.support.filesources import FileReader, as_stored
-from ....algorithms.support.locations import Location, locate_input
-from ....algorithms.support.sinks import Rows, renamed
-from ....algorithms.support.sources import Source, read_source
+from ....algorithms.support.reading.filesources import FileReader, as_stored
+from ....algorithms.support.reading.locations import Location, locate_input
+from ....algorithms.support.reading.sources import Source, read_source
+from ....algorithms.support.writing.sinks import Rows, renamed
 from ....core.errors import InputError
 from ....core.formats.tables.columns import Column, ReadOptions, read_columns
 from ....core.formats.tables.fields import unique_names

@@ -8,7 +8,7 @@ from pathlib import Path
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ....algorithms.support.sources import Source
+from ....algorithms.support.reading.sources import Source
 from ....core.errors import InputError
 from ....core.i18n import tr
 from ..connections import Connections

@@ -19,9 +19,9 @@ from qgis.core import (
 )
 
 from ....algorithms.support.compat import make_field
-from ....algorithms.support.filesources import SURVEY_KEY
-from ....algorithms.support.sinks import Rows, renamed
-from ....algorithms.support.sources import Source, known_crs
+from ....algorithms.support.reading.filesources import SURVEY_KEY
+from ....algorithms.support.reading.sources import Source, known_crs
+from ....algorithms.support.writing.sinks import Rows, renamed
 from ....core.errors import InputError
 from ....core.files import RESOURCES, atomic_path
 from ....core.flow.seepage.loads import HYDROGRAPH_COLUMNS

@@ -10,14 +10,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.formats.borings.investigation import Survey
-from ...core.formats.tables.table import Columns
-from ...core.ground.logs import HIGHEST
-from ...core.i18n import mark, tr
-from ...core.jobs.borings import WantedCrs, finish_import, in_one_crs, placed_systems
-from . import parameters
-from .filesources import point_geometries
-from .job import Job
+from ....core.formats.borings.investigation import Survey
+from ....core.formats.tables.table import Columns
+from ....core.ground.logs import HIGHEST
+from ....core.i18n import mark, tr
+from ....core.jobs.borings import WantedCrs, finish_import, in_one_crs, placed_systems
+from .. import parameters
+from ..job import Job
+from ..reading.filesources import point_geometries
 from .sinks import Rows
 
 LOGS_HELP = mark(
@@ -72,7 +72,7 @@ def _points(
     systems: list[str],
     crs: QgsCoordinateReferenceSystem,
 ) -> Rows:
-    from .geometry import move_points
+    from ..reading.geometry import move_points
 
     def transform(own: np.ndarray, code: str) -> np.ndarray:
         start = QgsCoordinateReferenceSystem(code)

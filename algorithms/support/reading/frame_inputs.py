@@ -9,9 +9,9 @@ from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import QgsCoordinateTransformContext as Transforms
 from qgis.core import QgsWkbTypes
 
-from ...core.i18n import tr
-from ...core.spatial.settings import CHOICES
-from . import parameters
+from ....core.i18n import tr
+from ....core.spatial.settings import CHOICES
+from .. import parameters
 from .filesources import point_geometries
 from .sources import Source
 

@@ -24,8 +24,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ...core.formats.tables.reading import TABLE_SUFFIXES
-from .servers import ServerTable
+from ....core.formats.tables.reading import TABLE_SUFFIXES
+from ..writing.servers import ServerTable
 
 _SHAPEFILE = (".shp", ".dbf", ".shx")
 #: The formats of which GDAL opens a whole folder as one source, with a layer for each file.

@@ -21,12 +21,18 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError
-from ...core.files import cannot_write
-from ...core.i18n import tr
-from ...core.progress import Progress
+from ....core.errors import InputError
+from ....core.files import cannot_write
+from ....core.i18n import tr
+from ....core.progress import Progress
+from ..reading.locations import (
+    Location,
+    destination_text,
+    locate_input,
+    locate_output,
+    with_origins,
+)
 from .databasefiles import DATABASES, StagedDatabase
-from .locations import Location, destination_text, locate_input, locate_output, with_origins
 from .servers import StagedTables
 from .sinks import Rows
 from .vectorfiles import StagedFile

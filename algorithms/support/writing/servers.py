@@ -19,10 +19,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError
-from ...core.files import cannot_write
-from ...core.i18n import tr
-from ...core.progress import Progress
+from ....core.errors import InputError
+from ....core.files import cannot_write
+from ....core.i18n import tr
+from ....core.progress import Progress
 
 if TYPE_CHECKING:
     from .sinks import Rows

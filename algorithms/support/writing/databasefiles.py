@@ -11,10 +11,10 @@ from typing import Any
 from osgeo import gdal, ogr
 from qgis.core import QgsCoordinateTransformContext
 
-from ...core.files import cannot_write, scratch_beside
-from ...core.i18n import tr
-from ...core.progress import Progress
-from .locations import Location
+from ....core.files import cannot_write, scratch_beside
+from ....core.i18n import tr
+from ....core.progress import Progress
+from ..reading.locations import Location
 from .sinks import Rows
 from .vectorfiles import StagedFile
 

@@ -19,10 +19,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ...core.formats.limits import check_shape
-from ...core.formats.tables.table import Table
-from ...core.progress import SILENT, Progress
-from .compat import to_python
+from ....core.formats.limits import check_shape
+from ....core.formats.tables.table import Table
+from ....core.progress import SILENT, Progress
+from ..compat import to_python
 
 #: Most cells are of these types, and skip a call.
 _PLAIN = frozenset((float, int, str, type(None)))

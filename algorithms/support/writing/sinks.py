@@ -17,10 +17,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.formats.tables.table import Columns, make_room
-from ...core.progress import SILENT, Progress
-from .compat import make_field
-from .sources import Source
+from ....core.formats.tables.table import Columns, make_room
+from ....core.progress import SILENT, Progress
+from ..compat import make_field
+from ..reading.sources import Source
 
 
 @dataclass(frozen=True)

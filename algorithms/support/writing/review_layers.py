@@ -20,29 +20,29 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.i18n import tr
-from ...core.review.verdicts import VERDICTS
-from .filesources import point_geometries
+from ....core.i18n import tr
+from ....core.review.verdicts import VERDICTS
+from ..reading.filesources import point_geometries
 from .sinks import Rows
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from ...core.formats.tables.table import Columns
-    from ...core.review.planning import Plan
-    from ...core.review.review import Review
+    from ....core.formats.tables.table import Columns
+    from ....core.review.planning import Plan
+    from ....core.review.review import Review
 
 
 def reach_rows(review: Review, crs: QgsCoordinateReferenceSystem) -> Rows:
-    from ...core.review.tables import reach_columns
-    from .geometry import to_qgis
+    from ....core.review.tables import reach_columns
+    from ..reading.geometry import to_qgis
 
     outlines = list(map(to_qgis, review.outlines))
     return Rows(reach_columns(review), outlines, QgsWkbTypes.Type.MultiPolygon, crs)
 
 
 def plan_rows(review: Review, plan: Plan, crs: QgsCoordinateReferenceSystem) -> Rows:
-    from ...core.review.tables import plan_columns
+    from ....core.review.tables import plan_columns
 
     return point_rows(plan_columns(review, plan), plan.points, crs)
 

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...core.flow.seepage.settings import LAND_EDGES, NUMBERS, SeepageSettings
-from ...core.formats.tables.table import Table
-from ...core.i18n import tr
-from ...core.progress import Progress
-from . import parameters
-from .job import Job
+from ....core.flow.seepage.settings import LAND_EDGES, NUMBERS, SeepageSettings
+from ....core.formats.tables.table import Table
+from ....core.i18n import tr
+from ....core.progress import Progress
+from .. import parameters
+from ..job import Job
 
 if TYPE_CHECKING:
-    from ...core.flow.seepage.results import Seepage
+    from ....core.flow.seepage.results import Seepage
 
 
 def _number(name: str) -> Any:
@@ -52,7 +52,7 @@ def run_seepage(
     realisations: int | None = None,
 ) -> Seepage:
     """Check sections with the values of `seepage_parameters`, and of `SEED` if there is one."""
-    from ...core.flow.seepage.check import check_seepage
+    from ....core.flow.seepage.check import check_seepage
 
     settings = job.settings(SeepageSettings)
     if realisations is not None:

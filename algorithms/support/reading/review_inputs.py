@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.i18n import tr
-from ...core.review.settings import LIMITS, ReviewSettings
-from . import parameters
-from .job import Job
+from ....core.i18n import tr
+from ....core.review.settings import LIMITS, ReviewSettings
+from .. import parameters
+from ..job import Job
+from ..parameters import advanced
 from .map_inputs import mapping_parameters
-from .parameters import advanced
 
 _USUAL = ReviewSettings()
 _WHOLE_NUMBERS = ("realisations", "seed", "count")

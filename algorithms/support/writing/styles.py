@@ -17,10 +17,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...core.i18n import tr
-from ...core.spatial.rasters import legend
-from ...core.spatial.rasters.bands import BANDS
-from ...core.spatial.rasters.legend import ColourClass
+from ....core.i18n import tr
+from ....core.spatial.rasters import legend
+from ....core.spatial.rasters.bands import BANDS
+from ....core.spatial.rasters.legend import ColourClass
 
 
 def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:

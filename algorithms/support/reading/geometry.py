@@ -23,15 +23,15 @@ from qgis.core import (
 from qgis.core import QgsCoordinateTransformContext as Transforms
 from shapely import wkb
 
-from ...core.errors import InputError
-from ...core.formats.tables.table import Table
-from ...core.i18n import tr
-from ...core.jobs import layers
-from ...core.soil.placement import Placement
-from ...core.spatial.frame.projection import WGS84, ToDegrees, skips_datum_shift
-from ...core.spatial.frame.zones import Zones
+from ....core.errors import InputError
+from ....core.formats.tables.table import Table
+from ....core.i18n import tr
+from ....core.jobs import layers
+from ....core.soil.placement import Placement
+from ....core.spatial.frame.projection import WGS84, ToDegrees, skips_datum_shift
+from ....core.spatial.frame.zones import Zones
+from ..parameters import crs_name
 from .filesources import point_geometries
-from .parameters import crs_name
 from .sources import Source
 
 
@@ -125,7 +125,7 @@ def place_in_zones(
     zones: Source, field: str, transforms: Transforms, **tables: Source | None
 ) -> Placement:
     """The zone that each row lies in. `tables` go by their names in `Placement`."""
-    from ...core.jobs import curves
+    from ....core.jobs import curves
 
     given = {name: SourceLayer(each, transforms) for name, each in tables.items() if each}
     return curves.place_in_zones(SourceLayer(zones, transforms), field, **given)

@@ -21,18 +21,18 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError, LimitError
-from ...core.formats.cells.spelling import cell_text, fold, plain, shorten
-from ...core.formats.dbase import recode
-from ...core.formats.tables.coordinates import Positions, find_positions
-from ...core.formats.tables.declarations import ReadOptions
-from ...core.formats.tables.fields import typed_columns, unique_names
-from ...core.formats.tables.reading import read_table
-from ...core.formats.tables.table import Table
-from ...core.i18n import tr
-from .compat import make_field
+from ....core.errors import InputError, LimitError
+from ....core.formats.cells.spelling import cell_text, fold, plain, shorten
+from ....core.formats.dbase import recode
+from ....core.formats.tables.coordinates import Positions, find_positions
+from ....core.formats.tables.declarations import ReadOptions
+from ....core.formats.tables.fields import typed_columns, unique_names
+from ....core.formats.tables.reading import read_table
+from ....core.formats.tables.table import Table
+from ....core.i18n import tr
+from ..compat import make_field
+from ..writing.sinks import renamed
 from .locations import Location
-from .sinks import renamed
 from .sources import LazyRows, Source
 
 #: The metadata item that marks a GeoPackage as a survey of the dock.

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
 
-from ...core.i18n import tr
-from ...core.spatial.settings import CHOICES, MapSettings
-from . import parameters
+from ....core.i18n import tr
+from ....core.spatial.settings import CHOICES, MapSettings
+from .. import parameters
+from ..job import Job
+from ..parameters import advanced, crs_name, number
 from .frame_inputs import station_parameters, with_places
-from .job import Job
-from .parameters import advanced, crs_name, number
 from .sources import Source
 
 if TYPE_CHECKING:
-    from ...core.spatial.survey import Survey
+    from ....core.spatial.survey import Survey
 
 __all__ = ["MappedSurvey", "crs_name", "describe_inputs", "mapping_parameters", "read_survey"]
 
@@ -115,7 +115,7 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
-    from ...core.jobs.maps import SurveyLayers, map_survey
+    from ....core.jobs.maps import SurveyLayers, map_survey
 
     settings, tests = read_settings(job), job.source("INPUT")
     others = [job.optional_layer(name) for name in ("CENTERLINE", "ZONES", "LOGS", "POSTS")]

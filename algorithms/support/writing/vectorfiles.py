@@ -20,15 +20,15 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError
-from ...core.files import cannot_write, file_error, scratch_beside
-from ...core.formats.tables.coordinates import has_coordinates
-from ...core.formats.tables.fields import cut_bytes, shapefile_names
-from ...core.formats.tables.table import Table
-from ...core.formats.tables.writing import table_text, write_table
-from ...core.i18n import tr
-from ...core.progress import Progress
-from .compat import make_field, to_python
+from ....core.errors import InputError
+from ....core.files import cannot_write, file_error, scratch_beside
+from ....core.formats.tables.coordinates import has_coordinates
+from ....core.formats.tables.fields import cut_bytes, shapefile_names
+from ....core.formats.tables.table import Table
+from ....core.formats.tables.writing import table_text, write_table
+from ....core.i18n import tr
+from ....core.progress import Progress
+from ..compat import make_field, to_python
 from .sinks import Rows
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")

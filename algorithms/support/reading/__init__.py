@@ -1,0 +1,1 @@
+"""An algorithm's layers, files and rasters, in the core's terms."""

@@ -1,0 +1,1 @@
+"""Results as layers, files and database tables, and how they look."""
