@@ -48,7 +48,7 @@ class _Importer:
 
 
 _running = []
-sys.meta_path.append(_Importer())
+sys.meta_path.insert(0, _Importer())  # before the `processing` that is on the path
 
 
 def pytest_collection_finish():
