@@ -23,6 +23,7 @@ def missing_from_qt6(*paths):
     return done.stdout.splitlines()
 
 
+@pytest.mark.usefixtures("qgis_processing")
 def test_every_qt_name_is_in_pyqt6(tmp_path):
     assert "\nsupportsQt6=True\n" in (ROOT / "metadata.txt").read_text("utf-8")
     files = [ROOT / "plugin.py", *ROOT.glob("ui/**/*.py"), *ROOT.glob("algorithms/**/*.py")]
@@ -69,6 +70,7 @@ print(*said, sep="\\n===\\n", flush=True)
         ),
     ],
 )
+@pytest.mark.usefixtures("qgis_processing")
 def test_a_lacking_library_gives_one_message_everywhere(damage, words):
     done = python("-c", PLUGIN.format(damage=damage), PYTHONNOUSERSITE="1")
     names, _, message = done.stdout.partition("\n")

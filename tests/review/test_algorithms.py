@@ -257,6 +257,7 @@ def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
     assert "Reach 3 (400–600 m)" in pages_of(tmp_path / "review.pdf")[0]
 
 
+@pytest.mark.usefixtures("qgis_processing")
 def test_a_main_thread_that_waits_for_the_worker_is_no_deadlock(qgis_app, monkeypatch):
     monkeypatch.setattr(mainthread, "PATIENCE", 0.05)
     calls = []

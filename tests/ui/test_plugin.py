@@ -16,6 +16,7 @@ from support.desktop import RING, RING_KFS
 from support.layers import make_layer
 
 
+@pytest.mark.usefixtures("qgis_processing")
 def test_start_up_loads_neither_the_dock_nor_its_libraries():
     script = """
 import sys
