@@ -14,7 +14,8 @@ from kfs_mapper import classFactory
 from kfs_mapper.algorithms.provider import ALGORITHMS
 from kfs_mapper.algorithms.support.compat import to_python
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "algorithms.md"
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "algorithms.md"
 _FLAGS = QgsProcessingParameterDefinition.Flag
 _KINDS = {
     "source": "layer or table",
@@ -50,7 +51,7 @@ def reference(provider: Any) -> str:
     first_of: dict[str, Any] = {}
     for algorithm in algorithms:
         parts += _describe(algorithm, first_of)
-    return "\n".join(parts)
+    return "\n".join(parts).replace(f"{ROOT}/", "")  # the model's help gives its file's full path
 
 
 def _describe(algorithm: Any, first_of: dict[str, Any]) -> Iterator[str]:
