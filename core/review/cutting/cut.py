@@ -33,7 +33,7 @@ from ...spatial.observations import name_some
 from ...spatial.rasters.bands import Z90
 from ...spatial.strata.model import Levels, Strata
 from ...spatial.survey import Survey
-from ..reaches import Reach, make_reaches
+from ..reaches import Reach, make_reaches, reach_of
 from .materials import Material, find_material
 from .settings import SectionSettings
 from .terrain import Dem, Profile, across, profile_from_dem, read_profiles
@@ -98,10 +98,16 @@ def cut_sections(
         raise InputError(tr("Sections need a centreline."))
     surveyed = [] if profiles is None else read_profiles(profiles, site, survey.settings, options)
     reaches, sections = make_reaches(site.levees, settings.reach_length), []
+    at_profiles = [site.places(each.levee, each.station, 0.0) for each in surveyed]
+    nowhere = survey.places[:0]
+    bored = nowhere if survey.strata is None else survey.strata.places
+    profile_reach = reach_of(reaches, Places.concatenate([nowhere, *at_profiles]))
+    boring_reach = reach_of(reaches, bored)
     for index, reach in enumerate(reaches):
         progress.update(index / len(reaches))
-        cutter = _Cutter(survey, settings, reach, soils)
-        sections.append(cutter.cut(dem, surveyed))
+        own = [surveyed[row] for row in np.flatnonzero(profile_reach == index)]
+        cutter = _Cutter(survey, settings, reach, soils, bored.station[boring_reach == index])
+        sections.append(cutter.cut(dem, own, has_terrain=dem is not None or bool(surveyed)))
     if dem is not None and all(section.terrain == TYPICAL for section in sections):
         raise InputError(tr("The DEM has no levels on the centreline. Check both layers' CRS."))
     _report(sections, progress)
@@ -112,16 +118,26 @@ class _Cutter:
     """Cuts one reach, and gathers what it assumes on the way."""
 
     def __init__(
-        self, survey: Survey, settings: SectionSettings, reach: Reach, soils: Soils | None
+        self,
+        survey: Survey,
+        settings: SectionSettings,
+        reach: Reach,
+        soils: Soils | None,
+        borings: np.ndarray,
     ) -> None:
+        #: The stations of the reach's borings.
+        self.borings = borings
         self.survey, self.settings, self.reach, self.soils = survey, settings, reach, soils
         self.levee = survey.site.levees[reach.levee]
         self.extent = Extent(settings.foreland, settings.hinterland)
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def cut(self, dem: Dem | None, surveyed: Sequence[Profile]) -> CutSection:
+    def cut(self, dem: Dem | None, surveyed: Sequence[Profile], has_terrain: bool) -> CutSection:
+        """`surveyed` are the reach's own profiles; `has_terrain` is of the whole site."""
         station, terrain, profile = self._choose(dem, surveyed)
+        if has_terrain and profile is None:
+            self.warnings.append(tr("The terrain has no levels across the crest in this reach."))
         width, label = self.survey.site.half_width, self.levee.label(station)
         name = f"{self.levee.name} {label}" if len(self.survey.site.levees) > 1 else label
         line = LineString(across(self.levee, station, [-width, width]))
@@ -160,31 +176,18 @@ class _Cutter:
     ) -> tuple[float, str, Profile | None]:
         """The station to cut at, where its surface comes from, and the terrain there."""
         reach, site = self.reach, self.survey.site
-        own = [each for each in surveyed if self._holds(each.levee, each.station)]
-        usable = {each.station: each for each in own if has_crest(each.offset, each.elevation)}
+        usable = {each.station: each for each in surveyed if has_crest(each.offset, each.elevation)}
         if usable:
             station = self._thinnest(list(usable))
             return station, PROFILE, usable[station]
-        stations = [round((reach.start + reach.end) / 2)]
-        if (strata := self.survey.strata) is not None:
-            places = zip(strata.places.levee, strata.places.station)
-            stations += [round(station) for levee, station in places if self._holds(levee, station)]
+        stations = [round(each) for each in ((reach.start + reach.end) / 2, *self.borings)]
         station = self._thinnest(np.clip(stations, reach.start, reach.end).tolist())
         if dem is not None:
             beyond = max(self.extent.foreland, self.extent.hinterland)
             profile = profile_from_dem(dem, site, reach.levee, station, beyond)
             if has_crest(profile.offset, profile.elevation):
                 return station, DEM, profile
-        if dem is not None or surveyed:
-            self.warnings.append(tr("The terrain has no levels across the crest in this reach."))
         return station, TYPICAL, None
-
-    def _holds(self, levee: int, station: float) -> bool:
-        """A reach has its first station, and the outer reaches whatever lies past their end."""
-        start, end = self.reach.start, self.reach.end
-        is_before = station < start - 1e-3 and start > self.levee.start
-        is_after = station >= end - 1e-3 and end < self.levee.end
-        return levee == self.reach.levee and not is_before and not is_after
 
     def _thinnest(self, stations: Sequence[float]) -> float:
         """Of these, the one with the least cover; of equals, the nearest to the reach's middle."""
