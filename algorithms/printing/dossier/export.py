@@ -20,7 +20,7 @@ from qgis.PyQt.QtCore import QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from .... import __version__
-from ....core.errors import InputError
+from ....core.files import cannot_write
 from ....core.i18n import tr
 from ....core.progress import Progress
 from ...support.reading.geometry import Crs
@@ -70,7 +70,7 @@ def export_dossier(
         try:
             layout = fill_layout(project, template, dossier, sections, shadings, crs, alive)
             if project_file is not None and not project.write(str(project_file)):
-                raise _cannot_write("PROJECT", project.error())
+                raise cannot_write("PROJECT", project.error())
             if pdf is not None:
                 _write_pdf(layout, pdf, dossier.title, alive.part(0.4, 1))
         finally:
@@ -110,7 +110,7 @@ def _write_pdf(layout: QgsPrintLayout, path: Path, title: str, progress: Progres
                 _refresh(item, index + 1)
             writer.setPageLayout(_paper(*size_of(layout.pageCollection().page(page))))
             if not (writer.newPage() if index else painter.begin(writer)):
-                raise _cannot_write("PDF", path)
+                raise cannot_write("PDF", path)
             QgsLayoutExporter(layout).renderPage(painter, page)
     finally:
         if painter.isActive():
@@ -118,7 +118,7 @@ def _write_pdf(layout: QgsPrintLayout, path: Path, title: str, progress: Progres
     progress.check()
     del writer  # closes the file
     if not _is_whole(path):
-        raise _cannot_write("PDF", path)
+        raise cannot_write("PDF", path)
 
 
 def _refresh(item: Any, page: int) -> None:
@@ -143,7 +143,3 @@ def _is_whole(pdf: Path) -> bool:
     with pdf.open("rb") as stream:
         stream.seek(max(pdf.stat().st_size - 32, 0))
         return b"%%EOF" in stream.read()
-
-
-def _cannot_write(name: str, reason: object) -> InputError:
-    return InputError(tr("Cannot write {name}: {reason}", name=name, reason=reason))

@@ -28,8 +28,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from shapely.geometry import LineString, MultiLineString
 
-from ....core.errors import InputError
 from ....core.figures.maps.longitudinal import kinds_of_test
+from ....core.files import cannot_write
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
@@ -80,7 +80,7 @@ def attach(project: QgsProject, key: str, name: str, rows: Rows) -> QgsVectorLay
     del writer  # closes the file
     layer = QgsVectorLayer(path, name, "ogr")
     if not is_written or not layer.isValid():
-        raise InputError(tr("Cannot write {name}: {reason}", name=path, reason=reason))
+        raise cannot_write(path, reason)
     layer.setCrs(rows.crs)
     return layer
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, LimitError
-from ...files import atomic_path
+from ...errors import LimitError
+from ...files import atomic_path, cannot_write
 from ...i18n import tr
 from .table import Table
 
@@ -106,9 +106,7 @@ def _save(path: str | Path, data: bytes) -> None:
         try:
             scratch.write_bytes(data)
         except OSError as error:
-            raise InputError(
-                tr("Cannot write {name}: {reason}", name=Path(path).name, reason=error.strerror)
-            ) from error
+            raise cannot_write(Path(path).name, error.strerror) from error
 
 
 def _rows(table: Table) -> Iterator[Sequence[Any]]:

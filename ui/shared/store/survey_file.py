@@ -23,7 +23,7 @@ from ....algorithms.support.reading.filesources import SURVEY_KEY
 from ....algorithms.support.reading.sources import Source, known_crs
 from ....algorithms.support.writing.sinks import Rows, renamed
 from ....core.errors import InputError
-from ....core.files import RESOURCES, atomic_path
+from ....core.files import RESOURCES, atomic_path, cannot_write
 from ....core.flow.seepage.loads import HYDROGRAPH_COLUMNS
 from ....core.formats.tables.columns import Column, read_columns
 from ....core.formats.tables.table import Columns
@@ -219,4 +219,4 @@ def _write_table(path: Path, name: str, rows: Rows) -> None:
     reason = writer.errorMessage()
     del writer  # closing is what writes it
     if failed:
-        raise InputError(tr("Cannot write {name}: {reason}", name=name, reason=reason))
+        raise cannot_write(name, reason)

@@ -14,6 +14,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
 
 from ....core.errors import InputError
+from ....core.files import cannot_write
 from ....core.i18n import tr
 from ..connections import Connections
 
@@ -23,7 +24,7 @@ _MARK = re.compile(r" \[kfs [0-9a-f]+\]$")
 def commit(layer: QgsVectorLayer, stops_editing: bool) -> None:
     if not layer.commitChanges(stops_editing):
         reason = " ".join(line.strip() for line in layer.commitErrors())
-        raise InputError(tr("Cannot write {name}: {reason}", name=layer.name(), reason=reason))
+        raise cannot_write(layer.name(), reason)
 
 
 class LinkedEdits:
