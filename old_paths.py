@@ -1,4 +1,4 @@
-"""Modules that have moved, which scripts may still import by their released paths."""
+"""Modules and names that have moved, which scripts may still import as they were released."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any, Callable
 
-#: By (old folder, new folder), the modules that moved. `a:b` was `a` and is now `b`.
+#: By (old folder, new folder), the modules that moved. `a:b` was `a` and is now `b`. A module that
+#: moved again is followed to where it is now.
 _MOVES = {
     ("algorithms", "algorithms"): ("models:fieldtodossier"),
     ("algorithms", "algorithms.support"): "base compat job parameters",
@@ -31,7 +33,7 @@ _MOVES = {
     ("ui", "ui.soil_tab"): ("soil_page"),
     ("ui", "ui.shared"): (
         "background connections figure_view legend option_form options positions preferences "
-        "previews run_bar runs widgets"
+        "previews run_bar runs"
     ),
     ("ui", "ui.shared.store"): (
         "contents draft editor fields layers project saving survey_file undo"
@@ -76,14 +78,50 @@ _MOVES = {
     ("core.figures", "core.figures.soil"): (
         "moisture moisture_report profile retention retention_report zone_curves"
     ),
+    ("core.figures", "core.reports"): ("page report_style style"),
+    ("core.figures.ground", "core.reports.ground"): ("long_section spacing"),
+    ("core.figures.maps", "core.reports.maps"): (
+        "cross_validation kriging_report longitudinal profiles variograms"
+    ),
+    ("core.figures.methods", "core.reports.methods"): ("diagnostics drawings sheets"),
+    ("core.figures.seepage", "core.reports.seepage"): ("profile report section wording"),
+    ("core.figures.soil", "core.reports.soil"): (
+        "moisture moisture_report profile retention retention_report zone_curves"
+    ),
+    ("ui.shared.store", "ui.store"): (
+        "changes contents draft editor fields layers places project saving survey_file "
+        "typing_history undo"
+    ),
+    ("ui.shared", "ui.store"): ("options positions preferences"),
+    ("ui.shared", "ui.running"): ("background legend previews results run_bar runs steps"),
+    ("ui.shared", "ui.widgets"): ("connections figure_view option_form widgets:controls"),
+    ("core.review.cutting", "core.sections.cutting"): ("cut materials settings tables terrain"),
+    ("core.ground", "core.sections.cutting"): ("cross_section surface"),
+    ("core.flow.seepage", "core.sections"): ("dxf outlines possible_cover sections:reading soils"),
+    ("core.flow.seepage", "core.checks"): ("blanket check results uncertainty"),
+    ("core.flow.seepage", "core.reports.seepage"): ("export"),
+    ("core.review", "core.reports.review"): ("phrases printing strip_maps tables wording"),
+    ("core.review.by_layer", "core.reports.review"): ("findings"),
+    ("core.review", "core.jobs"): ("assessment"),
 }
-
-#: The present path of each released one, both without the package's own name.
-NEW_PATHS = {
+#: Folders whose modules have all moved.
+_EMPTIED = {
+    *("core.figures", "core.review.cutting", "ui.shared", "ui.shared.store"),
+    *(f"core.figures.{name}" for name in ("ground", "maps", "methods", "seepage", "soil")),
+}
+_STEPS = {
     f"{old}.{entry.split(':')[0]}": f"{new}.{entry.split(':')[-1]}"
     for (old, new), entries in _MOVES.items()
     for entry in entries.split()
 }
+
+
+def _followed(path: str) -> str:
+    return _followed(_STEPS[path]) if path in _STEPS else path
+
+
+#: The present path of each released one, both without the package's own name.
+NEW_PATHS = {old: _followed(old) for old in _STEPS}
 _PREFIX = f"{__package__}."
 
 
@@ -91,13 +129,34 @@ class _Forwarder(MetaPathFinder, Loader):
     """Answers an old path with the module itself, not a copy, so that its classes stay one."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name.startswith(_PREFIX) and name.removeprefix(_PREFIX) in NEW_PATHS:
-            return ModuleSpec(name, self)
+        own = name.removeprefix(_PREFIX)
+        if own != name and (own in NEW_PATHS or own in _EMPTIED):
+            return ModuleSpec(name, self, is_package=own in _EMPTIED)
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        new_path = NEW_PATHS[module.__name__.removeprefix(_PREFIX)]
-        sys.modules[module.__name__] = import_module(_PREFIX + new_path)
+        if new_path := NEW_PATHS.get(module.__name__.removeprefix(_PREFIX)):
+            sys.modules[module.__name__] = import_module(_PREFIX + new_path)
+
+
+def moved_names(homes: dict[str, str]) -> Callable[[str], Any]:
+    """A module's `__getattr__`, for released names that have left it.
+
+    `homes` lists them by the module that has them now. `a:b` was `a` and is now `b`.
+    """
+    found = {
+        entry.split(":")[0]: (home, entry.split(":")[-1])
+        for home, entries in homes.items()
+        for entry in entries.split()
+    }
+
+    def find(name: str) -> Any:
+        if name not in found:
+            raise AttributeError(name)
+        home, new_name = found[name]
+        return getattr(import_module(_PREFIX + home), new_name)
+
+    return find
 
 
 def install() -> None:

@@ -56,9 +56,9 @@ class CheckSeepage(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.figures.seepage.report import seepage_report
-        from ..core.figures.seepage.wording import summary_rows
-        from ..core.flow.seepage.export import export_sections
+        from ..core.reports.seepage.export import export_sections
+        from ..core.reports.seepage.report import seepage_report
+        from ..core.reports.seepage.wording import summary_rows
         from .support.reading.geometry import read_shapes
 
         source, code = job.source("INPUT", keep_invalid=True), job.choice("LANGUAGE")

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..core.i18n import mark, tr
-from ..core.review.cutting.settings import SectionSettings
+from ..core.sections.cutting.settings import SectionSettings
 from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
@@ -82,8 +82,8 @@ class CutSections(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.review.cutting.cut import cut_sections
-        from ..core.review.cutting.tables import line_columns, section_rows
+        from ..core.sections.cutting.cut import cut_sections
+        from ..core.sections.cutting.tables import line_columns, section_rows
         from ..core.soil.soils import read_soils
         from .support.reading.dem import read_dem
         from .support.reading.geometry import to_qgis

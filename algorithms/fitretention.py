@@ -113,8 +113,8 @@ class FitRetention(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.figures.soil.retention_report import retention_report
         from ..core.jobs.curves import CurveSettings, fit_curves
+        from ..core.reports.soil.retention_report import retention_report
         from ..core.soil.retention_tables import curve_columns, point_columns
 
         settings = job.settings(CurveSettings)

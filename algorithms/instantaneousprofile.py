@@ -78,7 +78,7 @@ class InstantaneousProfile(KfsAlgorithm):
         rows = Rows(profile_columns(points), places, source.wkb_type, source.crs)
         job.write("OUTPUT", rows)
         if job.given("REPORT"):
-            from ..core.figures.soil.profile import profile_report
+            from ..core.reports.soil.profile import profile_report
 
             page = profile_report(points, job.progress.part(0.7, 1), job.choice("REPORT_UNIT"))
             page.write(job.file("REPORT"))

@@ -76,12 +76,12 @@ class InvertMoisture(KfsAlgorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ..core.figures.soil.moisture_report import moisture_report
         from ..core.flow.monitoring.moisture import (
             MoistureSettings,
             invert_moisture,
             series_columns,
         )
+        from ..core.reports.soil.moisture_report import moisture_report
         from ..core.soil.soils import soil_columns
 
         all_depths = plain(job.text("OTHER_DEPTHS")).lower() == "all"

@@ -165,7 +165,7 @@ class Krige(KfsAlgorithm):
         )
 
     def _write_report(self, job: Job, mapped: MappedSurvey) -> None:
-        from ..core.figures.maps.kriging_report import kriging_report
+        from ..core.reports.maps.kriging_report import kriging_report
 
         page = kriging_report(mapped.survey, describe_inputs(job, mapped))
         if mapped.crs.isValid():

@@ -25,12 +25,12 @@ from .support.writing.review_layers import plan_rows, reach_rows, style_plan, st
 from .support.writing.sinks import Rows
 
 if TYPE_CHECKING:
-    from ..core.flow.seepage.results import Seepage
+    from ..core.checks.results import Seepage
     from ..core.review.planning import Plan
-    from ..core.review.reaches import Reach
     from ..core.review.review import Review
     from ..core.review.screening import FloodFields
     from ..core.soil.soils import Soils
+    from ..core.spatial.frame.reaches import Reach
     from .printing.dossier.contents import Dossier
 
 _FLOOD = {
@@ -125,8 +125,8 @@ class ReviewLevee(KfsAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("THRESHOLD_USED", tr("Threshold (m/s)")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from ..core.review.assessment import assess_levee
-        from ..core.review.strip_maps import make_sheets
+        from ..core.jobs.assessment import assess_levee
+        from ..core.reports.review.strip_maps import make_sheets
         from .printing.dossier.export import export_dossier
         from .printing.dossier.template import read_template
 
@@ -176,7 +176,7 @@ def _seepage_realisations() -> Any:
 
 
 def _check_seepage(job: Job, progress: Progress) -> Seepage | None:
-    from ..core.figures.seepage.wording import summary_rows
+    from ..core.reports.seepage.wording import summary_rows
     from .support.reading.geometry import read_shapes
 
     if not job.given("SECTIONS"):

@@ -57,9 +57,9 @@ class SuggestTests(KfsAlgorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.jobs.assessment import assess_levee
         from ..core.jobs.maps import place
-        from ..core.review.assessment import assess_levee
-        from ..core.review.wording import plan_sentence, threshold_sentence
+        from ..core.reports.review.wording import plan_sentence, threshold_sentence
 
         settings, mapped = read_review_settings(job), read_survey(job, 0.2, needs_stations=True)
         layer, candidates = job.optional_layer("CANDIDATES"), None

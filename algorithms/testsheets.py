@@ -72,7 +72,7 @@ class TestSheets(KfsAlgorithm):
 
 
 def _print_sheets(job: Job, tests: Source) -> None:
-    from ..core.figures.methods.sheets import ALL_COLUMNS, make_sheet
+    from ..core.reports.methods.sheets import ALL_COLUMNS, make_sheet
     from .printing.sheet_painter import SheetWriter
 
     readings, site = job.optional_source("READINGS"), read_site(job, tests)
@@ -111,7 +111,7 @@ def _position(tests: Source, x: float, y: float) -> str:
 
 
 def _check_font(job: Job, sheets: list[Any]) -> None:
-    from ..core.figures.style import japanese_font
+    from ..core.reports.style import japanese_font
 
     texts = (f"{sheet.title}{sheet.site}{sheet.statements}" for sheet in sheets)
     if japanese_font() == "sans-serif" and any(max(text) >= "\u2e80" for text in texts):

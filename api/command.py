@@ -23,8 +23,8 @@ from ..core.formats.tables.declarations import parse_mapping
 from ..core.i18n import mark, set_language, tr
 from ..core.jobs.curves import CurveSettings
 from ..core.methods.common.model import Settings
-from ..core.review.cutting.settings import SectionSettings
 from ..core.review.settings import ReviewSettings
+from ..core.sections.cutting.settings import SectionSettings
 from ..core.spatial.settings import MapSettings
 from . import curves, functions, importers, keywords, review, seepage
 from .frames import check_frame_path, split_path, write_frame

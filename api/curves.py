@@ -29,7 +29,7 @@ class SoilCurves:
     reading: str
 
     def write_report(self, path: FilePath, unit: Literal["m/s", "cm/s"] = "m/s") -> None:
-        from ..core.figures.soil.retention_report import retention_report
+        from ..core.reports.soil.retention_report import retention_report
 
         with atomic_path(path) as scratch:
             retention_report(self.retention, LOGGED, unit).write(scratch)

@@ -100,7 +100,7 @@ class KfsMap:
             maps.write_layer_maps(self.survey, scratch, self._wkt, LOGGED)
 
     def write_report(self, path: FilePath) -> None:
-        from ..core.figures.maps.kriging_report import kriging_report
+        from ..core.reports.maps.kriging_report import kriging_report
 
         with atomic_path(path) as scratch:
             kriging_report(self.survey, self._inputs).write(scratch)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import geopandas
 import pandas
 
+from ..core.jobs.assessment import assess_levee
 from ..core.jobs.maps import place
-from ..core.review.assessment import assess_levee
+from ..core.reports.review.wording import plan_sentence, threshold_sentence
 from ..core.review.screening import FloodFields, read_flood_fields
 from ..core.review.settings import ReviewSettings
-from ..core.review.wording import plan_sentence, threshold_sentence
 from ..core.soil.soils import read_soils
 from .call import Call
 from .frames import LOGGED, Data, point_frame, shape_frame

@@ -12,17 +12,17 @@ import numpy as np
 import pandas
 from pyproj import CRS
 
+from ..core.checks import check
+from ..core.checks.results import Seepage
 from ..core.errors import InputError
 from ..core.files import atomic_files, atomic_path
-from ..core.flow.seepage import check
-from ..core.flow.seepage.export import export_sections
-from ..core.flow.seepage.results import Seepage
 from ..core.flow.seepage.settings import SeepageSettings
 from ..core.i18n import tr
-from ..core.review.cutting import cut
-from ..core.review.cutting.settings import SectionSettings
-from ..core.review.cutting.tables import line_columns, section_rows
-from ..core.review.cutting.terrain import Dem, RasterBand
+from ..core.reports.seepage.export import export_sections
+from ..core.sections.cutting import cut
+from ..core.sections.cutting.settings import SectionSettings
+from ..core.sections.cutting.tables import line_columns, section_rows
+from ..core.sections.cutting.terrain import Dem, RasterBand
 from ..core.soil.soils import read_soils
 from .call import Call
 from .frames import LOGGED, Data, FilePath, parse_crs, point_array, point_series, shape_frame
@@ -56,7 +56,7 @@ class SeepageCheck:
     reading: str
 
     def write_report(self, path: FilePath) -> None:
-        from ..core.figures.seepage.report import seepage_report
+        from ..core.reports.seepage.report import seepage_report
 
         with atomic_path(path) as scratch:
             seepage_report(self.seepage, LOGGED).write(scratch)

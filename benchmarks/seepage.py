@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kfs_mapper.core.flow.seepage.export import export_sections
+from kfs_mapper.core.reports.seepage.export import export_sections
 from support.seepage import check_one, check_rows, flood, hard_section, heads, reference
 from support.seepage_cases import DAMS, TRACY, dam, tracy, vauclin
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import gettext
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -30,6 +30,42 @@ def tr(text: str, /, **values: object) -> str:
     """
     translated = _translator(current_language())(text)
     return translated.format(**values) if values else translated
+
+
+class Message(str):
+    """A text in the language of the moment, which keeps its key so that it can be worded anew."""
+
+    key: str
+    values: dict[str, object]
+
+
+def say(text: str, /, **values: object) -> Message:
+    """As `tr`, for a result that may be read in another language: see `worded`."""
+    message = Message(tr(text, **{name: _worded(value) for name, value in values.items()}))
+    message.key, message.values = text, values
+    return message
+
+
+def joined(parts: Iterable[str], between: str = " ") -> Message:
+    """Several texts as one, each of which can still be worded anew."""
+    values: dict[str, object] = {f"part{index}": part for index, part in enumerate(parts) if part}
+    key = between.join(f"{{{name}}}" for name in values)
+    return say(key, **values)
+
+
+def worded(text: str) -> str:
+    """A `Message` in the current language, as a plain string. Any other text stays as it is.
+
+    >>> with language("ja"):
+    ...     message = joined([say("Row {row}", row=3), "B-1"])
+    >>> worded(message)
+    'Row 3 B-1'
+    """
+    return str.__str__(say(text.key, **text.values) if isinstance(text, Message) else text)
+
+
+def _worded(value: object) -> object:
+    return worded(value) if isinstance(value, Message) else value
 
 
 def mark(text: str) -> str:

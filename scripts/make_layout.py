@@ -42,8 +42,8 @@ from qgis.PyQt.QtGui import QColor, QFont
 from kfs_mapper.algorithms.printing.dossier.fonts import TEMPLATE_FONT
 from kfs_mapper.algorithms.printing.dossier.template import SHIPPED
 from kfs_mapper.core.ground.layers import LAYERS
-from kfs_mapper.core.review.printing import CHECK_CELLS, HEADINGS, LABELS, SOIL_CELLS
-from kfs_mapper.core.review.wording import NOTICE
+from kfs_mapper.core.reports.review.printing import CHECK_CELLS, HEADINGS, LABELS, SOIL_CELLS
+from kfs_mapper.core.reports.review.wording import NOTICE
 
 LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
 NAVY, INK, MUTED, RULE = "#17405c", "#1a1a1a", "#555555", "#c9d1d8"

@@ -18,18 +18,18 @@ SOURCE = [*ROOT.glob("*.py"), ROOT / "core", ROOT / "algorithms", ROOT / "ui", R
 
 
 def marking_calls(places: Iterable[Path] = SOURCE) -> list[ast.Call]:
-    """Every call of `tr` or `mark`."""
+    """Every call of `tr`, `say` or `mark`."""
     files = [f for place in places for f in (sorted(place.rglob("*.py")) or [place])]
     return [
         node
         for file in files
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "mark")
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "say", "mark")
     ]
 
 
 def marked_strings(places: Iterable[Path] = SOURCE) -> list[str]:
-    """The literals passed to `tr` and `mark`, each once."""
+    """The literals passed to `tr`, `say` and `mark`, each once."""
     firsts = [call.args[0] for call in marking_calls(places)]
     return list(dict.fromkeys(first.value for first in firsts if isinstance(first, ast.Constant)))
 

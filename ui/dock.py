@@ -11,16 +11,16 @@ from .entry_tab.entry_page import EntryPage
 from .ground_tab.ground_page import GroundPage
 from .map_tab.map_page import MapPage
 from .map_tab.station_overlay import StationOverlay
+from .running.background import Preview
+from .running.run_bar import RunBar
+from .running.runs import Runner
 from .seepage_tab.seepage_page import SeepagePage
-from .shared.background import Preview
-from .shared.connections import Connections
-from .shared.run_bar import RunBar
-from .shared.runs import Runner
-from .shared.store.editor import Editor
-from .shared.store.project import SurveyProject
-from .shared.widgets import Tabs, order_tabs
 from .soil_tab.soil_page import SoilPage
+from .store.editor import Editor
+from .store.project import SurveyProject
 from .survey_tab.start_page import StartPage
+from .widgets.connections import Connections
+from .widgets.controls import Tabs, order_tabs
 
 OBJECT_NAME = "KfsMapperDock"
 

@@ -23,12 +23,12 @@ from qgis.PyQt.QtGui import (
 )
 
 from ...core.errors import InputError
-from ...core.figures.methods.diagnostics import diagnostic_figure, has_diagnostic
-from ...core.figures.methods.drawings import section_figure
-from ...core.figures.methods.sheets import STATUS_LABELS, Items, Sheet, list_readings
-from ...core.figures.style import japanese_font, to_png
 from ...core.i18n import tr
 from ...core.methods.registry import METHODS
+from ...core.reports.methods.diagnostics import diagnostic_figure, has_diagnostic
+from ...core.reports.methods.drawings import section_figure
+from ...core.reports.methods.sheets import STATUS_LABELS, Items, Sheet, list_readings
+from ...core.reports.style import japanese_font, to_png
 from .pdftext import correct_characters
 
 #: Lengths are in points. Text is laid out this many times finer, so that its spacing is even.

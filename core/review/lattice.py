@@ -16,9 +16,9 @@ from scipy import sparse
 from ..errors import LimitError
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from ..spatial.frame.reaches import Reach
 from ..spatial.frame.site import Places, Site
 from ..spatial.frame.zones import NO_ZONE
-from .reaches import Reach
 
 MAX_SLICES = 60_000
 _SLICES_IN_STRETCH = 8

@@ -24,10 +24,10 @@ from scipy.special import ndtri, owens_t
 from ..errors import InputError
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from ..spatial.frame.reaches import Reach, distance_along, reach_of
 from ..spatial.frame.site import OUTSIDE, Places
 from ..spatial.survey import Survey
 from .by_layer.judging import LayerReview
-from .reaches import Reach, distance_along, reach_of
 from .review import Review
 from .verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..ground.layers import COVER, DEEP, FILL
 from ..i18n import tr
 from ..progress import SILENT, Progress
+from ..spatial.frame.reaches import Reach, make_reaches, outline, reach_of
 from ..spatial.frame.site import OUTSIDE, WIDEST_HALF_WIDTH, Places
 from ..spatial.frame.zones import NO_ZONE
 from ..spatial.survey import Survey
@@ -21,7 +22,7 @@ from .by_layer.judging import LayerReview, Statistics
 from .by_layer.measurements import Measured, highest_first, is_above, measure
 from .ensemble import Ensemble, simulate_ensemble
 from .lattice import Lattice, make_lattice
-from .reaches import Reach, Spread, make_reaches, outline, reach_of, spread_of_tests
+from .reaches import Spread, spread_of_tests
 from .screening import Flood, FloodFields, reach_floods, screening_index
 from .settings import ReviewSettings
 from .verdicts import LIKELY, UNLIKELY, VERDICTS

@@ -18,7 +18,7 @@ from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.levee import Levee
-from .reaches import Reach
+from ..spatial.frame.reaches import Reach
 from .settings import ReviewSettings
 
 _HOUR = 3600.0

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import truncnorm
 
-from kfs_mapper.core.figures.ground.long_section import SectionTests, ground_section
 from kfs_mapper.core.formats.cells.stations import METRES
 from kfs_mapper.core.i18n import language
 from kfs_mapper.core.progress import Progress
+from kfs_mapper.core.reports.ground.long_section import SectionTests, ground_section
 from kfs_mapper.core.spatial.frame.levee import Levee
 from kfs_mapper.core.spatial.frame.site import Site
 from kfs_mapper.core.spatial.strata.field import Evidence, Field, Prior

@@ -9,16 +9,16 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtGui import QImage
 
 from kfs_mapper.algorithms import testsheets
-from kfs_mapper.core.figures.methods.diagnostics import diagnostic_figure
-from kfs_mapper.core.figures.methods.drawings import section_figure
-from kfs_mapper.core.figures.methods.sheets import list_readings, make_sheet
-from kfs_mapper.core.figures.report_style import plain_style
-from kfs_mapper.core.figures.style import japanese_font
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.i18n import language
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
+from kfs_mapper.core.reports.methods.diagnostics import diagnostic_figure
+from kfs_mapper.core.reports.methods.drawings import section_figure
+from kfs_mapper.core.reports.methods.sheets import list_readings, make_sheet
+from kfs_mapper.core.reports.report_style import plain_style
+from kfs_mapper.core.reports.style import japanese_font
 from support.layers import Log, make_layer
 from support.records import make_test
 from support.rough_records import field_test, rough_test

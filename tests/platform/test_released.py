@@ -16,7 +16,7 @@ import pytest
 from qgis.core import QgsProcessingModelAlgorithm, QgsProject
 
 from kfs_mapper import classFactory
-from kfs_mapper.ui.shared.option_form import OptionForm
+from kfs_mapper.ui.widgets.option_form import OptionForm
 from support.desktop import Desktop, User
 from support.layers import read_rows
 

@@ -42,8 +42,11 @@ STAGES = [
     {"formats"},
     {"methods", "soil", "ground"},
     {"spatial"},
-    {"flow", "review"},
-    {"figures"},
+    {"sections"},
+    {"flow"},
+    {"checks"},
+    {"review"},
+    {"reports"},
     {"jobs"},
 ]
 

@@ -26,12 +26,12 @@ from kfs_mapper.algorithms.printing.dossier.template import (
     read_template,
 )
 from kfs_mapper.algorithms.support.writing.review_layers import style_reaches
-from kfs_mapper.core.figures.seepage.wording import soil_table, summary_table
 from kfs_mapper.core.progress import SILENT
-from kfs_mapper.core.review.printing import CHECK_CELLS, SOIL_CELLS
+from kfs_mapper.core.reports.review.printing import CHECK_CELLS, SOIL_CELLS
+from kfs_mapper.core.reports.review.strip_maps import make_sheets
+from kfs_mapper.core.reports.seepage.wording import soil_table, summary_table
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.settings import ReviewSettings
-from kfs_mapper.core.review.strip_maps import make_sheets
 from support.dossiers import pages_of
 from support.layers import Log, make_layer, read_rows
 from support.levees import Truth, make_levee, scatter

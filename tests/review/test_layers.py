@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.reports.review.printing import all_test_rows
+from kfs_mapper.core.reports.review.tables import design_columns, plan_columns, reach_columns
+from kfs_mapper.core.reports.review.wording import findings
 from kfs_mapper.core.review.planning import suggest_tests
-from kfs_mapper.core.review.printing import all_test_rows
-from kfs_mapper.core.review.tables import design_columns, plan_columns, reach_columns
-from kfs_mapper.core.review.wording import findings
 from kfs_mapper.core.soil.soils import read_soils
 from support.layers import read_rows
 from support.reviews import bored_levee, review_rows

@@ -8,12 +8,12 @@ from qgis.core import QgsFeature, QgsVectorLayer
 from shapely.geometry import LineString
 
 from kfs_mapper.core.formats.tables.table import Table
-from kfs_mapper.core.review.assessment import assess_levee
-from kfs_mapper.core.review.printing import all_test_rows, ranking_rows
+from kfs_mapper.core.jobs.assessment import assess_levee
+from kfs_mapper.core.reports.review.printing import all_test_rows, ranking_rows
+from kfs_mapper.core.reports.review.tables import design_columns, reach_columns
+from kfs_mapper.core.reports.review.wording import findings
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.settings import ReviewSettings
-from kfs_mapper.core.review.tables import design_columns, reach_columns
-from kfs_mapper.core.review.wording import findings
 from kfs_mapper.core.spatial.frame.centerline import Section, read_sections
 from support.layers import Log, make_layer, read_rows
 from support.reviews import clay_tests, review_rows, survey_of_rows

@@ -1,6 +1,6 @@
 """Figures of a dossier in cm/s."""
 
-from kfs_mapper.core.figures.maps.cross_validation import cross_validation_figure
+from kfs_mapper.core.reports.maps.cross_validation import cross_validation_figure
 from support.reviews import clay_tests, survey_of_rows
 
 

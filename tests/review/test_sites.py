@@ -10,12 +10,12 @@ from shapely.ops import unary_union
 from kfs_mapper.core.errors import InputError, LimitError
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.progress import Progress
+from kfs_mapper.core.reports.review.strip_maps import make_sheets, strip_view
+from kfs_mapper.core.reports.review.tables import design_columns, reach_columns
 from kfs_mapper.core.review.planning import suggest_tests
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.screening import FloodFields, read_flood_fields
 from kfs_mapper.core.review.settings import ReviewSettings
-from kfs_mapper.core.review.strip_maps import make_sheets, strip_view
-from kfs_mapper.core.review.tables import design_columns, reach_columns
 from kfs_mapper.core.spatial.frame.zones import Zones
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from kfs_mapper.core.reports.review.tables import design_columns, reach_columns
+from kfs_mapper.core.reports.review.wording import findings, threshold_sentence
 from kfs_mapper.core.review.review import review_levee
 from kfs_mapper.core.review.settings import ReviewSettings
-from kfs_mapper.core.review.tables import design_columns, reach_columns
-from kfs_mapper.core.review.wording import findings, threshold_sentence
 from support.levees import Truth, make_levee, slope_zone
 from support.reviews import coverage_trial, make_ground, planted
 

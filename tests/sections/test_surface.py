@@ -11,9 +11,9 @@ from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.ground.cross_section import Foundation, layer_polygons
-from kfs_mapper.core.ground.surface import Extent, surface_from_terrain, typical_surface
-from kfs_mapper.core.review.cutting.terrain import RasterBand, profile_from_dem
+from kfs_mapper.core.sections.cutting.cross_section import Foundation, layer_polygons
+from kfs_mapper.core.sections.cutting.surface import Extent, surface_from_terrain, typical_surface
+from kfs_mapper.core.sections.cutting.terrain import RasterBand, profile_from_dem
 from kfs_mapper.core.spatial.frame.levee import Levee
 from kfs_mapper.core.spatial.frame.site import Site
 

@@ -8,12 +8,12 @@ from scipy.optimize import brentq
 from scipy.stats import lognorm, norm
 from shapely.geometry import Polygon, box
 
+from kfs_mapper.core.checks.blanket import toe_head
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.figures.seepage.wording import summary_rows, summary_table
-from kfs_mapper.core.flow.seepage.blanket import toe_head
 from kfs_mapper.core.flow.seepage.loads import read_hydrograph
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS
 from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.reports.seepage.wording import summary_rows, summary_table
 from support.seepage import check_one, check_rows, flood, reference
 
 ROUGH = {"refinement": 0.5}

@@ -6,14 +6,14 @@ from osgeo import ogr
 from shapely import wkt
 from shapely.geometry import Polygon, box
 
-from kfs_mapper.core.figures.seepage import wording
-from kfs_mapper.core.figures.seepage.profile import profile_figure
-from kfs_mapper.core.figures.seepage.section import section_figure
-from kfs_mapper.core.figures.style import to_png
-from kfs_mapper.core.flow.seepage.export import export_sections
 from kfs_mapper.core.flow.seepage.loads import read_hydrograph
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS
 from kfs_mapper.core.formats.tables.reading import read_table
+from kfs_mapper.core.reports.seepage import wording
+from kfs_mapper.core.reports.seepage.export import export_sections
+from kfs_mapper.core.reports.seepage.profile import profile_figure
+from kfs_mapper.core.reports.seepage.section import section_figure
+from kfs_mapper.core.reports.style import to_png
 from support.seepage import check_one, check_rows, flood, reference
 
 ROUGH = {"refinement": 0.5}

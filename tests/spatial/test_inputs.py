@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError, KfsError, LimitError
-from kfs_mapper.core.figures.maps.kriging_report import kriging_report
 from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.reports.maps.kriging_report import kriging_report
 from kfs_mapper.core.spatial.mapping import MAX_TESTS, cross_validation_columns, fit_survey
 from kfs_mapper.core.spatial.settings import CHOICES, MapSettings
 

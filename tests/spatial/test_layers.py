@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
-from kfs_mapper.core.figures.maps.kriging_report import kriging_report
 from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.reports.maps.kriging_report import kriging_report
 from kfs_mapper.core.spatial.frame.centerline import read_sections
 from kfs_mapper.core.spatial.geostatistics.simulation import simulate
 from kfs_mapper.core.spatial.layers.estimates import class_estimates, kind_offsets

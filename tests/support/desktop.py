@@ -232,7 +232,7 @@ class User:
         return path
 
     def use_layers(self, **layers):
-        from kfs_mapper.ui.shared.option_form import OptionForm
+        from kfs_mapper.ui.widgets.option_form import OptionForm
 
         for role, layer in layers.items():
             QgsProject.instance().addMapLayer(layer)

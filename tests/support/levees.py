@@ -9,7 +9,7 @@ from shapely.geometry import LineString
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.review.ensemble import simulate_ensemble
 from kfs_mapper.core.review.lattice import make_lattice
-from kfs_mapper.core.review.reaches import make_reaches
+from kfs_mapper.core.spatial.frame.reaches import make_reaches
 from kfs_mapper.core.spatial.mapping import fit_survey
 from kfs_mapper.core.spatial.settings import MapSettings
 

@@ -3,7 +3,7 @@
 import numpy as np
 from shapely.geometry import Polygon, box
 
-from kfs_mapper.core.flow.seepage.check import check_seepage
+from kfs_mapper.core.checks.check import check_seepage
 from kfs_mapper.core.flow.seepage.settings import SeepageSettings
 from kfs_mapper.core.formats.tables.table import Table
 

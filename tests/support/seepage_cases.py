@@ -4,9 +4,9 @@ import numpy as np
 from shapely.geometry import box
 
 from kfs_mapper.core.flow.section.equations import Boundary, Equations
-from kfs_mapper.core.flow.section.materials import Material, TabulatedCurve
 from kfs_mapper.core.flow.section.mesh import make_mesh
 from kfs_mapper.core.flow.section.solver import steady_flow, transient_flow
+from kfs_mapper.core.sections.materials import Material, TabulatedCurve
 from support.seepage import check_one
 
 HOUR = 3600.0

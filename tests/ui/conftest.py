@@ -15,7 +15,7 @@ from support.desktop import Desktop, User
 
 @pytest.fixture
 def desktop(qgis_app, qgis_iface, provider):
-    from kfs_mapper.ui.shared.preferences import profile_folder
+    from kfs_mapper.ui.store.preferences import profile_folder
 
     QgsProject.instance().clear()
     QgsSettings().remove("kfs_mapper")
@@ -31,7 +31,7 @@ def user(desktop, provider, monkeypatch):
     """Has opened the dock. An error in a slot, or a question that was not expected, fails."""
     errors = []
     # Drawing would take most of the tests' time. `User.look_at` waits for a figure.
-    monkeypatch.setattr("kfs_mapper.ui.shared.figure_view.PAUSE", 600_000)
+    monkeypatch.setattr("kfs_mapper.ui.widgets.figure_view.PAUSE", 600_000)
     monkeypatch.setattr(sys, "excepthook", lambda _kind, error, _trace: errors.append(error))
     user = User(desktop, classFactory(desktop))
     monkeypatch.setattr(QMessageBox, "exec", lambda box: user.answer(box))

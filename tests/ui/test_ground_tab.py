@@ -3,7 +3,7 @@
 import pytest
 from qgis.core import QgsProject, QgsRectangle
 
-from kfs_mapper.ui.shared.legend import find_output
+from kfs_mapper.ui.running.legend import find_output
 from support.layers import make_layer, read_rows
 
 LOG = (("盛土（砂）", 4.0), ("粘土", 6.0), ("ほげ", 7.0), ("砂礫", 12.0))

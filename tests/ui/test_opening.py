@@ -9,8 +9,8 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, QUrl
 
-from kfs_mapper.ui.shared.legend import find_output
-from kfs_mapper.ui.shared.positions import transform_point
+from kfs_mapper.ui.running.legend import find_output
+from kfs_mapper.ui.store.positions import transform_point
 from support.desktop import PLANE, RING, RING_KFS, wait_until
 from support.layers import make_layer, read_rows
 

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication
 
 from kfs_mapper.core.formats.tables.reading import read_pasted
-from kfs_mapper.ui.shared.legend import OUTPUT_PROPERTY
-from kfs_mapper.ui.shared.options import in_words
+from kfs_mapper.ui.running.legend import OUTPUT_PROPERTY
+from kfs_mapper.ui.store.options import in_words
 from support.desktop import RING_KFS, wait_until
 from support.layers import make_layer, read_rows
 

@@ -6,8 +6,8 @@ from qgis.core import QgsDefaultValue, QgsProject, QgsVectorFileWriter, QgsVecto
 
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.model import Settings
-from kfs_mapper.ui.shared.store.draft import read_draft, read_record
-from kfs_mapper.ui.shared.store.survey_file import copy_sample
+from kfs_mapper.ui.store.draft import read_draft, read_record
+from kfs_mapper.ui.store.survey_file import copy_sample
 from support.desktop import RING, RING_KFS
 from support.layers import make_layer, read_rows
 

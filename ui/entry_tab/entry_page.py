@@ -13,13 +13,13 @@ from ...core.i18n import tr
 from ...core.methods.common.declaration import SATURATED, UNSATURATED
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
-from ..shared.connections import Connections
-from ..shared.positions import Point
-from ..shared.runs import Runner
-from ..shared.store.contents import natural_key
-from ..shared.store.editor import Editor
-from ..shared.store.layers import why_read_only
-from ..shared.widgets import Choice, Notice, Text, button, plain_tip, row, stack, tool
+from ..running.runs import Runner
+from ..store.contents import natural_key
+from ..store.editor import Editor
+from ..store.layers import why_read_only
+from ..store.positions import Point
+from ..widgets.connections import Connections
+from ..widgets.controls import Choice, Notice, Text, button, plain_tip, row, stack, tool
 from .feedback import feedback
 from .list_page import ListPage
 from .map_tools import ClickTool

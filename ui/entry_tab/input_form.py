@@ -12,9 +12,9 @@ from ...core.methods.common.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
 from ...core.methods.common.declaration import Input
 from ...core.methods.common.description import choice_label, input_label
 from ...core.methods.registry import METHODS
-from ..shared.store.draft import DIAMETER, NOTES, column_of
-from ..shared.store.editor import Editor
-from ..shared.widgets import Choice, Edit, Form, Notice, Text, stack
+from ..store.draft import DIAMETER, NOTES, column_of
+from ..store.editor import Editor
+from ..widgets.controls import Choice, Edit, Form, Notice, Text, stack
 from .feedback import feedback
 
 

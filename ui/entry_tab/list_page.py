@@ -14,15 +14,15 @@ from ...core.formats.cells.units import get_unit
 from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.registry import METHODS
-from ..shared.background import Preview
-from ..shared.options import LANGUAGE, REPORT_UNIT, as_parameters, in_words
-from ..shared.previews import prepare_columns
-from ..shared.run_bar import Product, RunBar
-from ..shared.runs import Runner, Step
-from ..shared.steps import analysis_inputs, document_name
-from ..shared.store.contents import natural_key
-from ..shared.store.editor import Editor
-from ..shared.widgets import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
+from ..running.background import Preview
+from ..running.previews import prepare_columns
+from ..running.run_bar import Product, RunBar
+from ..running.runs import Runner, Step
+from ..running.steps import analysis_inputs, document_name
+from ..store.contents import natural_key
+from ..store.editor import Editor
+from ..store.options import LANGUAGE, REPORT_UNIT, as_parameters, in_words
+from ..widgets.controls import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
 
 _ROLE = Qt.ItemDataRole
 _HEADERS = (mark("Test"), "K", mark("Status"), mark("Method"))

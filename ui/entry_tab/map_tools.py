@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ...core.errors import InputError
-from ..shared.positions import Point, transform_point
+from ..store.positions import Point, transform_point
 
 
 class ClickTool(QgsMapTool):

@@ -15,7 +15,7 @@ from ...core.formats.tables.reading import read_pasted
 from ...core.formats.tables.table import Table
 from ...core.i18n import tr
 from ...core.methods.common.columns import READING_COLUMNS
-from ..shared.store.draft import READINGS, Cell, as_cells
+from ..store.draft import READINGS, Cell, as_cells
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 from ...core.formats.tables.table import Table
 from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
-from ..shared.store.draft import READINGS, Record
-from ..shared.store.editor import Editor
+from ..store.draft import READINGS, Record
+from ..store.editor import Editor
 
 _ROLE = Qt.ItemDataRole
 _ROOT = QModelIndex()

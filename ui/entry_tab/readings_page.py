@@ -11,18 +11,18 @@ from matplotlib.figure import Figure
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ...core.errors import Cancelled, KfsError
-from ...core.figures.methods.diagnostics import diagnostic_figure, has_diagnostic
 from ...core.formats.dataloggers.loggers import LoggerSettings, import_logger
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
-from ..shared.background import waiting
-from ..shared.figure_view import SpanView
-from ..shared.store.draft import READINGS, Record, as_cells
-from ..shared.store.editor import Editor
-from ..shared.widgets import Choice, Form, Notice, Text, ask, button, row, scrolling, stack, tool
+from ...core.reports.methods.diagnostics import diagnostic_figure, has_diagnostic
+from ..running.background import waiting
+from ..store.draft import READINGS, Record, as_cells
+from ..store.editor import Editor
+from ..widgets.controls import Choice, Form, Notice, Text, ask, button, row, scrolling, stack, tool
+from ..widgets.figure_view import SpanView
 from .input_form import InputForm, UnitChoice
 from .pasting import read_clipboard
 from .readings_grid import ReadingsGrid

@@ -8,16 +8,16 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
-from ...core.figures.methods.drawings import section_figure
 from ...core.i18n import tr
 from ...core.methods.common.columns import COLUMNS
 from ...core.methods.registry import METHODS
-from ..shared import preferences
-from ..shared.figure_view import FigureView
-from ..shared.store.draft import FIELDS, read_draft
-from ..shared.store.editor import Editor
-from ..shared.store.saving import id_problem
-from ..shared.widgets import Choice, Edit, Form, Notice, ask, button, scrolling, stack, tool
+from ...core.reports.methods.drawings import section_figure
+from ..store import preferences
+from ..store.draft import FIELDS, read_draft
+from ..store.editor import Editor
+from ..store.saving import id_problem
+from ..widgets.controls import Choice, Edit, Form, Notice, ask, button, scrolling, stack, tool
+from ..widgets.figure_view import FigureView
 from .input_form import InputForm
 from .place_form import PlaceForm
 

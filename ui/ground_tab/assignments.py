@@ -18,11 +18,11 @@ from ...core.ground.columns import own_classes, own_layers
 from ...core.ground.layers import LAYER_COLOURS, LAYERS, layer_label
 from ...core.i18n import mark, tr
 from ...core.progress import SILENT
-from ..shared.store.contents import Sheet
-from ..shared.store.fields import FieldWriter
-from ..shared.store.project import SurveyProject
-from ..shared.store.saving import editing, require_done
-from ..shared.widgets import (
+from ..store.contents import Sheet
+from ..store.fields import FieldWriter
+from ..store.project import SurveyProject
+from ..store.saving import editing, require_done
+from ..widgets.controls import (
     INK,
     TINTS,
     Choice,

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...algorithms.support.reading.geometry import metric_crs, read_points
 from ...core.errors import InputError
-from ...core.figures.ground.long_section import SectionTests
 from ...core.formats.tables.table import Table
 from ...core.ground.logs import Logs
 from ...core.ground.matching import Matched, match_tests
@@ -20,14 +19,15 @@ from ...core.ground.reading import read_logs
 from ...core.i18n import tr
 from ...core.methods.common.declaration import FIELD
 from ...core.progress import Progress
+from ...core.reports.ground.long_section import SectionTests
 from ...core.spatial.frame.placing import place_by_station
 from ...core.spatial.frame.site import Site
 from ...core.spatial.settings import MapSettings
 from ...core.spatial.strata.model import Strata, fit_strata
-from ..shared import options
-from ..shared.positions import Frame
-from ..shared.previews import prepare_columns
-from ..shared.store.project import SurveyProject
+from ..running.previews import prepare_columns
+from ..store import options
+from ..store.positions import Frame
+from ..store.project import SurveyProject
 
 
 @dataclass(frozen=True)

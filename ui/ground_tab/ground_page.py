@@ -11,17 +11,17 @@ from qgis.core import QgsCoordinateTransform, QgsCsException
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ...core.figures.ground.long_section import ground_section
 from ...core.ground.classes import UNKNOWN
 from ...core.ground.columns import LOG_COLUMNS, TEST_COLUMNS
 from ...core.i18n import tr
-from ..shared import options
-from ..shared.background import Preview
-from ..shared.figure_view import PAGE_DPI, FigureView
-from ..shared.option_form import OptionForm
-from ..shared.positions import Frame
-from ..shared.store.editor import Editor
-from ..shared.widgets import Notice, Text, button, row, scrolling, stack
+from ...core.reports.ground.long_section import ground_section
+from ..running.background import Preview
+from ..store import options
+from ..store.editor import Editor
+from ..store.positions import Frame
+from ..widgets.controls import Notice, Text, button, row, scrolling, stack
+from ..widgets.figure_view import PAGE_DPI, FigureView
+from ..widgets.option_form import OptionForm
 from .assignments import Assignment, AssignmentTable
 from .ground_fit import Ground, prepare_ground
 

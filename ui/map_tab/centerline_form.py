@@ -22,14 +22,14 @@ from qgis.PyQt.QtWidgets import QAbstractButton
 from ...core.errors import InputError, KfsError
 from ...core.i18n import tr
 from ..entry_tab.map_tools import ClickTool
-from ..shared.legend import add_survey
-from ..shared.option_form import OptionForm
-from ..shared.options import Option
-from ..shared.positions import Point, transform_point
-from ..shared.store.project import SurveyProject
-from ..shared.store.saving import editing, require_done, require_writable
-from ..shared.store.survey_file import add_centerline, open_survey
-from ..shared.widgets import Notice, ask, button
+from ..running.legend import add_survey
+from ..store.options import Option
+from ..store.positions import Point, transform_point
+from ..store.project import SurveyProject
+from ..store.saving import editing, require_done, require_writable
+from ..store.survey_file import add_centerline, open_survey
+from ..widgets.controls import Notice, ask, button
+from ..widgets.option_form import OptionForm
 
 
 class CenterlineForm(OptionForm):

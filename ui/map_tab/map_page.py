@@ -13,41 +13,26 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError, KfsError
-from ...core.figures.maps.cross_validation import cross_validation_figure
-from ...core.figures.maps.variograms import variogram_figure
 from ...core.formats.tables.columns import Column, read_columns
 from ...core.i18n import mark, tr
+from ...core.reports.maps.cross_validation import cross_validation_figure
+from ...core.reports.maps.variograms import variogram_figure
 from ...core.spatial.survey import Survey
-from ..shared import options
-from ..shared.background import Preview
-from ..shared.figure_view import PAGE_DPI, FigureView, from_page
-from ..shared.legend import VIEW_PROPERTY, VIEWS, find_output, show_view
-from ..shared.option_form import OptionForm
-from ..shared.options import as_parameters
-from ..shared.previews import prepare_survey
-from ..shared.results import Results
-from ..shared.run_bar import Product, RunBar
-from ..shared.runs import Runner, Step
-from ..shared.steps import (
-    compute_step,
-    document_name,
-    flood_inputs,
-    mapping_inputs,
-)
-from ..shared.store.editor import Editor
-from ..shared.store.project import SurveyProject
-from ..shared.widgets import (
-    Choice,
-    Form,
-    Notice,
-    Text,
-    button,
-    heading,
-    row,
-    scrolling,
-    stack,
-)
+from ..running.background import Preview
+from ..running.legend import VIEW_PROPERTY, VIEWS, find_output, show_view
+from ..running.previews import prepare_survey
+from ..running.results import Results
+from ..running.run_bar import Product, RunBar
+from ..running.runs import Runner, Step
+from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
 from ..soil_tab.soil_page import SOILS, soil_step
+from ..store import options
+from ..store.editor import Editor
+from ..store.options import as_parameters
+from ..store.project import SurveyProject
+from ..widgets.controls import Choice, Form, Notice, Text, button, heading, row, scrolling, stack
+from ..widgets.figure_view import PAGE_DPI, FigureView, from_page
+from ..widgets.option_form import OptionForm
 from .centerline_form import CenterlineForm
 
 _SIDE, *_STATIONS = options.FRAME

@@ -14,7 +14,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from ...core.i18n import tr
 from ...core.spatial.frame.levee import Levee
-from ..shared.positions import Frame
+from ..store.positions import Frame
 
 #: Metres between marks. The first that leaves `_SPACING` pixels between them is used.
 #: 400 and not 500, so that marks fall on posts that stand every 200 m.

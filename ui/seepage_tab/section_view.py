@@ -14,23 +14,23 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...algorithms.support.reading.geometry import read_shapes
+from ...core.checks.check import check_section
+from ...core.checks.results import EXCEEDED, SectionCheck
 from ...core.errors import InputError, KfsError
-from ...core.figures.seepage.section import section_figure
-from ...core.figures.seepage.wording import assumptions, load_rows, result_rows
-from ...core.flow.seepage.check import check_section
 from ...core.flow.seepage.loads import read_hydrograph
-from ...core.flow.seepage.results import EXCEEDED, SectionCheck
-from ...core.flow.seepage.sections import Section, read_sections
 from ...core.flow.seepage.settings import SeepageSettings
 from ...core.formats.tables.columns import DEFAULT_OPTIONS, Column, read_columns
 from ...core.i18n import tr
+from ...core.reports.seepage.section import section_figure
+from ...core.reports.seepage.wording import assumptions, load_rows, result_rows
+from ...core.sections.reading import Section, read_sections
 from ..entry_tab.map_tools import ClickTool, Marker
-from ..shared import options
-from ..shared.background import Preview, Work
-from ..shared.figure_view import PAGE_DPI, FigureView
-from ..shared.positions import Frame, Point
-from ..shared.store.project import SurveyProject
-from ..shared.widgets import Choice, Notice, Text, button, row, scrolling, stack, tool
+from ..running.background import Preview, Work
+from ..store import options
+from ..store.positions import Frame, Point
+from ..store.project import SurveyProject
+from ..widgets.controls import Choice, Notice, Text, button, row, scrolling, stack, tool
+from ..widgets.figure_view import PAGE_DPI, FigureView
 
 _INCHES = 4.4
 _REACH = [Column(name, name) for name in ("sta_from", "sta_to")]

@@ -10,16 +10,16 @@ from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError
 from ...core.i18n import mark, tr
-from ..shared import options
-from ..shared.legend import find_output
-from ..shared.option_form import OptionForm
-from ..shared.options import as_parameters
-from ..shared.results import content_digest
-from ..shared.run_bar import Product, RunBar
-from ..shared.runs import Runner, Step
-from ..shared.steps import compute_step, document_name, flood_inputs, mapping_inputs
-from ..shared.store.editor import Editor
-from ..shared.widgets import Choice, Form, Text, button, heading, scrolling, stack
+from ..running.legend import find_output
+from ..running.results import content_digest
+from ..running.run_bar import Product, RunBar
+from ..running.runs import Runner, Step
+from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
+from ..store import options
+from ..store.editor import Editor
+from ..store.options import as_parameters
+from ..widgets.controls import Choice, Form, Text, button, heading, scrolling, stack
+from ..widgets.option_form import OptionForm
 from .section_view import SectionView
 
 #: The project's key for a digest of the sections as they were cut, before any edit.

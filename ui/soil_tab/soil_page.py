@@ -10,24 +10,24 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
 
-from ...core.figures.soil.retention import model_title, retention_figure
 from ...core.formats.tables.table import Table
 from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
+from ...core.reports.soil.retention import model_title, retention_figure
 from ...core.soil.retention import Retention, ZoneCurve, branch_title, zone_title
 from ...core.soil.retention_tables import CurveFormat, curve_columns
-from ..shared import options
-from ..shared.background import Preview
-from ..shared.figure_view import PAGE_DPI, FigureView, from_page
-from ..shared.option_form import OptionForm
-from ..shared.options import as_parameters, read_options
-from ..shared.previews import prepare_retention, require_samples
-from ..shared.run_bar import Product, RunBar
-from ..shared.runs import Runner, Step
-from ..shared.steps import RESULTS, compute_step, document_name, named_layer
-from ..shared.store.editor import Editor
-from ..shared.store.project import SurveyProject
-from ..shared.widgets import Choice, Notice, Text, button, heading, row, scrolling, stack
+from ..running.background import Preview
+from ..running.previews import prepare_retention, require_samples
+from ..running.run_bar import Product, RunBar
+from ..running.runs import Runner, Step
+from ..running.steps import RESULTS, compute_step, document_name, named_layer
+from ..store import options
+from ..store.editor import Editor
+from ..store.options import as_parameters, read_options
+from ..store.project import SurveyProject
+from ..widgets.controls import Choice, Notice, Text, button, heading, row, scrolling, stack
+from ..widgets.figure_view import PAGE_DPI, FigureView, from_page
+from ..widgets.option_form import OptionForm
 
 SOILS = Path("soils.gpkg")
 _SYMBOLS = {

@@ -14,7 +14,7 @@ from shapely.geometry import Point
 from ...algorithms.support.reading.geometry import metric_crs, read_shapes
 from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
-from ..shared.positions import transform_point
+from ..store.positions import transform_point
 
 #: Japan's nineteen plane zones, and the British and Dutch grids. The line's UTM zone is tried too.
 _GRIDS = (*range(6669, 6688), 27700, 28992)

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QTextBrowser, QWidget
 from ...core.errors import KfsError
 from ...core.files import RESOURCES, atomic_path
 from ...core.i18n import current_language, tr
-from ..shared.widgets import Choice, Edit, Notice, button, open_file, row, stack, tool
+from ..widgets.controls import Choice, Edit, Notice, button, open_file, row, stack, tool
 
 DOCS = RESOURCES.parent / "docs"
 _PICTURE_WIDTH = 820  # pixels

@@ -31,13 +31,13 @@ from ...core.i18n import tr
 from ...core.methods.common.analysis import analyse
 from ...core.methods.common.columns import TEST_COLUMNS
 from ...core.methods.common.tables import options_for_tests
-from ..shared.background import waiting
-from ..shared.option_form import ask_for_layer, fits_role, open_layer
-from ..shared.options import in_words
-from ..shared.preferences import profile_folder
-from ..shared.store.layers import read_layer
-from ..shared.store.survey_file import create_survey, free_path
-from ..shared.widgets import Choice, Form, Notice, Text, plain_tip, scrolling, stack, tool
+from ..running.background import waiting
+from ..store.layers import read_layer
+from ..store.options import in_words
+from ..store.preferences import profile_folder
+from ..store.survey_file import create_survey, free_path
+from ..widgets.controls import Choice, Form, Notice, Text, plain_tip, scrolling, stack, tool
+from ..widgets.option_form import ask_for_layer, fits_role, open_layer
 from .crs_guess import NEAR, Surroundings
 from .opened_files import BORING_SUFFIXES, open_files
 from .opened_table import MEANINGS, Reading

@@ -35,8 +35,8 @@ from ...core.formats.tables.reading import (
 from ...core.i18n import tr
 from ...core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from ...core.progress import Progress
-from ..shared.option_form import open_layer
-from ..shared.store.layers import read_layer, with_noted_units, with_whole_names
+from ..store.layers import read_layer, with_noted_units, with_whole_names
+from ..widgets.option_form import open_layer
 from .opened_table import OpenedTable
 
 BORING_SUFFIXES = (".xml", ".ags", ".zip")

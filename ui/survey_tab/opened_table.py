@@ -28,9 +28,9 @@ from ...core.methods.common.tables import options_for_tests, read_tests
 from ...core.progress import Progress
 from ...core.spatial.frame.placing import PLACE_COLUMNS
 from ...core.spatial.frame.station_column import STATION_COLUMNS
-from ..shared.store.layers import read_layer, snapshot, units_into_headers
-from ..shared.store.saving import is_same
-from ..shared.store.survey_file import READ_COLUMNS
+from ..store.layers import read_layer, snapshot, units_into_headers
+from ..store.saving import is_same
+from ..store.survey_file import READ_COLUMNS
 
 COORDINATES = (
     Column("easting", mark("Easting")),

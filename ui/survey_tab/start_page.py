@@ -14,13 +14,13 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 from ...core.errors import Cancelled, KfsError
 from ...core.formats.tables.reading import TABLE_SUFFIXES
 from ...core.i18n import tr
-from ..shared.legend import add_survey, zoom_to
-from ..shared.option_form import OptionForm
-from ..shared.options import ANALYSIS
-from ..shared.preferences import profile_folder
-from ..shared.store.editor import Editor
-from ..shared.store.survey_file import TABLES, copy_sample, create_survey, open_survey
-from ..shared.widgets import Form, Notice, Text, button, heading, row, scrolling, stack
+from ..running.legend import add_survey, zoom_to
+from ..store.editor import Editor
+from ..store.options import ANALYSIS
+from ..store.preferences import profile_folder
+from ..store.survey_file import TABLES, copy_sample, create_survey, open_survey
+from ..widgets.controls import Form, Notice, Text, button, heading, row, scrolling, stack
+from ..widgets.option_form import OptionForm
 from .help_window import HelpWindow
 from .open_dialog import OpenDialog, file_filter
 from .switching import switch_survey

@@ -9,10 +9,10 @@ from qgis.core import QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ..shared.options import LEVEE
-from ..shared.store.layers import read_layer
-from ..shared.store.project import NAME_FIELDS, SurveyProject
-from ..shared.store.survey_file import TABLES
+from ..store.layers import read_layer
+from ..store.options import LEVEE
+from ..store.project import NAME_FIELDS, SurveyProject
+from ..store.survey_file import TABLES
 
 #: The layers that describe a levee, whichever tests are made on it.
 _LEVEE_ROLES = ("posts", "zones", "profiles", "hydrograph")

@@ -9,20 +9,20 @@ import numpy as np
 from qgis.core import Qgis
 
 from .... import __version__
-from ....core.figures.maps.cross_validation import cross_validation_figure
-from ....core.figures.maps.kriging_report import validation_rows, variogram_rows
-from ....core.figures.maps.variograms import variogram_figure
-from ....core.figures.page import show
-from ....core.figures.report_style import plain_style
-from ....core.figures.soil.retention import model_title
-from ....core.figures.soil.zone_curves import MOST_CURVES, zone_curves_figure
-from ....core.figures.style import new_figure
 from ....core.i18n import current_language, mark, tr
-from ....core.review import printing, wording
+from ....core.reports.maps.cross_validation import cross_validation_figure
+from ....core.reports.maps.kriging_report import validation_rows, variogram_rows
+from ....core.reports.maps.variograms import variogram_figure
+from ....core.reports.page import show
+from ....core.reports.report_style import plain_style
+from ....core.reports.review import printing, wording
+from ....core.reports.review.phrases import sentences, some, threshold_text
+from ....core.reports.review.printing import Row, topic_rows
+from ....core.reports.review.tables import zone_soil
+from ....core.reports.soil.retention import model_title
+from ....core.reports.soil.zone_curves import MOST_CURVES, zone_curves_figure
+from ....core.reports.style import new_figure
 from ....core.review.by_layer.advice import advice
-from ....core.review.phrases import sentences, some, threshold_text
-from ....core.review.printing import Row, topic_rows
-from ....core.review.tables import zone_soil
 from ....core.soil.retention import branch_title
 from ....core.spatial.settings import CHOICES
 from .section import Section, picture

@@ -17,8 +17,8 @@ from scipy.ndimage import map_coordinates
 
 from ....core.progress import Progress
 from ....core.review.by_layer.judging import LayerReview
-from ....core.review.reaches import Reach
 from ....core.review.review import Review
+from ....core.spatial.frame.reaches import Reach
 from ....core.spatial.frame.site import Places, Site
 from ....core.spatial.rasters.legend import ColourClass, conductivity_classes, uncertainty_classes
 

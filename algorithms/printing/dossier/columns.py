@@ -11,8 +11,8 @@ from collections.abc import Collection
 from typing import Any
 
 from ....core.i18n import tr
-from ....core.review.phrases import in_metres
-from ....core.review.printing import HEADINGS, OPTIONAL
+from ....core.reports.review.phrases import in_metres
+from ....core.reports.review.printing import HEADINGS, OPTIONAL
 from ....core.review.review import Review
 from .template import reworded
 

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .... import __version__
-from ....core.flow.seepage.results import Seepage
+from ....core.checks.results import Seepage
 from ....core.i18n import tr
 from ....core.review.planning import Plan
-from ....core.review.reaches import Reach
 from ....core.review.review import Review
 from ....core.soil.soils import Soils
+from ....core.spatial.frame.reaches import Reach
 from . import appendices, results, seepage_pages
 from .section import Section
 

@@ -26,7 +26,7 @@ _FONTS = (TEMPLATE_FONT, "Helvetica", "Liberation Sans", "Noto Sans", "Noto Sans
 
 def font_family() -> str:
     """For the current language."""
-    from ....core.figures.style import japanese_font
+    from ....core.reports.style import japanese_font
 
     wanted = (japanese_font(), *_FONTS) if current_language() == "ja" else _FONTS
     installed = (name for name in wanted if QFontInfo(QFont(name)).family().startswith(name))

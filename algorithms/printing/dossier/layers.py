@@ -28,17 +28,17 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from shapely.geometry import LineString, MultiLineString
 
-from ....core.figures.maps.longitudinal import kinds_of_test
 from ....core.files import cannot_write
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
-from ....core.review.by_layer.findings import overruled
+from ....core.reports.maps.longitudinal import kinds_of_test
+from ....core.reports.review.findings import overruled
+from ....core.reports.review.phrases import named_result
+from ....core.reports.review.strip_maps import round_length
+from ....core.reports.review.tables import plan_columns
 from ....core.review.by_layer.judging import LayerReview
 from ....core.review.by_layer.measurements import highest_first
-from ....core.review.phrases import named_result
-from ....core.review.strip_maps import round_length
-from ....core.review.tables import plan_columns
 from ....core.review.verdicts import VERDICTS
 from ....core.spatial.rasters.legend import ColourClass, conductivity_classes
 from ...support.reading.geometry import Crs, to_qgis

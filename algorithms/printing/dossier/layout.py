@@ -31,10 +31,10 @@ from qgis.PyQt.QtGui import QColor
 from ....core.ground.layers import LAYERS
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
+from ....core.reports.review.printing import CODE, MARKED, SIDE
+from ....core.reports.review.strip_maps import round_length, site_view
 from ....core.review.by_layer.advice import HIGH, LOW
-from ....core.review.printing import CODE, MARKED, SIDE
 from ....core.review.review import Review
-from ....core.review.strip_maps import round_length, site_view
 from ....core.review.verdicts import NO_DATA, VERDICTS
 from ...support.reading.geometry import Crs
 from .classes import Shading

@@ -20,9 +20,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
-from ....core.figures.maps.longitudinal import KIND_LABELS
-from ....core.figures.style import RED
 from ....core.i18n import tr
+from ....core.reports.maps.longitudinal import KIND_LABELS
+from ....core.reports.style import RED
 from ....core.review.settings import UNITS
 from ....core.spatial.rasters.legend import ColourClass, scientific
 from ...support.writing.review_layers import label_settings, set_labels

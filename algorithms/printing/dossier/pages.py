@@ -14,9 +14,9 @@ from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsW
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
-from ....core.review.printing import HEADINGS, HIDDEN
+from ....core.reports.review.printing import HEADINGS, HIDDEN
+from ....core.reports.review.strip_maps import View
 from ....core.review.review import Review
-from ....core.review.strip_maps import View
 from ...support.reading.geometry import Crs, to_qgis
 from ...support.writing.sinks import Rows
 from .columns import arrange_columns

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.figures.ground.long_section import SectionTests, ground_section
-from ....core.figures.maps.longitudinal import profile_figure, profile_panels
 from ....core.i18n import tr
-from ....core.review import printing, wording
+from ....core.reports.ground.long_section import SectionTests, ground_section
+from ....core.reports.maps.longitudinal import profile_figure, profile_panels
+from ....core.reports.review import printing, wording
+from ....core.reports.review.findings import cover_lines
+from ....core.reports.review.phrases import bank_name, in_prose, sentences, stations
+from ....core.reports.review.strip_maps import strip_view
 from ....core.review.by_layer.advice import short_advice
 from ....core.review.by_layer.cover import THIN
-from ....core.review.by_layer.findings import cover_lines
-from ....core.review.phrases import bank_name, in_prose, sentences, stations
-from ....core.review.reaches import Reach, cut
 from ....core.review.review import Review
-from ....core.review.strip_maps import strip_view
+from ....core.spatial.frame.reaches import Reach, cut
 from . import seepage_pages
 from .section import Section, picture
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from ....core.figures.style import to_png
-from ....core.review.printing import Row
-from ....core.review.strip_maps import View
+from ....core.reports.review.printing import Row
+from ....core.reports.review.strip_maps import View
+from ....core.reports.style import to_png
 
 _DPI = 200
 

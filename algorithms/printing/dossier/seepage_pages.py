@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ....core.figures.report_style import plain_style
-from ....core.figures.seepage import wording
-from ....core.figures.seepage.profile import profile_figure
-from ....core.figures.seepage.section import section_figure
-from ....core.flow.seepage.results import EXCEEDED, SectionCheck, Seepage
+from ....core.checks.results import EXCEEDED, SectionCheck, Seepage
 from ....core.i18n import tr
-from ....core.review.phrases import sentences, some
-from ....core.review.printing import CHECK_CELLS, MARKED, SOIL_CELLS, Row, topic_rows
+from ....core.reports.report_style import plain_style
+from ....core.reports.review.phrases import sentences, some
+from ....core.reports.review.printing import CHECK_CELLS, MARKED, SOIL_CELLS, Row, topic_rows
+from ....core.reports.seepage import wording
+from ....core.reports.seepage.profile import profile_figure
+from ....core.reports.seepage.section import section_figure
 from ....core.review.settings import UNITS
 from .section import Section, picture
 

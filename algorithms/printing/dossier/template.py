@@ -11,8 +11,8 @@ from qgis.PyQt.QtXml import QDomDocument
 from ....core.errors import InputError
 from ....core.files import RESOURCES
 from ....core.i18n import tr
-from ....core.review.printing import HEADINGS
-from ....core.review.wording import NOTICE
+from ....core.reports.review.printing import HEADINGS
+from ....core.reports.review.wording import NOTICE
 from .fonts import TEMPLATE_FONT, font_family, make_searchable
 
 SHIPPED = RESOURCES / "layouts" / "dossier.qpt"

@@ -14,7 +14,7 @@ from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
-from ....core.review.printing import Row
+from ....core.reports.review.printing import Row
 from .fonts import format_of
 
 _PIXELS = 400  # the size at which fonts are measured: large, so that hinting does not count

@@ -12,14 +12,14 @@ from qgis.core import QgsFields, QgsWkbTypes
 from ....core.errors import InputError
 from ....core.formats.tables.table import Table
 from ....core.i18n import tr
-from ....core.review.cutting.terrain import RasterBand
+from ....core.sections.cutting.terrain import RasterBand
 from ..job import Job
 from .filesources import point_geometries
 from .geometry import read_points
 from .sources import Source
 
 if TYPE_CHECKING:
-    from ....core.review.cutting.terrain import Dem
+    from ....core.sections.cutting.terrain import Dem
 
 
 def read_dem(job: Job, name: str, crs: Crs) -> Dem | None:

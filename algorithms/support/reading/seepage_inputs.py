@@ -14,7 +14,7 @@ from .. import parameters
 from ..job import Job
 
 if TYPE_CHECKING:
-    from ....core.flow.seepage.results import Seepage
+    from ....core.checks.results import Seepage
 
 
 def _number(name: str) -> Any:
@@ -52,7 +52,7 @@ def run_seepage(
     realisations: int | None = None,
 ) -> Seepage:
     """Check sections with the values of `seepage_parameters`, and of `SEED` if there is one."""
-    from ....core.flow.seepage.check import check_seepage
+    from ....core.checks.check import check_seepage
 
     settings = job.settings(SeepageSettings)
     if realisations is not None:

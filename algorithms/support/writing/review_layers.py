@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 
 def reach_rows(review: Review, crs: QgsCoordinateReferenceSystem) -> Rows:
-    from ....core.review.tables import reach_columns
+    from ....core.reports.review.tables import reach_columns
     from ..reading.geometry import to_qgis
 
     outlines = list(map(to_qgis, review.outlines))
@@ -42,7 +42,7 @@ def reach_rows(review: Review, crs: QgsCoordinateReferenceSystem) -> Rows:
 
 
 def plan_rows(review: Review, plan: Plan, crs: QgsCoordinateReferenceSystem) -> Rows:
-    from ....core.review.tables import plan_columns
+    from ....core.reports.review.tables import plan_columns
 
     return point_rows(plan_columns(review, plan), plan.points, crs)
 

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dgbsv
 
-from .materials import Curves, Material, Wetness
+from ...sections.materials import Material
+from .materials import Curves, Wetness
 from .mesh import Mesh
 
 #: Metres of pressure head within which the two ends of a side count as equally wet.

@@ -3,65 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
+
+from ....old_paths import moved_names
+from ...sections.materials import LEAST_CONDUCTIVITY, Curve
 
 #: The tables have equal steps in ln(1 + α·suction). The first step straightens the vertical
 #: tangent that Mualem's conductivity has at saturation when n is under 2.
 _STEP, _KNOTS = 0.02, 650
-#: The least relative conductivity. Dry gravel then still conducts less than any clay.
-_LEAST_CONDUCTIVITY = 1e-10
 #: Steeper parts of a curve count for upstream weighting only above this relative conductivity.
 _CONDUCTING = 1e-4
 #: A pressure head that no iteration needs to pass, in metres.
 _HIGHEST = 1e4
 #: The least share of its outflow that an unsaturated node keeps in one iteration.
 _DRYING = 0.1
-
-
-class Curve(Protocol):
-    """Water content and relative conductivity against pressure head, in metres."""
-
-    @property
-    def alpha(self) -> float:
-        """About 1 over the suction at which the soil drains, in 1/m."""
-
-    def theta(self, head: Any) -> np.ndarray: ...
-
-    def relative_conductivity(self, head: Any) -> np.ndarray: ...
-
-
-@dataclass(frozen=True)
-class TabulatedCurve:
-    """Points by rising suction, from 0. Between them θ and ln K are linear; past them, constant."""
-
-    suctions: tuple[float, ...]
-    thetas: tuple[float, ...]
-    conductivities: tuple[float, ...]
-
-    @property
-    def alpha(self) -> float:
-        halved = np.interp(-0.5, -np.array(self.conductivities), self.suctions)
-        return 1 / float(np.clip(halved, 0.01, 1.0))
-
-    def theta(self, head: Any) -> np.ndarray:
-        return np.interp(-np.asarray(head), self.suctions, self.thetas)
-
-    def relative_conductivity(self, head: Any) -> np.ndarray:
-        logarithms = np.log(np.maximum(self.conductivities, _LEAST_CONDUCTIVITY))
-        return np.exp(np.interp(-np.asarray(head), self.suctions, logarithms))
-
-
-@dataclass(frozen=True)
-class Material:
-    #: Saturated conductivities, horizontal and vertical, in m/s.
-    kh: float
-    kv: float
-    curve: Curve
-    #: Specific storage below the water table, in 1/m.
-    storage: float = 0.0
 
 
 class Wetness(NamedTuple):
@@ -84,7 +41,7 @@ class Curves:
         heads = -np.expm1(_STEP * np.arange(_KNOTS)) / self.alphas[:, None]
         theta = np.array([curve.theta(row) for curve, row in zip(curves, heads)])
         k = np.array([curve.relative_conductivity(row) for curve, row in zip(curves, heads)])
-        k = np.maximum(k, _LEAST_CONDUCTIVITY)
+        k = np.maximum(k, LEAST_CONDUCTIVITY)
         steps = np.diff(heads)
         pieces = -steps * (k[:, 1:] + k[:, :-1]) / 2
         potential = np.pad(np.cumsum(pieces[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
@@ -119,3 +76,6 @@ class Curves:
         return Wetness(
             here, slope, potential + past * (k + here) / 2, theta + capacity * past, capacity
         )
+
+
+__getattr__ = moved_names({"core.sections.materials": "Material TabulatedCurve"})

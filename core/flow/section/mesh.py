@@ -14,9 +14,8 @@ import numpy as np
 
 from ...errors import LimitError
 from ...i18n import tr
+from ...sections.geometry import SNAP, sides_of
 
-#: Metres within which two corners are one. No drawing of a levee means anything finer.
-SNAP = 1e-3
 MAX_NODES = 60_000
 #: The share of the local spacing within which a regular line gives way to an outline.
 _CROWDED = 0.35
@@ -130,12 +129,6 @@ def _check_size(nodes: float) -> None:
                 limit=f"{MAX_NODES:,}",
             )
         )
-
-
-def sides_of(polygons: Sequence[Any]) -> np.ndarray:
-    """Every side of some polygons, as x0, z0, x1, z1."""
-    rings = [np.array(r.coords)[:, :2] for p in polygons for r in (p.exterior, *p.interiors)]
-    return np.vstack([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings)])
 
 
 def _distinct(values: np.ndarray) -> np.ndarray:

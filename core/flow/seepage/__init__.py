@@ -1,1 +1,1 @@
-"""The seepage check of levee sections: reading them, judging them and handing them on."""
+"""A levee section as a flow problem."""

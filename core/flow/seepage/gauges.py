@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ground.layers import AQUIFER, COVER, FILL
-from ..section.mesh import SNAP, Mesh
-from .outlines import Outline
+from ...sections.geometry import SNAP
+from ...sections.outlines import Outline
+from ...sections.soils import SectionSoil
+from ..section.mesh import Mesh
 from .settings import WATER_WEIGHT, SeepageSettings
-from .soils import SectionSoil
 
 #: How many times more pervious than a soil the one under it must be, to press on it as on a lid.
 CONTRAST = 10.0

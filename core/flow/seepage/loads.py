@@ -10,9 +10,9 @@ from ...errors import InputError, LimitError
 from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
-from ..section.mesh import SNAP
-from .outlines import Outline
-from .sections import Section
+from ...sections.geometry import SNAP
+from ...sections.outlines import Outline
+from ...sections.reading import Section
 from .settings import SeepageSettings
 
 HOUR = 3600.0

@@ -11,15 +11,16 @@ from ...errors import InputError
 from ...ground.layers import COVER
 from ...i18n import tr
 from ...progress import SILENT, Progress
+from ...sections.geometry import SNAP, sides_of
+from ...sections.materials import Material
+from ...sections.outlines import Outline
+from ...sections.soils import SectionSoil
 from ..section.equations import Boundary, Equations, Flow
-from ..section.materials import Material
-from ..section.mesh import SNAP, Mesh, make_mesh, sides_of
+from ..section.mesh import Mesh, make_mesh
 from ..section.solver import imbalance, steady_flow, transient_flow
 from .gauges import Gauges, Reading
 from .loads import WATER_TABLE_DEPTH, Loads
-from .outlines import Outline
 from .settings import SeepageSettings
-from .soils import SectionSoil
 
 #: Elements up the levee, and at least up the whole section and along the levee's base.
 _UP_THE_LEVEE, _UP_THE_SECTION, _ALONG_THE_BASE = 15, 30, 30

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -111,3 +112,16 @@ def parse_mapping(text: str) -> dict[str, str]:
             )
         mapping[name] = header
     return mapping
+
+
+def require_within(name: str, value: float, least: float, most: float) -> None:
+    if math.isnan(value) or not least <= value <= most:
+        raise InputError(
+            tr(
+                "{field}: {value:g} is not between {least:g} and {most:g}.",
+                field=name,
+                value=value,
+                least=least,
+                most=most,
+            )
+        )

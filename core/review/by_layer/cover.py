@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...ground.layers import COVER
+from ...spatial.frame.reaches import Reach, reach_of
 from ...spatial.frame.site import Places
 from ...spatial.survey import Survey
-from ..reaches import Reach, reach_of
 
 #: m. Only a reading aid: a cover this thin weighs no more than 2 m of water pressing on its base.
 THIN = 1.0

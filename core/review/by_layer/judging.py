@@ -9,12 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ...ground.layers import COVER, DEEP
+from ...spatial.frame.reaches import Reach, distance_along, reach_of
 from ...spatial.frame.site import Places
 from ...spatial.frame.zones import NO_ZONE
 from ...spatial.survey import Survey
 from ..ensemble import Draws, Ensemble
 from ..lattice import Lattice
-from ..reaches import Reach, Spread, distance_along, reach_of, spread_of_tests
+from ..reaches import Spread, spread_of_tests
 from ..settings import ReviewSettings
 from ..verdicts import LIKELY, NO_DATA, POSSIBLE, judge
 from .advice import HIGH, LOW, unsafe_side

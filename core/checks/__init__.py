@@ -1,0 +1,1 @@
+"""The mechanisms by which a section gives way, and their probabilities."""

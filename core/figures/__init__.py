@@ -1,1 +1,0 @@
-"""matplotlib figures and HTML pages, shared by the dock and the reports."""

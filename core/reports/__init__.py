@@ -1,0 +1,1 @@
+"""Every sentence, table and figure that a reader sees."""

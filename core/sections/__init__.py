@@ -1,0 +1,1 @@
+"""What a cross-section is, how it is cut, and the measures that are added to it."""

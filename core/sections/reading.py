@@ -1,0 +1,158 @@
+"""Reading a layer of sections: one polygon a soil, in offset and elevation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from shapely.errors import ShapelyError
+
+from ..errors import InputError
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
+from ..formats.tables.table import SHAPEFILE_NAME_BYTES, Table
+from ..ground.layers import COVER
+from ..i18n import mark, tr
+from .geometry import SNAP
+from .materials import TabulatedCurve
+from .outlines import Outline, fit_together, valid_shape
+from .possible_cover import possible_cover
+from .soils import SOIL_COLUMNS, SectionSoil, read_soil
+
+#: Polygons in one section. Each is compared with every other.
+MAX_POLYGONS = 200
+_LEVELS = ("river_level", "land_level")
+_COLUMNS = (
+    Column("section", mark("Section"), "id", aliases=("断面", "断面名")),
+    *(Column(name, name, "text") for name in ("levee", "station_label", "note")),
+    *(Column(name, name, dimension="length") for name in ("station", *_LEVELS)),
+    *SOIL_COLUMNS,
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    levee: str = ""
+    #: In metres; NaN where there is none.
+    station: float = math.nan
+    station_label: str = ""
+    #: Its own levels, which win over those of the settings.
+    river_level: float | None = None
+    land_level: float | None = None
+    #: What its maker assumed.
+    notes: list[str] = field(default_factory=list)
+    #: For each row that could be read, its soil and its shape as drawn.
+    soils: list[SectionSoil] = field(default_factory=list)
+    shapes: list[Any] = field(default_factory=list)
+    #: Why it cannot be used, and what was passed over.
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    #: A cover that is not drawn, but may be there.
+    possible_cover: SectionSoil | None = None
+
+    def outline(self, warnings: list[str]) -> Outline:
+        """The shapes fitted together. What was mended is added to `warnings`."""
+        if self.errors:
+            raise InputError(" ".join(self.errors))
+        try:
+            return fit_together(self.shapes, self.soils, warnings)
+        except ShapelyError as error:
+            raise InputError(tr("Its polygon is invalid: {cause}.", cause=error)) from error
+
+
+def read_sections(
+    table: Table, shapes: Sequence[Any], curves: Mapping[str, TabulatedCurve], options: ReadOptions
+) -> list[Section]:
+    """The sections in the order of their first rows. A bad row spoils only its own section."""
+    # A shapefile cuts river_level to river_leve, which would then be passed over.
+    whole = {c.name[:SHAPEFILE_NAME_BYTES]: c.name for c in _COLUMNS if c.name not in table.headers}
+    table = replace(table, headers=[whole.get(header, header) for header in table.headers])
+    parsed = read_columns(table, [replace(c, expects_si=True) for c in _COLUMNS], options)
+    parsed.require("layer", "k")
+    if not any(shape is not None for shape in shapes) and not any(parsed.texts["note"]):
+        raise InputError(tr("{table} has no polygons.", table=table.title))
+    sections = []
+    for rows in _groups(parsed):
+        options.progress.check()
+        sections.append(_section(parsed, rows, shapes, curves))
+    return sections
+
+
+def _groups(parsed: Parsed) -> list[list[int]]:
+    """The rows of each section. Two levees may each have a section of one name."""
+    names, levees = parsed.texts["section"], parsed.texts["levee"]
+    first = {name: levee for name, levee in zip(names[::-1], levees[::-1]) if levee}
+    groups: dict[tuple[str, str], list[int]] = {}
+    for row, (name, levee) in enumerate(zip(names, levees)):
+        groups.setdefault((name, levee or first.get(name, "")), []).append(row)
+    return list(groups.values())
+
+
+def _section(
+    parsed: Parsed, rows: list[int], shapes: Sequence[Any], curves: Mapping[str, TabulatedCurve]
+) -> Section:
+    def texts(name: str) -> list[str]:
+        return list(dict.fromkeys(filter(None, (parsed.texts[name][row] for row in rows))))
+
+    def numbers(name: str) -> list[float]:
+        values = parsed.numbers[name][rows]
+        return values[~np.isnan(values)].tolist()
+
+    name = parsed.labels["section"][rows[0]]
+    section = Section(
+        name or ("" if any(parsed.texts["section"]) else "1"),
+        next(iter(texts("levee")), ""),
+        next(iter(numbers("station")), math.nan),
+        next(iter(texts("station_label")), ""),
+        next(iter(numbers("river_level")), None),
+        next(iter(numbers("land_level")), None),
+        texts("note"),
+    )
+    if len(rows) > MAX_POLYGONS:
+        section.errors.append(tr("It has more than {limit} polygons.", limit=MAX_POLYGONS))
+        return section
+    if section.notes and all(shapes[row] is None for row in rows):  # a reach that was not cut
+        return replace(section, notes=[], errors=section.notes)
+    for level in _LEVELS:
+        if np.ptp(numbers(level) or [0.0]) > SNAP:
+            section.errors.append(tr("Its polygons differ in {field}.", field=level))
+    undrawn = [_add_row(section, parsed, row, shapes[row], curves) for row in rows]
+    if not section.soils and not section.errors:
+        section.errors.append(tr("It has no polygon."))
+    given = next(filter(None, undrawn), None)
+    return replace(section, possible_cover=possible_cover(section.soils, given))
+
+
+def _add_row(
+    section: Section, parsed: Parsed, row: int, shape: Any, curves: Mapping[str, TabulatedCurve]
+) -> SectionSoil | None:
+    """Add a row's soil and shape, or its error. A cover that is only possible is returned."""
+
+    def about(cause: object) -> str:
+        return tr("Row {row}: {problem}", row=parsed.table.row_number(row), problem=cause)
+
+    # A station only places the section, so one that is not a number spoils nothing.
+    problems = [text for name, text in parsed.problems.get(row, {}).items() if name != "station"]
+    try:
+        if problems:
+            raise InputError(" ".join(problems))
+        if not section.name:
+            raise InputError(tr("It has no value for {names}.", names="section"))
+        soil = read_soil(parsed, row, curves)
+        if soil.layer == COVER and soil.if_present and (shape is None or shape.is_empty):
+            if math.isnan(soil.p_absent):
+                raise InputError(tr("It has no value for {names}.", names="p_absent"))
+            return soil
+        shape = valid_shape(shape)
+    except InputError as error:
+        section.errors.append(about(error))
+        return None
+    if shape.area > SNAP**2:
+        section.soils.append(soil)
+        section.shapes.append(shape)
+    else:
+        section.warnings.append(about(tr("Its polygon has no area, and is left out.")))
+    return None
