@@ -14,6 +14,8 @@ which needs no result from it.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,6 +30,7 @@ from ..spatial.frame.reaches import Reach, distance_along, reach_of
 from ..spatial.frame.site import OUTSIDE, Places
 from ..spatial.survey import Survey
 from .by_layer.judging import LayerReview
+from .priorities import K
 from .review import Review
 from .verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM
 
@@ -43,6 +46,25 @@ _DISTURBED = 2.0  # m round an earlier test
 _SUREST = 5.0  # in standard deviations: when all reaches are settled, the choice is still defined
 
 
+@dataclass(frozen=True)
+class Aim:
+    """What one further test is to find out."""
+
+    #: `K`, `THICKNESS`, `STRENGTH` or `BORING`, of `priorities`.
+    kind: str
+    #: An index into `Review.reaches`.
+    reach: int
+    #: The ground to test: its layer, what the logs call it, and m under the surface (NaN: any).
+    layer: str
+    stratum: str = ""
+    depth: float = math.nan
+    #: The mechanism and the section that call for it; "" for a test against the threshold of K.
+    mechanism: str = ""
+    section: str = ""
+    #: This input's share of what is uncertain in that section.
+    share: float = math.nan
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Further tests, the most useful first."""
@@ -55,6 +77,10 @@ class Plan:
     doubt_after: np.ndarray
     #: The layer to test at each place, as an index into `Review.layers`; the first by default.
     layers: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    #: Row for row with `points`.
+    aims: Sequence[Aim] = ()
+    #: Whether the doubt is about the limits of the checks, and not about the threshold of K.
+    follows_priorities: bool = False
 
     def __post_init__(self) -> None:
         if not len(self.layers):
@@ -102,7 +128,8 @@ def suggest_tests(
             )
         )
     layers, rows = np.array(chosen, dtype=int).reshape(-1, 2).T
-    return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]), layers)
+    aims = [Aim(K, int(reach[row]), review.layers[layer].name) for layer, row in chosen]
+    return Plan(places[rows], points[rows], doubts[0], np.array(doubts[1:]), layers, aims)
 
 
 def _weights(review: Review) -> list[np.ndarray]:

@@ -11,7 +11,8 @@ from ...i18n import mark, tr
 from ...review.by_layer.advice import HIGH, LOW
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import Measured
-from ...review.planning import Plan
+from ...review.planning import Aim, Plan
+from ...review.priorities import K, Priorities, prioritise
 from ...review.review import Review
 from ...review.screening import GRAVEL
 from ...review.verdicts import LIKELY, NO_DATA
@@ -31,7 +32,16 @@ _OPEN_SIDES = {
 }
 
 
-def reach_columns(review: Review) -> Columns:
+def priority_rule() -> str:
+    return tr(
+        "Reaches are ordered by the probability of passing any limit, in steps of 5 %, and within "
+        "a step by the river level at which the first limit is reached, the lowest against the "
+        "flood first. A reach that could not be wholly checked comes after those that are beyond "
+        "a limit or have a probability of 5 % or more, and before all others."
+    )
+
+
+def reach_columns(review: Review, priorities: Priorities | None = None) -> Columns:
     """One row a reach, in order of levee and station, as `Review.outlines`."""
     count, site = len(review.reaches), review.survey.site
     is_tested = np.isfinite(review.by_reach.kfs)
@@ -56,6 +66,22 @@ def reach_columns(review: Review) -> Columns:
         **_measurements(review, review.measured),
         "p_missed": review.p_missed,
         **_cover(review),
+        **_priority_columns(priorities or prioritise(review)),
+    }
+
+
+def _priority_columns(priorities: Priorities) -> Columns:
+    """Without any checked section, all but `priority` are empty."""
+    reaches, is_checked = priorities.reaches, priorities.is_checked
+    return {
+        "priority": np.array([each.priority for each in reaches], dtype=int),
+        "result": [each.result * is_checked for each in reaches],
+        "section": [each.checks[0].name if each.checks else "" for each in reaches],
+        "p_limit": np.array([each.p_limit for each in reaches]),
+        "mechanism": [each.mechanism for each in reaches],
+        "river_crit": np.array([each.river_crit for each in reaches]),
+        "river": np.array([each.river for each in reaches]),
+        "next_step": [each.next_step * is_checked for each in reaches],
     }
 
 
@@ -94,7 +120,7 @@ def design_columns(review: Review, soils: Soils | None = None) -> Columns:
     }
 
 
-def plan_columns(review: Review, plan: Plan) -> Columns:
+def plan_columns(review: Review, plan: Plan, priorities: Priorities | None = None) -> Columns:
     """One row a suggested test, as `Plan.points`. Its figures are those of its layer."""
     reach = reach_of(review.reaches, plan.places)
     layers = [review.layers[index] for index in plan.layers]
@@ -103,6 +129,8 @@ def plan_columns(review: Review, plan: Plan) -> Columns:
         rows = plan.layers == index
         layer = review.layers[index]
         mean[rows], sd[rows] = layer.survey.predict(layer.in_own_zones(plan.places[rows]))
+    aims = plan.aims or [Aim(K, row, layer.name) for row, layer in zip(reach, layers)]
+    by_reach = (priorities or prioritise(review)).reaches
     return {
         "rank": np.arange(1, len(reach) + 1),
         **review.survey.place_columns(plan.places),
@@ -113,7 +141,12 @@ def plan_columns(review: Review, plan: Plan) -> Columns:
         "log10_sd": sd,
         "gain": plan.gain,
         "doubt": plan.doubt_after,
-        "layer": [layer.name for layer in layers],
+        "layer": [aim.layer for aim in aims],
+        "kind": [aim.kind for aim in aims],
+        "stratum": [aim.stratum for aim in aims],
+        "depth": np.array([aim.depth for aim in aims], dtype=float),
+        "mechanism": [aim.mechanism for aim in aims],
+        "priority": np.array([by_reach[aim.reach].priority for aim in aims], dtype=int),
     }
 
 
