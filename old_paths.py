@@ -92,6 +92,7 @@ _MOVES = {
         "changes contents draft editor fields layers places project saving survey_file "
         "typing_history undo"
     ),
+    ("ui.store", "ui.editing"): ("changes contents editor fields places saving typing_history"),
     ("ui.shared", "ui.store"): ("options positions preferences"),
     ("ui.shared", "ui.running"): ("background legend previews results run_bar runs steps"),
     ("ui.shared", "ui.widgets"): ("connections figure_view option_form widgets:controls"),

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 
 from ..core.i18n import tr
+from .editing.editor import Editor
 from .entry_tab.entry_page import EntryPage
 from .ground_tab.ground_page import GroundPage
 from .map_tab.map_page import MapPage
@@ -16,7 +17,6 @@ from .running.run_bar import RunBar
 from .running.runs import Runner
 from .seepage_tab.seepage_page import SeepagePage
 from .soil_tab.soil_page import SoilPage
-from .store.editor import Editor
 from .store.project import SurveyProject
 from .survey_tab.start_page import StartPage
 from .widgets.connections import Connections

@@ -13,9 +13,9 @@ from ...core.i18n import tr
 from ...core.methods.common.declaration import SATURATED, UNSATURATED
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
+from ..editing.contents import natural_key
+from ..editing.editor import Editor
 from ..running.runs import Runner
-from ..store.contents import natural_key
-from ..store.editor import Editor
 from ..store.layers import why_read_only
 from ..store.positions import Point
 from ..widgets.connections import Connections

@@ -12,8 +12,8 @@ from ...core.methods.common.columns import ALPHA_CLASSES, COLUMNS, DIAMETERS
 from ...core.methods.common.declaration import Input
 from ...core.methods.common.description import choice_label, input_label
 from ...core.methods.registry import METHODS
+from ..editing.editor import Editor
 from ..store.draft import DIAMETER, NOTES, column_of
-from ..store.editor import Editor
 from ..widgets.controls import Choice, Edit, Form, Notice, Text, stack
 from .feedback import feedback
 

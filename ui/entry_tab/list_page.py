@@ -14,13 +14,13 @@ from ...core.formats.cells.units import get_unit
 from ...core.formats.tables.table import Columns
 from ...core.i18n import mark, tr
 from ...core.methods.registry import METHODS
+from ..editing.contents import natural_key
+from ..editing.editor import Editor
 from ..running.background import Preview
 from ..running.previews import prepare_columns
 from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import analysis_inputs, document_name
-from ..store.contents import natural_key
-from ..store.editor import Editor
 from ..store.options import LANGUAGE, REPORT_UNIT, as_parameters, in_words
 from ..widgets.controls import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
 

@@ -12,8 +12,8 @@ from ...core.errors import InputError, KfsError
 from ...core.formats.cells.stations import METRES
 from ...core.i18n import tr
 from ...core.spatial.frame.station_column import read_station
+from ..editing.editor import Editor
 from ..store.draft import read_number
-from ..store.editor import Editor
 from ..store.positions import Frame, Point, transform_point
 from ..widgets.controls import Choice, Edit, Form, Notice, button, row, stack
 from .map_tools import ClickTool, Marker

@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 from ...core.formats.tables.table import Table
 from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
-from ..store.draft import READINGS, Record
-from ..store.editor import Editor
+from ..editing.editor import Editor
+from ..store.draft import READINGS, TypedReadings
 
 _ROLE = Qt.ItemDataRole
 _ROOT = QModelIndex()
@@ -211,6 +211,6 @@ class ReadingsGrid(QTableView):
             record = record.put(self.cells.names[column], dict.fromkeys(rows))
         self._set(record)
 
-    def _set(self, record: Record) -> None:
+    def _set(self, record: TypedReadings) -> None:
         self._editor.typing.end_step()
         self._editor.edit(replace(self._editor.draft, record=record))

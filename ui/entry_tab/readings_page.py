@@ -18,9 +18,9 @@ from ...core.i18n import mark, tr
 from ...core.methods.common.model import Result
 from ...core.methods.registry import METHODS
 from ...core.reports.methods.diagnostics import diagnostic_figure, has_diagnostic
+from ..editing.editor import Editor
 from ..running.background import waiting
-from ..store.draft import READINGS, Record, as_cells
-from ..store.editor import Editor
+from ..store.draft import READINGS, TypedReadings, as_cells
 from ..widgets.controls import Choice, Form, Notice, Text, ask, button, row, scrolling, stack, tool
 from ..widgets.figure_view import SpanView
 from .input_form import InputForm, UnitChoice
@@ -43,7 +43,7 @@ class ReadingsPage(QWidget):
         super().__init__()
         self._editor = editor
         self._kind, self._logger_file = "", ""
-        self._loaded: Record | None = None
+        self._loaded: TypedReadings | None = None
         self.kind, self.grid, self.air = Choice(), ReadingsGrid(editor), Choice()
         self.units = {name: UnitChoice(editor, f"readings/{name}") for name in READINGS}
         self.notice, self.fault = Notice(), Notice()
@@ -141,7 +141,7 @@ class ReadingsPage(QWidget):
                 units[f"readings/{kind}"] = editor.units.of(f"readings/{old}")
             else:
                 cells = [editor.units.text(f"readings/{old}", cell) or None for cell in cells]
-            record = Record({**columns, kind: cells}, record.origins)
+            record = TypedReadings({**columns, kind: cells}, record.origins)
         editor.edit(replace(editor.draft, record=record), units)
 
     def _set_window(self, start: float, end: float) -> None:
@@ -160,7 +160,7 @@ class ReadingsPage(QWidget):
         question = tr("Replace the {count} readings in the table?", count=len(record))
         return bool(ask(self, question, tr("Replace"), cancel=tr("Cancel")))
 
-    def _replace(self, record: Record, units: dict[str, str] | None = None) -> None:
+    def _replace(self, record: TypedReadings, units: dict[str, str] | None = None) -> None:
         draft = self._editor.draft.with_values(**dict.fromkeys(WINDOW))
         self._editor.edit(replace(draft, record=record), units)
 
@@ -177,7 +177,7 @@ class ReadingsPage(QWidget):
         is_whole = len(pasted.cells) > 1 and (pasted.has_header or not selected)
         if is_whole and not self._may_replace():
             return
-        record, top = (Record(), 0) if is_whole else (editor.draft.record, top)
+        record, top = (TypedReadings(), 0) if is_whole else (editor.draft.record, top)
         for name, cells in pasted.cells.items():
             record = record.put(name, {top + row: cell for row, cell in cells.items()})
         if is_whole:
@@ -213,7 +213,7 @@ class ReadingsPage(QWidget):
             self.notice.say(str(error))
             return
         cells = {name: as_cells(np.asarray(columns[name])) for name in ("time", "level", "temp")}
-        self._loaded = Record(cells).rows(range(len(cells["time"])))
+        self._loaded = TypedReadings(cells).rows(range(len(cells["time"])))
         self._replace(self._loaded)
         self.air.fill(((key, tr(label)) for key, label in _AIR.items()), air)
         self.air.setProperty("applied", air)

@@ -12,10 +12,10 @@ from ...core.i18n import tr
 from ...core.methods.common.columns import COLUMNS
 from ...core.methods.registry import METHODS
 from ...core.reports.methods.drawings import section_figure
+from ..editing.editor import Editor
+from ..editing.saving import id_problem
 from ..store import preferences
 from ..store.draft import FIELDS, read_draft
-from ..store.editor import Editor
-from ..store.saving import id_problem
 from ..widgets.controls import Choice, Edit, Form, Notice, ask, button, scrolling, stack, tool
 from ..widgets.figure_view import FigureView
 from .input_form import InputForm

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..store.editor import Editor
+from ..editing.editor import Editor
 
 _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 _CONTROL = Qt.KeyboardModifier.ControlModifier

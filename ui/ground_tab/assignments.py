@@ -18,10 +18,10 @@ from ...core.ground.columns import own_classes, own_layers
 from ...core.ground.layers import LAYER_COLOURS, LAYERS, layer_label
 from ...core.i18n import mark, tr
 from ...core.progress import SILENT
-from ..store.contents import Sheet
-from ..store.fields import FieldWriter
+from ..editing.contents import ParsedLayer
+from ..editing.fields import FieldWriter
+from ..editing.saving import editing, require_done
 from ..store.project import SurveyProject
-from ..store.saving import editing, require_done
 from ..widgets.controls import (
     INK,
     TINTS,
@@ -139,11 +139,11 @@ class AssignmentTable(QWidget):
         self.table.setEnabled(False)
         self._choices.setEnabled(False)
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> ParsedLayer:
         source = self._project.source(self._role)
         if source is None:
             raise InputError(tr("Open borings on the Survey tab, or choose a table of logs here."))
-        return Sheet.read(self._project.layer(self._role), source, self._columns)
+        return ParsedLayer.read(self._project.layer(self._role), source, self._columns)
 
     def _offer(self) -> None:
         by_rule = (_BY_RULE, tr("(by rule)"))

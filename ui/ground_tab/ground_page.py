@@ -15,9 +15,9 @@ from ...core.ground.classes import UNKNOWN
 from ...core.ground.columns import LOG_COLUMNS, TEST_COLUMNS
 from ...core.i18n import tr
 from ...core.reports.ground.long_section import ground_section
+from ..editing.editor import Editor
 from ..running.background import Preview
 from ..store import options
-from ..store.editor import Editor
 from ..store.positions import Frame
 from ..widgets.controls import Notice, Text, button, row, scrolling, stack
 from ..widgets.figure_view import PAGE_DPI, FigureView

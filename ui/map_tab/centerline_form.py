@@ -21,12 +21,12 @@ from qgis.PyQt.QtWidgets import QAbstractButton
 
 from ...core.errors import InputError, KfsError
 from ...core.i18n import tr
+from ..editing.saving import editing, require_done, require_writable
 from ..entry_tab.map_tools import ClickTool
 from ..running.legend import add_survey
 from ..store.options import Option
 from ..store.positions import Point, transform_point
 from ..store.project import SurveyProject
-from ..store.saving import editing, require_done, require_writable
 from ..store.survey_file import add_centerline, open_survey
 from ..widgets.controls import Notice, ask, button
 from ..widgets.option_form import OptionForm

@@ -18,6 +18,7 @@ from ...core.i18n import mark, tr
 from ...core.reports.maps.cross_validation import cross_validation_figure
 from ...core.reports.maps.variograms import variogram_figure
 from ...core.spatial.survey import Survey
+from ..editing.editor import Editor
 from ..running.background import Preview
 from ..running.legend import VIEW_PROPERTY, VIEWS, find_output, show_view
 from ..running.previews import prepare_survey
@@ -27,7 +28,6 @@ from ..running.runs import Runner, Step
 from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
 from ..soil_tab.soil_page import SOILS, soil_step
 from ..store import options
-from ..store.editor import Editor
 from ..store.options import as_parameters
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Form, Notice, Text, button, heading, row, scrolling, stack

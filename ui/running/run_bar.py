@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
 from ...core.errors import KfsError
 from ...core.i18n import mark, tr
-from ..store.editor import Editor
+from ..editing.editor import Editor
 from ..store.options import in_words
 from ..widgets.controls import Notice, ask, button, open_file, row, show_text, stack, tool
 from .runs import Outcome, Runner, Step

@@ -56,7 +56,7 @@ class Outcome:
     kept: int = 0
 
 
-class _Feedback(QgsProcessingFeedback):
+class _StepFeedback(QgsProcessingFeedback):
     def __init__(self, outcome: Outcome, step: str) -> None:
         super().__init__(False)
         self._outcome, self._step = outcome, step
@@ -82,7 +82,7 @@ class Runner(QObject):
     def __init__(self, project: SurveyProject) -> None:
         super().__init__(project)
         self._project, self.results = project, Results(project)
-        self._run: _Run | None = None
+        self._run: _ActiveRun | None = None
         self._task: QgsProcessingAlgRunnerTask | None = None
 
     @property
@@ -98,7 +98,7 @@ class Runner(QObject):
             if isinstance(value, Source)
         }
         outcome = Outcome(self._new_folder(), inputs=self.results.inputs(steps))
-        self._run = _Run(list(steps), copies, outcome, listener)
+        self._run = _ActiveRun(list(steps), copies, outcome, listener)
         self._begin_step(self._run)
 
     def cancel(self) -> None:
@@ -125,14 +125,17 @@ class Runner(QObject):
                 return _numbered_folder(parent, stamp)
         return Path(tempfile.mkdtemp(prefix=stamp, dir=QgsProcessingUtils.tempFolder()))
 
-    def _begin_step(self, run: _Run) -> None:
+    def _begin_step(self, run: _ActiveRun) -> None:
         step, qgis = run.steps[len(run.contexts)], self._project.qgis
         algorithm = QgsApplication.processingRegistry().algorithmById(f"kfs:{step.algorithm}")
         if algorithm is None:
             run.outcome.error = tr("The algorithm {name} is not loaded.", name=step.algorithm)
             self._end(run)
             return
-        context, feedback = QgsProcessingContext(), _Feedback(run.outcome, algorithm.displayName())
+        context, feedback = (
+            QgsProcessingContext(),
+            _StepFeedback(run.outcome, algorithm.displayName()),
+        )
         context.setTransformContext(qgis.transformContext())
         parameters = {}
         for name, value in step.parameters.items():
@@ -169,7 +172,7 @@ class Runner(QObject):
             return
         self._end(run)
 
-    def _end(self, run: _Run) -> None:
+    def _end(self, run: _ActiveRun) -> None:
         self._run = self._task = None
         outcome, ended = run.outcome, run.steps[: max(len(run.contexts) - 1, 0)]
         if not outcome.error:
@@ -186,7 +189,7 @@ class Runner(QObject):
         self.stepped.emit("")
         run.listener(outcome)
 
-    def _load(self, run: _Run, index: int) -> None:
+    def _load(self, run: _ActiveRun, index: int) -> None:
         step, context, project = run.steps[index], run.contexts[index], self._project
         algorithm = QgsApplication.processingRegistry().algorithmById(f"kfs:{step.algorithm}")
         inputs = json.dumps(dict(list(run.outcome.inputs.items())[: index + 1]))
@@ -206,7 +209,7 @@ class Runner(QObject):
 
 
 @dataclass
-class _Run:
+class _ActiveRun:
     steps: list[Step]
     #: By the id of a `Source`, its layer.
     copies: dict[int, QgsVectorLayer]

@@ -10,13 +10,13 @@ from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError
 from ...core.i18n import mark, tr
+from ..editing.editor import Editor
 from ..running.legend import find_output
 from ..running.results import content_digest
 from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
 from ..store import options
-from ..store.editor import Editor
 from ..store.options import as_parameters
 from ..widgets.controls import Choice, Form, Text, button, heading, scrolling, stack
 from ..widgets.option_form import OptionForm

@@ -16,13 +16,13 @@ from ...core.i18n import mark, tr
 from ...core.reports.soil.retention import model_title, retention_figure
 from ...core.soil.retention import Retention, ZoneCurve, branch_title, zone_title
 from ...core.soil.retention_tables import CurveFormat, curve_columns
+from ..editing.editor import Editor
 from ..running.background import Preview
 from ..running.previews import prepare_retention, require_samples
 from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import RESULTS, compute_step, document_name, named_layer
 from ..store import options
-from ..store.editor import Editor
 from ..store.options import as_parameters, read_options
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Notice, Text, button, heading, row, scrolling, stack

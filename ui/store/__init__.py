@@ -1,1 +1,1 @@
-"""The survey that is open: its layers, the test being edited, saving and undo."""
+"""The open survey: its file, its layers and its options."""

@@ -23,6 +23,7 @@ from ...core.methods.common.columns import (
 from ...core.methods.common.model import FieldTest, Readings
 from ...core.methods.common.tables import read_tests
 from ...core.methods.registry import METHODS
+from ...old_paths import moved_names
 
 #: Text is as typed, and means what the unit beside it says. A float was loaded, and is in SI: it
 #: keeps its value, to the last digit, whatever unit it is shown in.
@@ -41,7 +42,7 @@ FORM_COLUMNS = (*TEST_COLUMNS, *NOTES.values())
 
 
 @dataclass(frozen=True)
-class Record:
+class TypedReadings:
     """The readings of one test, column by column. All columns are equally long."""
 
     columns: Mapping[str, Sequence[Cell]] = field(default_factory=dict)
@@ -54,7 +55,7 @@ class Record:
     def origin(self, row: int) -> Mapping[str, Any] | None:
         return self.origins[row] if row < len(self.origins) else None
 
-    def put(self, name: str, cells: Mapping[int, Cell]) -> Record:
+    def put(self, name: str, cells: Mapping[int, Cell]) -> TypedReadings:
         """With these cells of one column changed, by row. It grows and shrinks to fit."""
         count = max(len(self), max(cells, default=-1) + 1)
         columns = {
@@ -65,16 +66,16 @@ class Record:
             columns[name][row] = cell
         while count and all(column[count - 1] is None for column in columns.values()):
             count -= 1
-        return Record(columns, self.origins).rows(range(count))
+        return TypedReadings(columns, self.origins).rows(range(count))
 
-    def rows(self, kept: Sequence[int | None]) -> Record:
+    def rows(self, kept: Sequence[int | None]) -> TypedReadings:
         """These rows, in this order; None inserts an empty one. Empty columns are dropped."""
         columns = {
             name: [None if row is None else cells[row] for row in kept]
             for name, cells in self.columns.items()
         }
         filled = {n: cells for n, cells in columns.items() if cells.count(None) < len(cells)}
-        return Record(filled, [None if row is None else self.origin(row) for row in kept])
+        return TypedReadings(filled, [None if row is None else self.origin(row) for row in kept])
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Draft:
     method: str = ""
     #: By field name. Fields that the method does not use keep their values.
     values: Mapping[str, Cell] = field(default_factory=dict)
-    record: Record = field(default_factory=Record)
+    record: TypedReadings = field(default_factory=TypedReadings)
     #: In the CRS of the tests layer.
     point: tuple[float, float] | None = None
 
@@ -165,7 +166,9 @@ def read_draft(draft: Draft, units: Units, readings: Readings | None) -> FieldTe
     return FieldTest(draft.method, values, readings, draft.test_id, problems)
 
 
-def read_record(record: Record, units: Units) -> tuple[Readings | None, dict[tuple[int, str], str]]:
+def read_record(
+    record: TypedReadings, units: Units
+) -> tuple[Readings | None, dict[tuple[int, str], str]]:
     """The readings in SI, and by (row, column) why a cell cannot be read."""
     if not record.columns:
         return None, {}
@@ -194,3 +197,6 @@ def read_record(record: Record, units: Units) -> tuple[Readings | None, dict[tup
 
 def as_cells(values: np.ndarray) -> list[Cell]:
     return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+__getattr__ = moved_names({"ui.store.draft": "Record:TypedReadings"})

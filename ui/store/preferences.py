@@ -11,7 +11,7 @@ from qgis.core import QgsApplication, QgsSettings
 from ...core.errors import InputError
 from ...core.files import atomic_path
 from ...core.methods.registry import METHODS
-from .draft import INPUTS, READINGS, Draft, Record, Units
+from .draft import INPUTS, READINGS, Draft, TypedReadings, Units
 
 #: The fields that describe equipment and how it is set up, rather than one spot.
 EQUIPMENT = (
@@ -84,7 +84,9 @@ def take_draft() -> tuple[Draft, dict[str, str], str] | None:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         units, crs, point = content.pop("units"), content.pop("crs"), content.pop("point")
-        content.update(record=Record(content["record"]), point=tuple(point) if point else None)
+        content.update(
+            record=TypedReadings(content["record"]), point=tuple(point) if point else None
+        )
         draft = Draft(**content)
         path.unlink()
     except (OSError, ValueError, KeyError, TypeError):

@@ -40,7 +40,7 @@ from ..widgets.controls import Choice, Form, Notice, Text, plain_tip, scrolling,
 from ..widgets.option_form import ask_for_layer, fits_role, open_layer
 from .crs_guess import NEAR, Surroundings
 from .opened_files import BORING_SUFFIXES, open_files
-from .opened_table import MEANINGS, Reading
+from .opened_table import MEANINGS, TableReading
 
 _LINE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".dxf", ".fgb", ".tab")
 
@@ -65,7 +65,7 @@ class OpenDialog(QDialog):
         with waiting(parent, tr("Reading the file")) as progress:
             opened = open_files(self._paths, progress, Crs())
         super().__init__(parent)
-        self.opened, self.reading, self._guessed = opened, Reading([]), ""
+        self.opened, self.reading, self._guessed = opened, TableReading([]), ""
         layers = QgsProject.instance().mapLayers().values()
         present = [v for v in layers if isinstance(v, QgsVectorLayer) and _has_lines(v)]
         chosen = [line for line in lines.values() if line is not None]

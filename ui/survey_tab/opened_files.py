@@ -90,7 +90,7 @@ def open_files(paths: Sequence[Path], progress: Progress, crs: Crs, sheet: str =
     return opened
 
 
-class _Feedback(QgsProcessingFeedback):
+class _ImportFeedback(QgsProcessingFeedback):
     def __init__(self, opened: Opened, progress: Progress) -> None:
         super().__init__(False)
         self._opened, self._progress, self.error = opened, progress, ""
@@ -111,7 +111,7 @@ def _open_borings(paths: Sequence[Path], progress: Progress, crs: Crs) -> Opened
     is_ags = _is_ags(paths[0])
     opened = Opened(paths[0] if len(paths) == 1 else paths[0].with_name(paths[0].parent.name))
     name = "kfs:importags" if is_ags else "kfs:importboringxml"
-    context, feedback = QgsProcessingContext(), _Feedback(opened, progress)
+    context, feedback = QgsProcessingContext(), _ImportFeedback(opened, progress)
     context.setTransformContext(QgsProject.instance().transformContext())
     with tempfile.TemporaryDirectory() as folder:
         for path in paths if len(paths) > 1 else ():

@@ -28,8 +28,9 @@ from ...core.methods.common.tables import options_for_tests, read_tests
 from ...core.progress import Progress
 from ...core.spatial.frame.placing import PLACE_COLUMNS
 from ...core.spatial.frame.station_column import STATION_COLUMNS
+from ...old_paths import moved_names
+from ..editing.saving import is_same
 from ..store.layers import read_layer, snapshot, units_into_headers
-from ..store.saving import is_same
 from ..store.survey_file import READ_COLUMNS
 
 COORDINATES = (
@@ -50,7 +51,7 @@ for _column in (*_FIRST, *GROUND_COLUMNS, *TEST_COLUMNS, *SHEET_COLUMNS):
 
 
 @dataclass
-class Reading:
+class TableReading:
     #: Column for column with the file.
     columns: list[ColumnAccount]
     #: The tests as they will be stored; None if there is an error.
@@ -68,7 +69,7 @@ class OpenedTable:
         #: By column, its name and unit. The name "" says that it is not to be read.
         self._corrections: dict[int, tuple[str, str]] = {}
 
-    def correct(self, reading: Reading, index: int, name: str, unit: str = "") -> None:
+    def correct(self, reading: TableReading, index: int, name: str, unit: str = "") -> None:
         """A meaning belongs to one column, so the column that had it loses it."""
         for other, column in enumerate(reading.columns):
             if column.name == name:
@@ -77,14 +78,14 @@ class OpenedTable:
                 self._corrections.setdefault(other, (column.name, _stated_unit(column)))
         self._corrections[index] = (name, unit or self._unit_in_header(index, name))
 
-    def swap_axes(self, reading: Reading) -> None:
+    def swap_axes(self, reading: TableReading) -> None:
         other = {"easting": "northing", "northing": "easting"}
         for index, column in enumerate(reading.columns):
             if column.name in other:
                 self._corrections[index] = (other[column.name], _stated_unit(column))
 
-    def read(self, crs: Crs) -> Reading:
-        reading, log = Reading([]), ReadLog()
+    def read(self, crs: Crs) -> TableReading:
+        reading, log = TableReading([]), ReadLog()
         options = ReadOptions(progress=Progress(warn=reading.warnings.append), log=log)
         table = replace(self.table, headers=list(map(self._header, range(len(self.table.headers)))))
         try:
@@ -169,3 +170,6 @@ def _require_same(tests: Sequence[FieldTest], source: Source) -> None:
                     problem=" ".join(test.problems.values()),
                 ).strip()
             )
+
+
+__getattr__ = moved_names({"ui.survey_tab.opened_table": "Reading:TableReading"})

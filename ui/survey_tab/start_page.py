@@ -14,8 +14,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 from ...core.errors import Cancelled, KfsError
 from ...core.formats.tables.reading import TABLE_SUFFIXES
 from ...core.i18n import tr
+from ..editing.editor import Editor
 from ..running.legend import add_survey, zoom_to
-from ..store.editor import Editor
 from ..store.options import ANALYSIS
 from ..store.preferences import profile_folder
 from ..store.survey_file import TABLES, copy_sample, create_survey, open_survey

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from ...core.i18n import tr
-from .draft import READINGS, Draft, Record, column_of
+from ..store.draft import READINGS, Draft, TypedReadings, column_of
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _changed(one: Draft, other: Draft) -> str:
     return tr(", ").join(tr(column_of(name).label) for name in names) or tr("Unit")
 
 
-def _changed_readings(one: Record, other: Record) -> str:
+def _changed_readings(one: TypedReadings, other: TypedReadings) -> str:
     cells = [
         (name, row)
         for name in READINGS

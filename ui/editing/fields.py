@@ -16,8 +16,8 @@ from ...core.errors import InputError
 from ...core.formats.cells.units import get_unit
 from ...core.formats.tables.columns import Column
 from ...core.i18n import tr
-from .contents import Sheet
-from .draft import clock_text
+from ..store.draft import clock_text
+from .contents import ParsedLayer
 
 #: How much of a value a field with a fixed number of decimals may round away.
 PRECISION = 1e-6
@@ -29,7 +29,7 @@ _REAL = make_field("", float).type()
 class FieldWriter:
     """Turns values into one layer's attributes. Use it inside an edit command."""
 
-    def __init__(self, sheet: Sheet, columns: Iterable[Column]) -> None:
+    def __init__(self, sheet: ParsedLayer, columns: Iterable[Column]) -> None:
         self._layer, self._sheet = sheet.layer, sheet
         self._units = {**sheet.parsed.units, **sheet.timing.units}
         self._columns = {column.name: column for column in columns}

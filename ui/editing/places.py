@@ -16,7 +16,7 @@ from ...core.formats.tables.headers import HeaderMatcher
 from ...core.formats.tables.table import Table
 from ...core.spatial.frame.placing import PLACE_COLUMNS
 from ...core.spatial.frame.station_column import STATION_COLUMNS
-from .contents import Sheet
+from .contents import ParsedLayer
 
 _ALONG = [
     column
@@ -38,7 +38,7 @@ def point_for(layer: QgsVectorLayer, feature_id: int, point: tuple[float, float]
     return geometry
 
 
-def stated_place(tests: Sheet, row: int) -> list[str]:
+def stated_place(tests: ParsedLayer, row: int) -> list[str]:
     """The fields in which a row gives its coordinates, station or offset."""
     table, taken = tests.source.table, set(tests.parsed.headers.values())
     is_by_station = tests.source.geometries[row].isEmpty()

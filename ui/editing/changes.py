@@ -17,8 +17,8 @@ from ...core.errors import InputError
 from ...core.formats.cells.spelling import join_key
 from ...core.i18n import tr
 from ...core.methods.common.model import FieldTest
-from .contents import Contents, Sheet, read_contents
-from .project import SurveyProject
+from ..store.project import SurveyProject
+from .contents import Contents, ParsedLayer, read_contents
 from .saving import is_close, is_same, ordinary_fields, require_done, require_writable
 
 Row = dict[str, Any]
@@ -100,7 +100,7 @@ def take_back(project: SurveyProject, contents: Contents, change: Change, text: 
     )
 
 
-def _restore_test(tests: Sheet, row: int | None, change: Change) -> None:
+def _restore_test(tests: ParsedLayer, row: int | None, change: Change) -> None:
     layer, wanted = tests.layer, change.before
     if row is None:
         _add(layer, [wanted.fields], wanted.geometry)
@@ -128,11 +128,11 @@ def _add(layer: QgsVectorLayer, rows: list[Row], geometry: QgsGeometry) -> None:
     require_done(not features or layer.addFeatures(features), layer)
 
 
-def _reading_rows(sheet: Sheet | None, keys: frozenset[str]) -> list[int]:
+def _reading_rows(sheet: ParsedLayer | None, keys: frozenset[str]) -> list[int]:
     return [row for key in sorted(keys) for row in sheet.rows_of(key)] if sheet else []
 
 
-def _fields(sheet: Sheet, rows: list[int]) -> list[Row]:
+def _fields(sheet: ParsedLayer, rows: list[int]) -> list[Row]:
     """The values that are not NULL. A key that the layer numbers itself is left to it."""
     fields, keys = sheet.layer.fields(), sheet.layer.primaryKeyAttributes()
     names = {

@@ -17,14 +17,14 @@ from ...core.methods.common.analysis import analyse
 from ...core.methods.common.columns import DIAMETERS, READING_COLUMNS
 from ...core.methods.common.model import FieldTest, Readings, Settings
 from ...core.methods.common.results import result_columns
-from .contents import Contents, Sheet, read_contents
-from .draft import FIELDS, FORM_COLUMNS, Draft
+from ..store.draft import FIELDS, FORM_COLUMNS, Draft
+from ..store.layers import locate, why_read_only
+from ..store.project import SurveyProject
+from ..store.survey_file import flush, is_survey
+from ..store.undo import commit
+from .contents import Contents, ParsedLayer, read_contents
 from .fields import PRECISION, FieldWriter
-from .layers import locate, why_read_only
 from .places import point_for
-from .project import SurveyProject
-from .survey_file import flush, is_survey
-from .undo import commit
 
 #: A layer with these fields is an output of Compute Kfs, whose results would go stale.
 _RESULTS = {"kfs", "kfs_raw", "log10_k", "status"}
@@ -124,7 +124,7 @@ def require_done(done: bool, layer: QgsVectorLayer) -> None:
         raise InputError(tr("The layer {name} cannot be edited.", name=layer.name()))
 
 
-def _readings_sheet(contents: Contents, test: FieldTest) -> Sheet:
+def _readings_sheet(contents: Contents, test: FieldTest) -> ParsedLayer:
     if contents.readings is None:
         raise InputError(
             tr(
@@ -137,7 +137,7 @@ def _readings_sheet(contents: Contents, test: FieldTest) -> Sheet:
     return contents.readings
 
 
-def _on_layer_clock(test: FieldTest, sheet: Sheet) -> FieldTest:
+def _on_layer_clock(test: FieldTest, sheet: ParsedLayer) -> FieldTest:
     """Clock times count from a test's first reading, so the fitting window must as well."""
     if test.readings is None or not sheet.has_clock:
         return test

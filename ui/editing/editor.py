@@ -19,15 +19,15 @@ from ...core.methods.common.analysis import analyse
 from ...core.methods.common.model import FieldTest, Readings, Result
 from ...core.methods.common.surroundings import with_zone_alphas
 from ...core.methods.registry import METHODS
+from ..store import preferences
+from ..store.draft import Draft, TypedReadings, read_draft, read_record
+from ..store.options import analysis_settings
+from ..store.positions import site_of, transform_point
+from ..store.project import SurveyProject
 from ..widgets.controls import ask
-from . import preferences
 from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
-from .draft import Draft, Record, read_draft, read_record
-from .options import analysis_settings
 from .places import stated_place
-from .positions import site_of, transform_point
-from .project import SurveyProject
 from .saving import delete_test, save_test
 from .typing_history import FormState, TypingHistory
 
@@ -65,7 +65,7 @@ class Editor(QObject):
         self.crs = QgsCoordinateReferenceSystem()
         self._layer_id = ""
         self._feature_id: int | None = None
-        self._read: tuple[Record, dict[str, str], Readings | None] | None = None
+        self._read: tuple[TypedReadings, dict[str, str], Readings | None] | None = None
         #: By row and column, why a reading cannot be read.
         self.faults: dict[tuple[int, str], str] = {}
         self.typing = TypingHistory()

@@ -26,12 +26,13 @@ from ...core.i18n import tr
 from ...core.methods.common.columns import READING_COLUMNS
 from ...core.methods.common.model import FieldTest
 from ...core.methods.common.tables import options_for_tests, read_tests
-from .draft import FIELDS, FORM_COLUMNS, READINGS, Cell, Draft, Record, as_cells
-from .project import SurveyProject
+from ...old_paths import moved_names
+from ..store.draft import FIELDS, FORM_COLUMNS, READINGS, Cell, Draft, TypedReadings, as_cells
+from ..store.project import SurveyProject
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class ParsedLayer:
     """One layer, and which of its fields means what, in which unit."""
 
     layer: QgsVectorLayer
@@ -45,7 +46,7 @@ class Sheet:
         source: Source,
         columns: Sequence[Column],
         options: ReadOptions = DEFAULT_OPTIONS,
-    ) -> Sheet:
+    ) -> ParsedLayer:
         return cls(layer, source, read_columns(source.table, columns, options))
 
     @cached_property
@@ -97,8 +98,8 @@ class Sheet:
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    tests: Sheet
-    readings: Sheet | None
+    tests: ParsedLayer
+    readings: ParsedLayer | None
     #: Row for row with the tests layer.
     found: list[FieldTest]
 
@@ -140,10 +141,10 @@ class Contents:
     def _points(self) -> np.ndarray:
         return read_points(self.tests.source, self.tests.source.crs)
 
-    def _record(self, test: FieldTest) -> Record:
+    def _record(self, test: FieldTest) -> TypedReadings:
         sheet, readings = self.readings, test.readings
         if sheet is None or readings is None:
-            return Record()
+            return TypedReadings()
         rows = sheet.rows_of(test.test_id)
         columns: dict[str, list[Cell]] = {}
         for name in READINGS.keys() & sheet.parsed.headers.keys():
@@ -151,7 +152,7 @@ class Contents:
             columns[name] = [sheet.unreadable(r, name) or cell for r, cell in zip(rows, cells)]
         names = sheet.source.fields.names()
         origins = [dict(zip(names, sheet.source.attributes[row])) for row in rows]
-        return Record(columns, origins).rows(range(len(rows)))
+        return TypedReadings(columns, origins).rows(range(len(rows)))
 
 
 def natural_key(text: str) -> list[str]:
@@ -179,11 +180,14 @@ def _options(role: str, source: Source) -> ReadOptions:
 
 
 def _sheet(
-    project: SurveyProject, role: str, columns: Sequence[Column], earlier: Sheet | None
-) -> Sheet | None:
+    project: SurveyProject, role: str, columns: Sequence[Column], earlier: ParsedLayer | None
+) -> ParsedLayer | None:
     source = project.source(role)
     if source is None:
         return None
     if earlier is not None and earlier.source is source:
         return earlier
-    return Sheet.read(project.layer(role), source, columns, _options(role, source))
+    return ParsedLayer.read(project.layer(role), source, columns, _options(role, source))
+
+
+__getattr__ = moved_names({"ui.editing.contents": "Sheet:ParsedLayer"})

@@ -1,0 +1,1 @@
+"""Changing the survey: the open test, saving it, and taking changes back."""
