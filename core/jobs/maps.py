@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ..formats.tables.declarations import ReadOptions
-from ..formats.tables.table import Columns
+from ..formats.tables.table import Columns, Table
 from ..i18n import tr
 from ..progress import Progress
 from ..spatial.frame.axis import long_axis
 from ..spatial.frame.centerline import Section, read_sections
 from ..spatial.frame.placing import place_by_station
 from ..spatial.frame.posts import Posts
-from ..spatial.mapping import LogTable, fit_survey
+from ..spatial.mapping import MIN_TESTS, LogTable, fit_survey
 from ..spatial.rasters.legend import ColourClass, conductivity_classes, raster_style, scientific
 from ..spatial.rasters.raster import write_raster
 from ..spatial.settings import MapSettings
@@ -26,10 +26,13 @@ from ..spatial.survey import Survey
 from ..spatial.targets import prediction_columns
 from .layers import Crs, Layer, metric_crs, read_zones
 
+NO_TESTS = Table([], [])
+
 
 @dataclass(frozen=True)
 class SurveyLayers:
-    tests: Layer
+    #: None for a survey of logs alone.
+    tests: Layer | None
     centerline: Layer | None = None
     zones: Layer | None = None
     logs: Layer | None = None
@@ -63,17 +66,22 @@ def map_survey(
                     table=layer.table.title,
                 )
             )
-    if tests.has_places and tests.crs is not None and crs != tests.crs:
+    if tests is not None and tests.has_places and tests.crs is not None and crs != tests.crs:
         progress.info(tr("Distances are measured in {crs}.", crs=tests.crs_name(crs)))
-    points = tests.points(crs)
+    table, points = (
+        (NO_TESTS, np.empty((0, 2))) if tests is None else (tests.table, tests.points(crs))
+    )
+    logged = None if logs is None else LogTable(logs.table, logs.points(crs))
     sections: list[Any] | None = None
     if layers.centerline is not None:
         sections = read_centerline(layers.centerline, crs, layers.line_fields)
     elif needs_stations:
-        line, half_width = long_axis(points, progress)
+        has_few = len(np.unique(points, axis=0)) < MIN_TESTS
+        spanning = np.vstack([points, logged.points]) if logged and has_few else points
+        line, half_width = long_axis(spanning, progress)
         sections, settings = [line], replace(settings, half_width=settings.half_width or half_width)
     survey = fit_survey(
-        tests.table,
+        table,
         points,
         sections,
         None if zones is None else read_zones(zones, layers.zone_field, crs),
@@ -81,7 +89,7 @@ def map_survey(
         options,
         progress,
         posts=None if posts is None else Posts(posts.table, posts.points(crs), layers.post_field),
-        logs=None if logs is None else LogTable(logs.table, logs.points(crs)),
+        logs=logged,
     )
     return survey, crs
 
@@ -138,9 +146,11 @@ def tell_of_other_layers(survey: Survey, progress: Progress) -> None:
             "The map shows one layer only: {layer}. Name another in LAYER, or ask for LAYER_MAPS. "
             "The others, with their highest tests in m/s: {others}.",
             layer=survey.layer_label,
-            others=", ".join(
-                f"{each.layer_label} {scientific(10 ** each.tests.values[each.tests.used].max())}"
-                for each in others
-            ),
+            others=", ".join(f"{each.layer_label} {_highest(each)}" for each in others),
         )
     )
+
+
+def _highest(survey: Survey) -> str:
+    values = survey.tests.values[survey.tests.used]
+    return scientific(10 ** values.max()) if len(values) else "–"

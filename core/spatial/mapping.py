@@ -28,6 +28,7 @@ from .frame.site import OUTSIDE, Places, Site
 from .frame.stationing import in_notation, make_levees
 from .frame.zones import Zones
 from .geostatistics import pykrige_engine
+from .layers.archive import ARCHIVE, Archive
 from .layers.assignment import assign_layers, layer_label
 from .layers.model import LayerModel, fit_layers
 from .observations import (
@@ -47,6 +48,7 @@ from .targets import prediction_columns
 
 __all__ = ["MAX_TESTS", "LogTable", "cross_validation_columns", "fit_survey", "prediction_columns"]
 
+#: Where there are no logs. With logs there is no least number.
 MIN_TESTS = 3
 DEFAULT_SETTINGS = MapSettings()
 
@@ -69,13 +71,15 @@ def fit_survey(
     *,
     posts: Posts | None = None,
     logs: Logs | LogTable | None = None,
+    archive: Archive = ARCHIVE,
 ) -> Survey:
     """Choose the tests, put them in levee coordinates, and fit the model.
 
     `points` is (n, 2), row for row with `table`. `centerline` holds shapely lines or `Section`s;
     without it the tests are kriged in the plane. All geometry is in one CRS, in metres. A row whose
     point is NaN is placed by its station, if it has one.
-    `logs` give the tests their layers and soils.
+    `logs` give the tests their layers and soils. With them `table` may be empty, and K is then
+    assumed from the soils, as `archive` has them.
 
     >>> table = Table.from_columns({"kfs": [1e-6, 1e-5, 1e-4]})
     >>> points = np.array([[0.0, 0.0], [50.0, 0.0], [100.0, 0.0]])
@@ -115,14 +119,16 @@ def fit_survey(
     )
     tests = tests.excluding({**belonging.beside, **belonging.foreign})
     tests = replace(tests, foreign=frozenset(belonging.foreign))
-    require_enough(tests, MIN_TESTS)
-    site = _make_site(tests.points[tests.used], levees, zones, settings, progress)
+    if not logs:
+        require_enough(tests, MIN_TESTS)
+    site = _make_site(_spanning(tests, None if levees else logs), levees, zones, settings, progress)
     if settings.half_width is None:
         site = belonging.widened(site, tests.points, tests.used)
     grid = Grid.over(site, settings.cell_size, progress)
     places = belonging.locate(site, tests.points)
-    tests = _keep_to_corridor(tests, places, site)
-    report_corridor(tests, places, site, settings, progress)
+    strata = fit_strata(logs, site, progress.part(0.0, 0.2)) if logs else None
+    tests = _keep_to_corridor(tests, places, site, bool(strata and strata.borings))
+    report_corridor(tests, places, site, settings, progress, strata)
     report_exclusions(tests, progress)
     warn_of_unlike_values(tests, settings.field, progress)
     if settings.engine == "pykrige":
@@ -130,11 +136,12 @@ def fit_survey(
 
     if settings.nugget == 0:
         _check_shared_places(tests, progress)
-    strata = fit_strata(logs, site, progress.part(0.0, 0.2)) if logs else None
     if strata is not None and strata.borings:  # an archive's other levees are of no concern here
         report_logs(Logs(strata.borings), progress)
     tests = assign_layers(tests, places, strata, progress)
-    fit, models = fit_layers(tests, places, site, strata, settings, progress.part(0.2, 0.9))
+    fit, models = fit_layers(
+        tests, places, site, strata, settings, progress.part(0.2, 0.9), archive
+    )
     layer = _choose_layer(models, settings.layer)
     survey = Survey(
         *(settings, site, grid, tests, places, fit, models[layer].krigings),
@@ -177,6 +184,16 @@ def _recording(progress: Progress, warnings: list[str], notes: list[str]) -> Pro
     return replace(progress, warn=warn, info=info)
 
 
+def _spanning(tests: Observations, logs: Logs | None) -> np.ndarray:
+    """The points that the site must take in: the tests, and the logs if the tests span no area."""
+    points = tests.points[tests.used]
+    if logs and len(set(tests.boring[tests.used])) < MIN_TESTS:
+        points = np.vstack([points, logs.points[np.isfinite(logs.points).all(axis=1)]])
+        if not len(points):
+            require_enough(tests, MIN_TESTS)
+    return points
+
+
 def _make_site(
     points: np.ndarray,
     levees: Sequence[Levee],
@@ -196,7 +213,7 @@ def _make_site(
     if zones is not None and settings.crest_width:
         progress.info(tr("The zones come from ZONES, so CREST_WIDTH is not used."))
     site = Site.along(levees, points, settings.half_width, zones, settings.crest_width)
-    if np.mean(site.clearance(*points.T) > 0) > 0.5:
+    if 2 * np.count_nonzero(site.clearance(*points.T) > 0) > len(points):
         lines = MultiLineString([levee.vertices.tolist() for levee in levees])
         check_axes(points, lines, max(site.half_width, 100.0))
     if zones is None and settings.crest_width >= 2 * site.half_width:
@@ -235,9 +252,11 @@ def _check_shared_places(tests: Observations, progress: Progress) -> None:
         )
 
 
-def _keep_to_corridor(tests: Observations, places: Places, site: Site) -> Observations:
+def _keep_to_corridor(
+    tests: Observations, places: Places, site: Site, has_logs: bool
+) -> Observations:
     outside = tests.used[places.levee[tests.used] == OUTSIDE]
-    if len(outside) == len(tests.used):
+    if not has_logs and 0 < len(outside) == len(tests.used):
         raise InputError(
             tr(
                 "All tests lie outside the corridor: the nearest is {distance:,.0f} m from the "
@@ -251,7 +270,8 @@ def _keep_to_corridor(tests: Observations, places: Places, site: Site) -> Observ
         width=site.half_width,
     )
     tests = tests.excluding(dict.fromkeys(outside.tolist(), reason))
-    require_enough(tests, MIN_TESTS)
+    if not has_logs:
+        require_enough(tests, MIN_TESTS)
     return tests
 
 

@@ -143,14 +143,14 @@ def read_observations(
     is_cut = settings.depth_min is not None or settings.depth_max is not None
     spare = ["test_id", "method_id", *([] if is_cut else ["depth"])]
     parsed = read_columns(table, _COLUMNS, with_label(table, options, COLUMNS["test_id"]), spare)
-    if is_cut:
+    if is_cut and len(table):
         parsed.require("depth")
-    if settings.regime != "all":
+    if settings.regime != "all" and len(table):
         parsed.require("regime")
 
     points = np.asarray(points, dtype=float).reshape(len(table), 2)
     k, header, excluded = conductivity.numbers[name], conductivity.headers[name], {}
-    side = conductivity.bounds[name]
+    side = conductivity.bounds.get(name, np.zeros(len(table), dtype=int))
     if settings.laboratory:  # the importers keep such values out of the field tests' column
         given = read_columns(table, [conductivity_column("k_lab")], options)
         is_lab = np.isnan(k) & (np.array(parsed.texts["kind"]) == LABORATORY)
@@ -208,6 +208,8 @@ def _read_conductivity(table: Table, name: str, options: ReadOptions) -> Parsed:
         options = with_conductivity(table, options, name)
     own = replace(options, mapping={name: name, **options.mapping})
     parsed = read_columns(table, [conductivity_column(name)], own)
+    if not len(table):
+        return replace(parsed, headers={name: name, **parsed.headers})
     if name not in parsed.headers:
         raise InputError(
             tr(
@@ -320,8 +322,8 @@ def require_enough(observations: Observations, least: int) -> None:
         counts = Counter(observations.excluded.values()).most_common(3)
         reasons = [tr("Left out ({count}): {reason}", count=n, reason=text) for text, n in counts]
         summary = tr(
-            "There are too few tests: a map needs at least {least} tests, and {used} of {total} "
-            "can be used.",
+            "There are too few tests: without boring logs on the levee, a map needs at least "
+            "{least} tests, and {used} of {total} can be used.",
             least=least,
             used=used,
             total=len(observations.labels),

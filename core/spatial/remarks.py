@@ -22,11 +22,17 @@ from .layers.effects import kinds_of
 from .layers.estimates import FEW_IN_CLASS, class_estimates, kind_label, kind_offsets
 from .observations import Observations, name_some
 from .settings import MapSettings
+from .strata.model import Strata
 from .survey import Survey
 
 
 def report_corridor(
-    tests: Observations, places: Places, site: Site, settings: MapSettings, progress: Progress
+    tests: Observations,
+    places: Places,
+    site: Site,
+    settings: MapSettings,
+    progress: Progress,
+    strata: Strata | None = None,
 ) -> None:
     used = tests.used
     if site.levees and settings.half_width is None and site.half_width > USUAL_HALF_WIDTH:
@@ -42,7 +48,7 @@ def report_corridor(
                 names=tests.name_some(far),
             )
         )
-    tested = set(places.levee[used].tolist())
+    tested = {*places.levee[used].tolist(), *(strata.surfaces if strata else ())}
     if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
         progress.warn(tr("Levees without tests are left blank: {names}.", names=name_some(blank)))
     stray = used[places.zone[used] == NO_ZONE]
@@ -59,6 +65,14 @@ def report_corridor(
 
 def report_model(survey: Survey, progress: Progress) -> None:
     v = survey.variogram
+    if not len(survey.tests.used):
+        progress.warn(
+            tr(
+                "No permeability test can be used, so K is assumed from the logged soils. It may "
+                "be wrong by a factor of 100 either way, and no reach is found unlikely to exceed."
+            )
+        )
+        return
     progress.info(
         tr(
             "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "

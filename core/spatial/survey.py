@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Union
 import numpy as np
 
 from ..formats.tables.table import Columns
+from ..ground.classes import CLASS_LOG10_K, UNKNOWN
+from ..ground.layers import DEEP
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .frame.site import OUTSIDE, Places, Site
@@ -20,9 +22,11 @@ from .geostatistics.pykrige_engine import PyKrigeEngine, can_solve
 from .geostatistics.sample import MIN_ZONE_TESTS
 from .geostatistics.validation import CrossValidation
 from .geostatistics.variogram import Variogram
+from .layers.archive import ARCHIVE
 from .layers.assignment import layer_label
 from .layers.checking import cross_validate
 from .layers.effects import Soil
+from .layers.estimates import SoilK, tested_share
 from .layers.model import LayerModel
 from .observations import Observations
 from .rasters.bands import Mixture, Prediction
@@ -64,7 +68,7 @@ class Survey:
     tests: Observations
     places: Places
     fit: Fit
-    #: Those of `layer`: one for each levee that has tests.
+    #: Those of `layer`: one for each levee that has tests or logs.
     krigings: Sequence[Kriging]
     #: What the fit told the user.
     warnings: list[str] = field(default_factory=list)
@@ -79,10 +83,14 @@ class Survey:
 
     @property
     def layers(self) -> tuple[str, ...]:
-        """Those to judge, top first: all that have tests, or the one that was chosen."""
+        """Those to judge, top first: all that have tests, or the one that was chosen.
+
+        A survey of logs alone has those that were logged, down to the aquifer.
+        """
         if self.whole is not None or self.settings.layer:
             return (self.layer,)
-        return tuple(name for name, model in self._models.items() if len(model.rows))
+        tested = tuple(name for name, model in self._models.items() if len(model.rows))
+        return tested or tuple(name for name in self._models if name != DEEP) or (self.layer,)
 
     @property
     def untested_layers(self) -> tuple[str, ...]:
@@ -150,12 +158,37 @@ class Survey:
         progress: Progress = SILENT,
         soil: Soil | None = None,
     ) -> Prediction:
-        """What a new test would give. NaN outside the corridors, and on a levee without tests.
+        """What a new test would give. NaN outside the corridors, and on a levee without data.
 
         Unless `exact`, many points take a far quicker way that stays within 0.001 of it. Without
         `soil`, the test may lie at any depth of the layer, in any of its soils.
         """
         return self.mixture(where, exact=exact, progress=progress, soil=soil).overall
+
+    def soil_k(
+        self,
+        layer: str,
+        places: Places,
+        soil_class: str | Sequence[str],
+        depth: np.ndarray | float = np.nan,
+    ) -> SoilK:
+        """The K of a class of soil in a layer, at places and depths below the ground.
+
+        An unknown class stands for the layer's soils there, and a NaN depth for its usual one.
+        Where the survey has no such layer, or no data on the levee, the archive's value is given.
+        """
+        count = len(places)
+        classes = [soil_class] * count if isinstance(soil_class, str) else list(soil_class)
+        soil = Soil(np.broadcast_to(np.asarray(depth, dtype=float), count), classes)
+        usual = [(ARCHIVE.means[c or UNKNOWN], CLASS_LOG10_K[c or UNKNOWN][1], 0) for c in classes]
+        found = SoilK(*np.reshape(usual, (count, 3)).T)
+        if layer in (self.whole or self)._models:
+            own = self.of_layer(layer)
+            for kriging, rows in own.by_levee(places):
+                at, of_rows = places[rows], soil.take(rows)
+                found.mean[rows], found.sd[rows] = own.predict(at, soil=of_rows)
+                found.tested[rows] = tested_share(own.model, kriging, at, of_rows)
+        return found
 
     def mixture(
         self,
@@ -183,7 +216,7 @@ class Survey:
                 chance[rows], rise[rows] = lenses.at(coordinates)
             own = found[1] + kriging.borrowing_variance[zone] + self.variogram.nugget
             mean[rows] = found[0]
-            variance[rows] = self.widening**2 * (own + trend.variance + trend.scatter)
+            variance[rows] = self.widening**2 * own + trend.variance + trend.scatter
         return Mixture(Prediction(mean, np.sqrt(variance)), chance, rise)
 
     def covariance(self, first: Where, second: Where | None = None) -> np.ndarray:
@@ -206,7 +239,7 @@ class Survey:
     @property
     def nugget_variance(self) -> float:
         """The scatter of a new test about the smooth field, widened as `covariance` is."""
-        return self.widening**2 * (self.variogram.nugget + self.model.scatter)
+        return self.widening**2 * self.variogram.nugget + self.model.scatter
 
     def by_levee(self, places: Places) -> Iterator[tuple[Kriging, np.ndarray]]:
         """Each tested levee's kriging, with the indices of the places on it, if there are any."""
@@ -244,7 +277,7 @@ class Survey:
                 row = sample.design[zone] + self.model.usual_covariates
                 tests = int((self.places.zone[sample.rows] == zone).sum())
                 if tests or zone >= 0 or not self.site.zone_names:
-                    variance = row @ kriging.mean_covariance @ row
+                    variance = kriging.doubt_of(row)
                     sd = self.fit.widening * np.sqrt(variance + kriging.borrowing_variance[zone])
                     is_borrowed = bool(self.site.zone_names) and not sample.has_own_mean[zone]
                     mean = float(row @ kriging.means)
@@ -274,7 +307,7 @@ class Survey:
         if model.trend or model.lenses:
             # Which soil lies at a place, and how far a lens extends, vary as the field does.
             sds = (
-                np.sqrt(self.widening**2 * trend.variance + model.lens_effect(levee, points)[1])
+                np.sqrt(trend.variance + model.lens_effect(levee, points)[1])
                 for trend, points in zip(trends, (a, b))
             )
             v = self.variogram

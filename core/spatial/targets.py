@@ -73,7 +73,7 @@ def _ground(
             tr("The targets' soil classes are not used, because no test has one to compare with.")
         )
         soil = Soil(soil.depth, [""] * len(places))
-    deepest = np.nan_to_num(tests.depth[tests.used]).max()
+    deepest = np.nan_to_num(tests.depth[tests.used]).max(initial=0.0)
     if strata is None and (below := int((soil.depth > deepest + _BELOW_TESTS).sum())):
         progress.warn(
             tr(

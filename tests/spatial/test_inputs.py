@@ -116,7 +116,6 @@ def test_the_default_corridor_takes_in_tests_near_the_levee():
     ("arguments", "message"),
     [
         ({"columns": {"kfs": K[:2] + [None] * 10}}, r"at least 3 tests, and 2 of 12.*kfs is empty"),
-        ({"columns": {"kfs": K[:3] + [None] * 9}}, "too few to fit"),
         ({"columns": {"kfs": []}, "points": POINTS[:0]}, "0 of 0"),
         ({"points": POINTS * 0, "line": None}, "one spot"),
         ({"points": POINTS + np.array([0, 5000])}, "nearest is 4,990 m"),

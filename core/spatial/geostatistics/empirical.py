@@ -31,8 +31,8 @@ def directional_variograms(survey: Survey) -> tuple[Binned, Binned]:
     """Along and across the levee; in the plane, within 45° of the tests' long and short axes."""
     v, is_plane = survey.variogram, not survey.site.levees
     samples = [kriging.sample for kriging in survey.all_krigings]
-    spans = np.max([np.ptp(sample.coordinates, axis=0) for sample in samples], axis=0)
-    count = len(survey.tests.used)
+    spans = np.max([np.ptp(sample.coordinates, axis=0) for sample in samples] or [[0, 0]], axis=0)
+    count = max(len(survey.tests.used), 1)
     reach = max(1.5 * v.shape.reach(0.05) * v.range, 8 * spans[0] / count)
     longest = np.maximum(
         [min(reach, spans[0] / 2), min(reach, spans[1]) if is_plane else spans[1]], 1

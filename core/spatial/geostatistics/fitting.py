@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ...errors import InputError
 from ...i18n import tr
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
@@ -27,8 +28,20 @@ _MARGIN = 2.0
 #: The prior's standard deviation, in natural logarithms: a factor of 7 either way holds 90 %.
 _PRIOR_SD = 1.2
 _LEAST_VARIANCE = 1e-6
-#: A fit of the variances needs so many more tests than there are means.
-_LEAST_FREEDOM = 3
+#: The tests alone give a variance only if they are so many more than their means.
+LEAST_FREEDOM = 2
+#: In natural logarithms, how far a site's sill, its ratio of nugget to partial sill, and its
+#: ranges lie from an archive's. The first is the doubt that six tests leave: √(2/6).
+_SILL_SD, _RATIO_SD, _RANGE_SD = 0.58, 0.8, 0.8
+#: The degrees of freedom that an archive's variogram adds when intervals are widened.
+_USUAL_FREEDOM = 30.0
+
+
+class Usual(NamedTuple):
+    """The exponential variogram of other sites, and its weight in the prior, from 0 to 1."""
+
+    variogram: Variogram
+    weight: float
 
 
 @dataclass(frozen=True)
@@ -69,10 +82,16 @@ class _Problem:
     prior: Variogram
     #: (4, free): which parameters each unknown multiplies.
     directions: np.ndarray
+    #: That of a `Usual` variogram in `prior`.
+    weight: float = 0.0
 
-    @property
+    @cached_property
     def precision(self) -> np.ndarray:
-        return np.eye(self.directions.shape[1]) / _PRIOR_SD**2
+        sill, ratio = np.array([[0.5, 0.5, 0, 0], [1, -1, 0, 0]])
+        usual = np.outer(sill, sill) / _SILL_SD**2 + np.outer(ratio, ratio) / _RATIO_SD**2
+        usual += np.diag([0, 0, 1, 1]) / _RANGE_SD**2
+        usual = self.directions.T @ usual @ self.directions
+        return self.weight * usual + (1 - self.weight) * np.eye(len(usual)) / _PRIOR_SD**2
 
     def variogram(self, x: np.ndarray) -> Variogram:
         factors = np.exp(self.directions @ x)
@@ -143,6 +162,7 @@ def fit_variogram(
     settings: MapSettings,
     half_width: float | None,
     progress: Progress = SILENT,
+    usual: Usual | None = None,
 ) -> Fit:
     """Fit what `settings` leaves open. A `half_width` of None means the plane: one range."""
     given = {name: getattr(settings, name) for name in PARAMETERS}
@@ -152,16 +172,25 @@ def fit_variogram(
     if len(held) == len(PARAMETERS) and settings.model != "auto":
         return Fit(Variogram(settings.model, **given), held, (), 1.0, {}, {})
 
-    models, assumed = _simplify(samples, settings.model, held, half_width is None, progress)
-    typical = _typical(samples, half_width, progress if _fits_variance(held) else SILENT)
-    likelihood = Likelihood(samples)
+    weight = usual.weight if usual else 0.0
+    centre = np.ones(len(PARAMETERS))
+    if weight < 1:
+        told = progress if _fits_variance(held) and not weight else SILENT
+        centre *= _typical(samples, half_width, told) ** (1 - weight)
+    if usual:
+        centre *= np.array([getattr(usual.variogram, name) for name in PARAMETERS]) ** weight
 
     def pose(model: str, fixed: Sequence[str]) -> _Problem:
         scale = np.array([1, 1, MODELS[model].scale, MODELS[model].scale])
-        prior = Variogram(model, *(typical / scale).tolist())
+        prior = Variogram(model, *(centre / scale).tolist())
         prior = replace(prior, **{name: given[name] for name in held})
-        return _Problem(samples, prior, _directions(fixed, half_width is None))
+        return _Problem(samples, prior, _directions(fixed, half_width is None), weight)
 
+    if not samples:
+        prior = pose(settings.model.replace("auto", "exponential"), held).prior
+        return Fit(prior, held, tuple(n for n in PARAMETERS if n not in held), 1.0, {}, {})
+    models, assumed = _simplify(samples, settings.model, held, half_width is None, progress)
+    likelihood = Likelihood(samples)
     found: dict[str, tuple[float, np.ndarray]] = {}
     for index, model in enumerate(models):
         progress.update(index / len(models))
@@ -177,7 +206,7 @@ def fit_variogram(
     if len(held) == len(PARAMETERS):
         return Fit(variogram, held, (), 1.0, scores, {})
     whole = pose(best, held)  # what was only assumed is in doubt too
-    widening = _widening(samples, held, whole.directions.shape[1])
+    widening = _widening(samples, held, whole.directions.shape[1], weight)
     intervals = _intervals(whole, likelihood, variogram)
     return Fit(variogram, held, assumed, widening, scores, intervals, whole)
 
@@ -190,16 +219,6 @@ def _simplify(
     models = list(MODELS) if model == "auto" else [model]
     if len(held) == len(PARAMETERS):
         return models if count >= FEW_TESTS else models[:1], ()
-    freedom = sum(sample.degrees_of_freedom for sample in samples)
-    if _fits_variance(held) and freedom < _LEAST_FREEDOM:
-        raise InputError(
-            tr(
-                "{count} tests are too few to fit a variogram: at least {least} are needed. Add "
-                "tests, or give NUGGET, PSILL and RANGE.",
-                count=count,
-                least=count + _LEAST_FREEDOM - freedom,
-            )
-        )
     if count >= FEW_TESTS:
         return models, ()
     unknowable = PARAMETERS[2:] if count < VERY_FEW_TESTS else () if is_plane else PARAMETERS[3:]
@@ -269,12 +288,14 @@ def _fits_variance(held: Sequence[str]) -> bool:
     return not {"nugget", "psill"} <= set(held)
 
 
-def _widening(samples: Sequence[Sample], held: Sequence[str], unknowns: int) -> float:
+def _widening(
+    samples: Sequence[Sample], held: Sequence[str], unknowns: int, weight: float
+) -> float:
     """Student's t for the doubt in the sill, and a term of order unknowns/tests for the weights.
 
     That term's factor was set by simulation, on other seeds than the benchmark's.
     """
-    freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1)
+    freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1) + weight * _USUAL_FREEDOM
     if prior := samples[0].prior:
         unknowns += prior.fitted + len({sample.scale for sample in samples} - {1.0})
     student = stdtrit(freedom, 0.95) / ndtri(0.95) if _fits_variance(held) else 1.0

@@ -93,12 +93,26 @@ class Kriging:
         """The part of the solution that depends on the sample's prior."""
         sample, prior = self.sample, self.sample.prior
         self.mean_covariance = np.linalg.inv(self.information + (prior.information if prior else 0))
+        self._doubt = self.mean_covariance
         self.means, self._weights = self._solve(sample.values, prior.score if prior else 0.0)
         #: By zone. One that borrows the common mean may lie as far from it as the others do.
         self.borrowing_variance = np.zeros(len(sample.design))
         own = sample.design[sample.has_own_mean] @ self.means
         if len(own) > 1:
             self.borrowing_variance[~sample.has_own_mean] = own.var(ddof=1) * (1 + 1 / len(own))
+
+    def spare_prior(self, precision: np.ndarray, widening: float) -> None:
+        """Let variances be multiplied by `widening` squared, but for what the prior adds to them.
+
+        Doubt in the variogram says nothing of a soil that was not tested. Of the coefficients'
+        covariance Σ, the part ΣΛΣ comes from a prior of precision Λ.
+        """
+        of_prior = self.mean_covariance @ precision @ self.mean_covariance
+        self._doubt = self.mean_covariance - (1 - widening**-2) * of_prior
+
+    def doubt_of(self, row: np.ndarray) -> float:
+        """The variance of the trend at a row of the design, as `predict` counts it."""
+        return float(row @ self._doubt @ row)
 
     def predict(
         self,
@@ -135,7 +149,7 @@ class Kriging:
             if covariates is not None:
                 u += covariates[rows].T
                 mean[rows] += covariates[rows] @ self.means
-            doubt = np.einsum("ij,ij->j", u, self.mean_covariance[np.ix_(active, active)] @ u)
+            doubt = np.einsum("ij,ij->j", u, self._doubt[np.ix_(active, active)] @ u)
             variance[rows] = self.variogram.psill - explained + doubt
         return mean, np.maximum(variance, 0.0)
 
@@ -182,7 +196,7 @@ class Kriging:
         ub = self.sample.design_at(second_zone, second_covariates) - kb @ self._solved_trend[near]
         result = self.variogram.covariance(a, b)
         result -= np.linalg.multi_dot([ka, self._system.inverse(near), kb.T])
-        result += ua @ self.mean_covariance @ ub.T
+        result += ua @ self._doubt @ ub.T
         return result
 
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:

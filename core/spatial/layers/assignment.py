@@ -41,7 +41,7 @@ def assign_layers(
     """Give every used test a layer; none gets one if the survey is all of a piece."""
     used, layers = tests.used, np.array(tests.layer, dtype=object)
     blank = used[layers[used] == ""]
-    if len(blank) == len(used) and strata is None:
+    if len(used) and len(blank) == len(used) and strata is None:
         layers[used] = _depth_bands(tests, places, progress)
     elif len(blank):
         layers[blank] = layers_at(places[blank], tests.middle[blank], strata, tests, places)
@@ -74,7 +74,7 @@ def layers_at(
 
 def in_order(names: Sequence[str], tests: Observations) -> tuple[str, ...]:
     """Top first: the usual layers in their own order, and others by their tests' depths."""
-    used, layers = tests.used, np.array(tests.layer)
+    used, layers = tests.used, np.array(tests.layer, dtype=object)
 
     def key(name: str) -> tuple[float, str]:
         if set(names) <= set(ground.LAYERS):

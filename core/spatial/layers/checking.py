@@ -27,10 +27,10 @@ def cross_validate(
             rise, of_lenses = model.lens_effect(
                 sample.levee, sample.coordinates, tests.boring[rows]
             )
-            own = variance[rows] + kriging.borrowing_variance[sample.zone] + trend.variance
+            own = variance[rows] + kriging.borrowing_variance[sample.zone]
             own += tests.errors[rows] ** 2
             predicted[rows] += rise
-            variance[rows] = (widening * model.widening) ** 2 * own + of_lenses
+            variance[rows] = (widening * model.widening) ** 2 * own + trend.variance + of_lenses
     observed = np.full(len(places), np.nan)
     measured = _measured(tests)
     observed[measured] = tests.values[measured]

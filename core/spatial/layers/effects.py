@@ -21,6 +21,7 @@ from ...methods.common.declaration import FIELD_SATURATED, SATURATED, UNSATURATE
 from ..frame.site import Places
 from ..geostatistics.sample import Prior, Sample
 from ..observations import ESTIMATE, FIELD, LABORATORY, Observations
+from .archive import ARCHIVE, Archive
 from .makeup import Makeup, class_shares
 
 #: m. Tests whose depths span less are surface tests, and get no slope.
@@ -32,6 +33,9 @@ DEPTH_UNIT = 10.0
 _USUAL_SD, _ESTIMATE_SD = 0.5, 1.0
 #: The factors on it that are tried. Their logarithms have a standard normal prior.
 _FACTORS = np.exp(np.arange(-1.5, 2.6, 0.25))
+#: What the archive adds to the precision of those logarithms: for the classes, the slope, the
+#: means and the scatter.
+_STIFFNESS = np.array([4.0, 0.0, 4.0, 11.0])
 #: A layer's own scatter is drawn toward that of all layers as if by so many tests.
 POOLING = 8.0
 
@@ -143,6 +147,8 @@ class LayerTrend:
     classed: float
     #: The coefficients, roughly: enough for the variances.
     guess: np.ndarray
+    #: The inverse of their covariance before any test.
+    precision: np.ndarray | None = None
 
     def at(self, places: Places, soil: Soil | None = None, kind: np.ndarray | None = None) -> Trend:
         shares, unknown = self.makeup.at(places)
@@ -192,6 +198,8 @@ def with_effects(
     tests: Observations,
     places: Places,
     is_scaled: bool,
+    archive: Archive = ARCHIVE,
+    weight: float = 0.0,
 ) -> tuple[dict[str, list[Sample]], dict[str, LayerTrend]]:
     """By layer, the samples with the shared trend and its prior, and that trend at other places.
 
@@ -219,11 +227,14 @@ def with_effects(
             covariates = trend.at(places[sample.rows], soil, kinds[sample.rows]).covariates
             posed[layer].append(replace(sample, design=design, covariates=covariates))
     everything = [sample for own in posed.values() for sample in own]
-    prior = _choose_prior(terms, [sample.weighed for sample in everything])
+    prior = _choose_prior(terms, [sample.weighed for sample in everything], archive, weight)
     posed = {layer: [replace(s, prior=prior) for s in own] for layer, own in posed.items()}
     if is_scaled:
         posed = _with_scales(posed)
-    return posed, {layer: replace(trend, guess=prior.guess) for layer, trend in trends.items()}
+    return posed, {
+        layer: replace(trend, guess=prior.guess, precision=prior.information)
+        for layer, trend in trends.items()
+    }
 
 
 def _terms(tests: Observations, kinds: np.ndarray, samples: Sequence[Sample]) -> Terms:
@@ -235,15 +246,22 @@ def _terms(tests: Observations, kinds: np.ndarray, samples: Sequence[Sample]) ->
     return Terms(names, depths, centre, SLOPE + 1 + len(names) + means)
 
 
-def _choose_prior(terms: Terms, samples: Sequence[Sample]) -> Prior:
+def _choose_prior(
+    terms: Terms, samples: Sequence[Sample], archive: Archive, weight: float
+) -> Prior:
     """Raises the marginal likelihood in one spread at a time, with the tests as uncorrelated."""
     design = np.vstack([sample.trend for sample in samples])
     values = np.concatenate([sample.values for sample in samples])
     errors = np.concatenate([sample.error_variance for sample in samples])
     mean, sd = np.zeros(terms.count), np.full(terms.count, _USUAL_SD)
     mean[CLASSES], table_sd = np.array([CLASS_LOG10_K[name] for name in SOIL_CLASSES]).T
-    is_tested = design[:, CLASSES].max(axis=0) > 0.5
-    sd[CLASSES] = np.where(is_tested, _USUAL_SD, table_sd)
+    mean[CLASSES] += weight * ([archive.means[name] for name in SOIL_CLASSES] - mean[CLASSES])
+    is_tested = design[:, CLASSES].max(axis=0, initial=0.0) > 0.5
+    class_sd, site_sd, scatter = _USUAL_SD + weight * (
+        np.array([archive.class_sd, _site_part(archive), archive.scatter]) - _USUAL_SD
+    )
+    sd[_SITE], sd[CLASSES] = site_sd, np.where(is_tested, class_sd, table_sd)
+    stiffness = 1 + weight * _STIFFNESS
     for kind in set(terms.kinds) - {FIELD, FIELD_SATURATED, SATURATED, LABORATORY}:
         sd[terms.kind_column(kind)] = _ESTIMATE_SD
     # The columns that each spread governs. The last is the tests' own scatter.
@@ -252,7 +270,7 @@ def _choose_prior(terms: Terms, samples: Sequence[Sample]) -> Prior:
     misfit, known = values - design @ mean, {}
 
     def solve(factors: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        noise = (_USUAL_SD * factors[-1]) ** 2 + errors
+        noise = (scatter * factors[-1]) ** 2 + errors
         if factors[-1] not in known:
             known[factors[-1]] = (design.T / noise) @ design, design.T @ (misfit / noise)
         information, score = known[factors[-1]]
@@ -260,7 +278,7 @@ def _choose_prior(terms: Terms, samples: Sequence[Sample]) -> Prior:
         posterior = information + np.diag(precision)
         shift = np.linalg.solve(posterior, score)
         cost = np.linalg.slogdet(posterior)[1] - np.log(precision).sum() - score @ shift
-        cost += np.log(noise).sum() + misfit @ (misfit / noise) + (np.log(factors) ** 2).sum()
+        cost += np.log(noise).sum() + misfit @ (misfit / noise) + stiffness @ np.log(factors) ** 2
         return cost, precision, mean + shift
 
     factors = np.ones(len(families))
@@ -269,7 +287,16 @@ def _choose_prior(terms: Terms, samples: Sequence[Sample]) -> Prior:
         trials[:, index] = _FACTORS
         factors = min(trials, key=lambda trial: solve(trial)[0])
     _, precision, guess = solve(factors)
+    # The table's spread of a class holds that of sites, layers and single tests as well.
+    doubt = np.linalg.inv(known[factors[-1]][0] + np.diag(precision))[_SITE, _SITE]
+    rest = table_sd**2 - doubt - 1 / precision[-1] - (scatter * factors[-1]) ** 2
+    precision[CLASSES] = np.where(is_tested, precision[CLASSES], 1 / np.maximum(rest, class_sd**2))
     return Prior(np.diag(precision), precision * mean, guess, len(families) - 1)
+
+
+def _site_part(archive: Archive) -> float:
+    """The archive's sites differ by this and by the means of their layers together."""
+    return float(np.sqrt(max(archive.site_sd**2 - _USUAL_SD**2, 0.01)))
 
 
 def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Sample]]:
@@ -281,7 +308,9 @@ def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Samp
         sharp = errors < _USUAL_SD**2
         sums[layer] = squares[sharp].sum(), max(sharp.sum() - len(own), 0)
     total, freedom = np.sum(list(sums.values()), axis=0)
-    pooled = max(total / max(freedom, 1), 1e-6)
+    if not freedom:
+        return {layer: list(own) for layer, own in samples.items()}
+    pooled = max(total / freedom, 1e-6)
     scaled = {}
     for layer, (total, freedom) in sums.items():
         scale = (total / pooled + POOLING) / (freedom + POOLING)

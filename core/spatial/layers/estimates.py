@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...ground.classes import CLASS_LOG10_K, SOIL_CLASSES, UNKNOWN
 from ...i18n import mark, tr
 from ...methods.registry import METHODS
+from ..frame.site import Places
+from ..geostatistics.kriging import Kriging
 from ..observations import ESTIMATE, FIELD, LABORATORY, Observations
 from ..rasters.bands import Z90
-from .effects import CLASSES, SLOPE, kinds_of
+from .effects import CLASSES, SLOPE, Soil, kinds_of
 from .model import LayerModel
 
 #: With fewer tests, the table has about as much say in a class's K as they do.
@@ -28,6 +31,15 @@ _KINDS = {
     LABORATORY: mark("laboratory"),
     ESTIMATE: mark("estimated"),
 }
+
+
+class SoilK(NamedTuple):
+    """By place, the log10 K that a new test in some soil would give, with K in m/s."""
+
+    mean: np.ndarray
+    sd: np.ndarray
+    #: From 0 to 1, the weight that the site's own tests of that soil have in its mean.
+    tested: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -98,6 +110,19 @@ def depth_slope(model: LayerModel) -> Estimate | None:
     if model.trend is None or model.trend.terms.depths is None:
         return None
     return Estimate("depth", 0, *_combine(model, np.arange(model.trend.terms.count) == SLOPE))
+
+
+def tested_share(model: LayerModel, kriging: Kriging, places: Places, soil: Soil) -> np.ndarray:
+    """By how much the trend at each place would rise if all tests of its soil read 1 higher.
+
+    That moves the coefficients by (I - ΣΛ)e, where Σ is their covariance, Λ their prior's
+    precision, and e picks the class. It is 0 for a class without tests, and nears 1 with many.
+    """
+    if model.trend is None:
+        return np.ones(len(places))
+    rows = kriging.sample.design_at(places.zone, model.trend.at(places, soil).covariates)
+    moved = rows - rows @ kriging.mean_covariance @ model.trend.precision
+    return np.clip((moved * rows)[:, CLASSES].sum(axis=1), 0.0, 1.0).round(9)
 
 
 def _combine(model: LayerModel, weights: np.ndarray) -> tuple[float, float]:

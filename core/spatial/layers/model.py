@@ -15,12 +15,13 @@ from ...progress import SILENT, Progress
 from ..frame.site import OUTSIDE, Places, Site
 from ..geostatistics.ceiling import find_ceiling
 from ..geostatistics.censoring import USUAL_SD, censored_normal, settle_bounds, stand_ins
-from ..geostatistics.fitting import Fit, fit_variogram
+from ..geostatistics.fitting import LEAST_FREEDOM, Fit, Usual, fit_variogram
 from ..geostatistics.kriging import Kriging, solve_together
 from ..geostatistics.lenses import LEAST_TESTS, Lenses, stand_apart, widening
 from ..geostatistics.sample import MIN_ZONE_TESTS, WEIGHTLESS, Prior, Sample
 from ..observations import Observations
 from ..settings import PHYSICAL_RANGE, MapSettings
+from .archive import ARCHIVE, Archive
 from .assignment import in_order
 from .effects import POOLING, LayerTrend, Soil, Trend, has_effects, kinds_of, with_effects
 from .makeup import Makeup
@@ -44,7 +45,7 @@ _PAST_BOUND = 0.8
 
 @dataclass(frozen=True, eq=False)
 class LayerModel:
-    #: One for each levee that has tests, in this layer or in another.
+    #: One for each levee that has logs, or tests in any layer.
     krigings: Sequence[Kriging]
     #: None where place alone matters.
     trend: LayerTrend | None = None
@@ -107,17 +108,19 @@ def fit_layers(
     strata: Strata | None,
     settings: MapSettings,
     progress: Progress,
+    archive: Archive = ARCHIVE,
 ) -> tuple[Fit, dict[str, LayerModel]]:
     """One variogram, and a model for each layer that is tested or logged, top first."""
     logged = {s.layer for log in strata.borings for s in log.strata} - {""} if strata else set()
-    names = in_order([*logged | {tests.layer[row] for row in tests.used}], tests)
-    rows = {name: tests.used[np.array(tests.layer)[tests.used] == name] for name in names}
+    names = in_order([*logged | {tests.layer[row] for row in tests.used}] or [""], tests)
+    rows = {name: tests.used[np.array(tests.layer, object)[tests.used] == name] for name in names}
     is_scaled = len(names) > 1 and (settings.nugget is None or settings.psill is None)
     values, errors = tests.values.copy(), tests.errors.copy()
     for own in filter(len, rows.values()):
         values[own], errors[own] = _first_values(own, tests, places, site, settings.lenses)
 
-    levees = np.unique(places.levee[tests.used]).tolist()
+    bored = strata.places.levee.tolist() if strata else []
+    levees = sorted({*places.levee[tests.used].tolist(), *bored})
     samples = {
         name: _split(own, levees, places, values, errors, site) for name, own in rows.items()
     }
@@ -128,18 +131,27 @@ def fit_layers(
     for name in unzoned:
         samples[name] = [sample.with_one_mean() for sample in samples[name]]
     trends: Mapping[str, LayerTrend] = {}
-    if has_effects(tests):
+    weighed = [*filter(len, (sample.weighed for own in samples.values() for sample in own))]
+    weight = float(sum(sample.degrees_of_freedom for sample in weighed) < LEAST_FREEDOM)
+    if bored or has_effects(tests):
         makeups = {n: Makeup.of_layer(n, own, tests, places, strata) for n, own in rows.items()}
-        samples, trends = with_effects(samples, makeups, tests, places, is_scaled)
+        samples, trends = with_effects(samples, makeups, tests, places, is_scaled, archive, weight)
     half_width = site.half_width if site.levees else None
     fit, krigings = _fit(
-        [s for own in samples.values() for s in own], tests, settings, half_width, progress
+        [s for own in samples.values() for s in own],
+        tests,
+        settings,
+        half_width,
+        archive.usual(weight),
+        progress,
     )
     layers = [slice(start, start + len(levees)) for start in range(0, len(krigings), len(levees))]
+    prior = samples[names[0]][0].prior
     if is_scaled:
-        krigings = solve_together(
-            _roughened(krigings, layers, samples[names[0]][0].prior), fit.variogram
-        )
+        krigings = solve_together(_roughened(krigings, layers, prior), fit.variogram)
+    if prior:
+        for kriging in krigings:
+            kriging.spare_prior(prior.information, fit.widening)
     models = {}
     for name, own_krigings in zip(names, (krigings[layer] for layer in layers)):
         model = _finish(own_krigings, trends.get(name), tests, site)
@@ -238,18 +250,20 @@ def _fit(
     tests: Observations,
     settings: MapSettings,
     half_width: float | None,
+    usual: Usual,
     progress: Progress,
 ) -> tuple[Fit, list[Kriging]]:
     """The variogram and the stand-ins for bounds depend on each other, so they take turns."""
-    rounds = 1 + math.ceil(np.mean(tests.side[tests.used] != 0) / _BOUNDS_A_ROUND)
+    share = np.count_nonzero(tests.side[tests.used]) / max(len(tests.used), 1)
+    rounds = 1 + math.ceil(share / _BOUNDS_A_ROUND)
     for index in range(rounds):
         part = progress.part(index / rounds, (index + 1) / rounds)
         weighed = [*filter(len, (sample.weighed for sample in samples))]
         if index < rounds - 1:  # a rough fit will do, and says nothing
             rough = replace(settings, model=settings.model.replace("auto", "exponential"))
-            fit = fit_variogram(weighed, rough, half_width, replace(part, warn=SILENT.warn))
+            fit = fit_variogram(weighed, rough, half_width, replace(part, warn=SILENT.warn), usual)
         else:
-            fit = fit_variogram(weighed, settings, half_width, part)
+            fit = fit_variogram(weighed, settings, half_width, part, usual)
         if rounds > 1:
             samples = settle_bounds(samples, fit.variogram, tests.values, tests.side, tests.errors)
     progress.check()

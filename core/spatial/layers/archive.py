@@ -1,0 +1,67 @@
+"""What an archive of borehole tests says of a site before the site's own tests are seen.
+
+    log10 K = class mean + site + class within the site + field in space + scatter at one spot
+
+The figures are those of this model, fitted by restricted maximum likelihood to 490 tests at 104
+sites of the GeoFUKUI archive. `benchmarks/kriging_archive.py` fits it again with sites held out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...ground.classes import UNKNOWN
+from ..geostatistics.fitting import Usual
+from ..geostatistics.variogram import Variogram
+from ..observations import Observations
+
+#: m. A test that ends higher is one of the surface, of which the archive holds none.
+SURFACE_DEPTH = 1.0
+
+
+@dataclass(frozen=True)
+class Archive:
+    """In log10 K, with K in m/s."""
+
+    #: By soil class, at a site taken at random. The table of classes counts each test alike, so
+    #: the few sites with many tests weigh more in it.
+    means: Mapping[str, float]
+    site_sd: float
+    class_sd: float
+    field_sd: float
+    spot_sd: float
+    #: m, of the field's exponential variogram.
+    range: float
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation of the tests of one soil at one site."""
+        return float(np.hypot(self.field_sd, self.spot_sd))
+
+    def usual(self, weight: float) -> Usual:
+        variances = self.spot_sd**2, self.field_sd**2
+        return Usual(Variogram("exponential", *variances, self.range, self.range), weight)
+
+
+ARCHIVE = Archive(
+    {
+        "gravel": -4.57,
+        "gravel_fines": -4.96,
+        "sand": -4.99,
+        "sand_fines": -5.24,
+        "silt": -5.71,
+        "clay": -5.86,
+        "organic": -5.86,  # it has no tests, and takes the clay's
+        "rock": -5.59,
+        UNKNOWN: -5.0,
+    },
+    *(0.87, 0.50, 0.62, 0.66, 100.0),
+)
+
+
+def borehole_share(tests: Observations, rows: np.ndarray) -> float:
+    """The share of these tests that are of the archive's kind; 1 if there are none."""
+    return float(np.mean(tests.depth[rows] > SURFACE_DEPTH)) if len(rows) else 1.0
