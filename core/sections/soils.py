@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from ..formats.cells.spelling import fold
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.declarations import require_within
 from ..formats.tables.table import Table
+from ..ground.classes import PERVIOUS, classify
 from ..ground.layers import layer_key, layer_label
 from ..i18n import mark, tr
 from ..soil.models import VanGenuchten
 from .materials import Curve, Material, TabulatedCurve
+from .usual import Strength, sandiness, usual_strength, usual_values
 
 SOURCES = {"measured": ("実測", "実測値", "測定"), "assumed": ("仮定", "仮定値", "推定")}
 SOIL_COLUMNS = (
@@ -33,12 +35,19 @@ SOIL_COLUMNS = (
     Column("thickness_sd", "thickness_sd", dimension="length"),
     Column("p_absent", "p_absent"),
     Column("if_present", "if_present", dimension="length"),
-    *(Column(name, name, "text") for name in ("source", "soil_class", "curve")),
+    Column("cohesion", mark("Cohesion (kPa)"), aliases=("粘着力",)),
+    Column("friction", mark("Friction angle (degrees)"), aliases=("phi", "φ", "内部摩擦角")),
+    Column("spt_n", "spt_n", aliases=("N値",)),
+    Column("d70", "d70", dimension="length"),
+    *(
+        Column(name, name, "text")
+        for name in ("source", "soil_class", "curve", "stratum", "zone", "measure")
+    ),
 )
 #: What a soil can have. Past these a value is a slip of unit, such as a weight in t/m³.
 _RANGES = {
     "k": (1e-14, 10.0),
-    "log10_sd": (0.0, 3.0),
+    "log10_sd": (0.0, 5.0),
     "aniso": (1e-3, 1e4),
     "alpha": (1e-3, 1e4),
     "n": (1.01, 50.0),
@@ -47,17 +56,12 @@ _RANGES = {
     "thickness_sd": (0.0, 50.0),
     "p_absent": (0.0, 1.0),
     "if_present": (0.0, 50.0),
+    "cohesion": (0.0, 1e4),
+    "friction": (0.0, 60.0),
+    "spt_n": (0.0, 1e4),
+    "d70": (1e-6, 0.05),
 }
-#: In m/s: a soil under this K takes a clay's usual values, and any other a sand's.
-_CLAY_K = 1e-6
-_USUAL = {
-    "alpha": (1.0, 3.0),
-    "n": (1.5, 2.0),
-    "theta_s": (0.45, 0.35),
-    "theta_r": (0.35, 0.15),
-    "storage": (1e-3, 1e-4),
-    "weight": (17.0, 19.0),
-}
+_NO_STRENGTH = Strength(0.0, 0.0)
 _CURVE_FIELDS = ("alpha", "n", "theta_s", "theta_r")
 _CURVE_COLUMNS = (
     Column("curve", mark("Curve"), "text", aliases=("layer", "soil", "soil_class", "曲線")),
@@ -69,12 +73,12 @@ _CURVE_COLUMNS = (
 
 @dataclass(frozen=True)
 class SectionSoil:
-    #: One of `LAYERS`, or the user's own name.
+    #: One of `LAYERS`, or the user's own name. It is only a label, and decides nothing.
     layer: str
     material: Material
     #: Saturated, in kN/m³.
     weight: float
-    #: Of K and, in metres, of a cover's thickness. 0 where none is given.
+    #: Of K and, in metres, of its thickness. 0 where none is given.
     log10_sd: float = 0.0
     thickness_sd: float = 0.0
     #: The probability that the section has no cover; NaN where none is given.
@@ -86,10 +90,32 @@ class SectionSoil:
     usual: tuple[str, ...] = ()
     #: The median thickness of a cover that is not drawn, if it is there; 0 where none is given.
     if_present: float = 0.0
+    #: As given, or else by `usual_strength`.
+    strength: Strength = _NO_STRENGTH
+    spt_n: float = math.nan
+    #: In m.
+    d70: float = math.nan
+    #: Whether Kh/Kv is given, and not taken as 1.
+    has_aniso: bool = False
+    #: What the log calls it, and the zone of the map that it lies in.
+    stratum: str = ""
+    zone: str = ""
+    #: The name of the proposed measure that it is part of.
+    measure: str = ""
 
     @property
     def label(self) -> str:
         return layer_label(self.layer)
+
+    @property
+    def has_strength(self) -> bool:
+        """Whether its strength is given, and not assumed."""
+        return not {*Strength._fields} <= {*self.usual}
+
+    @property
+    def sandiness(self) -> float:
+        """From 0 to 1, how far it lacks the cohesion that keeps a soil from washing out."""
+        return 1.0 if classify(self.soil_class) in PERVIOUS else sandiness(self.material.kh)
 
     @property
     def curve_numbers(self) -> tuple[float, ...]:
@@ -109,7 +135,8 @@ def read_soil(parsed: Parsed, row: int, curves: Mapping[str, TabulatedCurve]) ->
         require_within(name, given[name], *_RANGES[name])
     sources = {fold(word): key for key, words in SOURCES.items() for word in (key, *words)}
     source = sources.get(fold(text["source"]), text["source"])
-    return make_soil(layer, given, _tabulated(text, curves), source, text["soil_class"])
+    soil = make_soil(layer, given, _tabulated(text, curves), source, text["soil_class"])
+    return replace(soil, stratum=text["stratum"], zone=text["zone"], measure=text["measure"])
 
 
 def make_soil(
@@ -120,7 +147,11 @@ def make_soil(
     soil_class: str = "",
 ) -> SectionSoil:
     """`given` has the numeric fields that are not empty, `k` among them."""
-    usual = {name: pair[given["k"] >= _CLAY_K] for name, pair in _USUAL.items()}
+    kind, blows = classify(soil_class), given.get("spt_n", math.nan)
+    # A cohesion or a friction angle that is given alone is the whole strength.
+    has_strength = given.keys() & Strength._fields
+    strength = _NO_STRENGTH if has_strength else usual_strength(given["k"], kind, blows)
+    usual = {**usual_values(given["k"], kind), **strength._asdict()}
     if "theta_s" in given:
         usual["theta_r"] *= given["theta_s"] / usual["theta_s"]
     values = {**usual, **given}
@@ -137,6 +168,10 @@ def make_soil(
         soil_class,
         tuple(name for name in usual if name not in given and name not in unused),
         given.get("if_present", 0.0),
+        Strength(values["cohesion"], values["friction"]),
+        blows,
+        given.get("d70", math.nan),
+        "aniso" in given,
     )
 
 
