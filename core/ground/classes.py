@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ..formats.cells.spelling import fold
-from ..i18n import mark, tr
+from ..i18n import mark, say
 from .names import class_of_name
 
 UNKNOWN = "unknown"
@@ -65,6 +65,18 @@ def classify(name: str) -> str:
     return _IDS.get(fold(name)) or class_of_name(name) or UNKNOWN
 
 
+def class_by_blows(spt_n: float) -> str:
+    """A guess at the class of natural soil from its SPT N; `UNKNOWN` where N tells too little.
+
+    In the 355 borings of four Japanese levees, 7 in 10 natural strata with N up to 4 are fine soil,
+    and 9 in 10 with N over 10 are coarse. In fill, N tells nothing of the soil.
+
+    >>> [class_by_blows(n) for n in (2, 8, 14, 35)]
+    ['silt', 'unknown', 'sand', 'gravel']
+    """
+    return "silt" if spt_n <= 4 else "gravel" if spt_n > 20 else "sand" if spt_n > 10 else UNKNOWN
+
+
 def class_label(soil_class: str) -> str:
     """A class's name for the reader."""
-    return tr(_LABELS.get(soil_class, _LABELS[UNKNOWN]))
+    return say(_LABELS.get(soil_class, _LABELS[UNKNOWN]))

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Callable
 
+from .. import i18n
 from ..formats.cells.spelling import is_missing, shorten
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.declarations import not_one_of
 from ..formats.tables.table import Table
-from ..i18n import mark, tr
+from ..i18n import mark
 from ..progress import Progress
 from .classes import SOIL_CLASSES, UNKNOWN, classify
 from .layers import LAYERS, layer_key
@@ -49,6 +50,10 @@ _BASE = Column(
     ),
 )
 _NAME = Column("soil_name", mark("Soil as logged"), "text", aliases=("土質名", "土質", "土質区分"))
+_YES_OR_NO = {
+    "1": ("1.0", "true", "yes", "y", "○", "〇", "はい"),
+    "0": ("0.0", "false", "no", "n", "×", "いいえ"),
+}
 _SHARED = (
     Column("soil_class", mark("Soil class"), "text", aliases=("土質分類",)),
     Column("layer", mark("Layer"), "text", aliases=("層区分", "土層区分", "土層", "地層区分")),
@@ -76,10 +81,7 @@ LOG_COLUMNS = (
         mark("Made ground"),
         "choice",
         aliases=("made_ground", "盛土"),
-        choices={
-            "1": ("1.0", "true", "yes", "y", "○", "〇", "はい", "盛土"),
-            "0": ("0.0", "false", "no", "n", "×", "いいえ"),
-        },
+        choices={**_YES_OR_NO, "1": (*_YES_OR_NO["1"], "盛土")},
     ),
     Column(
         "fill_from",
@@ -87,6 +89,34 @@ LOG_COLUMNS = (
         "choice",
         choices=dict.fromkeys(FILL_SOURCES, ()),
     ),
+    Column(
+        "spt_n",
+        mark("SPT N"),
+        "text",
+        aliases=(
+            "N",
+            "N値",
+            "平均N値",
+            "代表N値",
+            "spt",
+            "n_value",
+            "n_spt",
+            "spt_n_value",
+            "blows",
+        ),
+    ),
+    Column(
+        "gw_depth",
+        mark("Depth of the water table"),
+        dimension="length",
+        aliases=(
+            *("water_table", "water_depth", "depth_to_water", "groundwater_depth", "water_level"),
+            *("孔内水位", "地下水位", "地下水位深度", "水位"),
+        ),
+    ),
+    Column("bank", mark("Bank"), "text", aliases=("左右岸", "左右岸別", "岸別", "岸", "左右")),
+    Column("old_river", mark("Old river bed"), "choice", aliases=("旧河道",), choices=_YES_OR_NO),
+    Column("inclination", mark("Inclination"), "text", aliases=("掘進角度", "削孔角度", "傾斜角")),
 )
 TEST_COLUMNS = (
     LOCATION,
@@ -119,7 +149,7 @@ def read_ground(
         sources = set(zip(parsed.texts["layer"], map(str, table.cells[headers.index("path")])))
         if len({path for _, path in sources}) == len(sources) and not names & set(LAYERS):
             options.progress.info(
-                tr("The field layer is not read: it holds the names of merged map layers.")
+                i18n.say("The field layer is not read: it holds the names of merged map layers.")
             )
             parsed.texts["layer"] = [""] * len(table)
     return parsed
@@ -155,4 +185,4 @@ def list_some(names: list[str], limit: int = _NAMES_SHOWN) -> str:
 def tell_of(say: Callable[[str], None], names: list[str], message: str) -> None:
     """If there are any names, say a `mark`ed message with their {count} and the first {names}."""
     if names:
-        say(tr(message, count=len(names), names=list_some(names)))
+        say(i18n.say(message, count=len(names), names=list_some(names)))

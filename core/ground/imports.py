@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.borings.investigation import Survey
+from ..formats.borings.named_places import place_in_name
 from ..formats.cells.bounds import BOUND_FIELD
 from ..formats.datums import GEOGRAPHIC
 from ..formats.tables.table import SI, UNITS_FIELD, Columns, Table
@@ -69,6 +70,11 @@ def log_columns(logs: Logs) -> Columns:
         "fill_from": [boring.fill_source for boring in borings],
         **_assignments([s.soil_class for s in strata], [s.layer for s in strata]),
         UNITS_FIELD: [SI] * len(strata),
+        "spt_n": np.array([stratum.spt_n for stratum in strata], dtype=float),
+        "gw_depth": np.array([boring.gw_depth for boring in borings], dtype=float),
+        "old_river": np.array([s.is_old_river_bed or math.nan for s in strata], dtype=float),
+        "bank": [boring.bank for boring in borings],
+        "name_sta": np.array([place_in_name(b.location).station(math.nan) for b in borings]),
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ..formats.cells.spelling import fold, is_missing
-from ..i18n import mark, tr
+from ..i18n import mark, say
 from .classes import FINE, PERVIOUS, UNKNOWN
 
 FILL, COVER, AQUIFER, DEEP = LAYERS = ("fill", "cover", "aquifer", "deep")
@@ -37,7 +37,7 @@ _ROUNDING = 1e-6  # m
 
 def layer_label(layer: str) -> str:
     """A layer's name for the reader. A user's own name is shown as it is."""
-    return tr(_LABELS[layer]) if layer in _LABELS else layer
+    return say(_LABELS[layer]) if layer in _LABELS else layer
 
 
 def layer_key(text: str) -> str:
@@ -91,8 +91,18 @@ def has_rival_aquifer(
 
 
 def _kinds(classes: Sequence[str]) -> list[str]:
-    """Pervious, fine or rock. An unknown soil goes with the one under it, or else above it."""
+    """Pervious, fine or rock.
+
+    Unknown soil right under fine soil is pervious, since water there would lift a thinner cover.
+    Any other goes with the soil under it, or else above it.
+    """
     kinds = ["pervious" if c in PERVIOUS else "fine" if c in FINE else c for c in classes]
+    is_under_fine = False
+    for index, kind in enumerate(kinds):
+        if kind != UNKNOWN:
+            is_under_fine = kind == "fine"
+        elif is_under_fine:
+            kinds[index] = "pervious"
     below = next((kind for kind in reversed(kinds) if kind != UNKNOWN), UNKNOWN)
     for index in reversed(range(len(kinds))):
         below = kinds[index] = below if kinds[index] == UNKNOWN else kinds[index]

@@ -23,6 +23,9 @@ LOGGED, NEIGHBOURS, TOE, ASSUMED, NOT_FOUND = FILL_SOURCES = (
     "assumed",
     "none",
 )
+#: Why a stratum cannot be relied on: the log has no row for it; nothing tells its soil; its class
+#: is guessed from SPT N; or it is an old river bed, which borings nearby may miss.
+UNLOGGED, UNCLASSED, BY_BLOWS, OLD_RIVER_BED = "unlogged", "unclassed", "blows", "old_river_bed"
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,25 @@ class Stratum:
     role: str = ""
     #: Whether the log or the user calls it made ground; None where neither says.
     fill: bool | None = None
-    #: The index of its row in the table.
+    #: The index of its row in the table; -1 for an unlogged interval.
     row: int = field(default=-1, compare=False)
+    #: The median SPT N of the tests in it; NaN without any.
+    spt_n: float = field(default=math.nan, compare=False)
+    #: Whether it stands for a gap between the rows of a log.
+    is_unlogged: bool = False
+    is_old_river_bed: bool = False
+    is_classed_by_blows: bool = False
+
+    @property
+    def doubt(self) -> str:
+        """`UNLOGGED`, `OLD_RIVER_BED`, `BY_BLOWS`, `UNCLASSED`, or "" for none."""
+        reasons = (
+            (UNLOGGED, self.is_unlogged),
+            (OLD_RIVER_BED, self.is_old_river_bed),
+            (BY_BLOWS, self.is_classed_by_blows),
+            (UNCLASSED, self.soil_class == UNKNOWN),
+        )
+        return next((reason for reason, holds in reasons if holds), "")
 
     @property
     def thickness(self) -> float:
@@ -56,6 +76,24 @@ class Boring:
     strata: tuple[Stratum, ...]
     #: One of `FILL_SOURCES`.
     fill_source: str = NOT_FOUND
+    #: Of the water that stood in the hole; NaN where none is given.
+    gw_depth: float = field(default=math.nan, compare=False)
+    #: "left" or "right", as its row or its name says; "" if neither does.
+    bank: str = ""
+    #: The intervals that the log leaves out, as strata of unknown soil.
+    gaps: tuple[Stratum, ...] = ()
+
+    @property
+    def profile(self) -> tuple[Stratum, ...]:
+        """The strata and the gaps between them, from the ground down."""
+        if not self.gaps:
+            return self.strata
+        return tuple(sorted((*self.strata, *self.gaps), key=lambda stratum: stratum.top))
+
+    @property
+    def gw_level(self) -> float:
+        """The elevation of the water in the hole."""
+        return self.elevation - self.gw_depth
 
     @property
     def depth(self) -> float:
@@ -93,7 +131,7 @@ class Boring:
         return [(stratum, length) for stratum, length in lengths if length > 0]
 
     def _base_of(self, *roles: str) -> float:
-        return max((stratum.base for stratum in self.strata if stratum.role in roles), default=0.0)
+        return max((stratum.base for stratum in self.profile if stratum.role in roles), default=0.0)
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,13 @@ def _any_of(words: Mapping[str, str], edge: str = "") -> re.Pattern[str]:
 
 _JAPANESE = _any_of(
     {
-        "rock": "(?:砂|礫|れき|シルト|泥|粘土)?岩(?![砕塊片屑ずズ])|チャート|土丹|破砕帯"
-        "|ホルンフェルス",
+        "rock": "(?:砂|礫|れき|シルト|泥|粘土|礫凝灰)?岩(?![砕塊片屑ずズ])|チャート|土丹|破砕帯"
+        "|ホルンフェルス|大理石|メランジ",
         "organic": "有機質(?:土?粘性?土|土|シルト|火山灰土?)|腐[植食]土|泥炭|ピート"
         "|黒泥|黒[ボぼ][クく]",
-        "gravel_fines": "崖錐|土石流",
-        "gravel": "(?:礫|れき|レキ)(?:質土)?|砂利|[玉転砕栗捨軽浮]石|岩(?:[砕塊片屑]|ずり|ズリ)"
-        "|スコリア|ガラ(?!ス)",
+        "gravel_fines": "崖[錐錘]|土石流",
+        "gravel": "(?:礫|れき|レキ)(?:質土)?|砂利(?!・礫混)|[玉転砕栗捨軽浮巨]石"
+        "|岩(?:[砕塊片屑]|ずり|ズリ)|スコリア|ガラ(?!ス)",
         "sand_fines": "まさ|マサ|真砂|しらす|シラス",
         "sand": "砂(?:質土)?|サンド",
         "silt": "シルト(?:質土)?|火山灰|細粒[土分]",
@@ -74,7 +74,27 @@ _UNIT_SOILS = {"g": "gravel", "s": "sand", "c": "clay", "p": "organic"}
 _BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
 #: Between two soils, what makes them equals: "sand and clay", "sand to silt", "gravel-sand-silt".
 _AND = re.compile(r"\band\b|[&/]|^ to |^-(?:\w+-)?$", re.I)
-_TOPSOIL = re.compile(r"表土|耕作?土|[田畑]土|\btop ?soil|\bturf\b", re.I)
+#: Names that tell only how a deposit came about, with the soil that it usually is.
+_ORIGINS = _any_of(
+    {
+        "organic": r"表土|耕作?土|[田畑]土|\btop ?soil|\bturf\b",
+        "gravel": r"段丘|河床|河川堆積|扇状地|\bterrace deposit|\briver ?(?:bed|terrace)",
+        "gravel_fines": r"崩[積壊落]土|崩積[層物]|\b(?:colluvium|talus|scree)\b",
+        "sand_fines": r"風化土|残積土|谷底|[混交]じ?り土|\bresidual soil|\bsaprolite|^CDG$",
+    }
+)
+#: Rock that has turned to soil where it lay.
+_DECOMPOSED = re.compile(
+    r"風化|マサ|まさ|真砂|\b(?:decomposed|residual|saproli|(?:complete|extreme)ly weathered)", re.I
+)
+_DECOMPOSED_GRANITE = re.compile(
+    r"(?:completely (?:decomposed|weathered)|(?<!ly )decomposed)[\w ,-]{0,40}\bgran[io]", re.I
+)
+_OLD_RIVER_BED = re.compile(
+    r"旧(?:河[床道川]|川[道跡]|流路)|埋没(?:河[床道]|流路)|\bpala?eo-?channel"
+    r"|\b(?:old|former|buried|abandoned) (?:(?:river|stream) ?(?:bed|channel|course)|channel)",
+    re.I,
+)
 _FILL = re.compile(
     r"盛り?土|埋め?(?:土|立|戻)|客土|築堤|堤体|\bmade[ -]?ground|\bembankment"
     r"|(?<!channel[ -])(?<!valley[ -])(?<!basin[ -])\b(?:back|rock|earth)?fill\b"  # rivers fill too
@@ -101,9 +121,15 @@ def class_of_name(name: str) -> str:
     if _SYMBOL.fullmatch(name):
         return _with_fines(_SYMBOLS[name[0]], bool(set(name[1:]) & set("MCF")))
     for text in (_BRACKETS.sub(" ", name), name):  # brackets hold the soil only in 盛土(砂礫)
-        if found := _japanese(text, name) or _english(text):
-            return found
-    return "organic" if _TOPSOIL.search(name) else ""
+        if found := _japanese(text, name) or _english(text, name):
+            return _soil_of_rock(name) if found == "rock" else found
+    origin = _ORIGINS.search(name)
+    return _with_fines(str(origin.lastgroup), _mentions_fines(name)) if origin else ""
+
+
+def names_old_river_bed(name: str) -> bool:
+    """Whether a name or a remark tells of a former course of the river."""
+    return _OLD_RIVER_BED.search(plain(name[:_LONGEST_NAME])) is not None
 
 
 def names_fill(name: str) -> bool:
@@ -129,13 +155,26 @@ def _japanese(text: str, whole: str) -> str:
     ]
     if not main:
         return ""
-    if "互層" in text:
-        return _mixture(main)
-    has_fines = any(match.lastgroup in _FINES for match in _JAPANESE.finditer(whole))
-    return _with_fines(main[-1], has_fines or "有機質" in whole)
+    return _with_fines(_mixture(main) if "互層" in text else main[-1], _mentions_fines(whole))
 
 
-def _english(text: str) -> str:
+def _mentions_fines(name: str) -> bool:
+    return "有機質" in name or any(soil.lastgroup in _FINES for soil in _JAPANESE.finditer(name))
+
+
+def _soil_of_rock(name: str) -> str:
+    """Decomposed rock is the soil that it is logged as, after the rock's own name."""
+    if not _DECOMPOSED.search(name):
+        return "rock"
+    rock = [m for words in (_JAPANESE, _ENGLISH) for m in words.finditer(name) if m["rock"]]
+    rest = re.sub(r"(?<=[砂サさ])[状化]|[()]", " ", name[rock[-1].end() :]) if rock else ""
+    soil = _japanese(rest, rest) or _english(re.sub(r"(?i)\bwith\b[^.]*", "", rest), "")
+    if not soil and ("残積土" in rest or _DECOMPOSED_GRANITE.search(name)):
+        return "sand_fines"
+    return soil or "rock"
+
+
+def _english(text: str, whole: str) -> str:
     """The soil in capitals, as BS 5930 has it; or else the last before "with" and the like."""
     for sentence in re.split(r"[.;:](?:\s|$)", text):
         soils = list(_ENGLISH.finditer(sentence))
@@ -148,7 +187,8 @@ def _english(text: str) -> str:
         main = [str(soil.lastgroup) for soil in soils]
         between = sentence[soils[0].end() : soils[-1].start()]
         found = _mixture(main) if _AND.search(between) else main[-1]
-        return _with_fines(found, _ENGLISH_FINES.search(sentence) is not None)
+        described = " ".join([sentence, *_BRACKETS.findall(whole)])
+        return _with_fines(found, _ENGLISH_FINES.search(described) is not None)
     return ""
 
 

@@ -10,11 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..formats.borings.drilling import blows_in_cell
+from ..formats.borings.named_places import bank_in, place_in_name
+from ..formats.cells.numbers import parse_number
+from ..formats.cells.spelling import is_missing, shorten
 from ..formats.tables.columns import DEFAULT_OPTIONS, Parsed, ReadOptions
 from ..formats.tables.table import Table
-from ..i18n import mark, tr
+from ..i18n import joined, mark, say, tr
 from ..progress import SILENT, Progress
-from .classes import UNKNOWN, classify
+from .classes import UNKNOWN, class_by_blows, classify
 from .columns import (
     LOG_COLUMNS,
     list_some,
@@ -23,10 +27,11 @@ from .columns import (
     read_ground,
     tell_of,
 )
+from .doubts import report_doubts
 from .embankment import find_fill, shallow_fill, split_at
 from .layers import FILL, LAYERS, foundation_layers, has_rival_aquifer
-from .logs import LOGGED, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
-from .names import names_fill, names_paving
+from .logs import HIGHEST, LOGGED, NOT_FOUND, TOE, Boring, Logs, Stratum, same_level
+from .names import names_fill, names_old_river_bed, names_paving
 
 #: m. Rows of one name that lie farther apart are different borings: every survey has a "B-1".
 _SAME_BORING = 1.0
@@ -79,19 +84,28 @@ class _Rows:
         self._parsed, self._points, self._progress = parsed, points.tolist(), progress
         self._numbers = {name: values.tolist() for name, values in parsed.numbers.items()}
         self._classes, self._layers = own_classes(parsed, progress), own_layers(parsed)
-        self._problems = {row: " ".join(texts.values()) for row, texts in parsed.problems.items()}
+        self._problems = {row: joined(texts.values()) for row, texts in parsed.problems.items()}
         self._repeats = 0
+        # A table that gives no water level as a depth gives them as heights: -3.2 for GL-3.2 m.
+        is_imported = "class_auto" in parsed.headers or "fill_from" in parsed.headers
+        self._water_sign = 1 if is_imported or (parsed.numbers["gw_depth"] > 0).any() else -1
+        self._inclined: list[str] = []
 
     def borings(self) -> list[Boring]:
         borings = [boring for rows in self._groups() if (boring := self._boring(rows)).strata]
         for row in sorted(self._problems)[:_PROBLEMS_SHOWN]:
             self._progress.warn(self._parsed.table.about_row(row, self._problems[row]))
         if len(self._problems) > _PROBLEMS_SHOWN:
-            self._progress.warn(tr("Strata with a problem: {count}.", count=len(self._problems)))
+            self._progress.warn(say("Strata with a problem: {count}.", count=len(self._problems)))
         if self._repeats:
             self._progress.info(
-                tr("Strata that are there twice count once: {count}.", count=self._repeats)
+                say("Strata that are there twice count once: {count}.", count=self._repeats)
             )
+        message = mark(
+            "Borings with an inclination ({count}): {names}. Their depths are used as logged, as "
+            "if they were vertical."
+        )
+        tell_of(self._progress.warn, self._inclined, message)
         return borings
 
     def _groups(self) -> list[list[int]]:
@@ -124,14 +138,33 @@ class _Rows:
         strata = self._strata(rows)
         says_fill = any(s.fill or s.layer == FILL for s in strata)
         says_none = any(s.fill is False or s.layer in LAYERS for s in strata[:1])
-        earlier = self._parsed.texts["fill_from"][first]
+        texts = self._parsed.texts
+        earlier = texts["fill_from"][first]
+        if any(parse_number(texts["inclination"][row].rstrip("°度")) % 90 > 0 for row in rows):
+            self._inclined.append(name)
         return Boring(
             name or tr("row {row}", row=self._parsed.table.row_number(first)),
             (point[0], point[1]) if point else (math.nan, math.nan),
             self._ground(strata),
             strata,
             LOGGED if says_fill or says_none else earlier or NOT_FOUND,
+            self._water(rows, strata[-1].base if strata else math.inf),
+            next(filter(None, (bank_in(texts["bank"][r]) for r in rows)), place_in_name(name).bank),
+            _gaps(strata),
         )
+
+    def _water(self, rows: list[int], bottom: float) -> float:
+        """The first depth that the rows give. One outside the hole is an elevation or a code."""
+        depths = self._numbers["gw_depth"]
+        row = next((row for row in rows if math.isfinite(depths[row])), rows[0])
+        depth = self._water_sign * depths[row] + 0.0
+        if depth > bottom or depth < -HIGHEST:
+            self._note(row, say("The water level is left out: it is no depth within the boring."))
+            return math.nan
+        return depth
+
+    def _note(self, row: int, problem: str) -> None:
+        self._problems[row] = joined([self._problems.get(row, ""), problem])
 
     def _ground(self, strata: Sequence[Stratum]) -> float:
         """A column of elevations may hold the ground's, or that of each stratum's base or top."""
@@ -142,7 +175,7 @@ class _Rows:
                 if np.ptp(known[:, 0] + depth) <= _ROUNDING:
                     return round(float((known[:, 0] + depth)[0]), 6)
             if len(known):
-                self._problems[strata[0].row] = tr(
+                self._problems[strata[0].row] = say(
                     "The boring's rows give different ground levels, so none is used."
                 )
         return math.nan
@@ -163,10 +196,9 @@ class _Rows:
             if any((s.base, s.soil_name) == (stratum.base, stratum.soil_name) for s in strata):
                 self._repeats += 1
             elif not 0 <= stratum.top < stratum.base:
-                problem = tr("The stratum is left out: it has no base below its top.")
-                self._problems[row] = f"{self._problems.get(row, '')} {problem}".strip()
+                self._note(row, say("The stratum is left out: it has no base below its top."))
             elif stratum.top < above - _ROUNDING:
-                self._problems[row] = tr("The stratum is left out: it overlaps the one above.")
+                self._problems[row] = say("The stratum is left out: it overlaps the one above.")
             else:
                 strata.append(replace(stratum, top=max(stratum.top, above)))
         return tuple(strata)
@@ -180,7 +212,26 @@ class _Rows:
         else:  # fill that an importer found stays, so that its table shows what is used
             is_fill = fill if fill is not None else texts["layer_auto"][row] == FILL
         soil_class = self._classes[row] or classify(name)
-        return Stratum(top, base, name, soil_class, layer, FILL if is_fill else "", fill, row)
+        cell = texts["spt_n"][row]
+        blows = math.nan if is_missing(cell) else blows_in_cell(cell)
+        if math.isnan(blows) and not is_missing(cell):
+            header = self._parsed.headers["spt_n"]
+            self._note(
+                row, say("{field}: '{value}' is not a number.", field=header, value=shorten(cell))
+            )
+        is_old = {"1": True, "0": False}.get(texts["old_river"][row], names_old_river_bed(name))
+        role = FILL if is_fill else ""
+        return Stratum(
+            top, base, name, soil_class, layer, role, fill, row, blows, is_old_river_bed=is_old
+        )
+
+
+def _gaps(strata: Sequence[Stratum]) -> tuple[Stratum, ...]:
+    return tuple(
+        Stratum(above, stratum.top, is_unlogged=True)
+        for above, stratum in zip([0.0, *(s.base for s in strata)], strata)
+        if stratum.top > above + _ROUNDING
+    )
 
 
 def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Boring]:
@@ -199,7 +250,7 @@ def _without_repeats(borings: Sequence[Boring], progress: Progress) -> list[Bori
 
 def _layered(boring: Boring, fill_depth: float, source: str) -> Boring:
     """The boring with a layer for every stratum."""
-    strata = split_at(boring.strata, fill_depth)
+    strata = split_at(boring.profile, fill_depth)
     count = sum(stratum.base <= fill_depth for stratum in strata)
     while count < len(strata) and _is_paving(strata[count]):
         count += 1
@@ -208,6 +259,8 @@ def _layered(boring: Boring, fill_depth: float, source: str) -> Boring:
         for index, s in enumerate(strata)
         if s.role != FILL and (index >= count or s.fill is False or s.layer in LAYERS)
     ]
+    for index in natural:
+        strata[index] = _classed_by_blows(strata[index])
     under = [strata[index] for index in natural]
     found = foundation_layers(
         [s.soil_class for s in under], [s.thickness for s in under], [s.layer for s in under]
@@ -217,7 +270,15 @@ def _layered(boring: Boring, fill_depth: float, source: str) -> Boring:
         replace(s, role=roles.get(index, FILL), layer=s.layer or roles.get(index, FILL))
         for index, s in enumerate(strata)
     ]
-    return replace(boring, strata=tuple(strata), fill_source=source)
+    logged, gaps = (tuple(s for s in strata if s.is_unlogged == each) for each in (False, True))
+    return replace(boring, strata=logged, fill_source=source, gaps=gaps)
+
+
+def _classed_by_blows(stratum: Stratum) -> Stratum:
+    guess = class_by_blows(stratum.spt_n)
+    if stratum.soil_class != UNKNOWN or guess == UNKNOWN or names_paving(stratum.soil_name):
+        return stratum
+    return replace(stratum, soil_class=guess, is_classed_by_blows=True)
 
 
 def _is_paving(stratum: Stratum) -> bool:
@@ -228,19 +289,20 @@ def report_logs(logs: Logs, progress: Progress) -> None:
     """Say what was found in them, and what the user should check."""
     strata = [stratum for boring in logs.borings for stratum in boring.strata]
     progress.info(
-        tr("Logs: {borings} borings with {strata} strata.", borings=len(logs), strata=len(strata))
+        say("Logs: {borings} borings with {strata} strata.", borings=len(logs), strata=len(strata))
     )
     unknown = Counter(s.soil_name or "''" for s in strata if s.soil_class == UNKNOWN)
     if unknown:
         names = [f"{name} ({count})" for name, count in unknown.most_common()]
         progress.warn(
-            tr(
+            say(
                 "Strata whose name gives no soil class ({count}): {names}. You can give it in the "
                 "field soil_class.",
                 count=sum(unknown.values()),
                 names=list_some(names, _UNKNOWN_NAMES_SHOWN),
             )
         )
+    report_doubts(logs.borings, progress)
     inferred = [b.location for b in logs.borings if b.has_inferred_fill]
     message = mark(
         "Logs that do not say what is fill ({count}): {names}. The embankment's foot is "
@@ -249,7 +311,7 @@ def report_logs(logs: Logs, progress: Progress) -> None:
     tell_of(progress.warn, inferred, message)
     if any(boring.fill_source == TOE and boring.fill_base for boring in logs.borings):
         progress.warn(
-            tr(
+            say(
                 "Where fill_from is toe, the lowest boring nearby is taken to stand at the levee's "
                 "toe. If it stands on the slope or a berm, the fill is deeper than found."
             )
@@ -263,7 +325,7 @@ def report_logs(logs: Logs, progress: Progress) -> None:
     rivalled = [
         boring.location
         for boring in logs.borings
-        if has_rival_aquifer(*zip(*((s.soil_class, s.thickness, s.role) for s in boring.strata)))
+        if has_rival_aquifer(*zip(*((s.soil_class, s.thickness, s.role) for s in boring.profile)))
     ]
     message = mark(
         "Borings in which a thin bed is taken as the aquifer, and a much thicker one under "

@@ -18,6 +18,7 @@ from ..encoding import decode
 from ..limits import read_bytes
 from ..tables.coordinates import parse_degrees
 from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions
+from .ags_drilling import DRILLING_GROUPS, add_drilling
 from .ags_groups import Group, read_groups
 from .ags_readings import Key, add_readings
 from .ags_values import AgsFile, Row, is_level, key_of_test, location_of, stage_of
@@ -33,6 +34,7 @@ _TESTS = {
     "PTST": ("laboratory", "PTST_K", ""),
 }
 _OTHER_GROUPS = ("LOCA", "HOLE", "GEOL", "ABBR", "FGHS", "FGHT", "IPRT", "ISAT")
+_PIT = re.compile(r"^(?:T|I|O)P\b|^SA\b|\bpit\b|trench", re.I)
 #: By output field, the headings that may give it, best first. * stands for the group's name.
 _LENGTHS = {
     "depth_top": ("*_TOP", "SPEC_DPTH", "SAMP_TOP"),
@@ -69,7 +71,7 @@ def import_ags(
 
     def read(data: bytes, name: str) -> Findings:
         text = decode(data, name, options)
-        groups = read_groups(text, name, [*_TESTS, *_OTHER_GROUPS], progress)
+        groups = read_groups(text, name, [*_TESTS, *_OTHER_GROUPS, *DRILLING_GROUPS], progress)
         return _Importer(AgsFile(groups), name, options, grid_is_known).findings()
 
     if is_delivery(path):
@@ -117,6 +119,7 @@ class _Importer:
         self._file, self._name, self._options = file, name, options
         self._grid_is_known = grid_is_known
         self._places: dict[str, _Place] = {}
+        self._pits_soak: dict[str, bool] = {}
         #: AGS3 splits a wide group in several, so a hole's cells are gathered from all of them.
         self._holes: dict[str, dict[str, _Entry]] = {}
         for group, row in file.rows("LOCA", "HOLE"):
@@ -125,7 +128,10 @@ class _Importer:
 
     def findings(self) -> Findings:
         tests = [test for name in _TESTS for test in self._tests(name)]
-        return Findings(tests, self._logs(), list(self._file.warnings))
+        found = Findings(tests, self._logs())
+        add_drilling(self._file, found)
+        found.warnings += self._file.warnings
+        return found
 
     def _tests(self, name: str) -> list[ImportedTest]:
         """FGHG has its stages in FGHS. In IPRG and IPRM each stage is a row of the group itself."""
@@ -156,9 +162,7 @@ class _Importer:
         method = self._file.meaning(row, f"{name}_TYPE") or row.get(f"{name}_METH", "")
         remarks = row.get(f"{name}_REM", "")
         kind = _TESTS[name][0]
-        if kind == "field" and _SOAKAWAY.search(
-            f"{method} {row.get(f'{name}_METH', '')} {remarks}"
-        ):
+        if kind == "field" and self._is_soakaway(name, row):
             kind = "soakaway"
         values = {"test_type": method, "date": row.get(f"{name}_DATE", ""), "remarks": remarks}
         test = ImportedTest(
@@ -177,6 +181,37 @@ class _Importer:
         if kind == "field":
             _add_regime(test)
         return test
+
+    def _is_soakaway(self, name: str, row: Row) -> bool:
+        """By its own words. One that names no kind of test goes by the words of its hole.
+
+        In a pit, it also goes by the other pits of its group, if any of them is a soakaway.
+        """
+        if _SOAKAWAY.search(self._words(name, row)):
+            return True
+        if self._file.meaning(row, f"{name}_TYPE") or row.get(f"{name}_METH"):
+            return self._is_pit(row) and bool(_SOAKAWAY.search(self._hole(row, "TYPE", "REM")))
+        if _SOAKAWAY.search(self._hole(row, "TYPE", "REM", "PURP")):
+            return True
+        if name not in self._pits_soak:
+            self._pits_soak[name] = any(
+                self._is_pit(other) and _SOAKAWAY.search(self._words(name, other))
+                for _, other in self._file.rows(name)
+            )
+        return self._is_pit(row) and self._pits_soak[name]
+
+    def _words(self, name: str, row: Row) -> str:
+        parts = (self._file.meaning(row, f"{name}_{part}") for part in ("TYPE", "METH", "REM"))
+        return " ".join(filter(None, parts))
+
+    def _hole(self, row: Row, *parts: str) -> str:
+        """What the row of a test's hole says under some headings."""
+        cells = self._holes.get(location_of(row), {})
+        entries = ((part, *cells[part]) for part in parts if part in cells)
+        return " ".join(self._file.meaning(own, f"{g.name}_{part}") for part, g, own in entries)
+
+    def _is_pit(self, row: Row) -> bool:
+        return _PIT.search(self._hole(row, "TYPE")) is not None
 
     def _length(self, test: ImportedTest, group: Group, row: Row, output: str) -> float:
         """From the best heading that is filled. Many programs write 0 for "not recorded"."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
@@ -24,6 +25,11 @@ class Group:
     headings: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     rows: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def repeated(self) -> list[str]:
+        """The headings that it has more than once."""
+        return [heading for heading, count in Counter(self.headings).items() if count > 1]
 
 
 def read_groups(
@@ -127,7 +133,13 @@ class _GroupReader:
         if not headings or is_short or any(cells[size:]):
             raise _damaged(self.file, number)
         check_shape(self.file, len(self.group.rows), size)
-        return dict(zip(headings, [*cells[skip:], *[""] * (size - len(cells))]))
+        cells = [*cells[skip:], *[""] * (size - len(cells))]
+        row = dict(zip(headings, cells))
+        if len(row) < len(headings):  # cells that differ under one heading are no number together
+            for heading in self.group.repeated:
+                own = (cell for name, cell in zip(headings, cells) if name == heading and cell)
+                row[heading] = " | ".join(dict.fromkeys(own))
+        return row
 
 
 def _damaged(name: str, line: int) -> InputError:

@@ -35,6 +35,16 @@ class AgsFile:
             (row.get("ABBR_HDNG"), row.get("ABBR_CODE")): row.get("ABBR_DESC", "")
             for _, row in self.rows("ABBR")
         }
+        for group in (group for named in groups.values() for group in named):
+            for heading in group.repeated:
+                self.warn(
+                    tr(
+                        "The heading {heading} is repeated in the group {group}. Where its cells "
+                        "differ, neither value is used.",
+                        heading=heading,
+                        group=group.name,
+                    )
+                )
 
     def rows(self, *names: str) -> Iterator[tuple[Group, Row]]:
         groups = (group for name in names for group in self.groups.get(name, ()))

@@ -19,6 +19,7 @@ from ..limits import read_bytes
 from ..markup import Element, read_xml
 from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions, not_one_of
 from .deliveries import is_delivery, read_delivery
+from .drilling import DRIVE, add_blows, blow_count, make_vertical
 from .investigation import Findings, ImportedLog, ImportedTest, Survey
 
 #: For files that do not state theirs.
@@ -46,6 +47,7 @@ _SAYS_FILL = re.compile(
     r"(?:盛り?土|埋め?土|埋め?戻し土|堤体土?|築堤土?)(?:[層部材]|材料)?"
     r"(?:$|[。、,.:()\s\\]|で(?!は?な)|と(?:思|考|推|判|み|見))"
 )
+_SAYS_OLD_RIVER = re.compile("旧(?:河[床道]|川[道跡]|流路)")
 
 
 def import_boring(
@@ -113,9 +115,14 @@ def _read_file(data: bytes, name: str, datum: str, options: ReadOptions) -> Find
         JGD2011,
         f"{name} ({stated})",
         _strata(root),
+        _water(root),
     )
+    add_blows(log.strata, _penetration_tests(root, 0.001 if version >= 4.0 else 0.01))
     factor = 1.0 if version >= 4.0 else 0.01  # cm/s before 4.00
     found = Findings(_tests(root, log, factor, notes), [log] if log.strata else [])
+    angle = parse_number(root.text_of("掘進角度") or root.text_of("角度"))
+    if angle != 90:  # many write that for a vertical hole
+        make_vertical(found, log.location, angle)
     if version == 5.0:
         found.warnings.append(
             tr(
@@ -149,24 +156,41 @@ def _strata(root: Element) -> list[dict[str, Any]]:
             name = name or next((text for key, text in texts.items() if "記号" in key), "")
             if name or texts.get(base):
                 strata.append({"depth": parse_number(texts.get(base, "")), "soil_name": name})
-    fills = [
-        (parse_number(texts.get("上端深度", "")), parse_number(texts.get("下端深度", "")))
+    marks = [
+        (parse_number(texts.get("上端深度", "")), parse_number(texts.get("下端深度", "")), name)
         for tag in _REMARKS
         for texts in map(_fields, root.find_all(tag))
-        if any(_SAYS_FILL.search(plain(text)) for text in texts.values())
+        for name, words in (("fill", _SAYS_FILL), ("old_river", _SAYS_OLD_RIVER))
+        if any(words.search(plain(text)) for text in texts.values())
     ]
     top = 0.0
     for stratum in sorted((s for s in strata if s["depth"] > 0), key=lambda s: s["depth"]):
-        if any(start <= (top + stratum["depth"]) / 2 <= end for start, end in fills):
-            stratum["fill"] = 1.0
+        middle = (top + stratum["depth"]) / 2
+        stratum |= {name: 1.0 for start, end, name in marks if start <= middle <= end}
         stratum["depth_top"], top = top, stratum["depth"]
     return strata
 
 
-def _tests(root: Element, log: ImportedLog, factor: float, notes: list[str]) -> list[ImportedTest]:
+def _water(root: Element) -> float:
+    """The first level that was read: later ones are often those of the drilling mud."""
     levels = (parse_number(level.text) for level in root.find_all("孔内水位_孔内水位"))
-    water = next((level for level in levels if _NO_WATER < level < 999), math.nan)
+    return next((level for level in levels if _NO_WATER < level < 999), math.nan)
+
+
+def _penetration_tests(root: Element, unit: float) -> list[tuple[float, float]]:
+    """The middle depth and N of each. `unit` is that of their penetration, in m."""
     tests = []
+    for texts in map(_fields, root.find_all("標準貫入試験")):
+        start, blows, length = (
+            parse_number(texts.get(tag, "")) for tag in ("開始深度", "合計打撃回数", "合計貫入量")
+        )
+        driven = length * unit
+        tests.append((start + min(DRIVE, driven) / 2, blow_count(blows, driven)))
+    return tests
+
+
+def _tests(root: Element, log: ImportedLog, factor: float, notes: list[str]) -> list[ImportedTest]:
+    water, tests = log.gw_depth, []
     for texts in map(_fields, root.find_all("透水試験")):
         if not any(texts.values()):  # editors leave an empty element where there is no test
             continue

@@ -33,6 +33,7 @@ _READING_FIELDS = {
 _LOG_FIELDS = {
     **dict.fromkeys(("location", "soil_name", "source", UNITS_FIELD), str),
     **dict.fromkeys(("elevation", "depth_top", "depth", "fill"), float),
+    **dict.fromkeys(("spt_n", "gw_depth", "old_river"), float),
 }
 #: Only a field test's value is called `k`, so that no other is ever mapped as one.
 VALUE_FIELDS = {"field": "k", "laboratory": "k_lab", "soakaway": "soak_rate"}
@@ -95,8 +96,10 @@ class ImportedLog:
     point: tuple[float, float]
     crs: str
     source: str
-    #: Each with `depth_top`, `depth` and `soil_name`, and `fill` where more than the name tells.
+    #: Each with `depth_top`, `depth` and `soil_name`, and perhaps `spt_n`. `fill` and
+    #: `old_river` are 1 where more than the name tells of them.
     strata: list[dict[str, Any]]
+    gw_depth: float = math.nan
 
 
 @dataclass
@@ -153,6 +156,7 @@ class Survey:
         for test, name in zip(tests, _ids([test.location for test in tests])):
             shared = {"test_id": name, UNITS_FIELD: SI}
             length = test.values.get("depth", math.nan) - test.values.get("depth_top", math.nan)
+            length = test.values.get("length", length)
             rows.append(
                 {
                     "method": "given",

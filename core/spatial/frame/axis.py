@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry import LineString
 
 from ...errors import InputError
-from ...i18n import tr
+from ...i18n import say, tr
 from ...progress import SILENT, Progress
 
 _MARGIN = 5.0  # m beyond the outermost tests
@@ -30,7 +30,7 @@ def long_axis(points: np.ndarray, progress: Progress = SILENT) -> tuple[LineStri
     along, across = axes @ (known - centre).T
     ends = centre + np.outer([along.min() - _MARGIN, along.max() + _MARGIN], axes[0])
     progress.warn(
-        tr(
+        say(
             "With no centreline, reaches are cut along a straight line through the tests. On a "
             "levee that bends, places off the levee may be chosen: give CENTERLINE or CANDIDATES."
         )

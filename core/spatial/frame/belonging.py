@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...formats.borings.named_places import bank_in, place_in_name
 from ...formats.cells.spelling import fold, is_missing, shorten
 from ...formats.cells.stations import bank_named
 from ...formats.tables.columns import ReadOptions, read_columns
 from ...formats.tables.table import Table
-from ...i18n import tr
+from ...ground.columns import LOCATION, tell_of
+from ...ground.logs import Logs
+from ...i18n import mark, say
 from ...progress import Progress
 from .levee import Levee
 from .placing import PLACE_COLUMNS
@@ -23,10 +26,6 @@ from .station_column import STATION_COLUMNS
 #: so many from our own tests, along this share of it. Tests at a toe lie nearer.
 _OTHER_LEVEE, _EMPTY_STRIP, _ALONGSIDE = 45.0, 15.0, 0.25
 _LEAST_IN_ROW = 3
-_SHORT_BANKS = {
-    **dict.fromkeys(("l", "left", "左"), "left"),
-    **dict.fromkeys(("r", "right", "右"), "right"),
-}
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ def find_belonging(
         same = _levees_named(keys[row], levees, is_beside[:, column])
         allowed = [i for i in same or range(len(levees)) if _agree(levees[i].bank, banks[row])]
         if not allowed:
-            belonging.foreign[row] = tr("It is on the other bank.")
+            belonging.foreign[row] = say("It is on the other bank.")
         elif len(allowed) < len(levees):
             belonging.named.setdefault(tuple(allowed), []).append(row)
     drawn = [label for levee in levees for label in levee.labels]
@@ -93,17 +92,59 @@ def find_belonging(
         labels = np.array([keys[row] for row in mine], dtype=str)
         is_drawn = np.isin(labels, drawn)
         for row in mine[_of_others(labels, apart, USUAL_HALF_WIDTH) & ~is_drawn].tolist():
-            reason = tr("It is labelled as of another levee, {name}.", name=shorten(names[row]))
+            reason = say("It is labelled as of another levee, {name}.", name=shorten(names[row]))
             belonging.foreign[row] = reason
         sides = np.array([banks[row] for row in mine], dtype=str)
-        for row in mine[_of_others(sides, apart, 0.0)].tolist() if not levee.bank else ():
-            belonging.foreign[row] = tr("It is on the other bank.")
+        away = np.hypot(offset, past_end.min(axis=0))[own]
+        for row in mine[_of_other_bank(levee.bank, sides, away)].tolist():
+            belonging.foreign[row] = say("It is on the other bank.")
         is_unsure = _beside(station[own], offset[own]) & ~np.isin(mine, chosen) & (not half_width)
         belonging.beside.update(dict.fromkeys(mine[is_unsure].tolist(), _beside_reason()))
         kept = set(mine[~is_drawn].tolist()) - set(belonging.foreign)
         unknown.append({keys[row]: names[row] for row in kept if names[row] and not banks[row]})
     _warn_of_mixed_names(unknown, options.progress)
     return belonging
+
+
+def locate_borings(logs: Logs, site: Site, progress: Progress) -> Places:
+    """As `Site.locate`, but a boring that names its bank lies on no levee of the other bank."""
+    points, banks = logs.points, np.array([boring.bank for boring in logs.borings], dtype=str)
+    places = site.locate(points)
+    if not site.levees or (banks == "").all():
+        return places
+    own = [
+        levee.bank or _bank_along(banks[rows], np.abs(places.offset[rows]))
+        for index, levee in enumerate(site.levees)
+        for rows in [places.levee == index]
+    ]
+    on_a_levee = places.levee != OUTSIDE
+    for bank in ("left", "right"):
+        rows = np.flatnonzero(banks == bank)
+        if allowed := tuple(index for index, each in enumerate(own) if _agree(each, bank)):
+            found = Belonging({}, {}, {allowed: list(range(len(rows)))}).locate(site, points[rows])
+            places.levee[rows], places.zone[rows] = found.levee, found.zone
+            places.station[rows], places.offset[rows] = found.station, found.offset
+        else:
+            places.levee[rows] = OUTSIDE
+    lost = np.flatnonzero(on_a_levee & (places.levee == OUTSIDE))
+    message = mark(
+        "Borings of the other bank are not used ({count}): {names}. If one is of this bank, say "
+        "so in its field bank."
+    )
+    tell_of(progress.warn, [logs.borings[row].location for row in lost], message)
+    return places
+
+
+def _bank_along(banks: np.ndarray, distance: np.ndarray) -> str:
+    """The bank of a line: that whose rows lie nearer, of those within reach of it."""
+    near = distance <= WIDEST_HALF_WIDTH
+    named = sorted({*banks[near].tolist()} - {""})
+    return min(named, key=lambda bank: np.median(distance[near & (banks == bank)]), default="")
+
+
+def _of_other_bank(bank: str, banks: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    bank = bank or _bank_along(banks, distance)
+    return ~np.isin(banks, ("", bank)) & bool(bank)
 
 
 def _levees_named(name: str, levees: Sequence[Levee], is_beside: np.ndarray) -> list[int]:
@@ -120,7 +161,7 @@ def _warn_of_mixed_names(by_levee: Sequence[dict[str, str]], progress: Progress)
     mixed = {own[key] for own in by_levee if len(own) > 1 for key in own if lines[key] > 1}
     if mixed:
         progress.warn(
-            tr(
+            say(
                 "No line of the centreline has these levee names: {names}. Their tests go to the "
                 "nearest line, which is not always the same one. Name the lines in a field.",
                 names=shorten(", ".join(sorted(mixed))),
@@ -129,13 +170,14 @@ def _warn_of_mixed_names(by_levee: Sequence[dict[str, str]], progress: Progress)
 
 
 def _read_labels(table: Table, options: ReadOptions) -> tuple[list[str], list[str]]:
-    """Each row's levee and bank, as far as it names them."""
+    """Each row's levee and bank, as far as its cells or the name of its boring tell them."""
     columns = [c for c in (*PLACE_COLUMNS, *STATION_COLUMNS) if c.name in ("levee", "bank")]
+    columns.append(LOCATION)
     texts = read_columns(table, columns, options, [column.name for column in columns]).texts
     names = ["" if not name or is_missing(name) else name for name in texts["levee"]]
     banks = [
-        (bank or name) and (_SHORT_BANKS.get(fold(bank)) or bank_named(bank) or bank_named(name))
-        for bank, name in zip(texts["bank"], names)
+        (bank and bank_in(bank)) or (name and bank_named(name)) or place_in_name(boring).bank
+        for bank, name, boring in zip(texts["bank"], names, texts["location"])
     ]
     return names, banks
 
@@ -172,7 +214,7 @@ def _beside(station: np.ndarray, offset: np.ndarray) -> np.ndarray:
 
 
 def _beside_reason() -> str:
-    return tr(
+    return say(
         "It lies in a row of tests well off the centreline, as on the other bank or another "
         "levee. Add that levee's line, or give a half width (HALF_WIDTH) that takes it in."
     )

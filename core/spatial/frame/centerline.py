@@ -17,7 +17,7 @@ from ...formats.cells.spelling import fold
 from ...formats.cells.stations import bank_named
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.table import Table
-from ...i18n import mark, tr
+from ...i18n import mark, say, tr
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
 from .levee import Levee
@@ -110,7 +110,7 @@ def merge_sections(
     parts = _drawn_once(parts)
     if twice := round(drawn - sum(part.line.length for part in parts)):
         progress.info(
-            tr("{length} m of the centreline are drawn twice, and count once.", length=twice)
+            say("{length} m of the centreline are drawn twice, and count once.", length=twice)
         )
     links = _link_ends(parts, settings.join_distance)
     levees: list[Levee] = []
@@ -280,7 +280,7 @@ def _assemble(
     start = starts[0] if starts else settings.start_station
     if starts and max(starts) - min(starts) > _SLIP:
         progress.warn(
-            tr(
+            say(
                 "Levee {name}: the sections' stations differ by up to {difference:.0f} m from "
                 "their distances along the line. Stations are measured from the first of them.",
                 name=name,
@@ -329,21 +329,21 @@ def _river_side(name: str, chain: list[tuple[_Part, bool]], settings: MapSetting
 
 def _describe(levee: Levee, turned: int, gaps: list[float], progress: Progress) -> None:
     progress.info(
-        tr(
+        say(
             "Levee {name}: {length:.0f} m long, drawn from easting {x:.0f}, northing {y:.0f}, "
             "with the river on the {side}.",
             name=levee.name,
             length=levee.length,
             x=levee.vertices[0, 0],
             y=levee.vertices[0, 1],
-            side=tr("left side") if levee.river_side == "left" else tr("right side"),
+            side=say("left side") if levee.river_side == "left" else say("right side"),
         )
     )
     if levee.period:
-        progress.info(tr("Levee {name} is a closed ring.", name=levee.name))
+        progress.info(say("Levee {name} is a closed ring.", name=levee.name))
     if turned:
         progress.info(
-            tr(
+            say(
                 "Levee {name}: sections that were drawn the other way and turned round: {count}.",
                 name=levee.name,
                 count=turned,
@@ -351,7 +351,7 @@ def _describe(levee: Levee, turned: int, gaps: list[float], progress: Progress) 
         )
     if gaps:
         progress.info(
-            tr(
+            say(
                 "Levee {name}: gaps or overlaps closed between sections: {count}, the largest "
                 "{gap:.1f} m. Lower JOIN_DISTANCE to keep them apart.",
                 name=levee.name,

@@ -13,7 +13,7 @@ from ...formats.cells.spelling import cell_text, fold, is_missing, plain, shorte
 from ...formats.cells.stations import Notation, bank_named
 from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import Table
-from ...i18n import mark, tr
+from ...i18n import joined, mark, say, tr
 from ..settings import MapSettings
 from .levee import Levee
 from .site import USUAL_HALF_WIDTH
@@ -121,7 +121,7 @@ def place_by_station(
             levee = chooser.choose(stations.metres[row], banks[row], parsed.texts["levee"][row])
             placed.setdefault(levee, []).append((row, across.offset(row, levee)))
         except _NoPlace as reason:
-            problems[row] = str(reason)
+            problems[row] = reason.args[0]
     for levee, found in placed.items():
         own, offsets = np.array(found).reshape(-1, 2).T
         points[own.astype(int)] = levee.to_xy(stations.metres[own.astype(int)], offsets)
@@ -206,7 +206,7 @@ def _compare(
     if apart <= _DISAGREEING:
         return stations.notation
     options.progress.warn(
-        tr(
+        say(
             "{table}: the stations in '{header}' lie about {distance:.0f} m from those that the "
             "coordinates have on the centreline. The coordinates are used. To show your own "
             "stations, give distance posts (POSTS) or the station of the centreline's start "
@@ -247,14 +247,14 @@ class _LeveeChooser:
                 levee for levee in levees if not levee.bank
             ]
         if not levees:
-            raise _NoPlace(tr("It is on the other bank."))
+            raise _NoPlace(say("It is on the other bank."))
         covering = [levee for levee in levees if levee.start <= station <= levee.end]
         covering = covering or [levee for levee in levees if _covers(levee, station)]
         if not covering:
-            raise _NoPlace(tr("Its station lies past the ends of the centreline."))
+            raise _NoPlace(say("Its station lies past the ends of the centreline."))
         if len(covering) > 1:
             raise _NoPlace(
-                tr(
+                say(
                     "Several levees have its station. Give its levee's name in a column 'levee', "
                     "or its bank."
                 )
@@ -288,14 +288,14 @@ class _Across:
         is_unknown = side is None and not (is_missing(word) or bank_named(word))
         if not np.isnan(length):
             if side == 1 and length < 0:
-                raise _NoPlace(tr("Its offset is toward the river, but its position is landside."))
+                raise _NoPlace(say("Its offset is toward the river, but its position is landside."))
             self._signed += not side
             if is_unknown and length > 0:
                 self._unknown[word] = None
             return side * abs(length) if side else length
         if is_unknown:
             raise _NoPlace(
-                tr(
+                say(
                     "{field}: '{value}' is not riverside, crest or landside, and there is no "
                     "offset.",
                     field=self._parsed.headers.get("position", "position"),
@@ -310,16 +310,16 @@ class _Across:
 
     def report(self, count: int, header: str) -> None:
         progress, title = self._options.progress, self._parsed.table.title
-        text = tr(
+        text = say(
             "{table}: {count} rows are placed along the centreline by '{header}'.",
             table=title,
             count=count,
             header=header,
         )
-        progress.info(f"{text} {tr('Positive offsets are landside.')}" if self._signed else text)
+        progress.info(joined([text, say("Positive offsets are landside.") if self._signed else ""]))
         if self._assumed:
             progress.warn(
-                tr(
+                say(
                     "{table}: where a row gives no offset, these are assumed (m, positive "
                     "landside): {offsets}.",
                     table=title,
@@ -328,7 +328,7 @@ class _Across:
             )
         if self._unknown:
             progress.warn(
-                tr(
+                say(
                     "{table}: these positions name no side, so their offsets are taken as "
                     "landside: {words}.",
                     table=title,
@@ -337,7 +337,7 @@ class _Across:
             )
         if self._unplaced:
             progress.warn(
-                tr(
+                say(
                     "{table}: {count} rows have neither an offset nor a position, and are assumed "
                     "to lie on the centreline.",
                     table=title,

@@ -14,7 +14,7 @@ from ...formats.cells.spelling import cell_text
 from ...formats.cells.stations import split_station
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...formats.tables.table import Table
-from ...i18n import tr
+from ...i18n import say, tr
 from ...progress import Progress
 from .levee import Levee
 from .segments import Segments
@@ -92,12 +92,14 @@ def calibrate_by_posts(
             levee = _through(levee, along[rows[first]], stations, table.title, progress)
         else:
             progress.warn(
-                tr("Levee {name} has no post, so its stations are not calibrated.", name=levee.name)
+                say(
+                    "Levee {name} has no post, so its stations are not calibrated.", name=levee.name
+                )
             )
         calibrated.append(levee)
     if used < len(table):
         progress.warn(
-            tr(
+            say(
                 "{table}: {count} of {total} posts are not used. They have no station, repeat one, "
                 "are of the other bank, or lie over {limit:g} m from the centreline.",
                 table=table.title,
@@ -122,11 +124,11 @@ def calibrate_by_measures(levee: Levee, measures: np.ndarray, progress: Progress
     unit = next((unit for unit in (1.0, 1000.0) if _is_to_scale(scale / unit)), None)
     try:
         if unit is not None and np.ptp(along[first]) >= np.ptp(along) / 2:
-            return _through(levee, along[first], values * unit, tr("M values"), progress)
+            return _through(levee, along[first], values * unit, say("M values"), progress)
     except InputError:
         pass  # M may hold anything, such as a time; the warning below says that it was not used
     progress.warn(
-        tr(
+        say(
             "Levee {name}: the line's M values do not run along it in metres or kilometres, so "
             "they are not taken as stations.",
             name=levee.name,
@@ -206,7 +208,7 @@ def _through(
         sections=tuple((s[0], *span) for s, span in zip(levee.sections, spans.tolist())),
     )
     progress.info(
-        tr(
+        say(
             "Levee {name}: {table} ({count}) set its stations to run from {start} to {end}, "
             "{direction}.",
             name=levee.name,
@@ -214,14 +216,14 @@ def _through(
             count=len(along),
             start=calibrated.label(calibrated.start),
             end=calibrated.label(calibrated.end),
-            direction=tr("against the way it was drawn")
+            direction=say("against the way it was drawn")
             if is_turned
-            else tr("the way it was drawn"),
+            else say("the way it was drawn"),
         )
     )
     if len(along) == 1:
         progress.warn(
-            tr(
+            say(
                 "Levee {name} has only one post, so its stations are assumed to rise the way it "
                 "was drawn.",
                 name=levee.name,
@@ -246,7 +248,7 @@ def _check_order(
             )
         if abs(walked - counted) > 1 and not _is_to_scale(walked / counted):
             progress.warn(
-                tr(
+                say(
                     "{table}: the posts {first} and {second} lie {distance:.0f} m apart along "
                     "levee {name}. Check their stations and places.",
                     distance=walked,

@@ -11,7 +11,7 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.geometry.polygon import orient
 
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from .levee import Levee
 from .segments import Segments
 from .zones import NO_ZONE, Zones
@@ -103,8 +103,8 @@ class Site:
     def zone_label(self, zone: int) -> str:
         """A zone's name for the reader."""
         if zone == NO_ZONE:
-            return tr("outside the zones") if self.zone_names else tr("all")
-        return self.zone_names[zone] if self.zones is not None else tr(SLOPE_ZONES[zone])
+            return say("outside the zones") if self.zone_names else say("all")
+        return self.zone_names[zone] if self.zones is not None else say(SLOPE_ZONES[zone])
 
     def period(self, levee: int) -> float | None:
         return self.levees[levee].period if self.levees else None

@@ -18,7 +18,7 @@ from ...formats.layouts.stated_units import mentions, units_in_notes
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.headers import Claim, HeaderMatcher, split_brackets
 from ...formats.tables.table import Table
-from ...i18n import mark, tr
+from ...i18n import mark, say, tr
 
 _IN_KILOMETRES = ("kp", "km", "キロ程", "キロポスト", "粁程")
 _BANK_CHOICES = {
@@ -145,7 +145,7 @@ def _unit_by_name(table: Table, claim: Claim, options: ReadOptions) -> Unit | No
     if len(units) != 1:
         return None
     options.progress.warn(
-        tr(
+        say(
             "{table}: '{header}' is read in {unit}, since the file says '{note}'.",
             table=table.title,
             header=claim.header,
@@ -185,7 +185,7 @@ class _Reader:
             elif is_number(text):  # 12,435.5 or 9.5E+02
                 by_form.setdefault("bare", {})[row] = Written("bare", parse_number(text))
             elif not is_missing(text):
-                problems[row] = tr(
+                problems[row] = say(
                     "{field}: '{value}' is not a station such as 12.4k+35, 12k435, KP 12.4, "
                     "No.12+5.0, 120+50 or 1250 m.",
                     field=self.header,
@@ -201,7 +201,7 @@ class _Reader:
             notations[notation] += len(cells)
             for row, cell in cells.items():
                 if form in ("number", "plus") and abs(cell.rest) * rest_unit >= step:
-                    problems[row] = tr(
+                    problems[row] = say(
                         "{field}: '{value}' goes past the next post, {interval:g} m on. Check it, "
                         "and the length of one No. (STATION_INTERVAL).",
                         field=self.header,
@@ -227,7 +227,7 @@ class _Reader:
             if np.isfinite(value):
                 cells[row] = cells[row]._replace(main=float(value))
             elif read.faults.get(index) == AMBIGUOUS and "." in texts[row]:
-                problems[row] = tr(AMBIGUOUS, field=self.header, value=texts[row])
+                problems[row] = say(AMBIGUOUS, field=self.header, value=texts[row])
                 del cells[row]
         return problems
 
@@ -265,7 +265,7 @@ class _Reader:
         unit = self.unit or self._optional_unit() or 1.0
         step = unit * 10 ** max(digits)
         self.options.progress.warn(
-            tr(
+            say(
                 "{table}: in '{header}', stations such as {example} are read with {step:g} m to "
                 "each unit before the plus sign. If that is wrong, give the length of one No. "
                 "(STATION_INTERVAL), or a unit such as (ft) in the header.",
@@ -298,7 +298,7 @@ class _Reader:
             )
         step = (fitting or list(steps))[0]
         self.options.progress.warn(
-            tr(
+            say(
                 "{table}: the stations in '{header}' have no unit. They are read as counting "
                 "{step:g} m.",
                 table=self.table.title,

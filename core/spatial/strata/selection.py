@@ -12,8 +12,9 @@ from scipy.spatial import cKDTree
 from ...ground.columns import tell_of
 from ...ground.embankment import HIGHEST
 from ...ground.logs import NOT_FOUND, Boring, Logs, same_level
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ...progress import Progress
+from ..frame.belonging import locate_borings
 from ..frame.site import OUTSIDE, Places, Site
 
 #: m from the centreline. A boring behind the toe shows the foundation even where no map is drawn.
@@ -30,14 +31,14 @@ _NEIGHBOURS = 7
 def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Boring], Places]:
     """The borings to fit, each with a ground level, and their places."""
     wide = replace(site, half_width=max(site.half_width, _REACH)) if site.levees else site
-    places, borings = wide.locate(logs.points), list(logs.borings)
+    places, borings = locate_borings(logs, wide, progress), list(logs.borings)
     keep = places.levee != OUTSIDE
     for index, levee in enumerate(site.levees):
         past = np.maximum(levee.start - places.station, places.station - levee.end)
         keep &= ~((places.levee == index) & (past > _BEYOND_END))
     if not keep.all():
         progress.info(
-            tr(
+            say(
                 "Borings that have no position, or lie away from the levee, are not used: {count}.",
                 count=int((~keep).sum()),
             )
