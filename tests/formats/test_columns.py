@@ -248,3 +248,24 @@ def test_offered_units_agree_with_their_spellings_and_convert_back(dimension):
         assert to_si(1.0, unit, dimension) == pytest.approx(factor, rel=1e-14)
     for unit in unit_names(dimension):
         assert from_si(to_si(2.5, unit, dimension), unit, dimension) == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "missing"),
+    [
+        ("head", [0.5, "-99.99", 3.5, -7999, -3.4028235e38], [1, 3, 4]),
+        ("head", [0.5, 2.5, 9999, 3.5, -99], [2, 4]),
+        ("head", [-10, -31, -99.9, -316, -999, -15000], []),  # the series passes through them
+        ("head", [-10, -999, -31], [1]),
+        ("head", [9000, 9999, 8000, 7900], []),
+        ("head", [999], []),
+        ("x", [-999, -99.9], []),
+        ("x", [139.1, -9999, 139.2, 139.3], [1]),
+    ],
+)
+def test_a_code_for_no_value_is_missing_unless_it_can_be_true(
+    name, cells, missing, options, warnings
+):
+    parsed = read_columns(Table([name], [cells]), [Column(name, "")], options)
+    assert np.flatnonzero(np.isnan(parsed.numbers[name])).tolist() == missing
+    assert ["code for no value" in text for text in warnings] == [True] * bool(missing)

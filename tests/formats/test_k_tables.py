@@ -111,3 +111,36 @@ def test_a_layer_of_a_geopackage_is_called_by_its_own_name(run, tmp_path):
     run("computekfs", INPUT=layer, OUTPUT=f"ogr:dbname='{path}' table=\"results\" (geom)")
     run("computekfs", log, INPUT=f"{path}|layername=results")
     assert any(note.startswith("How site.gpkg [results] was read") for note in log.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [
+        *[(h, 1e-2 / 3600) for h in ("Ksat_cmhr", "Kfs.cm.hr", "Ksat..cm.h.", "KsatCmHr")],
+        *[(h, 1e-2) for h in ("Ksat.cms", "K.cm.s.1", "ksat_cm_s_1")],
+        ("Ks_mmhr", 1e-3 / 3600),
+        ("K_mday", 1 / 86400),
+    ],
+)
+def test_a_unit_with_no_slash_is_read(header, factor):
+    assert read_k(Table([header], [[0.05]])).numbers["k"] == pytest.approx([0.05 * factor])
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        *[(h, "logarithms") for h in ("ln Ks (cm/h)", "lnK (m/s)", "log10_k")],
+        *[(h, "unknown unit") for h in ("Ksat_cm_da", "K_md")],
+        ("Ksat", "3 of the 5 values"),
+        ("Ksat (m/s)", "2 of the 5 values"),
+    ],
+)
+def test_a_column_that_cannot_be_k_in_its_unit_is_refused(header, cause):
+    table = Table([header], [[0.05, 0.4, 2.5, 0.08, 6]])
+    with pytest.raises(InputError, match=cause):
+        read_k(table, ReadOptions(mapping={"k": header}))
+
+
+@pytest.mark.parametrize("header", ["ln Ks (cm/h)", "time_ms", "Q_cms", "Conductivity (mS)"])
+def test_what_only_looks_like_k_is_not_found(header):
+    assert find_conductivity(Table([header], [[0.5]])) is None

@@ -374,7 +374,7 @@ def test_ditto_marks(read, mark):
 def test_an_id_serves_the_readings_below_it_until_the_time_starts_again(read):
     text = "test_id,time_s\nA,0\n,5\n,9\nB,0\n,5\n,0\n,5"
     assert read(text).texts["test_id"] == ["A", "A", "A", "B", "B", "", ""]
-    assert read("test_id,k_m_s\nA,1\n,2\n,3").texts["test_id"] == ["A", "", ""]
+    assert read("test_id,k_m_d\nA,1\n,2\n,3").texts["test_id"] == ["A", "", ""]
 
 
 @pytest.mark.parametrize(

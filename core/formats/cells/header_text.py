@@ -10,7 +10,11 @@ from .units import FACTOR, is_unit, same_dimension
 
 _OPEN, _CLOSE = r"(\[{<【〔〈《「『", r")\]}>】〕〉》」』"
 _BRACKETED = re.compile(rf"(.*?)[{_OPEN}]([^{_OPEN}{_CLOSE}]*)[{_CLOSE}]?", re.S)
-_JOINT = re.compile(r"[\s_/,:.\-]+|(?<=[^\x00-\x7f])(?=[!-~°])|(?=[%°])")
+_JOINT = re.compile(
+    r"[\s_/,:.\-]+|(?<=[^\x00-\x7f])(?=[!-~°])|(?=[%°])"
+    r"|(?<=[A-Za-z\d])(?=(?i:[cm]m_?(?:s|sec|min|hr?|d|day))$)"  # KsatCmHr
+)
+_LOGARITHM = re.compile(r"(?<![a-z])(?:ln|lg|log(?:10|e)?)(?:k|(?![a-z]))|対数")
 _LONGEST_HEADER = 120
 _FOOTNOTE = re.compile(r"\s*(?:[※†]|(?<=[)\]])\s*\*+|注)\d?\)?$")
 _POWER_IN_BRACKETS = re.compile(r"\^[({]([-+]?\d\d?)[)}]")
@@ -86,6 +90,11 @@ def is_stray_unit(suffix: str) -> bool:
     if len(parts) > 1:
         return is_unit(suffix) or all(map(is_unit, parts))
     return is_unit(suffix) and len(suffix) > 1 and suffix.lower() not in ("in", "min")
+
+
+def is_logarithm(header: str) -> bool:
+    """Whether a header says that its values are logarithms: ln K, log10_k, lnKs."""
+    return _LOGARITHM.search(plain(header).lower()) is not None
 
 
 def is_closed(header: str) -> bool:

@@ -23,8 +23,11 @@ AMBIGUOUS = mark(
     "{field}: in '{value}' the mark may be a decimal mark or a thousands separator. "
     "Set DECIMAL_MARK."
 )
-#: What loggers and databases write for "no value".
-SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0)
+#: What loggers and databases write for "no value". `codes.missing_codes` says where they are that.
+SENTINELS = (
+    *(-99.9, -99.99, -99.999, -999.0, -999.25, -999.9, -999.99, -999.999, -6999.0, -7999.0),
+    *(-8888.0, -9999.0, -9999.9, -9999.99, -32767.0, -32768.0, -99999.0, -99999.9, -999999.0),
+)
 
 _SIMPLE = b"0123456789.,eE+-\n "
 _NUMBER = re.compile(

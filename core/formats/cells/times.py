@@ -58,6 +58,13 @@ _PATTERN = re.compile(r"[ymdhs年月日時分秒間:/\-_. ]+|(?:utc|gmt|jst|loca
 _SHORT_RECORD = 3 * 3600.0
 
 
+class Duration(str):
+    """The h:mm:ss of a cell that a workbook shows as elapsed time, as with [mm] or [h]:mm."""
+
+    #: Whether it is shown as 1:30, which under a header (mm:ss) was typed for minutes and seconds.
+    is_short = False
+
+
 @dataclass
 class Times:
     """Seconds, NaN where there is no time."""
@@ -129,6 +136,8 @@ class TimeReader:
                     self.options.progress.check()
             if (parts := known[text]) is not None:
                 days[row], seconds[row], zones[row], is_clock[row], is_short[row] = parts
+                if self.pattern and isinstance(cell, Duration):
+                    is_short[row] = cell.is_short
             elif not is_missing(text):
                 faults[row] = NOT_A_TIME
         if dates is not None:

@@ -153,13 +153,26 @@ def _rates(amounts: dict[str, Unit]) -> dict[str, Unit]:
     }
 
 
+def _run_together(rates: dict[str, Unit], amounts: str) -> dict[str, Unit]:
+    """Rates as R and shapefiles force them, with no slash: cmhr, cm.s, cm.s.1 and cm_s_1."""
+    return {
+        spelling: rates[f"{amount}/{time}"]
+        for amount in amounts.split()
+        for time in ("s", "sec", "min", "h", "hr", "hour", "d", "day")
+        for spelling in (amount + time, f"{amount}{time}1", f"{amount}/{time}/1")
+        if spelling not in ("md", "ins", "ind", "ld")  # millidarcy, and words
+    }
+
+
+_SPEEDS = _rates(_LENGTHS) | _spelled(("m/s", 1.0, "mps"), ("cm/s", 1e-2, "cmps"))
+_FLOWS = _rates(_VOLUMES) | _spelled(("L/min", 1e-3 / 60, "lpm"), ("L/s", 1e-3, "lps"))
 _SPELLINGS: dict[str, dict[str, Unit]] = {
     "length": _LENGTHS | _WATER_COLUMNS,
     "area": _powers(2),
     "volume": _VOLUMES,
     "time": _TIMES,
-    "flow": _rates(_VOLUMES) | _spelled(("L/min", 1e-3 / 60, "lpm"), ("L/s", 1e-3, "lps")),
-    "conductivity": _rates(_LENGTHS) | _spelled(("m/s", 1.0, "mps"), ("cm/s", 1e-2, "cmps")),
+    "flow": _FLOWS | _run_together(_FLOWS, "m3 cm3 mm3 l ml cc"),
+    "conductivity": _SPEEDS | _run_together(_SPEEDS, "m cm mm um μm ft in"),
     "per_length": {
         f"{one}/{key}": Unit(f"1/{unit.name}", 1 / unit.factor)
         for key, unit in (_LENGTHS | _PRESSURES).items()
@@ -189,7 +202,7 @@ _PER = re.compile(r"(?:^|[\s_]+)per[\s_]+|毎")
 _FOREIGN = re.compile(
     r"(yd|yard|mile|furlong|fathom|cubit|chain|rod|parsec|nm|gal|gallon|gpm|gpd|cfs|oz|pint|cup"
     r"|bucket|barrel|bbl|darcy|lugeon|lb|kg|atm|torr|acre|ha|week|fortnight|month|year|yr|shaku"
-    r"|尺|寸|間|升)s?"
+    r"|md|尺|寸|間|升)s?"
 )
 
 
@@ -214,7 +227,8 @@ def find_unit(text: str, dimension: str) -> Unit | None:
         text = _LABEL.sub("", text)
     multiple = _MULTIPLE.fullmatch(text)
     if not multiple:
-        return spellings.get(_key(text)) or spellings.get(_key("/".join(text.split())))
+        parted = "/".join(text.replace(".", " ").split())
+        return spellings.get(_key(text)) or spellings.get(_key(parted))
     unit = spellings.get(_key(multiple[2]))
     if unit is None or unit.offset or unit.logarithmic:
         return None

@@ -19,6 +19,7 @@ from ..cells.packed import PackedTexts
 from ..cells.spelling import cell_text, fold, is_missing, join_key, shorten
 from ..cells.times import (
     TIME_HEADERS,
+    Duration,
     TimeReader,
     Times,
     as_clock,
@@ -34,7 +35,7 @@ from ..layouts.records import carried_down, is_written_once, without_ditto
 from .account import ColumnAccount, brief_number, first_cells
 from .declarations import DEFAULT_OPTIONS, Column, ReadOptions, not_one_of
 from .headers import Claim, HeaderMatcher, rivals_error
-from .quantities import AppliedUnit, Quantities, QuantityReader
+from .quantities import AppliedUnit, Quantities, QuantityReader, refuse_impossible
 from .table import Table
 
 __all__ = ["DEFAULT_OPTIONS", "AppliedUnit", "Column", "Parsed", "ReadOptions", "read_columns"]
@@ -127,6 +128,8 @@ def read_columns(
     warn_of_neighbours(whole, used, options)
     if options.log is not None:
         options.log.add(table, _accounts(parsed, table, used))
+    for name in parsed.bounds.keys() & parsed.units.keys() - set(spare):  # the columns of K
+        refuse_impossible(table, parsed.headers[name], parsed.numbers[name], parsed.units[name])
     return parsed
 
 
@@ -268,7 +271,8 @@ class _Reader:
             times, clocked = self._read_counted_time(column, claim, reader, dates)
         else:
             times = reader.read(cells, dates)
-            clocked = promise != "elapsed" and pattern != "m:s"
+            is_duration = not promise and any(isinstance(cell, Duration) for cell in cells[:25])
+            clocked = promise != "elapsed" and pattern != "m:s" and not is_duration
             self._add_elapsed_rows(column, claim, times)
         self._store(column, claim, times.values, times.faults)
         if clocked:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import mark, tr
-from ..cells.header_text import header_splits, split_unit
+from ..cells.header_text import header_splits, is_logarithm, split_unit
 from ..cells.numbers import NumberReader
 from ..cells.spelling import cell_text, fold, plain
 from ..cells.units import find_unit
@@ -132,7 +132,7 @@ def _stems(header: str) -> list[str]:
 
 def names_conductivity(header: str) -> bool:
     """Whether a header's name, whatever its unit, is one for a hydraulic conductivity."""
-    if re.search(r"[mμµud]s/c?m|\bs/m|w/m|\((?:m2|m\^2|md|darcy)\)", plain(header).lower()):
+    if re.search(r"mS\b|(?i:[mμµud]s/c?m|\bs/m|w/m|\((?:m2|m\^2|md|darcy)\))", plain(header)):
         return False  # electrical or thermal conductivity, or intrinsic permeability
     return any(_NAME.fullmatch(fold(stem)) for stem in _stems(header))
 
@@ -152,6 +152,8 @@ def _agree(table: Table, headers: list[str]) -> bool:
 
 
 def _has_its_unit(header: str) -> bool:
-    return not _OTHER_SPEED.search(header.lower()) and any(
-        find_unit(suffix, "conductivity") for _, suffix, _ in header_splits(header)
-    )
+    """A unit with no slash is no proof: time_ms and Q_cms are no speeds."""
+    if _OTHER_SPEED.search(header.lower()) or is_logarithm(header):
+        return False
+    suffixes = (suffix for _, suffix, _ in header_splits(header))
+    return any(find_unit(s, "conductivity") for s in suffixes if not s.isalnum() or "p" in s)

@@ -9,7 +9,13 @@ from dataclasses import dataclass, replace
 from ...errors import InputError
 from ...i18n import tr
 from ..cells.depths import without_datum
-from ..cells.header_text import header_splits, is_closed, is_stray_unit, split_brackets
+from ..cells.header_text import (
+    header_splits,
+    is_closed,
+    is_logarithm,
+    is_stray_unit,
+    split_brackets,
+)
 from ..cells.spelling import cell_text, fold
 from ..cells.times import TIME_HEADERS, clock_pattern, kind_of_times
 from ..cells.units import (
@@ -153,14 +159,19 @@ class HeaderMatcher:
         return None
 
     def _mapped_claim(self, column: Column, index: int, header: str, stated: str) -> Claim:
-        claim = Claim(index, header, header)
+        claim, is_rate = Claim(index, header, header), column.dimension == "conductivity"
+        if is_rate and is_logarithm(header):
+            raise InputError(
+                tr("Column '{header}' holds logarithms. Give the values themselves.", header=header)
+            )
         splits = [("", stated, True)] if stated else list(header_splits(header))[::-1]
         for _, suffix, bracketed in splits:
             if bracketed or column_unit(suffix, column):
                 if (read := self._with_suffix(claim, column, suffix, bracketed)) is not None:
                     return read
                 raise InputError(_unknown_unit(header, suffix, column))
-            if column.unit_dimension and is_stray_unit(suffix):
+            is_cut_rate = is_rate and suffix.lower().startswith(("cm", "mm"))  # Ksat_cm_da
+            if column.unit_dimension and (is_stray_unit(suffix) or is_cut_rate):
                 raise InputError(_unknown_unit(header, suffix, column))
         return claim
 
@@ -169,6 +180,8 @@ class HeaderMatcher:
     ) -> Claim | None:
         """The claim with the unit that `suffix` gives; None if that makes no sense for it."""
         unit = column_unit(suffix, column)
+        if unit is None and suffix == "-":  # pF [-]
+            unit = _unit_in_alias(split_brackets(claim.header)[0], column)
         if unit is not None and (bracketed or suffix != "1"):  # theta_1 is a first sensor
             return replace(claim, suffix=suffix, unit=unit)
         if column.kind == "time" and clock_pattern(suffix):

@@ -12,8 +12,9 @@ import numpy as np
 from ...errors import InputError
 from ...i18n import mark, tr
 from ..cells.bounds import BOUND_FIELD, split_bound
+from ..cells.codes import missing_codes
 from ..cells.depths import FROM_THE_TOP, bare_elevation, split_depth
-from ..cells.numbers import NOT_A_NUMBER, SENTINELS, NumberReader, Numbers
+from ..cells.numbers import NOT_A_NUMBER, NumberReader, Numbers
 from ..cells.spelling import cell_text, fold, is_missing, plain, shorten
 from ..cells.units import Unit, find_unit, get_unit, unit_names
 from ..layouts.stated_units import find_unit_column, notes_with_a_factor, unit_texts, units_in_notes
@@ -27,6 +28,10 @@ _TWO_UNITS = mark("{field}: the unit beside '{value}' is not that of the header.
 _OBVIOUS = ("temperature", "fraction")
 #: Coordinates are in the unit of their CRS, whatever the table says of its other lengths.
 _COORDINATES = ("x", "y", "easting", "northing")
+#: In m/s. No soil is above the first. Clean gravel reaches the second, and a column with no unit
+#: that often passes it is not in m/s.
+_HIGHEST_K, _HIGHEST_ASSUMED_K = 1.0, 0.1
+_IMPOSSIBLE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,26 @@ class Quantities:
     helpers: list[int] = field(default_factory=list)
 
 
+def refuse_impossible(table: Table, header: str, k: np.ndarray, unit: AppliedUnit) -> None:
+    """Refuse a column of K with so many impossible values that the rest are wrong too."""
+    highest = _HIGHEST_ASSUMED_K if unit.origin == "default" else _HIGHEST_K
+    count, total = np.count_nonzero((k < 0) | (k > highest)), np.count_nonzero(np.isfinite(k))
+    if unit.origin != "si" and count > 1 and count >= _IMPOSSIBLE_SHARE * total:
+        raise InputError(
+            tr(
+                "{table}: read in {unit}, {count} of the {total} values in '{header}' are "
+                "negative or above {highest:g} m/s, so the whole column is in doubt. Check the "
+                "unit, and put it in the header, as in 'k (cm/h)'.",
+                table=table.title,
+                unit=unit.name,
+                count=count,
+                total=total,
+                header=header,
+                highest=highest,
+            )
+        )
+
+
 class QuantityReader:
     """Reads the numeric columns of one table."""
 
@@ -81,8 +106,7 @@ class QuantityReader:
             self._read_bound_field(result)
         if read.faults:
             read = self._read_spelled(column, cells, read, result)
-        if column.name not in ("x", "y"):  # a place may well lie at -999
-            read.values[np.isin(read.values, SENTINELS)] = np.nan
+        self._drop_codes(column, claim, read.values, result)
         if column.unit_dimension:
             unit = claim.unit
             if 0 in read.faults:  # a layer made from a sheet has its units as the first feature
@@ -95,6 +119,24 @@ class QuantityReader:
         if column.is_depth:
             self._point_down(claim, result)
         return result
+
+    def _drop_codes(
+        self, column: Column, claim: Claim, written: np.ndarray, result: Quantities
+    ) -> None:
+        rows = missing_codes(written, is_position=column.name in (*_COORDINATES, "offset"))
+        if len(rows):
+            result.warnings.append(
+                tr(
+                    "{table}: {codes} in '{header}' is taken as a code for no value. Cells: "
+                    "{count}, the first in row {row}.",
+                    table=self._table.title,
+                    codes=", ".join(f"{code:.8g}" for code in np.unique(written[rows])),
+                    header=claim.header,
+                    count=len(rows),
+                    row=self._table.row_number(int(rows[0])),
+                )
+            )
+            written[rows] = np.nan
 
     def _read_bound_field(self, result: Quantities) -> None:
         for index, header in enumerate(self._table.headers):

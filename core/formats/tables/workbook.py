@@ -17,6 +17,7 @@ from typing import Any, Callable
 from ...errors import InputError, KfsError
 from ...i18n import tr
 from ...progress import SILENT, Progress
+from ..cells.times import Duration
 from ..cells.units import is_unit
 from ..limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, check_bytes, check_shape
 from ..markup import CHUNK, Element, build_tree, scan
@@ -27,9 +28,10 @@ _BUILT_IN = {
     **dict.fromkeys((9, 10), "0%"),
     **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 34, 35, 36, *range(50, 59)), "y-m-d"),
     **dict.fromkeys((20, 32), "h:mm"),
-    **dict.fromkeys((18, 19, 21, 33, 45, 46, 47), "h:mm:ss"),
+    **dict.fromkeys((18, 19, 21, 33, 45, 47), "h:mm:ss"),
+    46: "[h]:mm:ss",
 }
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.I)
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
 _ROOT = re.compile(rb"<(\w+:|)worksheet")
@@ -149,6 +151,8 @@ def _shown(code: str, zero: datetime) -> Shown | None:
     """How a number format changes a value's meaning; None if it does not."""
     code = code.partition(";")[0][:255]
     bare = re.sub(r"general|g/標準|e[-+]", "", _LITERAL.sub("", code).lower())
+    if re.search(r"\[[hms]+\]", bare):
+        return lambda value: _duration(value, zero, short=bare.endswith("h]:mm"))
     if re.search("[yd]|e.*m", bare):
         return lambda value: _date(value, zero)
     if re.search("[hs]", bare):
@@ -175,6 +179,14 @@ def _clock(value: float, zero: datetime, short: bool) -> Any:
     if short and not milliseconds:
         return text
     return f"{text}:{milliseconds / 1000:06.3f}".removesuffix(".000")
+
+
+def _duration(value: float, zero: datetime, short: bool) -> Any:
+    if not 0 <= value < 400:
+        return _clock(value, zero, short)
+    duration = Duration(_clock(value, zero, short=False))
+    duration.is_short = short and duration.endswith(":00")
+    return duration
 
 
 @lru_cache(maxsize=2048)
