@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..core.i18n import LANGUAGES, language, mark, tr
-from .support import parameters
+from ..core.i18n import language, mark
+from ..core.parameters.seepage import CHECK_SEEPAGE
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.reading.seepage_inputs import run_seepage, seepage_parameters
+from .support.reading.seepage_inputs import run_seepage
 from .support.writing.sinks import Rows
 
 
@@ -16,6 +14,7 @@ class CheckSeepage(KfsAlgorithm):
     key = "checkseepage"
     title = mark("Check seepage through sections")
     group_key = "mapping"
+    declared = CHECK_SEEPAGE
     paragraphs = (
         mark(
             "Solves saturated and unsaturated flow through each levee section. It gives the "
@@ -39,21 +38,6 @@ class CheckSeepage(KfsAlgorithm):
             "shows no reach to be safe, and gives no verdict without foundation data."
         ),
     )
-
-    def define(self) -> list[Any]:
-        details = [
-            parameters.number("SEED", tr("Seed of the simulations"), 0, minimum=0, integer=True),
-            parameters.choice("LANGUAGE", tr("Language of the report"), ("auto", *LANGUAGES)),
-        ]
-        return [
-            parameters.source("INPUT", tr("Sections"), parameters.POLYGONS),
-            *seepage_parameters(),
-            *map(parameters.advanced, details),
-            *parameters.table_options("time"),
-            parameters.sink("OUTPUT", tr("Seepage results")),
-            parameters.file_output("REPORT", tr("Report"), "html"),
-            parameters.folder_output("EXPORT", tr("Folder for DXF and SEEP2D files")),
-        ]
 
     def execute(self, job: Job) -> None:
         from ..core.reports.seepage.export import export_sections

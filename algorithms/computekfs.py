@@ -8,48 +8,15 @@ from typing import Any
 from ..core.i18n import mark, tr
 from ..core.methods.common.batch import compute_kfs
 from ..core.methods.common.description import describe, describe_alpha
-from ..core.methods.common.model import DISK_FORMULAS, Settings
+from ..core.methods.common.model import Settings
 from ..core.methods.common.surroundings import Site
 from ..core.methods.registry import METHODS
-from .support import parameters
+from ..core.parameters.field_tests import COMPUTE_KFS
+from ..old_paths import moved_names
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.sources import Source
 from .support.writing.sinks import Rows
-
-
-def analysis_parameters() -> list[Any]:
-    """The inputs and options of every algorithm that analyses tests."""
-    return [
-        parameters.source("INPUT", tr("Field tests")),
-        parameters.source("READINGS", tr("Readings"), optional=True),
-        parameters.number(
-            "REFERENCE_TEMP", tr("Reference temperature (°C)"), 15.0, minimum=0.0, maximum=40.0
-        ),
-        parameters.advanced(
-            parameters.flag("STATIC_CORRECTION", tr("Correct the static level of slug tests"), True)
-        ),
-        parameters.flag("LABORATORY", tr("Use laboratory values"), False),
-        parameters.advanced(
-            parameters.choice("DISK_FORMULA", tr("Formula for the tension disk"), DISK_FORMULAS)
-        ),
-        parameters.source("SOILS", tr("Soil curves, for each zone's α*"), optional=True),
-        parameters.advanced(
-            parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True)
-        ),
-        parameters.advanced(parameters.field("ZONE_FIELD", tr("Zone field"), "ZONES")),
-        parameters.advanced(
-            parameters.flag("OVERRIDE_ALPHA", tr("The zone's α* also replaces a test's own"), False)
-        ),
-        *parameters.reading_options(
-            "length", "flow", "volume", "area", "time", "conductivity", "per_length"
-        ),
-    ]
-
-
-def report_unit() -> Any:
-    """The choice of m/s or cm/s for a sheet or a report. Layers are always in m/s."""
-    return parameters.choice("REPORT_UNIT", tr("Unit of K in the report"), ("m/s", "cm/s"))
 
 
 def analysis_settings(job: Job) -> Settings:
@@ -83,6 +50,7 @@ class ComputeKfs(KfsAlgorithm):
     key = "computekfs"
     title = mark("Compute Kfs from field tests")
     group_key = "tests"
+    declared = COMPUTE_KFS
     paragraphs = (
         mark(
             "Computes the hydraulic conductivity of each row of a tests table, by the method that "
@@ -117,9 +85,6 @@ class ComputeKfs(KfsAlgorithm):
         classes = "<br>".join(map(escape, describe_alpha()))
         return f"{super().shortHelpString()}{methods}<p>{classes}</p>"
 
-    def define(self) -> list[Any]:
-        return [*analysis_parameters(), parameters.sink("OUTPUT", tr("Test results"))]
-
     def execute(self, job: Job) -> None:
         tests, readings = job.source("INPUT"), job.optional_source("READINGS")
         columns = compute_kfs(
@@ -131,3 +96,6 @@ class ComputeKfs(KfsAlgorithm):
             read_site(job, tests),
         )
         job.write("OUTPUT", Rows.extending(tests, columns))
+
+
+__getattr__ = moved_names({"algorithms.support.released": "analysis_parameters report_unit"})

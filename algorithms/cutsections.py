@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFillSymbol,
@@ -17,33 +15,20 @@ from qgis.core import (
 )
 
 from ..core.i18n import mark, tr
+from ..core.parameters.sections import CUT_SECTIONS
 from ..core.sections.cutting.settings import SectionSettings
-from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.parameters import advanced
-from .support.reading.map_inputs import mapping_parameters, read_survey
+from .support.reading.map_inputs import read_survey
 from .support.writing.review_layers import label_settings, set_labels
 from .support.writing.sinks import Rows
-
-_USUAL = SectionSettings()
-_MAIN = ("INPUT", "CENTERLINE", "RIVER_SIDE", "LOGS", "DEM", "PROFILES", "REACH_LENGTH")
-_SETTINGS = {
-    "REACH_LENGTH": mark("Reach length (m)"),
-    "LEVEE_HEIGHT": mark("Typical shape: height (m); from the borings if empty"),
-    "RIVER_SLOPE": mark("Typical shape: riverside slope, 1 in"),
-    "LAND_SLOPE": mark("Typical shape: landside slope, 1 in"),
-    "FORELAND": mark("Ground to take in beyond the riverside toe (m)"),
-    "HINTERLAND": mark("Ground to take in beyond the landside toe (m)"),
-    "BORING_DISTANCE": mark("Greatest distance to a boring that gives a foundation (m)"),
-    "AQUIFER_THICKNESS": mark("Aquifer thickness where no boring passes through it (m)"),
-}
 
 
 class CutSections(KfsAlgorithm):
     key = "cutsections"
     title = mark("Cut a cross-section for each reach")
     group_key = "mapping"
+    declared = CUT_SECTIONS
     paragraphs = (
         mark(
             "Makes the cross-sections for the seepage check. Each reach is cut at its middle, or "
@@ -63,23 +48,6 @@ class CutSections(KfsAlgorithm):
             "what is assumed."
         ),
     )
-
-    def define(self) -> list[Any]:
-        inputs = [
-            *mapping_parameters(needs_centerline=True),
-            parameters.raster("DEM", tr("Elevation model (DEM)"), optional=True),
-            parameters.source("PROFILES", tr("Surveyed profiles"), optional=True),
-            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
-            *(
-                parameters.number(name, tr(label), getattr(_USUAL, name.lower()), minimum=0.0)
-                for name, label in _SETTINGS.items()
-            ),
-        ]
-        return [
-            *(each if each.name() in _MAIN else advanced(each) for each in inputs),
-            parameters.sink("OUTPUT", tr("Cross-sections"), parameters.POLYGONS),
-            parameters.sink("LINES", tr("Section lines"), parameters.LINES),
-        ]
 
     def execute(self, job: Job) -> None:
         from ..core.sections.cutting.cut import cut_sections

@@ -32,10 +32,32 @@ class FieldToDossier(QgsProcessingModelAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self.fromFile(str(MODEL_FILE))
+        own = self._definitions_in_steps()
         for parameter in self.parameterDefinitions():
-            parameter.setDescription(tr(parameter.description()))
-            if parameter.isDestination():
+            is_output = parameter.isDestination()
+            definition = own[parameter.description() if is_output else parameter.name()]
+            parameter.setDescription(definition.description())
+            parameter.setHelp(definition.help())
+            if is_output:
                 not_mandatory(parameter)
+
+    def _definitions_in_steps(self) -> dict[str, Any]:
+        """What the steps declare: by an input's name, and by an output's label in the file."""
+        found = {}
+        steps = self.childAlgorithms()
+        for step in (steps[name] for name in sorted(steps, key=lambda name: name == "review")):
+            names = {
+                source.parameterName(): name
+                for name, sources in step.parameterSources().items()
+                for source in sources
+                if source.parameterName()
+            }
+            names |= {o.description(): o.childOutputName() for o in step.modelOutputs().values()}
+            for key, name in names.items():
+                # Some, such as a step's `skip_without`, are not declared, and have no help.
+                if (definition := step.algorithm().parameterDefinition(name)).help():
+                    found[key] = definition.clone()
+        return found
 
     def createInstance(self) -> FieldToDossier:
         return type(self)()

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsGeometry
 
-from ..core.formats.cells.units import unit_names
-from ..core.i18n import mark, tr
-from ..core.soil.readings import SIGNS
-from ..core.soil.soils import MODELS
-from ..core.soil.textures import TEXTURES
-from .computekfs import report_unit
-from .support import parameters
+from ..core.i18n import mark
+from ..core.parameters.soil import FIT_RETENTION
+from ..old_paths import moved_names
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.sources import Source
@@ -22,28 +18,12 @@ from .support.writing.sinks import Rows
 if TYPE_CHECKING:
     from ..core.jobs.curves import FittedCurves
 
-#: The parameters that hold a value of the same name, in lower case.
-_HELD = {
-    "THETA_S": mark("Hold θs at (fraction)"),
-    "THETA_R": mark("Hold θr at (fraction)"),
-    "ALPHA": mark("Hold α at (1/m)"),
-    "N": mark("Hold n at"),
-    "KFS": mark("Hold Kfs at (m/s)"),
-    "PHI_0": mark("Slope model: hold φ0 at (kPa, negative)"),
-    "PHI_P": mark("Slope model: hold φp at (kPa, negative)"),
-    "SLOPE_C": mark("Slope model: hold C at (1/kPa²)"),
-}
-
-
-def suction_sign() -> Any:
-    label = tr("Sign of suction in unsaturated soil")
-    return parameters.advanced(parameters.choice("SUCTION_SIGN", label, SIGNS))
-
 
 class FitRetention(KfsAlgorithm):
     key = "fitretention"
     title = mark("Fit soil curves for each zone")
     group_key = "soil"
+    declared = FIT_RETENTION
     paragraphs = (
         mark(
             "Fits a retention curve to the suction and theta of each zone, drying and wetting "
@@ -66,51 +46,6 @@ class FitRetention(KfsAlgorithm):
             "The fields hold_ts, hold_tr, hold_alpha and hold_n hold a parameter for one zone."
         ),
     )
-
-    def define(self) -> list[Any]:
-        advanced = [
-            parameters.choice(
-                "CURVE_SUCTION_UNIT", tr("Curve table: unit of suction"), unit_names("suction")
-            ),
-            parameters.choice(
-                "CURVE_K_UNIT", tr("Curve table: unit of K"), unit_names("conductivity")
-            ),
-            parameters.choice(
-                "CURVE_THETA_UNIT", tr("Curve table: unit of water content"), unit_names("fraction")
-            ),
-            *(parameters.number(name, tr(label), decimals=12) for name, label in _HELD.items()),
-            parameters.number("POROSITY", tr("Porosity, for degrees of saturation (fraction)")),
-            parameters.number(
-                "K_WEIGHT", tr("Misfit in θ that equals a tenfold misfit in K"), 0.04, minimum=0.0
-            ),
-            parameters.number(
-                "CURVE_POINTS",
-                tr("Curve table: rows for each curve"),
-                50,
-                minimum=5,
-                maximum=500,
-                integer=True,
-            ),
-        ]
-        return [
-            parameters.source("INPUT", tr("Retention points")),
-            parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
-            parameters.field("ZONE_FIELD", tr("Field that names the zones"), "ZONES"),
-            parameters.source("TESTS", tr("Test results"), optional=True),
-            parameters.source("PROFILES", tr("Instantaneous profile results"), optional=True),
-            parameters.choice("MODEL", tr("Retention model"), list(MODELS)),
-            parameters.choice(
-                "TEXTURE", tr("Texture class for zones with too few points"), ["none", *TEXTURES]
-            ),
-            report_unit(),
-            *map(parameters.advanced, advanced),
-            suction_sign(),
-            *parameters.reading_options("suction", "fraction", "conductivity"),
-            parameters.sink("OUTPUT", tr("Soils")),
-            parameters.sink("CURVES", tr("Curve table")),
-            parameters.sink("POINTS", tr("Points with their residuals"), optional=True),
-            parameters.file_output("REPORT", tr("Report"), "html"),
-        ]
 
     def execute(self, job: Job) -> None:
         from ..core.jobs.curves import CurveSettings, fit_curves
@@ -148,3 +83,6 @@ def _soil_rows(fitted: FittedCurves, zones: Source) -> Rows:
         geometries=[QgsGeometry() if row is None else zones.geometries[row] for row in rows],
     )
     return Rows.extending(repeated, fitted.soils)
+
+
+__getattr__ = moved_names({"algorithms.support.released": "suction_sign"})

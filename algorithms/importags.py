@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..core.i18n import mark, tr
+from ..core.i18n import mark
 from ..core.jobs.borings import read_ags
-from .support import parameters
+from ..core.parameters.borings import IMPORT_AGS
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.imported_layers import (
     LOGS_HELP,
-    import_outputs,
     output_crs,
     wanted_crs,
     write_survey,
@@ -22,6 +19,7 @@ class ImportAgs(KfsAlgorithm):
     key = "importags"
     title = mark("Import an AGS file")
     group_key = "import"
+    declared = IMPORT_AGS
     paragraphs = (
         mark(
             "Reads the permeability tests of an AGS4 or AGS3 file, with their positions and "
@@ -36,14 +34,6 @@ class ImportAgs(KfsAlgorithm):
         LOGS_HELP,
         mark("Many AGS files do not name their grid. Give its CRS for those."),
     )
-
-    def define(self) -> list[Any]:
-        return [
-            parameters.file_input("INPUT", tr("AGS file, or a ZIP of them"), "ags zip"),
-            parameters.crs("CRS", tr("CRS of the file's eastings and northings")),
-            parameters.encoding_option(),
-            *import_outputs(has_readings=True),
-        ]
 
     def execute(self, job: Job) -> None:
         survey, stated = read_ags(job.path("INPUT"), wanted_crs(job), job.read_options())

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..core.formats.borings.boring_xml import DATUMS
-from ..core.i18n import mark, tr
+from ..core.i18n import mark
 from ..core.jobs.borings import read_boring_xml
-from .support import parameters
+from ..core.parameters.borings import IMPORT_BORING_XML
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.imported_layers import (
     LOGS_HELP,
-    import_outputs,
     output_crs,
     wanted_crs,
     write_survey,
@@ -23,6 +19,7 @@ class ImportBoringXml(KfsAlgorithm):
     key = "importboringxml"
     title = mark("Import boring exchange XML")
     group_key = "import"
+    declared = IMPORT_BORING_XML
     paragraphs = (
         mark(
             "Reads the permeability tests and logs of Japanese boring exchange data, versions "
@@ -35,18 +32,6 @@ class ImportBoringXml(KfsAlgorithm):
             "Tokyo datum are shifted to JGD2011. The format holds no readings."
         ),
     )
-
-    def define(self) -> list[Any]:
-        return [
-            parameters.file_input("INPUT", tr("Boring XML file, a ZIP or a folder"), "xml zip"),
-            parameters.flag("WHOLE_FOLDER", tr("Read all files in that file's folder"), False),
-            parameters.crs("CRS", tr("CRS of the output (JGD2011 if empty)")),
-            parameters.advanced(
-                parameters.choice("DATUM", tr("Datum of files that state none"), DATUMS)
-            ),
-            parameters.encoding_option(),
-            *import_outputs(has_readings=False),
-        ]
 
     def execute(self, job: Job) -> None:
         how = job.flag("WHOLE_FOLDER"), job.choice("DATUM"), wanted_crs(job), job.read_options()

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..core.formats.dataloggers.loggers import BASELINES, LoggerSettings, import_logger
-from ..core.i18n import mark, tr
-from .support import parameters
+from ..core.formats.dataloggers.loggers import LoggerSettings, import_logger
+from ..core.i18n import mark
+from ..core.parameters.loggers import IMPORT_LOGGER
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.sinks import Rows
-
-_EXTENSIONS = "xle lev mon csv txt dat xlsx xls"
 
 
 class ImportLogger(KfsAlgorithm):
     key = "importlogger"
     title = mark("Import a logger file")
     group_key = "import"
+    declared = IMPORT_LOGGER
     paragraphs = (
         mark(
             "Reads the export of a Solinst (.xle, .lev, .csv), Van Essen Diver (.csv, .mon), HOBO, "
@@ -31,18 +28,6 @@ class ImportLogger(KfsAlgorithm):
             "The field 'datum' says whether the level is still absolute."
         ),
     )
-
-    def define(self) -> list[Any]:
-        return [
-            parameters.file_input("INPUT", tr("Logger file"), _EXTENSIONS),
-            parameters.text("TEST_ID", tr("Test id (the file's name if empty)")),
-            parameters.file_input("BARO", tr("Barometric record"), _EXTENSIONS, optional=True),
-            parameters.choice("BASELINE", tr("When the logger lay in the air"), BASELINES),
-            parameters.number("BASELINE_SECONDS", tr("Time in the air (s)"), 10.0, minimum=0.0),
-            parameters.advanced(parameters.text("SENSOR", tr("Sensor, if the file has several"))),
-            *parameters.table_options("length", "time", "temperature"),
-            parameters.sink("OUTPUT", tr("Readings")),
-        ]
 
     def execute(self, job: Job) -> None:
         settings = LoggerSettings(

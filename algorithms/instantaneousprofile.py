@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..core.flow.monitoring.profile import (
-    METHODS,
     ProfileSettings,
     instantaneous_profile,
     profile_columns,
 )
-from ..core.i18n import mark, tr
-from .computekfs import report_unit
-from .fitretention import suction_sign
-from .support import parameters
+from ..core.i18n import mark
+from ..core.parameters.monitoring import INSTANTANEOUS_PROFILE
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.sinks import Rows
@@ -23,6 +18,7 @@ class InstantaneousProfile(KfsAlgorithm):
     key = "instantaneousprofile"
     title = mark("Instantaneous profile method")
     group_key = "soil"
+    declared = INSTANTANEOUS_PROFILE
     paragraphs = (
         mark(
             "Computes unsaturated conductivity from a profile that drains or wets. The input has "
@@ -41,27 +37,6 @@ class InstantaneousProfile(KfsAlgorithm):
             "its input or beside laboratory points."
         ),
     )
-
-    def define(self) -> list[Any]:
-        window = parameters.number(
-            "WINDOW",
-            tr("Pool readings over this share of the elapsed time (0: never)"),
-            ProfileSettings.window,
-            minimum=0.0,
-            maximum=3.0,
-        )
-        flux_label = tr("Flux into the surface (m/s; evaporation is negative)")
-        return [
-            parameters.source("INPUT", tr("Profile readings")),
-            parameters.choice("METHOD", tr("Variant of the method"), METHODS),
-            parameters.number("SURFACE_FLUX", flux_label, 0.0, decimals=12),
-            report_unit(),
-            parameters.advanced(window),
-            suction_sign(),
-            *parameters.reading_options("time", "length", "suction", "fraction", "conductivity"),
-            parameters.sink("OUTPUT", tr("Instantaneous profile results")),
-            parameters.file_output("REPORT", tr("Report"), "html", optional=True),
-        ]
 
     def execute(self, job: Job) -> None:
         settings = ProfileSettings(

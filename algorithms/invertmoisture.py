@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from ..core.errors import InputError
 from ..core.formats.cells.spelling import plain
-from ..core.formats.cells.units import unit_names
 from ..core.i18n import mark, tr
-from .computekfs import report_unit
-from .support import parameters
+from ..core.parameters.monitoring import INVERT_MOISTURE
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.sinks import Rows
@@ -20,6 +17,7 @@ class InvertMoisture(KfsAlgorithm):
     key = "invertmoisture"
     title = mark("Fit a soil curve to moisture monitoring")
     group_key = "soil"
+    declared = INVERT_MOISTURE
     paragraphs = (
         mark(
             "Finds the van Genuchten α, n and θr with which simulated vertical flow follows a "
@@ -44,36 +42,6 @@ class InvertMoisture(KfsAlgorithm):
             "parameter. The report plots the readings against the simulation."
         ),
     )
-
-    def define(self) -> list[Any]:
-        advanced = [
-            parameters.text("OTHER_DEPTHS", tr("Other depths (m), as 0.2; 0.4, or all")),
-            report_unit(),
-            parameters.text("WEIGHTS", tr("Weight of each sensor, as 1; 0.5")),
-            parameters.flag("EACH_PERIOD", tr("Also fit each period by itself"), False),
-            parameters.number("DAILY_PET", tr("Constant potential evaporation (mm/day)")),
-            parameters.number("COLUMN_DEPTH", tr("Depth of the column (m)")),
-            parameters.number("POND_DEPTH", tr("Deepest ponding before runoff (m)"), 0.0),
-            parameters.number(
-                "MAX_GAP", tr("Longest gap in the rain to simulate through (h)"), 3.0
-            ),
-            parameters.number("STARTS", tr("Number of starting points"), 4, integer=True),
-        ]
-        return [
-            parameters.source("INPUT", tr("Monitoring record")),
-            parameters.number("DEPTH", tr("Depth of the sensor (m)"), required=True),
-            parameters.number("KFS", tr("Measured Kfs (m/s)"), required=True, decimals=12),
-            parameters.number("THETA_S", tr("Measured θs (fraction)"), required=True),
-            parameters.choice("RAIN_UNIT", tr("Unit of rain and pet"), unit_names("length")),
-            parameters.text("PERIODS", tr("Periods, as start .. end; start .. end")),
-            parameters.number("LATITUDE", tr("Latitude (degrees north)")),
-            parameters.text("ZONE", tr("Name of the zone")),
-            *map(parameters.advanced, advanced),
-            *parameters.reading_options("time", "fraction", "length"),
-            parameters.sink("OUTPUT", tr("Soils")),
-            parameters.sink("SERIES", tr("Measured and simulated water content")),
-            parameters.file_output("REPORT", tr("Report"), "html"),
-        ]
 
     def execute(self, job: Job) -> None:
         from ..core.flow.monitoring.moisture import (

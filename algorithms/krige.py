@@ -4,35 +4,30 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingParameterRasterDestination,
 )
 
 from ..core.errors import InputError
 from ..core.i18n import mark, tr
+from ..core.parameters.maps import KRIGE
 from ..core.spatial.rasters.legend import (
     ColourClass,
 )
-from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.map_inputs import (
     MappedSurvey,
     crs_name,
     describe_inputs,
-    mapping_parameters,
     read_survey,
 )
 from .support.writing.sinks import Rows
 from .support.writing.styles import style_cross_validation, style_kfs, style_tests
-
-if TYPE_CHECKING:
-    pass
 
 _FIGURES = {
     "FITTED_NUGGET": mark("Nugget, (log10 K)²"),
@@ -44,23 +39,11 @@ _FIGURES = {
 }
 
 
-class _GeoTiffDestination(QgsProcessingParameterRasterDestination):
-    """Offers GeoTIFF alone, whatever the user's default raster format."""
-
-    def clone(self) -> _GeoTiffDestination:
-        return _GeoTiffDestination(self.name(), self.description(), self.defaultValue())
-
-    def defaultFileExtension(self) -> str:
-        return "tif"
-
-    def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
-
-
 class Krige(KfsAlgorithm):
     key = "krige"
     title = mark("Map Kfs by kriging")
     group_key = "mapping"
+    declared = KRIGE
     paragraphs = (
         mark(
             "Kriges log10 K from test results. With a centreline, distances run along and across "
@@ -95,18 +78,6 @@ class Krige(KfsAlgorithm):
             "kriging does better than plain means when whole borings are held out."
         ),
     )
-
-    def define(self) -> list[Any]:
-        points = parameters.POINTS
-        return [
-            *mapping_parameters(shows_layer=True),
-            parameters.source("TARGETS", tr("Points to estimate at"), optional=True),
-            _GeoTiffDestination("OUTPUT", tr("Kfs map"), QgsProcessing.TEMPORARY_OUTPUT),
-            parameters.sink("PREDICTIONS", tr("Estimates at the points"), points, optional=True),
-            parameters.sink("CROSS_VALIDATION", tr("Cross-validation"), points, optional=True),
-            parameters.file_output("REPORT", tr("Kriging report"), "html", optional=True),
-            parameters.folder_output("LAYER_MAPS", tr("Folder for a map of each layer")),
-        ]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)

@@ -10,17 +10,15 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.errors import InputError
-from ..core.flow.seepage.settings import NUMBERS, SeepageSettings
-from ..core.i18n import LANGUAGES, current_language, language, mark, tr
+from ..core.i18n import current_language, language, mark, tr
+from ..core.parameters.review import CHECK, REVIEW_LEVEE
+from ..core.parameters.seepage import FLOOD
 from ..core.progress import SILENT, Progress
-from ..core.review.settings import UNITS
-from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
-from .support.parameters import advanced
 from .support.reading.map_inputs import MappedSurvey, crs_name, describe_inputs, read_survey
-from .support.reading.review_inputs import read_review_settings, review_parameters, setting
-from .support.reading.seepage_inputs import run_seepage, seepage_parameters
+from .support.reading.review_inputs import read_review_settings
+from .support.reading.seepage_inputs import run_seepage
 from .support.writing.review_layers import plan_rows, reach_rows, style_plan, style_reaches
 from .support.writing.sinks import Rows
 
@@ -33,17 +31,14 @@ if TYPE_CHECKING:
     from ..core.spatial.frame.reaches import Reach
     from .printing.dossier.contents import Dossier
 
-_FLOOD = {
-    "FLOOD_LEVEL": mark("Flood level above the landside toe (m)"),
-    "FLOOD_HOURS": mark("Flood duration (hours)"),
-    "FLOOD_WIDTH": mark("Horizontal distance from the waterline to the landside toe (m)"),
-}
+_FLOOD = ("FLOOD_LEVEL", "FLOOD_HOURS", "FLOOD_WIDTH")
 
 
 class ReviewLevee(KfsAlgorithm):
     key = "reviewlevee"
     title = mark("Review a levee")
     group_key = "mapping"
+    declared = REVIEW_LEVEE
     paragraphs = (
         mark(
             "Cuts the levee into reaches, ranks them by the probability that a stretch exceeds the "
@@ -79,46 +74,6 @@ class ReviewLevee(KfsAlgorithm):
             "conformity with no standard, and shows no reach to be safe."
         ),
     )
-
-    def define(self) -> list[Any]:
-        flood_fields = [
-            parameters.field(
-                f"{name}_FIELD", tr("Centreline field: {what}", what=tr(label)), "CENTERLINE"
-            )
-            for name, label in _FLOOD.items()
-        ]
-        details = [
-            parameters.choice("REPORT_UNIT", tr("Unit of conductivities in the dossier"), [*UNITS]),
-            setting("COUNT", tr("Number of tests to suggest")),
-            parameters.source("SOILS", tr("Soil curves of the zones"), optional=True),
-            parameters.source(
-                "SECTIONS",
-                tr("Cross-sections, for a seepage check"),
-                parameters.POLYGONS,
-                optional=True,
-            ),
-            *seepage_parameters(realisations=False),
-            _seepage_realisations(),
-            *(setting(name, tr(label)) for name, label in _FLOOD.items()),
-            *flood_fields,
-            setting("INDEX_FACTOR", tr("t*: constant factor")),
-            setting("POROSITY", tr("t*: porosity λ")),
-            setting("INDEX_LIMIT", tr("t*: value from which a reach is flagged")),
-            parameters.number("SHEET_LENGTH", tr("Length on each strip map (m)"), minimum=10.0),
-            parameters.file_input("TEMPLATE", tr("Layout template"), "qpt", optional=True),
-        ]
-        return [
-            *review_parameters(needs_centerline=True),
-            parameters.text("TITLE", tr("Title of the dossier")),
-            parameters.choice("LANGUAGE", tr("Language of the dossier"), ("auto", *LANGUAGES)),
-            *map(advanced, details),
-            parameters.sink("OUTPUT", tr("Reaches"), parameters.POLYGONS),
-            parameters.sink("DESIGN_VALUES", tr("Design values")),
-            parameters.sink("SUGGESTED", tr("Suggested tests"), parameters.POINTS, optional=True),
-            parameters.sink("SEEPAGE", tr("Seepage check"), optional=True),
-            parameters.file_output("PDF", tr("Dossier"), "pdf"),
-            parameters.file_output("PROJECT", tr("Dossier project"), "qgz", optional=True),
-        ]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)
@@ -167,20 +122,12 @@ class ReviewLevee(KfsAlgorithm):
         return {"THRESHOLD_USED": review.threshold}
 
 
-def _seepage_realisations() -> Any:
-    _, least, most = NUMBERS["realisations"]
-    label, usual = tr("Realisations of each section (0 for none)"), SeepageSettings.realisations
-    return parameters.number(
-        "SECTION_REALISATIONS", label, usual, minimum=least, maximum=most, integer=True
-    )
-
-
 def _check_seepage(job: Job, progress: Progress) -> Seepage | None:
     from ..core.reports.seepage.wording import summary_rows
     from .support.reading.geometry import read_shapes
 
     if not job.given("SECTIONS"):
-        for name in filter(job.given, ("RIVER_LEVEL", "FREEBOARD", "LAND_LEVEL", "HYDROGRAPH")):
+        for name in filter(job.given, (each.name for each in FLOOD)):
             progress.warn(tr("{name} is not used without SECTIONS.", name=name))
         return None
     source, count = job.source("SECTIONS", keep_invalid=True), job.integer("SECTION_REALISATIONS")
@@ -224,8 +171,8 @@ def _inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
     """What repeats the run. The seepage check's parameters count only if there is one."""
     inputs = describe_inputs(job, mapped)
     if not job.given("SECTIONS"):
-        for each in (*seepage_parameters(realisations=False), _seepage_realisations()):
-            inputs.pop(each.name(), None)
+        for each in CHECK:
+            inputs.pop(each.name, None)
     quiet = _quiet(job)
     for name in filter(job.given, ("POSTS", "SOILS", "SECTIONS", "HYDROGRAPH", "CURVES")):
         inputs[name] = quiet.source(name, keep_invalid=True).table.name

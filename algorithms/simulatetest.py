@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
-from ..core.i18n import mark, tr
+from ..core.i18n import mark
+from ..core.parameters.field_tests import SIMULATE_TEST
 from .computekfs import read_site
-from .support import parameters
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.writing.sinks import Rows
@@ -18,6 +17,7 @@ class SimulateTest(KfsAlgorithm):
     key = "simulatetest"
     title = mark("Check test formulas by flow simulation")
     group_key = "tests"
+    declared = SIMULATE_TEST
     paragraphs = (
         mark(
             "Simulates the steady saturated and unsaturated flow around each disk, ring, pit, "
@@ -37,16 +37,6 @@ class SimulateTest(KfsAlgorithm):
             "unit options as when the results were computed."
         ),
     )
-
-    def define(self) -> list[Any]:
-        return [
-            parameters.source("INPUT", tr("Test results")),
-            parameters.source("SOILS", tr("Soils"), optional=True),
-            parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
-            parameters.field("ZONE_FIELD", tr("Field that names the zones"), "ZONES"),
-            *parameters.reading_options("length", "per_length"),
-            parameters.sink("OUTPUT", tr("Simulated tests")),
-        ]
 
     def execute(self, job: Job) -> None:
         from ..core.flow.axisymmetric.simulated_tests import simulate_tests

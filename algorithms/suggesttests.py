@@ -7,12 +7,11 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ..core.i18n import mark, tr
-from ..core.review.settings import LIMITS
-from .support import parameters
+from ..core.parameters.review import SUGGEST_TESTS
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.map_inputs import read_survey
-from .support.reading.review_inputs import read_review_settings, review_parameters
+from .support.reading.review_inputs import read_review_settings
 from .support.writing.review_layers import plan_rows, style_plan
 
 
@@ -20,6 +19,7 @@ class SuggestTests(KfsAlgorithm):
     key = "suggesttests"
     title = mark("Suggest where to test next")
     group_key = "mapping"
+    declared = SUGGEST_TESTS
     paragraphs = (
         mark(
             "Chooses the places and layers where further tests most reduce the uncertainty about "
@@ -37,17 +37,6 @@ class SuggestTests(KfsAlgorithm):
             "expected to remove, and 'doubt' what is left after it."
         ),
     )
-
-    def define(self) -> list[Any]:
-        points, most = parameters.POINTS, LIMITS["count"][1]
-        return [
-            *review_parameters(needs_centerline=False),
-            parameters.number(
-                "COUNT", tr("Number of tests to suggest"), 10, minimum=1, maximum=most, integer=True
-            ),
-            parameters.source("CANDIDATES", tr("Candidate points"), optional=True),
-            parameters.sink("OUTPUT", tr("Suggested tests"), points),
-        ]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         super().initAlgorithm(configuration)

@@ -6,14 +6,14 @@ import math
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingParameterFile, QgsProviderRegistry
+from qgis.core import QgsProviderRegistry
 
 from ..core.errors import InputError, LimitError
-from ..core.i18n import LANGUAGES, language, mark, tr
+from ..core.i18n import language, mark, tr
 from ..core.methods.common.batch import analyse_all, log_results
 from ..core.methods.common.tables import read_tests
-from .computekfs import analysis_parameters, analysis_settings, read_site, report_unit
-from .support import parameters
+from ..core.parameters.field_tests import TEST_SHEETS
+from .computekfs import analysis_settings, read_site
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.sources import Source
@@ -25,6 +25,7 @@ class TestSheets(KfsAlgorithm):
     key = "testsheets"
     title = mark("Print test sheets")
     group_key = "tests"
+    declared = TEST_SHEETS
     paragraphs = (
         mark(
             "Writes a PDF with one page a test: its geometry, readings, diagnostic plot, fitted "
@@ -38,21 +39,6 @@ class TestSheets(KfsAlgorithm):
             "the folder of photographs, the layer's file or the project."
         ),
     )
-
-    def define(self) -> list[Any]:
-        folder = QgsProcessingParameterFile(
-            "PHOTO_FOLDER",
-            tr("Folder of photographs"),
-            QgsProcessingParameterFile.Behavior.Folder,
-            optional=True,
-        )
-        return [
-            *analysis_parameters(),
-            folder,
-            parameters.choice("LANGUAGE", tr("Language of the sheets"), ("auto", *LANGUAGES)),
-            report_unit(),
-            parameters.file_output("PDF", tr("Test sheets"), "pdf"),
-        ]
 
     def execute(self, job: Job) -> None:
         tests = job.source("INPUT")

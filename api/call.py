@@ -14,22 +14,13 @@ from ..core.formats.tables.account import ReadLog
 from ..core.formats.tables.declarations import ReadOptions
 from ..core.formats.tables.table import Table
 from ..core.jobs.layers import with_rows
+from ..core.parameters.reading import UNITS
+from .declared import keywords_of
 from .frames import LOGGED, Data, Reader
 from .geometry import FrameLayer
 
 #: By keyword, the dimension whose unit it gives for columns that name none.
-UNIT_KEYWORDS = {
-    "length_unit": "length",
-    "area_unit": "area",
-    "volume_unit": "volume",
-    "time_unit": "time",
-    "flow_unit": "flow",
-    "k_unit": "conductivity",
-    "alpha_unit": "per_length",
-    "temp_unit": "temperature",
-    "suction_unit": "suction",
-    "theta_unit": "fraction",
-}
+UNIT_KEYWORDS = {each.keyword: dimension for dimension, each in UNITS.items()}
 TABLE_KEYWORDS = ("decimal_mark", "date_order", "encoding", "sheet")
 
 _Settings = TypeVar("_Settings")
@@ -39,7 +30,7 @@ class Call:
     """A context that logs how the tables were read when it ends, well or not."""
 
     def __init__(self, keywords: Mapping[str, Any], declared: type) -> None:
-        for name in keywords.keys() - declared.__annotations__.keys():
+        for name in keywords.keys() - {*keywords_of(declared.__name__), *declared.__annotations__}:
             raise TypeError(f"unexpected keyword argument {name!r}")
         self.keywords, self._log = keywords, ReadLog()
         units = {kind: keywords[name] for name, kind in UNIT_KEYWORDS.items() if name in keywords}

@@ -10,9 +10,9 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Callable
 
 from .. import __version__
 from ..core.errors import InputError, KfsError
@@ -23,10 +23,20 @@ from ..core.formats.tables.declarations import parse_mapping
 from ..core.i18n import mark, set_language, tr
 from ..core.jobs.curves import CurveSettings
 from ..core.methods.common.model import Settings
+from ..core.parameters.borings import IMPORT_AGS, IMPORT_BORING_XML
+from ..core.parameters.declaration import Parameter, by_keyword
+from ..core.parameters.field_tests import COMPUTE_KFS
+from ..core.parameters.loggers import IMPORT_LOGGER
+from ..core.parameters.maps import KRIGE
+from ..core.parameters.review import REVIEW_LEVEE, SUGGEST_TESTS
+from ..core.parameters.sections import CUT_SECTIONS
+from ..core.parameters.seepage import CHECK_SEEPAGE
+from ..core.parameters.soil import FIT_RETENTION
 from ..core.review.settings import ReviewSettings
 from ..core.sections.cutting.settings import SectionSettings
 from ..core.spatial.settings import MapSettings
 from . import curves, functions, importers, keywords, review, seepage
+from .declared import keywords_of
 from .frames import check_frame_path, split_path, write_frame
 
 
@@ -39,9 +49,11 @@ class _Command:
     tables: Mapping[str, str]
     #: By option, the result's method that writes it. Of these, `_FOLDERS` are folders.
     files: Mapping[str, str]
+    #: The parameters of its algorithm, which give the options their help.
+    declared: Sequence[Parameter] = ()
 
 
-#: By each set of keywords, the core's settings that it fills. Later defaults win.
+#: By each set of keywords, the core's settings that it fills.
 SETTINGS: dict[type, tuple[Any, ...]] = {
     keywords.LoggerKeywords: (LoggerSettings,),
     keywords.ComputeKeywords: (Settings,),
@@ -61,10 +73,23 @@ COMMANDS = {
         keywords.LoggerKeywords,
         {"output": ""},
         {},
+        IMPORT_LOGGER,
     ),
-    "import-ags": _Command(importers.import_ags, mark("Import an AGS file"), None, _IMPORTED, {}),
+    "import-ags": _Command(
+        importers.import_ags,
+        mark("Import an AGS file"),
+        None,
+        _IMPORTED,
+        {},
+        IMPORT_AGS,
+    ),
     "import-xml": _Command(
-        importers.import_boring_xml, mark("Import boring exchange XML"), None, _IMPORTED, {}
+        importers.import_boring_xml,
+        mark("Import boring exchange XML"),
+        None,
+        _IMPORTED,
+        {},
+        IMPORT_BORING_XML,
     ),
     "compute": _Command(
         functions.compute_kfs,
@@ -72,6 +97,7 @@ COMMANDS = {
         keywords.ComputeKeywords,
         {"output": ""},
         {},
+        COMPUTE_KFS,
     ),
     "fit": _Command(
         curves.fit_retention,
@@ -79,6 +105,7 @@ COMMANDS = {
         keywords.CurveKeywords,
         {"output": "soils", "curves": "curves", "points": "points"},
         _REPORT,
+        FIT_RETENTION,
     ),
     "krige": _Command(
         functions.krige,
@@ -86,6 +113,7 @@ COMMANDS = {
         keywords.MapKeywords,
         {"predictions": "predict", "cross_validation": "cross_validation"},
         {**_REPORT, "layer_maps": "write_layer_maps", "output": "write"},
+        KRIGE,
     ),
     "review": _Command(
         review.review_levee,
@@ -93,6 +121,7 @@ COMMANDS = {
         keywords.ReviewKeywords,
         {"output": "reaches", "design_values": "design_values", "suggested": "suggested"},
         {},
+        REVIEW_LEVEE,
     ),
     "suggest": _Command(
         review.suggest_tests,
@@ -100,6 +129,7 @@ COMMANDS = {
         keywords.ReviewKeywords,
         {"output": ""},
         {},
+        SUGGEST_TESTS,
     ),
     "sections": _Command(
         seepage.cut_sections,
@@ -107,6 +137,7 @@ COMMANDS = {
         keywords.SectionKeywords,
         {"output": "sections", "lines": "lines"},
         {},
+        CUT_SECTIONS,
     ),
     "seepage": _Command(
         seepage.check_seepage,
@@ -114,6 +145,7 @@ COMMANDS = {
         keywords.SeepageKeywords,
         {"output": "results"},
         {**_REPORT, "export": "export"},
+        CHECK_SEEPAGE,
     ),
 }
 
@@ -203,53 +235,56 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_options(parser: argparse.ArgumentParser, command: _Command) -> None:
+    own = keywords_of(command.keywords.__name__) if command.keywords else {}
+    declared = {**own, **{each.keyword: each for each in command.declared}}
     first, *others = inspect.signature(command.function).parameters.values()
-    parser.add_argument(first.name, type=_Input)
-    how: dict[str, Any]
+    parser.add_argument(first.name, type=_Input, help=_help(declared.get("input")))
+
+    def add(group: Any, name: str, *short: str, **how: Any) -> None:
+        group.add_argument(*short, _option(name), help=_help(declared.get(name)), **how)
+
     for argument in (each for each in others if each.kind is not each.VAR_KEYWORD):
         if argument.annotation.startswith(("Data", "FilePath")):
-            how = {
-                "type": _Input,
-                "metavar": "FILE",
-                "required": argument.default is argument.empty,
-            }
+            is_required = argument.default is argument.empty
+            add(parser, argument.name, type=_Input, metavar="FILE", required=is_required)
         else:
-            how = _reading_of({"bool": bool, "float | None": float}.get(argument.annotation, str))
-        parser.add_argument(_option(argument.name), **how)
+            add(parser, argument.name, **_reading_of(declared.get(argument.name)))
     if "predictions" in command.tables:
-        parser.add_argument("--targets", type=_Input, metavar="FILE")
+        add(parser, "targets", type=_Input, metavar="FILE")
     outputs = parser.add_argument_group(tr("Outputs"))
-    outputs.add_argument("-o", "--output", metavar="FILE", type=Path, required=True)
+    add(outputs, "output", "-o", metavar="FILE", type=Path, required=True)
     for name in (name for name in (*command.tables, *command.files) if name != "output"):
-        outputs.add_argument(
-            _option(name), metavar="FOLDER" if name in _FOLDERS else "FILE", type=Path
-        )
-    if command.keywords:
-        reading = parser.add_argument_group(tr("Reading tables"))
-        usual = defaults(command)
-        for name, kind in get_type_hints(command.keywords).items():
-            group = reading if name in keywords.TableKeywords.__annotations__ else parser
-            default = usual.get(name)
-            hint = None if default in (None, "") else tr("default: {value}", value=default)
-            group.add_argument(_option(name), help=hint, **_reading_of(kind))
+        add(outputs, name, metavar="FOLDER" if name in _FOLDERS else "FILE", type=Path)
+    reading = parser.add_argument_group(tr("Reading tables"))
+    for name, parameter in own.items():
+        group = reading if name in keywords_of("TableKeywords") else parser
+        add(group, name, **_reading_of(parameter))
+
+
+def _help(parameter: Parameter | None) -> str | None:
+    if parameter is None:
+        return None
+    parts = [f"{parameter.title}.", parameter.explanation]
+    if parameter.choices:
+        parts.append(f"[{', '.join(parameter.choices)}]")
+    if parameter.is_value and parameter.default not in (None, ""):
+        value = f"{parameter.default:g}" if parameter.is_number else parameter.default
+        parts.append(f"({tr('default: {value}', value=value)})")
+    return " ".join(parts).replace("%", "%%")
 
 
 def defaults(command: _Command) -> dict[str, Any]:
     """By keyword, what a command takes if it is not given."""
-    settings = SETTINGS[command.keywords] if command.keywords else ()
-    found = {item.name: item.default for kind in settings for item in fields(kind)}
-    if command.function is review.suggest_tests:
-        found["count"] = review.SUGGESTED_COUNT
-    return found
+    return {name: each.default for name, each in by_keyword(command.declared).items()}
 
 
-def _reading_of(kind: Any) -> dict[str, Any]:
-    if kind is bool:
+def _reading_of(parameter: Parameter | None) -> dict[str, Any]:
+    """A choice is any text here: units have more spellings than a dialog offers."""
+    kind = "text" if parameter is None else parameter.kind
+    if kind == "flag":
         return {"action": argparse.BooleanOptionalAction}
-    if get_origin(kind) is Literal:
-        return {"choices": get_args(kind)}
-    if kind in (int, float, keywords.Number):
-        return {"type": int if kind is int else float, "metavar": "NUMBER"}
+    if kind in ("number", "whole"):
+        return {"type": int if kind == "whole" else float, "metavar": "NUMBER"}
     return {"metavar": "TEXT"}
 
 

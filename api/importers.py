@@ -13,13 +13,13 @@ from pyproj import CRS
 
 from ..core.errors import InputError
 from ..core.files import RESOURCES, file_error
-from ..core.formats.borings.boring_xml import DATUMS
 from ..core.formats.borings.investigation import Survey
 from ..core.formats.dataloggers import loggers
-from ..core.formats.tables.declarations import ReadOptions, not_one_of
+from ..core.formats.tables.declarations import ReadOptions
 from ..core.formats.tables.table import Columns
 from ..core.i18n import tr
 from ..core.jobs import borings
+from ..core.parameters.borings import DATUM, LEVEE_HEIGHT
 from .call import Call
 from .frames import LOGGED, FilePath, parse_crs, point_array, point_frame, point_series
 from .geometry import in_crs
@@ -65,13 +65,12 @@ def import_boring_xml(
     *,
     crs: CrsLike | None = None,
     whole_folder: bool = False,
-    datum: str = next(iter(DATUMS)),
+    datum: str = DATUM.default,
     levee_height: float | None = None,
     encoding: str = "auto",
 ) -> Investigation:
     """A Japanese boring XML file, or a folder or ZIP of them. `crs` is that of the result."""
-    if datum not in DATUMS:
-        raise InputError(not_one_of("DATUM", datum, DATUMS))
+    DATUM.check(datum)
     wanted, options = parse_crs(crs), ReadOptions(encoding=encoding, progress=LOGGED)
     survey, stated = borings.read_boring_xml(
         Path(path), whole_folder, datum, _described(wanted), options
@@ -112,6 +111,7 @@ def _investigation(survey: Survey, crs: CRS | None, levee_height: float | None) 
             columns, borings.in_one_crs(points, systems, names, target, transform), crs
         )
 
+    LEVEE_HEIGHT.check(levee_height)
     survey = borings.finish_import(survey, levee_height, LOGGED)
     return Investigation(
         frame(survey.tests, survey.points, survey.systems),

@@ -1,6 +1,7 @@
 """The keywords of the API's functions, for editors and type checkers.
 
 Each is the Processing parameter of the same name in lower case, with the same default.
+`scripts/make_keywords.py` writes the classes from `core.parameters`.
 """
 
 from __future__ import annotations
@@ -23,8 +24,6 @@ Number = Optional[float]
 
 
 class TableKeywords(TypedDict, total=False):
-    """How tables are read. A unit is for the columns that name none."""
-
     length_unit: str
     area_unit: str
     volume_unit: str
@@ -35,13 +34,11 @@ class TableKeywords(TypedDict, total=False):
     temp_unit: str
     suction_unit: str
     theta_unit: str
-    #: By our name for a column, its header: {"radius": "R [cm]"}.
     columns: Mapping[str, str]
+    sheet: str
     decimal_mark: str
     date_order: str
     encoding: str
-    sheet: str
-    #: Of coordinate columns.
     crs: OptionalCrs
     x_is_northing: bool
 
@@ -66,9 +63,6 @@ class CurveKeywords(TableKeywords, total=False):
     model: Literal["vg", "slope"]
     zone_field: str
     texture: str
-    suction_sign: str
-    k_weight: float
-    porosity: Number
     theta_s: Number
     theta_r: Number
     alpha: Number
@@ -77,24 +71,36 @@ class CurveKeywords(TableKeywords, total=False):
     phi_0: Number
     phi_p: Number
     slope_c: Number
+    porosity: Number
+    k_weight: float
     curve_suction_unit: str
     curve_k_unit: str
     curve_theta_unit: str
     curve_points: int
+    suction_sign: str
 
 
 class MapKeywords(TableKeywords, total=False):
-    field: str
-    layer: str
     river_side: Literal["left", "right"]
-    half_width: Number
+    layer: str
     crest_width: float
-    cell_size: Number
     threshold: Number
+    field: str
     depth_min: Number
     depth_max: Number
     regime: Literal["all", "field_saturated", "saturated"]
     laboratory: bool
+    half_width: Number
+    zone_field: str
+    cell_size: Number
+    post_field: str
+    station_interval: Number
+    station_format: str
+    start_station: float
+    join_distance: float
+    levee_field: str
+    side_field: str
+    station_field: str
     model: Literal["auto", "exponential", "spherical", "gaussian", "matern"]
     nugget: Number
     psill: Number
@@ -103,15 +109,6 @@ class MapKeywords(TableKeywords, total=False):
     use_errors: bool
     lenses: bool
     engine: Literal["builtin", "pykrige"]
-    start_station: float
-    join_distance: float
-    station_interval: Number
-    station_format: str
-    zone_field: str
-    post_field: str
-    levee_field: str
-    side_field: str
-    station_field: str
 
 
 class ReviewKeywords(MapKeywords, total=False):
@@ -122,7 +119,6 @@ class ReviewKeywords(MapKeywords, total=False):
     seed: int
     count: int
     spacing: float
-    report_unit: Literal["m/s", "cm/s"]
     flood_level: Number
     flood_hours: Number
     flood_width: Number
@@ -132,6 +128,7 @@ class ReviewKeywords(MapKeywords, total=False):
     index_factor: float
     porosity: float
     index_limit: float
+    report_unit: Literal["m/s", "cm/s"]
 
 
 class SectionKeywords(MapKeywords, total=False):
@@ -147,13 +144,20 @@ class SectionKeywords(MapKeywords, total=False):
 
 class SeepageKeywords(TableKeywords, total=False):
     river_level: Number
-    land_level: Number
     freeboard: Number
+    land_level: Number
+    peak_hours: Number
+    rainfall: Number
     gradient_length: float
+    realisations: int
     gradient_limit: float
     uplift_limit: float
-    realisations: int
+    slope_limit: float
+    riverside_limit: float
+    slope_method: str
+    slip_depth: float
     land_edge: str
-    refinement: float
+    river_edge: str
     read_time: Number
+    refinement: float
     seed: int

@@ -9,6 +9,7 @@ import pandas
 
 from ..core.jobs.assessment import assess_levee
 from ..core.jobs.maps import place
+from ..core.parameters import review as declared
 from ..core.reports.review.wording import plan_sentence, threshold_sentence
 from ..core.review.screening import FloodFields, read_flood_fields
 from ..core.review.settings import ReviewSettings
@@ -18,7 +19,7 @@ from .frames import LOGGED, Data, point_frame, shape_frame
 from .functions import KfsMap, fit_map
 from .keywords import ReviewKeywords, Unpack
 
-SUGGESTED_COUNT = 10
+SUGGESTED_COUNT: int = declared.SUGGESTED_COUNT.default
 _FLOOD = ("flood_level", "flood_hours", "flood_width")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -23,8 +24,16 @@ from ...core.errors import Cancelled, KfsError
 from ...core.files import RESOURCES
 from ...core.i18n import mark, tr
 from ...core.libraries import library_problem
+from ...core.parameters.declaration import Parameter
 from .job import Job
-from .parameters import explain_ids, not_mandatory, text, with_named_choices, without_blank_layers
+from .parameters import (
+    build,
+    explain_ids,
+    not_mandatory,
+    text,
+    with_named_choices,
+    without_blank_layers,
+)
 from .reading.locations import locate_input
 
 GROUPS = {
@@ -55,7 +64,7 @@ def with_stand_ins(
 
 
 class KfsAlgorithm(QgsProcessingAlgorithm):
-    """A subclass sets the class attributes, and writes `define` and `execute`.
+    """A subclass sets the class attributes, and writes `execute`.
 
     Its icon is `resources/icons/<key>.svg`.
     """
@@ -65,11 +74,12 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
     group_key: ClassVar[str]
     #: The paragraphs of the help, in plain text, each passed through `mark`.
     paragraphs: ClassVar[tuple[str, ...]]
+    #: The inputs and outputs, in the order shown, from `core.parameters`.
+    declared: ClassVar[Sequence[Parameter]] = ()
     _skip_without: Sequence[str] = ()
 
     def define(self) -> list[Any]:
-        """The parameters, in the order shown."""
-        raise NotImplementedError
+        return build(self.declared)
 
     def execute(self, job: Job) -> dict[str, Any] | None:
         """Do the work, hand layers and files to `job`, and return any other outputs."""
@@ -122,7 +132,23 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
         if problem := library_problem():
             return False, problem
         values = self._completed(parameters)
+        try:
+            self._check_numbers(values)
+        except KfsError as error:  # QGIS's own refusal would not give the range
+            return False, explain_ids(str(error), self)
         return super().checkParameterValues(with_stand_ins(values, self, context), context)
+
+    def _check_numbers(self, values: dict[str, Any]) -> None:
+        """qgis_process gives numbers as text. Other text, and expressions, are left to QGIS."""
+        for parameter in (each for each in self.declared if each.is_number):
+            if isinstance(value := values.get(parameter.name), (int, float, str)):
+                try:
+                    number = float(value)
+                except ValueError:
+                    continue
+                # QGIS rounds a whole number, which a model may have computed.
+                is_rounded = parameter.kind == "whole" and math.isfinite(number)
+                parameter.check(round(number) if is_rounded else number)
 
     def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The parameters in plain types, with a default for each output that has one.
@@ -170,6 +196,7 @@ class KfsAlgorithm(QgsProcessingAlgorithm):
                 words = {"step": self.displayName(), "label": label}
                 job.progress.info(tr("'{step}' is skipped: '{label}' is not given.", **words))
                 return {}
+            self._check_numbers(values)
             try:
                 found = self.execute(job) or {}
             finally:

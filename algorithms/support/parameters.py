@@ -1,10 +1,11 @@
-"""Short constructors for Processing parameters. Labels come translated."""
+"""Processing parameters: `build` makes them from the declarations in `core.parameters`."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessing,
@@ -20,13 +21,14 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
-from ...core.formats.cells.units import unit_names
-from ...core.formats.tables.declarations import DATE_ORDERS, DECIMAL_MARKS
-from ...core.i18n import mark, tr
+from ...core.i18n import tr
+from ...core.parameters import reading
+from ...core.parameters.declaration import Parameter
 
 TABLE = QgsProcessing.SourceType.TypeVector
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -34,18 +36,73 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 
 #: By dimension, the parameter that gives the unit of columns whose header names none.
-UNIT_PARAMETERS = {
-    "length": ("LENGTH_UNIT", mark("Unit of lengths and levels")),
-    "area": ("AREA_UNIT", mark("Unit of areas")),
-    "volume": ("VOLUME_UNIT", mark("Unit of volumes")),
-    "time": ("TIME_UNIT", mark("Unit of elapsed times")),
-    "flow": ("FLOW_UNIT", mark("Unit of flows")),
-    "conductivity": ("K_UNIT", mark("Unit of conductivities")),
-    "per_length": ("ALPHA_UNIT", mark("Unit of α")),
-    "temperature": ("TEMP_UNIT", mark("Unit of temperatures")),
-    "suction": ("SUCTION_UNIT", mark("Unit of suction")),
-    "fraction": ("THETA_UNIT", mark("Unit of water content")),
-}
+UNIT_PARAMETERS = {dimension: (each.name, each.label) for dimension, each in reading.UNITS.items()}
+_GEOMETRIES = {"": TABLE, "point": POINTS, "line": LINES, "polygon": POLYGONS}
+
+
+def build(declared: Iterable[Parameter]) -> list[Any]:
+    """Each with its label, help, range and default, in the language of the moment."""
+    definitions = []
+    for parameter in declared:
+        definition = _definition(parameter)
+        definition.setHelp(escape(parameter.explanation, quote=False))
+        definitions.append(advanced(definition) if parameter.advanced else definition)
+    return definitions
+
+
+def _definition(p: Parameter) -> Any:
+    name, label, kind = p.name, p.title, _GEOMETRIES[p.geometry]
+    optional, unasked = not p.required, not p.default
+    makers: dict[str, Callable[[], Any]] = {
+        "number": lambda: _number(p),
+        "whole": lambda: _number(p),
+        "choice": lambda: choice(name, label, p.choices, p.default),
+        "flag": lambda: flag(name, label, bool(p.default)),
+        "text": lambda: text(name, label),
+        "field": lambda: field(name, label, p.parent, p.default),
+        "crs": lambda: crs(name, label),
+        "table": lambda: source(name, label, kind, optional=optional),
+        "raster": lambda: raster(name, label, optional=optional),
+        "file": lambda: file_input(name, label, p.extensions, optional=optional),
+        "folder": lambda: QgsProcessingParameterFile(
+            name, label, QgsProcessingParameterFile.Behavior.Folder, optional=optional
+        ),
+        "table_output": lambda: sink(name, label, kind, optional=unasked),
+        "raster_output": lambda: _GeoTiffDestination(name, label, QgsProcessing.TEMPORARY_OUTPUT),
+        "file_output": lambda: file_output(name, label, p.extensions, optional=unasked),
+        "folder_output": lambda: folder_output(name, label),
+    }
+    return makers[p.kind]()
+
+
+def _number(p: Parameter) -> Any:
+    # A dialog fills a required box with its minimum, which would then pass for a measurement.
+    least = None if p.required else p.above if p.least is None else p.least
+    return number(
+        p.name,
+        p.title,
+        p.default,
+        minimum=least,
+        maximum=p.most,
+        integer=p.kind == "whole",
+        required=p.required,
+        decimals=p.decimals,
+    )
+
+
+class _GeoTiffDestination(QgsProcessingParameterRasterDestination):
+    """Offers GeoTIFF alone, whatever the user's default raster format."""
+
+    def clone(self) -> _GeoTiffDestination:
+        copy = _GeoTiffDestination(self.name(), self.description(), self.defaultValue())
+        copy.setHelp(self.help())
+        return copy
+
+    def defaultFileExtension(self) -> str:
+        return "tif"
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
 
 
 def advanced(parameter: Any) -> Any:
@@ -139,10 +196,10 @@ def number(
     return parameter
 
 
-def choice(name: str, label: str, options: Sequence[str]) -> Any:
-    """One of some strings; the first is the default."""
+def choice(name: str, label: str, options: Sequence[str], default: str = "") -> Any:
+    """One of some strings; the first, unless a default is given."""
     return QgsProcessingParameterEnum(
-        name, label, list(options), defaultValue=options[0], usesStaticStrings=True
+        name, label, list(options), defaultValue=default or options[0], usesStaticStrings=True
     )
 
 
@@ -199,29 +256,12 @@ def file_input(name: str, label: str, extensions: str = "", *, optional: bool = 
 
 
 def encoding_option() -> Any:
-    return advanced(text("ENCODING", tr("Encoding of text files, such as cp932 (found if empty)")))
+    return advanced(*build([reading.ENCODING]))
 
 
 def table_options(*dimensions: str) -> list[Any]:
-    """The options that `Job.read_options` collects, with a unit for each of these dimensions."""
-    options = [
-        choice(UNIT_PARAMETERS[key][0], tr(UNIT_PARAMETERS[key][1]), unit_names(key))
-        for key in dimensions
-    ]
-    options += [
-        text("COLUMNS", tr("Your own column names, as radius=R; flow=Q")),
-        text("SHEET", tr("Sheet of the input workbook")),
-        choice("DECIMAL_MARK", tr("Decimal mark in numbers such as 1,234"), DECIMAL_MARKS),
-        choice("DATE_ORDER", tr("Order in dates such as 01/02/2024"), DATE_ORDERS),
-        encoding_option(),
-    ]
-    return list(map(advanced, options))
+    return build(reading.table_options(*dimensions))
 
 
 def reading_options(*dimensions: str) -> list[Any]:
-    """`table_options`, and those with which `Job.source` makes points from coordinate columns."""
-    positions = [
-        crs("CRS", tr("CRS of the coordinates in CSV and xlsx files")),
-        flag("X_IS_NORTHING", tr("Their X is the northing, as in Japanese surveys"), False),
-    ]
-    return [*table_options(*dimensions), *map(advanced, positions)]
+    return build(reading.layer_options(*dimensions))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 from ..formats.tables.declarations import ReadOptions
 from ..formats.tables.table import Columns
+from ..parameters import soil
+from ..parameters.declaration import check_fields
 from ..progress import Progress
 from ..soil.placement import Placement
-from ..soil.retention import K_WEIGHT, Retention, RetentionSettings, fit_retention
+from ..soil.retention import Retention, RetentionSettings, fit_retention
 from ..soil.retention_tables import CurveFormat, join_polygons, parameter_columns
 from ..spatial.frame.zones import polygon_names
 from .layers import Layer, read_zones, table_of
@@ -20,10 +22,10 @@ _HELD = ("theta_s", "theta_r", "alpha", "n", "kfs", "phi_0", "phi_p", "slope_c")
 class CurveSettings:
     """Each field is the Processing parameter of the same name."""
 
-    model: str = "vg"
-    texture: str = "none"
-    suction_sign: str = "auto"
-    k_weight: float = K_WEIGHT
+    model: str = soil.MODEL.default
+    texture: str = soil.TEXTURE.default
+    suction_sign: str = soil.SUCTION_SIGN.default
+    k_weight: float = soil.K_WEIGHT.default
     porosity: float | None = None
     #: Each of these that is given is held.
     theta_s: float | None = None
@@ -34,10 +36,14 @@ class CurveSettings:
     phi_0: float | None = None
     phi_p: float | None = None
     slope_c: float | None = None
-    curve_suction_unit: str = CurveFormat.suction_unit
-    curve_k_unit: str = CurveFormat.k_unit
-    curve_theta_unit: str = CurveFormat.theta_unit
-    curve_points: int = CurveFormat.points
+    curve_suction_unit: str = soil.CURVE_SUCTION_UNIT.default
+    curve_k_unit: str = soil.CURVE_K_UNIT.default
+    curve_theta_unit: str = soil.CURVE_THETA_UNIT.default
+    curve_points: int = soil.CURVE_POINTS.default
+
+    def __post_init__(self) -> None:
+        # The choices are checked where they are used: units and textures have other spellings.
+        check_fields(self, (each for each in soil.KEYWORDS if each.is_number))
 
     @property
     def fitting(self) -> RetentionSettings:

@@ -2,24 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..errors import InputError
-from ..formats.tables.declarations import not_one_of
-from ..i18n import tr
+from ..parameters import review
+from ..parameters.declaration import check_fields
 
-#: The least and the greatest value of each setting that has such limits. The rest are above 0.
-LIMITS = {
-    "reach_length": (5, 1e6),
-    "stretch_length": (1, 1e6),
-    "realisations": (100, 20_000),
-    "seed": (0, 2**31 - 1),
-    "count": (0, 500),
-    "spacing": (0, 1e6),
-    "porosity": (0.01, 1),
-}
+#: The least and the greatest value of each setting that has both.
+LIMITS = {p.keyword: (p.least, p.most) for p in review.KEYWORDS if p.most is not None}
 #: The units in which a report can print conductivities, each with its number for 1 m/s.
 UNITS = {"m/s": 1.0, "cm/s": 100.0}
 
@@ -30,34 +20,30 @@ class ReviewSettings:
 
     #: m/s. None takes one from the site, so that reaches are only compared with each other.
     threshold: float | None = None
-    reach_length: float = 200.0
+    reach_length: float = review.REACH_LENGTH.default
     #: The length over which Kfs is averaged before it is compared with the threshold.
-    stretch_length: float = 50.0
+    stretch_length: float = review.STRETCH_LENGTH.default
     #: Ground further than this along the levee from every test counts as untested. A reach that
     #: holds a test or a boring is allowed `reaches.BORED` times as much.
-    test_distance: float = 100.0
-    realisations: int = 1000
-    seed: int = 0
+    test_distance: float = review.TEST_DISTANCE.default
+    realisations: int = review.REALISATIONS.default
+    seed: int = review.SEED.default
     #: How many further tests to suggest, and the least distance between them.
-    count: int = 5
-    spacing: float = 30.0
+    count: int = review.COUNT.default
+    spacing: float = review.SPACING.default
     #: H, above the landside toe; t, in hours; and b, from the waterline to that toe.
     flood_level: float | None = None
     flood_hours: float | None = None
     flood_width: float | None = None
     #: In t* = factor k H t / (porosity b²), which is flagged from the limit up.
-    index_factor: float = 8 / 3
-    porosity: float = 0.4
-    index_limit: float = 0.01
+    index_factor: float = review.INDEX_FACTOR.default
+    porosity: float = review.POROSITY.default
+    index_limit: float = review.INDEX_LIMIT.default
     #: One of `UNITS`, for the dossier and the log. Numbers in layers and settings stay in m/s.
-    report_unit: str = "m/s"
+    report_unit: str = review.REPORT_UNIT.default
 
     def __post_init__(self) -> None:
-        if self.report_unit not in UNITS:
-            raise InputError(not_one_of("REPORT_UNIT", self.report_unit, list(UNITS)))
-        for name, value in self.as_parameters().items():
-            if name != "REPORT_UNIT":
-                _check(name, value)
+        check_fields(self, review.KEYWORDS)
 
     @property
     def stretch(self) -> float:
@@ -68,22 +54,3 @@ class ReviewSettings:
         """The Processing parameters that give these settings."""
         values = {item.name.upper(): getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if value is not None}
-
-
-def _check(field: str, value: float) -> None:
-    if not math.isfinite(value):
-        raise InputError(tr("{field}: '{value}' is not a number.", field=field, value=value))
-    if field.lower() in LIMITS:
-        low, high = LIMITS[field.lower()]
-        if not low <= value <= high:
-            raise InputError(
-                tr(
-                    "{field} must be from {low:g} to {high:,.0f}, not {value:g}.",
-                    field=field,
-                    low=low,
-                    high=high,
-                    value=value,
-                )
-            )
-    elif value <= 0:
-        raise InputError(tr("{field} must be above 0, not {value:g}.", field=field, value=value))

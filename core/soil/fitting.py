@@ -15,6 +15,7 @@ from scipy.optimize import OptimizeResult, least_squares
 
 from ..errors import InputError
 from ..i18n import tr
+from ..parameters import soil as declared
 from ..progress import SILENT, Progress
 from .families import FAMILIES, KFS_AXIS, Axis, Family, check_held
 from .models import SoilModel
@@ -22,7 +23,7 @@ from .soils import MODELS, PARAMETERS, Soil
 from .uncertainty import Uncertainty, akaike, estimate_uncertainty
 
 #: The misfit in θ that weighs as much as a tenfold misfit in K.
-K_WEIGHT = 0.04
+K_WEIGHT: float = declared.K_WEIGHT.default
 #: No measurement of θ is taken to be better than this when judging what the data determine.
 _NOISE_FLOOR = 0.003
 #: The grid of trial shapes is scored on no more points than this.

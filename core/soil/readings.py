@@ -11,9 +11,10 @@ from ..formats.tables.columns import Column, Parsed
 from ..formats.tables.declarations import not_one_of
 from ..formats.tables.table import Table
 from ..i18n import mark, tr
+from ..parameters.soil import SUCTION_SIGN
 
 #: How a table writes the suction of unsaturated soil. `auto` needs one sign throughout.
-SIGNS = ("auto", "positive", "negative")
+SIGNS = SUCTION_SIGN.choices
 #: pF 7, oven-dry soil, in m.
 MAX_SUCTION = 1.05e5
 

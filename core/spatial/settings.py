@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, fields
 
 from ..errors import InputError
-from ..formats.cells.stations import STYLES
 from ..i18n import tr
+from ..parameters import frame, maps
+from ..parameters.declaration import check_fields
 
 #: m/s. No soil lies outside these.
 PHYSICAL_RANGE = (1e-13, 1.0)
 #: The values of each choice; the first is the default.
-CHOICES = {
-    "river_side": ("left", "right"),
-    "model": ("auto", "exponential", "spherical", "gaussian", "matern"),
-    "regime": ("all", "field_saturated", "saturated"),
-    "engine": ("builtin", "pykrige"),
-    "station_format": ("auto", *STYLES),
-}
-_POSITIVE = ("half_width", "cell_size", "range", "range_across", "threshold", "station_interval")
-_NOT_NEGATIVE = ("crest_width", "join_distance", "nugget", "psill")
+CHOICES = {each.keyword: each.choices for each in maps.KEYWORDS if each.choices}
 
 
 @dataclass(frozen=True)
@@ -28,16 +20,16 @@ class MapSettings:
     """Each field is the Processing parameter of the same name. Lengths in m; None is automatic."""
 
     #: The column of conductivities.
-    field: str = "kfs"
-    river_side: str = "left"
+    field: str = maps.FIELD.default
+    river_side: str = frame.RIVER_SIDE.default
     #: The corridor's reach from the centreline; in the plane, the margin round the tests.
     half_width: float | None = None
-    crest_width: float = 0.0
-    start_station: float = 0.0
+    crest_width: float = maps.CREST_WIDTH.default
+    start_station: float = frame.START_STATION.default
     #: The widest gap between centreline sections that is closed.
-    join_distance: float = 50.0
+    join_distance: float = frame.JOIN_DISTANCE.default
     cell_size: float | None = None
-    model: str = "auto"
+    model: str = maps.MODEL.default
     #: In (log10 K)². A value that is given is held, and the others are fitted.
     nugget: float | None = None
     psill: float | None = None
@@ -45,27 +37,26 @@ class MapSettings:
     range: float | None = None
     range_across: float | None = None
     #: m/s
-    threshold: float = 1e-5
+    threshold: float = maps.THRESHOLD.default
     depth_min: float | None = None
     depth_max: float | None = None
-    regime: str = "all"
+    regime: str = maps.REGIME.default
     #: Whether a column `log10_sd` gives each test its own measurement error.
-    use_errors: bool = True
-    engine: str = "builtin"
+    use_errors: bool = maps.USE_ERRORS.default
+    engine: str = maps.ENGINE.default
     #: The metres in one "No." of a station such as No.12+5.0.
     station_interval: float | None = None
     #: How stations are shown; "auto" follows the posts, or else the tests' table.
-    station_format: str = "auto"
+    station_format: str = frame.STATION_FORMAT.default
     #: The layer to map or review. Empty maps the one with most tests, and reviews all.
-    layer: str = ""
+    layer: str = maps.LAYER.default
     #: Whether rows whose `kind` is laboratory are mapped, as weaker evidence.
-    laboratory: bool = False
+    laboratory: bool = maps.LABORATORY.default
     #: Whether tests that stand far apart are kept out of the variogram, and act only nearby.
-    lenses: bool = True
+    lenses: bool = maps.LENSES.default
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            _check(item.name, getattr(self, item.name))
+        check_fields(self, maps.KEYWORDS)
         if self.nugget == 0 and self.psill == 0:
             raise InputError(tr("NUGGET and PSILL cannot both be 0."))
         if self.station_format == "number" and self.station_interval is None:
@@ -80,24 +71,3 @@ class MapSettings:
         """The Processing parameters that give these settings."""
         values = {item.name.upper(): getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if value not in (None, "")}
-
-
-def _check(name: str, value: object) -> None:
-    field = name.upper()
-    if name in CHOICES and value not in CHOICES[name]:
-        raise InputError(
-            tr(
-                "{field}: '{value}' is not one of {choices}.",
-                field=field,
-                value=value,
-                choices=", ".join(CHOICES[name]),
-            )
-        )
-    if not isinstance(value, (int, float)):
-        return
-    if not math.isfinite(value):
-        raise InputError(tr("{field}: '{value}' is not a number.", field=field, value=value))
-    if name in _POSITIVE and value <= 0:
-        raise InputError(tr("{field} must be above 0, not {value:g}.", field=field, value=value))
-    if name in _NOT_NEGATIVE and value < 0:
-        raise InputError(tr("{field} must be 0 or more, not {value:g}.", field=field, value=value))

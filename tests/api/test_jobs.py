@@ -16,6 +16,7 @@ from scipy.spatial import cKDTree
 
 import kfs_mapper
 from kfs_mapper.api import command
+from kfs_mapper.api.declared import keywords_of
 from support import exports
 from support.layers import read_rows
 from support.sample import CENTERLINE, LOGS, POSTS, RETENTION, ZONES
@@ -76,7 +77,10 @@ def by_station(tmp_path_factory):
 def test_each_parameter_is_an_argument_or_a_keyword_with_the_same_default(provider, name):
     function, algorithm = getattr(kfs_mapper, name), provider.algorithm(ALGORITHMS[name])
     (own,) = [each for each in command.COMMANDS.values() if each.function is function]
-    taken = {*inspect.signature(function).parameters, *getattr(own.keywords, "__annotations__", ())}
+    taken = {
+        *inspect.signature(function).parameters,
+        *keywords_of(getattr(own.keywords, "__name__", "")),
+    }
     inputs = [each for each in algorithm.parameterDefinitions() if not each.isDestination()]
     assert {each.name().lower() for each in inputs} - NOT_KEYWORDS - taken == set()
     for kind in command.SETTINGS.get(own.keywords, ()):

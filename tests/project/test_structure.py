@@ -39,7 +39,7 @@ def test_imports_flow_one_way(folder, banned):
 
 #: A folder of the core may import those of its own stage and of the stages before it.
 STAGES = [
-    {"formats"},
+    {"formats", "parameters"},
     {"methods", "soil", "ground"},
     {"spatial"},
     {"sections"},

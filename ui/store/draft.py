@@ -9,7 +9,6 @@ from typing import Any, Union
 
 import numpy as np
 
-from ...core.errors import InputError
 from ...core.formats.cells.units import Unit, get_unit, unit_names
 from ...core.formats.tables.columns import Column, read_columns
 from ...core.formats.tables.table import Table
@@ -23,6 +22,7 @@ from ...core.methods.common.columns import (
 from ...core.methods.common.model import FieldTest, Readings
 from ...core.methods.common.tables import read_tests
 from ...core.methods.registry import METHODS
+from ...core.parameters.declaration import read_number as read_number
 from ...old_paths import moved_names
 
 #: Text is as typed, and means what the unit beside it says. A float was loaded, and is in SI: it
@@ -140,15 +140,6 @@ def clock_text(seconds: float, with_hours: bool = True) -> str:
     return (
         f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{end}" if with_hours else f"{minutes:.0f}:{end}"
     )
-
-
-def read_number(text: str, name: str, dimension: str | None = None) -> float | None:
-    """One typed number; None if there is none. `name` stands for the field in an error."""
-    parsed = read_columns(Table(["x"], [[text]]), [Column("x", name, dimension=dimension)])
-    if parsed.problems:
-        raise InputError(name + parsed.problems[0]["x"].removeprefix("x"))
-    value = float(parsed.numbers["x"][0])
-    return None if math.isnan(value) else value
 
 
 def read_draft(draft: Draft, units: Units, readings: Readings | None) -> FieldTest:

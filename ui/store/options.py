@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.formats.cells.stations import STYLES, Notation
 from ...core.formats.cells.units import unit_names
 from ...core.i18n import mark, tr
 from ...core.methods.common.model import Settings
-from ...core.soil.textures import TEXTURES
-from .draft import read_number
+from ...core.parameters import field_tests, frame, maps, reading, review, sections, seepage, soil
+from ...core.parameters.declaration import Parameter
 from .project import SurveyProject
 from .survey_file import TABLES
 
@@ -29,170 +29,187 @@ class Option:
     dimension: str | None = None
     is_text: bool = False
     is_whole: bool = False
+    #: Its declaration, from which `option` fills in the rest.
+    declared: Parameter | None = None
 
     @property
     def name(self) -> str:
         return self.key.partition("/")[2]
 
+    @property
+    def parameter(self) -> Parameter:
+        """Its declaration, or one that is made from its own fields."""
+        if self.declared is not None:
+            return self.declared
+        if set(self.choices) == {"true", "false"}:
+            return Parameter(self.name, "flag", self.label, "", next(iter(self.choices)) == "true")
+        kind: Any = "text" if self.is_text else "whole" if self.is_whole else "number"
+        unit = unit_names(self.dimension)[0] if self.dimension else ""
+        return Parameter(self.name, kind, self.label, "", unit=unit, choices=(*self.choices,))
+
+    @property
+    def title(self) -> str:
+        """The label and the unit, translated."""
+        return self.declared.with_unit(tr(self.label)) if self.declared else tr(self.label)
+
     def read(self, project: SurveyProject) -> Any:
         """None for a number that is left to the algorithm."""
-        text = project.option(self.key)
-        if self.is_text:
-            return text or None
-        if not self.choices:
-            number = read_number(text, tr(self.label), self.dimension)
-            return round(number) if self.is_whole and number is not None else number
-        value = text if text in self.choices else next(iter(self.choices))
-        return {"true": True, "false": False}.get(value, value)
+        return self.parameter.parse(project.option(self.key), self.title)
 
 
-def _length(key: str, label: str, hint: str = mark("automatic")) -> Option:
-    return Option(key, label, hint=hint, dimension="length")
+def option(
+    group: str,
+    parameter: Parameter,
+    label: str = "",
+    hint: str = mark("automatic"),
+    **wording: str,
+) -> Option:
+    """A declared parameter in the dock, which is narrow: `label` may be a shorter one.
+
+    `hint` is for a number that has no default. `wording` puts its choices into words.
+    """
+    values, default = parameter.choices, parameter.default
+    if parameter.kind == "flag":
+        values, default = ("true", "false"), str(default).lower()
+    return Option(
+        f"{group}/{parameter.keyword}",
+        label or parameter.label,
+        {value: wording.get(value, value) for value in sorted(values, key=lambda v: v != default)},
+        f"{default:g}" if parameter.is_number and default is not None else hint,
+        parameter.dimension,
+        parameter.kind == "text",
+        parameter.kind == "whole",
+        parameter,
+    )
 
 
-def _unit(key: str, label: str, dimension: str) -> Option:
-    return Option(key, label, {name: name for name in unit_names(dimension)})
-
-
-_LABORATORY = Option(
-    "analysis/laboratory",
+_OPTIONAL, _NO_LIMIT, _FITTED = mark("optional"), mark("no limit"), mark("fitted")
+_LABORATORY = option(
+    "analysis",
+    field_tests.LABORATORY,
     mark("Laboratory values"),
-    {"false": mark("Leave them out"), "true": mark("Use as weaker evidence")},
+    false=mark("Leave them out"),
+    true=mark("Use as weaker evidence"),
 )
 ANALYSIS = (
-    Option("analysis/reference_temp", mark("Reference temperature (°C)"), hint="15"),
-    Option(
-        "analysis/static_correction",
+    option("analysis", field_tests.REFERENCE_TEMP),
+    option(
+        "analysis",
+        field_tests.STATIC_CORRECTION,
         mark("Static level of slug tests"),
-        {"true": mark("Correct it"), "false": mark("Use as given")},
+        true=mark("Correct it"),
+        false=mark("Use as given"),
     ),
-    Option(
-        "analysis/disk_formula",
-        mark("Formula for the tension disk"),
-        {"wooding": "Wooding", "printed": mark("As printed in JGS 1319")},
+    option(
+        "analysis",
+        field_tests.DISK_FORMULA,
+        wooding="Wooding",
+        printed=mark("As printed in JGS 1319"),
     ),
     _LABORATORY,
 )
 FRAME = (
-    Option(
-        "map/river_side",
+    option(
+        "map",
+        frame.RIVER_SIDE,
         mark("River side"),
-        {"left": mark("Left of the line, as drawn"), "right": mark("Right of the line, as drawn")},
+        left=mark("Left of the line, as drawn"),
+        right=mark("Right of the line, as drawn"),
     ),
-    _length("map/start_station", mark("First station (m)"), "0"),
-    _length("map/station_interval", mark("Length of one No. (m)"), mark("only for No.12+5.0")),
-    Option(
-        "map/station_format",
+    option("map", frame.START_STATION, mark("First station")),
+    option("map", frame.STATION_INTERVAL, mark("Length of one No."), mark("only for No.12+5.0")),
+    option(
+        "map",
+        frame.STATION_FORMAT,
         mark("Show stations as"),
-        {
-            "auto": mark("As in the data"),
-            **{style: Notation(style).label(12435.0) for style in STYLES},
-        },
+        auto=mark("As in the data"),
+        **{style: Notation(style).label(12435.0) for style in STYLES},
     ),
 )
 MAP = (
-    Option(
-        "map/threshold",
-        mark("Threshold (m/s)"),
-        hint=mark("map 1e-5, dossier none"),
-        dimension="conductivity",
+    option("map", replace(maps.THRESHOLD, default=None), hint=mark("map 1e-5, dossier none")),
+    option(
+        "map",
+        replace(maps.CREST_WIDTH, default=None),
+        mark("Crest width"),
+        mark("only without zones"),
     ),
-    _length("map/crest_width", mark("Crest width (m)"), mark("only without zones")),
-    _length("map/half_width", mark("Half width (m)")),
-    _length("map/cell_size", mark("Cell size (m)")),
-    Option(
-        "map/regime",
+    option("map", maps.HALF_WIDTH, mark("Half width")),
+    option("map", maps.CELL_SIZE),
+    option(
+        "map",
+        maps.REGIME,
         mark("Tests to use"),
-        {
-            "all": mark("All tests"),
-            "field_saturated": mark("Above the water table"),
-            "saturated": mark("Below the water table"),
-        },
+        all=mark("All tests"),
+        field_saturated=mark("Above the water table"),
+        saturated=mark("Below the water table"),
     ),
-    _length("map/depth_min", mark("Least depth (m)"), mark("no limit")),
-    _length("map/depth_max", mark("Greatest depth (m)"), mark("no limit")),
+    option("map", maps.DEPTH_MIN, mark("Least depth"), _NO_LIMIT),
+    option("map", maps.DEPTH_MAX, mark("Greatest depth"), _NO_LIMIT),
 )
 VARIOGRAM = (
-    Option(
-        "map/model",
-        mark("Variogram model"),
-        {
-            "auto": mark("Best fit"),
-            "exponential": mark("Exponential"),
-            "spherical": mark("Spherical"),
-            "gaussian": mark("Gaussian"),
-            "matern": "Matérn",
-        },
+    option(
+        "map",
+        maps.MODEL,
+        auto=mark("Best fit"),
+        exponential=mark("Exponential"),
+        spherical=mark("Spherical"),
+        gaussian=mark("Gaussian"),
+        matern="Matérn",
     ),
-    Option("map/nugget", mark("Nugget")),
-    Option("map/psill", mark("Partial sill")),
-    _length("map/range", mark("Range along (m)")),
-    _length("map/range_across", mark("Range across (m)")),
+    *(option("map", each) for each in (maps.NUGGET, maps.PSILL, maps.RANGE, maps.RANGE_ACROSS)),
 )
 #: Of every algorithm that kriges.
 MAPPING = (FRAME, MAP, VARIOGRAM, (_LABORATORY,))
 LANGUAGE = (
-    Option(
-        "review/language",
-        mark("Language"),
-        {"auto": mark("As QGIS"), "en": "English", "ja": "日本語"},
+    option(
+        "review", review.LANGUAGE, mark("Language"), auto=mark("As QGIS"), en="English", ja="日本語"
     ),
 )
-REPORT_UNIT = (Option("review/report_unit", mark("Unit of K"), {"m/s": "m/s", "cm/s": "cm/s"}),)
-REACH = (_length("review/reach_length", mark("Reach length (m)"), "200"),)
+REPORT_UNIT = (option("review", review.REPORT_UNIT, mark("Unit of K")),)
+REACH = (option("review", review.REACH_LENGTH),)
 REVIEW = (
-    Option("review/title", mark("Title"), hint=mark("Embankment review"), is_text=True),
+    option("review", review.TITLE, mark("Title"), mark("Embankment review")),
     *LANGUAGE,
     *REPORT_UNIT,
     *REACH,
-    _length("review/stretch_length", mark("Critical stretch (m)"), "50"),
-    _length("review/flood_level", mark("Flood level above the landside toe (m)"), mark("optional")),
-    Option("review/flood_hours", mark("Flood duration (hours)"), hint=mark("optional")),
-    _length("review/flood_width", mark("From waterline to that toe (m)"), mark("optional")),
+    option("review", review.STRETCH_LENGTH, mark("Critical stretch")),
+    option("review", review.FLOOD_LEVEL, mark("t*: flood height above the toe"), _OPTIONAL),
+    option("review", review.FLOOD_HOURS, hint=_OPTIONAL),
+    option("review", review.FLOOD_WIDTH, mark("t*: from waterline to that toe"), _OPTIONAL),
 )
 FLOOD = (
-    _length("seepage/river_level", mark("River level (elevation, m)"), mark("or the next")),
-    _length("seepage/freeboard", mark("River below the crest (m)"), mark("optional")),
-    _length("seepage/land_level", mark("Landside water (elevation, m)"), mark("optional")),
-    _length("seepage/gradient_length", mark("Gradients over (m)"), "0.5"),
-    Option("seepage/realisations", mark("Realisations"), hint="200", is_whole=True),
+    option("seepage", seepage.RIVER_LEVEL, mark("River elevation"), mark("or the next")),
+    option("seepage", seepage.FREEBOARD, mark("River below the crest"), _OPTIONAL),
+    option("seepage", seepage.LAND_LEVEL, mark("Landside water elevation"), _OPTIONAL),
+    option("seepage", seepage.PEAK_HOURS, mark("Peak lasts"), _OPTIONAL),
+    option("seepage", seepage.RAINFALL, mark("Total rain"), _OPTIONAL),
+    option("seepage", seepage.GRADIENT_LENGTH, mark("Gradients over")),
+    option("seepage", seepage.REALISATIONS, mark("Realisations")),
 )
 SHAPE = (
-    _length("seepage/levee_height", mark("Height (m)"), mark("from the borings")),
-    Option("seepage/river_slope", mark("Riverside slope, 1 in"), hint="2.5"),
-    Option("seepage/land_slope", mark("Landside slope, 1 in"), hint="2.5"),
+    option("seepage", sections.LEVEE_HEIGHT, mark("Height"), mark("from the borings")),
+    option("seepage", sections.RIVER_SLOPE, mark("Riverside slope, 1 in")),
+    option("seepage", sections.LAND_SLOPE, mark("Landside slope, 1 in")),
 )
 #: Those of the Map and Seepage tabs.
 LEVEE = (*FRAME, *MAP, *VARIOGRAM, *REVIEW, *FLOOD, *SHAPE)
 SOIL = (
-    Option(
-        "soil/model", mark("Retention model"), {"vg": "van Genuchten", "slope": mark("slope model")}
-    ),
-    _unit("soil/suction_unit", mark("Unit of suction"), "suction"),
-    _unit("soil/theta_unit", mark("Unit of water content"), "fraction"),
+    option("soil", soil.MODEL, vg="van Genuchten", slope=mark("slope model")),
+    option("soil", reading.UNITS["suction"]),
+    option("soil", reading.UNITS["fraction"]),
 )
-SOIL_HELD = (
-    Option("soil/theta_s", mark("Hold θs at"), hint=mark("fitted")),
-    Option("soil/theta_r", mark("Hold θr at"), hint=mark("fitted")),
-    Option("soil/alpha", mark("Hold α at (1/m)"), hint=mark("fitted"), dimension="per_length"),
-    Option("soil/n", mark("Hold n at"), hint=mark("fitted")),
-)
+#: The van Genuchten parameters.
+SOIL_HELD = tuple(option("soil", each, hint=_FITTED) for each in soil.HELD[:4])
 SOIL_TEXTURE = (
-    Option(
-        "soil/texture",
-        mark("Texture if too few points"),
-        {"none": mark("(none)"), **{name: name for name in TEXTURES}},
-    ),
+    option("soil", soil.TEXTURE, mark("Texture if too few points"), none=mark("(none)")),
 )
-CURVE_TABLE = (
-    _unit("soil/curve_suction_unit", mark("Curve table: unit of suction"), "suction"),
-    _unit("soil/curve_k_unit", mark("Curve table: unit of K"), "conductivity"),
-)
+CURVE_TABLE = (option("soil", soil.CURVE_SUCTION_UNIT), option("soil", soil.CURVE_K_UNIT))
 
 
 def read_options(project: SurveyProject, *groups: Sequence[Option]) -> dict[str, Any]:
     """The values that are set, by name."""
-    values = {option.name: option.read(project) for group in groups for option in group}
+    values = {each.name: each.read(project) for group in groups for each in group}
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -206,8 +223,9 @@ def analysis_settings(project: SurveyProject) -> Settings:
 
 def parameter_labels() -> dict[str, str]:
     """By the name of a parameter of the levee's algorithms, what the dock calls it."""
-    labels = {**{option.name: option.label for option in LEVEE}, **TABLES}
-    return {"LAYER": tr("Layer to map"), **{n.upper(): tr(text) for n, text in labels.items()}}
+    labels = {each.name.upper(): each.title for each in LEVEE}
+    tables = {name.upper(): tr(text) for name, text in TABLES.items()}
+    return {"LAYER": tr("Layer to map"), **labels, **tables}
 
 
 def in_words(message: str) -> str:

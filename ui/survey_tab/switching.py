@@ -8,7 +8,6 @@ from contextlib import suppress
 from qgis.core import QgsVectorLayer
 
 from ...core.errors import InputError
-from ...core.i18n import tr
 from ..store.layers import read_layer
 from ..store.options import LEVEE
 from ..store.project import NAME_FIELDS, SurveyProject
@@ -47,7 +46,7 @@ def switch_survey(project: SurveyProject, layers: Mapping[str, QgsVectorLayer]) 
     if not is_same_survey:
         project.set_option("map/layer", "")
     project.choose(chosen)
-    return [tr(option.label) for option in cleared]
+    return [option.title for option in cleared]
 
 
 def _shape(layer: QgsVectorLayer | None) -> list[str]:

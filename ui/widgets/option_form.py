@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
@@ -130,7 +131,9 @@ class OptionForm(Form):
                 lambda text: self._project.set_option(option.key, text.strip())
             )
         self.fields[option.name], self.notices[option.name] = field, Notice()
-        self.add(tr(option.label), field, notice=self.notices[option.name])
+        label = self.add(option.title, field, notice=self.notices[option.name])
+        for widget in (label, field):  # as HTML, which Qt wraps
+            widget.setToolTip(f"<p>{escape(option.parameter.explanation)}</p>")
 
     def _choose(self, role: str, layer_id: str) -> None:
         layer, current = self._project.qgis.mapLayer(layer_id), self._project.layer(role)

@@ -1,32 +1,20 @@
-"""The parameters and layers that give a levee its stations, and placing a table by them."""
+"""Placing a table by its stations."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import QgsCoordinateTransformContext as Transforms
 from qgis.core import QgsWkbTypes
 
-from ....core.i18n import tr
-from ....core.spatial.settings import CHOICES
-from .. import parameters
+from ....old_paths import moved_names
 from .filesources import point_geometries
 from .sources import Source
 
 if TYPE_CHECKING:
     import numpy as np
-
-
-def station_parameters() -> list[Any]:
-    formats = CHOICES["station_format"]
-    return [
-        parameters.source("POSTS", tr("Distance posts"), parameters.TABLE, optional=True),
-        parameters.field("POST_FIELD", tr("Field with the post's station"), "POSTS"),
-        parameters.number("STATION_INTERVAL", tr("Length of one No. in stations (m)"), minimum=0.0),
-        parameters.choice("STATION_FORMAT", tr("Format in which stations are shown"), formats),
-    ]
 
 
 def with_places(source: Source, points: np.ndarray, crs: Crs, transforms: Transforms) -> Source:
@@ -46,3 +34,6 @@ def with_places(source: Source, points: np.ndarray, crs: Crs, transforms: Transf
         for old, new in zip(source.geometries, found)
     ]
     return replace(source, geometries=geometries)
+
+
+__getattr__ = moved_names({"algorithms.support.released": "station_parameters"})

@@ -1,24 +1,23 @@
-"""The parameters that every algorithm that kriges shares, and reading them into a survey."""
+"""Reading the parameters of an algorithm that kriges into a survey."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterString
+from qgis.core import QgsCoordinateReferenceSystem
 
-from ....core.i18n import tr
-from ....core.spatial.settings import CHOICES, MapSettings
-from .. import parameters
+from ....core.spatial.settings import MapSettings
+from ....old_paths import moved_names
 from ..job import Job
-from ..parameters import advanced, crs_name, number
-from .frame_inputs import station_parameters, with_places
+from ..parameters import crs_name
+from .frame_inputs import with_places
 from .sources import Source
 
 if TYPE_CHECKING:
     from ....core.spatial.survey import Survey
 
-__all__ = ["MappedSurvey", "crs_name", "describe_inputs", "mapping_parameters", "read_survey"]
+__all__ = ["MappedSurvey", "crs_name", "describe_inputs", "read_survey"]
 
 _USUAL = MapSettings()
 _CENTERLINE_FIELDS = ("LEVEE_FIELD", "SIDE_FIELD", "STATION_FIELD")
@@ -34,76 +33,6 @@ class MappedSurvey:
     centerline: Source | None
     zones: Source | None
     logs: Source | None = None
-
-
-def mapping_parameters(*, needs_centerline: bool = False, shows_layer: bool = False) -> list[Any]:
-    """The inputs that `read_survey` reads. `shows_layer` makes LAYER one of the main ones."""
-    layer = QgsProcessingParameterString("LAYER", tr("Layer of the ground"), optional=True)
-    return [
-        parameters.source("INPUT", tr("Test results"), parameters.TABLE),
-        parameters.source(
-            "CENTERLINE", tr("Levee centreline"), parameters.LINES, optional=not needs_centerline
-        ),
-        _choice("RIVER_SIDE", tr("Side of the river, looking along the centreline")),
-        parameters.source("LOGS", tr("Boring logs"), parameters.TABLE, optional=True),
-        layer if shows_layer else advanced(layer),
-        number("CREST_WIDTH", tr("Crest width, to make three slope zones (m)"), 0.0, minimum=0.0),
-        number("THRESHOLD", tr("Threshold (m/s)"), _USUAL.threshold, minimum=0.0, decimals=12),
-        *map(advanced, _choice_of_ground()),
-        *map(advanced, _variogram_parameters()),
-        *map(advanced, station_parameters()),
-        *map(advanced, _centerline_parameters()),
-        *parameters.reading_options("conductivity", "length"),
-    ]
-
-
-def _choice_of_ground() -> list[Any]:
-    return [
-        parameters.field("FIELD", tr("Conductivity field"), "INPUT", _USUAL.field),
-        number("HALF_WIDTH", tr("Half width of the corridor (m)"), minimum=0.0),
-        parameters.source("ZONES", tr("Zones"), parameters.POLYGONS, optional=True),
-        parameters.field("ZONE_FIELD", tr("Field with the zone's name"), "ZONES"),
-        number("CELL_SIZE", tr("Cell size (m)"), minimum=0.0),
-        number("DEPTH_MIN", tr("Least depth of the tests to use (m)")),
-        number("DEPTH_MAX", tr("Greatest depth of the tests to use (m)")),
-        _choice("REGIME", tr("Regime of the tests to use")),
-        parameters.flag("LABORATORY", tr("Use laboratory values"), False),
-    ]
-
-
-def _variogram_parameters() -> list[Any]:
-    return [
-        _choice("MODEL", tr("Variogram model")),
-        number("NUGGET", tr("Nugget, (log10 K)²"), minimum=0.0),
-        number("PSILL", tr("Partial sill, (log10 K)²"), minimum=0.0),
-        number("RANGE", tr("Range along (m)"), minimum=0.0),
-        number("RANGE_ACROSS", tr("Range across (m)"), minimum=0.0),
-        parameters.flag("USE_ERRORS", tr("Use log10_sd as each test's measurement error"), True),
-        parameters.flag("LENSES", tr("Take tests that stand far apart as lenses"), True),
-        _choice("ENGINE", tr("Kriging engine")),
-    ]
-
-
-def _centerline_parameters() -> list[Any]:
-    labels = (
-        tr("Centreline field with the levee's name"),
-        tr("Centreline field with the side of the river"),
-        tr("Centreline field with the station of a section's first point"),
-    )
-    return [
-        number("START_STATION", tr("Station of the centreline's start (m)"), 0.0),
-        number(
-            "JOIN_DISTANCE",
-            tr("Widest gap to close between centreline sections (m)"),
-            _USUAL.join_distance,
-            minimum=0.0,
-        ),
-        *(parameters.field(n, label, "CENTERLINE") for n, label in zip(_CENTERLINE_FIELDS, labels)),
-    ]
-
-
-def _choice(name: str, label: str) -> Any:
-    return parameters.choice(name, label, CHOICES[name.lower()])
 
 
 def read_settings(job: Job) -> MapSettings:
@@ -157,3 +86,6 @@ def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
         elif kind in ("field", "enum", "string", "number"):
             described[name] = job.text(name)
     return described
+
+
+__getattr__ = moved_names({"algorithms.support.released": "mapping_parameters"})

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -12,10 +10,9 @@ from qgis.core import (
 
 from ....core.formats.borings.investigation import Survey
 from ....core.formats.tables.table import Columns
-from ....core.ground.logs import HIGHEST
-from ....core.i18n import mark, tr
+from ....core.i18n import mark
 from ....core.jobs.borings import WantedCrs, finish_import, in_one_crs, placed_systems
-from .. import parameters
+from ....old_paths import moved_names
 from ..job import Job
 from ..reading.filesources import point_geometries
 from .sinks import Rows
@@ -25,17 +22,6 @@ LOGS_HELP = mark(
     "aquifer or deep. Each test gets those of the stratum that it tested. Check the fields "
     "'soil_class' and 'layer' of the logs, and correct them there: your values win."
 )
-
-
-def import_outputs(*, has_readings: bool) -> list[Any]:
-    """The parameters that `write_survey` uses."""
-    label = tr("Height of the levee, where no log nearby marks its fill (m)")
-    return [
-        parameters.advanced(parameters.number("LEVEE_HEIGHT", label, minimum=0, maximum=HIGHEST)),
-        parameters.sink("OUTPUT", tr("Field tests"), parameters.POINTS),
-        parameters.sink("READINGS", tr("Readings"), optional=not has_readings),
-        parameters.sink("LOGS", tr("Logs"), parameters.POINTS),
-    ]
 
 
 def wanted_crs(job: Job) -> WantedCrs | None:
@@ -81,3 +67,6 @@ def _points(
     target = crs.authid() if crs.isValid() else None
     moved = in_one_crs(points, systems, list(columns["location"]), target, transform)
     return Rows(columns, point_geometries(moved), QgsWkbTypes.Type.Point, crs)
+
+
+__getattr__ = moved_names({"algorithms.support.released": "import_outputs"})

@@ -11,6 +11,7 @@ from ...errors import InputError, SolverError
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...formats.tables.table import Columns, Table
 from ...i18n import tr
+from ...parameters import monitoring
 from ...progress import SILENT, Progress
 from ...soil.soils import Soil
 from ...soil.uncertainty import akaike
@@ -21,7 +22,7 @@ from .inversion import Fit, Problem, fit_curve, weighted_residuals
 from .periods import Period, cut_periods, parse_ranges
 from .record import Record, read_record
 
-MAX_STARTS = 12
+MAX_STARTS = monitoring.STARTS.most
 #: In m. Without a `column_depth`, a deeper sensor is taken for one given in centimetres.
 _DEEPEST_SENSOR = 3.0
 
@@ -51,36 +52,25 @@ class MoistureSettings:
     daily_pet: float | None = None
     #: 1 m by default, or twice the deepest sensor's depth if that is more.
     column_depth: float | None = None
-    pond: float = 0.0
+    pond: float = monitoring.POND_DEPTH.default
     #: Seconds of unknown rain that a simulation may run through.
-    max_gap: float = 3 * 3600.0
-    starts: int = 4
+    max_gap: float = 3600 * monitoring.MAX_GAP.default
+    starts: int = monitoring.STARTS.default
 
     def __post_init__(self) -> None:
-        limits = (
-            ("KFS", self.kfs, 1e-10, 0.1, "m/s"),
-            ("THETA_S", self.theta_s, 0.05, 1.0, "m³/m³"),
-            *(("DEPTH", depth, 0.0, 20.0, "m") for depth in (self.depth, *self.other_depths)),
-            ("COLUMN_DEPTH", self.column_depth, 0.05, 40.0, "m"),
-            ("POND_DEPTH", self.pond, 0.0, 0.5, "m"),
-            ("LATITUDE", self.latitude, -90.0, 90.0, "°"),
-            ("DAILY_PET", self.daily_pet and 1000 * self.daily_pet, 0.0, 30.0, "mm/d"),
-            ("MAX_GAP", self.max_gap / 3600, 0.0, 1e5, "h"),
-            ("STARTS", self.starts, 1, MAX_STARTS, "-"),
-            *(("WEIGHTS", weight, 0.0, 1e6, "-") for weight in self.weights),
-        )
-        for name, value, low, high, unit in limits:
-            if value is not None and not low <= value <= high:
-                raise InputError(
-                    tr(
-                        "{field} is {value:g}, but must be from {low:g} to {high:g} ({unit}).",
-                        field=name,
-                        value=value,
-                        low=low,
-                        high=high,
-                        unit=unit,
-                    )
-                )
+        for parameter, value in (
+            (monitoring.KFS, self.kfs),
+            (monitoring.THETA_S, self.theta_s),
+            *((monitoring.DEPTH, depth) for depth in (self.depth, *self.other_depths)),
+            (monitoring.COLUMN_DEPTH, self.column_depth),
+            (monitoring.POND_DEPTH, self.pond),
+            (monitoring.LATITUDE, self.latitude),
+            (monitoring.DAILY_PET, self.daily_pet and 1000 * self.daily_pet),
+            (monitoring.MAX_GAP, self.max_gap / 3600),
+            (monitoring.STARTS, self.starts),
+            *((monitoring.EACH_WEIGHT, weight) for weight in self.weights),
+        ):
+            parameter.check(value)
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,16 @@ import numpy as np
 from ...errors import InputError
 from ...formats.cells.times import too_brief
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
-from ...formats.tables.declarations import not_one_of
 from ...formats.tables.table import Columns, Table
 from ...i18n import tr
+from ...parameters import monitoring, soil
+from ...parameters.declaration import check_fields
 from ...progress import SILENT, Progress
 from ...soil.readings import describe_faults
 from .profile_readings import Profile, names_of, read_profiles
 from .profile_windows import Window, windows
 
-METHODS = ("auto", "full", "unit_gradient", "linear")
+METHODS = monitoring.METHOD.choices
 #: Below the first gradient K is not computed; below the second it carries a warning.
 _LEAST_GRADIENT, _WEAK_GRADIENT = 0.02, 0.2
 #: The least change in mean θ that a sensor resolves.
@@ -39,16 +40,15 @@ _BRIEF = 600.0
 @dataclass(frozen=True)
 class ProfileSettings:
     #: `auto` is `full` for a profile with two tensiometers or more, else `unit_gradient`.
-    method: str = "auto"
+    method: str = monitoring.METHOD.default
     #: Into the surface, in m/s, where the table gives none. Evaporation is negative.
-    surface_flux: float = 0.0
+    surface_flux: float = monitoring.SURFACE_FLUX.default
     #: Readings are pooled over windows this long, as a share of the time elapsed at their start.
-    window: float = 0.5
-    suction_sign: str = "auto"
+    window: float = monitoring.WINDOW.default
+    suction_sign: str = soil.SUCTION_SIGN.default
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(not_one_of("method", self.method, METHODS))
+        check_fields(self, monitoring.INSTANTANEOUS_PROFILE)
 
 
 @dataclass(frozen=True)

@@ -4,33 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...errors import InputError
-from ...formats.tables.declarations import not_one_of, require_within
-from ...i18n import mark, tr
+from ....old_paths import moved_names
+from ...parameters import seepage
+from ...parameters.declaration import check_fields
 
 #: In kN/m³.
 WATER_WEIGHT = 9.81
-LAND_EDGES = ("closed", "open", "endless")
-RIVER_EDGES = ("open", "closed")
-SLOPE_METHODS = ("fellenius", "bishop")
-
+LAND_EDGES = seepage.LAND_EDGE.choices
+RIVER_EDGES = seepage.RIVER_EDGE.choices
+SLOPE_METHODS = seepage.SLOPE_METHOD.choices
 #: Each number's label, and its least and greatest value.
-NUMBERS = {
-    "river_level": (mark("River level in flood (elevation, m)"), -1e4, 1e4),
-    "freeboard": (mark("Or: river level below each crest (m)"), 0.0, 100.0),
-    "land_level": (mark("Water level on the landside (elevation, m)"), -1e4, 1e4),
-    "gradient_length": (mark("Length over which gradients are measured (m)"), 0.05, 10.0),
-    "realisations": (mark("Number of realisations (0 for no uncertainty)"), 0, 20_000),
-    "gradient_limit": (mark("Greatest local gradient allowed"), 0.01, 100.0),
-    "uplift_limit": (mark("Least G/W allowed"), 0.01, 100.0),
-    "read_time": (mark("Time of the hydrograph at which results are read (h)"), -1e6, 1e6),
-    "refinement": (mark("Mesh refinement (2 halves the elements)"), 0.5, 4.0),
-    "peak_hours": (mark("Hours for which the flood stays at its peak"), 0.0, 2400.0),
-    "rainfall": (mark("Rain of the flood (mm)"), 0.0, 5000.0),
-    "slip_depth": (mark("Least depth of a slip (m)"), 0.0, 20.0),
-    "slope_limit": (mark("Least factor of the landside slope"), 0.1, 10.0),
-    "riverside_limit": (mark("Least factor of the riverside slope"), 0.1, 10.0),
-}
+NUMBERS = {p.keyword: (p.label, p.least, p.most) for p in seepage.KEYWORDS if p.most is not None}
+
+__getattr__ = moved_names({"core.formats.tables.declarations": "require_within"})
 
 
 @dataclass(frozen=True)
@@ -41,36 +27,26 @@ class SeepageSettings:
     land_level: float | None = None
     #: Puts the river this far below the crest, where no level is given.
     freeboard: float | None = None
-    gradient_length: float = 0.5
-    gradient_limit: float = 0.5
-    uplift_limit: float = 1.0
-    realisations: int = 200
+    gradient_length: float = seepage.GRADIENT_LENGTH.default
+    gradient_limit: float = seepage.GRADIENT_LIMIT.default
+    uplift_limit: float = seepage.UPLIFT_LIMIT.default
+    realisations: int = seepage.REALISATIONS.default
     #: One of `LAND_EDGES`: whether water can leave through the landside end of the ground.
-    land_edge: str = "closed"
-    refinement: float = 1.0
+    land_edge: str = seepage.LAND_EDGE.default
+    refinement: float = seepage.REFINEMENT.default
     #: In hours. By default, the end of high water.
     read_time: float | None = None
-    seed: int = 0
+    seed: int = seepage.SEED.default
     #: One of `RIVER_EDGES`: whether the river enters through the riverside end of the ground.
-    river_edge: str = "open"
+    river_edge: str = seepage.RIVER_EDGE.default
     #: In hours and mm. Either makes the usual flood, where there is no hydrograph.
     peak_hours: float | None = None
     rainfall: float | None = None
     #: One of `SLOPE_METHODS`.
-    slope_method: str = "fellenius"
-    slip_depth: float = 1.0
-    slope_limit: float = 1.2
-    riverside_limit: float = 1.0
+    slope_method: str = seepage.SLOPE_METHOD.default
+    slip_depth: float = seepage.SLIP_DEPTH.default
+    slope_limit: float = seepage.SLOPE_LIMIT.default
+    riverside_limit: float = seepage.RIVERSIDE_LIMIT.default
 
     def __post_init__(self) -> None:
-        choices = {
-            "land_edge": LAND_EDGES,
-            "river_edge": RIVER_EDGES,
-            "slope_method": SLOPE_METHODS,
-        }
-        for name, allowed in choices.items():
-            if getattr(self, name) not in allowed:
-                raise InputError(not_one_of(name, getattr(self, name), allowed))
-        for name, (label, least, most) in NUMBERS.items():
-            if (value := getattr(self, name)) is not None:
-                require_within(tr(label), value, least, most)
+        check_fields(self, seepage.KEYWORDS)

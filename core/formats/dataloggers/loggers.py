@@ -10,12 +10,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...i18n import tr
+from ...parameters import loggers as declared
+from ...parameters.declaration import check_fields
 from ...progress import Progress
-from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions, not_one_of
+from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions
 from ..tables.table import SI, UNITS_FIELD, Columns
 from .logger_channels import LoggerRecord, read_record
 
-BASELINES = ("none", "start", "end", "both")
+BASELINES = declared.BASELINE.choices
 #: The pressure of the air in metres of water, from 4,000 m up to the highest at sea level.
 AIR = (6.0, 11.2)
 #: A barometric record with a longer gap does not cover it, in seconds.
@@ -31,8 +33,8 @@ class LoggerSettings:
     #: A barometric record, in any of the loggers' formats.
     baro: str | Path | None = None
     #: One of `BASELINES`: when the logger lay in the air, for `baseline_seconds`.
-    baseline: str = "none"
-    baseline_seconds: float = 10.0
+    baseline: str = declared.BASELINE.default
+    baseline_seconds: float = declared.BASELINE_SECONDS.default
     #: Which sensor to read, where a column names several.
     sensor: str = ""
 
@@ -51,8 +53,7 @@ def import_logger(
     `datum` is "absolute" while the level includes the air's pressure, "compensated" once that
     is taken off, and otherwise "as_logged". A bad row has no level, and says why in `message`.
     """
-    if settings.baseline not in BASELINES:
-        raise InputError(not_one_of("BASELINE", settings.baseline, BASELINES))
+    check_fields(settings, declared.KEYWORDS)
     progress = options.progress
     wanted = ["level", "to_water", "gauge", "pressure"]
     if settings.baro:

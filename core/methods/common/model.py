@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...formats.tables.declarations import not_one_of
-from ...i18n import tr
+from ...parameters import field_tests
+from ...parameters.declaration import check_fields
 
-DISK_FORMULAS = ("wooding", "printed")
+DISK_FORMULAS = field_tests.DISK_FORMULA.choices
 #: K hangs on a choice that changes it by this factor: repeated tests of one hole agree better.
 HANGS_ON = 1.2
 
@@ -27,19 +26,16 @@ def hangs_on(ratio: float) -> bool:
 class Settings:
     """What is chosen for a whole run, not test by test."""
 
-    reference_temp: float = 15.0
-    static_correction: bool = True
-    disk_formula: str = "wooding"
+    reference_temp: float = field_tests.REFERENCE_TEMP.default
+    static_correction: bool = field_tests.STATIC_CORRECTION.default
+    disk_formula: str = field_tests.DISK_FORMULA.default
     #: Whether the α* of a zone's soil curve also replaces one that a test gives itself.
-    override_alpha: bool = False
+    override_alpha: bool = field_tests.OVERRIDE_ALPHA.default
     #: Whether laboratory values are passed on, as weaker evidence, or flagged as errors.
-    laboratory: bool = False
+    laboratory: bool = field_tests.LABORATORY.default
 
     def __post_init__(self) -> None:
-        if not 0 <= self.reference_temp <= 40:
-            raise InputError(tr("The reference temperature must be between 0 and 40 °C."))
-        if self.disk_formula not in DISK_FORMULAS:
-            raise InputError(not_one_of("disk_formula", self.disk_formula, DISK_FORMULAS))
+        check_fields(self, field_tests.KEYWORDS)
 
 
 DEFAULT_SETTINGS = Settings()

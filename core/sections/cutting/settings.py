@@ -2,39 +2,29 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
-from ...errors import InputError
-from ...i18n import tr
+from ...parameters import sections
+from ...parameters.declaration import check_fields
 
 
 @dataclass(frozen=True)
 class SectionSettings:
     """Each field is the Processing parameter of the same name. Lengths in m; None is automatic."""
 
-    reach_length: float = 200.0
+    reach_length: float = sections.REACH_LENGTH.default
     #: The typical shape, for where there is no terrain. The crest's width is the map's.
     levee_height: float | None = None
     #: Run over rise.
-    river_slope: float = 2.5
-    land_slope: float = 2.5
+    river_slope: float = sections.RIVER_SLOPE.default
+    land_slope: float = sections.LAND_SLOPE.default
     #: The ground that a section takes in beyond each toe.
-    foreland: float = 20.0
-    hinterland: float = 50.0
+    foreland: float = sections.FORELAND.default
+    hinterland: float = sections.HINTERLAND.default
     #: A section further than this from every boring gets no foundation.
-    boring_distance: float = 500.0
+    boring_distance: float = sections.BORING_DISTANCE.default
     #: Assumed where no boring has passed through the aquifer.
-    aquifer_thickness: float = 10.0
+    aquifer_thickness: float = sections.AQUIFER_THICKNESS.default
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            value = getattr(self, item.name)
-            if value is not None and not (math.isfinite(value) and value > 0):
-                raise InputError(
-                    tr(
-                        "{field} must be above 0, not {value:g}.",
-                        field=item.name.upper(),
-                        value=value,
-                    )
-                )
+        check_fields(self, sections.KEYWORDS)
