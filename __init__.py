@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
     from .core.errors import KfsError as KfsError
     from .core.i18n import set_language as set_language
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 old_paths.install()
 

@@ -13,3 +13,35 @@ export QT_QPA_PLATFORM="${QT_QPA_PLATFORM:-offscreen}"
 export QGIS_PREFIX_PATH=/usr
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+say() { printf '%s\n' "$*" >&2; }
+
+# Run a command with its output in a log, whose end is shown only if the command fails.
+quietly() {
+  local log="$KFS_CACHE/setup.log"
+  "$@" >>"$log" 2>&1 && return
+  tail -n 20 "$log" >&2
+  say "Failed: $*"
+  say "The whole log is $log."
+  return 1
+}
+
+is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
+
+# Install those of these Debian packages that are missing, and say which.
+install_packages() {
+  local installed package missing=()
+  installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
+  for package in "$@"; do
+    [[ $'\n'$installed == *$'\n'"$package installed"* ]] || missing+=("$package")
+  done
+  [ "${#missing[@]}" -gt 0 ] || return 0
+  if ! command -v apt-get >/dev/null; then
+    say "This script installs with Debian's apt. For other systems, see docs/install.md."
+    return 1
+  fi
+  say "Installing with apt, as root: ${missing[*]}"
+  say "This can take some minutes. The log is $KFS_CACHE/setup.log."
+  quietly as_root apt-get update
+  quietly as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get -o DPkg::Lock::Timeout=600 install -y --no-install-recommends "${missing[@]}"
+}
