@@ -12,11 +12,12 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelGroupBox,
     QgsProcessingModelOutput,
     QgsProcessingModelParameter,
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
-from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtCore import QPointF, QSizeF
 
 from kfs_mapper.algorithms.fieldtodossier import MODEL_FILE, TITLE
 from kfs_mapper.algorithms.provider import KfsProvider
@@ -51,18 +52,18 @@ MAP = {
 LEVELS = "RIVER_LEVEL FREEBOARD HYDROGRAPH"
 REACHES = {**MAP, "SOILS": ("fit", "OUTPUT"), **same(f"REACH_LENGTH {LEVELS}")}
 STEPS = {
-    "compute": Step("computekfs", (480, 80), {**same("INPUT READINGS"), **POSITIONS}, "OUTPUT"),
-    "krige": Step("krige", (760, 300), {**MAP, **same("LAYER")}, "OUTPUT"),
+    "compute": Step("computekfs", (760, 80), {**same("INPUT READINGS"), **POSITIONS}, "OUTPUT"),
+    "krige": Step("krige", (1000, 300), {**MAP, **same("LAYER")}, "OUTPUT"),
     "fit": Step(
         "fitretention",
-        (760, 520),
+        (1000, 520),
         {"INPUT": "RETENTION", "TESTS": RESULTS, **same("ZONES ZONE_FIELD"), **POSITIONS},
         "OUTPUT",
         skip_without="INPUT",
     ),
     "sections": Step(
         "cutsections",
-        (900, 760),
+        (1120, 740),
         {**REACHES, **same("DEM PROFILES LEVEE_HEIGHT")},
         "OUTPUT LINES",
         skip_without=LEVELS,
@@ -70,7 +71,7 @@ STEPS = {
     # It runs the seepage check itself, so as to print it.
     "review": Step(
         "reviewlevee",
-        (1040, 1020),
+        (1240, 980),
         {
             **REACHES,
             "SECTIONS": ("sections", "OUTPUT"),
@@ -91,6 +92,42 @@ MAIN = (
     "RIVER_LEVEL",
     "TITLE",
 )
+#: The inputs by subject, each in a box of its own in the designer.
+GROUPS = {
+    "Field data": "INPUT READINGS RETENTION LOGS CRS X_IS_NORTHING",
+    "The levee and its stations": (
+        "CENTERLINE RIVER_SIDE POSTS POST_FIELD STATION_INTERVAL START_STATION"
+    ),
+    "The map": "CREST_WIDTH ZONES ZONE_FIELD HALF_WIDTH CELL_SIZE REGIME LAYER THRESHOLD",
+    "Cross-sections": "REACH_LENGTH DEM PROFILES LEVEE_HEIGHT",
+    "The flood": (
+        "RIVER_LEVEL FREEBOARD LAND_LEVEL PEAK_HOURS RAINFALL HYDROGRAPH SECTION_REALISATIONS"
+    ),
+    "The screening index t*": "FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH",
+    "The dossier": "TITLE LANGUAGE REPORT_UNIT TEMPLATE",
+}
+#: The room of one input, of which a group has two abreast.
+WIDTH, HEIGHT = 230, 45
+
+
+def place_inputs(model: QgsProcessingModelAlgorithm, names: list[str]) -> dict[str, QPointF]:
+    """Add a box for each group, one under another, and give each input its place in one."""
+    places, top = {}, 20
+    for number, (title, listed) in enumerate(GROUPS.items()):
+        members = [name for name in listed.split() if name in names]
+        for index, name in enumerate(members):
+            places[name] = QPointF(20 + WIDTH * (index % 2 + 0.5), top + 55 + HEIGHT * (index // 2))
+        height = 45 + HEIGHT * ((len(members) + 1) // 2)
+        box = QgsProcessingModelGroupBox()
+        box.loadVariant({**box.toVariant(), "uuid": f"group{number}"})  # else new on each run
+        box.setDescription(title)
+        box.setSize(QSizeF(2 * WIDTH, height))
+        box.setPosition(QPointF(20 + WIDTH, top + height / 2))
+        model.addGroupBox(box)
+        top += height + 15
+    if ungrouped := set(names) - set(places):
+        raise SystemExit(f"Add to GROUPS: {', '.join(sorted(ungrouped))}")
+    return places
 
 
 def build(provider: KfsProvider) -> QgsProcessingModelAlgorithm:
@@ -103,12 +140,13 @@ def build(provider: KfsProvider) -> QgsProcessingModelAlgorithm:
                 inputs[name] = child.algorithm().parameterDefinition(own).clone()
                 inputs[name].setName(name)
     order = list(dict.fromkeys([*MAIN, *inputs]))
-    for row, name in enumerate(order):
+    places = place_inputs(model, order)
+    for name in order:
         definition = advanced(inputs[name])
         if name in MAIN:
             definition.setFlags(definition.flags() ^ definition.Flag.FlagAdvanced)
         component = QgsProcessingModelParameter(name)
-        component.setPosition(QPointF(150, 50 + 55 * row))
+        component.setPosition(places[name])
         model.addModelParameter(definition, component)
     model.setParameterOrder(order)
     for child in children:

@@ -103,7 +103,8 @@ def _row(parameter: Any) -> str:
         text = "yes" if default else "no"
     else:
         text = f"{default:g}" if isinstance(default, (int, float)) else f"`{default}`"
-    return f"| `{parameter.name()}` | {_cell(parameter.description())} | {takes} | {text} |"
+    meaning = f"**{_cell(parameter.description())}.** {_cell(html.unescape(parameter.help()))}"
+    return f"| `{parameter.name()}` | {meaning} | {takes} | {text} |"
 
 
 def _cell(text: str) -> str:

@@ -93,8 +93,8 @@ def _kind(values: np.ndarray | list[str]) -> type:
 
 
 def _cells(values: np.ndarray | list[str]) -> list[Any]:
-    if not isinstance(values, np.ndarray):
-        return values
+    if not isinstance(values, np.ndarray):  # Qt takes plain text only, and not a `Message`
+        return [str.__str__(value) if isinstance(value, str) else value for value in values]
     if values.dtype.kind != "f":
         return values.astype(int).tolist()
     return [value if math.isfinite(value) else None for value in values.tolist()]
