@@ -10,9 +10,10 @@ import numpy as np
 
 from kfs_mapper.core.flow.axisymmetric.mesh import Injection
 from kfs_mapper.core.flow.axisymmetric.solver import solve_meshes, steady_flow
+from kfs_mapper.core.methods.auger import auger_kfs, auger_shape
 from kfs_mapper.core.methods.boreholes import borehole_factor, packer_factor
 from kfs_mapper.core.methods.pits import ellipsoid_factor
-from kfs_mapper.core.methods.surface import auger_kfs, auger_shape, ring_kfs
+from kfs_mapper.core.methods.surface import ring_kfs
 from kfs_mapper.core.soil.conductivity import Gardner, PowerLaw
 from support.flow_cases import SENGE_KFS, SENGE_ROWS, SENGE_SOIL, class_soil, senge_pit, wooding
 

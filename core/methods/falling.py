@@ -24,7 +24,7 @@ from .common.declaration import (
 )
 from .common.model import FieldTest, Working
 from .pits import PIT_RADIUS, check_pit, ellipsoid_factor, place_section
-from .records.lines import first_straight, fit_slope, window_starts
+from .records.lines import Line, first_straight, fit_slope, window_starts
 from .records.series import (
     in_window,
     noise_level,
@@ -46,6 +46,8 @@ _LEAST_AIR_PRESSURE = 8.0
 _SCATTERED, _NO_FALL = 0.1, 0.5
 #: A K that changes by more than this share across the window has not settled.
 _UNSETTLED = 0.1
+#: A level that has fallen to this share of its first head has left its start-up behind.
+_FAR_DOWN = 0.75
 #: Below this share of the first head, the hole is nearly empty and the formulas fail.
 _NEARLY_EMPTY = 0.1
 #: A level has stalled if it spends the first share of the test within the second share of its
@@ -177,6 +179,8 @@ def _fit_fall(
                 change=line.drift,
             )
         )
+    elif "fit_from" not in test.values and not _shows_settling(line, head[rows]):
+        work.warn(tr("The level was followed too briefly to show that K settled."))
     if line.error > _SCATTERED:
         work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=line.error))
     window = slice(line.first, None)
@@ -190,6 +194,12 @@ def _fit_fall(
     work.details.update(drift=line.drift, head_used=float(head[rows[0]] + head[rows[-1]]) / 2)
     work.scatter(line.error)
     return line.rate
+
+
+def _shows_settling(line: Line, head: np.ndarray) -> bool:
+    """Whether a start-up would be seen: as a drift, or because much of the head has gone."""
+    is_long = head[-1] < _FAR_DOWN * head[0]
+    return len(head) > 3 and (is_long or abs(line.drift) + line.drift_error < _UNSETTLED)
 
 
 def _falling_rows(

@@ -22,7 +22,8 @@ from .common.declaration import (
 from .common.model import FieldTest, Working, hangs_on
 from .records.lines import effective_scatter
 from .records.series import in_window, ordered_series, pick_column, record_window, steps_of
-from .records.steady import find_steady, flow_scale, require_flow
+from .records.steady import find_steady, flow_scale, most_flow, shows_flow
+from .records.supply import most_rate, report_bound, until_spent
 from .records.traces import CumulativeTrace
 
 #: Haverkamp's shape constants, as BEST takes them for a soil that starts dry.
@@ -34,14 +35,16 @@ _WETTEST = 0.75
 _FRONT_SHAPE = 0.55
 #: In 1/m. α* from the class of most soils down to that of fine ones, which settle later.
 _ALPHAS = np.geomspace(12.0, 4.0, 12).tolist()
-#: In m. Less water wets only the top few cm, and published runs that were cut so short read high.
-_LEAST_DEPTH = 0.01
 #: Haverkamp's scaled depth 2·Kfs·I/S², from pure capillary flow to steady flow.
 _SCALED_DEPTHS = np.geomspace(1e-3, 50, 200)
 #: Two coefficients, and two readings to spare.
 _LEAST = 4
+#: With fewer, the whole rate is put down to gravity, and is assumed up to so many times too high.
+_FEW_EXCESS = 3.0
 #: Relative standard errors of C1: above the first it scatters, above the second it is none.
 _SCATTERED, _NO_GRAVITY = 0.2, 1.0
+#: Below this van Genuchten n, Dohnal's factor takes the place of Zhang's.
+_FINE_N = 1.35
 #: In m. No mini disk holds a higher suction, so it was more likely typed in cm.
 _HIGHEST_SUCTION = 0.3
 _TOTALS = ("infiltr", "volume")
@@ -93,12 +96,23 @@ def zhang_factor(alpha: float, n: float, radius: float, head: float) -> float:
     return 11.65 * (n**0.1 - 1) * growth / (alpha * radius) ** 0.91
 
 
+def dohnal_factor(alpha: float, n: float, radius: float, head: float) -> float:
+    """A for a soil with n under 1.35, in which Zhang's gives a K that is 2 to 2.6 times too high.
+
+    A = 11.65(n^0.82 − 1)·exp[34.65(n − 1.19)·α·h] / (α·r)^0.6 (Dohnal and others 2010).
+    """
+    growth = math.exp(34.65 * (n - 1.19) * alpha * head)
+    return 11.65 * (n**0.82 - 1) * growth / (alpha * radius) ** 0.6
+
+
 def _cumulative(
     test: FieldTest, work: Working, names: tuple[str, ...]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Times as read and since the water was applied, and the depth that has entered since then."""
     readings, name = pick_column(test, names)
     time, values = ordered_series(readings, name, work)
+    if "fit_to" not in test.values:
+        time, values = until_spent(time, values, name, work)
     depth = values * flow_scale(test, name) / (math.pi * test["radius"] ** 2)
     if time[0] < 0:
         raise InputError(tr("time: counts from the moment when the water was applied."))
@@ -134,7 +148,10 @@ def _beerkan(test: FieldTest, work: Working) -> float:
         work.warn(tr("theta_i: the soil was nearly saturated; the method assumes a dry one."))
     time, elapsed, depth = _cumulative(test, work, _TOTALS)
     flow = find_steady(test, work, names=_TOTALS)
-    rate = require_flow(flow) / (math.pi * test["radius"] ** 2)
+    area = math.pi * test["radius"] ** 2
+    if not shows_flow(flow):  # Kfs is less than any rate of ponded infiltration
+        return most_flow(test, work, flow, _TOTALS) / area
+    rate = flow.steady / area
     used = (time >= flow.window[0]) & (time <= flow.window[1])
     intercept = float(np.median(depth[used] - rate * elapsed[used]))
     work.trace = CumulativeTrace(time, depth, used, intercept + rate * elapsed[used], flow)
@@ -165,7 +182,7 @@ def _weigh_shortness(work: Working, depth: float, excess: float) -> None:
     if not hangs_on(excess):
         return
     work.could_be(1 / excess)
-    (work.warn if depth < _LEAST_DEPTH else work.note)(
+    work.warn(
         tr(
             "After {depth:.3g} mm of water the flow may not yet be steady, and K may be "
             "{excess:.1f} times too high. More pours would narrow this.",
@@ -184,33 +201,48 @@ def _minidisk(test: FieldTest, work: Working) -> float:
                 suction=-head,
             )
         )
-    factor = zhang_factor(*_curve_shape(test), test["radius"], head)
+    alpha, n = _curve_shape(test)
+    variant, formula = ("dohnal", dohnal_factor) if n < _FINE_N else ("zhang", zhang_factor)
+    factor = formula(alpha, n, test["radius"], head)
+    gravity = _gravity_rate(test, work)
+    work.details.update(head_used=head, shape_fac=factor, inf_rate=gravity, variant=variant)
+    work.note(
+        tr("This is K at a suction of {suction:g} m, which is less than Kfs.", suction=abs(head))
+    )
+    return gravity / factor
+
+
+def _gravity_rate(test: FieldTest, work: Working) -> float:
+    """C1 of I = C1·t + C2·√t. Where the fit cannot tell it from nil, the last rate bounds it.
+
+    A tube that empties within two readings is the most permeable point of its survey, so it gets
+    its last rate and a warning, not an error.
+    """
     time, elapsed, depth = _cumulative(test, work, MINIDISK.readings)
-    used = in_window(test, time, _LEAST)
+    used = in_window(test, time, 2)
     terms = np.column_stack([elapsed[used], np.sqrt(elapsed[used])])
     solver = np.linalg.pinv(terms)
     gravity, capillary = (solver @ depth[used]).tolist()
     fitted = terms @ (gravity, capillary)
     work.trace = CumulativeTrace(time, depth, used, fitted)
+    record_window(work, time[used][0], time[used][-1], len(terms))
+    last = float(steps_of(depth[used])[-1] / steps_of(time[used])[-1])
+    if len(terms) < _LEAST and last > 0:
+        work.warn(tr("With only {count} readings, K may be far too high.", count=len(terms)))
+        work.could_be(1 / _FEW_EXCESS)
+        return last
     error = effective_scatter(depth[used] - fitted, len(terms) - 2) * np.linalg.norm(solver[0])
     if not gravity * _NO_GRAVITY > error:
-        raise InputError(
-            tr(
-                "The infiltration grows no faster than √t, so it shows no flow by gravity. Let "
-                "more water in, and check the disk's contact."
-            )
-        )
+        report_bound(work)
+        name = pick_column(test, MINIDISK.readings)[1]
+        scale = flow_scale(test, name) / (math.pi * test["radius"] ** 2)
+        return most_rate(time[used], depth[used] / scale, name) * scale
     if error > _SCATTERED * gravity:
         work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error / gravity))
     if capillary < 0:
         work.warn(tr("The infiltration sped up, as in a soil that repels water. K is unreliable."))
-    record_window(work, time[used][0], time[used][-1], len(terms))
-    work.details.update(head_used=head, shape_fac=factor, inf_rate=gravity)
     work.scatter(error / gravity)
-    work.note(
-        tr("This is K at a suction of {suction:g} m, which is less than Kfs.", suction=abs(head))
-    )
-    return gravity / factor
+    return gravity
 
 
 def _curve_shape(test: FieldTest) -> tuple[float, float]:
@@ -240,6 +272,12 @@ BEERKAN = Method(
     needs_readings=True,
 )
 
+_TWO_TERMS = "K(h) = C1/A,  I = C1·t + C2·√t"
+_MINIDISK_FORMULAS = {
+    "zhang": f"{_TWO_TERMS},  A = 11.65(n^0.1 − 1)·exp[c(n − 1.9)·α·h] / (α·r)^0.91",
+    "dohnal": f"{_TWO_TERMS},  A = 11.65(n^0.82 − 1)·exp[34.65(n − 1.19)·α·h] / (α·r)^0.6",
+}
+
 MINIDISK = Method(
     id="minidisk",
     label=mark("Mini disk, one suction"),
@@ -254,9 +292,9 @@ MINIDISK = Method(
         *WINDOW,
         TEMPERATURE,
     ),
-    formula="K(h) = C1/A,  I = C1·t + C2·√t,  "
-    "A = 11.65(n^0.1 − 1)·exp[c(n − 1.9)·α·h] / (α·r)^0.91",
-    source="Zhang (1997)",
+    formula=_MINIDISK_FORMULAS["zhang"],
+    variants=_MINIDISK_FORMULAS,
+    source="Zhang (1997); Dohnal et al. (2010)",
     function=_minidisk,
     readings=("volume", "infiltr", "tank"),
     needs_readings=True,

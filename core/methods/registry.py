@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from . import (
+    auger,
     boreholes,
     cooper,
     disk,
@@ -29,7 +30,7 @@ METHODS: dict[str, Method] = {
         rings.DOUBLE_RING,
         infiltration.BEERKAN,
         infiltration.MINIDISK,
-        surface.AUGER,
+        auger.AUGER,
         boreholes.BOREHOLE,
         boreholes.PIPE,
         boreholes.PACKER,

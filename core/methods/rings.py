@@ -35,6 +35,8 @@ _SETTLING, _SETTLING_SHARE = 120.0, 0.25
 _COMPLETE = 0.5
 #: A relative standard error of K above this gets a warning.
 _SCATTERED = 0.2
+#: A SATURO gives both a rate and a flow, and only the rate holds whatever the radius is taken as.
+_RATE_FIRST = ("flux", *(name for name in SURFACE_READINGS if name != "flux"))
 
 
 def two_head_length(radius: float, insertion: float) -> float:
@@ -47,7 +49,7 @@ def two_head_length(radius: float, insertion: float) -> float:
 
 
 def _two_head(test: FieldTest, work: Working) -> float:
-    readings, name = pick_column(test, SURFACE_READINGS)
+    readings, name = pick_column(test, _RATE_FIRST)
     logged = filled_down(readings, "head")
     rows = np.isfinite(readings.values[name]).nonzero()[0]
     if has_window(test):
@@ -61,14 +63,18 @@ def _two_head(test: FieldTest, work: Working) -> float:
             start, end = np.nanmin(readings.time[among]), np.nanmax(readings.time[among])
             start += min(_SETTLING, _SETTLING_SHARE * (end - start)) * (len(among) > 3)
             settled = replace(test, values={**test.values, "fit_from": start})
-        stages.append(stage_flow(settled, work, among, round(head, 3), SURFACE_READINGS))
+        stages.append(stage_flow(settled, work, among, round(head, 3), _RATE_FIRST))
     low, high = stages
     slope = (high.steady - low.steady) / (heads[1] - heads[0])
     intercept = low.steady - slope * heads[0]
     work.trace = StageTrace(heads, (low, high), slope, intercept, tuple(members), is_linear=True)
-    if slope <= 0:
-        raise InputError(tr("head: the flow does not rise with the head, so K is not positive."))
     area, length = math.pi * test["radius"] ** 2, two_head_length(test["radius"], test["insertion"])
+    record_windows(work, stages)
+    work.details.update(head_used=float(heads[1]), flow_used=high.steady, shape_fac=length)
+    if slope <= 0:  # i = Kfs·(1 + (h + 1/α*)/Δ), so Kfs is at most what it is with no capillarity
+        work.details["bound"] = "<"
+        work.warn(tr("head: the flow does not rise with the head, so K is only an upper bound."))
+        return low.steady / area / (1 + max(heads[0], 0.0) / length)
     kfs = length * slope / area
     if kfs > low.steady / area:
         work.warn(tr("K is above the rate at the low head. Does the ring leak at the high one?"))
@@ -77,8 +83,6 @@ def _two_head(test: FieldTest, work: Working) -> float:
     if error > _SCATTERED:
         work.warn(tr("The readings scatter: K is uncertain by {error:.0%}.", error=error))
     work.scatter(error)
-    record_windows(work, stages)
-    work.details.update(head_used=float(heads[1]), flow_used=high.steady, shape_fac=length)
     return kfs
 
 
@@ -120,7 +124,7 @@ RING_TWO_HEAD = Method(
     formula="Kfs = Δ·(i1 − i2) / (h1 − h2),  Δ = 0.993·d + 0.578·r,  i = Q/πr²",
     source="Reynolds & Elrick (1990)",
     function=_two_head,
-    readings=SURFACE_READINGS,
+    readings=_RATE_FIRST,
     needs_readings=True,
     stage_column="head",
     shape_label=mark("Shape factor Δ, m"),

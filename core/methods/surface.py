@@ -1,15 +1,13 @@
-"""Ponded tests at the surface: the ring and the auger hole of JGS 1319, annex A.2."""
+"""The ponded ring of JGS 1319, annex A.2."""
 
 from __future__ import annotations
 
 import math
 from typing import Callable
 
-from ..errors import InputError
-from ..i18n import mark, tr
+from ...old_paths import moved_names
+from ..i18n import mark
 from .common.declaration import (
-    FLOW_READINGS,
-    GROUND,
     RING_RADIUS,
     STEADY_FLOW,
     SURFACE_READINGS,
@@ -19,15 +17,10 @@ from .common.declaration import (
     optional,
 )
 from .common.model import FieldTest, Working
-from .common.water_levels import check_water_table
 from .records.steady import steady_flow
 
-#: b0 to b4 of the auger hole's shape factor (JGS 1319, table B.2).
-AUGER_COEFFICIENTS = {
-    "clay": (-0.0069, 0.2124, 0.5542, -0.2137, 0.0260),
-    "loam": (-0.0039, 0.1989, 0.5760, -0.2100, 0.0259),
-    "sand": (-0.0055, 0.2550, 0.4735, -0.1447, 0.0150),
-}
+__getattr__ = moved_names({"core.methods.auger": "AUGER AUGER_COEFFICIENTS auger_shape auger_kfs"})
+
 #: The classes of α* (1, 4, 12 and 36 /m) lie about this factor apart.
 _CLASS_STEP = 3.0
 
@@ -49,22 +42,13 @@ def ring_kfs(flow: float, head: float, radius: float, insertion: float, alpha: f
     return shape * flow / (radius * head + radius / alpha + shape * math.pi * radius**2)
 
 
-def auger_shape(head: float, radius: float, soil: str) -> float:
-    return sum(b * (head / radius) ** (i / 2) for i, b in enumerate(AUGER_COEFFICIENTS[soil]))
-
-
-def auger_kfs(flow: float, head: float, radius: float, shape: float, alpha: float) -> float:
-    """Kfs around a shallow auger hole (the Guelph permeameter), in SI."""
-    return shape * flow / (math.pi * (2 * head**2 + shape * radius**2 + 2 * head / alpha))
-
-
 def ring_result(test: FieldTest, work: Working, flow: float, head: float) -> float:
     radius, insertion = test["radius"], test["insertion"]
     work.details["shape_fac"] = ring_shape(radius, insertion)
-    return _at_alpha(lambda alpha: ring_kfs(flow, head, radius, insertion, alpha), work)
+    return at_alpha(lambda alpha: ring_kfs(flow, head, radius, insertion, alpha), work)
 
 
-def _at_alpha(kfs: Callable[[float], float], work: Working) -> float:
+def at_alpha(kfs: Callable[[float], float], work: Working) -> float:
     """Kfs at the chosen α*; records how far log10 Kfs moves if α* is one class off."""
     alpha = work.details["alpha_used"]
     low, high = kfs(alpha / _CLASS_STEP), kfs(alpha * _CLASS_STEP)
@@ -75,28 +59,6 @@ def _at_alpha(kfs: Callable[[float], float], work: Working) -> float:
 
 def _ring(test: FieldTest, work: Working) -> float:
     return ring_result(test, work, steady_flow(test, work, SURFACE_READINGS), test["head"])
-
-
-def _auger(test: FieldTest, work: Working) -> float:
-    head, radius = test["head"], test["radius"]
-    ratio = round(head / radius, 9)
-    shape = auger_shape(head, radius, test["soil"])
-    if ratio > 20 or shape <= 0:
-        raise InputError(
-            tr(
-                "head: h/r is {ratio:.3g}, where the shape factor C has no meaning (the limit is "
-                "20). Use the borehole method for a deep hole.",
-                ratio=ratio,
-            )
-        )
-    if ratio > 10:
-        work.warn(
-            tr("head: h/r is {ratio:.3g}; above 10 the shape factor C is too high.", ratio=ratio)
-        )
-    check_water_table(test, work, warn_within=1.0)
-    work.details.update(shape_fac=shape, variant=test["soil"])
-    flow = steady_flow(test, work)
-    return _at_alpha(lambda alpha: auger_kfs(flow, head, radius, shape, alpha), work)
 
 
 RING = Method(
@@ -116,31 +78,4 @@ RING = Method(
     readings=SURFACE_READINGS,
     standard=POSITIVE_PRESSURE,
     shape_label=mark("Shape factor G"),
-)
-
-_AUGER_FORMULA = "Kfs = C·Q / (2πh² + C·πr² + 2πh/α*),  C = Σ bi·(h/r)^(i/2)"
-
-AUGER = Method(
-    id="auger",
-    label=mark("Auger hole (Guelph)"),
-    aliases=("guelph", "auger_hole", "オーガー孔", "オーガー", "オーガー孔法", "ゲルフ"),
-    inputs=(
-        Input("radius", label=mark("Radius of the hole"), usual=(0.005, 0.3)),
-        Input("head", usual=(0.005, 2.0)),
-        *STEADY_FLOW,
-        ALPHA,
-        optional("soil", "loam"),
-        TEMPERATURE,
-        *GROUND,
-    ),
-    formula=_AUGER_FORMULA,
-    source="JGS 1319, A.2",
-    function=_auger,
-    readings=FLOW_READINGS,
-    standard=POSITIVE_PRESSURE,
-    shape_label=mark("Shape factor C"),
-    variants={
-        soil: f"{_AUGER_FORMULA},  b0…b4 = {', '.join(map(str, coefficients))}"
-        for soil, coefficients in AUGER_COEFFICIENTS.items()
-    },
 )

@@ -11,7 +11,9 @@ from kfs_mapper.core.flow.axisymmetric.solver import steady_flow
 from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.batch import compute_kfs
+from kfs_mapper.core.methods.infiltration import zhang_factor
 from kfs_mapper.core.soil.conductivity import Gardner
+from kfs_mapper.core.soil.textures import TEXTURES
 from support.records import make_test, unit_flow
 from support.rough_records import field_test
 
@@ -182,7 +184,6 @@ def test_what_lies_beyond_the_table_or_the_sieves_is_a_bound():
         ("beerkan", {}, {"infiltr": TIME % 700 / 1e5}, "infiltr: goes back"),
         ("minidisk", {"head": 2}, {"infiltr": TIME / 1e5}, "Is it in cm?"),
         ("minidisk", {"texture": None}, {"infiltr": TIME / 1e5}, "texture:"),
-        ("minidisk", {}, {"infiltr": TIME**0.4 / 1e3}, "no flow by gravity"),
         ("ring_two_head", {}, {"flux": TIME * 0 + 1e-5, "head": TIME * 0 + 0.1}, "two heads"),
         ("double_ring", {"r_outer": 0.1}, {"infiltr": TIME / 1e5}, "r_outer:"),
         ("double_packer", {"head": None}, {"volume": TIME / 1e5}, "head: is missing"),
@@ -195,3 +196,46 @@ def test_what_lies_beyond_the_table_or_the_sieves_is_a_bound():
 )
 def test_faults(method, values, columns, words):
     assert words in analyse(field_test(method, values, TIME if columns else None, **columns)).error
+
+
+@pytest.mark.parametrize("texture", ["clay_loam", "silty_clay_loam", "sandy_clay", "clay"])
+def test_a_mini_disk_in_fine_soil_takes_dohnals_factor(texture):
+    curve = TEXTURES[texture].curve
+    result = analyse(field_test("minidisk", {"texture": texture}, TIME, infiltr=TIME / 1e5))
+    by_zhang = 1e-5 / zhang_factor(curve.alpha, curve.n, 0.0225, -0.02)
+    assert result.details["variant"] == "dohnal"
+    assert 1.95 < by_zhang / result.kfs < 2.65
+
+
+@pytest.mark.parametrize("volume", [[90] * 11, [90, 87, 86, 86, 85, 85, 85, 85, 84, 84, 84]])
+def test_a_mini_disk_too_slow_for_gravity_gives_a_bound(volume):
+    result = analyse(
+        field_test("minidisk", {}, np.arange(11) * 30.0, volume=np.array(volume) / 1e6)
+    )
+    most = (volume[5] - volume[-1] + 1) * 1e-6 / 150 / (np.pi * 0.0225**2)  # one more mL
+    assert (result.status, result.details["bound"]) == ("warning", "<")
+    assert result.kfs == pytest.approx(most / 7.93, rel=0.01)
+
+
+def test_a_mini_disk_that_empties_at_once_is_kept_with_a_warning():
+    volume = np.array([90, 45, 8, 0, 0, 0]) / 1e6
+    result = analyse(field_test("minidisk", {}, np.arange(6) * 30.0, volume=volume))
+    assert result.status == "warning" and "only 3 readings" in result.message
+    assert result.kfs == pytest.approx(37e-6 / 30 / (np.pi * 0.0225**2) / 7.93, rel=0.01)
+
+
+def test_a_guelph_run_at_two_heads_gives_k_and_alpha():
+    heads = np.array([0.05, 0.1])
+    flows = 1e-5 * unit_flow(
+        {"method": "auger", "radius": 0.03, "soil": "loam", "alpha": 20}, heads
+    )
+    both = analyse(field_test("auger", {"head": None}, heads * np.nan, head=heads, flow=flows))
+    assert (both.kfs, both.details["alpha_used"]) == pytest.approx((1e-5, 20))
+    # Reynolds and Elrick's shortcut, in cm/s from cm³/s, has its own shape factors.
+    assert both.kfs == pytest.approx((0.0041 * flows[1] - 0.0054 * flows[0]) * 1e4, rel=0.1)
+    flows[0] *= 1.5  # a crack at the first head would make K negative
+    uneven = analyse(field_test("auger", {"head": None}, heads * np.nan, head=heads, flow=flows))
+    singly = [
+        analyse(field_test("auger", {"head": h, "flow": q})).kfs for h, q in zip(heads, flows)
+    ]
+    assert (uneven.status, uneven.kfs) == ("warning", pytest.approx(np.mean(singly)))

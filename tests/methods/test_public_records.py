@@ -84,6 +84,7 @@ def test_ninety_ring_runs(run, public_data):
     unsettled = {row["test_id"] for row in results if "never settled" in row["message"]}
     assert {21, 32, 36, 37, 59} <= unsettled  # in their plots the flow is plainly still falling
     assert len(unsettled) < 15
+    assert sum(row["status"] == "ok" for row in results) > 60  # some more still fall steadily
 
 
 @pytest.fixture(scope="module")
@@ -157,10 +158,10 @@ def test_beerkan_runs(run, public_data):
 
 
 @pytest.mark.parametrize(
-    ("share", "within_one", "within_two", "warned"),
-    [(1.0, 12, 12, 3), (0.75, 12, 12, 4), (0.5, 12, 12, 11), (0.33, 9, 11, 11)],
+    ("share", "within_one", "within_two"),
+    [(1.0, 12, 12), (0.75, 12, 12), (0.5, 12, 12), (0.33, 9, 11)],
 )
-def test_beerkan_runs_that_are_cut_short(public_data, share, within_one, within_two, warned):
+def test_beerkan_runs_that_are_cut_short(public_data, share, within_one, within_two):
     runs = {}
     with (public_data / "infiltration" / "beerkan_offin.csv").open() as stream:
         for name, time, volume in list(csv.reader(stream))[1:]:
@@ -177,8 +178,8 @@ def test_beerkan_runs_that_are_cut_short(public_data, share, within_one, within_
     errors = np.abs(np.log10(ratios)) / deviations
     assert (errors < 1).sum() >= within_one and (errors < 2).sum() >= within_two
     assert np.median(deviations) < 0.5  # or any error would be covered
-    assert sum(part.status == "warning" for part in cut) == warned
-    assert all("times too high" in part.message for part in cut)
+    # One run reads 12 times too high at half its length, and its line is straight there.
+    assert all("times too high" in " ".join(part.warnings) for part in cut)
 
 
 def test_double_ring_runs_read_as_a_depth(run, public_data):

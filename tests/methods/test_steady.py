@@ -120,7 +120,10 @@ def test_a_flow_in_the_row_wins_but_is_checked():
     [
         (TIME, {"tank_area": None}, {"tank": LEVEL}, "error", "tank_area:"),
         (TIME, {}, {"level": LEVEL}, "error", "none of: flow, volume, tank"),
-        (TIME, {}, {"tank": np.maximum(LEVEL, 0.75)}, "error", "no flow"),
+        (TIME, {}, {"tank": np.maximum(LEVEL, 0.75)}, "ok", "after 300 s stand still"),
+        (TIME, {}, {"tank": np.where(TIME > 600, 0, LEVEL)}, "ok", "from row 12 on"),
+        (TIME, {}, {"flow": np.where(TIME > 600, 0, 1e-6)}, "ok", "from row 12 on"),
+        (TIME, {}, {"flow": TIME * 0}, "error", "no flow"),
         (TIME, {"fit_from": 5000}, {"tank": LEVEL}, "error", "window holds 0"),
         (TIME, {"fit_from": 9, "fit_to": 2}, {"tank": LEVEL}, "error", "fit_from:"),
         (TIME * np.nan, {}, {"tank": LEVEL}, "error", "time:"),
@@ -128,7 +131,7 @@ def test_a_flow_in_the_row_wins_but_is_checked():
         (TIME[:1], {}, {"tank": LEVEL[:1]}, "error", "Only 1"),
         (TIME[:3], {}, {"tank": LEVEL[:3]}, "warning", "too few"),
         (TIME[::-1], {}, {"tank": LEVEL[::-1]}, "warning", "out of order"),
-        (np.r_[TIME, TIME[-1]], {}, {"tank": np.r_[LEVEL, LEVEL[-1]]}, "warning", "repeat"),
+        (np.r_[TIME, TIME[-1]], {}, {"tank": np.r_[LEVEL, LEVEL[-1]]}, "ok", "row 22 on"),
         (np.r_[TIME, TIME], {}, {"tank": np.r_[LEVEL, LEVEL]}, "warning", "repeat"),
     ],
 )
@@ -136,6 +139,13 @@ def test_faulty_records(time, values, columns, status, words):
     result = ring(time, values, **columns)
     assert (result.status, words in result.message) == (status, True), result.message
     assert status == "error" or flow(result) == pytest.approx(1e-6)
+
+
+@pytest.mark.parametrize("fall", [0, 0.001])
+def test_a_tank_that_hardly_falls_gives_a_bound(fall):
+    result = ring(tank=np.where(TIME > 100, 0.5 - fall, 0.5))
+    assert (result.status, result.details["bound"]) == ("warning", "<")
+    assert flow(result) == pytest.approx(0.001 * result.test["tank_area"] / 600)
 
 
 def disk(heads, flows=None, **settings):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError, KfsError
 from ...formats.tables.declarations import not_one_of
 from ...i18n import tr
+from ..records.supply import without_padding
 from ..registry import METHODS
 from .checks import check_result, checked
 from .declaration import TEMPERATURE, Method
@@ -32,7 +34,7 @@ def analyse(test: FieldTest, settings: Settings = DEFAULT_SETTINGS) -> Result:
         _choose_alpha(test, method, work)
         test = checked(test, method, work)
         with np.errstate(all="ignore"):  # what overflows is caught as a result that is not finite
-            conductivity = float(method.function(test, work))
+            conductivity = float(method.function(_unpadded(test, method, work), work))
         check_result(conductivity, work)
         _report(conductivity, test, method, work)
     except KfsError as failure:
@@ -50,6 +52,16 @@ def _method(test: FieldTest) -> Method:
     if test.method not in METHODS:
         raise InputError(not_one_of("method", test.method, METHODS))
     return METHODS[test.method]
+
+
+def _unpadded(test: FieldTest, method: Method, work: Working) -> FieldTest:
+    readings = test.readings
+    name = readings and method.timed and next(filter(readings.has, method.readings), "")
+    if not readings or not name:
+        return test
+    # A packer's stages may take no water, and have no head in the tests table.
+    may_be_dry = "length" in test.values and bool(method.stage_column) and "head" not in test.values
+    return replace(test, readings=without_padding(readings, name, work, may_be_dry))
 
 
 def _choose_alpha(test: FieldTest, method: Method, work: Working) -> None:

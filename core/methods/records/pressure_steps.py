@@ -21,6 +21,8 @@ _LUGEON = 1e-3 / 60 / (1e6 / 9806.65)
 
 def stage_rows(test: FieldTest) -> tuple[np.ndarray, list[np.ndarray]]:
     """Each stage's head and readings. Stages are told by `stage`, or else by a change of `head`."""
+    if not (test.readings or Readings(np.empty(0), {})).has("head"):
+        raise InputError(tr("head: is missing, both in the test and in its readings."))
     readings, name = pick_column(test, FLOW_READINGS)
     heads = filled_down(readings, "head")
     marks = filled_down(readings, "stage") if readings.has("stage") else heads
@@ -33,8 +35,6 @@ def stage_rows(test: FieldTest) -> tuple[np.ndarray, list[np.ndarray]]:
 
 def staged_conductivity(test: FieldTest, work: Working, factor: Callable[[float], float]) -> float:
     """K from the line of flow on head through the origin. `factor` is Q/(K·h) at a head."""
-    if not (test.readings or Readings(np.empty(0), {})).has("head"):
-        raise InputError(tr("head: is missing, both in the test and in its readings."))
     heads, members = stage_rows(test)
     if heads.max() <= 0 or heads.min() < 0:
         raise InputError(tr("head: a packer's heads are positive, above the water's own level."))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..common.model import HANGS_ON, Working
-from .lines import Line
+from .lines import Line, fit_slope
 
 #: The trend is carried on to a test of this many times the length. Of the capillary flow that is
 #: left at the end, which falls as 1/√t, about half would then be gone.
@@ -20,6 +20,23 @@ _LEAST_RATES = 4
 _SURE = 3.0
 #: A change under this share is not worth a sentence.
 _WORTH_SAYING = 0.05
+#: A flow is still starting up if its later half falls at this share of the whole record's pace.
+_SAME_PACE = 0.3
+
+
+def _is_in_start_up(time: np.ndarray, rates: np.ndarray, later: int) -> bool:
+    """Whether the flow surely falls, and has hardly levelled off from the rate `later` on.
+
+    So early, the trend in the window understates how far the flow has still to fall.
+    """
+    if len(time) < 3:
+        return False
+    whole = fit_slope(time, rates)
+    doubt = whole.error * (_SURE if later else 1)  # so few rates are all of the start-up
+    if not (whole.rate < 0 and doubt < 1):
+        return False
+    pace = fit_slope(time, rates, later).rate
+    return pace < _SAME_PACE * whole.rate and -pace * time[-1] > _WORTH_SAYING * rates[-1]
 
 
 def weigh_trend(
@@ -31,7 +48,16 @@ def weigh_trend(
     Rates by hand scatter so widely that the window alone would often show a trend by chance.
     """
     first = max(0, min(int(time.searchsorted(window[1] / 2)), len(time) - _LEAST_RATES))
-    later = (time > 0) & (np.arange(len(time)) >= first)
+    said = len(work.warnings)
+    _extrapolate(work, time[first:], rates[first:], window, line)
+    if len(work.warnings) == said and _is_in_start_up(time, rates, first):
+        work.warn(tr("The flow was still falling steadily when the readings ended."))
+
+
+def _extrapolate(
+    work: Working, time: np.ndarray, rates: np.ndarray, window: tuple[float, float], line: Line
+) -> None:
+    later = time > 0
     if np.count_nonzero(later) < 3 or not line.rate > 0:
         return
     logs, shares = np.log(time[later]), rates[later] / rates[later].mean()

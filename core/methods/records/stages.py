@@ -12,7 +12,8 @@ from ...i18n import tr
 from ..common.declaration import FLOW_READINGS
 from ..common.model import FieldTest, Readings, Working
 from .series import pick_column, record_window
-from .steady import RATES, find_steady, flow_scale, require_flow
+from .steady import find_steady, flow_scale, require_flow
+from .supply import RATES
 from .traces import FlowTrace
 
 MOST_STAGES = 20
@@ -78,6 +79,8 @@ def stage_flow(
         raise InputError(_at_stage(head, str(error))) from error
     for text in own.warnings:
         work.warn(_at_stage(head, text))
+    for text in own.notes:
+        work.note(_at_stage(head, text))
     return trace
 
 

@@ -28,10 +28,9 @@ from .series import (
     steps_of,
 )
 from .settling import weigh_trend
+from .supply import RATES, most_rate, report_bound, until_spent
 from .traces import FlowTrace
 
-#: The reading columns that are rates. The others are totals.
-RATES = ("flow", "flux")
 #: The windows that are tried, as trailing shares of the test's duration.
 _SHARES = (0.5, 0.4, 0.3, 0.2)
 #: A window holds this many rates at least: two would always lie on a line.
@@ -75,11 +74,13 @@ def steady_flow(test: FieldTest, work: Working, names: Sequence[str] = FLOW_READ
             _compare_with_readings(test, work, names)
     else:
         trace = work.trace = find_steady(test, work, names=names)
-        flow = require_flow(trace)
         record_window(work, *trace.window, trace.count)
         _check_head(test, work, trace)
-        work.details["drift"] = trace.drift
-        work.scatter(trace.relative_error)
+        if shows_flow(trace):
+            flow, work.details["drift"] = trace.steady, trace.drift
+            work.scatter(trace.relative_error)
+        else:
+            flow = most_flow(test, work, trace, names)
     work.details.update(head_used=test["head"], flow_used=flow)
     if "flux" in names:
         work.details["inf_rate"] = flow / flow_scale(test, "flux")
@@ -95,8 +96,24 @@ def flow_scale(test: FieldTest, name: str) -> float:
     return test["tank_area"] if name == "tank" else 1.0
 
 
+def shows_flow(trace: FlowTrace) -> bool:
+    return trace.steady > 0 and not trace.relative_error > _NO_FLOW
+
+
+def most_flow(test: FieldTest, work: Working, trace: FlowTrace, names: Sequence[str]) -> float:
+    """The highest flow that readings allow which show none. K is then a bound."""
+    readings, name = pick_column(test, names)
+    time, values = ordered_series(readings, name, work, refilled=name not in RATES)
+    inside = in_window(test, time, 1)
+    flow = most_rate(time[inside], values[inside], name) * flow_scale(test, name)
+    if not 0 < flow < math.inf:
+        return require_flow(trace)
+    report_bound(work)
+    return flow
+
+
 def require_flow(trace: FlowTrace) -> float:
-    if not trace.steady > 0 or trace.relative_error > _NO_FLOW:
+    if not shows_flow(trace):
         raise InputError(
             tr(
                 "The readings show no flow from {start:g} to {end:g} s. If they go on after the "
@@ -158,6 +175,8 @@ def find_steady(
     readings, name = pick_column(test, names)
     scale = flow_scale(test, name)
     time, values = ordered_series(readings, name, work, among, refilled=name not in RATES)
+    if "fit_to" not in test.values:
+        time, values = until_spent(time, values, name, work)
     if name in RATES:
         return _from_rates(test, work, time, values * scale)
     if 0 < time[-1] - time[0] <= _BRIEF:
@@ -258,7 +277,7 @@ def _settle(
     """Choose among windows that start at `marks`; and say whether the longest may have a trend."""
     starts = [0] if "fit_from" in test.values else window_starts(marks, _SHARES, least)
     line, longest = first_straight(fit, starts)
-    if len(marks) < least and (len(marks) > 1 or least > _LEAST_RATES):
+    if len(marks) < least and len(test.readings or ()) > 1:
         work.warn(tr("There are too few readings to show that the flow settled."))
     return line, len(marks) >= least and abs(longest.drift) > STRAIGHT
 
