@@ -16,7 +16,7 @@ from ..formats.tables.table import SI, UNITS_FIELD, Columns, Table
 from ..i18n import tr
 from ..progress import SILENT, Progress
 from .logs import Logs
-from .matching import match_tests
+from .matching import NO_BORING, match_tests
 from .plausibility import misfit_warnings, misfits
 from .reading import read_logs
 
@@ -45,6 +45,7 @@ def with_layers(
     for text in misfit_warnings(misfit, list(tests["test_id"])):
         progress.warn(text)
     ground = {"soil_name": found.soil_name, **_assignments(found.soil_class, found.layer)}
+    ground["bank"] = [logs.borings[i].bank if i != NO_BORING else "" for i in found.boring]
     rows = [stratum.row for boring in logs.borings for stratum in boring.strata]
     sources = [str(survey.logs["source"][row]) for row in rows]
     return replace(

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...i18n import tr
 from ..cells.numbers import parse_number
 from ..cells.spelling import plain, shorten
+from ..cells.stations import bank_named
 from ..datums import JGD2011, TOKYO, jgd_to_tokyo, tokyo_to_jgd
 from ..limits import read_bytes
 from ..markup import Element, read_xml
@@ -21,6 +22,7 @@ from ..tables.declarations import DEFAULT_OPTIONS, ReadOptions, not_one_of
 from .deliveries import is_delivery, read_delivery
 from .drilling import DRIVE, add_blows, blow_count, make_vertical
 from .investigation import Findings, ImportedLog, ImportedTest, Survey
+from .named_places import place_in_name
 
 #: For files that do not state theirs.
 DATUMS = ("unknown", "tokyo", "jgd")
@@ -116,6 +118,7 @@ def _read_file(data: bytes, name: str, datum: str, options: ReadOptions) -> Find
         f"{name} ({stated})",
         _strata(root),
         _water(root),
+        place_in_name(root.text_of("ボーリング名")).bank or bank_named(root.text_of("調査名")),
     )
     add_blows(log.strata, _penetration_tests(root, 0.001 if version >= 4.0 else 0.01))
     factor = 1.0 if version >= 4.0 else 0.01  # cm/s before 4.00

@@ -31,7 +31,7 @@ _READING_FIELDS = {
     **dict.fromkeys(("stage", "head", "k_stage"), float),
 }
 _LOG_FIELDS = {
-    **dict.fromkeys(("location", "soil_name", "source", UNITS_FIELD), str),
+    **dict.fromkeys(("location", "soil_name", "source", "bank", UNITS_FIELD), str),
     **dict.fromkeys(("elevation", "depth_top", "depth", "fill"), float),
     **dict.fromkeys(("spt_n", "gw_depth", "old_river"), float),
 }
@@ -100,6 +100,7 @@ class ImportedLog:
     #: `old_river` are 1 where more than the name tells of them.
     strata: list[dict[str, Any]]
     gw_depth: float = math.nan
+    bank: str = ""
 
 
 @dataclass

@@ -11,12 +11,16 @@ import numpy as np
 from ...errors import InputError
 from ...formats.cells.stations import METRES, Notation
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
-from ...i18n import tr
+from ...ground.columns import tell_of
+from ...i18n import mark, tr
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
 from .centerline import Section, merge_sections
 from .levee import Levee
 from .posts import Posts, calibrate_by_measures, calibrate_by_posts
+
+#: Among a line's attributes: it is traced through borings, and its river side is a guess.
+TRACED, GUESSED = "traced", "guessed"
 
 
 def make_levees(
@@ -37,12 +41,27 @@ def make_levees(
             tr("The centreline is under 1 m long. If it is in degrees, set its layer's true CRS.")
         )
     sections = [each if isinstance(each, Section) else Section(each) for each in centerline]
-    if posts is not None:
+    if posts is not None and len(posts.table):
         told = replace(options, progress=progress)
         levees = calibrate_by_posts(levees, posts, settings.station_interval, told)
     elif not settings.start_station and all(section.station is None for section in sections):
         levees = [_measured(levee, sections, progress) for levee in levees]
+    _report_traced(levees, progress)
     return in_notation(levees, settings)
+
+
+def _report_traced(levees: Sequence[Levee], progress: Progress) -> None:
+    traced = [levee for levee in levees if TRACED in levee.labels]
+    message = mark(
+        "The centreline is traced through the borings, and not surveyed. Between borings, "
+        "places and distances are approximate. Levees: {names}."
+    )
+    tell_of(progress.warn, [levee.name for levee in traced], message)
+    message = mark(
+        "The river side of a traced line is a guess. Check it on a map, since the landside is "
+        "what is judged. Levees: {names}."
+    )
+    tell_of(progress.warn, [levee.name for levee in traced if GUESSED in levee.labels], message)
 
 
 def in_notation(

@@ -1,0 +1,1 @@
+"""Proposing centrelines through the borings, where none is drawn."""
