@@ -25,6 +25,8 @@ if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
     from .api.seepage import SeepageCheck as SeepageCheck
     from .api.seepage import check_seepage as check_seepage
     from .api.seepage import cut_sections as cut_sections
+    from .api.tracing import TracedLevee as TracedLevee
+    from .api.tracing import trace_levee as trace_levee
     from .core.errors import InputError as InputError
     from .core.errors import KfsError as KfsError
     from .core.i18n import set_language as set_language
@@ -41,6 +43,7 @@ _PUBLIC = {
     **dict.fromkeys(("review_levee", "suggest_tests", "LeveeReview"), ".api.review"),
     **dict.fromkeys(("cut_sections", "CrossSections"), ".api.seepage"),
     **dict.fromkeys(("check_seepage", "SeepageCheck"), ".api.seepage"),
+    **dict.fromkeys(("trace_levee", "TracedLevee"), ".api.tracing"),
     "KfsError": ".core.errors",
     "InputError": ".core.errors",
     "set_language": ".core.i18n",

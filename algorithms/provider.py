@@ -21,6 +21,7 @@ from .simulatetest import SimulateTest
 from .suggesttests import SuggestTests
 from .support.base import icon
 from .testsheets import TestSheets
+from .tracelevee import TraceLevee
 
 ALGORITHMS = (
     ImportLogger,
@@ -29,6 +30,7 @@ ALGORITHMS = (
     ComputeKfs,
     TestSheets,
     SimulateTest,
+    TraceLevee,
     Krige,
     ReviewLevee,
     SuggestTests,

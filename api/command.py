@@ -23,7 +23,7 @@ from ..core.formats.tables.declarations import parse_mapping
 from ..core.i18n import mark, set_language, tr
 from ..core.jobs.curves import CurveSettings
 from ..core.methods.common.model import Settings
-from ..core.parameters.borings import IMPORT_AGS, IMPORT_BORING_XML
+from ..core.parameters.borings import IMPORT_AGS, IMPORT_BORING_XML, TRACE_LEVEE
 from ..core.parameters.declaration import Parameter, by_keyword
 from ..core.parameters.field_tests import COMPUTE_KFS
 from ..core.parameters.loggers import IMPORT_LOGGER
@@ -35,7 +35,7 @@ from ..core.parameters.soil import FIT_RETENTION
 from ..core.review.settings import ReviewSettings
 from ..core.sections.cutting.settings import SectionSettings
 from ..core.spatial.settings import MapSettings
-from . import curves, functions, importers, keywords, review, seepage
+from . import curves, functions, importers, keywords, review, seepage, tracing
 from .declared import keywords_of
 from .frames import check_frame_path, split_path, write_frame
 
@@ -106,6 +106,14 @@ COMMANDS = {
         {"output": "soils", "curves": "curves", "points": "points"},
         _REPORT,
         FIT_RETENTION,
+    ),
+    "trace": _Command(
+        tracing.trace_levee,
+        mark("Trace centrelines through the borings"),
+        keywords.TableKeywords,
+        {"output": "lines", "posts": "posts"},
+        {},
+        TRACE_LEVEE,
     ),
     "krige": _Command(
         functions.krige,

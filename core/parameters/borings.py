@@ -1,4 +1,4 @@
-"""The import of borings."""
+"""The import of borings, and the tracing of centrelines through them."""
 
 from __future__ import annotations
 
@@ -95,4 +95,30 @@ IMPORT_BORING_XML = (
     OUTPUT,
     replace(READINGS, default=False),
     LOGS,
+)
+TRACE_LEVEE = (
+    Parameter(
+        "INPUT",
+        "table",
+        mark("Boring logs, or tests"),
+        mark("Their positions are needed. Names, ground levels and a field bank are used too."),
+        required=True,
+    ),
+    *reading.layer_options("length"),
+    Parameter(
+        "OUTPUT",
+        "table_output",
+        mark("Traced centrelines"),
+        mark("A line for each bank, drawn with the river on its left."),
+        True,
+        geometry="line",
+    ),
+    Parameter(
+        "POSTS",
+        "table_output",
+        mark("Posts from the borings' names"),
+        mark("The stations that the names hold, as distance posts for these lines or your own."),
+        True,
+        geometry="point",
+    ),
 )

@@ -241,6 +241,8 @@ class _Importer:
         factor = self._file.factor(
             group, heading, text, "conductivity", required=test.kind == "field"
         )
+        if not stages and is_missing(text):  # the test's own row is then its only stage
+            stages = {"": (group, row)}
         results = [k for k in self._add_stages(test, stages) if k >= 0]
         has_own = not is_missing(text) and (group.name == "FGHG" or len(stages) < 2)
         if any(results) and not has_own:
@@ -271,7 +273,9 @@ class _Importer:
                 shared |= {"head": head, "k_stage": k}
                 results.append(k)
                 has_flow = any({"flow", "volume"} & set(reading) for reading in readings)
-                if (flow >= 0 and not has_flow) or (not readings and len(stages) > 1):
+                is_measured = flow >= 0 if stage else flow > 0  # 0 may mean "not recorded"
+                is_bare = not readings and (len(stages) > 1 or head > 0)
+                if (is_measured and not has_flow) or is_bare:
                     readings.append({"flow": flow})
             ordered += [{**reading, **shared} for reading in readings]
         test.readings = ordered

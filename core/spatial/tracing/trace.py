@@ -111,7 +111,10 @@ def _find_rows(holes: Sequence[Hole], title: str, progress: Progress) -> list[Ro
                 most=LONGEST_LINK,
             )
         )
-    return [Row([crests[index] for index in chain]) for chain in chains]
+    rows = [Row([crests[index] for index in chain]) for chain in chains]
+    # Any two stray borings make a line, so beside longer rows a pair must name its bank.
+    has_longer = max(map(len, chains)) > 2
+    return [row for row in rows if len(row.crests) > 2 or row.bank or not has_longer]
 
 
 def _run_out(points: np.ndarray) -> LineString:
