@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from test_boring_logs import ags4, element, loca, logged_xml
 
 from kfs_mapper.core.formats.borings.ags import import_ags
 from kfs_mapper.core.formats.borings.boring_xml import import_boring
@@ -13,6 +12,7 @@ from kfs_mapper.core.formats.borings.named_places import place_in_name
 from kfs_mapper.core.formats.tables.declarations import ReadOptions
 from kfs_mapper.core.ground.imports import with_layers
 from kfs_mapper.core.progress import Progress
+from support.boring_files import ags4, element, loca, logged_xml
 
 GEOL = ["LOCA_ID|GEOL_TOP|GEOL_BASE|GEOL_DESC", "|m|m|", "BH1|0|2|CLAY", "BH1|2|6|SAND"]
 
@@ -41,7 +41,7 @@ def read(tmp_path, text):
         ("No.2（No.67)", "", 6700, 0),
         ("R-1(裏)S", "right", None, 1),
         ("浮橋NO.1（左岸）", "left", None, 0),
-        *((name, "", None, 0) for name in ("R1", "BH-L2", "No.12", "R3-No.2", "R5.No.1", "B1.2")),
+        *((name, "", None, 0) for name in ("R1", "BH-L2", "No.12", "R3-No.2", "R5 No.1", "B1.2")),
         *((name, "", None, 0) for name in ("H28-B1", "左近川No.1", "WS01", "BS2")),
     ],
 )

@@ -14,6 +14,8 @@ _HANDS = {"l": "left", "左": "left", "r": "right", "右": "right"}
 _HAND = r"(?<![a-z])(?P<hand>[lr左右])岸?[-_ ]?"
 _NUMBER = r"\d{1,3}(?:\.\d{1,3})?"
 _REST = rf"(?:\+(?P<rest>{_NUMBER}))"
+#: R5 No.1 is the first boring of the year Reiwa 5.
+_YEAR = r"r(?:0?\d|1[0-5])[ _]no"
 #: Tried in this order. Without a k, a plus sign or a second number, R1 is only a rotary hole.
 _STATIONS = [
     (form, re.compile(pattern))
@@ -22,7 +24,7 @@ _STATIONS = [
         ("km", rf"(?:{_HAND})?(?<![\d.])(?P<main>{_NUMBER}) ?k[mp]?(?![a-z\d]){_REST}?"),
         ("km", rf"(?:{_HAND}|(?<![a-z]))kp[ .]?(?P<main>{_NUMBER}){_REST}?"),
         ("km", rf"{_HAND}(?P<main>\d{{1,3}}\.\d{{1,3}})(?![\d.]){_REST}?"),
-        ("count", rf"{_HAND}(?:no\.? ?)?(?P<main>\d{{1,4}})(?:{_REST}|(?=[ _]no))"),
+        ("count", rf"(?!{_YEAR}){_HAND}(?:no\.? ?)?(?P<main>\d{{1,4}})(?:{_REST}|(?=[ _]no))"),
         ("count", rf"(?<![a-z])no\.? ?(?P<main>\d{{1,4}}){_REST}"),
         ("count", rf"\d ?\(no\.? ?(?P<main>\d{{1,4}}){_REST}?\)"),
     )
@@ -30,8 +32,8 @@ _STATIONS = [
 #: A letter for the bank apart from the station: 4.0k(R-堤), 4.0k-L, or R-1(表).
 _LONE_HAND = re.compile(r"(?<![a-jl-z])(?P<hand>[lr左右])(?![a-z])")
 _SIDES = (
-    (-1, re.compile(r"(?<!地)表(?![層土])|堤外|[-(]外|高水敷|(?:river|water)side|(?<![a-z])ws")),
-    (1, re.compile(r"裏|堤内|[-(]内|landside|(?<![a-z])bs")),
+    (-1, re.compile(r"(?<!地)表(?![層土])|堤外|[-(]外|高水敷|(?:river|water)side|-ws")),
+    (1, re.compile(r"裏|堤内|[-(]内|landside|-bs")),
 )
 
 

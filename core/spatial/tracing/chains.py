@@ -15,21 +15,24 @@ from ...progress import Progress
 #: m. Levees are bored every 200 to 1,000 m, and an archive may lack one or two cross-sections.
 LONGEST_LINK = 2500.0
 #: The river's direction at a crest is the principal axis of so many crests around it.
-_AROUND = 8
+_AROUND = 6
 _CANDIDATES = 12
 #: A step across that direction counts this many times its length, so that the next crest of the
 #: same bank is nearer than the one opposite.
-_ACROSS = 4.0
+_ACROSS = 6.0
 #: Degrees: how far a link may stray from that direction, and how far a line may turn to go on.
 _ASKEW, _TURN = 45.0, 80.0
+#: A link may grow by this factor to take in a crest that is on no line.
+_DETOUR = 1.2
 
 
 def link_crests(points: np.ndarray, banks: Sequence[str], progress: Progress) -> list[list[int]]:
     """Lines through (n, 2) points, as their rows in order, the longest first.
 
     The shortest links along the river are made first, one upstream and one downstream of each
-    point. Loose ends are then joined where the line need not turn back. No line holds points of
-    both banks or crosses another, and one that only repeats a longer line is dropped.
+    point. Loose ends are then joined where the line need not turn back, and points that were passed
+    by are taken in. No line holds points of both banks or crosses another, and one that only
+    repeats a longer line is dropped.
     """
     chains = _Chains(points, banks)
     taken: set[tuple[int, bool]] = set()
@@ -42,7 +45,7 @@ def link_crests(points: np.ndarray, banks: Sequence[str], progress: Progress) ->
         progress.check()
         if chains.goes_on(first, second) and chains.goes_on(second, first):
             chains.link(first, second)
-    return chains.lines()
+    return chains.lines(progress)
 
 
 def _near_pairs(points: np.ndarray) -> np.ndarray:
@@ -113,9 +116,13 @@ class _Chains:
         )
         return all(abs(turn) <= _TURN for turn in turns)
 
-    def lines(self) -> list[list[int]]:
-        ends = (row for row, links in enumerate(self._links) if len(links) == 1)
-        chains = [self._walk(row) for row in ends if row < self._other_end[row]]
+    def lines(self, progress: Progress) -> list[list[int]]:
+        chains = [self._walk(row) for row in self.loose_ends() if row <= self._other_end[row]]
+        long = [rows for rows in chains if len(rows) > 2]
+        for rows in (rows for rows in chains if len(rows) <= 2):
+            progress.check()
+            rows[:] = [row for row in rows if not self._take_in(row, long)]
+        chains = [rows for rows in chains if len(rows) > 1]
         shapes = [LineString([(p.real, p.imag) for p in self._points[rows]]) for rows in chains]
         kept: list[int] = []
         for index in sorted(range(len(chains)), key=lambda index: -shapes[index].length):
@@ -126,8 +133,24 @@ class _Chains:
                 kept.append(index)
         return [chains[index] for index in kept]
 
+    def _take_in(self, row: int, chains: list[list[int]]) -> bool:
+        """Lead a chain through a point that it passed by on a bend, if that is a small detour."""
+        point, best = self._points[row], (_DETOUR, -1, 0)
+        for index, rows in enumerate(chains):
+            if self._bank[row] in ("", self._bank[rows[0]]):
+                away = np.abs(self._points[rows] - point)
+                detours = (away[:-1] + away[1:]) / np.abs(np.diff(self._points[rows]))
+                best = min(best, (float(detours.min()), index, int(detours.argmin())))
+        _, index, link = best
+        if index < 0:
+            return False
+        if any(self._crosses(point, end) for end in self._points[chains[index][link : link + 2]]):
+            return False
+        chains[index].insert(link + 1, row)
+        return True
+
     def _walk(self, start: int) -> list[int]:
-        rows = [start, self._links[start][0]]
+        rows = [start, *self._links[start]]
         while len(self._links[rows[-1]]) > 1:
             rows.append(next(row for row in self._links[rows[-1]] if row != rows[-2]))
         return rows
