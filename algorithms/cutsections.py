@@ -31,21 +31,22 @@ class CutSections(KfsAlgorithm):
     declared = CUT_SECTIONS
     paragraphs = (
         mark(
-            "Makes the cross-sections for the seepage check. Each reach is cut at its middle, or "
-            "at the boring or surveyed profile where its cover is thinnest."
+            "Makes the cross-sections for the seepage check. Each reach is screened, and cut "
+            "where it is weakest. It gets a further section where a cover thins out to bare "
+            "ground, or where its fill is clearly more permeable somewhere else."
         ),
         mark(
             "The surface comes from surveyed profiles (station, offset, elevation), or else from "
-            "a DEM, or else from a typical shape at the borings' levels. The layers come from the "
-            "logs, K and its uncertainty from the map, and the soil curves from the table of soil "
-            "curves or the soil class. Without logs a section has only its fill, and the seepage "
-            "check gives it no verdict."
+            "a DEM, or else from a typical shape at the borings' levels. The strata are those of "
+            "the nearest log, and the fill is divided into the map's zones. K and its uncertainty "
+            "come from the map and the tests, and the soil curves from the table of soil curves. "
+            "Without logs a section has only its fill, which is checked for sliding alone."
         ),
         mark(
             "The sections are ordinary polygons in offset and elevation, with the river on the "
             "left and no CRS. Look at them before you check them, and correct any toe, layer or "
             "value. The fields source, curve_source and shape_source say what is measured and "
-            "what is assumed."
+            "what is assumed, and warning says what is in doubt."
         ),
     )
 

@@ -137,5 +137,5 @@ def _opened_dem(path: FilePath | None, crs: CRS | None) -> Iterator[Dem | None]:
         own = parse_crs(file.crs and file.crs.to_wkt())
         size = file.width, file.height
         band = RasterBand(file.transform.to_gdal(), *size, read, file.units[0] or "")
-        LOGGED.info(band.describe(Path(path).name))
+        band.report(Path(path).name, LOGGED)
         yield lambda points: band.sample(point_array(in_crs(point_series(points, crs), own)))

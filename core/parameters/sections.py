@@ -58,7 +58,10 @@ FORELAND = Parameter(
     "FORELAND",
     "number",
     mark("Ground to take in beyond the riverside toe"),
-    mark("The section ends this far from that toe."),
+    mark(
+        "The river enters the strata this far from that toe. Give the distance to the channel: a "
+        "nearer one raises the uplift."
+    ),
     20.0,
     unit="m",
     above=0,
@@ -67,7 +70,10 @@ HINTERLAND = Parameter(
     "HINTERLAND",
     "number",
     mark("Ground to take in beyond the landside toe"),
-    mark("The section ends this far from that toe."),
+    mark(
+        "The section ends this far from that toe. Shorten it where the aquifer ends sooner, "
+        "which raises the uplift."
+    ),
     50.0,
     unit="m",
     above=0,

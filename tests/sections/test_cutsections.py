@@ -51,11 +51,12 @@ def test_the_sample(run, tmp_path):
     inputs = {"INPUT": results, "CENTERLINE": CENTERLINE, "LOGS": LOGS, "POSTS": POSTS}
     found = run("cutsections", **inputs, OUTPUT=tmp_path / "sections.gpkg")
     rows, lines = read_rows(found["OUTPUT"]), features(found["LINES"])
-    assert len(lines) == 15
-    assert [line["crest_z"] - line["toe_z"] for line in lines] == pytest.approx([6] * 15, abs=0.5)
+    assert len({line["sta_from"] for line in lines}) == 15 and len(lines) <= 18
+    assert all(abs(line["crest_z"] - line["toe_z"] - 6) < 0.5 for line in lines)
     covered = {row["section"] for row in rows if row["layer"] == "cover" and not row["if_present"]}
-    assert [line["section"] for line in lines if line["section"] not in covered] == ["1.0k+100"]
-    assert "does not check uplift" in lines[5]["message"]
+    assert {line["sta_from"] for line in lines if line["section"] not in covered} == {1000}
+    thin, bare = sorted((line["cover"] for line in lines if line["sta_from"] == 1000), reverse=True)
+    assert 0.2 < thin < 0.6 and bare == 0
     k = {
         layer: np.median([r["k"] for r in rows if r["layer"] == layer])
         for layer in ("cover", "aquifer")
@@ -65,11 +66,16 @@ def test_the_sample(run, tmp_path):
 
 def test_without_logs_there_is_only_the_fill(cut):
     rows, lines = cut(LEVEE_HEIGHT=4, CREST_WIDTH=6, LAND_SLOPE=3)
-    assert [(row["section"], row["layer"]) for row in rows] == [("100", "fill"), ("300", "fill")]
-    assert rows[0]["box"].toString(1) == "-13.0,0.0 : 15.0,4.0"
+    assert {row["layer"] for row in rows} == {"fill"} and len(lines) == 2
+    assert {row["zone"]: row["box"].toString(1) for row in rows[:3]} == {
+        "riverside": "-13.0,0.0 : -3.0,4.0",
+        "crest": "-3.0,0.0 : 3.0,4.0",
+        "landside": "3.0,0.0 : 15.0,4.0",
+    }
     assert (rows[0]["source"], rows[0]["shape_source"]) == ("measured", "assumed")
     assert 1e-5 < rows[0]["k"] < 3e-5
     assert lines[0]["status"] == "warning" and "no boring logs" in lines[0]["message"]
+    assert "no boring logs" in rows[0]["warning"] and "no boring logs" not in rows[0]["note"]
 
 
 def test_layers_from_logs_and_what_is_assumed(cut):
@@ -85,7 +91,8 @@ def test_layers_from_logs_and_what_is_assumed(cut):
     )
     assert (cover["k"], cover["source"]) == (pytest.approx(1e-8), "assumed")
     assert aquifer["source"] == "assumed" and "assumed to be 10.0 m thick" in fill["note"]
-    assert [row["layer"] for row in cut(LOGS=STRATA, BORING_DISTANCE=5)[0]] == ["fill"] * 2
+    lines = cut(LOGS=STRATA, BORING_DISTANCE=5, REACH_LENGTH=100)[1]
+    assert ["no foundation" in line["message"] for line in lines] == [False, True, True, False]
 
 
 def test_profiles_as_a_survey_book_has_them(cut):
@@ -114,11 +121,12 @@ def test_a_centreline_beside_the_crest_is_no_other_datum(cut):
 
 def test_a_cover_that_may_be_there_has_a_row_without_a_polygon_and_is_simulated(cut, run, tmp_path):
     logs = STRATA.replace("B310,310,0,14,4,6,粘土", "B310,310,0,14,4,6,砂")
-    row = cut(LOGS=logs)[0][-1]
+    row = cut(LOGS=logs, REACH_LENGTH=100)[0][-1]
     assert (row["layer"], row["k"]) == ("cover", pytest.approx(1e-8)) and row["box"].isEmpty()
     assert 0.45 < row["p_absent"] < 0.95 and 0 < row["if_present"] < 2
     files = {name: tmp_path / f"{name}.csv" for name in ("INPUT", "CENTERLINE", "LOGS")}
-    sections = run("cutsections", **files, CRS="EPSG:6677", OUTPUT=tmp_path / "cut.gpkg")["OUTPUT"]
+    given = {"CRS": "EPSG:6677", "REACH_LENGTH": 100, "OUTPUT": tmp_path / "cut.gpkg"}
+    sections = run("cutsections", **files, **given)["OUTPUT"]
     found = run("checkseepage", INPUT=sections, FREEBOARD=1, REALISATIONS=20, REPORT="")
     result = features(found["OUTPUT"])[-1]
     assert result["p_uplift"] == pytest.approx(1 - row["p_absent"], abs=0.1)

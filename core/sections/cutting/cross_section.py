@@ -1,15 +1,18 @@
-"""The polygons of a cross-section, from its surface and the levels of the layers under it."""
+"""The polygons of a cross-section, from its surface and the levels of the strata under it."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from shapely.geometry import MultiPolygon, Polygon
+from shapely.geometry import MultiPolygon, Polygon, box
 
-from ...ground.layers import AQUIFER, COVER, DEEP, FILL
+from ...ground.layers import LAYERS
+from ...spatial.frame.zones import parts_of
+from ..geometry import SNAP
 from .surface import LEAST_HEIGHT, Surface
 
 #: m. A layer that is thinner than this throughout, or a sliver of one, is left out.
@@ -31,51 +34,79 @@ class Foundation:
     deep: float = 0.0
 
 
-def layer_polygons(surface: Surface, foundation: Foundation | None) -> dict[str, Any]:
-    """By layer, top first, a shapely multipolygon. Neighbours share their vertices."""
-    toes = [surface.river_toe, surface.land_toe]
-    if foundation is None:
-        lines = {FILL: _natural_ground(surface, toes, surface.at(np.array(toes)))}
-    else:
-        lines = _bases(surface, foundation)
-    x = _with_crossings(surface, list(lines.values()))
-    top, polygons = surface.at(x), {}
-    for layer, line in lines.items():
-        base = np.minimum(top, np.interp(x, *line))
-        if layer == FILL:
-            base = np.where((x <= toes[0]) | (x >= toes[1]), top, base)
-        pieces = _between(x, top, base)
-        if pieces:
-            polygons[layer] = MultiPolygon([Polygon(ring) for ring, _ in pieces])
-        is_drawn = np.zeros(len(x), dtype=bool)
-        for _, columns in pieces:
-            is_drawn[columns] = True
-        top = np.where(is_drawn, base, top)
-    return polygons
-
-
+#: Offsets, and the elevations there.
 Line = tuple[np.ndarray, np.ndarray]
 
 
-def _natural_ground(surface: Surface, offsets: list[float], levels: np.ndarray) -> Line:
-    """A line through these points that goes on level to the section's ends."""
+def layer_polygons(surface: Surface, foundation: Foundation | None) -> dict[str, Any]:
+    """By layer, top first, a shapely multipolygon: a section with one soil in each layer."""
+    if foundation is None:
+        shapes = stack(surface, [foot_line(surface)], [])
+    else:
+        depths = [foundation.cover, foundation.fill_base - foundation.aquifer_base]
+        foot, *bases = ground_lines(surface, foundation.fill_base, 0.0, depths)
+        shapes = stack(surface, [foot], [*bases[1:], (foot[0], bases[-1][1] - foundation.deep)])
+    return {layer: shape for layer, shape in zip(LAYERS, shapes) if shape is not None}
+
+
+def foot_line(surface: Surface, under_crest: float | None = None) -> Line:
+    """The embankment's base: from toe to toe, and level from there to the section's ends."""
+    offsets = np.array([surface.river_toe, surface.crest, surface.land_toe])
+    levels = surface.at(offsets)
+    if under_crest is None:
+        offsets, levels = offsets[::2], levels[::2]
+    else:
+        levels[1] = under_crest
     x = np.unique(np.r_[surface.offset[[0, -1]], offsets])
     return x, np.interp(x, offsets, levels)
 
 
-def _bases(surface: Surface, foundation: Foundation) -> dict[str, Line]:
-    under_crest = min(foundation.fill_base, float(surface.at(surface.crest)) - LEAST_HEIGHT)
-    offsets = [surface.river_toe, surface.crest, surface.land_toe]
-    levels = surface.at(np.array(offsets))
-    levels[1] = under_crest
-    x, natural = _natural_ground(surface, offsets, levels)
-    # Layers are level. Lower ground beside the levee has lost the top of its cover, but higher
-    # ground is not credited with more of it than the borings found.
-    cover_base = np.maximum(natural, under_crest) - foundation.cover
-    lowest = min(float(cover_base.min()), float(surface.elevation.min()))
-    aquifer_base = np.full(len(x), min(foundation.aquifer_base, lowest - _UNDER_BED))
-    bases = {FILL: (x, natural), COVER: (x, cover_base), AQUIFER: (x, aquifer_base)}
-    return {**bases, DEEP: (x, aquifer_base - foundation.deep)}
+def ground_lines(surface: Surface, top: float, made: float, depths: Sequence[float]) -> list[Line]:
+    """The embankment's base, the natural ground, and the base of each stratum.
+
+    `top` is the natural ground's elevation, and `depths` are under it. `made` is the thickness of
+    made ground that lies on it beside the levee too. Strata are level. Lower ground has lost the
+    top of them, but higher ground is not credited with more soil than the borings found.
+    """
+    under_crest = min(top + made, float(surface.at(surface.crest)) - LEAST_HEIGHT)
+    x, foot = foot_line(surface, under_crest)
+    natural = np.maximum(foot, under_crest) - made
+    bases = [natural - depth for depth in (0.0, *depths[:-1])]
+    lowest = min(float(bases[-1].min()), float(surface.elevation.min()))
+    bottom = np.full(len(x), min(top - depths[-1], lowest - _UNDER_BED))
+    return [(x, levels) for levels in (foot, *bases, bottom)]
+
+
+def stack(surface: Surface, fill: Sequence[Line], ground: Sequence[Line]) -> list[Any]:
+    """For the base of each soil, top first, its multipolygon; None where nothing is left of it.
+
+    The soils of `fill` lie between the toes, and above the last of its lines. Neighbours share
+    their vertices.
+    """
+    x = _with_crossings(surface, [*fill, *ground])
+    top, foot = surface.at(x), np.interp(x, *fill[-1])
+    is_beside = (x <= surface.river_toe) | (x >= surface.land_toe)
+    bases = [np.where(is_beside, top, np.maximum(np.interp(x, *line), foot)) for line in fill]
+    shapes = []
+    for level in [*bases, *(np.interp(x, *line) for line in ground)]:
+        base = np.minimum(top, level)
+        pieces = _between(x, top, base)
+        shapes.append(MultiPolygon([Polygon(ring) for ring, _ in pieces]) if pieces else None)
+        is_drawn = np.zeros(len(x), dtype=bool)
+        for _, columns in pieces:
+            is_drawn[columns] = True
+        top = np.where(is_drawn, base, top)
+    return shapes
+
+
+def between_offsets(shape: Any, start: float, end: float) -> Any:
+    """That part of a multipolygon; None if there is none."""
+    left, bottom, right, top = shape.bounds
+    if start <= left and right <= end:
+        return shape
+    parts = parts_of(shape & box(start, bottom - 1, end, top + 1), "Polygon")
+    parts = [part for part in parts if part.area > SNAP**2]
+    return MultiPolygon(parts) if parts else None
 
 
 def _with_crossings(surface: Surface, lines: list[Line]) -> np.ndarray:

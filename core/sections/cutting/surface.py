@@ -9,7 +9,7 @@ from scipy.ndimage import grey_closing
 from shapely.geometry import LineString
 
 from ...errors import InputError
-from ...i18n import tr
+from ...i18n import say
 
 #: m. A profile is resampled at this step, and then thinned to within `_THINNING` of itself.
 _STEP, _THINNING = 0.25, 0.05
@@ -97,7 +97,7 @@ def surface_from_terrain(offset: np.ndarray, elevation: np.ndarray, extent: Exte
     river = crest - _toe(x[crest] - x[side], z[side])
     if height < LEAST_HEIGHT or river == crest:
         raise InputError(
-            tr(
+            say(
                 "The terrain shows no levee here: within {distance:g} m of the centreline there "
                 "is no bank {height:g} m or more above the land.",
                 distance=_CREST_SEARCH,
@@ -155,18 +155,18 @@ def _notes(
     is_gap = (steps > max(_GAP, 10 * np.median(steps))) & (known[1:] > start) & (known[:-1] < end)
     if is_gap.any():
         notes.append(
-            tr(
+            say(
                 "The terrain has no level over {length:.0f} m, where it is assumed to be straight.",
                 length=steps[is_gap].sum(),
             )
         )
     if known[-1] < land_toe + 1:
-        notes.append(tr("The landside toe is assumed to lie where the terrain ends."))
+        notes.append(say("The landside toe is assumed to lie where the terrain ends."))
     if known[0] > start + 1 or known[-1] < end - 1:
-        notes.append(tr("Beyond the ends of the terrain, the ground is assumed to be level."))
+        notes.append(say("Beyond the ends of the terrain, the ground is assumed to be level."))
     if is_walled:
         notes.append(
-            tr(
+            say(
                 "Ground higher than the crest lies close behind the levee. The section ends there, "
                 "and leaves out any water that comes from it."
             )

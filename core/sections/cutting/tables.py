@@ -9,11 +9,11 @@ import numpy as np
 
 from ...formats.tables.table import SI, UNITS_FIELD, Columns
 from ...ground.layers import COVER
+from ...i18n import joined
 from ...spatial.frame.site import Site
 from .cut import TYPICAL, CutSection
-from .materials import ASSUMED, MEASURED, Material
+from .materials import ASSUMED, CURVE_FIELDS, MEASURED
 
-_CURVE = ("alpha", "n", "theta_s", "theta_r")
 _COVER = ("thickness_sd", "p_absent", "if_present")
 
 
@@ -22,8 +22,8 @@ def section_rows(sections: Sequence[CutSection], site: Site) -> tuple[Columns, l
 
     So has a cover that is only possible.
     """
-    rows = [(each, layer) for each in sections for layer in each.materials or [""]]
-    soils = [section.materials.get(layer) for section, layer in rows]
+    rows = [(each, key) for each in sections for key in each.materials or [""]]
+    soils = [section.materials.get(key) for section, key in rows]
     owners = [section for section, _ in rows]
 
     def numbers(name: str, of: Iterable[Any] = soils) -> np.ndarray:
@@ -35,13 +35,16 @@ def section_rows(sections: Sequence[CutSection], site: Site) -> tuple[Columns, l
     curves = [soil and soil.curve for soil in soils]
     columns: Columns = {
         "section": [section.name for section in owners],
-        "layer": [layer for _, layer in rows],
+        "layer": [_layer(*row) for row in rows],
+        "stratum": texts("stratum"),
+        "zone": texts("zone"),
         "k": 10 ** numbers("log10_k"),
         "log10_sd": numbers("log10_sd"),
-        "aniso": np.full(len(rows), np.nan),
-        **{name: numbers(name, curves) for name in _CURVE},
+        "aniso": numbers("aniso"),
+        **{name: numbers(name, curves) for name in CURVE_FIELDS},
         "storage": numbers("storage"),
         "weight": numbers("weight"),
+        "spt_n": numbers("spt_n"),
         "source": texts("source"),
         "curve_source": texts("curve_source"),
         "shape_source": [ASSUMED if each.terrain == TYPICAL else MEASURED for each in owners],
@@ -49,11 +52,13 @@ def section_rows(sections: Sequence[CutSection], site: Site) -> tuple[Columns, l
         **dict(zip(_COVER, np.array([_of_cover(*row) for row in rows]).T)),
         "river_level": np.full(len(rows), np.nan),
         "land_level": np.full(len(rows), np.nan),
+        "gw_level": numbers("gw_level", owners),
         **_place_columns(owners, site),
         UNITS_FIELD: [SI] * len(rows),
-        "note": [_note(*row, soil) for row, soil in zip(rows, soils)],
+        "note": [_note(*row) for row in rows],
+        "warning": [joined(each.warnings if _is_first(each, key) else ()) for each, key in rows],
     }
-    return columns, [section.polygons.get(layer) for section, layer in rows]
+    return columns, [section.polygons.get(key) for section, key in rows]
 
 
 def line_columns(sections: Sequence[CutSection], site: Site) -> Columns:
@@ -76,7 +81,7 @@ def line_columns(sections: Sequence[CutSection], site: Site) -> Columns:
             "error" if each.surface is None else "warning" if each.warnings else "ok"
             for each in sections
         ],
-        "message": [" ".join(section.notes) for section in sections],
+        "message": [joined(section.notes) for section in sections],
     }
 
 
@@ -91,15 +96,29 @@ def _place_columns(sections: Sequence[CutSection], site: Site) -> Columns:
     }
 
 
-def _of_cover(section: CutSection, layer: str) -> tuple[float, float, float]:
-    """The fields of `_COVER`, which only a cover's row has."""
-    if section.levels is None or layer != COVER:
+def _layer(section: CutSection, key: str) -> str:
+    return key and (section.materials[key].layer or key)
+
+
+def _of_cover(section: CutSection, key: str) -> tuple[float, float, float]:
+    """The fields of `_COVER`. The uncertain thickness moves the base of the cover's lowest bed."""
+    if section.levels is None or _layer(section, key) != COVER:
         return np.nan, np.nan, np.nan
     thickness, sd = section.possible_cover or (np.nan, section.levels.cover_sd[0])
-    return sd, section.levels.p_absent[0], thickness
+    lowest = [each for each in section.materials if _layer(section, each) == COVER][-1]
+    return sd if key == lowest else np.nan, section.levels.p_absent[0], thickness
 
 
-def _note(section: CutSection, layer: str, soil: Material | None) -> str:
-    """The first row of a section also has the notes on the whole."""
-    is_first = layer == next(iter(section.polygons), "")
-    return " ".join([*(section.notes if is_first else ()), *(soil.notes if soil else ())])
+def _is_first(section: CutSection, key: str) -> bool:
+    """The first row of a section has what is said of the whole."""
+    return key == next(iter(section.materials), "")
+
+
+def _note(section: CutSection, key: str) -> str:
+    """What was assumed; or, of a section that was not cut, the cause. Nothing is said twice."""
+    if not key:
+        return joined(section.notes)
+    keys = list(section.materials)
+    said = {text for each in keys[: keys.index(key)] for text in section.materials[each].notes}
+    notes = [*(section.notes if _is_first(section, key) else ()), *section.materials[key].notes]
+    return joined(text for text in notes if text not in said and text not in section.warnings)

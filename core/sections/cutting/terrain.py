@@ -13,6 +13,7 @@ from ...formats.cells.spelling import fold
 from ...formats.tables.columns import Column, ReadOptions, read_columns
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
+from ...progress import Progress
 from ...spatial.frame.levee import Levee
 from ...spatial.frame.placing import PLACE_COLUMNS, place_by_station
 from ...spatial.frame.site import Site
@@ -28,7 +29,18 @@ _CUTS = np.array([-6.0, -3.0, 0.0, 3.0, 6.0])
 _TOE_SEARCH, _STEP = 80.0, 0.5
 #: m. No land lies outside these; a DEM that does not declare its "no data" holds such numbers.
 _LOWEST, _HIGHEST = -450.0, 8900.0
-_FEET = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "ussurveyfoot": 1200 / 3937}
+#: Its usual codes that can fall within that range, in a file of centimetres or by its scale.
+_CODES = np.array([-99.0, -99.9, -99.99, -327.67, -327.68, -9999.0, -32767.0, -32768.0, -99999.0])
+#: By the metres in it, the names of a unit.
+_UNITS = {
+    1.0: ("", "m", "metre", "metres", "meter", "meters"),
+    0.1: ("dm", "decimetre", "decimetres", "decimeter", "decimeters"),
+    0.01: ("cm", "centimetre", "centimetres", "centimeter", "centimeters"),
+    0.001: ("mm", "millimetre", "millimetres", "millimeter", "millimeters"),
+    0.3048: ("ft", "foot", "feet", "international foot", "international feet"),
+    1200 / 3937: ("ftUS", "us-ft", "foot_us", "US foot", "US survey foot", "US survey feet"),
+}
+_METRES = {fold(name): metres for metres, names in _UNITS.items() for name in names}
 
 _ELEVATION = Column(
     "elevation",
@@ -59,11 +71,15 @@ def profile_from_dem(dem: Dem, site: Site, index: int, station: float, beyond: f
     levee = site.levees[index]
     offset = _STEP * np.arange(-(count := round((_TOE_SEARCH + beyond) / _STEP)), count + 1)
     cuts = dem(np.concatenate([across(levee, station + step, offset) for step in _CUTS]))
-    cuts = np.where((cuts > _LOWEST) & (cuts < _HIGHEST), cuts, np.nan).reshape(len(_CUTS), -1)
+    cuts = _possible(cuts).reshape(len(_CUTS), -1)
     is_known = np.isfinite(cuts).sum(axis=0) > len(_CUTS) / 2
     elevation = np.full(len(offset), np.nan)
     elevation[is_known] = np.nanmedian(cuts[:, is_known], axis=0)
     return Profile(index, station, offset, elevation)
+
+
+def _possible(levels: np.ndarray) -> np.ndarray:
+    return np.where((levels > _LOWEST) & (levels < _HIGHEST), levels, np.nan)
 
 
 @dataclass(frozen=True)
@@ -81,12 +97,28 @@ class RasterBand:
 
     @property
     def _metres(self) -> float:
-        return _FEET.get(fold(self.unit), 1.0)
+        return _METRES.get(fold(self.unit), 1.0)
 
     def describe(self, name: str) -> str:
         if self._metres != 1:
-            return tr("{name}: its elevations are in feet, as it declares.", name=name)
+            return tr(
+                "{name}: its elevations are in {unit}, as it declares.", name=name, unit=self.unit
+            )
         return tr("{name}: its values are read as elevations in metres.", name=name)
+
+    def report(self, name: str, progress: Progress) -> None:
+        """Say in which unit it is read."""
+        if fold(self.unit) in _METRES:
+            progress.info(self.describe(name))
+        else:
+            text = tr("Its unit, '{unit}', is not known.", unit=self.unit)
+            progress.warn(f"{self.describe(name)} {text}")
+
+    def _levels(self, *window: int) -> np.ndarray:
+        """In m. A code for "no data" is taken out before it can be mixed with true levels."""
+        values = np.asarray(self.read(*window), dtype=float)
+        is_code = np.isin(np.clip(values, -1e6, 1e6).round(3), _CODES)
+        return _possible(np.where(is_code, np.nan, values * self._metres))
 
     def sample(self, points: np.ndarray) -> np.ndarray:
         """Bilinear between the cells' centres, at (n, 2) points in the raster's CRS."""
@@ -100,12 +132,12 @@ class RasterBand:
             cells = np.clip(cells[:, is_inside] - 0.5, 0, size - 1)
             low, high = np.floor(cells).astype(int), np.ceil(cells).astype(int)
             origin = low.min(axis=1, keepdims=True)
-            window = self.read(*origin[:, 0].tolist(), *(high - origin + 1).max(axis=1).tolist())
+            window = self._levels(*origin[:, 0].tolist(), *(high - origin + 1).max(axis=1).tolist())
             (left, top), (right, bottom), (u, v) = low - origin, high - origin, cells - low
             upper = (1 - u) * window[top, left] + u * window[top, right]
             lower = (1 - u) * window[bottom, left] + u * window[bottom, right]
             found[is_inside] = (1 - v) * upper + v * lower
-        return found * self._metres
+        return found
 
 
 def read_profiles(
