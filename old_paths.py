@@ -104,6 +104,9 @@ _MOVES = {
     ("core.review", "core.reports.review"): ("phrases printing strip_maps tables wording"),
     ("core.review.by_layer", "core.reports.review"): ("findings"),
     ("core.review", "core.jobs"): ("assessment"),
+    ("algorithms.printing.dossier", "core.reports.dossier"): (
+        "appendices results section:chapter seepage_pages"
+    ),
 }
 #: Folders whose modules have all moved.
 _EMPTIED = {

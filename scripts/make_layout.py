@@ -42,7 +42,13 @@ from qgis.PyQt.QtGui import QColor, QFont
 from kfs_mapper.algorithms.printing.dossier.fonts import TEMPLATE_FONT
 from kfs_mapper.algorithms.printing.dossier.template import SHIPPED
 from kfs_mapper.core.ground.layers import LAYERS
-from kfs_mapper.core.reports.review.printing import CHECK_CELLS, HEADINGS, LABELS, SOIL_CELLS
+from kfs_mapper.core.reports.review.printing import (
+    CHECK_CELLS,
+    HEADINGS,
+    LABELS,
+    SOIL_CELLS,
+    VALUE_CELLS,
+)
 from kfs_mapper.core.reports.review.wording import NOTICE
 
 LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
@@ -58,7 +64,12 @@ Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-TOP = {"rank": 9, "reach": 10, "stations": 25, "verdict": 30, "worst_layer": 24, "p_exceed": 19}
+FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 54, "river_crit": 28}
+FIRST |= {"p_limit": 23, "p_exceed": 23, "n_borings": 14, "n_tests": 11, "step": 70}
+MECHANISMS = {"mechanism": 26, "reading": 32, "p_limit": 40, "proposed": 46}
+REACH_SOILS = {"layer": 60, "kh": 20, "log10_sd": 18, "weight": 18}
+VALUES = {"reach": 11, "stations": 30, "priority": 13, **dict.fromkeys(VALUE_CELLS, 23)}
+VALUES |= {"cover_min": 18}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16)
 TESTED = {"n_tests": 9, "n_above": 10, "k_max": 14}
 RANKING = {"rank": 9, "reach": 10, "stations": 25, "verdict": 26, "p_exceed": 17}
@@ -68,8 +79,8 @@ DESIGN = {"reach": 10, "stations": 25, "layer": 26, "zone": 17, "verdict": 28, "
 DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 58}
 COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
 COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
-PLAN = {"order": 10, "station": 18, "offset": 20, "layer": 26, "zone": 22, "y": 22, "x": 22}
-PLAN |= {"reach": 11, "stations": 28, "verdict": 28, "p_exceed": 20, "gain": 18}
+PLAN = {"order": 10, "aim": 62, "station": 20, "offset": 18, "depth": 12, "zone": 22, "y": 19}
+PLAN |= {"x": 19, "reach": 11, "verdict": 32, "p_exceed": 18, "gain": 18}
 TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
 TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
 CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 36, "governs": 44}
@@ -77,7 +88,7 @@ SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 24, "kh": 14, "kv": 1
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
 WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
 WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log", "section", "outcome")
-WORDS += ("governs",)
+WORDS += ("governs", "cause", "step", "aim", "mechanism")
 
 
 def font(size: float, bold: bool = False) -> QFont:
@@ -101,11 +112,14 @@ class Sheet:
         page = QgsLayoutItemPage(layout)
         page.setPageSize("A4", QgsLayoutItemPage.Orientation.Landscape)
         layout.pageCollection().addPage(page)
-        is_first = kind == "summary"
         self.bar("accent", (0, 10.5, 7, 8.5), NAVY)
-        self.field("title", (LEFT, 9, WIDTH, 11.5), 19 if is_first else 15, NAVY, bold=True)
-        self.field("lead", (LEFT, 21, WIDTH, 10), 10.5 if is_first else 9, INK, top=True)
-        self.field("caption", (LEFT, BOTTOM + 1, WIDTH, 8.5), 7.5, MUTED)
+        if kind == "overview":
+            self.field("title", (LEFT, 8, 204, 10.5), 18, NAVY, bold=True)
+            self.field("lead", (LEFT, 18.5, 204, 5.5), 9, MUTED, top=True)
+        else:
+            self.field("title", (LEFT, 9, WIDTH, 11.5), 15, NAVY, bold=True)
+            self.field("lead", (LEFT, 21, WIDTH, 10), 9, INK, top=True)
+            self.field("caption", (LEFT, BOTTOM + 1, WIDTH, 8.5), 7.5, MUTED)
         self.bar("rule", (LEFT, 197.5, WIDTH, 0.2), RULE)
         self.field("footer", (LEFT, 198.5, WIDTH - 25, 5), 7.5, MUTED)
         number = "[% @atlas_featurenumber %] / [% @atlas_totalfeatures %]"
@@ -154,7 +168,7 @@ class Sheet:
     def table(self, role: str, box: Box, shares: dict[str, float], size: float = 8) -> None:
         table, is_prose = QgsLayoutItemAttributeTable(self.layout), "topic" in shares
         self.layout.addMultiFrame(table)
-        margin = 1.1 if is_prose else 0.85
+        margin = 1.2 if size > 8 else 1.1 if is_prose else 0.85
         room = box[2] - 2 * margin * len(shares) - 0.2
         columns = []
         for name, share in shares.items():
@@ -185,16 +199,16 @@ class Sheet:
         table.addFrame(frame)
         self.place(frame, role, box)
 
-    def figure(self, box: Box) -> None:
+    def figure(self, box: Box, role: str = "figure") -> None:
         picture = QgsLayoutItemPicture(self.layout)
         source = (
             f"try(CASE WHEN attribute(@atlas_feature, 'kind') = '{self.kind}' "
-            "THEN 'base64:' || attribute(@atlas_feature, 'figure') ELSE '' END, '')"
+            f"THEN 'base64:' || attribute(@atlas_feature, '{role}') ELSE '' END, '')"
         )
         picture.dataDefinedProperties().setProperty(
             Defined.PictureSource, QgsProperty.fromExpression(source)
         )
-        self.place(picture, "figure", box)
+        self.place(picture, role, box)
 
     def map(self, role: str, box: Box, *, is_strip: bool = False) -> QgsLayoutItemMap:
         frame = self.place(QgsLayoutItemMap(self.layout), role, box)
@@ -249,18 +263,35 @@ class Sheet:
         self.place(north, "north", arrow)
 
 
-def summary(sheet: Sheet) -> None:
-    sheet.table("table", (LEFT, 28.5, 178, 146), {"topic": 28, "text": 147}, 8.5)
-    sheet.heading("overview", 194, 28, 91)
-    frame = sheet.map("overview", (194, 33.5, 91, 60))
-    sheet.bearings(frame, (195, 95.5, 62, 6), (273, 94.5, 13, 13))
-    sheet.legend("legend", (195, 103.5, 75, 14), 2)
-    sheet.heading("top", 194, 118.5, 91)
-    sheet.table("top", (194, 124, 91, 50.5), TOP, 7)
-    notice = sheet.label("notice", (LEFT, 175.5, WIDTH, 11.5), NOTICE, 8.5, INK, bold=True)
+def overview(sheet: Sheet) -> None:
+    sheet.field("headline", (LEFT, 25.5, 204, 12), 11, INK, bold=True, top=True)
+    sheet.field("findings", (LEFT, 37.5, 204, 27), 9, INK, top=True)
+    frame = sheet.map("overview", (220, 9, 65, 46))
+    sheet.bearings(frame, (220, 56.5, 50, 6), (277, 55.5, 8, 8))
+    sheet.figure((LEFT, 65, WIDTH, 75))
+    sheet.table("table", (LEFT, 142.5, WIDTH, 48), FIRST, 8.5)
+    notice = sheet.label("notice", (LEFT, 190.5, WIDTH, 5.5), NOTICE, 8, INK, bold=True)
     notice.setBackgroundEnabled(True)
     notice.setBackgroundColor(QColor("#fff4dd"))
-    notice.setMarginX(3)
+    notice.setMarginX(2)
+
+
+def reach(sheet: Sheet) -> None:
+    sheet.figure((LEFT, 31, 183, 84))
+    sheet.figure((198.5, 31, 86.5, 84), "chart")
+    sheet.table("top", (LEFT, 117, 148, 27), MECHANISMS, 7.5)
+    sheet.table("notes", (LEFT, 145, 148, 45), {"topic": 26, "text": 120}, 7.5)
+    sheet.table("table", (164, 117, 121, 73), REACH_SOILS, 7)
+
+
+def values(sheet: Sheet) -> None:
+    sheet.table("table", (LEFT, 28, 206, BOTTOM - 28), VALUES, 8.5)
+    sheet.table("top", (223, 28, 62, BOTTOM - 28), {"topic": 11, "text": 49}, 8.5)
+
+
+def method(sheet: Sheet) -> None:
+    sheet.table("table", (LEFT, 23, 126, 167), {"topic": 22, "text": 102}, 8.5)
+    sheet.table("notes", (142, 23, 143, 167), {"topic": 24, "text": 117}, 8.5)
 
 
 def strip_map(sheet: Sheet) -> None:
@@ -302,12 +333,16 @@ def build() -> QgsPrintLayout:
     layout.setCustomProperty("pdfTextFormat", 1)  # as text
     body, whole = (LEFT, BODY, WIDTH, BOTTOM - BODY), (LEFT, 29, WIDTH, BOTTOM - 29)
     upper, lower = (LEFT, 29, WIDTH, 102), (LEFT, 134, WIDTH, BOTTOM - 134)
-    summary(Sheet(layout, "summary"))
+    overview(Sheet(layout, "overview"))
+    reach(Sheet(layout, "reach"))
     Sheet(layout, "ground").figure(whole)
+    Sheet(layout, "layers").figure(whole)
+    values(Sheet(layout, "values"))
+    plan(Sheet(layout, "plan"))
+    method(Sheet(layout, "method"))
     Sheet(layout, "cover").table("table", body, COVER)
     Sheet(layout, "ranking").table("table", body, RANKING, 7.5)
     Sheet(layout, "design").table("table", body, DESIGN, 7.5)
-    plan(Sheet(layout, "plan"))
     Sheet(layout, "profile").figure(whole)
     strip_map(Sheet(layout, "map"))
     Sheet(layout, "seepage").figure(whole)

@@ -11,6 +11,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..i18n import current_language
+from .causes import grouped
 from .style import to_png
 
 _STYLE = """
@@ -23,6 +24,8 @@ th { background: #f0f3f5 }
 img { max-width: 100% }
 pre { background: #f0f3f5; padding: .7em; white-space: pre-wrap; overflow-wrap: anywhere }
 .warning { background: #fff4dd; border-left: 4px solid #e69f00; padding: .5em .8em }
+details { margin: .6em 0 }
+summary { font-weight: bold }
 """
 
 
@@ -54,6 +57,17 @@ class Page:
 
     def warning(self, text: str) -> None:
         self._parts.append(f'<p class="warning">{escape(text)}</p>')
+
+    def warnings(self, texts: Iterable[str]) -> None:
+        """By cause. Those that cannot change a decision come last, and are folded away."""
+        for label, own, is_decisive in grouped(texts):
+            items = "".join(f"<li>{escape(self._quoted(text))}</li>" for text in own)
+            state = ' class="warning" open' if is_decisive else ""
+            summary = f"<summary>{escape(label)} ({len(own)})</summary>"
+            self._parts.append(f"<details{state}>{summary}<ul>{items}</ul></details>")
+
+    def _quoted(self, text: str) -> str:
+        return text
 
     def code(self, text: str) -> None:
         self._parts.append(f"<pre>{escape(text)}</pre>")

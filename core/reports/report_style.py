@@ -74,3 +74,6 @@ class ReportPage(Page):
 
     def warning(self, text: str) -> None:
         super().warning(plain_style(text))
+
+    def _quoted(self, text: str) -> str:
+        return plain_style(text)

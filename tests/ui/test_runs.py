@@ -183,7 +183,8 @@ def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, le
     assert b"Left bank <2026>" in text
     user.click(levee.make_map)
     layers, order = finish(user, levee), QgsProject.instance().layerTreeRoot().layerOrder()
-    assert order.index(layers["reviewlevee/OUTPUT"]) < order.index(layers["krige/OUTPUT"])
+    shown = [layers[key] for key in ("computekfs/OUTPUT", "krige/OUTPUT", "reviewlevee/OUTPUT")]
+    assert [layer for layer in order if layer in shown] == shown
     assert not levee.bar.outdated.text()
     user.save_ring(151, 5)
     user.click(levee.make_map)

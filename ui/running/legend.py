@@ -3,33 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import takewhile
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
     QgsFillSymbol,
-    QgsLayerTree,
+    QgsLayerTreeGroup,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsProject,
-    QgsRasterLayer,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.support.writing.styles import (
     band_limits,
+    shrinking,
     style_exceedance,
     style_kfs,
     style_tests,
     style_uncertainty,
 )
 from ...core.i18n import mark, tr
+from ...core.review.settings import UNITS
 from ...core.spatial.rasters.legend import conductivity_classes
 from ..store.layers import locate
+from ..store.options import REPORT_UNIT
+from ..store.project import SCOPE
 
 #: The custom property that says which output of which algorithm a layer is.
 OUTPUT_PROPERTY = "kfs_mapper/output"
@@ -37,6 +40,11 @@ OUTPUT_PROPERTY = "kfs_mapper/output"
 _ENDING_PROPERTY = "kfs_mapper/outdated"
 #: Which of `VIEWS` the map's layer shows.
 VIEW_PROPERTY = "kfs_mapper/view"
+#: The unit of K in the map's legend.
+_UNIT_PROPERTY = "kfs_mapper/unit"
+_TEST_RESULTS = "computekfs/OUTPUT"
+_MAP = 2  # see `_depth`
+_WHITE_DOT = QColor("white"), 1.8
 #: By band: its button, the layer's title, and its style.
 VIEWS: dict[str, tuple[str, str, Callable[[Any], None]]] = {
     "log10_k": (mark("Conductivity"), mark("Kfs map"), style_kfs),
@@ -44,7 +52,7 @@ VIEWS: dict[str, tuple[str, str, Callable[[Any], None]]] = {
     "p_exceed": (mark("Exceedance"), mark("Probability of exceedance"), style_exceedance),
 }
 _SYMBOLS = {
-    "tests": (QgsMarkerSymbol, {"color": "white", "outline_color": "#1a1a1a", "size": "1.8"}),
+    "tests": (QgsMarkerSymbol, {"color": "transparent", "outline_color": "#1a1a1a", "size": "2.2"}),
     "centerline": (QgsLineSymbol, {"color": "#6b4f24", "width": "0.3"}),
     "logs": (QgsMarkerSymbol, {"name": "square", "color": "#c9b79c", "size": "2.6"}),
     "posts": (QgsMarkerSymbol, {"name": "line", "outline_color": "#6b4f24", "size": "1.6"}),
@@ -69,8 +77,7 @@ def add_survey(
     group = root.insertGroup(0, path.stem) if node is None else node.parent()
     for role, layer in missing.items():
         if role in _SYMBOLS and layer.isSpatial() and not layer.loadDefaultStyle()[1]:
-            kind, properties = _SYMBOLS[role]
-            layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
+            layer.setRenderer(QgsSingleSymbolRenderer(_survey_symbol(role)))
         group.addLayer(project.addMapLayer(layer, False))
     return {role: present.get(role, layer) for role, layer in layers.items()}
 
@@ -83,8 +90,7 @@ def add_output(
     visible: bool,
     is_input: Callable[[QgsMapLayer], bool] = lambda _: False,
 ) -> None:
-    """Replace the last layer with this key. Points go above the survey, and all else below it.
-    A map goes under the other outputs, which it would hide.
+    """Replace the last layer with this key. All are in one group, under the survey.
 
     A last layer that has become an input, or is being edited, stays as an ordinary layer.
     """
@@ -94,33 +100,67 @@ def add_output(
         elif old.customProperty(OUTPUT_PROPERTY) == key:
             remove_output(project, old)
     layer.setCustomProperty(OUTPUT_PROPERTY, key)
+    group = _results_group(project, tests)
+    position = sum(_depth(node.layer()) < _depth(layer) for node in group.findLayers())
+    added = group.insertLayer(position, project.addMapLayer(layer, False))
+    added.setItemVisibilityChecked(visible)
+    added.setExpanded(visible and _depth(layer) >= _MAP)
+    if key == _TEST_RESULTS and tests is not None:
+        _let_colours_through(tests)
+
+
+def _results_group(project: QgsProject, tests: QgsVectorLayer | None) -> QgsLayerTreeGroup:
     root = project.layerTreeRoot()
+    for group in root.findGroups(True):
+        if group.customProperty(OUTPUT_PROPERTY):
+            return group
     node = None if tests is None else root.findLayer(tests.id())
     while node is not None and node.parent().parent() is not None:
         node = node.parent()
-    points = QgsWkbTypes.GeometryType.PointGeometry
-    on_top = node is None or (isinstance(layer, QgsVectorLayer) and layer.geometryType() == points)
-    position = 0 if on_top else root.children().index(node) + 1
-    if isinstance(layer, QgsRasterLayer):
-        position += len(list(takewhile(_is_output, root.children()[position:])))
-    added = root.insertLayer(position, project.addMapLayer(layer, False))
-    added.setItemVisibilityChecked(visible)
-    added.setExpanded(visible and not on_top)
+    group = root.insertGroup(0 if node is None else root.children().index(node) + 1, tr("Results"))
+    group.setCustomProperty(OUTPUT_PROPERTY, True)
+    return group
 
 
-def _is_output(node: Any) -> bool:
-    layer = node.layer() if QgsLayerTree.isLayer(node) else None
-    return layer is not None and bool(layer.customProperty(OUTPUT_PROPERTY))
+def _depth(layer: QgsMapLayer | None) -> int:
+    """From the top: points, lines, maps, areas and tables. A reach's band shows beside a map."""
+    if not isinstance(layer, QgsVectorLayer):
+        return _MAP
+    kinds = QgsWkbTypes.GeometryType
+    depths = {kinds.PointGeometry: 0, kinds.LineGeometry: 1, kinds.PolygonGeometry: _MAP + 1}
+    return depths.get(layer.geometryType(), _MAP + 2)
+
+
+def _let_colours_through(tests: QgsVectorLayer) -> None:
+    """Earlier releases drew the survey's tests as white dots, which would cover their results."""
+    renderer = tests.renderer()
+    if isinstance(renderer, QgsSingleSymbolRenderer):
+        symbol = renderer.symbol()
+        if isinstance(symbol, QgsMarkerSymbol) and (symbol.color(), symbol.size()) == _WHITE_DOT:
+            renderer.setSymbol(_survey_symbol("tests"))
+
+
+def _survey_symbol(role: str) -> Any:
+    kind, properties = _SYMBOLS[role]
+    symbol = kind.createSimple(properties)
+    return shrinking(symbol) if role in ("tests", "logs") else symbol
 
 
 def style_results(project: QgsProject) -> None:
-    """Colour the test results on the map's own scale, so that one colour means one value."""
-    results, raster = (find_output(project, f"{name}/OUTPUT") for name in ("computekfs", "krige"))
+    """Colour the test results on the map's own scale, so that one colour means one value.
+
+    Both legends are in the survey's unit of K.
+    """
+    results, raster = (find_output(project, key) for key in (_TEST_RESULTS, "krige/OUTPUT"))
+    unit, classes = project.readEntry(SCOPE, REPORT_UNIT[0].key)[0], None
+    unit = unit if unit in UNITS else "m/s"
+    if raster is not None and raster.isValid():
+        classes = conductivity_classes(*band_limits(raster, "log10_k"))
+        if unit != raster.customProperty(_UNIT_PROPERTY, "m/s"):
+            raster.setCustomProperty(_UNIT_PROPERTY, unit)
+            show_view(raster, raster.customProperty(VIEW_PROPERTY) or "log10_k")
     if results is not None and results.isSpatial():
-        is_mapped = raster is not None and raster.isValid()
-        style_tests(
-            results, conductivity_classes(*band_limits(raster, "log10_k")) if is_mapped else None
-        )
+        style_tests(results, classes, unit=unit)
 
 
 def find_output(project: QgsProject, key: str) -> QgsMapLayer | None:
@@ -149,7 +189,10 @@ def show_view(raster: QgsMapLayer, band: str) -> None:
     """Show another band of the map."""
     _, title, style = VIEWS[band]
     kept = {key: raster.customProperty(key) for key in raster.customPropertyKeys()}
-    style(raster)
+    if style is style_kfs:
+        style_kfs(raster, unit=kept.get(_UNIT_PROPERTY, "m/s"))
+    else:
+        style(raster)
     for key, value in {**kept, VIEW_PROPERTY: band}.items():  # a style brings its own properties
         raster.setCustomProperty(key, value)
     ending = kept.get(_ENDING_PROPERTY) or ""

@@ -16,11 +16,12 @@ from osgeo import gdal, ogr
 from scipy.ndimage import map_coordinates
 
 from ....core.progress import Progress
+from ....core.reports.dossier.layer_maps import review_classes
 from ....core.review.by_layer.judging import LayerReview
 from ....core.review.review import Review
 from ....core.spatial.frame.reaches import Reach
 from ....core.spatial.frame.site import Places, Site
-from ....core.spatial.rasters.legend import ColourClass, conductivity_classes, uncertainty_classes
+from ....core.spatial.rasters.legend import ColourClass, uncertainty_classes
 
 #: The class of ground where the layer is more likely absent than present.
 ABSENT = 200
@@ -43,6 +44,8 @@ class Shading:
 
 def shade(review: Review, sheets: Sequence[Reach], progress: Progress) -> dict[str, Shading]:
     """The median under "kfs", and the standard deviation under "sd"."""
+    if not sheets:
+        return dict.fromkeys(("kfs", "sd"), Shading([], [[]] * len(review.layers)))
     strips = [_Strip.of(review.survey.site, sheet, review.survey.grid.cell) for sheet in sheets]
     places = Places.concatenate([strip.places for strip in strips])
     found, count = [], len(review.layers)
@@ -50,9 +53,8 @@ def shade(review: Review, sheets: Sequence[Reach], progress: Progress) -> dict[s
         share = progress.part(index / count, (index + 1) / count)
         found.append(layer.survey.predict(layer.in_own_zones(places), exact=False, progress=share))
     sd = np.concatenate([each.sd for each in found])
-    values = review.survey.tests.values[review.rows]
     legends = {
-        "kfs": conductivity_classes(values.min(), values.max()),
+        "kfs": review_classes(review),
         "sd": uncertainty_classes(np.nanmin(sd), np.nanmax(sd)),
     }
     absent = [_is_absent(layer, strips) for layer in review.layers]

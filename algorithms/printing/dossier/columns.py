@@ -7,7 +7,7 @@ use for it.
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ....core.i18n import tr
@@ -21,10 +21,19 @@ _FOLDED, _UNFOLDED = 0.01, 20.0
 _K_UNIT = re.compile(r"(?<![A-Za-z])c?m/s")
 
 
-def arrange_columns(table: Any, cells: Collection[str], review: Review | None) -> None:
-    """Fold the optional columns that are not among the rows' `cells`; the others share the room."""
+def arrange_columns(
+    table: Any,
+    cells: Collection[str],
+    review: Review | None,
+    headings: Mapping[str, str] | None = None,
+) -> None:
+    """Fold the optional columns that are not among the rows' `cells`; the others share the room.
+
+    `headings` are those that depend on the site.
+    """
     columns = table.columns()
     names = {column.attribute() for column in columns}
+    cells = {*cells, "layer"} if "aim" in cells and "aim" not in names else cells
     # A table without a column for the layer prints it in the zone's.
     cells = {
         *cells,
@@ -39,7 +48,7 @@ def arrange_columns(table: Any, cells: Collection[str], review: Review | None) -
         elif cells and name in OPTIONAL and 0 < column.width() < 2 * _FOLDED:
             column.setWidth(_UNFOLDED)
             column.setHeading(HEADINGS[name])
-        column.setHeading(_heading(column, review))
+        column.setHeading((headings or {}).get(name) or _heading(column, review))
     shown = [column for column in columns if column.width() > 2 * _FOLDED]
     shown_total = sum(column.width() for column in shown)
     for column in shown:

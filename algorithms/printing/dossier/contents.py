@@ -1,29 +1,41 @@
-"""What the dossier says, before it is set on pages. Nothing here needs the main thread."""
+"""Which chapters the dossier and its appendix have. Nothing here needs the main thread."""
 
 from __future__ import annotations
 
-import datetime
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from qgis.core import Qgis
 
 from .... import __version__
-from ....core.checks.results import Seepage
 from ....core.i18n import tr
-from ....core.review.planning import Plan
-from ....core.review.review import Review
-from ....core.soil.soils import Soils
-from ....core.spatial.frame.reaches import Reach
-from . import appendices, results, seepage_pages
-from .section import Section
+from ....core.reports.dossier import (
+    appendices,
+    design_page,
+    first_page,
+    method_page,
+    reach_pages,
+    results,
+    seepage_pages,
+)
+from ....core.reports.dossier.chapter import Chapter, DossierData
+from ....old_paths import moved_names
 
-#: By kind of page, what makes its sections.
-_MAKERS = {
+#: By kind of page, what makes its chapters. `summary` is the first page of earlier templates.
+BODY = {
+    "overview": first_page.overview,
     "summary": results.summary,
+    "reach": reach_pages.first_reaches,
     "ground": results.ground_sections,
+    "layers": results.layer_maps,
+    "values": design_page.values_by_reach,
+    "plan": results.further_tests,
+    "method": method_page.method,
+}
+APPENDIX = {
     "cover": results.cover,
     "ranking": results.ranking,
     "design": results.design_values,
-    "plan": results.further_tests,
     "profile": results.profiles,
     "map": results.strip_maps,
     "seepage": seepage_pages.profiles,
@@ -38,20 +50,8 @@ _MAKERS = {
 
 
 @dataclass(frozen=True)
-class Dossier:
-    review: Review
-    plan: Plan
-    soils: Soils | None
-    #: By row of the tests' table, the id of its method, or "".
-    methods: Sequence[str]
-    title: str
-    crs_name: str
-    #: By parameter name, what repeats the run besides the settings of the map and the review.
-    inputs: Mapping[str, object]
-    #: The stations of each strip map.
-    sheets: Sequence[Reach]
-    date: datetime.date = field(default_factory=datetime.date.today)
-    seepage: Seepage | None = None
+class Dossier(DossierData):
+    host: str = f"QGIS {Qgis.version()}"
 
     @property
     def footer(self) -> str:
@@ -61,14 +61,18 @@ class Dossier:
         """The titles of results that a template of these `kinds` has no page for."""
         has_logs, has_seepage = self.review.cover is not None, self.seepage is not None
         wanted = {
+            "overview": self.priorities.is_checked and tr("Priorities along the levee"),
             "ground": has_logs and tr("Longitudinal ground section"),
             "cover": has_logs and tr("Cover and layers by reach"),
             "checks": has_seepage and tr("Seepage check by section"),
         }
         return [title for kind, title in wanted.items() if title and kind not in kinds]
 
-    def sections(self, kinds: Collection[str]) -> Iterator[Section]:
-        """Those for the template's `kinds` of page."""
-        for kind, make in _MAKERS.items():
+    def sections(self, kinds: Collection[str]) -> Iterator[Chapter]:
+        """The chapters for these `kinds` of page."""
+        for kind, make in {**BODY, **APPENDIX}.items():
             if kind in kinds:
                 yield from make(self)
+
+
+__getattr__ = moved_names({"core.reports.dossier.chapter": "Section:Chapter"})

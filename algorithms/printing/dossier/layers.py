@@ -32,15 +32,17 @@ from ....core.files import cannot_write
 from ....core.formats.tables.table import Columns
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
+from ....core.reports.dossier.layer_maps import review_classes
 from ....core.reports.maps.longitudinal import kinds_of_test
+from ....core.reports.review.answers import Scale, results_of
 from ....core.reports.review.findings import overruled
-from ....core.reports.review.phrases import named_result
+from ....core.reports.review.phrases import named_result, short_name
 from ....core.reports.review.strip_maps import round_length
 from ....core.reports.review.tables import plan_columns
 from ....core.review.by_layer.judging import LayerReview
 from ....core.review.by_layer.measurements import highest_first
 from ....core.review.verdicts import VERDICTS
-from ....core.spatial.rasters.legend import ColourClass, conductivity_classes
+from ....core.spatial.rasters.legend import ColourClass
 from ...support.reading.geometry import Crs, to_qgis
 from ...support.writing.review_layers import (
     colour_by_verdict,
@@ -105,16 +107,17 @@ class MapLayers:
         self._site, self._family, self._mm = review.survey.site, font_family(), scale / 1000
         self.by_key: dict[str, QgsMapLayer] = {}
         self._ground = 0
-        values = review.survey.tests.values[review.rows]
-        classes = conductivity_classes(values.min(), values.max())
+        classes, priorities = review_classes(review), dossier.priorities
 
-        plan, points = plan_columns(review, dossier.plan), dossier.plan.points
+        plan, points = plan_columns(review, dossier.plan, priorities), dossier.plan.points
         rows = point_rows({**plan, "label": _numbers_by_place(points)}, points, crs)
         style_plan(self._add("plan", tr("Suggested tests"), rows), self._family, "label")
-        self._add_ranks()
+        self._add_first("ranks", tr("Rank"), review.order.tolist())
+        self._add_first("first", tr("Priority"), [each.reach for each in priorities.ordered])
         self._add_spots()
         self._add_stations()
-        self._add_overview()
+        self._add_overview("reaches", review.verdicts, VERDICTS)
+        self._add_overview("results", *results_of(review, priorities))
         self._add_outlines()
         for self._ground, layer in enumerate(review.layers):
             own = np.flatnonzero(dossier.plan.layers == self._ground)
@@ -165,12 +168,12 @@ class MapLayers:
         unit = self._review.settings.report_unit
         markers.style_classes(self._add_own(key, name, rows), shading.classes, unit, has_absent)
 
-    def _add_ranks(self) -> None:
+    def _add_first(self, key: str, name: str, order: Sequence[int]) -> None:
         """The first few, in circles. Where two would overlap, the higher is shown."""
-        first = [self._review.reaches[index] for index in self._review.order[:_RANKS_SHOWN]]
+        first = [self._review.reaches[index] for index in order[:_RANKS_SHOWN]]
         points = np.vstack([self._site.levees[i].to_xy((a + b) / 2, 0.0) for i, a, b in first])
         rows = point_rows({"rank": np.arange(1, len(first) + 1)}, points, self._crs)
-        ranks = self._add("ranks", tr("Rank"), rows)
+        ranks = self._add(key, name, rows)
         ranks.setRenderer(QgsNullSymbolRenderer())
         settings = label_settings("rank", 7, bold=True, halo=False, family=self._family)
         look = settings.format()
@@ -195,7 +198,7 @@ class MapLayers:
         dots = self._add("test_dots", tr("Test result"), rows)
         markers.style_points(dots, 0.7, color=markers.INK, outline_style="no")
         first = highest_first(tests, overruled(review))[:_TESTS_SHOWN]
-        rows = self._points(first, {"label": [tests.labels[row][:24] for row in first]})
+        rows = self._points(first, {"label": [short_name(tests.labels[row]) for row in first]})
         surprises = self._add("surprises", tr("Tests above the threshold"), rows)
         markers.style_high_tests(surprises, self._family, 2.4)
         borings = [] if review.survey.strata is None else review.survey.strata.borings
@@ -216,7 +219,7 @@ class MapLayers:
         used = highest_first(tests, tests.used)[::-1]  # the highest of a boring is drawn last
         kinds, limits = kinds_of_test(tests), [each.high for each in classes]
         columns: Columns = {
-            "test_id": [tests.labels[row][:24] for row in used],
+            "test_id": [short_name(tests.labels[row]) for row in used],
             "kfs": 10 ** tests.values[used],
             "kind": kinds[used],
             "colour": [classes[i].colour for i in np.searchsorted(limits, tests.values[used])],
@@ -264,21 +267,21 @@ class MapLayers:
             lines += map(LineString, levee.to_xy(stations, offset).reshape(len(own), count, 2))
         return lines
 
-    def _add_overview(self) -> None:
+    def _add_overview(self, key: str, results: Sequence[str], scale: Scale) -> None:
         """One feature a verdict, the worst on top."""
         total = sum(levee.length for levee in self._site.levees)
         gap = self._review.settings.reach_length / 40
         lines = self._along_reaches(0.0, gap, total / _OVERVIEW_POINTS)
-        codes = [code for code in reversed(VERDICTS) if code in self._review.verdicts]
+        codes = [code for code in reversed([*scale]) if code in results]
         shapes = [
-            MultiLineString(
-                [line for line, own in zip(lines, self._review.verdicts) if own == code]
-            )
+            MultiLineString([line for line, own in zip(lines, results) if own == code])
             for code in codes
         ]
         kind = QgsWkbTypes.Type.MultiLineString
         rows = Rows({"verdict": codes}, list(map(to_qgis, shapes)), kind, self._crs)
-        _draw_verdicts(self._add("reaches", tr("Verdict"), rows), 2.6)
+        _draw_verdicts(
+            self._add(key, tr("Verdict") if key == "reaches" else tr("Result"), rows), 2.6, scale
+        )
 
     def _add_bars(self, layer: LayerReview) -> None:
         review, shown = self._review, np.flatnonzero(layer.is_present)
@@ -318,9 +321,9 @@ def _numbers_by_place(points: np.ndarray) -> list[str]:
     return [", ".join(map(str, rows + 1)) * bool(rows[0] == i) for i, rows in enumerate(shared)]
 
 
-def _draw_verdicts(layer: QgsVectorLayer, width: float) -> None:
+def _draw_verdicts(layer: QgsVectorLayer, width: float, scale: Scale = VERDICTS) -> None:
     look = {"line_width": str(width), "capstyle": "flat", "joinstyle": "round"}
-    colour_by_verdict(layer, lambda c: QgsLineSymbol.createSimple({**look, "line_color": c}))
+    colour_by_verdict(layer, lambda c: QgsLineSymbol.createSimple({**look, "line_color": c}), scale)
 
 
 def _draw_lines(layer: QgsVectorLayer, width: float, dashes: str = "solid") -> None:

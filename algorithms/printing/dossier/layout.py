@@ -31,17 +31,18 @@ from qgis.PyQt.QtGui import QColor
 from ....core.ground.layers import LAYERS
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
+from ....core.reports.dossier.chapter import Chapter
 from ....core.reports.review.printing import CODE, MARKED, SIDE
 from ....core.reports.review.strip_maps import round_length, site_view
 from ....core.review.by_layer.advice import HIGH, LOW
+from ....core.review.priorities import RESULTS, UNCHECKED
 from ....core.review.review import Review
 from ....core.review.verdicts import NO_DATA, VERDICTS
 from ...support.reading.geometry import Crs
 from .classes import Shading
 from .contents import Dossier
 from .layers import MapLayers, attach
-from .pages import page_rows, paginate, table_rows
-from .section import Section
+from .pages import TABLES, page_rows, paginate, table_rows
 from .template import find, find_table, items_of, load_template, page_kinds, reworded
 from .typeset import fit_label, size_of
 
@@ -52,14 +53,15 @@ _MAPS = {
     "map.sd": ("next", "test_ids", *_STRIP, "sd"),
     "map.overview": ("reaches",),
     "summary.overview": ("surprises", "ranks", "reaches"),
-    "plan.overview": ("plan", "test_dots", "reaches"),
+    "overview.overview": ("first", "results"),
+    "plan.overview": ("plan", "test_dots", "results"),
 }
 _LEGENDS = {
     "map.kfs_legend": ("kfs",),
     "map.sd_legend": ("sd",),
     "map.legend": ("reaches", "test_ids", "high", "borings", "plan", "centerline"),
     "summary.legend": ("reaches", "surprises"),
-    "plan.legend": ("reaches", "test_dots", "plan"),
+    "plan.legend": ("results", "test_dots", "plan"),
 }
 _LEGEND_ROWS = 4  # that fit under a strip map
 _SHADED, _MARKED = "#dfe7ee", "#fbdcc4"
@@ -70,7 +72,7 @@ def fill_layout(
     project: QgsProject,
     template: str,
     dossier: Dossier,
-    sections: Sequence[Section],
+    sections: Sequence[Chapter],
     raster: Mapping[str, Shading] | Path,
     crs: Crs,
     progress: Progress = SILENT,
@@ -134,7 +136,7 @@ def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer, progress: Progres
     _colour_cells(cells.conditionalStyles())
     cells.dataProvider().createAttributeIndex(cells.fields().lookupField("page"))
     cells.setSubsetString('"page" = 0')  # or each step below would read every row
-    for name in (f"{kind}.{role}" for kind in page_kinds(layout) for role in ("table", "top")):
+    for name in (f"{kind}.{role}" for kind in page_kinds(layout) for role in TABLES):
         table = find_table(layout, name)
         if isinstance(table, QgsLayoutItemAttributeTable):
             progress.check()
@@ -147,25 +149,24 @@ def _tie_tables(layout: QgsPrintLayout, cells: QgsVectorLayer, progress: Progres
 
 
 def _colour_cells(styles: Any) -> None:
-    coloured = {"verdict": CODE, **{f"k_{layer}": f"{CODE}_{layer}" for layer in LAYERS}}
+    """Lack of data has no colour: on a sparsely bored levee it would turn whole tables grey."""
+    colours = {code: colour for code, (_, colour) in {**VERDICTS, **RESULTS}.items()}
+    del colours[NO_DATA], colours[UNCHECKED]
+    coloured = dict.fromkeys(("verdict", "priority", "reading"), CODE)
+    coloured |= {f"k_{layer}": f"{CODE}_{layer}" for layer in LAYERS}
     for name, field in coloured.items():
-        styles.setFieldStyles(name, [_verdict_style(field, code) for code in VERDICTS])
+        styles.setFieldStyles(name, [_tint(field, *each) for each in colours.items()])
     is_known = f"\"{CODE}\" <> '{NO_DATA}'"
-    untested = QgsConditionalStyle(
-        f"\"item\" NOT IN ('plan.table', 'cover.table') AND NOT {is_known}"
-    )
-    untested.setTextColor(QColor("#6b6b6b"))
-    styles.setRowStyles([untested])
     for name, other in (("mean_hi95", LOW), ("kfs_lo95", HIGH)):
         rule = f"\"item\" = 'design.table' AND {is_known} AND \"{SIDE}\" <> '{other}'"
         styles.setFieldStyles(name, [_shading(rule, QColor(_SHADED))])
-    for name in ("k", "k_max", "cover_min", "outcome"):
+    for name in ("k", "k_max", "cover_min", "outcome", "topic"):
         styles.setFieldStyles(name, [_shading(f"\"{MARKED}\" = '1'", QColor(_MARKED))])
 
 
-def _verdict_style(field: str, code: str) -> QgsConditionalStyle:
-    """A tint of the verdict's colour, on which black text stays legible."""
-    channels = QColor(VERDICTS[code][1]).getRgb()[:3]
+def _tint(field: str, code: str, colour: str) -> QgsConditionalStyle:
+    """Of a result's colour, so that black text stays legible on it."""
+    channels = QColor(colour).getRgb()[:3]
     tint = QColor(*(round(0.55 * channel + 0.45 * 255) for channel in channels))
     return _shading(f"\"{field}\" = '{code}'", tint)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -23,8 +22,8 @@ from qgis.PyQt.QtGui import QColor
 from ....core.i18n import tr
 from ....core.reports.maps.longitudinal import KIND_LABELS
 from ....core.reports.style import RED
-from ....core.review.settings import UNITS
-from ....core.spatial.rasters.legend import ColourClass, scientific
+from ....core.reports.units import classes_in
+from ....core.spatial.rasters.legend import ColourClass
 from ...support.writing.review_layers import label_settings, set_labels
 from .classes import ABSENT
 
@@ -37,21 +36,15 @@ def style_classes(
     layer: QgsVectorLayer, classes: Sequence[ColourClass], unit: str, has_absent: bool
 ) -> None:
     """Highest first. The outline hides the seams that PDF viewers leave between polygons."""
-    keys = [(code, item.colour, _in_unit(item.label, unit)) for code, item in enumerate(classes)]
+    if classes and classes[0].label.endswith("m/s"):
+        classes = classes_in(classes, unit)
+    keys = [(code, item.colour, item.label) for code, item in enumerate(classes)]
     keys = keys[::-1] + [(ABSENT, "#e3e3e3", tr("Cover probably absent"))] * has_absent
     categories = []
     for code, colour, label in keys:
         look = {"color": colour, "outline_color": colour, "outline_width": "0.05"}
         categories.append(QgsRendererCategory(code, QgsFillSymbol.createSimple(look), label))
     layer.setRenderer(QgsCategorizedSymbolRenderer("class", categories))
-
-
-def _in_unit(label: str, unit: str) -> str:
-    """A legend's label, which is in m/s if it has a unit."""
-    if not label.endswith("m/s"):
-        return label
-    numbers = re.sub(r"[\d.]+e-?\d+", lambda n: scientific(float(n[0]) * UNITS[unit]), label)
-    return numbers.replace("m/s", unit)
 
 
 def style_kinds(layer: QgsVectorLayer, kinds: Collection[int], *, coloured: bool) -> None:

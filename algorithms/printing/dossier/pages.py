@@ -6,74 +6,97 @@ import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsLayoutItemLabel, QgsLayoutItemMap, QgsPrintLayout, QgsWkbTypes
 
 from ....core.formats.tables.table import Columns
-from ....core.i18n import tr
+from ....core.i18n import tr, worded
 from ....core.progress import SILENT, Progress
+from ....core.reports.dossier.chapter import Chapter
 from ....core.reports.review.printing import HEADINGS, HIDDEN
 from ....core.reports.review.strip_maps import View
 from ....core.review.review import Review
 from ...support.reading.geometry import Crs, to_qgis
 from ...support.writing.sinks import Rows
 from .columns import arrange_columns
-from .section import Section
+from .contents import APPENDIX
 from .template import find, find_table, page_kinds
 from .typeset import TableSetter, fit_label, size_of
 
 #: mm of a strip map's frame that are kept for the stations and the bar of verdicts.
 _MARGIN_ALONG, _MARGIN_ACROSS = 14.0, 19.0
+#: By role in the template, the chapter's field that has a table's rows.
+TABLES = {"table": "rows", "top": "top", "notes": "notes"}
 #: Pages whose table goes on as notes, since their figure or map need not be repeated.
 _PROSE = ("summary", "section", "variogram", "validation")
-_TEXTS = ("title", "lead", "caption", "footer")
+_TEXTS = ("title", "lead", "caption", "footer", "headline", "findings")
 
 
 def paginate(
     layout: QgsPrintLayout,
-    sections: Sequence[Section],
+    sections: Sequence[Chapter],
     review: Review | None = None,
     progress: Progress = SILENT,
-) -> list[Section]:
-    """A section for each page, in the template's order. One whose page was deleted is left out.
+) -> list[Chapter]:
+    """A chapter for each page, in the template's order. One whose page was deleted is left out.
 
     With a `review`, the tables' headings follow its unit and its notation of stations.
     """
     kinds, pages, tables = page_kinds(layout), [], {}
     for kind in kinds:
-        own = [section for section in sections if section.kind == kind]
-        for role, rows in (("table", [s.rows for s in own]), ("top", [s.top for s in own])):
+        own = [chapter for chapter in sections if chapter.kind == kind]
+        headings = own[0].headings if own else {}
+        for role, rows in TABLES.items():
             if (table := find_table(layout, f"{kind}.{role}")) is not None:
-                arrange_columns(
-                    table, {name for each in rows for row in each for name in row}, review
-                )
+                cells = {name for chapter in own for row in getattr(chapter, rows) for name in row}
+                arrange_columns(table, cells, review, headings)
                 tables[f"{kind}.{role}"] = TableSetter(table, progress)
     for kind in kinds:
         if kind.startswith("page"):
-            pages.append(Section(kind, layout.project().title()))
-        for section in sections:
-            if section.kind == kind:
-                pages += _split(section, tables)
+            pages.append(Chapter(kind, layout.project().title()))
+        for chapter in sections:
+            if chapter.kind == kind:
+                pages += _split(chapter, tables)
     return pages
 
 
-def _split(section: Section, tables: dict[str, TableSetter]) -> Iterator[Section]:
-    table, top = (tables.get(f"{section.kind}.{role}") for role in ("table", "top"))
-    first, *others = [[]] if table is None else table.pages(section.rows)
-    tops = iter([[]] if top is None else top.pages(section.top))
-    yield replace(section, rows=first, top=next(tops))
-    title = tr("{title} (continued)", title=section.title)
-    if section.kind != "summary":  # whose second table only repeats the start of the ranking
-        yield from (replace(section, title=title, rows=(), top=rows) for rows in tops)
-    if others and section.kind in _PROSE and "notes.table" in tables:
-        yield from _split(Section("notes", title, rows=section.rows[len(first) :]), tables)
-    else:
-        yield from (replace(section, title=title, rows=rows, top=()) for rows in others)
+def _split(chapter: Chapter, tables: dict[str, TableSetter]) -> Iterator[Chapter]:
+    shares: dict[str, Any] = {}
+    for role, name in TABLES.items():
+        table, rows = tables.get(f"{chapter.kind}.{role}"), getattr(chapter, name)
+        if table is None:
+            shares[name] = [[]]
+        elif chapter.is_excerpt:
+            shares[name] = [table.excerpt(rows, tr("The appendix has the rest."))]
+        else:
+            shares[name] = list(table.pages(rows))
+    first: dict[str, Any] = {name: own[0] for name, own in shares.items()}
+    yield replace(chapter, **first)
+    title = tr("{title} (continued)", title=chapter.title)
+    if chapter.kind == "summary":  # whose second table only repeats the start of the ranking
+        shares["top"] = []
+    is_prose = chapter.kind in _PROSE and "notes.table" in tables
+    for rows, top, notes in zip_longest(
+        *(own[1:] * (name != "rows" or not is_prose) for name, own in shares.items()), fillvalue=()
+    ):
+        yield replace(chapter, title=title, rows=rows, top=top, notes=notes, bookmark="")
+    if is_prose and len(shares["rows"]) > 1:
+        rest = chapter.rows[len(first["rows"]) :]
+        yield from _split(Chapter("notes", title, rows=rest, entry=chapter.entry), tables)
 
 
-def strip_scales(layout: QgsPrintLayout, pages: Sequence[Section]) -> np.ndarray:
+def _in_appendix(pages: Sequence[Chapter], kinds: list[str]) -> list[bool]:
+    """A page of the user's own goes with the one before it in the template."""
+    found: dict[str, bool] = {}
+    for before, kind in zip(["", *kinds], kinds):
+        found[kind] = found.get(before, False) if kind.startswith("page") else kind in APPENDIX
+    return [found.get(page.kind, False) and page.entry != tr("Summary") for page in pages]
+
+
+def strip_scales(layout: QgsPrintLayout, pages: Sequence[Chapter]) -> np.ndarray:
     """By page. Strip maps share one scale, except where a bend needs a smaller one."""
     frame = find(layout, "map.kfs", QgsLayoutItemMap) or find(layout, "map.sd", QgsLayoutItemMap)
     width, height = (220.0, 60.0) if frame is None else size_of(frame)
@@ -85,7 +108,7 @@ def strip_scales(layout: QgsPrintLayout, pages: Sequence[Section]) -> np.ndarray
 
 
 def page_rows(
-    layout: QgsPrintLayout, pages: Sequence[Section], footer: str, whole: View, crs: Crs
+    layout: QgsPrintLayout, pages: Sequence[Chapter], footer: str, whole: View, crs: Crs
 ) -> Rows:
     """The atlas's coverage layer. Labels print its fields, so no text is ever evaluated."""
     contents = _contents(pages)
@@ -98,8 +121,12 @@ def page_rows(
     def fitted(name: str, words: str) -> str:
         return words if labels[name] is None else fit_label(labels[name], words)
 
-    def text(page: Section, role: str) -> str:
-        words = footer if role == "footer" else getattr(page, role)
+    in_appendix, footers = _in_appendix(pages, page_kinds(layout)), [footer, footer]
+    if "overview" in page_kinds(layout):
+        footers[1] = f"{tr('Appendix')}  ·  {footer}"
+
+    def text(page: Chapter, role: str, is_appendix: bool) -> str:
+        words = footers[is_appendix] if role == "footer" else getattr(page, role)
         words = contents if (page.kind, role) == ("summary", "caption") else words
         return fitted(f"{page.kind}.{role}", words)
 
@@ -107,7 +134,11 @@ def page_rows(
     columns: Columns = {
         "page": np.arange(1, len(pages) + 1),
         "kind": [page.kind for page in pages],
-        **{role: [text(page, role) for page in pages] for role in _TEXTS},
+        "appendix": np.array(in_appendix, dtype=int),
+        "entry": [page.entry for page in pages],
+        "bookmark": [page.bookmark for page in pages],
+        **{role: [text(p, role, own) for p, own in zip(pages, in_appendix)] for role in _TEXTS},
+        "chart": [base64.b64encode(page.chart).decode("ascii") for page in pages],
         "figure": [base64.b64encode(page.figure).decode("ascii") for page in pages],
         "rotation": np.array([view.angle for view in views], dtype=float),
         "scale": strip_scales(layout, pages),
@@ -116,28 +147,33 @@ def page_rows(
     return Rows(columns, [to_qgis(view.polygon) for view in views], QgsWkbTypes.Type.Polygon, crs)
 
 
-def table_rows(pages: Sequence[Section]) -> Rows:
+def table_rows(pages: Sequence[Chapter]) -> Rows:
     """The rows of all tables, each with its page and its table's id."""
     rows: list[dict[str, Any]] = [
         {**row, "page": number, "item": f"{page.kind}.{role}"}
         for number, page in enumerate(pages, 1)
-        for role, own in (("table", page.rows), ("top", page.top))
-        for row in own
+        for role, name in TABLES.items()
+        for row in getattr(page, name)
     ]
     return Rows(
         {
             "line": np.arange(len(rows)),
             "page": np.array([row["page"] for row in rows], dtype=int),
-            **{name: [row.get(name, "") for row in rows] for name in ("item", *HIDDEN, *HEADINGS)},
+            **{
+                name: [worded(row.get(name, "")) for row in rows]
+                for name in ("item", *HIDDEN, *HEADINGS)
+            },
         }
     )
 
 
-def _contents(pages: Sequence[Section]) -> str:
+def _contents(pages: Sequence[Chapter]) -> str:
     first: dict[str, int] = {}
-    for number, page in enumerate(pages, 1):
+    for number, page in enumerate(pages[1:], 2):
         first.setdefault(page.entry, number)
     entries = [
-        f"{entry} {number}".replace(" ", "\u00a0") for entry, number in first.items() if entry
+        f"{entry} {number}".replace(" ", "\u00a0")
+        for entry, number in first.items()
+        if entry and entry != pages[0].entry
     ]
     return "  ·  ".join(entries)

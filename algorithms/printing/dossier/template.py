@@ -13,19 +13,20 @@ from ....core.files import RESOURCES
 from ....core.i18n import tr
 from ....core.reports.review.printing import HEADINGS
 from ....core.reports.review.wording import NOTICE
+from .contents import APPENDIX, BODY
 from .fonts import TEMPLATE_FONT, font_family, make_searchable
 
 SHIPPED = RESOURCES / "layouts" / "dossier.qpt"
-KINDS = (
-    *("summary", "ground", "cover", "ranking", "design", "plan", "profile", "map"),
-    *("seepage", "checks", "section", "tests", "soils", "variogram", "validation", "notes"),
-)
+KINDS = (*BODY, *APPENDIX)
 #: Fixed texts that earlier releases shipped, and users' templates still hold.
 _REWORDED = {
     "Doubt removed": HEADINGS["gain"],
     "This review screens reaches by their hydraulic conductivity. It does not replace the seepage "
     "analysis: it gives no exit gradient, uplift ratio or safety factor, and it shows no reach to "
     "be safe.": NOTICE,
+    "This review screens reaches by their hydraulic conductivity, and any seepage check in it is "
+    "indicative. It does not replace the seepage analysis, checks no slope, claims conformity with "
+    "no standard, and shows no reach to be safe.": NOTICE,
 }
 _LARGEST = 50_000_000  # bytes
 

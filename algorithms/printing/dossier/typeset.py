@@ -6,7 +6,9 @@ QGIS breaks lines only at spaces, which Japanese lacks, and drops the rows that 
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 from qgis.core import QgsLayoutItem, QgsTextFormat, QgsUnitTypes
@@ -112,27 +114,51 @@ class TableSetter:
             self._room -= self._height(head, headings)
 
     def pages(self, rows: Sequence[Row]) -> Iterator[list[Row]]:
-        """The rows with their lines broken, as many at a time as fit. One page at least."""
+        """The rows with their lines broken, on as few pages as hold them. One page at least.
+
+        The last page is given half a page of rows, if the one before it can spare them.
+        """
+        cells, heights = self._set(rows)
+        starts, used = [0], 0.0
+        for index, height in enumerate(heights):
+            if index > starts[-1] and used + height > self._room:
+                starts.append(index)
+                used = 0.0
+            used += height
+        while len(starts) > 1 and starts[-1] - 1 > starts[-2]:
+            used += heights[starts[-1] - 1]
+            if used > self._room / 2:
+                break
+            starts[-1] -= 1
+        yield from (cells[start:end] for start, end in zip(starts, [*starts[1:], len(cells)]))
+
+    def excerpt(self, rows: Sequence[Row], ending: str) -> list[Row]:
+        """As many rows as one page holds. If that is not all, the last row says `ending`."""
+        cells, heights = self._set(rows)
+        if sum(heights) <= self._room:
+            return cells
+        (last,), (needed,) = self._set([{max(self._widths, key=self._widths.__getitem__): ending}])
+        return [*cells[: bisect(list(accumulate(heights)), self._room - needed)], last]
+
+    def _set(self, rows: Sequence[Row]) -> tuple[list[Row], list[float]]:
+        """Each row with its lines broken, and its height."""
         most = max(int((self._room - self._padding) / self._face.pitch), 1)
-        page: list[Row] = []
-        used = 0.0
+        found, heights = [], []
         for row in map(self._with_layer, rows):
+            self._progress.check()
             cells = {
                 name: self._face.wrap(row[name], width, most)
                 for name, width in self._widths.items()
                 if name in row
             }
-            height = self._height(self._face, list(cells.values()))
-            if page and used + height > self._room:
-                self._progress.check()
-                yield page
-                page, used = [], 0.0
-            page.append({**row, **cells})
-            used += height
-        yield page
+            found.append({**row, **cells})
+            heights.append(self._height(self._face, list(cells.values())))
+        return found, heights
 
     def _with_layer(self, row: Row) -> Row:
         """A table without a column for the layer names it in another: a row must not lose it."""
+        if "aim" in row and "aim" not in self._widths:
+            row = {**row, "layer": row["aim"]}
         for layer, zone in (("layer", "zone"), ("worst_layer", "worst_zone")):
             if layer in row and layer not in self._widths:
                 for name in (zone, "message", "verdict"):

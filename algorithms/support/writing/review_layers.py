@@ -9,9 +9,13 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsFillSymbol,
+    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRendererCategory,
+    QgsSimpleLineCallout,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
@@ -29,22 +33,35 @@ if TYPE_CHECKING:
     import numpy as np
 
     from ....core.formats.tables.table import Columns
+    from ....core.reports.review.answers import Scale
     from ....core.review.planning import Plan
+    from ....core.review.priorities import Priorities
     from ....core.review.review import Review
 
 
-def reach_rows(review: Review, crs: QgsCoordinateReferenceSystem) -> Rows:
+#: The reaches that are labelled, as on the dossier's first page.
+_LABELLED = 5
+
+
+def reach_rows(
+    review: Review, crs: QgsCoordinateReferenceSystem, priorities: Priorities | None = None
+) -> Rows:
     from ....core.reports.review.tables import reach_columns
     from ..reading.geometry import to_qgis
 
     outlines = list(map(to_qgis, review.outlines))
-    return Rows(reach_columns(review), outlines, QgsWkbTypes.Type.MultiPolygon, crs)
+    return Rows(reach_columns(review, priorities), outlines, QgsWkbTypes.Type.MultiPolygon, crs)
 
 
-def plan_rows(review: Review, plan: Plan, crs: QgsCoordinateReferenceSystem) -> Rows:
+def plan_rows(
+    review: Review,
+    plan: Plan,
+    crs: QgsCoordinateReferenceSystem,
+    priorities: Priorities | None = None,
+) -> Rows:
     from ....core.reports.review.tables import plan_columns
 
-    return point_rows(plan_columns(review, plan), plan.points, crs)
+    return point_rows(plan_columns(review, plan, priorities), plan.points, crs)
 
 
 def point_rows(columns: Columns, points: np.ndarray, crs: QgsCoordinateReferenceSystem) -> Rows:
@@ -52,23 +69,66 @@ def point_rows(columns: Columns, points: np.ndarray, crs: QgsCoordinateReference
 
 
 def style_reaches(layer: QgsVectorLayer) -> None:
-    """By verdict, along the edge so that the map shows through; labelled as in the dossier."""
+    """By the check's result, or else by the verdict on K. Only the first few are labelled.
 
-    def frame(colour: str) -> QgsFillSymbol:
-        return QgsFillSymbol.createSimple(
-            {"style": "no", "outline_color": colour, "outline_width": "1.0", "joinstyle": "miter"}
-        )
+    The colour is a band outside the reach, so it shows beside a map that is drawn over it.
+    """
 
-    colour_by_verdict(layer, frame)
-    text = QgsExpression.quotedString(tr("Reach {reach}, rank {rank}"))
-    label = f"""replace({text}, array('{{reach}}', '{{rank}}'), array("reach", "rank"))"""
-    if layer.fields().lookupField("k_max_test") >= 0:
-        label += """ || if("n_above" > 0, '\\n' || "k_max_test", '')"""
-    settings = label_settings(label, 8, bold=True)
+    def band(colour: str) -> QgsFillSymbol:
+        look = {"line_color": colour, "line_width": "1.6", "offset": "-0.8", "joinstyle": "miter"}
+        return QgsFillSymbol([QgsSimpleLineSymbolLayer.create(look)])
+
+    _colour_by_result(layer, band)
+    has_priority = layer.fields().lookupField("priority") >= 0
+    number = '"priority"' if has_priority else '"rank"'
+    text = QgsExpression.quotedString(tr("Priority {number}"))
+    label = f"if({number} <= {_LABELLED}, replace({text}, '{{number}}', {number}), NULL)"
+    settings = label_settings(label, 9, bold=True)
     settings.isExpression, settings.priority = True, 10
-    settings.obstacleSettings().setIsObstacle(False)
-    settings.autoWrapLength = 8  # the reach over its rank
+    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OutsidePolygons, 5
+    settings.dataDefinedProperties().setProperty(
+        QgsPalLayerSettings.Property.Priority, QgsProperty.fromExpression(f"12 - 2 * {number}")
+    )
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    leader.setAnchorPoint(leader.AnchorPoint.PointOnExterior)
+    settings.setCallout(leader)
     set_labels(layer, settings)
+
+
+def style_section_lines(layer: QgsVectorLayer) -> None:
+    """By result, with a dark edge against the reach's own colour; named only at a large scale."""
+
+    def line(colour: str) -> QgsLineSymbol:
+        looks = (
+            {"line_color": "#1a1a1a", "line_width": "1.0"},
+            {"line_color": colour, "line_width": "0.65"},
+        )
+        return QgsLineSymbol([QgsSimpleLineSymbolLayer.create(look) for look in looks])
+
+    _colour_by_result(layer, line)
+    settings = label_settings("section", 8)
+    settings.placement = QgsPalLayerSettings.Placement.Line
+    settings.scaleVisibility, settings.minimumScale = True, 4000
+    set_labels(layer, settings)
+
+
+def _colour_by_result(layer: QgsVectorLayer, symbol_of: Any) -> None:
+    from ....core.review.priorities import RESULTS
+
+    index = layer.fields().lookupField("result")
+    if index < 0 or not any(layer.uniqueValues(index)):
+        colour_by_verdict(layer, symbol_of)
+    else:
+        colour_by_verdict(layer, symbol_of, RESULTS, "result")
+    # Where two touch, the worse is drawn over the better.
+    renderer = layer.renderer()
+    for level, category in enumerate(reversed(renderer.categories())):
+        symbol = category.symbol().clone()
+        for offset, part in enumerate(symbol.symbolLayers()):
+            part.setRenderingPass(2 * level + offset)
+        renderer.updateCategorySymbol(renderer.categoryIndexForValue(category.value()), symbol)
+    renderer.setUsingSymbolLevels(True)
 
 
 def style_plan(layer: QgsVectorLayer, family: str = "", field: str = "rank") -> None:
@@ -81,13 +141,15 @@ def style_plan(layer: QgsVectorLayer, family: str = "", field: str = "rank") -> 
     set_labels(layer, settings)
 
 
-def colour_by_verdict(layer: QgsVectorLayer, symbol_of: Any) -> None:
+def colour_by_verdict(
+    layer: QgsVectorLayer, symbol_of: Any, scale: Scale = VERDICTS, field: str = "verdict"
+) -> None:
     """`symbol_of` makes a symbol of a colour."""
     categories = [
         QgsRendererCategory(code, symbol_of(colour), tr(words))
-        for code, (words, colour) in VERDICTS.items()
+        for code, (words, colour) in scale.items()
     ]
-    layer.setRenderer(QgsCategorizedSymbolRenderer("verdict", categories))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
 
 
 def label_settings(

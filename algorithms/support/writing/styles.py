@@ -11,13 +11,16 @@ from qgis.core import (
     QgsExpression,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterLayer,
     QgsRuleBasedRenderer,
+    QgsSymbolLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
 from ....core.i18n import tr
+from ....core.reports.units import classes_in
 from ....core.spatial.rasters import legend
 from ....core.spatial.rasters.bands import BANDS
 from ....core.spatial.rasters.legend import ColourClass
@@ -30,10 +33,12 @@ def band_limits(layer: QgsRasterLayer, band: str) -> tuple[float, float]:
     return low, high
 
 
-def style_kfs(layer: QgsRasterLayer, classes: Sequence[ColourClass] | None = None) -> None:
-    """A map's median Kfs, on a logarithmic scale."""
+def style_kfs(
+    layer: QgsRasterLayer, classes: Sequence[ColourClass] | None = None, unit: str = "m/s"
+) -> None:
+    """A map's median Kfs, on a logarithmic scale. Its legend is in `unit`."""
     classes = classes or legend.conductivity_classes(*band_limits(layer, "log10_k"))
-    _apply(layer, legend.raster_style(classes))
+    _apply(layer, legend.raster_style(classes_in(classes, unit)))
 
 
 def style_uncertainty(layer: QgsRasterLayer) -> None:
@@ -48,7 +53,10 @@ def style_exceedance(layer: QgsRasterLayer) -> None:
 
 
 def style_tests(
-    layer: QgsVectorLayer, classes: Sequence[ColourClass] | None = None, field: str = "kfs"
+    layer: QgsVectorLayer,
+    classes: Sequence[ColourClass] | None = None,
+    field: str = "kfs",
+    unit: str = "m/s",
 ) -> None:
     """Points coloured by a field in m/s. Give the raster's `classes` to share its scale."""
     if classes is None:
@@ -56,7 +64,7 @@ def style_tests(
         logs = [math.log10(v) for v in values if isinstance(v, float) and 0 < v < math.inf]
         classes = legend.conductivity_classes(min(logs, default=-6.0), max(logs, default=-4.0))
     column, rules = QgsExpression.quotedColumnRef(field), []
-    for item in classes:
+    for item in classes_in(classes, unit):
         bounds = [f"{column} > 0"]
         bounds += [f"log10({column}) > {item.low!r}"] * math.isfinite(item.low)
         bounds += [f"log10({column}) <= {item.high!r}"] * math.isfinite(item.high)
@@ -88,9 +96,17 @@ def _weak_rule(expression: str) -> tuple[Any, str, str]:
 
 def _marker(shape: str, colour: str, size: float = 2.2) -> QgsMarkerSymbol:
     outline = {"outline_color": "#1a1a1a", "outline_width": "0.4" if shape == "cross2" else "0.2"}
-    return QgsMarkerSymbol.createSimple(
-        {"name": shape, "color": colour, "size": str(size), **outline}
+    return shrinking(
+        QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **outline})
     )
+
+
+def shrinking(symbol: QgsMarkerSymbol) -> QgsMarkerSymbol:
+    """Half its size in a view of a whole levee, where full markers would cover the map."""
+    size = f"{symbol.size()} * coalesce(scale_linear(@map_scale, 4000, 16000, 1, 0.5), 1)"
+    key = QgsSymbolLayer.Property.PropertySize
+    symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(size))
+    return symbol
 
 
 def _set_rules(layer: QgsVectorLayer, rules: Sequence[tuple[Any, str, str]]) -> None:

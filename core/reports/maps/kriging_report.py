@@ -30,7 +30,8 @@ def kriging_report(survey: Survey, inputs: Mapping[str, object] | None = None) -
     _layers(page, survey)
     _trend(page, survey)
     _lenses(page, survey)
-    _variogram(page, survey)
+    if len(survey.tests.used):
+        _variogram(page, survey)
     _means(page, survey)
     if len(survey.cross_validation.checked):
         _validation(page, survey)
@@ -83,10 +84,10 @@ def _summary(page: Page, survey: Survey) -> None:
     )
     if len(check.checked) and check.verdict() not in survey.warnings:
         page.paragraph(check.verdict())
-    for text in survey.warnings:
-        page.warning(text)
+    page.warnings(survey.warnings)
     values, depths = 10 ** tests.values[tests.used], tests.depth[tests.used]
-    rows = [(tr("Tests (m/s)"), f"{scientific(values.min())} – {scientific(values.max())}")]
+    span = f"{scientific(values.min())} – {scientific(values.max())}" if len(values) else "–"
+    rows = [(tr("Tests (m/s)"), span)]
     if np.isfinite(depths).any():
         rows.append((tr("Depth (m)"), f"{np.nanmin(depths):.3g} – {np.nanmax(depths):.3g}"))
     if regimes := sorted({tests.regime[row] for row in tests.used} - {""}):

@@ -20,7 +20,7 @@ from ...review.settings import UNITS
 from ...review.verdicts import NO_DATA, VERDICTS
 from ...spatial.frame.reaches import Reach, cut, reach_of
 from ...spatial.observations import PHYSICAL_RANGE, Observations
-from ..review.phrases import in_metres, threshold_text
+from ..review.phrases import in_metres, short_name, threshold_text
 from ..review.printing import ASSUMED
 from ..style import BLUE, RED, SKY, finish, new_figure, plain
 
@@ -41,7 +41,7 @@ _MARKERS = (
     ("^", mark("K is above this")),
     ("v", mark("K is below this")),
 )
-KIND_LABELS = tuple(label for _, label in _MARKERS)
+KIND_MARKERS, KIND_LABELS = zip(*_MARKERS)
 
 
 def kinds_of_test(tests: Observations) -> np.ndarray:
@@ -215,7 +215,7 @@ def _draw_tests(panel: Any, layer: LayerReview, span: Reach, zone: int) -> None:
     kinds, is_high = kinds_of_test(tests)[rows], is_above(tests, layer.threshold)[rows]
     for kind, high in sorted(set(zip(kinds.tolist(), is_high.tolist()))):
         own = rows[(kinds == kind) & (is_high == high)]
-        look = {**_TEST, "marker": _MARKERS[kind][0], "mfc": RED if high else "white"}
+        look = {**_TEST, "marker": KIND_MARKERS[kind], "mfc": RED if high else "white"}
         panel.plot(station[own], tests.values[own], clip_on=False, zorder=4, **look)
     named: list[float] = []
     length = span.end - span.start
@@ -224,7 +224,7 @@ def _draw_tests(panel: Any, layer: LayerReview, span: Reach, zone: int) -> None:
             named.append(station[row])
             way = -1 if station[row] > span.end - length / _MOST_NAMED else 1
             panel.annotate(
-                plain(tests.labels[row][:24]),
+                plain(short_name(tests.labels[row])),
                 (station[row], tests.values[row]),
                 (4 * way, 2),
                 textcoords="offset points",
@@ -238,7 +238,7 @@ def _keys(review: Review) -> list[Any]:
     kinds = np.unique(kinds_of_test(review.survey.tests)[review.rows])
     return [
         *(
-            Line2D([], [], label=tr(KIND_LABELS[i]), marker=_MARKERS[i][0], mfc="white", **_TEST)
+            Line2D([], [], label=tr(KIND_LABELS[i]), marker=KIND_MARKERS[i], mfc="white", **_TEST)
             for i in kinds
         ),
         Line2D([], [], label=tr("Above the threshold"), marker="o", mfc=RED, **_TEST),

@@ -21,7 +21,8 @@ _MOST_PANELS = 6
 
 def profile_figure(survey: Survey) -> Figure:
     """A panel for each layer of the levee that has most tests."""
-    index = int(np.bincount(survey.places.levee[survey.tests.used]).argmax())
+    counts = np.bincount(survey.places.levee[survey.tests.used])
+    index = int(counts.argmax() if len(counts) else survey.krigings[0].sample.levee)
     levee, layers = survey.site.levees[index], survey.layers[:_MOST_PANELS]
     figure = new_figure(8.6, 1.3 + 1.7 * len(layers))
     panels = figure.subplots(len(layers), 1, sharex=True, sharey=True, squeeze=False)[:, 0]

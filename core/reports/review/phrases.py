@@ -69,6 +69,11 @@ def bank_name(review: Review) -> str:
     return tr(_BANKS[first.bank]) if first.bank and not others else ""
 
 
+def on_bank(review: Review, text: str) -> str:
+    bank = bank_name(review)
+    return tr("{name}: {details}", name=bank.capitalize(), details=text) if bank else text
+
+
 def stations(review: Review, reach: Reach) -> str:
     """From and to, after the levee's name if there are several."""
     levee = review.survey.site.levees[reach.levee]
@@ -95,7 +100,10 @@ def in_prose(review: Review, text: str) -> str:
 
 
 def spans(
-    review: Review, chosen: Sequence[bool] | np.ndarray, order: np.ndarray | None = None
+    review: Review,
+    chosen: Sequence[bool] | np.ndarray,
+    order: np.ndarray | None = None,
+    most: int = MOST_LISTED,
 ) -> str:
     """The stations of these reaches, with neighbours run together, in order: the worst few."""
     order = review.rank if order is None else order
@@ -108,8 +116,8 @@ def spans(
         runs.append(reach)
         ranks.append(rank)
     first = np.argsort(ranks, kind="stable")
-    first[:MOST_LISTED].sort()
-    return some([in_prose(review, stations(review, runs[index])) for index in first])
+    first[:most].sort()
+    return some([in_prose(review, stations(review, runs[index])) for index in first], most)
 
 
 def some(texts: Sequence[str], most: int = MOST_LISTED) -> str:
@@ -117,6 +125,26 @@ def some(texts: Sequence[str], most: int = MOST_LISTED) -> str:
     if len(texts) <= most:
         return listed
     return tr("{listed}, and {count} more", listed=listed, count=len(texts) - most)
+
+
+def all_of(texts: Sequence[str]) -> str:
+    """A list as a sentence has it.
+
+    >>> all_of(["a"]), all_of(["a", "b", "c"])
+    ('a', 'a, b, and c')
+    """
+    if len(texts) < 2:
+        return "".join(texts)
+    return tr("{listed}, and {last}", listed=tr(", ").join(texts[:-1]), last=texts[-1])
+
+
+def short_name(name: str, most: int = 24) -> str:
+    """Cut in the middle, since the names of one survey often differ only at their ends.
+
+    >>> short_name("Left levee 2021, boring 12 landside", 16)
+    'Left lev…andside'
+    """
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def sentences(*texts: str) -> str:

@@ -8,18 +8,20 @@ import numpy as np
 
 from ...ground.classes import class_label
 from ...ground.layers import AQUIFER, COVER, DEEP, FILL, LAYERS, layer_label
-from ...i18n import mark, tr
+from ...i18n import mark, tr, worded
 from ...methods.common.declaration import EVIDENCE
 from ...methods.registry import METHODS
-from ...review.by_layer.advice import SIDES
 from ...review.by_layer.cover import THIN, Cover
 from ...review.by_layer.judging import LayerReview, Statistics
 from ...review.by_layer.measurements import Measured, is_above
-from ...review.planning import Plan
+from ...review.planning import Aim, Plan
+from ...review.priorities import RESULTS, UNCHECKED, K, Priorities
 from ...review.review import Review
 from ...review.verdicts import NO_DATA, VERDICTS
 from ...soil.soils import Soil
 from ...spatial.frame.reaches import reach_of
+from .advice import SIDES
+from .answers import aim_text, ground_name
 from .phrases import conductivity, percent, result, station, stations
 from .tables import FLAGGED, index_flags, part_message, reach_messages
 
@@ -43,6 +45,8 @@ SOIL_CELLS = {
     **{"alpha": "α (1/m)", "n": "n", "theta_s": "θs", "theta_r": "θr"},
     **{"storage": "Ss (1/m)", "weight": "γ (kN/m³)"},
 }
+#: The cells of the short table of design values, whose headings name the site's layers or zones.
+VALUE_CELLS = tuple(f"value_{index}" for index in range(1, 9))
 #: The cells that a row may have, with the headings that the shipped layout gives them.
 HEADINGS = {
     "topic": mark("Item"),
@@ -94,11 +98,23 @@ HEADINGS = {
     "soil": mark("Soil"),
     "method": mark("Method"),
     "k": mark("Result (m/s)"),
+    "priority": mark("Priority"),
+    "cause": mark("By what"),
+    "river_crit": mark("From river level (less flood)"),
+    "p_limit": mark("Probability of exceeding a limit"),
+    "n_borings": mark("Borings"),
+    "step": mark("What to do next"),
+    "aim": mark("What to do"),
+    "reading": mark("At the flood"),
+    "mechanism": mark("Mechanism"),
+    "proposed": mark("With the proposed measure"),
+    **dict.fromkeys(VALUE_CELLS, "K"),
 }
 #: Cells that only some reviews have. A table makes no room for one that none of its rows has.
 OPTIONAL = (
     *("t_star", "layer", "worst_layer", "zone", "worst_zone", "depth", "soil", "method"),
     *(f"k_{layer}" for layer in LAYERS),
+    *("river_crit", "p_limit", "p_exceed", "n_borings", "cover_min", "proposed", *VALUE_CELLS),
 )
 #: The fixed labels of the shipped layout.
 LABELS = {
@@ -169,14 +185,14 @@ def cover_rows(review: Review, cover: Cover) -> list[Row]:
     """Along the levee: the cover's thickness, and each layer's geometric mean."""
     rows, unit = [], review.settings.report_unit
     for reach, verdict in enumerate(review.verdicts):
-        logged = _metres(cover.logged[reach])
+        logged = metres(cover.logged[reach])
         if cover.boring[reach]:
             logged = tr("{name} ({details})", name=logged, details=cover.boring[reach])
         cells = {
             **_reach(review, reach, verdict),
-            "cover": _metres(cover.mean[reach]),
-            "cover_min": _metres(cover.least[reach]),
-            "cover_lo95": _metres(cover.low[reach]),
+            "cover": metres(cover.mean[reach]),
+            "cover_min": metres(cover.least[reach]),
+            "cover_lo95": metres(cover.low[reach]),
             "p_no_cover": percent(cover.p_absent[reach]),
             "cover_log": logged,
             MARKED: "1" * bool(cover.least[reach] < THIN),
@@ -190,23 +206,32 @@ def cover_rows(review: Review, cover: Cover) -> list[Row]:
     return rows
 
 
-def plan_rows(review: Review, plan: Plan) -> list[Row]:
+def plan_rows(review: Review, plan: Plan, priorities: Priorities | None = None) -> list[Row]:
+    """With each test's reach's result if a check calls for it, else its layer's verdict."""
     places, rows = plan.places, []
     for row, reach in enumerate(reach_of(review.reaches, places)):
         layer = review.layers[plan.layers[row]]
-        rows.append(
-            {
-                **_reach(review, reach, layer.verdicts[reach]),
-                **_statistics(review, layer.by_reach, reach, layer.verdicts[reach]),
-                **_ground(layer, places.zone[row]),
-                "order": str(row + 1),
-                "station": review.survey.site.levees[places.levee[row]].label(places.station[row]),
-                "offset": _offset(places.offset[row]),
-                "x": f"{plan.points[row, 0]:.1f}",
-                "y": f"{plan.points[row, 1]:.1f}",
-                "gain": f"{100 * plan.gain[row] / plan.doubt:.1f} %",
-            }
-        )
+        aim = plan.aims[row] if plan.aims else Aim(K, reach, layer.name)
+        cells = {
+            **_reach(review, reach, layer.verdicts[reach]),
+            **_statistics(review, layer.by_reach, reach, layer.verdicts[reach]),
+            **_ground(layer, places.zone[row]),
+            "order": str(row + 1),
+            "aim": aim_text(aim.kind, ground_name(aim.layer, aim.stratum)),
+            "station": review.survey.site.levees[places.levee[row]].label(places.station[row]),
+            "offset": _offset(places.offset[row]),
+            "x": f"{plan.points[row, 0]:.1f}",
+            "y": f"{plan.points[row, 1]:.1f}",
+            "gain": f"{100 * plan.gain[row] / plan.doubt:.1f} %" if plan.doubt else "–",
+        }
+        cells.pop("layer", None)  # the aim names it
+        if np.isfinite(aim.depth):
+            cells["depth"] = f"{aim.depth:.1f}"
+        if priorities is not None and plan.follows_priorities:
+            own = priorities.reaches[aim.reach]
+            cells |= {"verdict": tr(RESULTS[own.result][0]), CODE: own.result}
+            cells["p_exceed"] = "–" if own.result == UNCHECKED else percent(own.p_limit)
+        rows.append(cells)
     return rows
 
 
@@ -245,7 +270,7 @@ def all_test_rows(review: Review, methods: Sequence[str]) -> list[Row]:
 def _test_remark(review: Review, row: int, is_left_out: bool, is_high: bool) -> str:
     tests = review.survey.tests
     if is_left_out:
-        reason = tests.excluded.get(row) or tr("Its layer is not reviewed.")
+        reason = worded(tests.excluded.get(row, "")) or tr("Its layer is not reviewed.")
         return tr("Left out: {what}", what=reason)
     remarks = [tr("above the threshold")] * bool(is_high)
     remarks += [tr(EVIDENCE[tests.evidence[row]]).lower()] * bool(tests.is_estimate[row])
@@ -264,7 +289,7 @@ def soil_rows(soils: Sequence[Soil], titles: Sequence[str], unit: str = "m/s") -
             "parameters": ",  ".join(_SYMBOLS[k].format(v) for k, v in soil.parameters.items()),
             "soil_kfs": conductivity(soil.kfs, unit),
             "rmse": _figures(soil.rmse, 2),
-            "message": soil.message,
+            "message": worded(soil.message),
         }
         for soil, title in zip(soils, titles)
     ]
@@ -310,7 +335,7 @@ def _figures(value: float, count: int) -> str:
     return "–" if np.isnan(value) else f"{value:#.{count}g}".rstrip(".")
 
 
-def _metres(value: float) -> str:
+def metres(value: float) -> str:
     """Rounded down, so that a thin cover never seems to reach a limit."""
     return "–" if np.isnan(value) else f"{np.floor(10 * value + 1e-6) / 10:.1f}"
 

@@ -7,15 +7,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...i18n import mark, tr
+from ...ground.doubts import old_river_finding
+from ...i18n import mark, tr, worded
 from ...methods.registry import METHODS
-from ...review.by_layer.advice import short_advice
 from ...review.by_layer.cover import THIN
 from ...review.planning import Plan
+from ...review.priorities import Priorities
 from ...review.reaches import BORED
 from ...review.review import RELATIVE_SHARE, Review
 from ...review.verdicts import LIKELY, LIKELY_FROM, NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY
 from ...spatial.observations import Observations
+from .advice import short_advice
+from .answers import aim_text, counts_sentence, ground_name, headline
 from .findings import (
     cover_lines,
     high_tests,
@@ -40,9 +43,12 @@ from .phrases import (
 from .tables import FLAGGED, index_flags
 
 NOTICE = mark(
-    "This review screens reaches by their hydraulic conductivity, and any seepage check in it is "
-    "indicative. It does not replace the seepage analysis, checks no slope, claims conformity with "
+    "This review is indicative. It does not replace the seepage analysis, claims conformity with "
     "no standard, and shows no reach to be safe."
+)
+LIMITS = mark(
+    "The model cannot see a lens, crack, burrow or buried structure that no test has met, "
+    "and it describes only the depths that were tested."
 )
 _COUNTS = {
     LIKELY: mark("Likely to exceed: {count} of {total} reaches"),
@@ -76,24 +82,34 @@ def threshold_sentence(review: Review) -> str:
     return text
 
 
-def findings(review: Review, plan: Plan | None = None) -> list[tuple[str, str]]:
+def findings(
+    review: Review, plan: Plan | None = None, priorities: Priorities | None = None
+) -> list[tuple[str, str]]:
     """The answers to a reviewer's questions, as (topic, text)."""
     rows = [
         (tr("Criterion"), threshold_sentence(review)),
         (tr("Result"), _result(review)),
         (tr("Tests above the threshold"), high_tests(review)),
     ]
+    if priorities is not None and priorities.is_checked:
+        answer = sentences(headline(review, priorities), counts_sentence(priorities))
+        rows.insert(0, (tr("Priority"), answer))
+    if (strata := review.survey.strata) and (beds := old_river_finding(strata.borings)):
+        rows.append((tr("Old river bed"), worded(beds)))
     if review.has_layers:
         rows.append((tr("Layers"), layer_lines(review)))
     if review.cover is not None:
         rows.append((tr("Cover thickness"), cover_lines(review, review.cover)))
     rows += [
         (tr("Worst reach"), _worst(review)),
-        (tr("How sure"), _certainty(review)),
+        (
+            tr("How sure"),
+            sentences(misfit_sentence(review), certainty(review), lens_sentence(review)),
+        ),
         (tr("For the seepage analysis"), short_advice()),
     ]
     if review.floods is not None:
-        rows.append((tr("Screening index t*"), _index(review)))
+        rows.append((tr("Screening index t*"), index_finding(review)))
     if plan is not None and len(plan.points):
         rows.append((tr("Test next"), _next_tests(review, plan)))
     return rows
@@ -104,6 +120,9 @@ def _next_tests(review: Review, plan: Plan) -> str:
     for row, layer in enumerate(plan.layers):
         where = in_prose(review, station(review, plan.places.levee[row], plan.places.station[row]))
         label = review.layers[layer].label
+        if plan.follows_priorities:
+            aim = plan.aims[row]
+            label = aim_text(aim.kind, ground_name(aim.layer, aim.stratum))
         places.append(tr("{name} ({details})", name=where, details=label) if label else where)
     return tr("In this order, at stations {list}.", list=some([*dict.fromkeys(places)]))
 
@@ -159,7 +178,7 @@ def _reach_figures(review: Review, reach: int) -> str:
     )
 
 
-def _certainty(review: Review) -> str:
+def certainty(review: Review) -> str:
     found, check = review.by_reach, review.survey.cross_validation
     factor = np.nanmedian(found.kfs_hi95 / found.kfs_lo95) ** 0.5
     texts = [
@@ -177,10 +196,10 @@ def _certainty(review: Review) -> str:
         )
         if not check.has_gain:
             texts.append(tr("Kriging does no better than plain means here."))
-    return sentences(misfit_sentence(review), *texts, lens_sentence(review))
+    return sentences(*texts)
 
 
-def _index(review: Review) -> str:
+def index_finding(review: Review) -> str:
     is_flagged, limit = np.array(index_flags(review)) == FLAGGED, review.settings.index_limit
     unknown = int(np.isnan(review.t_star).sum())
     found = tr("No reach has a t* of {limit:g} or more.", limit=limit)
@@ -202,6 +221,11 @@ def _index_layer(review: Review) -> str:
 def plan_sentence(plan: Plan) -> str:
     if not len(plan.points):
         return tr("No test is suggested.")
+    if plan.follows_priorities:
+        return tr(
+            "These tests go to what the priorities depend on most: the stratum, the place and the "
+            "kind of value that leave a reach's result open."
+        )
     if plan.doubt < POSSIBLE_FROM * (1 - POSSIBLE_FROM) / 5:
         return tr(
             "At this threshold hardly any uncertainty is left, so these tests will change little. "
@@ -231,6 +255,17 @@ def field_tests(tests: Observations, methods: Sequence[str]) -> str:
             tr("Results corrected to {values} °C: {count}.", values=values, count=len(known))
         )
     return "\n".join(lines)
+
+
+def verdict_rule() -> str:
+    return tr(
+        "Likely to exceed: {likely:.0f} % or more. May exceed: {possible:.0f} % or more, or "
+        "a test above the threshold, whatever the model says. Reaches that are likely to "
+        "exceed or hold such a test rank first, and those that are unlikely to exceed last. "
+        "Within a group the probability decides, and then the more permeable stretch.",
+        likely=100 * LIKELY_FROM,
+        possible=100 * POSSIBLE_FROM,
+    )
 
 
 def method(review: Review) -> Iterator[tuple[str, str]]:
@@ -263,14 +298,7 @@ def method(review: Review) -> Iterator[tuple[str, str]]:
             "zone is above the threshold. A stretch belongs to the reach that holds its middle.",
             length=settings.stretch,
         ),
-        tr("Verdict and rank"): tr(
-            "Likely to exceed: {likely:.0f} % or more. May exceed: {possible:.0f} % or more, or "
-            "a test above the threshold, whatever the model says. Reaches that are likely to "
-            "exceed or hold such a test rank first, and those that are unlikely to exceed last. "
-            "Within a group the probability decides, and then the more permeable stretch.",
-            likely=100 * LIKELY_FROM,
-            possible=100 * POSSIBLE_FROM,
-        ),
+        tr("Verdict and rank"): verdict_rule(),
         tr("Not enough data"): tr(
             "A reach reads so if it has ground over {distance:g} m along the levee from any test "
             "({bored:g} m if it holds a test or a boring), unless its own tests show permeable "
@@ -287,10 +315,7 @@ def method(review: Review) -> Iterator[tuple[str, str]]:
             "decides the reach. Each test goes where it is expected to lower that sum most, given "
             "those before it."
         ),
-        tr("Limits"): tr(
-            "The model cannot see a lens, crack, burrow or buried structure that no test has met, "
-            "and it describes only the depths that were tested."
-        ),
+        tr("Limits"): tr(LIMITS),
     }
     yield from texts.items()
 

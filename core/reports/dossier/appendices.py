@@ -3,32 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
-from qgis.core import Qgis
 
 from .... import __version__
-from ....core.i18n import current_language, mark, tr
-from ....core.reports.maps.cross_validation import cross_validation_figure
-from ....core.reports.maps.kriging_report import validation_rows, variogram_rows
-from ....core.reports.maps.variograms import variogram_figure
-from ....core.reports.page import show
-from ....core.reports.report_style import plain_style
-from ....core.reports.review import printing, wording
-from ....core.reports.review.phrases import sentences, some, threshold_text
-from ....core.reports.review.printing import Row, topic_rows
-from ....core.reports.review.tables import zone_soil
-from ....core.reports.soil.retention import model_title
-from ....core.reports.soil.zone_curves import MOST_CURVES, zone_curves_figure
-from ....core.reports.style import new_figure
-from ....core.review.by_layer.advice import advice
-from ....core.soil.retention import branch_title
-from ....core.spatial.settings import CHOICES
-from .section import Section, picture
-
-if TYPE_CHECKING:
-    from .contents import Dossier
+from ...i18n import current_language, mark, tr, worded
+from ...soil.retention import branch_title
+from ...spatial.settings import CHOICES
+from ..maps.cross_validation import cross_validation_figure
+from ..maps.kriging_report import validation_rows, variogram_rows
+from ..maps.variograms import variogram_figure
+from ..page import show
+from ..report_style import plain_style
+from ..review import printing, wording
+from ..review.advice import advice
+from ..review.phrases import sentences, some, threshold_text
+from ..review.printing import Row, topic_rows
+from ..soil.retention import model_title
+from ..soil.zone_curves import MOST_CURVES, zone_curves_figure
+from ..style import new_figure
+from .chapter import Chapter, DossierData, picture
+from .method_page import causes
 
 #: Of the tests that are left out: names in one row of the table, and reasons.
 _NAMES = 100
@@ -47,7 +42,7 @@ _CHOICE_LABELS = {
 }
 
 
-def all_tests(dossier: Dossier) -> Iterator[Section]:
+def all_tests(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("All tests")
     lead = tr(
         "Along the levee and from the top down, and then those that were left out. Results above "
@@ -62,7 +57,8 @@ def all_tests(dossier: Dossier) -> Iterator[Section]:
         * bool(review.is_elsewhere.any()),
     )
     rows = _quoting(printing.all_test_rows(review, dossier.methods))
-    yield Section("tests", title, lead, caption, rows, entry=title)
+    if rows:
+        yield Chapter("tests", title, lead, caption, rows, entry=title)
 
 
 def _quoting(rows: list[Row]) -> list[Row]:
@@ -70,7 +66,7 @@ def _quoting(rows: list[Row]) -> list[Row]:
     return [{**row, "message": plain_style(row.get("message", ""))} for row in rows]
 
 
-def soil_curves(dossier: Dossier) -> Iterator[Section]:
+def soil_curves(dossier: DossierData) -> Iterator[Chapter]:
     soils = [] if dossier.soils is None else list(dossier.soils.by_zone.values())
     soils = [soil for soil in soils if soil.parameters]
     for start in range(0, len(soils), MOST_CURVES):
@@ -79,7 +75,7 @@ def soil_curves(dossier: Dossier) -> Iterator[Section]:
             tr("{model}, {branch}", model=model_title(soil), branch=branch_title(soil.branch))
             for soil in group
         ]
-        yield Section(
+        yield Chapter(
             "soils",
             title,
             tr("Water retention and unsaturated conductivity."),
@@ -93,22 +89,31 @@ def soil_curves(dossier: Dossier) -> Iterator[Section]:
         )
 
 
-def variogram(dossier: Dossier) -> Iterator[Section]:
+def variogram(dossier: DossierData) -> Iterator[Chapter]:
     survey = dossier.review.survey
+    if not len(survey.tests.used):
+        return
     rows = [
         (label, tr("{name} ({details})", name=show(value), details=origin) + _interval(interval))
         for label, value, origin, interval in variogram_rows(survey)
     ]
     figure = picture(variogram_figure(survey, new_figure(12.3, 4.6)))
     lead = tr("How the difference between two tests grows with their distance.")
-    yield Section("variogram", tr("Variogram"), lead, rows=topic_rows(rows), figure=figure)
+    yield Chapter(
+        "variogram",
+        tr("Variogram"),
+        lead,
+        rows=topic_rows(rows),
+        figure=figure,
+        entry=tr("Variogram"),
+    )
 
 
 def _interval(interval: str) -> str:
     return "" if interval == "–" else tr("; 90 % interval {interval}", interval=interval)
 
 
-def validation(dossier: Dossier) -> Iterator[Section]:
+def validation(dossier: DossierData) -> Iterator[Chapter]:
     survey, title = dossier.review.survey, tr("Cross-validation")
     if not len(survey.cross_validation.checked):
         return
@@ -118,7 +123,7 @@ def validation(dossier: Dossier) -> Iterator[Section]:
     ]
     unit = dossier.review.settings.report_unit
     outliers = survey.tests.name_some(survey.cross_validation.outliers)
-    yield Section(
+    yield Chapter(
         "validation",
         title,
         plain_style(survey.cross_validation.verdict()),
@@ -132,25 +137,33 @@ def validation(dossier: Dossier) -> Iterator[Section]:
     )
 
 
-def notes(dossier: Dossier) -> Iterator[Section]:
+def notes(dossier: DossierData) -> Iterator[Chapter]:
     review = dossier.review
-    tests = (tr("Field tests"), wording.field_tests(review.survey.tests, dossier.methods))
+    method = [
+        (tr("Field tests"), wording.field_tests(review.survey.tests, dossier.methods)),
+        *wording.method(review),
+        *(
+            (tr("{name}: {details}", name=tr("Which value to use"), details=topic), text)
+            for topic, text in advice(layer.name for layer in review.layers)
+        ),
+    ]
+    findings = wording.findings(review, dossier.plan)
     remarks = [(topic, plain_style(text)) for topic, text in _remarks(dossier)]
     repeat = tr("The same layers and these parameters of kfs:reviewlevee give the same figures.")
     for title, lead, pairs in (
-        (tr("Which value to use"), "", advice(layer.name for layer in review.layers)),
-        (tr("Method"), "", [tests, *wording.method(review)]),
-        (tr("Excluded tests and warnings"), "", remarks),
-        (tr("Version and settings"), repeat, _settings(dossier)),
+        (tr("Findings and method of the screening by K"), "", [*findings, *method]),
+        (tr("Warnings, excluded tests and settings"), repeat, [*remarks, *_settings(dossier)]),
     ):
-        yield Section("notes", title, lead, rows=topic_rows(pairs), entry=title)
+        yield Chapter("notes", title, lead, rows=topic_rows(pairs), entry=title)
 
 
-def _remarks(dossier: Dossier) -> Iterator[tuple[str, str]]:
-    survey, soils = dossier.review.survey, dossier.soils
+def _remarks(dossier: DossierData) -> Iterator[tuple[str, str]]:
+    survey = dossier.review.survey
     by_reason: dict[str, list[str]] = {}
     for row, reason in survey.tests.excluded.items():
-        by_reason.setdefault(reason, []).append(survey.tests.labels[row])
+        by_reason.setdefault(worded(reason), []).append(survey.tests.labels[row])
+    for label, texts, _ in causes(dossier):
+        yield from ((label, text) for text in texts if not text.endswith(tuple(by_reason)))
     if not by_reason:
         yield tr("Tests left out"), tr("None: every test was used.")
     for reason, names in list(by_reason.items())[:_MOST_REASONS]:
@@ -160,21 +173,15 @@ def _remarks(dossier: Dossier) -> Iterator[tuple[str, str]]:
     if rest := list(by_reason.values())[_MOST_REASONS:]:
         text = tr("{count} more. The table of all tests lists them.", count=sum(map(len, rest)))
         yield tr("Tests left out"), text
-    warnings = [text for text in survey.warnings if not text.endswith(tuple(by_reason))]
-    if soils is not None:
-        site, zones = survey.site, np.unique(dossier.review.lattice.part_zone)
-        missing = (zone for zone in zones[zones >= 0] if zone_soil(site, soils, zone) is None)
-        warnings += [soils.why_missing(site.zone_names[zone]) for zone in missing]
-    for text in warnings:
-        yield tr("Warning"), text
-    for text in survey.notes:
+    for text in map(worded, survey.notes):
         if text != survey.cross_validation.verdict():
             yield tr("Note"), text
 
 
-def _settings(dossier: Dossier) -> Iterator[tuple[str, str]]:
+def _settings(dossier: DossierData) -> Iterator[tuple[str, str]]:
     survey = dossier.review.survey
-    yield tr("Software"), f"Kfs Mapper {__version__}, QGIS {Qgis.version()}, numpy {np.__version__}"
+    programs = f"Kfs Mapper {__version__}", dossier.host, f"numpy {np.__version__}"
+    yield tr("Software"), some([*filter(None, programs)])
     yield tr("Date"), dossier.date.isoformat()
     yield tr("Coordinate system"), dossier.crs_name or "–"
     used = {"HALF_WIDTH": survey.site.half_width, "CELL_SIZE": survey.grid.cell}

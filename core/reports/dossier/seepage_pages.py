@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from ....core.checks.results import EXCEEDED, SectionCheck, Seepage
-from ....core.i18n import tr
-from ....core.reports.report_style import plain_style
-from ....core.reports.review.phrases import sentences, some
-from ....core.reports.review.printing import CHECK_CELLS, MARKED, SOIL_CELLS, Row, topic_rows
-from ....core.reports.seepage import wording
-from ....core.reports.seepage.profile import profile_figure
-from ....core.reports.seepage.section import section_figure
-from ....core.review.settings import UNITS
-from .section import Section, picture
-
-if TYPE_CHECKING:
-    from .contents import Dossier
+from ...checks.results import EXCEEDED, SectionCheck, Seepage
+from ...i18n import tr
+from ...review.settings import UNITS
+from ..report_style import plain_style
+from ..review.phrases import sentences, some
+from ..review.printing import CHECK_CELLS, MARKED, SOIL_CELLS, Row, topic_rows
+from ..seepage import wording
+from ..seepage.profile import profile_figure
+from ..seepage.section import section_figure
+from .chapter import Chapter, DossierData, picture
 
 #: Assumptions in one row of the table, which is never split between pages.
 _IN_A_ROW = 4
@@ -32,7 +28,7 @@ def findings(seepage: Seepage) -> list[tuple[str, str]]:
     return [(topic, plain_style("\n".join(lines)))]
 
 
-def profiles(dossier: Dossier) -> Iterator[Section]:
+def profiles(dossier: DossierData) -> Iterator[Chapter]:
     seepage = dossier.seepage
     if seepage is None or len(seepage.checks) < 2:
         return
@@ -42,10 +38,10 @@ def profiles(dossier: Dossier) -> Iterator[Section]:
         if len(seepage.levees) > 1:
             lead = tr("{name}: {details}", name=lead, details=levee)
         figure = picture(profile_figure(seepage, levee, 10.75, 6.1))
-        yield Section("seepage", title, lead, caption, figure=figure, entry=title)
+        yield Chapter("seepage", title, lead, caption, figure=figure, entry=title)
 
 
-def table(dossier: Dossier) -> Iterator[Section]:
+def table(dossier: DossierData) -> Iterator[Chapter]:
     if dossier.seepage is not None:
         _, cells = wording.summary_table(dossier.seepage)
         rows = [
@@ -54,10 +50,10 @@ def table(dossier: Dossier) -> Iterator[Section]:
         ]
         caption, *method = map(plain_style, wording.caveats())
         title, entry = tr("Seepage check by section"), tr("Seepage check")
-        yield Section("checks", title, sentences(*method), caption, rows, entry=entry)
+        yield Chapter("checks", title, sentences(*method), caption, rows, entry=entry)
 
 
-def sections(dossier: Dossier) -> Iterator[Section]:
+def sections(dossier: DossierData) -> Iterator[Chapter]:
     unit = dossier.review.settings.report_unit
     for check in dossier.seepage.checks if dossier.seepage else ():
         pairs = [*wording.result_rows(check), *wording.load_rows(check)]
@@ -66,7 +62,7 @@ def sections(dossier: Dossier) -> Iterator[Section]:
         assumed = wording.assumptions(check)
         for start in range(0, len(assumed), _IN_A_ROW):
             pairs.append((tr("Assumptions"), sentences(*assumed[start : start + _IN_A_ROW])))
-        yield Section(
+        yield Chapter(
             "section",
             wording.section_title(check),
             caption=plain_style(wording.caveats()[0]),

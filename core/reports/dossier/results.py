@@ -4,35 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.i18n import tr
-from ....core.reports.ground.long_section import SectionTests, ground_section
-from ....core.reports.maps.longitudinal import profile_figure, profile_panels
-from ....core.reports.review import printing, wording
-from ....core.reports.review.findings import cover_lines
-from ....core.reports.review.phrases import bank_name, in_prose, sentences, stations
-from ....core.reports.review.strip_maps import strip_view
-from ....core.review.by_layer.advice import short_advice
-from ....core.review.by_layer.cover import THIN
-from ....core.review.review import Review
-from ....core.spatial.frame.reaches import Reach, cut
+from ...i18n import tr, worded
+from ...review.by_layer.cover import THIN
+from ...review.review import Review
+from ...spatial.frame.reaches import Reach
+from ..ground.long_section import SectionTests, ground_section
+from ..maps.longitudinal import profile_figure, profile_panels
+from ..report_style import plain_style
+from ..review import printing, wording
+from ..review.advice import short_advice
+from ..review.findings import cover_lines
+from ..review.phrases import in_prose, on_bank, sentences, stations
+from ..review.strip_maps import strip_view
 from . import seepage_pages
-from .section import Section, picture
+from .chapter import Chapter, DossierData, picture
+from .layer_maps import MOST_LAYERS, layers_figure
 
-if TYPE_CHECKING:
-    from .contents import Dossier
-
-#: A page of the ground section holds about this many borings, so that their names fit, and at
-#: most this length in m.
-_BORINGS, _LONGEST = 24, 5000.0
+#: A page of the ground section holds about this many borings, so that their names fit.
+_BORINGS = 24
+#: m of levee on a page: at most, and at least where that would take more than three pages.
+_LONGEST, _SHORTEST = 5000.0, 1250.0
 #: The findings that come before the seepage check: criterion, result and high tests.
 _LEADING = 3
 
 
-def summary(dossier: Dossier) -> Iterator[Section]:
+def summary(dossier: DossierData) -> Iterator[Chapter]:
     review = dossier.review
     scope = tr(
         "Hydraulic conductivity along {length:,.0f} m of levee, from {used} of {total} tests",
@@ -43,15 +42,17 @@ def summary(dossier: Dossier) -> Iterator[Section]:
     if review.survey.strata is not None:
         count = len(review.survey.strata.borings)
         scope = tr("{scope}, and the logs of {count} borings", scope=scope, count=count)
-    pairs = wording.findings(review, dossier.plan)
+    pairs = wording.findings(review, dossier.plan, dossier.priorities)
+    pairs[:0] = [(tr("Warning"), plain_style(worded(text))) for text in dossier.partial_inputs]
     if dossier.seepage is not None:
         pairs[_LEADING:_LEADING] = seepage_pages.findings(dossier.seepage)
     findings = printing.topic_rows(pairs)
     top = printing.ranking_rows(review)
-    yield Section("summary", dossier.title, _on_bank(review, scope), rows=findings, top=top)
+    lead = on_bank(review, scope)
+    yield Chapter("summary", dossier.title, lead, rows=findings, top=top, entry=tr("Summary"))
 
 
-def ground_sections(dossier: Dossier) -> Iterator[Section]:
+def ground_sections(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("Longitudinal ground section")
     strata, tests, rows = review.survey.strata, review.survey.tests, review.rows
     if strata is None:
@@ -73,36 +74,65 @@ def ground_sections(dossier: Dossier) -> Iterator[Section]:
     for span in _ground_spans(review, strata.places.levee):
         figure = ground_section(strata, span.levee, drawn, span[1:], (10.75, 6.2), threshold, unit)
         lead = _span_lead(review, span)
-        yield Section("ground", title, lead, caption, figure=picture(figure), entry=title)
+        yield Chapter(
+            "ground", title, lead, caption, figure=picture(figure), entry=title, bookmark=lead
+        )
 
 
 def _ground_spans(review: Review, boring_levees: np.ndarray) -> Iterator[Reach]:
-    size = review.settings.reach_length
     for index, count in zip(*np.unique(boring_levees, return_counts=True)):
-        levee = review.survey.site.levees[index]
-        total = levee.end - levee.start
-        pages = math.ceil(max(count / _BORINGS, total / _LONGEST))
-        length = size * math.ceil(total / pages / size)
-        for start, end in (
-            cut(levee.start, levee.end, length) if pages > 1 else [(levee.start, levee.end)]
-        ):
-            yield Reach(int(index), start, end)
+        yield from _page_spans(review, int(index), count / _BORINGS)
 
 
-def cover(dossier: Dossier) -> Iterator[Section]:
+def _page_spans(review: Review, index: int, wanted: float = 1.0) -> list[Reach]:
+    """A levee in whole reaches, on about `wanted` pages."""
+    levee, size = review.survey.site.levees[index], review.settings.reach_length
+    total = levee.end - levee.start
+    pages = math.ceil(max(min(wanted, max(total / _SHORTEST, 3)), total / _LONGEST))
+    first, last = math.floor(levee.start / size), math.ceil(levee.end / size)
+    inner = size * np.unique(np.linspace(first, last, pages + 1).round())[1:-1]
+    borders = [levee.start, *inner.tolist(), levee.end]
+    return [Reach(index, start, end) for start, end in zip(borders, borders[1:])]
+
+
+def layer_maps(dossier: DossierData) -> Iterator[Chapter]:
+    """Of the layers that were tested, on each levee that has tests in them."""
+    review, title = dossier.review, tr("Kfs maps of the tested layers")
+    title = title if review.has_layers else tr("Kfs map")
+    caption = sentences(
+        tr("The levee is drawn straight, and much wider than it is. The highest test is named."),
+        tr("The appendix has the maps to scale, with every layer's uncertainty."),
+    )
+    for index in np.unique(review.tests.levee).tolist():
+        layers = [
+            layer
+            for layer in review.layers
+            if index in layer.tests.levee and not layer.survey.is_assumed
+        ]
+        for span in _page_spans(review, index):
+            lead = _span_lead(review, span)
+            for start in range(0, len(layers), MOST_LAYERS):
+                own = layers[start : start + MOST_LAYERS]
+                figure = picture(layers_figure(review, dossier.priorities, span, own))
+                yield Chapter(
+                    "layers", title, lead, caption, figure=figure, entry=title, bookmark=lead
+                )
+
+
+def cover(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("Cover and layers by reach")
     if review.cover is not None:
         caption = tr(
             "Thickness is under the centreline, and shaded where it is under {limit:g} m. K is "
             "each layer's geometric mean, in the colour of that layer's verdict: red for likely to "
-            "exceed, yellow for may exceed, blue for unlikely, and grey for not enough data.",
+            "exceed, yellow for may exceed, blue for unlikely, and none for not enough data.",
             limit=THIN,
         )
         lead, rows = cover_lines(review, review.cover), printing.cover_rows(review, review.cover)
-        yield Section("cover", title, lead, caption, rows, entry=title)
+        yield Chapter("cover", title, lead, caption, rows, entry=title)
 
 
-def ranking(dossier: Dossier) -> Iterator[Section]:
+def ranking(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("Ranked reaches")
     caption = sentences(
         tr("Conductivities are in {unit}.", unit=review.settings.report_unit),
@@ -112,52 +142,56 @@ def ranking(dossier: Dossier) -> Iterator[Section]:
         * (review.floods is not None),
     )
     lead, rows = wording.threshold_sentence(review), printing.ranking_rows(review)
-    yield Section("ranking", title, lead, caption, rows, entry=title)
+    yield Chapter("ranking", title, lead, caption, rows, entry=title)
 
 
-def design_values(dossier: Dossier) -> Iterator[Section]:
-    review, title = dossier.review, tr("Design values")
+def design_values(dossier: DossierData) -> Iterator[Chapter]:
+    review, title = dossier.review, tr("Design values by layer and zone")
     unit = review.settings.report_unit
     caption = sentences(
         tr("The value on the unsafe side is shaded; both are, where either side may be unsafe."),
         tr("The 95 % values are one-sided bounds on the mean, in {unit}.", unit=unit),
-        tr("Values in grey rest on the model more than on tests: test before you use them."),
+        tr("Rows without enough data rest on the model: test before you use them."),
     )
-    yield Section(
+    yield Chapter(
         "design", title, short_advice(), caption, printing.design_rows(review), entry=title
     )
 
 
-def further_tests(dossier: Dossier) -> Iterator[Section]:
+def further_tests(dossier: DossierData) -> Iterator[Chapter]:
     if len(dossier.plan.points):
-        title, rows = tr("Where to test next"), printing.plan_rows(dossier.review, dossier.plan)
+        title, rows = (
+            tr("Where to test next"),
+            printing.plan_rows(dossier.review, dossier.plan, dossier.priorities),
+        )
         caption = sentences(
             tr("Each test allows for those before it."),
             dossier.crs_name and tr("Coordinates are in {crs}.", crs=dossier.crs_name),
         )
-        yield Section(
+        yield Chapter(
             "plan", title, wording.plan_sentence(dossier.plan), caption, rows, entry=title
         )
 
 
-def profiles(dossier: Dossier) -> Iterator[Section]:
+def profiles(dossier: DossierData) -> Iterator[Chapter]:
     review = dossier.review
     caption = tr(
         "The median and its band follow the middle of each zone. Tests are drawn at their "
         "station, whatever their offset. The black steps are the design values of the reaches."
     )
     for span, zones, layers in profile_panels(review, review.layers):
-        yield Section(
+        yield Chapter(
             "profile",
             tr("Longitudinal profile"),
             _span_lead(review, span),
             caption,
             figure=picture(profile_figure(review, span, zones, layers=layers)),
             entry=tr("Profiles"),
+            bookmark=_span_lead(review, span),
         )
 
 
-def strip_maps(dossier: Dossier) -> Iterator[Section]:
+def strip_maps(dossier: DossierData) -> Iterator[Chapter]:
     review, sheets = dossier.review, dossier.sheets
     caption = tr(
         "The bar on the river side gives each reach's verdict. Stations are on the land side. "
@@ -175,7 +209,7 @@ def strip_maps(dossier: Dossier) -> Iterator[Section]:
             lead = _span_lead(review, sheet)
             if layer.survey.is_assumed:
                 lead = tr("{name} ({details})", name=lead, details=tr(printing.ASSUMED))
-            yield Section(
+            yield Chapter(
                 "map",
                 tr("{name}: {details}", name=title, details=layer.label) if layer.name else title,
                 lead,
@@ -183,13 +217,9 @@ def strip_maps(dossier: Dossier) -> Iterator[Section]:
                 view=view,
                 entry=tr("Strip maps"),
                 layer=index,
+                bookmark=tr(", ").join(filter(None, (layer.label, stations(review, sheet)))),
             )
 
 
 def _span_lead(review: Review, span: Reach) -> str:
-    return _on_bank(review, tr("Stations {span}", span=in_prose(review, stations(review, span))))
-
-
-def _on_bank(review: Review, text: str) -> str:
-    bank = bank_name(review)
-    return tr("{name}: {details}", name=bank.capitalize(), details=text) if bank else text
+    return on_bank(review, tr("Stations {span}", span=in_prose(review, stations(review, span))))

@@ -1,0 +1,253 @@
+"""The first page: the levee in one picture, the findings, and the first reaches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...ground.doubts import old_river_beds
+from ...i18n import mark, tr, worded
+from ...review.by_layer.cover import THIN
+from ...review.by_layer.measurements import highest_first
+from ...review.priorities import UNCHECKED, ReachPriority
+from ...review.review import Review
+from ...review.verdicts import LIKELY, NO_DATA, POSSIBLE, UNLIKELY
+from ...spatial.frame.reaches import reach_of
+from ..report_style import plain_style
+from ..review import answers
+from ..review.findings import overruled
+from ..review.phrases import (
+    all_of,
+    named_result,
+    on_bank,
+    percent,
+    sentences,
+    short_name,
+    some,
+    spans,
+    stations,
+    threshold_text,
+    with_unit,
+)
+from ..review.printing import CODE, Row
+from .chapter import Chapter, DossierData, picture
+from .method_page import decisive_warnings
+from .stationing import FIRST
+from .strip import strip_figure
+
+_MOST_NAMED = 2
+_VERDICT_COUNTS = {
+    LIKELY: mark("{count} likely to exceed it"),
+    POSSIBLE: mark("{count} that may exceed it"),
+    NO_DATA: mark("{count} without enough data"),
+    UNLIKELY: mark("{count} unlikely to exceed it"),
+}
+
+
+def overview(dossier: DossierData) -> Iterator[Chapter]:
+    review, priorities = dossier.review, dossier.priorities
+    first = priorities.ordered[:FIRST]
+    if priorities.is_checked:
+        headline, findings = answers.headline(review, priorities), _checked_findings(dossier)
+        rows = [{**_where(review, each), **_checked_cells(each)} for each in first]
+    else:
+        headline, findings = _screening_headline(review), _screening_findings(dossier)
+        rows = [{**_where(review, each), **_screening_cells(review, each.reach)} for each in first]
+    partial = (plain_style(worded(text)) for text in dossier.partial_inputs)
+    is_told = review.settings.threshold is not None or not priorities.is_checked
+    paragraphs = (
+        sentences(*partial, *findings),
+        sentences(_high_tests(review) * is_told, *_cautions(dossier)),
+    )
+    yield Chapter(
+        "overview",
+        dossier.title,
+        _scope(dossier),
+        rows=rows,
+        figure=picture(strip_figure(review, priorities)),
+        entry=tr("Summary"),
+        headline=headline,
+        findings="\n".join(filter(None, paragraphs)),
+        is_excerpt=True,
+    )
+
+
+def _scope(dossier: DossierData) -> str:
+    review, strata = dossier.review, dossier.review.survey.strata
+    text = tr(
+        "{length:,.0f} m of levee, {tests} tests",
+        length=sum(levee.length for levee in review.survey.site.levees),
+        tests=len(review.rows),
+    )
+    if strata is not None:
+        text = tr("{scope}, {count} boring logs", scope=text, count=len(strata.borings))
+    return on_bank(review, text)
+
+
+def _where(review: Review, reach: ReachPriority) -> Row:
+    cells = {
+        "priority": str(reach.priority),
+        "reach": str(reach.reach + 1),
+        "stations": stations(review, review.reaches[reach.reach]),
+        "n_tests": str(review.reach_tests[reach.reach]),
+    }
+    if (strata := review.survey.strata) is not None:
+        count = np.count_nonzero(reach_of(review.reaches, strata.places) == reach.reach)
+        cells["n_borings"] = str(count)
+    return cells
+
+
+def _checked_cells(reach: ReachPriority) -> Row:
+    return {
+        CODE: reach.result,
+        "cause": answers.cause_text(reach),
+        "river_crit": answers.level_text(reach),
+        "p_limit": "–" if reach.result == UNCHECKED else percent(reach.p_limit),
+        "step": answers.step_text(reach),
+    }
+
+
+def _checked_findings(dossier: DossierData) -> Iterator[str]:
+    priorities = dossier.priorities
+    yield answers.counts_sentence(priorities)
+    yield _assumed(dossier)
+    proposals = filter(None, map(answers.proposal_sentence, priorities.ordered))
+    yield next(proposals, "")
+    if priorities.unplaced:
+        yield tr(
+            "Sections that stand in no reach, and set no priority: {names}.",
+            names=some([short_name(check.name) for check in priorities.unplaced], _MOST_NAMED),
+        )
+
+
+def _assumed(dossier: DossierData) -> str:
+    """What the first reach's result rests on."""
+    first = dossier.priorities.ordered[0]
+    if first.check is None or first.check.model is None:
+        return ""
+    names = [tr("the flood level")] * (first.check.model.loads.origin == "freeboard")
+    if not names:
+        return ""
+    return tr("Assumed there, not measured: {names}.", names=some(names))
+
+
+def _screening_headline(review: Review) -> str:
+    first = review.order[0]
+    reach, verdict = answers.reach_name(review, first), review.verdicts[first]
+    if verdict == NO_DATA:
+        return tr("{reach} comes first, but has not enough data for a verdict.", reach=reach)
+    if verdict == POSSIBLE and (above := review.measured[first].above):
+        return tr(
+            "{reach} comes first, because its test {test} is above {threshold}.",
+            reach=reach,
+            test=named_result(review, above[0]),
+            threshold=_threshold(review),
+        )
+    layer = review.layers[review.worst_layer[first]]
+    ground = tr("K in its {layer}", layer=layer.label.lower()) if layer.name else tr("Its K")
+    if layer.survey.is_assumed:
+        ground = tr("{name} ({details})", name=ground, details=tr("assumed"))
+    text = mark("{reach} comes first. {ground} exceeds {threshold} with a probability of {chance}.")
+    if verdict == UNLIKELY:
+        text = mark("No reach is likely to exceed {threshold}; {reach} comes nearest.")
+    return tr(
+        text,
+        reach=reach,
+        ground=ground,
+        threshold=_threshold(review),
+        chance=percent(review.by_reach.p_exceed[first]),
+    )
+
+
+def _threshold(review: Review) -> str:
+    return f"{threshold_text(review)} {review.settings.report_unit}"
+
+
+def _screening_findings(dossier: DossierData) -> Iterator[str]:
+    review = dossier.review
+    yield tr("No section could be checked.") if dossier.seepage else tr("Seepage was not checked.")
+    yield tr(
+        "The reaches are only screened by the K of their most permeable {length:g} m.",
+        length=review.settings.stretch,
+    )
+    if review.settings.threshold is None:
+        yield tr("No threshold was given: this one only compares them, and is no criterion.")
+    counts = {verdict: review.verdicts.count(verdict) for verdict in _VERDICT_COUNTS}
+    parts = [tr(_VERDICT_COUNTS[verdict], count=n) for verdict, n in counts.items() if n]
+    yield tr(
+        "Against the threshold, the {total} reaches include {parts}.",
+        total=len(review.reaches),
+        parts=all_of(parts),
+    )
+    if review.cover is not None:
+        is_thin = np.nan_to_num(review.cover.least, nan=np.inf) < THIN
+        if is_thin.any():
+            where = spans(review, is_thin, review.cover.mean, 3)
+            yield tr("The cover is under {limit:g} m in places at {list}.", limit=THIN, list=where)
+
+
+def _screening_cells(review: Review, reach: int) -> Row:
+    verdict, layer = review.verdicts[reach], review.layers[review.worst_layer[reach]]
+    site, value = layer.survey.site, review.by_reach.kfs_worst[reach]
+    ground = layer.label or (site.zone_label(review.worst_zone[reach]) if site.zone_names else "")
+    found = tr("K about {value}", value=with_unit(review, value))
+    if layer.survey.is_assumed:
+        found = tr("{name} ({details})", name=found, details=tr("assumed"))
+    if ground:
+        found = tr(
+            "{name}: {details}", name=ground[:1].upper() + short_name(ground)[1:], details=found
+        )
+    if verdict == POSSIBLE and (above := review.measured[reach].above):
+        found = tr("Test {test}", test=named_result(review, above[0]))
+    is_known = verdict != NO_DATA
+    return {
+        CODE: verdict,
+        "cause": found if is_known else tr("Not enough data"),
+        "p_exceed": percent(review.by_reach.p_exceed[reach]) if is_known else "–",
+        "step": _screening_step(review, reach),
+    }
+
+
+def _screening_step(review: Review, reach: int) -> str:
+    verdict, above = review.verdicts[reach], review.measured[reach].above
+    if verdict == LIKELY:
+        return tr("Check its seepage under a flood")
+    if above:
+        return tr("Repeat the test {name}", name=short_name(review.survey.tests.labels[above[0]]))
+    layer = review.layers[review.worst_layer[reach]]
+    return "–" if verdict == UNLIKELY else answers.aim_text("k", layer.label)
+
+
+def _high_tests(review: Review) -> str:
+    """A measurement is named whatever the model makes of it."""
+    tests = review.survey.tests
+    above = highest_first(tests, [row for each in review.measured for row in each.above])
+    surprises = highest_first(tests, overruled(review))
+    texts = []
+    if len(above):
+        text = mark("{count} tests are above {threshold}, and the highest is {test}.")
+        text = text if len(above) > 1 else mark("One test is above {threshold}: {test}.")
+        test = named_result(review, above[0])
+        texts.append(tr(text, count=len(above), threshold=_threshold(review), test=test))
+    for text, rows in (
+        (mark("The model alone would clear the ground at {names}."), surprises),
+        (mark("Above the threshold, but left out: {names}."), list(review.passed_over)),
+    ):
+        if len(rows):
+            names = [short_name(tests.labels[row]) for row in rows]
+            texts.append(tr(text, names=some(names, _MOST_NAMED)))
+    return sentences(*texts)
+
+
+def _cautions(dossier: DossierData) -> Iterator[str]:
+    review, strata = dossier.review, dossier.review.survey.strata
+    if strata is not None and (beds := old_river_beds(strata.borings)):
+        names = list(dict.fromkeys(short_name(boring.location) for boring, _ in beds))
+        yield tr("An old river bed is logged in {names}.", names=some(names, _MOST_NAMED))
+    if count := np.count_nonzero(review.survey.tests.misfit[review.rows]):
+        yield tr("Tests that do not fit their logged soil may be in error ({count}).", count=count)
+    if count := len(decisive_warnings(dossier)):
+        text = mark("The last page has {count} warnings that can change a decision.")
+        one = mark("The last page has a warning that can change a decision.")
+        yield tr(text if count > 1 else one, count=count)

@@ -1,0 +1,104 @@
+"""The body's last page: the method, its limits, the assumptions and the warnings that matter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...checks.results import Seepage
+from ...i18n import tr, worded
+from ..causes import ALLOWED_FOR, Cause, grouped
+from ..report_style import plain_style
+from ..review import wording
+from ..review.findings import lens_sentence
+from ..review.phrases import sentences
+from ..review.printing import MARKED, topic_rows
+from ..review.tables import priority_rule, zone_soil
+from ..seepage import wording as seepage_wording
+from .chapter import Chapter, DossierData
+
+
+def method(dossier: DossierData) -> Iterator[Chapter]:
+    title = tr("Method, assumptions and limits")
+    warnings = [{**row, MARKED: "1"} for row in topic_rows(decisive_warnings(dossier))]
+    shared = [
+        (tr("Assumed in every section"), text) for text in shared_assumptions(dossier.seepage)
+    ]
+    yield Chapter(
+        "method",
+        title,
+        caption=tr(
+            "Shaded warnings can change a decision. The appendix has the other warnings, the full "
+            "method, and the settings that repeat this review."
+        ),
+        rows=topic_rows(_method(dossier)),
+        notes=[*warnings, *topic_rows(shared or _allowed_for(dossier))],
+        entry=title,
+        is_excerpt=True,
+    )
+
+
+def causes(dossier: DossierData) -> list[Cause]:
+    """All warnings of the run."""
+    survey, soils = dossier.review.survey, dossier.soils
+    texts = [*dossier.partial_inputs, *survey.warnings, *dossier.warnings]
+    if soils is not None:
+        site, zones = survey.site, np.unique(dossier.review.lattice.part_zone)
+        missing = (zone for zone in zones[zones >= 0] if zone_soil(site, soils, zone) is None)
+        texts += [soils.why_missing(site.zone_names[zone]) for zone in missing]
+    return grouped(texts)
+
+
+def decisive_warnings(dossier: DossierData) -> list[tuple[str, str]]:
+    """As (cause, text)."""
+    return [
+        (label, plain_style(text))
+        for label, texts, is_decisive in causes(dossier)
+        for text in texts
+        if is_decisive
+    ]
+
+
+def shared_assumptions(seepage: Seepage | None) -> list[str]:
+    """Those of every section that was solved, which no section's page repeats."""
+    own = [
+        [plain_style(worded(text)) for text in seepage_wording.assumptions(check)]
+        for check in (seepage.checks if seepage else ())
+        if not check.error
+    ]
+    return [text for text in dict.fromkeys(own[0]) if all(text in o for o in own)] if own else []
+
+
+def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:
+    review = dossier.review
+    if dossier.priorities.is_checked:
+        limits, *checks = map(plain_style, seepage_wording.caveats())
+        yield tr("Priority"), plain_style(priority_rule())
+        yield tr("Seepage check"), sentences(*checks)
+    else:
+        limits = ""
+        yield tr("Priority"), wording.threshold_sentence(review)
+        yield tr("Verdict"), wording.verdict_rule()
+    if tests := wording.field_tests(review.survey.tests, dossier.methods):
+        count = len(review.survey.tests.excluded)
+        left_out = tr("Left out, with the reasons in the appendix: {count}.", count=count)
+        yield tr("Field tests"), f"{tests}\n{left_out}" if count else tests
+    yield (
+        tr("Map"),
+        tr(
+            "log10 K is kriged along and across the levee, layer by layer. The figures of reaches "
+            "come from {count} or more conditional simulations.",
+            count=review.settings.realisations,
+        ),
+    )
+    yield tr("How sure"), wording.certainty(review)
+    if review.floods is not None:
+        yield tr("Screening index t*"), wording.index_finding(review)
+    yield tr("Limits"), sentences(limits, tr(wording.LIMITS), lens_sentence(review))
+
+
+def _allowed_for(dossier: DossierData) -> list[tuple[str, str]]:
+    """What the map assumes."""
+    own = (cause for cause in causes(dossier) if cause.label == tr(ALLOWED_FOR))
+    return [(label, plain_style(text)) for label, texts, _ in own for text in texts]

@@ -1,0 +1,213 @@
+"""The first page's picture: priorities, mechanisms and evidence, by station."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...ground.doubts import old_river_beds
+from ...i18n import tr
+from ...review.by_layer.cover import THIN, Cover
+from ...review.by_layer.judging import LayerReview
+from ...review.by_layer.measurements import is_above
+from ...review.priorities import EXCEEDED, RESULTS, Priorities, ReachPriority
+from ...review.review import Review
+from ...review.verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
+from ...spatial.frame.reaches import Reach
+from ..review import answers
+from ..review.phrases import conductivity, in_metres, short_name, threshold_text
+from ..style import BLUE, GREY, finish, new_figure
+from .stationing import FONT, INK, MUTED, StationAxis
+
+#: Inches: the figure, the room for the rows' names and for their limits, and the fixed rows.
+_WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 2.95, 1.3, 0.75
+_PRIORITY, _EVIDENCE, _FOOT, _BETWEEN = 0.24, 0.3, 0.42, 0.06
+#: The share of its limit at which a bar is cut off.
+_TALLEST = 1.7
+_MOST_LAYERS = 4
+_GROUND = "#f3f5f7"
+_DOT = {"linestyle": "", "marker": "o", "markersize": 2.8, "markeredgewidth": 0, "clip_on": False}
+_BORING = {**_DOT, "marker": "v", "markersize": 4.5, "color": INK}
+_OLD_BED = {**_BORING, "markersize": 7, "color": BLUE}
+#: A row's name, the line under its name, and what draws it.
+_Row = tuple[str, str, Callable[[StationAxis, Any], None]]
+
+
+def strip_figure(review: Review, priorities: Priorities) -> Figure:
+    """In every row but the cover's, a taller bar is worse."""
+    figure = new_figure(_WIDTH, _HEIGHT, arranged=False)
+    levees = review.survey.site.levees
+    spans = [Reach(index, levee.start, levee.end) for index, levee in enumerate(levees)]
+    axis = StationAxis(figure, review, spans, _LEFT, _WIDTH - _RIGHT)
+    rows = _mechanism_rows(priorities) if priorities.is_checked else _layer_rows(review)
+    top, foot = _HEIGHT - _PRIORITY - 0.01, _FOOT + 0.14 * (len(levees) > 1)
+    axis.draw_priorities(axis.row(top, _PRIORITY, tr("Priority")), priorities)
+    pitch = (top - foot - _EVIDENCE - _BETWEEN) / len(rows)
+    for index, (label, detail, draw) in enumerate(rows, 1):
+        panel = axis.row(top - index * pitch, pitch - _BETWEEN, label, detail)
+        panel.bar(axis.middles, 1, axis.widths, **_ground(axis, panel))
+        draw(axis, panel)
+    panel = axis.row(foot, _EVIDENCE, tr("Evidence"))
+    marks = _draw_evidence(axis, panel, priorities)
+    axis.label_stations(panel)
+    if in_metres(review):
+        panel.text(1.035, -0.2, "m", transform=panel.transAxes, size=FONT, va="top")
+    _, scale = answers.results_of(review, priorities)
+    keys = [Patch(color=colour, label=tr(words)) for words, colour in scale.values()]
+    look = {"frameon": False, "borderpad": 0, "borderaxespad": 0.1, "handletextpad": 0.4}
+    figure.legend(
+        handles=[*keys, *marks],
+        loc="lower center",
+        ncol=len(keys) + len(marks),
+        **{"fontsize": FONT, "columnspacing": 1.3, "handlelength": 1.2, **look},
+    )
+    return finish(figure)
+
+
+def _ground(axis: StationAxis, panel: Any) -> dict[str, Any]:
+    edge = {"ec": "white", "lw": 0.8 if axis.fits("1") else 0}
+    return {"color": _GROUND, "transform": panel.get_xaxis_transform(), "zorder": 0, **edge}
+
+
+def _bars(axis: StationAxis, panel: Any, heights: Any, colours: Any, floor: float = 0.0) -> None:
+    heights = np.nan_to_num(np.asarray(heights) - floor)
+    panel.bar(axis.middles, heights, 0.78 * axis.widths, floor, color=colours, linewidth=0)
+
+
+def _limit(panel: Any, level: float, text: str) -> None:
+    panel.axhline(level, color=INK, linewidth=0.8, linestyle=(0, (4, 2)), zorder=3)
+    panel.text(1.005, level, text, transform=panel.get_yaxis_transform(), size=FONT, va="center")
+
+
+def _mechanism_rows(priorities: Priorities) -> list[_Row]:
+    details = {
+        answers.UPLIFT: tr("weight / pressure"),
+        answers.GRADIENT: tr("at bare ground"),
+        answers.SLIDE: tr("safety factor"),
+    }
+    names = dict.fromkeys([*details, *(name for each in priorities.reaches for name in each.usage)])
+    return [
+        (
+            answers.mechanism_label(name),
+            details.get(name, ""),
+            partial(_draw_mechanism, name=name, reaches=priorities.reaches),
+        )
+        for name in names
+    ]
+
+
+def _draw_mechanism(
+    axis: StationAxis, panel: Any, name: str, reaches: Sequence[ReachPriority]
+) -> None:
+    """A bar is the share of the limit that is used. One that is or may be beyond it is figured."""
+    used = np.array([reach.usage.get(name, math.nan) for reach in reaches])
+    is_open = np.array([reach.chances.get(name, 0.0) >= POSSIBLE_FROM for reach in reaches])
+    codes = np.select([used > 1, is_open], [EXCEEDED, POSSIBLE], UNLIKELY)
+    _bars(axis, panel, np.minimum(used, _TALLEST), [RESULTS[code][1] for code in codes])
+    panel.set_ylim(0, _TALLEST)
+    criteria = []
+    look = {"ha": "center", "va": "bottom", "size": FONT - 0.5}
+    for x, reach, share, code in zip(axis.middles, reaches, used, codes):
+        own = (
+            check for check in reach.checks if check.is_checked and check.usage.get(name) == share
+        )
+        found = next((answers.criterion(check, name) for check in own), None)
+        criteria += [found] if found else []
+        if found and code != UNLIKELY and axis.fits("0.00.", FONT - 0.5):
+            panel.text(x, 0.06, found.figure, color="white" if code == EXCEEDED else INK, **look)
+        elif code == POSSIBLE and not found:  # only a soil that may be there could give way
+            panel.bar(x, 0.15, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
+    if criteria:
+        limits = " / ".join(f"{v:g}" for v in sorted({each.limit for each in criteria}))
+        _limit(panel, 1, f"{criteria[0].symbol} {limits}")
+    elif not is_open.any():
+        text = tr("Applies in no section that was checked")
+        panel.text(0.5, 0.3, text, transform=panel.transAxes, color=MUTED, **look)
+
+
+def _layer_rows(review: Review) -> list[_Row]:
+    """The layers that decide most reaches, from the top down, and the cover's thickness."""
+    decided = np.bincount(review.worst_layer, minlength=len(review.layers))
+    counting = [i for i, layer in enumerate(review.layers) if decided[i] or layer.counts.any()]
+    chosen = sorted(sorted(counting, key=lambda index: -decided[index])[:_MOST_LAYERS])
+    unit = review.settings.report_unit
+    rows: list[_Row] = [
+        (
+            short_name(layer.label, 16) or tr("Conductivity"),
+            tr("K is assumed") if layer.survey.is_assumed else tr("K, highest stretch"),
+            partial(_draw_layer, layer=layer, unit=unit),
+        )
+        for layer in (review.layers[index] for index in chosen)
+    ]
+    if review.cover is not None and np.isfinite(review.cover.least).any():
+        rows.append((tr("Cover thickness"), tr("least"), partial(_draw_cover, cover=review.cover)))
+    return rows
+
+
+def _draw_layer(axis: StationAxis, panel: Any, layer: LayerReview, unit: str) -> None:
+    """On a logarithmic scale, with the layer's tests."""
+    review, tests = axis.review, layer.survey.tests
+    limit, values = math.log10(review.threshold), tests.values[tests.used]
+    logs = np.where(layer.is_present, np.log10(layer.by_reach.kfs_worst), np.nan)
+    seen = np.r_[limit, logs, values[values > limit]]
+    low = min(np.nanmin(seen) - 0.4, np.quantile(np.r_[values, limit - 1], 0.05))
+    high = np.nanmax(seen) + 0.3
+    colours = ["#cfcfcf" if own == NO_DATA else VERDICTS[own][1] for own in layer.verdicts]
+    _bars(axis, panel, logs, colours, low)
+    x, above = axis.x_of(layer.tests), is_above(tests, review.threshold)[tests.used]
+    panel.plot(x[~above], np.maximum(values[~above], low), color=MUTED, **_DOT)
+    panel.plot(x[above], values[above], zorder=4, **_high_dot())
+    panel.set_ylim(low, high)
+    _limit(panel, limit, f"{threshold_text(review)} {unit}")
+    inches = panel.get_position().height * _HEIGHT / (high - low)
+    for power in range(math.ceil(low), math.ceil(high)) if inches > 0.2 else ():
+        if abs(power - limit) * inches > 0.14:
+            text = conductivity(10.0**power, unit).replace(".0e", "e")
+            look = {"size": FONT - 0.5, "va": "center", "color": MUTED}
+            panel.text(1.005, power, text, transform=panel.get_yaxis_transform(), **look)
+
+
+def _draw_cover(axis: StationAxis, panel: Any, cover: Cover) -> None:
+    top = max(min(np.nanmax(cover.least), 5 * THIN), 2 * THIN)
+    _bars(axis, panel, np.minimum(cover.least, top), "#a9d3c0")
+    panel.set_ylim(0, top)
+    for x in axis.middles[cover.least < 0.05] if axis.fits("0") else ():
+        panel.text(x, 0, "0", ha="center", va="bottom", size=FONT - 0.5, color=MUTED)
+    _limit(panel, THIN, f"{THIN:g} m")
+
+
+def _high_dot() -> dict[str, Any]:
+    return {**_DOT, "markersize": 4.2, "color": "white", "mec": INK, "markeredgewidth": 0.9}
+
+
+def _draw_evidence(axis: StationAxis, panel: Any, priorities: Priorities) -> list[Line2D]:
+    """Borings over tests. Returns the legend's keys."""
+    review, strata = axis.review, axis.review.survey.strata
+    panel.set_ylim(0, 1)
+    for span in axis.spans:
+        ends = axis.x(span.levee, np.array(span[1:]))
+        panel.plot(ends, [0, 0], color=GREY, linewidth=0.8, clip_on=False)
+    x = axis.x_of(review.tests)
+    above = is_above(review.survey.tests, review.threshold)[review.rows]
+    above &= review.settings.threshold is not None or not priorities.is_checked
+    marks = [
+        (x[~above], 0.28, tr("test"), {**_DOT, "color": MUTED}),
+        (x[above], 0.28, tr("test above the threshold"), _high_dot()),
+    ]
+    if strata is not None:
+        beds = {id(boring) for boring, _ in old_river_beds(strata.borings)}
+        x, has_bed = axis.x_of(strata.places), [id(boring) in beds for boring in strata.borings]
+        marks.insert(0, (x, 0.74, tr("boring"), _BORING))
+        marks.append((x[np.array(has_bed, dtype=bool)], 0.74, tr("old river bed"), _OLD_BED))
+    return [
+        panel.plot(at, np.full(len(at), level), label=label, **look)[0]
+        for at, level, label, look in marks
+        if len(at)
+    ]
