@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -18,9 +18,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy.spatial.distance import cdist
 
-from ...formats.cells.spelling import shorten
 from ...formats.cells.units import to_si
-from ...ground.classes import CLASS_COLOURS, SOIL_CLASSES, class_label
 from ...ground.layers import LAYER_COLOURS, LAYERS, layer_label
 from ...ground.logs import Boring
 from ...ground.matching import BESIDE
@@ -29,23 +27,21 @@ from ...spatial.frame.site import Places
 from ...spatial.rasters.legend import scientific
 from ...spatial.strata.model import Levels, Strata
 from ..style import GREEN, GREY, RED, finish, plain
-from .spacing import spread, text_width
+from .log_columns import LogColumns
+from .spacing import short_names, spread, text_width
 
 _POINTS = 300  # along the section
-_FONT = 8.0
+_FONT, _NAME_FONT = 8.0, 6.5
 #: In inches: the room of one boring with its tests, at most and at least.
-_WIDEST_SLOT, _NARROWEST_SLOT = 0.26, 0.03
+_WIDEST_SLOT, _NARROWEST_SLOT = 0.36, 0.03
 #: In inches: the room that a boring's name needs.
 _NAME_SLOT = 0.11
-#: The share of a boring's room that its column takes.
-_COLUMN = 0.5
 #: m. Layers farther than this from a boring that saw them are hatched as conjecture.
 _FAR = 500.0
 #: m below the base of the fill. Deeper ground has little part in seepage under a levee.
 _DEEPEST = 20.0
 #: m. Borings whose stations differ by less are in one cross-section.
 _ONE_SECTION = 10.0
-_INFERRED = "#d4148c"
 _ESTIMATED = {"color": "#555555", "linewidth": 0.7, "linestyle": "--"}
 _CONJECTURE = {"facecolor": "none", "edgecolor": "white", "hatch": "////", "linewidth": 0}
 _BAND = {"color": GREEN, "alpha": 0.22, "linewidth": 0}
@@ -124,9 +120,12 @@ class _Section:
         self._levels: Levels = strata.at(self._on_axis(self._stations))
         width = size[0] - self._LEFT - self._RIGHT
         self._inch = (span[1] - span[0]) / width
-        slot = min(max(0.6 * width / max(len(own), 1), _NARROWEST_SLOT), _WIDEST_SLOT)
+        room = width / (len(own) + 1)  # more of it is taken where the names need that
+        slot = min(max(0.6 * room, min(room, _NAME_SLOT), _NARROWEST_SLOT), _WIDEST_SLOT)
         self._slot = slot * self._inch
         self._x = spread(own, self._slot, (span[0] + self._slot, span[1] - self._slot))
+        self._columns = LogColumns(self._main, self._borings, self._x, self._slot, slot)
+        self._has_names = slot >= _NAME_SLOT and size[1] >= 4
         self._names_height = 0.0
         self._extent = self._elevation_range()
 
@@ -153,48 +152,21 @@ class _Section:
             self._keys.append(Patch(label=label, **{**_CONJECTURE, "facecolor": "#cfcfcf"}))
 
     def draw_borings(self) -> None:
-        half = _COLUMN * self._slot / 2
-        boxes, classes = [], []
-        for x, boring in zip(self._x, self._borings):
-            for stratum in boring.strata:
-                top, base = boring.elevation - stratum.top, boring.elevation - stratum.base
-                boxes.append([(x - half, top), (x + half, top), (x + half, base), (x - half, base)])
-                classes.append(stratum.soil_class)
-        edge = {"edgecolor": "#333333", "linewidth": min(0.35, 4 * self._slot / self._inch)}
-        colours = [CLASS_COLOURS[name] for name in classes]
-        self._main.add_collection(PolyCollection(boxes, facecolors=colours, zorder=3, **edge))
-        self._keys += [
-            Patch(facecolor=CLASS_COLOURS[name], label=class_label(name), **edge)
-            for name in SOIL_CLASSES
-            if name in classes
-        ]
-        for is_logged, colour, label in (
-            (True, "black", tr("Base of the fill, logged")),
-            (False, _INFERRED, tr("Base of the fill, inferred")),
-        ):
-            marks = [
-                [(x - 1.5 * half, level), (x + 1.5 * half, level)]
-                for x, b in zip(self._x, self._borings)
-                if 0 < b.fill_base < b.depth and b.has_inferred_fill != is_logged
-                for level in [b.elevation - b.fill_base]
-            ]
-            if marks:
-                self._main.add_collection(LineCollection(marks, colors=colour, lw=1.5, zorder=4))
-                self._keys.append(Line2D([], [], color=colour, linewidth=1.5, label=label))
-        if self._slot / self._inch >= _NAME_SLOT and self._size[1] >= 4:
+        self._keys += self._columns.draw()
+        if self._has_names:
             self._name_borings()
 
     def _name_borings(self) -> None:
         """Over the panel, each with its offset, and a line to the boring."""
         top, places = self._extent[1], self._strata.places
-        for x, boring, row in zip(self._x, self._borings, self._rows):
-            name = shorten(boring.location, 16)
+        names = short_names([boring.location for boring in self._borings])
+        for x, name, row in zip(self._x, names, self._rows):
             if self._strata.site.levees:
                 name += f" ({round(places.offset[row]):+d})".replace("+0", "0")
             if abs(self._drawn_at(places)[row] - places.station[row]) > self._slot:
                 name += " " + tr("past the end")
-            self._names_height = max(self._names_height, text_width(name, _FONT - 2) + 0.08)
-            style = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": _FONT - 2}
+            self._names_height = max(self._names_height, text_width(name, _NAME_FONT) + 0.08)
+            style = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": _NAME_FONT}
             self._main.text(x, top, f" {plain(name)}", **style)
         leaders = [[(x, top), (x, b.elevation)] for x, b in zip(self._x, self._borings)]
         self._main.add_collection(LineCollection(leaders, colors=GREY, linewidths=0.4))
@@ -254,7 +226,7 @@ class _Section:
             apart = cdist(places.coordinates, own.coordinates)
             nearest = np.argmin(apart + np.nan_to_num(np.abs(given[:, None] - levels)), axis=1)
             inside = apart[np.arange(len(rows)), nearest] <= BESIDE
-            x[inside] = self._x[nearest[inside]] + 0.42 * self._slot
+            x[inside] = self._x[nearest[inside]] + 0.34 * self._slot
             given = np.where(inside, levels[nearest], given)
         use_given = np.isfinite(given) & (self._strata.has_elevations | np.isnan(ground))
         return x, np.where(use_given, given, ground)
@@ -321,6 +293,7 @@ class _Section:
         ):
             if panel is not None:
                 panel.set_position(np.divide(box, (width, height, width, height)))
+        self._columns.write_blows(0.78 * room / (self._extent[1] - self._extent[0]))
         return self._figure
 
     def _label_axes(self) -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from os.path import commonprefix
+
 import numpy as np
 
 
@@ -26,3 +29,25 @@ def spread(stations: np.ndarray, gap: float, limits: tuple[float, float]) -> np.
 def text_width(text: str, size: float) -> float:
     """Roughly, in inches, for a font size in points. Japanese characters are square."""
     return sum(1.0 if character >= "\u2e80" else 0.58 for character in text) * size / 72
+
+
+def short_names(names: Sequence[str], length: int = 20) -> list[str]:
+    """Names cut in the middle, since those of one survey differ at their ends.
+
+    Where that would make two alike, they keep the part in which they differ.
+
+    >>> short_names(["CBRDB_BEDCB53360512003", "B-1"], 12)
+    ['CBRD…0512003', 'B-1']
+    >>> short_names(["Survey 2019 left bank No.1", "Survey 2021 left bank No.1"], 12)
+    ['…2019 …No.1', '…2021 …No.1']
+    """
+    head = length // 3
+    names = [" ".join(name.split()) for name in names]
+    cut = {n: n if len(n) <= length else f"{n[:head]}…{n[head + 1 - length :]}" for n in names}
+    alike: dict[str, list[str]] = {}
+    for name, short in cut.items():
+        alike.setdefault(short, []).append(name)
+    for group in (group for group in alike.values() if len(group) > 1):
+        start = max(len(commonprefix(group)) - 2, 0)
+        cut |= {n: f"…{n[start : start + length - head - 3]}…{n[-head:]}" for n in group}
+    return [cut[name] for name in names]

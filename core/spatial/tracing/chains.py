@@ -140,6 +140,8 @@ class _Chains:
             if self._bank[row] in ("", self._bank[rows[0]]):
                 away = np.abs(self._points[rows] - point)
                 detours = (away[:-1] + away[1:]) / np.abs(np.diff(self._points[rows]))
+                is_same_section = np.minimum(away[:-1], away[1:]) <= 2 * SECTION
+                detours[is_same_section] = np.inf
                 best = min(best, (float(detours.min()), index, int(detours.argmin())))
         _, index, link = best
         if index < 0:
