@@ -176,3 +176,24 @@ def test_a_crest_boring_that_is_estimated_to_have_no_fill_does_not_end_the_levee
     ]
     strata = fit_strata(logs_of(*marked, *unmarked), SITE)
     assert strata.at(SITE.places(0, np.array([300]), 0)).fill_base == pytest.approx(10.6, abs=0.4)
+
+
+def test_a_steep_river_s_levels_are_kept():
+    borings = [crest(station, 3, 150 + 0.018 * station) for station in range(0, 3001, 500)]
+    strata = fit_strata(logs_of(*borings), SITE)
+    assert [each.elevation for each in strata.borings] == [*range(150, 205, 9)]
+
+
+def test_the_section_shows_n_water_and_the_ends_of_long_names():
+    names = [f"平成9年度右岸堤防詳細点検 L-1.7KP(No.17){end}" for end in ("表法肩", "裏法")]
+    borings = [boring(name, 500, -9 * i, 15, "fill 5, sand 9") for i, name in enumerate(names)]
+    borings[0][1] |= {"spt_n": 23, "gw_depth": 6}
+    figure = ground_section(fit_strata(logs_of(*borings), SITE))
+    panel = figure.axes[0]
+    first, second, blows = panel.texts
+    assert "表法肩" in first.get_text() and "裏法" in second.get_text()
+    assert (blows.get_text(), blows.get_position()[1]) == ("23", 8)
+    assert [list(each.get_ydata()) for each in panel.lines if "Water" in each.get_label()] == [[9]]
+    figure.canvas.draw()
+    boxes = [each.get_window_extent() for each in (first, second)]
+    assert not boxes[0].overlaps(boxes[1]) and max(box.y1 for box in boxes) <= figure.bbox.y1

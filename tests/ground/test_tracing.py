@@ -12,8 +12,10 @@ from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.ground.imports import log_columns
 from kfs_mapper.core.progress import Progress
 from kfs_mapper.core.spatial.frame.belonging import find_belonging, locate_borings
+from kfs_mapper.core.spatial.frame.centerline import merge_sections, read_sections
 from kfs_mapper.core.spatial.frame.levee import Levee
 from kfs_mapper.core.spatial.frame.site import OUTSIDE, Site
+from kfs_mapper.core.spatial.settings import MapSettings
 from kfs_mapper.core.spatial.tracing.trace import trace_levees
 from support.ane import ane_survey
 from support.borings import boring, logs_of
@@ -73,6 +75,17 @@ def test_posts_find_their_interval_and_pass_over_a_mistyped_name():
     assert sorted(traced.post_columns["station"]) == ["0.0k+10", "0.2k", "0.6k+5", "0.8k"]
 
 
+def test_banks_whose_ends_meet_are_not_joined_by_the_map():
+    traced = trace(
+        [("左岸", -400, 0, 9), ("左岸", 0, 0, 9), ("右岸", 52, 0, 9), ("右岸", 450, 0, 9)]
+    )
+    sections = read_sections(Table.from_columns(traced.line_columns), traced.lines)
+    assert sorted(each.bank for each in merge_sections(sections, MapSettings())) == [
+        "left",
+        "right",
+    ]
+
+
 @pytest.mark.parametrize("far", [10, 9000, np.nan])
 def test_what_forms_no_row_is_refused(far):
     with pytest.raises(InputError, match="Draw the centreline"):
@@ -102,10 +115,10 @@ def test_the_ane_banks_stay_apart(public_data):
     points = [each.point for each in logs.borings for _ in each.strata]
     traced = trace_levees(Table.from_columns(log_columns(logs)), np.array(points))
     banks = traced.line_columns["bank"]
-    assert sorted(banks) == ["left bank"] * 2 + ["right bank"] * 2  # of two rivers
+    assert sorted(banks) == ["left bank"] * 2 + ["right bank"] * 3  # the tributary parts one
     for line, bank in zip(traced.lines, banks):
         near = [b.bank for b in logs.borings if b.bank and line.distance(Point(b.point)) < 25]
-        assert len(near) > 30 and np.mean([each in bank for each in near]) > 0.9
+        assert len(near) > 20 and np.mean([each in bank for each in near]) > 0.9
         assert not any(line.crosses(other) for other in traced.lines if other is not line)
     drawn, left = LineString(site.levees[0].vertices), traced.lines[0]
     assert max(left.distance(Point(at)) for at in drawn.coords) < 30

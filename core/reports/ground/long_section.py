@@ -163,9 +163,9 @@ class _Section:
         for x, name, row in zip(self._x, names, self._rows):
             if self._strata.site.levees:
                 name += f" ({round(places.offset[row]):+d})".replace("+0", "0")
-            if abs(self._drawn_at(places)[row] - places.station[row]) > self._slot:
+            if abs(self._drawn_at(places)[row] - places.station[row]) > _ONE_SECTION:
                 name += " " + tr("past the end")
-            self._names_height = max(self._names_height, text_width(name, _NAME_FONT) + 0.08)
+            self._names_height = max(self._names_height, text_width(name, _NAME_FONT) + 0.14)
             style = {"rotation": 90, "ha": "center", "va": "bottom", "fontsize": _NAME_FONT}
             self._main.text(x, top, f" {plain(name)}", **style)
         leaders = [[(x, top), (x, b.elevation)] for x, b in zip(self._x, self._borings)]

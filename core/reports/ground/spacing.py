@@ -28,7 +28,8 @@ def spread(stations: np.ndarray, gap: float, limits: tuple[float, float]) -> np.
 
 def text_width(text: str, size: float) -> float:
     """Roughly, in inches, for a font size in points. Japanese characters are square."""
-    return sum(1.0 if character >= "\u2e80" else 0.58 for character in text) * size / 72
+    wide = (1.0 if each >= "\u2026" else 0.7 if each.isupper() else 0.58 for each in text)
+    return sum(wide) * size / 72
 
 
 def short_names(names: Sequence[str], length: int = 20) -> list[str]:

@@ -29,6 +29,8 @@ _RETRACED = 2.0  # m: a line that stays this close to another is the same crest,
 _STRAIGHT = 0.002  # m: a vertex this close to the chord of its neighbours is dropped
 _MOST_DESCRIBED = 20  # levees
 
+#: Among a line's attributes: it is traced through borings, and its river side is a guess.
+TRACED, GUESSED = "traced", "guessed"
 _COLUMNS = (
     Column("levee", mark("Levee name"), "text"),
     Column(
@@ -76,6 +78,9 @@ def read_sections(
     station_field: str = "",
 ) -> list[Section]:
     """A layer's lines with the attributes in the named fields; "" for a field that is not used."""
+    columns_given = dict(zip(table.headers, table.cells))
+    if {*map(str, columns_given.get("source", ()))} == {TRACED} and "levee" in columns_given:
+        levee_field = levee_field or "levee"  # so that two banks whose ends meet stay two
     fields = {"levee": levee_field, "river_side": side_field, "station": station_field}
     fields = {name: header for name, header in fields.items() if header}
     rows = zip(*table.cells) if table.cells else [()] * len(shapes)

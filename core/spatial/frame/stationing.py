@@ -15,12 +15,9 @@ from ...ground.columns import tell_of
 from ...i18n import mark, tr
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
-from .centerline import Section, merge_sections
+from .centerline import GUESSED, TRACED, Section, merge_sections
 from .levee import Levee
 from .posts import Posts, calibrate_by_measures, calibrate_by_posts
-
-#: Among a line's attributes: it is traced through borings, and its river side is a guess.
-TRACED, GUESSED = "traced", "guessed"
 
 
 def make_levees(

@@ -26,6 +26,8 @@ _BEYOND_END = 200.0
 #: m. A second hole this near, from the same level, was sunk for samples or a test.
 _COMPANION = 2.0
 _NEIGHBOURS = 7
+#: The fall of a steep river, by which the levels of borings far apart may rightly differ.
+_STEEPEST = 0.01
 
 
 def choose_borings(logs: Logs, site: Site, progress: Progress) -> tuple[list[Boring], Places]:
@@ -76,9 +78,9 @@ def with_ground_levels(borings: Sequence[Boring], progress: Progress) -> list[Bo
     if not known.any():
         return [replace(boring, elevation=boring.fill_base) for boring in borings]
     count = min(_NEIGHBOURS, int(known.sum()))
-    near = cKDTree(points[known]).query(points, count)[1].reshape(len(borings), count)
+    apart, near = cKDTree(points[known]).query(points, range(1, count + 1))
     usual = np.sort(feet[known][near], axis=1)[:, count // 2]
-    odd = ~(np.abs(feet - usual) <= HIGHEST)
+    odd = ~(np.abs(feet - usual) <= HIGHEST + _STEEPEST * apart.max(axis=1))
     message = mark(
         "Borings whose ground level is missing, or far from their neighbours', are set at their "
         "neighbours' level ({count}): {names}."

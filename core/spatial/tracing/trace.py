@@ -17,7 +17,7 @@ from ...ground.columns import tell_of
 from ...ground.embankment import SECTION
 from ...i18n import joined, mark, say, tr
 from ...progress import SILENT, Progress
-from ..frame.stationing import GUESSED, TRACED
+from ..frame.centerline import GUESSED, TRACED
 from .chains import LONGEST_LINK, link_crests
 from .crests import Hole, find_crests, read_holes
 from .river import GUESSES, REASONS, Row, river_side
@@ -111,10 +111,19 @@ def _find_rows(holes: Sequence[Hole], title: str, progress: Progress) -> list[Ro
                 most=LONGEST_LINK,
             )
         )
-    rows = [Row([crests[index] for index in chain]) for chain in chains]
+    rows = [part for chain in chains for part in _by_stationing(Row([crests[i] for i in chain]))]
     # Any two stray borings make a line, so beside longer rows a pair must name its bank.
     has_longer = max(map(len, chains)) > 2
     return [row for row in rows if len(row.crests) > 2 or row.bank or not has_longer]
+
+
+def _by_stationing(row: Row) -> list[Row]:
+    """A bank that runs on into a tributary is cut where the stations in the names start anew."""
+    for cut in (min(row.posts), max(row.posts) + 1) if row.posts else ():
+        parts = [Row(row.crests[:cut]), Row(row.crests[cut:])]
+        if all(len(part.crests) > 2 and len(part.posts) > 2 for part in parts):
+            return [each for part in parts for each in _by_stationing(part)]
+    return [row]
 
 
 def _run_out(points: np.ndarray) -> LineString:
