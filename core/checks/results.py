@@ -11,16 +11,24 @@ from ..flow.seepage.gauges import Reading
 from ..flow.seepage.model import Model, Run
 from ..flow.seepage.settings import SeepageSettings
 from ..formats.tables.table import Columns
+from ..i18n import joined, worded
+from ..sections.possible_cover import WORTH_SAYING
 from ..sections.reading import Section
-from .uncertainty import Uncertainty
+from .levels import ANY, Critical, Fragility
+from .registry import LABELS, MECHANISMS
+from .sliding import Slip
+from .uncertainty import Driver, Uncertainty
 
 EXCEEDED, NOT_EXCEEDED, NO_VERDICT = VERDICTS = ("exceeded", "not_exceeded", "none")
-_NUMBERS = (
+_SHARED = (
     *("q", "i_vert", "i_horiz", "gw_ratio", "exit_z", "p_any", "p_vert", "p_horiz", "p_uplift"),
     *("q_lo", "q_hi", "i_vert_lo", "i_vert_hi", "i_horiz_lo", "i_horiz_hi", "gw_lo", "gw_hi"),
     *("p_cover", "gov_share", "i_vert_max", "i_hor_max", "gw_min", "exit_x", "i_vert_x", "gw_x"),
     *("gw_head", "blanket_h", "blanket_gw", "river", "imbalance"),
+    *("p_slide", "p_limit", "river_crit", "crit_lo", "crit_hi"),
 )
+_NUMBERS = (*dict.fromkeys([*_SHARED, *(name for each in MECHANISMS for name in each.fields)]),)
+_NOT_CRITICAL = Critical()
 
 
 def gw_ratio(uplift: float) -> float:
@@ -37,7 +45,7 @@ class SectionCheck:
     model: Model | None = None
     run: Run | None = None
     uncertainty: Uncertainty | None = None
-    #: One of `VERDICTS`, for the given K at the worst time.
+    #: One of `VERDICTS`, of the gradients and the uplift, for the given K at the worst time.
     verdict: str = NO_VERDICT
     #: The head under the toe and G/W, by blanket theory.
     blanket: tuple[float, float] = (math.nan, math.nan)
@@ -45,6 +53,55 @@ class SectionCheck:
     error: str = ""
     #: Findings that the verdict alone would hide. They are no fault of the section.
     remarks: list[str] = field(default_factory=list)
+    #: By mechanism, the share of its limit that the given soils use. NaN where it sets no priority.
+    usage: dict[str, float] = field(default_factory=lambda: dict.fromkeys(LABELS, math.nan))
+    #: The mechanisms' own fields.
+    figures: dict[str, float] = field(default_factory=dict)
+    #: By side, `land` and `river`.
+    slips: dict[str, Slip] = field(default_factory=dict)
+    #: The sides that assumed strengths put under their limit without any flood.
+    weak_sides: tuple[str, ...] = ()
+    critical: Critical = _NOT_CRITICAL
+    #: The check of the same section with its proposed measures, if it has any.
+    proposed: SectionCheck | None = None
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether any mechanism was judged. A fill alone has only its slopes, and no verdict."""
+        return not np.isnan(list(self.usage.values())).all()
+
+    @property
+    def exceeds(self) -> bool:
+        """Whether the given soils pass any limit, those of the slopes included."""
+        return any(share > 1 for share in self.usage.values())
+
+    @property
+    def needs_strengths(self) -> bool:
+        return bool(self.weak_sides)
+
+    @property
+    def chances(self) -> dict[str, float]:
+        """By mechanism; NaN where it has none."""
+        found = {} if self.uncertainty is None else self.uncertainty.chances
+        return {key: found.get(key, math.nan) for key in LABELS}
+
+    @property
+    def mechanism(self) -> str:
+        """The one that first reaches its limit; but if none does in the flood, the likeliest."""
+        likely = {key: chance for key, chance in self.chances.items() if chance >= WORTH_SAYING}
+        if likely and not self.exceeds:
+            return max(likely, key=likely.__getitem__)
+        used = {key: share for key, share in self.usage.items() if not math.isnan(share)}
+        return self.critical.mechanism or max(used, key=used.__getitem__, default="")
+
+    @property
+    def drivers(self) -> list[Driver]:
+        """Of its `mechanism`, largest first."""
+        return [] if self.uncertainty is None else self.uncertainty.drivers.get(self.mechanism, [])
+
+    @property
+    def fragility(self) -> Fragility | None:
+        return None if self.uncertainty is None else self.uncertainty.fragility
 
     @property
     def name(self) -> str:
@@ -68,7 +125,8 @@ class SectionCheck:
 
     @property
     def message(self) -> str:
-        return " ".join(filter(None, (self.error, *self.warnings, *self.remarks)))
+        """In the current language."""
+        return worded(joined((self.error, *self.warnings, *self.remarks)))
 
     @property
     def governs(self) -> str:
@@ -88,7 +146,6 @@ class SectionCheck:
         model, run, spread = self.model, self.run, self.uncertainty
         if model is None or run is None:
             return values
-        head = run.flow.head
         values.update(_named(run.reading, "q", "i_vert", "i_horiz", "gw_ratio"))
         values.update(_named(run.worst, "", "i_vert_max", "i_hor_max", "gw_min"))
         values["exit_x"], values["exit_z"] = model.exit_point(run.flow)
@@ -97,15 +154,16 @@ class SectionCheck:
         values.update(river=model.loads.river, imbalance=round(run.imbalance, 9))
         if cover := self.section.possible_cover:
             values["p_cover"] = 1 - cover.p_absent
-        values["i_vert_x"] = model.gauges.steepest_at(head)
-        if lid := model.gauges.weakest_lid(head):
-            values["gw_x"] = float(model.mesh.offsets[lid.column])
-            values["gw_head"] = model.mesh.value_at(head, values["gw_x"], lid.base)
+        values.update(self.figures, river_crit=self.critical.level)
         if spread is not None:
             values.update(zip(("p_vert", "p_horiz", "p_uplift", "p_any"), spread.probabilities))
             values.update(_named(spread.low, "q_lo", "i_vert_lo", "i_horiz_lo", "gw_hi"))
             values.update(_named(spread.high, "q_hi", "i_vert_hi", "i_horiz_hi", "gw_lo"))
             values["gov_share"] = spread.shares.get(self.governs, math.nan)
+            values["p_limit"] = spread.chances.get(ANY, math.nan)
+            values["p_slide"] = math.nan if self.needs_strengths else self.chances["slide"]
+        if self.fragility is not None:
+            values["crit_lo"], values["crit_hi"] = self.fragility.bounds
         return values
 
 
@@ -137,6 +195,7 @@ class Seepage:
             "verdict": [check.verdict for check in checks],
             "governs": [check.governs for check in checks],
             **{name: np.where(np.isinf(v), np.nan, v) for name, v in numbers.items()},
+            "mechanism": [check.mechanism for check in checks],
             "status": [check.status for check in checks],
             "message": [check.message for check in checks],
         }

@@ -30,6 +30,7 @@ class TabulatedCurve:
     suctions: tuple[float, ...]
     thetas: tuple[float, ...]
     conductivities: tuple[float, ...]
+    name: str = ""
 
     @property
     def alpha(self) -> float:

@@ -1,9 +1,11 @@
-"""Making hand-drawn polygons fit together, and finding the levee among them."""
+"""Making hand-drawn polygons fit together."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,10 @@ from shapely.ops import unary_union
 from shapely.validation import explain_validity
 
 from ..errors import InputError, LimitError
-from ..ground.layers import FILL, LAYERS
-from ..i18n import tr
+from ..i18n import say
 from ..spatial.frame.zones import parts_of
 from .geometry import SNAP, sides_of
+from .landmarks import find_landmarks, top_of
 from .soils import SectionSoil
 
 #: A gap is closed up to this share of the section's height, and to this many metres at most.
@@ -30,12 +32,10 @@ _MANY_CORNERS = 400
 MAX_CORNERS = 5000
 #: Metres. A wider or higher drawing is in another unit, or is a map.
 _WIDEST, _HIGHEST = 5000.0, 500.0
-#: The share of the levee's height within which a corner belongs to the crest.
-_CREST_SHARE = 0.05
 #: A polygon that others cover but for this share of its area has been drawn twice.
 _LEAST_LEFT = 0.05
-#: The least height over width of a core, berm or drain. A flatter polygon is a layer of the ground.
-_STOUT = 0.1
+#: A polygon in the ground is a wall if it is narrower than this, in m, and thrice as high.
+_WIDEST_WALL = 2.0
 _MITRE = 2
 
 
@@ -57,6 +57,33 @@ class Outline:
     #: Elevations of the embankment's top and of its lowest point.
     crest: float
     foot: float
+    #: Offsets at which the landside slope first flattens, and at which the last berm ends. Without
+    #: a berm, both are `toe`.
+    slope_end: float = math.nan
+    berm_toe: float = math.nan
+
+    def __post_init__(self) -> None:
+        for name in ("slope_end", "berm_toe"):
+            if math.isnan(getattr(self, name)):
+                object.__setattr__(self, name, self.toe)
+
+    @cached_property
+    def toe_level(self) -> float:
+        """Of the ground at the landside toe; without any, of the embankment's lowest point."""
+        if not self.has_land:
+            return self.foot
+        x, z = top_of(sides_of([part for parts in self.shapes for part in parts]))
+        return float(np.interp(self.toe + SNAP / 1000, x, z))
+
+    @cached_property
+    def walls(self) -> list[tuple[float, float, float, float]]:
+        """The bounds of each sheet pile or cutoff wall."""
+        parts = [p for each, inside in zip(self.shapes, self.in_body) if not inside for p in each]
+        return [
+            (left, bottom, right, top)
+            for left, bottom, right, top in (part.bounds for part in parts)
+            if right - left < min(_WIDEST_WALL, (top - bottom) / 3)
+        ]
 
     @property
     def has_land(self) -> bool:
@@ -68,13 +95,13 @@ def valid_shape(shape: Any) -> Any:
     """A row's polygons as one valid shape. A spike is dropped, and crossed sides are refused."""
     parts = [] if shape is None else parts_of(shape, "Polygon")
     if not parts:
-        raise InputError(tr("It has no polygon."))
+        raise InputError(say("It has no polygon."))
     if not np.isfinite(shape.bounds).all():
-        raise InputError(tr("Its polygon is invalid: {cause}.", cause=explain_validity(shape)))
+        raise InputError(say("Its polygon is invalid: {cause}.", cause=explain_validity(shape)))
     mended = [part if part.is_valid else part.buffer(0) for part in parts]
     for part, whole in zip(parts, mended):
         if abs(whole.area - part.area) > _HAIRLINE * part.length:
-            raise InputError(tr("Its polygon is invalid: {cause}.", cause=explain_validity(part)))
+            raise InputError(say("Its polygon is invalid: {cause}.", cause=explain_validity(part)))
     return unary_union(mended)
 
 
@@ -85,7 +112,7 @@ def fit_together(
     left, bottom, right, top = _bounds(shapes)
     if right - left > _WIDEST or top - bottom > _HIGHEST:
         raise LimitError(
-            tr(
+            say(
                 "The section is {width:.0f} wide and {height:.0f} high. Draw it in metres, as "
                 "offset and elevation.",
                 width=right - left,
@@ -96,20 +123,13 @@ def fit_together(
         shapes = [shape.simplify(_HAIRLINE / 2) for shape in shapes]
     if len(_corners(shapes)) > MAX_CORNERS:
         raise LimitError(
-            tr("Its polygons have more than {limit} corners. Simplify them.", limit=MAX_CORNERS)
+            say("Its polygons have more than {limit} corners. Simplify them.", limit=MAX_CORNERS)
         )
     gap = min(_GAP_SHARE * (top - bottom), _WIDEST_GAP)
-    in_body = _body(shapes, soils, gap, warnings)
-    shapes = _without_overlaps(_with_square_ends(shapes, in_body), soils, warnings)
+    shapes = _without_overlaps(_with_square_ends(shapes), soils, warnings)
     shapes = _without_gaps(shapes, soils, gap, warnings)
-    body = unary_union([shape for shape, inside in zip(shapes, in_body) if inside])
-    levee = max(parts_of(body.buffer(SNAP, join_style=_MITRE), "Polygon"), key=_top)
-    levee = body.intersection(levee)
-    river_toe, foot, toe, crest = levee.bounds
-    x, z = _corners([levee]).T
-    shoulder, summit = (x[z >= crest - d].min() for d in (_CREST_SHARE * (crest - foot), SNAP))
     parts = [[p for p in parts_of(shape, "Polygon") if p.area > SNAP**2] for shape in shapes]
-    return Outline(parts, in_body, _bounds(shapes), river_toe, shoulder, summit, toe, crest, foot)
+    return Outline(parts, bounds=_bounds(shapes), **find_landmarks(parts)._asdict())
 
 
 def _bounds(shapes: Sequence[Any]) -> tuple[float, float, float, float]:
@@ -126,55 +146,15 @@ def _sides(shapes: Sequence[Any]) -> np.ndarray:
     return sides_of([part for shape in shapes for part in parts_of(shape, "Polygon")])
 
 
-def _top(shape: Any) -> float:
-    return shape.bounds[3]
-
-
 def _thicker_than(shape: Any, width: float) -> bool:
     return not shape.buffer(-width / 2).is_empty
 
 
-def _body(
-    shapes: Sequence[Any], soils: Sequence[SectionSoil], gap: float, warnings: list[str]
-) -> list[bool]:
-    """The fill, with any core, berm or drain of another name that stands on the same ground."""
-    in_body = [soil.layer == FILL for soil in soils]
-    left, _, right, top = _bounds(shapes)
-    if not any(in_body):
-        in_body = [_top(shape) > top - gap for shape in shapes]
-        names = ", ".join(soil.label for soil, inside in zip(soils, in_body) if inside)
-        warnings.append(
-            tr(
-                "No layer is named fill, so the highest, {names}, is taken as the levee.",
-                names=names,
-            )
-        )
-    for _ in shapes:  # a drain may lean on a berm that leans on the fill
-        body = unary_union([shape for shape, inside in zip(shapes, in_body) if inside])
-        joined = [
-            index
-            for index, (shape, soil) in enumerate(zip(shapes, soils))
-            if not in_body[index]
-            and soil.layer not in LAYERS
-            and left + gap < shape.bounds[0] < shape.bounds[2] < right - gap
-            and shape.centroid.y > body.bounds[1]
-            and _top(shape) - shape.bounds[1] > _STOUT * (shape.bounds[2] - shape.bounds[0])
-            and shape.distance(body) < gap
-        ]
-        if not joined:
-            break
-        in_body = [inside or index in joined for index, inside in enumerate(in_body)]
-    return in_body
-
-
-def _with_square_ends(shapes: Sequence[Any], in_body: Sequence[bool]) -> list[Any]:
+def _with_square_ends(shapes: Sequence[Any]) -> list[Any]:
     """Cut the ground's ragged ends straight: a cover drawn a little short would leak there."""
-    ground = [shape for shape, inside in zip(shapes, in_body) if not inside]
-    if not ground:
-        return list(shapes)
     left, bottom, right, top = _bounds(shapes)
     near = _END_SHARE * (right - left)
-    sides = _sides(ground)
+    sides = _sides(shapes)
     steep = np.abs(sides[:, 3] - sides[:, 1]) > np.abs(sides[:, 2] - sides[:, 0])
     x = sides[steep][:, [0, 2]]
     start, end = x[x < left + near].max(initial=left), x[x > right - near].min(initial=right)
@@ -193,16 +173,18 @@ def _without_overlaps(
     cut = list(shapes)
     for place, larger in enumerate(order):
         for smaller in order[:place]:
+            if not shapes[larger].intersects(shapes[smaller]):
+                continue
             both = shapes[larger].intersection(shapes[smaller])
             if both.area == 0:
                 continue
             names = {"one": soils[smaller].label, "other": soils[larger].label}
             cut[larger] = cut[larger].difference(shapes[smaller])
             if cut[larger].area < _LEAST_LEFT * shapes[larger].area:
-                raise InputError(tr("{one} and {other} are drawn over each other.", **names))
+                raise InputError(say("{one} and {other} are drawn over each other.", **names))
             if _thicker_than(both, _HAIRLINE):
                 warnings.append(
-                    tr(
+                    say(
                         "{one} and {other} overlap by {area:.3g} m², which is taken as {one}.",
                         area=both.area,
                         **names,
@@ -221,7 +203,7 @@ def _without_gaps(
     gaps = unary_union([piece for piece in pieces if piece.area > SNAP**2])
     if _thicker_than(gaps, _HAIRLINE):
         warnings.append(
-            tr("Gaps of {area:.3g} m² between the polygons are closed.", area=gaps.area)
+            say("Gaps of {area:.3g} m² between the polygons are closed.", area=gaps.area)
         )
     for index in sorted(range(len(shapes)), key=lambda index: soils[index].material.kv):
         if gaps.is_empty:
@@ -242,7 +224,7 @@ def _refuse_voids(whole: Any) -> None:
     wrong = middles[starts.searchsorted(middles) - ends.searchsorted(middles) != 2]
     if len(wrong):
         raise InputError(
-            tr(
+            say(
                 "The polygons leave a gap or a hole at offset {x:.1f} m. Make them meet; draw a "
                 "structure as a soil with a very small k.",
                 x=wrong[0],

@@ -25,14 +25,35 @@ _USUAL_THICKNESS = 1.0
 _THINNEST = 0.15
 
 
-def possible_cover(soils: Sequence[SectionSoil], given: SectionSoil | None) -> SectionSoil | None:
+def possible_cover(
+    soils: Sequence[SectionSoil], given: SectionSoil | None, shapes: Sequence[Any] = ()
+) -> SectionSoil | None:
     """The cover that is worth simulating. `given` is a row of it that has no polygon."""
     cover = given or _USUAL
     absent = float(np.nanmin([1.0, cover.p_absent, *(soil.p_absent for soil in soils)]))
-    if any(soil.layer == COVER for soil in soils) or 1 - absent < WORTH_SAYING:
+    if given is not None:
+        absent = given.p_absent
+    elif doubtful_covers(soils, [[shape] for shape in shapes]):
+        return None
+    if 1 - absent < WORTH_SAYING:
         return None
     thickness = max(cover.if_present or _USUAL_THICKNESS, _THINNEST)
     return replace(cover, p_absent=absent, if_present=thickness)
+
+
+def doubtful_covers(soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]]) -> list[int]:
+    """The drawn soils whose `p_absent` is their own.
+
+    On the most pervious soil or on the highest, it is that of a cover that is not drawn.
+    """
+    tops = [max((part.bounds[3] for part in parts), default=-np.inf) for parts in shapes]
+    highest = {index for index, top in enumerate(tops) if top > max(tops) - SNAP}
+    most = max((soil.material.kh for soil in soils), default=0.0)
+    return [
+        index
+        for index, soil in enumerate(soils)
+        if not np.isnan(soil.p_absent) and soil.material.kh < most and index not in highest
+    ]
 
 
 def with_cover(outline: Outline, thickness: float) -> Outline:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..formats.tables.declarations import require_within
 from ..formats.tables.table import Table
 from ..ground.classes import PERVIOUS, classify
 from ..ground.layers import layer_key, layer_label
-from ..i18n import mark, tr
+from ..i18n import mark, say
 from ..soil.models import VanGenuchten
 from .materials import Curve, Material, TabulatedCurve
 from .usual import Strength, sandiness, usual_strength, usual_values
@@ -130,7 +130,7 @@ def read_soil(parsed: Parsed, row: int, curves: Mapping[str, TabulatedCurve]) ->
     given = {name: float(v[row]) for name, v in parsed.numbers.items() if not np.isnan(v[row])}
     layer = layer_key(text["layer"])
     if missing := [name for name, there in (("layer", layer), ("k", "k" in given)) if not there]:
-        raise InputError(tr("It has no value for {names}.", names=", ".join(missing)))
+        raise InputError(say("It has no value for {names}.", names=", ".join(missing)))
     for name in (name for name in _RANGES if name in given):
         require_within(name, given[name], *_RANGES[name])
     sources = {fold(word): key for key, words in SOURCES.items() for word in (key, *words)}
@@ -181,7 +181,7 @@ def _curve_key(name: str) -> str:
 
 def _tabulated(text: dict[str, str], curves: Mapping[str, TabulatedCurve]) -> TabulatedCurve | None:
     if text["curve"] and _curve_key(text["curve"]) not in curves:
-        raise InputError(tr("The table of curves has no curve '{name}'.", name=text["curve"]))
+        raise InputError(say("The table of curves has no curve '{name}'.", name=text["curve"]))
     keys = (_curve_key(text[name]) for name in ("curve", "layer", "soil_class"))
     return next((curves[key] for key in keys if key in curves), None)
 
@@ -195,9 +195,18 @@ def read_curves(table: Table, options: ReadOptions) -> dict[str, TabulatedCurve]
     for row, name in enumerate(parsed.texts["curve"]):
         if np.isnan(points[row]).any() or not name:
             causes = parsed.problems.get(row, {}).values()
-            raise table.row_error(row, " ".join(causes) or tr("A cell is empty."))
+            raise table.row_error(row, " ".join(causes) or say("A cell is empty."))
         rows.setdefault(_curve_key(name), []).append(row)
-    return {key: _curve(table, found, points[found]) for key, found in rows.items()}
+    names = parsed.texts["curve"]
+    return {
+        key: replace(_curve(table, found, points[found]), name=names[found[0]])
+        for key, found in rows.items()
+    }
+
+
+def unused_curves(curves: Mapping[str, TabulatedCurve], soils: Iterable[SectionSoil]) -> list[str]:
+    used = {soil.material.curve for soil in soils}
+    return [curve.name for curve in curves.values() if curve not in used]
 
 
 def _curve(table: Table, rows: list[int], points: np.ndarray) -> TabulatedCurve:
@@ -210,9 +219,10 @@ def _curve(table: Table, rows: list[int], points: np.ndarray) -> TabulatedCurve:
     if wrong.any():
         raise table.row_error(
             rows[order[wrong.argmax()]],
-            tr(
+            say(
                 "A curve needs two points or more, and kr = 1 at its wettest. theta and kr lie "
                 "between 0 and 1, and do not rise with suction."
             ),
         )
-    return TabulatedCurve(*map(tuple, points.T.tolist()))
+    suctions, thetas, conductivities = map(tuple, points.T.tolist())
+    return TabulatedCurve(suctions, thetas, conductivities)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg.lapack import dgbsv
@@ -25,6 +25,8 @@ _SAME_PRESSURE = 1e-5
 _UNDERSHOOT = 1.0
 #: Newton's method is left to itself for this long, which is enough for most time steps.
 _FREE_ITERATIONS = 6
+#: For each corner of a triangle, the two that follow it.
+_NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Flow:
     @property
     def passing(self) -> np.ndarray:
         """All that enters, and all that leaves, in m²/s."""
-        return np.array([self.inflow.clip(min=0).sum(), -self.inflow.clip(max=0).sum()])
+        return np.array([np.maximum(self.inflow, 0).sum(), -np.minimum(self.inflow, 0).sum()])
 
 
 class Equations:
@@ -63,43 +65,47 @@ class Equations:
         self._fade = 2 * height
         self._curves = Curves([m.curve for m in materials], height)
         # A cell is the part of a node's surroundings that lies in one soil.
-        keys = mesh.soils[:, None] * self.size + mesh.triangles
-        keys, corners = np.unique(keys.ravel(), return_inverse=True)
-        self._soils, self._nodes = np.divmod(keys, self.size)
-        x, z = mesh.x[mesh.triangles], mesh.z[mesh.triangles]
-        dx, dz = (np.roll(v, -2, axis=1) - np.roll(v, -1, axis=1) for v in (x, z))
-        areas = (dx[:, 0] * dz[:, 1] - dx[:, 1] * dz[:, 0]) / 2
-        self._areas = np.bincount(corners, np.repeat(areas / 3, 3))
-        self.area = float(areas.sum())
-        self._join(corners.reshape(-1, 3), dx, dz, areas)
-        self._nodes_of = [self._nodes[self._soils == soil] for soil in range(len(materials))]
+        keys = mesh.triangles * len(materials) + mesh.soils[:, None]
+        keys, self._corners = np.unique(keys.ravel(), return_inverse=True)
+        self._nodes, self._soils = np.divmod(keys, len(materials))
+        self._first_cells = self._nodes.searchsorted(np.arange(self.size))
+        corners = self._corners.reshape(-1, 3)
+        ends = np.sort([corners.ravel(), corners[:, _NEXT].ravel()], axis=0)
+        sides, self._side_of = np.unique(ends[0] * len(keys) + ends[1], return_inverse=True)
+        self._ends = np.array(np.divmod(sides, len(keys)))
+        self._join()
         self._set(materials)
 
-    def with_materials(self, materials: Sequence[Material]) -> Equations:
-        """The same mesh and curves, with other conductivities and storage."""
+    def with_materials(
+        self, materials: Sequence[Material], z: np.ndarray | None = None
+    ) -> Equations:
+        """The same curves with other conductivities and storage, and the nodes moved to `z`."""
         other = copy(self)
+        if z is not None:
+            other.mesh = replace(self.mesh, z=z)
+            other._join()
         other._set(materials)
         return other
 
-    def _join(self, corners: np.ndarray, dx: np.ndarray, dz: np.ndarray, areas: np.ndarray) -> None:
+    def _join(self) -> None:
         """Find the sides, each from its upper cell to its lower one, and their shape factors."""
-        count, z = len(self._nodes), self.mesh.z[self._nodes]
-        ends = np.sort([corners.ravel(), np.roll(corners, -1, axis=1).ravel()], axis=0)
-        keys, side = np.unique(ends[0] * count + ends[1], return_inverse=True)
-        factors = np.array(
-            [
-                np.bincount(side, (-d * np.roll(d, -1, axis=1) / (4 * areas[:, None])).ravel())
-                for d in (dz, dx)
-            ]
-        )
+        x, z = self.mesh.x[self.mesh.triangles], self.mesh.z[self.mesh.triangles]
+        dx, dz = (v[:, _LAST] - v[:, _NEXT] for v in (x, z))
+        areas = (dx[:, 0] * dz[:, 1] - dx[:, 1] * dz[:, 0]) / 2
+        self._areas = np.bincount(self._corners, np.repeat(areas / 3, 3))
+        self.area = float(areas.sum())
+        shares = [(-d * d[:, _NEXT] / (4 * areas[:, None])).ravel() for d in (dz, dx)]
+        factors = np.array([np.bincount(self._side_of, each) for each in shares])
         conducts = np.abs(factors).max(axis=0) > 1e-9  # the diagonal of a rectangle does not
         self._factors = factors[:, conducts]
-        one, other = np.divmod(keys[conducts], count)
+        (one, other), z = self._ends[:, conducts], self.mesh.z[self._nodes]
         self._upper = np.where(z[one] >= z[other], one, other)
         self._lower = one + other - self._upper
         self._drop = z[self._upper] - z[self._lower]
         peclet = self._drop * self._curves.steepness[self._soils[self._upper]]
         self._lean = np.clip(peclet / 2 - 1, 0.0, 1.0)
+        self._high = self._drop * (1 + self._lean) / 2
+        self._low = self._drop - self._high
         self._from, self._to = self._nodes[self._upper], self._nodes[self._lower]
         self._band = int(np.abs(self._from - self._to).max())
         rows, columns = np.append(self._from, self._to), np.append(self._to, self._from)
@@ -109,6 +115,7 @@ class Equations:
         k = np.array([(material.kh, material.kv) for material in materials]).T
         self._conductance = (self._factors * k[:, self._soils[self._upper]]).sum(axis=0)
         self._obtuse = np.flatnonzero(self._conductance < 0)
+        self._obtuse_ends = np.array([self._upper[self._obtuse], self._lower[self._obtuse]])
         self._storage = np.array([material.storage for material in materials])[self._soils]
 
     def _to_nodes(self, cells: np.ndarray) -> np.ndarray:
@@ -149,8 +156,7 @@ class Equations:
         lean = self._lean * (fall > 0)
         k, rest = mean + lean * (k_upper - mean), fall * (1 - lean) / span
         # Elsewhere they add up.
-        high = self._drop * (1 + self._lean) / 2
-        low = self._drop - high
+        high, low = self._high, self._low
         flow = np.where(alike, suction + high * k_upper + low * k_lower, k * fall)
         by_upper = np.where(
             alike, k_upper + high * s_upper, k + rest * (k_upper - mean) + fall * lean * s_upper
@@ -159,8 +165,8 @@ class Equations:
         # A side that faces an obtuse angle carries water towards the higher head. That is right
         # in saturated soil, but could drain a node that has none: it fades at the water table.
         odd = self._obtuse
-        depths = pressure[np.array([upper[odd], lower[odd]])] / self._fade
-        shares, fading = depths.clip(0, 1), (depths > 0) & (depths < 1)
+        depths = pressure[self._obtuse_ends] / self._fade
+        shares, fading = np.minimum(np.maximum(depths, 0), 1), (depths > 0) & (depths < 1)
         k = shares[0] * shares[1]
         changes = fading * shares[::-1] * fall[odd] / self._fade
         flow[odd], by_upper[odd], by_lower[odd] = k * fall[odd], changes[0] + k, changes[1] - k
@@ -197,7 +203,8 @@ class Equations:
             step = self._step(by_upper, by_lower, rate * capacity, lacking, fixed)
             if step is None:
                 return None
-            last, move, was_fixed = move, np.maximum(self._move(head, step), lowest - head), fixed
+            last, was_fixed = move, fixed
+            move = np.maximum(self._move(pressure, step), lowest - head)
             if iteration >= _FREE_ITERATIONS:
                 # A node that swings to and fro across a kink is brought to rest as by bisection.
                 reach = np.where(move * last < 0, np.abs(last) / 2, 2 * reach + tolerance / 10)
@@ -225,10 +232,10 @@ class Equations:
         )
         return None if failed or not np.isfinite(step).all() else np.where(fixed, 0.0, step)
 
-    def _move(self, head: np.ndarray, step: np.ndarray) -> np.ndarray:
-        """How far a step takes each head. Between soils, as far as the most wary allows."""
-        pressure, move = head - self.mesh.z, np.full(self.size, np.inf)
-        for soil, nodes in enumerate(self._nodes_of):
-            own = self._curves.advance(pressure[nodes], step[nodes], soil) - pressure[nodes]
-            move[nodes] = np.minimum(move[nodes], np.abs(own))
-        return np.sign(step) * move
+    def _move(self, pressure: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """How far a step takes each head. A node between soils takes the least of their moves."""
+        moves = step[self._nodes]
+        cells = np.flatnonzero(pressure + np.minimum(moves, 0.0) < 0)  # saturated soil is linear
+        own = pressure[cells]
+        moves[cells] = self._curves.advance(own, moves[cells], self._soils[cells]) - own
+        return np.sign(step) * np.minimum.reduceat(np.abs(moves), self._first_cells)

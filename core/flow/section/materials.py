@@ -19,6 +19,8 @@ _CONDUCTING = 1e-4
 _HIGHEST = 1e4
 #: The least share of its outflow that an unsaturated node keeps in one iteration.
 _DRYING = 0.1
+#: The logarithms of each soil's outflows are set this far apart, so that one search serves all.
+_APART, _TINY = 100.0, 1e-30
 
 
 class Wetness(NamedTuple):
@@ -47,30 +49,40 @@ class Curves:
         potential = np.pad(np.cumsum(pieces[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
         #: The largest d ln K / dψ of each soil, in 1/m.
         self.steepness = (np.diff(np.log(k)) / steps * (k[:, 1:] > _CONDUCTING)).max(axis=1)
-        self._knots = [np.hstack([v[:, :1], v]).ravel() for v in (heads, k, potential, theta)]
-        self._slopes = [np.pad(np.diff(v) / steps, ((0, 0), (1, 1))).ravel() for v in (k, theta)]
+        knots = [np.hstack([v[:, :1], v]).ravel() for v in (heads, k, potential, theta)]
+        slopes = [np.pad(np.diff(v) / steps, ((0, 0), (1, 1))).ravel() for v in (k, theta)]
+        self._table = np.array([*knots, *slopes])
         # What a node gives off at each pressure head, sideways and by gravity, from dry to wet.
         outflow = potential + height * k
-        self._heads = np.hstack([heads[:, ::-1], np.full((len(k), 1), _HIGHEST)])
-        self._outflows = np.hstack([outflow[:, ::-1], outflow[:, :1] + _HIGHEST])
+        self._heads = np.hstack([heads[:, ::-1], np.full((len(k), 1), _HIGHEST)]).ravel()
+        outflows = np.hstack([outflow[:, ::-1], outflow[:, :1] + _HIGHEST])
+        self._outflows, self._saturated = outflows.ravel(), outflows[:, -2]
+        self._rates = np.append(1.0, np.diff(self._outflows) / np.diff(self._heads))
+        self._ordered = (np.log(outflows + _TINY) + _APART * np.arange(len(k))[:, None]).ravel()
 
-    def advance(self, pressure: np.ndarray, step: np.ndarray, soil: int) -> np.ndarray:
+    def _piece(self, pressure: np.ndarray, soils: np.ndarray | int) -> np.ndarray:
+        """0 for saturated soil, up to `_KNOTS` for the driest."""
+        place = np.log1p(np.maximum(-pressure, 0.0) * self.alphas[soils]) / _STEP
+        return np.minimum(np.ceil(place), _KNOTS).astype(np.intp)
+
+    def advance(self, pressure: np.ndarray, step: np.ndarray, soil: np.ndarray | int) -> np.ndarray:
         """Where a Newton step leads if it is taken in a node's outflow, not in its head.
 
         The balance is close to linear in that, while a dry node's head would overshoot by miles.
         """
-        heads, outflows = self._heads[soil], self._outflows[soil]
-        piece = np.clip(heads.searchsorted(pressure, "right"), 1, _KNOTS)
-        slope = (outflows[piece] - outflows[piece - 1]) / (heads[piece] - heads[piece - 1])
-        now = outflows[piece - 1] + slope * (pressure - heads[piece - 1])
-        least = _DRYING * np.minimum(now, outflows[-2])
-        return np.interp(np.maximum(now + slope * step, least), outflows, heads)
+        heads, outflows, first = self._heads, self._outflows, soil * (_KNOTS + 1)
+        end = np.maximum(_KNOTS - self._piece(pressure, soil), 1) + first
+        rate = self._rates[end]
+        now = outflows[end - 1] + rate * (pressure - heads[end - 1])
+        wanted = np.maximum(now + rate * step, _DRYING * np.minimum(now, self._saturated[soil]))
+        wanted = np.minimum(np.maximum(wanted, outflows[first]), outflows[first + _KNOTS])
+        end = self._ordered.searchsorted(np.log(wanted + _TINY) + _APART * soil)
+        end = np.minimum(np.maximum(end, first + 1), first + _KNOTS)
+        return heads[end - 1] + (wanted - outflows[end - 1]) / self._rates[end]
 
     def at(self, pressure: np.ndarray, soils: np.ndarray) -> Wetness:
-        place = np.log1p(np.maximum(-pressure, 0.0) * self.alphas[soils]) / _STEP
-        piece = np.minimum(np.ceil(place), _KNOTS).astype(np.intp) + soils * (_KNOTS + 1)
-        head, k, potential, theta = (values[piece] for values in self._knots)
-        slope, capacity = (values[piece] for values in self._slopes)
+        piece = self._piece(pressure, soils) + soils * (_KNOTS + 1)
+        head, k, potential, theta, slope, capacity = self._table.take(piece, axis=1)
         past = pressure - head
         here = k + slope * past
         return Wetness(

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Callable
+from functools import cached_property
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from ...errors import LimitError
-from ...i18n import tr
+from ...i18n import say
 from ...sections.geometry import SNAP, sides_of
 
 MAX_NODES = 60_000
@@ -34,6 +35,40 @@ class Strip:
     right: np.ndarray
 
 
+class Stacks(NamedTuple):
+    """Strips as three arrays with a row each, padded at the top with bands of no thickness."""
+
+    soils: np.ndarray
+    left: np.ndarray
+    right: np.ndarray
+
+
+def stack_strips(strips: Sequence[Strip]) -> Stacks:
+    counts = np.array([len(strip.soils) for strip in strips])
+
+    def padded(parts: list[np.ndarray], sizes: np.ndarray) -> np.ndarray:
+        index = np.minimum(np.arange(sizes.max()), sizes[:, None] - 1)
+        return np.concatenate(parts)[index + (np.cumsum(sizes) - sizes)[:, None]]
+
+    return Stacks(
+        padded([strip.soils for strip in strips], counts),
+        padded([strip.left for strip in strips], counts + 1),
+        padded([strip.right for strip in strips], counts + 1),
+    )
+
+
+class Probes(NamedTuple):
+    """Points on a mesh's columns: the node under each, and how far it is towards the next."""
+
+    nodes: np.ndarray
+    shares: np.ndarray
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        """Nodal values, along their last axis, at the points."""
+        lower = values[..., self.nodes]
+        return lower + self.shares * (values[..., self.nodes + 1] - lower)
+
+
 @dataclass(frozen=True)
 class Mesh:
     x: np.ndarray
@@ -48,7 +83,7 @@ class Mesh:
     #: The nodes on top, from left to right, with those of any vertical step.
     surface: np.ndarray
 
-    @property
+    @cached_property
     def offsets(self) -> np.ndarray:
         """Of the columns."""
         return self.x[self.starts[:-1]]
@@ -63,10 +98,34 @@ class Mesh:
 
     def between(self, column: int, z: float) -> tuple[int, float]:
         """The node under a point of a column, and how far the point is towards the next one."""
-        nodes = self.column(column)
-        place = float(np.interp(z, self.z[nodes], nodes))
-        below = max(min(int(place), int(nodes[-1]) - 1), 0)
-        return below, place - below
+        node, share = self.probes(np.array(column % len(self.offsets)), z)
+        return int(node), float(share)
+
+    def probes(self, columns: np.ndarray, z: np.ndarray | float) -> Probes:
+        """A point above or below its column is moved to the column's end."""
+        first, last = self.starts[columns], self.starts[columns + 1] - 1
+        z = np.minimum(np.maximum(z, self.z[first]), self.z[last])
+        rise, stacked = self._stacked
+        nodes = stacked.searchsorted(z + rise * columns, "right") - 1
+        nodes = np.maximum(np.minimum(nodes, last - 1), np.minimum(first, len(self.z) - 2))
+        gaps = self.z[nodes + 1] - self.z[nodes]
+        shares = np.where(first < last, (z - self.z[nodes]) / np.maximum(gaps, 1e-12), last - nodes)
+        return Probes(nodes, shares)
+
+    @cached_property
+    def columns(self) -> np.ndarray:
+        """The column of each node."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    @cached_property
+    def _stacked(self) -> tuple[float, np.ndarray]:
+        """Each column is raised above the one before, so that one search serves them all."""
+        rise = float(np.ptp(self.z)) + 1
+        return rise, self.z + rise * self.columns
+
+    @cached_property
+    def stacks(self) -> Stacks:
+        return stack_strips(self.strips)
 
     def value_at(self, values: np.ndarray, x: float, z: float) -> float:
         """Nodal values at a point, interpolated along and then between the columns beside it."""
@@ -123,7 +182,7 @@ def make_mesh(
 def _check_size(nodes: float) -> None:
     if nodes > MAX_NODES:
         raise LimitError(
-            tr(
+            say(
                 "The mesh would have more than {limit} nodes. Use larger elements or simpler "
                 "outlines, and check that the section is drawn in metres.",
                 limit=f"{MAX_NODES:,}",

@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 
 from ...errors import SolverError
-from ...i18n import tr
+from ...i18n import say
 from ...progress import SILENT, Progress
 from .equations import Boundary, Equations, Flow
 
@@ -55,7 +55,7 @@ def steady_flow(
         head, seconds = flow.head, 4 * seconds
         if flow := equations.solve(head, boundary, _STEADY_TOLERANCE, _STEP_ITERATIONS):
             return flow
-    raise SolverError(tr("The steady flow did not converge."))
+    raise SolverError(say("The steady flow did not converge."))
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def transient_flow(
             attempts += 1
             if step < _LEAST_STEP * duration or attempts > _MAX_ATTEMPTS + 4 * len(stops):
                 raise SolverError(
-                    tr("The flow did not converge at {hours:.4g} h.", hours=time / 3600)
+                    say("The flow did not converge at {hours:.4g} h.", hours=time / 3600)
                 )
             count = np.ceil((stop - time) / step)
             step = (stop - time) / count

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError, LimitError
 from ...formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.table import Table
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ...sections.geometry import SNAP
 from ...sections.outlines import Outline
 from ...sections.reading import Section
@@ -22,6 +22,11 @@ WATER_TABLE_DEPTH = 0.5
 _LEVEL_ERROR, _RAIN_ERROR = 0.01, 0.0005
 #: In m/s: 500 mm/h. More is a slip of unit.
 _HEAVIEST_RAIN = 0.5 / HOUR
+#: The usual flood: hours of rise and of fall, the most rain before the storm in mm, and the
+#: intensities of that rain and of the storm in mm/h.
+_RISE, _FALL, _SOAKING_RAIN, _SOAKING_RATE, _STORM_RATE = 22.0, 10.0, 200.0, 1.0, 10.0
+#: Hours at the peak and mm of storm, where only the other of the two is given.
+USUAL_PEAK_HOURS, USUAL_RAINFALL = 2.0, 300.0
 #: Of the thinned record. Each takes a time step or more.
 MAX_BENDS = 2000
 _TIME = Column("time", mark("Time"), "time")
@@ -64,6 +69,48 @@ class Loads:
     hydrograph: Hydrograph | None
     #: Metres by which the hydrograph was raised to peak at `river`.
     shift: float = 0.0
+    #: The elevation of the water in the borings.
+    water_table: float | None = None
+    #: Whether the hydrograph is the usual one, and not the user's.
+    is_usual: bool = False
+
+    def at_level(self, river: float) -> Loads:
+        """The same flood with another peak, as a run with that river level would have it."""
+        flood, rise = self.hydrograph, river - self.river
+        if flood is None:
+            return replace(self, river=river)
+        heights = flood.levels - flood.levels.min()
+        rises = rise * heights / max(heights.max(), SNAP) if self.is_usual else rise
+        return replace(self, river=river, hydrograph=replace(flood, levels=flood.levels + rises))
+
+
+def first_level(ground: float, land: float | None, water_table: float | None) -> float:
+    """Of the water table before a flood. Water that stands above the land in a boring is perched."""
+    if land is not None:
+        return land
+    return ground - WATER_TABLE_DEPTH if water_table is None else min(water_table, ground)
+
+
+def usual_flood(low: float, peak: float, peak_hours: float, rainfall: float) -> Hydrograph:
+    """The trapezium of Japanese reviews, from second-hand accounts. `rainfall` is in mm.
+
+    The storm falls at 10 mm/h and ends with the high water. Before it, two thirds as much rain, up
+    to 200 mm, soaks the levee at 1 mm/h. The river rises in 22 h and falls in 10 h.
+
+    >>> flood = usual_flood(-0.5, 4.0, 2.0, 300.0)
+    >>> (flood.times / HOUR).tolist(), flood.rain[-1]
+    ([0.0, 200.0, 206.0, 228.0, 230.0, 240.0], 0.5)
+    """
+    soaking, storm = min(_SOAKING_RAIN, 2 * rainfall / 3), rainfall / _STORM_RATE
+    end = max(soaking / _SOAKING_RATE + storm, _RISE + peak_hours)
+    river = [end - peak_hours - _RISE, end - peak_hours, end, end + _FALL], [low, peak, peak, low]
+    rain = (
+        [end - storm - soaking / _SOAKING_RATE, end - storm, end],
+        [0, soaking, soaking + rainfall],
+    )
+    hours = np.unique(np.round([0.0, *river[0], *rain[0]], 6))
+    levels = np.where(np.isin(hours, np.round(river[0][1:3], 6)), peak, np.interp(hours, *river))
+    return Hydrograph(hours * HOUR, levels, np.interp(hours, *rain) / 1000, round(end, 6) * HOUR)
 
 
 def section_loads(
@@ -80,10 +127,10 @@ def section_loads(
         raise no_level_error()
     river, origin = known[0]
     land = settings.land_level if section.land_level is None else section.land_level
-    for name, level in ((tr("River level"), river), (tr("Landside water level"), land)):
+    for name, level in ((say("River level"), river), (say("Landside water level"), land)):
         if level is not None and level > outline.crest + SNAP:
             raise InputError(
-                tr(
+                say(
                     "{name}: {level:.2f} m is above the crest, at {crest:.2f} m. Overflow is not "
                     "a seepage problem.",
                     name=name,
@@ -93,22 +140,28 @@ def section_loads(
             )
     if river <= outline.bounds[1]:
         raise InputError(
-            tr(
+            say(
                 "The river, at {level:.2f} m, is below the whole section, whose crest is at "
                 "{crest:.2f} m. Levels are elevations, not depths of water.",
                 level=river,
                 crest=outline.crest,
             )
         )
-    if hydrograph is None:
-        return Loads(river, origin, land, None)
-    shift = river - float(hydrograph.levels.max())
-    return Loads(river, origin, land, replace(hydrograph, levels=hydrograph.levels + shift), shift)
+    loads = Loads(river, origin, land, None, water_table=section.gw_level)
+    if hydrograph is not None:
+        peak = float(hydrograph.levels.max())
+        return replace(loads, river=peak, hydrograph=hydrograph, shift=river - peak).at_level(river)
+    if settings.peak_hours is None and settings.rainfall is None:
+        return loads
+    low = min(first_level(outline.toe_level, land, section.gw_level), river)
+    hours = USUAL_PEAK_HOURS if settings.peak_hours is None else settings.peak_hours
+    rain = USUAL_RAINFALL if settings.rainfall is None else settings.rainfall
+    return replace(loads, hydrograph=usual_flood(low, river, hours, rain), is_usual=True)
 
 
 def no_level_error() -> InputError:
     return InputError(
-        tr(
+        say(
             "There is no river level. Give the river level in flood, a level below the crest or "
             "a hydrograph, or fill in the sections' field river_level."
         )
@@ -124,9 +177,9 @@ def read_hydrograph(table: Table, read_hour: float | None, options: ReadOptions)
     times, levels = parsed.numbers["time"], parsed.numbers["level"]
     known = ~np.isnan(levels)
     if known.sum() < 2 or times[-1] == times[0]:
-        raise InputError(tr("{table} needs levels at two times or more.", table=table.title))
+        raise InputError(say("{table} needs levels at two times or more.", table=table.title))
     for row in np.flatnonzero(~(np.diff(times, prepend=times[0]) >= 0)):
-        raise table.row_error(row, tr("Its time is empty, or earlier than the one before."))
+        raise table.row_error(row, say("Its time is empty, or earlier than the one before."))
     _refuse_unitless_time(parsed)
     if "time" in parsed.clocked:
         times = times - times[0]
@@ -139,7 +192,7 @@ def read_hydrograph(table: Table, read_hour: float | None, options: ReadOptions)
         read_time = read_hour * HOUR
     if not times[0] < read_time <= times[-1]:
         raise InputError(
-            tr(
+            say(
                 "Results would be read at {hour:g} h, but the hydrograph runs from {start:g} to "
                 "{end:g} h. It must begin before the high water ends.",
                 hour=read_time / HOUR,
@@ -170,7 +223,7 @@ def _refuse_unitless_time(parsed: Parsed) -> None:
     unit, seconds = parsed.units.get("time"), np.ptp(parsed.numbers["time"])
     if unit is not None and unit.origin == "default" and seconds < HOUR:
         raise InputError(
-            tr(
+            say(
                 "{table} would last {seconds:g} seconds. Give the unit in the header, as in "
                 "'time (h)', or as the unit of elapsed times.",
                 table=parsed.table.title,
@@ -186,7 +239,7 @@ def _rain_so_far(parsed: Parsed, times: np.ndarray, is_amount: bool) -> np.ndarr
     for row in np.flatnonzero((amounts < 0) | (amounts > _HEAVIEST_RAIN * spans)):
         raise parsed.table.row_error(
             row + is_amount,
-            tr(
+            say(
                 "The rain is negative, or over 500 mm/h. Give its unit in the header, as in "
                 "'rain (mm/h)'."
             ),
@@ -209,7 +262,7 @@ def _bends(times: np.ndarray, series: np.ndarray) -> list[int]:
             kept.append(last)
         if len(kept) + len(spans) > MAX_BENDS:
             raise LimitError(
-                tr(
+                say(
                     "The hydrograph changes course more than {limit} times. Give one flood, or "
                     "hourly values.",
                     limit=f"{MAX_BENDS:,}",

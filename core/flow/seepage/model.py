@@ -3,33 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...errors import InputError
-from ...ground.layers import COVER
-from ...i18n import tr
+from ...i18n import say
 from ...progress import SILENT, Progress
-from ...sections.geometry import SNAP, sides_of
+from ...sections.geometry import SNAP
 from ...sections.materials import Material
 from ...sections.outlines import Outline
 from ...sections.soils import SectionSoil
 from ..section.equations import Boundary, Equations, Flow
-from ..section.mesh import Mesh, make_mesh
 from ..section.solver import imbalance, steady_flow, transient_flow
 from .gauges import Gauges, Reading
-from .loads import WATER_TABLE_DEPTH, Loads
+from .loads import Loads, first_level
+from .meshing import section_mesh
 from .settings import SeepageSettings
 
-#: Elements up the levee, and at least up the whole section and along the levee's base.
-_UP_THE_LEVEE, _UP_THE_SECTION, _ALONG_THE_BASE = 15, 30, 30
-#: How much wider than high an element may be in the levee: about a usual slope.
-_WIDTH_RATIO = 2.5
-#: Elements in the gradient's length, where the flow crowds to leave the ground.
-_IN_GRADIENT_LENGTH = 5
-#: Metres by which an element grows with each metre from such a place, and from the levee.
-_GROWTH = 0.2
 #: Open water is drawn past the ends of a section, by this share of its width.
 _WATER_MARGIN = 0.03
 
@@ -46,6 +37,9 @@ class Run:
     readings: list[Reading]
     #: The share of the water that is unaccounted for.
     imbalance: float
+    #: For each of `times`, the head at every node and the river's level. Results do not keep them.
+    heads: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    rivers: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     @property
     def worst(self) -> Reading:
@@ -65,27 +59,34 @@ class Model:
         """`coarseness` scales the elements and the time steps that the settings ask for."""
         self._coarseness = coarseness / settings.refinement
         self.outline, self.soils, self.loads, self.settings = outline, soils, loads, settings
-        self.mesh = mesh = _mesh(outline, soils, loads, settings.gradient_length, self._coarseness)
+        self.mesh = mesh = section_mesh(outline, loads, settings, self._coarseness)
         x, z = mesh.x, mesh.z
-        self._riverside = self._marked(mesh.column(0), mesh.surface) & (x < outline.summit + SNAP)
+        wetted = [mesh.surface, *([mesh.column(0)] if settings.river_edge == "open" else [])]
+        self._riverside = self._marked(*wetted) & (x < outline.summit + SNAP)
         # A dam without ground beyond it has a face at its end; the ground itself has none.
         faces = [mesh.surface] if outline.has_land else [mesh.surface, mesh.column(-1)]
         self.landside = self._marked(*faces) & ~self._riverside
         if not self.landside.any():
-            raise InputError(tr("The section has no landside. The river belongs on the left."))
-        self._far_end = self._marked(mesh.column(-1)) & (settings.land_edge == "open")
+            raise InputError(say("The section has no landside. The river belongs on the left."))
+        self._far_end = self._marked(mesh.column(-1)) & (settings.land_edge != "closed")
         widths = np.diff(x[mesh.surface]) * (x[mesh.surface[:-1]] > outline.shoulder - SNAP) / 2
         self._catchment = np.zeros(len(z))
         self._catchment[mesh.surface] = np.append(widths, 0) + np.append(0, widths)
         self.gauges = Gauges(mesh, outline, soils, loads.land, settings.gradient_length)
         #: The level of the water table before a flood.
-        self.first_level = self.gauges.toe_level - WATER_TABLE_DEPTH
-        if loads.land is not None:
-            self.first_level = loads.land
-        #: The head on the landside end, if that is open.
+        self.first_level = first_level(self.gauges.toe_level, loads.land, loads.water_table)
+        #: The head on the landside end, if that is open. Rising ground brings in no water.
         self.far_level = self.first_level
         if loads.land is None and loads.hydrograph is None:
-            self.far_level = float(z[-1])
+            self.far_level = min(float(z[-1]), self.gauges.toe_level)
+
+    @property
+    def lowest_river(self) -> float:
+        """The level above which the river wets the section and drives water to the land."""
+        z, land = self.mesh.z, self.loads.land
+        return max(
+            z[self.landside].min(), z[self._riverside].min(), -np.inf if land is None else land
+        )
 
     def _marked(self, *groups: np.ndarray) -> np.ndarray:
         marked = np.zeros(len(self.mesh.z), dtype=bool)
@@ -128,28 +129,42 @@ class Model:
         stretch: float = 1.0,
         guess: np.ndarray | None = None,
         progress: Progress = SILENT,
+        loads: Loads | None = None,
+        haste: float = 1.0,
     ) -> Run:
-        """Solve the section. `stretch` is how many times thicker than drawn its cover is."""
-        steps = self._steps(equations, guess, progress)
-        hydrograph, times, readings, losses = self.loads.hydrograph, [], [], []
-        leaves = self.landside | self._far_end
-        for time, flow, lost in steps:
-            times.append(time)
-            losses.append(lost)
-            discharge = abs(float(flow.inflow[leaves].clip(max=0).sum()))
-            readings.append(self.gauges.read(flow.head, discharge, stretch))
-            if hydrograph is None or time == hydrograph.read_time:
-                read = flow, readings[-1]
-        return Run(*read, np.array(times), readings, losses[-1])
+        """Solve the section, or the same mesh under other `loads`.
+
+        `stretch` is how many times thicker than drawn its cover is. `haste` scales the time steps.
+        """
+        loads = loads or self.loads
+        flood, leaves = loads.hydrograph, self.landside | self._far_end
+        times, flows, losses = zip(*self._steps(equations, loads, guess, haste, progress))
+        heads, inflows = np.array([(flow.head, flow.inflow) for flow in flows]).transpose(1, 0, 2)
+        discharges = np.abs(np.minimum(inflows[:, leaves], 0.0).sum(axis=1))
+        found = np.column_stack(
+            [discharges, self.gauges.read_all(heads, equations.mesh.z, stretch)]
+        )
+        readings = [Reading(*row) for row in found.tolist()]
+        read, rivers = 0, np.array([loads.river])
+        if flood is not None:
+            read, rivers = times.index(flood.read_time), np.interp(times, flood.times, flood.levels)
+        return Run(
+            flows[read], readings[read], np.array(times), readings, losses[-1], heads, rivers
+        )
 
     def _steps(
-        self, equations: Equations, guess: np.ndarray | None, progress: Progress
+        self,
+        equations: Equations,
+        loads: Loads,
+        guess: np.ndarray | None,
+        haste: float,
+        progress: Progress,
     ) -> Iterator[tuple[float, Flow, float]]:
-        hydrograph = self.loads.hydrograph
+        hydrograph = loads.hydrograph
         if hydrograph is None:
-            boundary = self.boundary(self.loads.river)
+            boundary = self.boundary(loads.river)
             if np.isnan(boundary.head).all():
-                raise InputError(tr("The river does not reach the section's riverside."))
+                raise InputError(say("The river does not reach the section's riverside."))
             flow = steady_flow(equations, boundary, guess, progress)
             yield 0.0, flow, imbalance(*flow.passing)
             return
@@ -158,7 +173,7 @@ class Model:
             np.full(equations.size, self.first_level),
             lambda time: self.boundary(hydrograph.level_at(time), hydrograph.rain_before(time)),
             hydrograph.times.tolist(),
-            self._coarseness,
+            self._coarseness * haste,
             progress,
         ):
             yield moment.time, moment.flow, moment.imbalance
@@ -173,57 +188,3 @@ class Model:
             return np.nan, np.nan
         highest = nodes[z[nodes].argmax()]
         return float(x[highest]), float(z[highest])
-
-
-def _mesh(
-    outline: Outline, soils: Sequence[SectionSoil], loads: Loads, length: float, coarseness: float
-) -> Mesh:
-    _, bottom, _, top = outline.bounds
-    toe = outline.toe
-    height = min((outline.crest - outline.foot) / _UP_THE_LEVEE, (top - bottom) / _UP_THE_SECTION)
-    width = min(_WIDTH_RATIO * height, (toe - outline.river_toe) / _ALONG_THE_BASE)
-    sides = sides_of([part for parts in outline.shapes for part in parts])
-    outlets = _outlets(outline, soils, length)
-
-    def spacing(at: np.ndarray, usual: float, span: Sequence[float], axis: int) -> np.ndarray:
-        outside = np.maximum(np.maximum(span[0] - at, at - span[1]), 0.0)
-        near = np.abs(at[..., None] - outlets[:, axis]).min(axis=-1, initial=np.inf)
-        sizes = np.minimum(usual + _GROWTH * outside, length / _IN_GRADIENT_LENGTH + _GROWTH * near)
-        return coarseness * sizes
-
-    waters = [level for level in (loads.river, loads.land) if level is not None]
-    return make_mesh(
-        outline.shapes,
-        lambda x: spacing(x, width, (outline.river_toe, toe), 0),
-        lambda z: spacing(z, height, (outline.foot - 2 * WATER_TABLE_DEPTH, outline.crest), 1),
-        [toe - length, *(x for level in waters for x in _shores(sides, level, outline.summit))],
-        [*outlets[:1, 1], *(outlets[:1, 1] - length), *waters],
-    )
-
-
-def _shores(sides: np.ndarray, level: float, summit: float) -> list[float]:
-    """The offsets nearest to the crest, on either side, at which an outline crosses a level."""
-    x0, z0, x1, z1 = sides[(sides[:, 1] - level) * (sides[:, 3] - level) < 0].T
-    x = x0 + (x1 - x0) * (level - z0) / (z1 - z0)
-    return [*np.sort(x[x <= summit])[-1:], *np.sort(x[x > summit])[:1]]
-
-
-def _outlets(outline: Outline, soils: Sequence[SectionSoil], length: float) -> np.ndarray:
-    """Where the flow crowds to leave the ground: the toe, any ditch, and the ends of a cover."""
-    if not outline.has_land:
-        return np.empty((0, 2))
-    sides = sides_of([part for parts in outline.shapes for part in parts])
-    x0, z0, x1, z1 = sides[sides[:, 0] != sides[:, 2]].T
-
-    def ground(x: float) -> float:
-        over = (np.minimum(x0, x1) <= x) & (x <= np.maximum(x0, x1))
-        return float((z0 + (z1 - z0) * (x - x0) / (x1 - x0))[over].max())
-
-    first, last = outline.toe + SNAP, outline.bounds[2] - SNAP
-    covers = [p for soil, parts in zip(soils, outline.shapes) if soil.layer == COVER for p in parts]
-    ends = [x for part in covers for x in part.bounds[::2] if first < x < last]
-    corners = np.unique(x0[(x0 > first) & (x0 < last)])
-    levels = np.array([ground(x) for x in corners])
-    if levels.min(initial=np.inf) < ground(first) - length / 2:
-        ends += corners[levels < levels.min() + SNAP][[0, -1]].tolist()
-    return np.array([(outline.toe, ground(first)), *((x, ground(x)) for x in ends)])

@@ -1,0 +1,177 @@
+"""What is uncertain in a section, and its realisations.
+
+K and a polygon's thickness are lognormal about what is given. Polygons with the same `k` and
+`log10_sd` are one soil, and vary together. Where K is uncertain and `aniso` is not given, Kh/Kv is
+log-uniform from 1 to 10, alike in all such soils. An assumed strength is lognormal.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...flow.section.mesh import Mesh
+from ...flow.seepage.model import Model
+from ...sections.geometry import SNAP
+from ...sections.materials import Material
+from ...sections.possible_cover import doubtful_covers
+from ..mechanism import given_strengths
+
+K, ANISOTROPY, THICKNESS, PRESENCE, STRENGTH = (
+    "k",
+    "anisotropy",
+    "thickness",
+    "presence",
+    "strength",
+)
+#: In m/s: no realisation is tighter than intact clay or more open than clean gravel, unless given.
+_K_RANGE = (1e-11, 1.0)
+MOST_ANISOTROPY = 10.0
+#: The standard deviations of ln c and of ln tan φ, where they are assumed.
+STRENGTH_SD = (0.5, 0.15)
+#: The share of its thickness that a polygon keeps at least, at any place.
+_LEAST_LEFT = 0.03
+#: Where a polygon thins out to under this share of its usual thickness, its base moves less.
+_THINNING = 0.2
+
+
+class Input(NamedTuple):
+    kind: str
+    #: Indices of the section's soils.
+    soils: tuple[int, ...]
+    #: The standard deviation of log10 K or of ln thickness, or the chance that they are absent.
+    spread: float = math.nan
+
+
+class Ground(NamedTuple):
+    """One realisation, soil by soil."""
+
+    materials: list[Material]
+    #: Metres by which each base lies deeper than drawn.
+    deeper: np.ndarray
+    strengths: np.ndarray
+
+
+def usual_thickness(model: Model, soil: int) -> float:
+    """The median by width: on the landside, if the soil is there."""
+    soils, left, right = model.mesh.stacks
+    x = np.minimum(model.mesh.offsets, model.outline.bounds[2])
+    sizes = (np.diff(left + right) * (soils == soil)).sum(axis=1) / 2
+    widths = np.diff(x) * (sizes > SNAP)
+    if (landside := widths * (x[:-1] > model.outline.toe - SNAP)).any():
+        widths = landside
+    order = np.argsort(sizes)
+    return float(sizes[order[np.cumsum(widths[order]).searchsorted(widths.sum() / 2)]])
+
+
+def find_inputs(model: Model, doubtful: Sequence[int] | None = None) -> list[Input]:
+    """`doubtful` are the soils that may be absent, by default those that say so."""
+    soils = model.soils
+    alike: dict[tuple[float, float], list[int]] = {}
+    weak: dict[tuple[float, ...], list[int]] = {}
+    for index, soil in enumerate(soils):
+        if soil.log10_sd:
+            alike.setdefault((soil.material.kh, soil.log10_sd), []).append(index)
+        if not soil.has_strength:
+            weak.setdefault((*soil.strength, model.outline.in_body[index]), []).append(index)
+    inputs = [Input(K, tuple(own), sd) for (_, sd), own in alike.items()]
+    if layered := tuple(i for i, soil in enumerate(soils) if soil.log10_sd and not soil.has_aniso):
+        inputs.append(Input(ANISOTROPY, layered))
+    for index, soil in enumerate(soils):
+        if soil.thickness_sd and (thickness := usual_thickness(model, index)) > SNAP:
+            sd = math.sqrt(math.log(0.5 + math.hypot(0.5, soil.thickness_sd / thickness)))
+            inputs.append(Input(THICKNESS, (index,), sd))
+    if doubtful is None:
+        doubtful = doubtful_covers(soils, model.outline.shapes)
+    if absent := tuple(index for index in doubtful if soils[index].p_absent > 0):
+        inputs.append(Input(PRESENCE, absent, max(soils[index].p_absent for index in absent)))
+    return [*inputs, *(Input(STRENGTH, tuple(own)) for own in weak.values())]
+
+
+def latin_hypercube(count: int, inputs: int, random: np.random.Generator) -> np.ndarray:
+    """Standard normal scores, one from each of `count` equally likely bands in each column.
+
+    The columns are paired so as to be uncorrelated, after Iman and Conover (1982).
+    """
+    scores = ndtri((np.arange(count) + 0.5) / count)
+    drawn = np.transpose([random.permutation(scores) for _ in range(inputs)])
+    if count > 2 * inputs:
+        drawn = scores[np.linalg.qr(drawn)[0].argsort(axis=0).argsort(axis=0)]
+    return drawn
+
+
+class Draws:
+    def __init__(self, model: Model, inputs: Sequence[Input]) -> None:
+        self.model, self.inputs = model, inputs
+        self.random = np.random.default_rng(abs(model.settings.seed))
+        #: A row for each realisation, and a column for each input.
+        self.scores = latin_hypercube(model.settings.realisations, len(inputs), self.random)
+        self.is_strength = np.array([each.kind == STRENGTH for each in inputs])
+        self.is_absent = np.zeros(len(self.scores), dtype=bool)
+        self._thickness = np.zeros(len(model.soils))
+        for each, scores in zip(inputs, self.scores.T):
+            if each.kind == PRESENCE:
+                self.is_absent = scores < ndtri(each.spread)
+                scores[:] = 1.0 - self.is_absent
+            elif each.kind == THICKNESS:
+                self._thickness[each.soils] = usual_thickness(model, *each.soils)
+
+    def _by_soil(self, kind: str, rows: np.ndarray | int, *, is_scaled: bool) -> np.ndarray:
+        """The scores of one kind; NaN for a soil that has none."""
+        found = np.full((*np.shape(rows), len(self.model.soils)), np.nan)
+        for column, each in enumerate(self.inputs):
+            if each.kind == kind:
+                scale = each.spread if is_scaled else 1.0
+                found[..., each.soils] = scale * self.scores[rows, column][..., None]
+        return found
+
+    def strengths(self, rows: np.ndarray | int) -> np.ndarray:
+        scores = np.nan_to_num(self._by_soil(STRENGTH, rows, is_scaled=False))[..., None, :]
+        return given_strengths(self.model) * np.exp(np.array(STRENGTH_SD)[:, None] * scores)
+
+    def ground(self, row: int) -> Ground:
+        factors = 10 ** np.nan_to_num(self._by_soil(K, row, is_scaled=True))
+        ratios = MOST_ANISOTROPY ** np.nan_to_num(
+            ndtr(self._by_soil(ANISOTROPY, row, is_scaled=False))
+        )
+        materials = []
+        for given, factor, ratio in zip(self.model.materials, factors.tolist(), ratios.tolist()):
+            k = min(max(given.kh * factor, min(_K_RANGE[0], given.kh)), max(_K_RANGE[1], given.kh))
+            kv = k * given.kv / given.kh / ratio
+            materials.append(Material(k, kv, given.curve, given.storage))
+        growth = np.expm1(np.nan_to_num(self._by_soil(THICKNESS, row, is_scaled=True)))
+        return Ground(materials, growth * self._thickness, self.strengths(row))
+
+
+class Bases:
+    """Moves the bases of polygons, with all that lies under them. The surface stays."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._found: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
+
+    def _of(self, soil: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """By node: the share of the soil that is over it, how freely it moves, and how far up."""
+        if soil not in self._found:
+            mesh: Mesh = self._model.mesh
+            soils, left, right = mesh.stacks
+            bounds = np.vstack([left, right[-1:]])[mesh.columns]
+            is_own = np.vstack([soils, soils[-1:]])[mesh.columns] == soil
+            whole = (np.diff(bounds) * is_own).sum(axis=1)
+            over = (np.diff(np.maximum(bounds, mesh.z[:, None])) * is_own).sum(axis=1)
+            free = np.minimum(whole / max(_THINNING * usual_thickness(self._model, soil), SNAP), 1)
+            self._found[soil] = over / np.maximum(whole, 1e-9), free, (1 - _LEAST_LEFT) * whole
+        return self._found[soil]
+
+    def moved(self, deeper: np.ndarray) -> np.ndarray | None:
+        """The nodes' elevations; None if no base moves."""
+        z = None
+        for soil in np.flatnonzero(deeper).tolist():
+            share, free, most = self._of(soil)
+            fall = share * np.maximum(free * deeper[soil], -most)
+            z = (self._model.mesh.z if z is None else z) - fall
+        return z

@@ -1,0 +1,65 @@
+"""Solving one section many times: on a coarser mesh, scaled by how the two meshes differ."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...flow.seepage.model import Model, Run
+from ...progress import Progress
+from ..mechanism import Mechanism, given_strengths
+from .draws import Bases, Ground
+
+#: How many times larger the elements are. A flood costs fifty steady solutions.
+_STEADY_COARSENESS, _FLOOD_COARSENESS = 2.2, 2.8
+#: How many times longer again a flood's time steps are.
+_HASTE = 2.0
+#: The meshes differ by a few per cent. A ratio beyond this is one of two values near zero.
+_GREATEST_SCALING = 1.5
+#: An outcome is the reading's four numbers, and then the usage of each limit.
+READING, USAGE = slice(4), slice(4, None)
+
+
+def scaling(fine: np.ndarray, coarse: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = fine / coarse
+    return np.where((ratios > 1 / _GREATEST_SCALING) & (ratios < _GREATEST_SCALING), ratios, 1.0)
+
+
+def given_usage(mechanisms: Sequence[Mechanism]) -> np.ndarray:
+    return np.concatenate([each.given_usage() for each in mechanisms])
+
+
+class Solver:
+    def __init__(self, mechanisms: Sequence[Mechanism], progress: Progress) -> None:
+        self.mechanisms, self.fine = mechanisms, mechanisms[0].model
+        fine = self.fine
+        coarseness = _STEADY_COARSENESS if fine.loads.hydrograph is None else _FLOOD_COARSENESS
+        self._model = Model(fine.outline, fine.soils, fine.loads, fine.settings, coarseness)
+        self._equations, self._bases = self._model.equations(), Bases(self._model)
+        self.progress = Progress(is_cancelled=progress.is_cancelled)
+        #: The outcome with the given soils, on the fine mesh.
+        self.given = np.append(mechanisms[0].run.reading, given_usage(mechanisms))
+        self._strengths = given_strengths(fine)
+        self._guesses: dict[float, np.ndarray] = {}
+        self._scaling = scaling(self.given, self._outcome(None, fine.loads.river))
+
+    def _outcome(self, ground: Ground | None, river: float) -> np.ndarray:
+        model, equations, strengths = self._model, self._equations, self._strengths
+        if ground is not None:
+            equations = equations.with_materials(ground.materials, self._bases.moved(ground.deeper))
+            strengths = ground.strengths
+        guess = self._guesses.get(river, self._guesses.get(model.loads.river))
+        run: Run = model.run(
+            equations, 1.0, guess, self.progress, model.loads.at_level(river), _HASTE
+        )
+        self._guesses.setdefault(river, run.flow.head)
+        usage = [each.usage(model, run, strengths) for each in self.mechanisms]
+        return np.concatenate([run.reading, *usage])
+
+    def outcome(self, ground: Ground | None = None, river: float | None = None) -> np.ndarray:
+        """By default with the given soils, and at the flood's own level."""
+        return self._scaling * self._outcome(
+            ground, self.fine.loads.river if river is None else river
+        )

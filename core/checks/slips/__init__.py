@@ -1,0 +1,1 @@
+"""Circular slips by the method of slices, in any slope and any consistent units."""

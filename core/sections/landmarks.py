@@ -1,0 +1,132 @@
+"""Finding the levee in a section by its shape. No name plays a part."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .geometry import SNAP, sides_of
+
+#: A levee's side falls more steeply than this; the ground and the top of a berm do not.
+FLAT = 1 / 10
+#: The share of the levee's height within which a corner belongs to the crest.
+_CREST_SHARE = 0.05
+#: A berm that is wider than this many heights of the levee is ground, and has a toe at either end.
+_WIDEST_BERM = 2.0
+#: Metres within which a side stands upright, and a polygon reaches the crest or an end.
+_NEAR = 0.02
+
+
+class Landmarks(NamedTuple):
+    """As in `Outline`."""
+
+    in_body: list[bool]
+    river_toe: float
+    shoulder: float
+    summit: float
+    toe: float
+    crest: float
+    foot: float
+    slope_end: float
+    berm_toe: float
+
+
+def top_of(sides: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The upper outline of some sides, from left to right. A step has two points at one offset."""
+    offsets = np.unique(sides[:, [0, 2]])
+    is_wide = np.diff(offsets) > SNAP / 10
+    ends = np.column_stack([offsets[:-1], offsets[1:]])[is_wide]
+    x0, z0, x1, z1 = sides[sides[:, 0] != sides[:, 2]].T
+    slope, levels = (z1 - z0) / (x1 - x0), np.empty_like(ends)
+    for start in range(0, len(ends), 256):
+        some = ends[start : start + 256]
+        middle = some.mean(axis=1, keepdims=True)
+        is_over = (np.minimum(x0, x1) < middle) & (middle < np.maximum(x0, x1))
+        top = np.where(is_over, z0 + slope * (middle - x0), -np.inf).argmax(axis=1)[:, None]
+        levels[start : start + 256] = z0[top] + slope[top] * (some - x0[top])
+    return ends.ravel(), levels.ravel()
+
+
+def find_landmarks(shapes: Sequence[Sequence[Any]]) -> Landmarks:
+    """From the polygons of each soil, which fit together.
+
+    The crest is the summit that stands highest above the ground on both its sides. The body is the
+    soil there, with every soil that touches it and stands on the ground rather than in it.
+    """
+    sides = [sides_of(parts) for parts in shapes]
+    x, z = top_of(np.vstack(sides))
+    above = z - np.maximum(np.minimum.accumulate(z), np.minimum.accumulate(z[::-1])[::-1])
+    peak = int(np.lexsort((z.round(4), above.round(4)))[-1])
+    crest = float(z[peak])
+    feet = [_foot(x[peak::way], z[peak::way], FLAT) for way in (-1, 1)]
+    in_body = _body(shapes, sides, (x, z), peak, feet)
+    body = np.vstack([each for each, inside in zip(sides, in_body) if inside])
+    start, end, foot = body[:, 0].min(), body[:, 0].max(), body[:, 1].min()
+    # A levee that is drawn in one polygon with its ground has only its shape to go by.
+    if feet[0][1] < crest - _NEAR and _has_face(body, x[0]):
+        start = feet[0][0]
+    if feet[1][1] < crest - _NEAR and _has_face(body, x[-1]) and feet[1][0] < x[-1] - _NEAR:
+        end, foot = feet[1]
+    side = slice(peak, int(x.searchsorted(end + SNAP)))
+    fall = (crest - z[side][-1]) / max(end - x[peak], SNAP)
+    slope_end, level = _foot(x[side], z[side], min(FLAT, fall / 2))
+    if level > crest - _NEAR or end > x[-1] - SNAP:
+        slope_end = end
+    toe = slope_end if end - slope_end > _WIDEST_BERM * (crest - level) else end
+    lower = [np.flatnonzero(z[:peak] < crest - d) for d in (_CREST_SHARE * (crest - foot), SNAP)]
+    shoulder, summit = (x[each.max(initial=-1) + 1] for each in lower)
+    numbers = start, shoulder, summit, toe, crest, foot, slope_end, end
+    return Landmarks(in_body, *map(float, numbers))
+
+
+def _foot(x: np.ndarray, z: np.ndarray, flat: float) -> tuple[float, float]:
+    """Going out from the crest, the point that lies deepest under a line that falls at `flat`."""
+    index = np.argmin(z + flat * np.abs(x - x[0]))
+    return float(x[index]), float(z[index])
+
+
+def _has_face(sides: np.ndarray, offset: float) -> bool:
+    is_there = (np.abs(sides[:, [0, 2]] - offset) < _NEAR / 2).all(axis=1)
+    return bool(np.abs(sides[is_there, 3] - sides[is_there, 1]).sum() > _NEAR)
+
+
+def _body(
+    shapes: Sequence[Sequence[Any]],
+    sides: Sequence[np.ndarray],
+    top: tuple[np.ndarray, np.ndarray],
+    peak: int,
+    feet: Sequence[tuple[float, float]],
+) -> list[bool]:
+    x, z = top
+    # An end at the crest's level is the face of a dam. Any other is where the ground is cut off.
+    cut_ends = [x[end] for end in (0, -1) if abs(z[end] - z[peak]) > _NEAR]
+    is_dam = not cut_ends
+    in_body, may_join = [], []
+    for parts, own in zip(shapes, sides):
+        apart = np.hypot(own[:, 0] - x[peak], own[:, 1] - z[peak]).min(initial=np.inf)
+        in_body.append(apart < _NEAR)
+        if not parts or any(_has_face(own, end) for end in cut_ends):
+            may_join.append(False)
+            continue
+        areas, centres = zip(*((part.area, part.centroid.coords[0][:2]) for part in parts))
+        middle, height = np.average(centres, axis=0, weights=areas)
+        ground = np.interp(middle, *np.transpose(feet))
+        if not feet[0][0] <= middle <= feet[1][0]:
+            ground = np.interp(own[:, 0].max() if middle > x[peak] else own[:, 0].min(), x, z)
+        may_join.append(is_dam or height > ground)
+    if not any(in_body):
+        in_body[int(np.argmax([own[:, 1].max(initial=-np.inf) for own in sides]))] = True
+    newly = [index for index, inside in enumerate(in_body) if inside]
+    while newly:  # a drain may lean on a berm that leans on the fill
+        body = [part for index in newly for part in shapes[index]]
+        newly = [
+            index
+            for index, parts in enumerate(shapes)
+            if may_join[index]
+            and not in_body[index]
+            and any(part.distance(other) < _NEAR for part in parts for other in body)
+        ]
+        in_body = [bool(inside) or index in newly for index, inside in enumerate(in_body)]
+    return in_body
