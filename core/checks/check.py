@@ -22,7 +22,7 @@ from ..sections.reading import Section, read_sections
 from ..sections.soils import SectionSoil, read_curves, unused_curves
 from .levels import ANY, Critical, Rise
 from .registry import LABELS, by_mechanism, mechanisms_of
-from .results import EXCEEDED, NOT_EXCEEDED, SectionCheck, Seepage
+from .results import EXCEEDED, NO_VERDICT, NOT_EXCEEDED, SectionCheck, Seepage
 from .sampling.solving import Solver, given_usage
 from .sliding import Sliding
 from .uncertainty import SEEPAGE_LIMITS, Uncertainty, realise
@@ -226,7 +226,7 @@ def _remarks(check: SectionCheck, model: Model, run: Run) -> Iterator[str]:
         yield say("A limit is exceeded at another time than that at which the results are read.")
     if check.exceeds and not is_exceeded:
         yield say(
-            "{mechanism}: its limit is passed, which the field verdict does not show.",
+            "{mechanism}: its limit is exceeded, which the field verdict does not show.",
             mechanism=say(LABELS[max(check.usage, key=lambda key: check.usage[key] > 1)]),
         )
     chance = np.nan if check.uncertainty is None else check.uncertainty.chances[ANY]
@@ -237,4 +237,4 @@ def _remarks(check: SectionCheck, model: Model, run: Run) -> Iterator[str]:
             chance=chance,
         )
     if check.critical.is_lowest:
-        yield say("A limit is passed even with the river at the level of the land.")
+        yield say("A limit is exceeded even with the river at the level of the land.")

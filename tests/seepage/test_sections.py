@@ -63,7 +63,7 @@ SAME_AS_B = {
     "dense outlines": ([{**row, "shape": dense(row["shape"])} for row in reference("B")], ""),
     "japanese names": (named("堤体", "透水層", "被覆土層"), ""),
     "own names": (named("Fill", "As", "Ac"), ""),
-    "no fill": (named("Bc", "As", "Ac"), "Bc, is taken as the levee"),
+    "no fill": (named("Bc", "As", "Ac"), ""),
     "core of another name": (
         plus(changed(fill=LEVEE.difference(box(14, 0, 16, 5))), "core", box(14, 0, 16, 5), 1e-5),
         "",

@@ -41,6 +41,8 @@ def check_rows(rows, hydrograph=None, curves=None, **settings):
     table = Table.from_rows([{k: v for k, v in row.items() if k != "shape"} for row in rows])
     if hydrograph is None and "freeboard" not in settings:
         settings.setdefault("river_level", 4.0)
+    if not any(row.keys() & {"log10_sd", "thickness_sd", "p_absent"} for row in rows):
+        settings.setdefault("realisations", 0)  # they would vary only the assumed strengths
     shapes = [row["shape"] for row in rows]
     return check_seepage(table, shapes, SeepageSettings(**settings), hydrograph, curves)
 

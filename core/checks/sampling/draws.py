@@ -56,11 +56,20 @@ class Ground(NamedTuple):
     strengths: np.ndarray
 
 
+def _bed(model: Model, soil: int) -> np.ndarray:
+    """Which bands of the mesh's stacks thicken with a soil: a fine one takes the fine ground over it."""
+    soils, own = model.mesh.stacks.soils, model.soils[soil]
+    is_own = soils == soil
+    follows = np.array([each.sandiness < 1 and not each.thickness_sd for each in model.soils])
+    follows &= ~np.array(model.outline.in_body) & (own.sandiness < 1)
+    return is_own | (follows[soils] & np.logical_or.accumulate(is_own, axis=1))
+
+
 def usual_thickness(model: Model, soil: int) -> float:
     """The median by width: on the landside, if the soil is there."""
-    soils, left, right = model.mesh.stacks
+    _, left, right = model.mesh.stacks
     x = np.minimum(model.mesh.offsets, model.outline.bounds[2])
-    sizes = (np.diff(left + right) * (soils == soil)).sum(axis=1) / 2
+    sizes = (np.diff(left + right) * _bed(model, soil)).sum(axis=1) / 2
     widths = np.diff(x) * (sizes > SNAP)
     if (landside := widths * (x[:-1] > model.outline.toe - SNAP)).any():
         widths = landside
@@ -158,9 +167,9 @@ class Bases:
         """By node: the share of the soil that is over it, how freely it moves, and how far up."""
         if soil not in self._found:
             mesh: Mesh = self._model.mesh
-            soils, left, right = mesh.stacks
+            bed, (_, left, right) = _bed(self._model, soil), mesh.stacks
             bounds = np.vstack([left, right[-1:]])[mesh.columns]
-            is_own = np.vstack([soils, soils[-1:]])[mesh.columns] == soil
+            is_own = np.vstack([bed, bed[-1:]])[mesh.columns]
             whole = (np.diff(bounds) * is_own).sum(axis=1)
             over = (np.diff(np.maximum(bounds, mesh.z[:, None])) * is_own).sum(axis=1)
             free = np.minimum(whole / max(_THINNING * usual_thickness(self._model, soil), SNAP), 1)

@@ -91,6 +91,8 @@ class Search:
         for _ in range(_ROUNDS):
             around = best[:, None] + steps[:, None] * _MOVES
             around = np.minimum(np.maximum(around, [start, start, 0.0]), [end, end, 1.0])
+            for toe in self._toes:  # the factor has a kink there, and is often least on it
+                around[..., 1][(around[..., 1] - toe) * (best[:, 1:2] - toe) < 0] = toe
             circles, is_valid = self.circles(around.reshape(-1, 3))
             found = np.where(is_valid, factors_of(circles), np.inf).reshape(len(best), -1)
             moves = found.argmin(axis=1)
