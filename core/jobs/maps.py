@@ -12,7 +12,7 @@ import numpy as np
 
 from ..formats.tables.declarations import ReadOptions
 from ..formats.tables.table import Columns, Table
-from ..i18n import tr
+from ..i18n import say
 from ..progress import Progress
 from ..spatial.frame.axis import long_axis
 from ..spatial.frame.centerline import Section, read_sections
@@ -61,13 +61,13 @@ def map_survey(
     for layer in given:
         if layer.has_places and layer.crs is None:
             progress.warn(
-                tr(
+                say(
                     "{table} has no CRS. Its coordinates are taken as they are, as metres.",
                     table=layer.table.title,
                 )
             )
     if tests is not None and tests.has_places and tests.crs is not None and crs != tests.crs:
-        progress.info(tr("Distances are measured in {crs}.", crs=tests.crs_name(crs)))
+        progress.info(say("Distances are measured in {crs}.", crs=tests.crs_name(crs)))
     table, points = (
         (NO_TESTS, np.empty((0, 2))) if tests is None else (tests.table, tests.points(crs))
     )
@@ -142,7 +142,7 @@ def tell_of_other_layers(survey: Survey, progress: Progress) -> None:
     if not others:
         return
     progress.warn(
-        tr(
+        say(
             "The map shows one layer only: {layer}. Name another in LAYER, or ask for LAYER_MAPS. "
             "The others, with their highest tests in m/s: {others}.",
             layer=survey.layer_label,

@@ -18,7 +18,7 @@ from ..formats.tables.table import Columns, Table
 from ..ground.layers import layer_key
 from ..ground.logs import Logs
 from ..ground.reading import read_logs, report_logs
-from ..i18n import tr
+from ..i18n import say, tr, worded
 from ..progress import SILENT, Progress
 from .frame.belonging import find_belonging
 from .frame.levee import Levee
@@ -100,7 +100,7 @@ def fit_survey(
         points, unplaced = placed.points, placed.problems
         levees = in_notation(levees, settings, placed.notation)
     elif posts is not None:
-        progress.warn(tr("{name} is not used without a centreline.", name="POSTS"))
+        progress.warn(say("{name} is not used without a centreline.", name="POSTS"))
     if len(table) and np.isnan(points).all() and not unplaced:
         raise InputError(
             tr(
@@ -167,7 +167,7 @@ def cross_validation_columns(survey: Survey) -> Columns:
         "lens": np.isin(rows, survey.lens_rows).astype(int),
         "weak": survey.tests.is_estimate.astype(int),
         "used": np.isin(rows, survey.tests.used).astype(int),
-        "excluded": [survey.tests.excluded.get(row, "") for row in rows.tolist()],
+        "excluded": [worded(survey.tests.excluded.get(row, "")) for row in rows.tolist()],
     }
 
 
@@ -205,19 +205,19 @@ def _make_site(
         raise InputError(tr("The zone layer holds no polygon."))
     if not levees:
         if settings.range_across is not None:
-            progress.warn(tr("{name} is not used without a centreline.", name="RANGE_ACROSS"))
+            progress.warn(say("{name} is not used without a centreline.", name="RANGE_ACROSS"))
         if settings.crest_width:
-            progress.warn(tr("{name} is not used without a centreline.", name="CREST_WIDTH"))
+            progress.warn(say("{name} is not used without a centreline.", name="CREST_WIDTH"))
         _check_spread(points, progress)
         return Site.around(points, settings.half_width, zones)
     if zones is not None and settings.crest_width:
-        progress.info(tr("The zones come from ZONES, so CREST_WIDTH is not used."))
+        progress.info(say("The zones come from ZONES, so CREST_WIDTH is not used."))
     site = Site.along(levees, points, settings.half_width, zones, settings.crest_width)
     if 2 * np.count_nonzero(site.clearance(*points.T) > 0) > len(points):
         lines = MultiLineString([levee.vertices.tolist() for levee in levees])
         check_axes(points, lines, max(site.half_width, 100.0))
     if zones is None and settings.crest_width >= 2 * site.half_width:
-        progress.warn(tr("CREST_WIDTH spans the whole corridor, which leaves no slopes."))
+        progress.warn(say("CREST_WIDTH spans the whole corridor, which leaves no slopes."))
     return site
 
 
@@ -228,12 +228,14 @@ def _check_spread(points: np.ndarray, progress: Progress) -> None:
         raise InputError(tr("All tests lie at one spot, so there is nothing to map."))
     if distance.max() < 0.5:
         progress.warn(
-            tr("The tests span less than 1 m. If they are in degrees, set their layer's true CRS.")
+            say("The tests span less than 1 m. If they are in degrees, set their layer's true CRS.")
         )
     elif distance.max() > 1000 + 50 * np.quantile(distance, 0.8):
         x, y = points[distance.argmax()]
         progress.warn(
-            tr("The test at x = {x:.0f}, y = {y:.0f} lies far from the others. Check it.", x=x, y=y)
+            say(
+                "The test at x = {x:.0f}, y = {y:.0f} lies far from the others. Check it.", x=x, y=y
+            )
         )
 
 
@@ -244,7 +246,7 @@ def _check_shared_places(tests: Observations, progress: Progress) -> None:
     differing = np.unique(pairs[tests.values[pairs[:, 0]] != tests.values[pairs[:, 1]]])
     if len(differing):
         progress.warn(
-            tr(
+            say(
                 "Tests that share a place but differ, which a NUGGET of 0 rules out: {names}. "
                 "The map takes their mean there and may swing wildly nearby. Leave NUGGET empty.",
                 names=tests.name_some(differing),
@@ -265,7 +267,7 @@ def _keep_to_corridor(
                 width=site.half_width,
             )
         )
-    reason = tr(
+    reason = say(
         "It lies outside the corridor, more than {width:g} m from the centreline.",
         width=site.half_width,
     )

@@ -20,7 +20,7 @@ from ..formats.tables.table import Table
 from ..ground.logs import Logs
 from ..ground.matching import match_tests
 from ..ground.plausibility import misfits
-from ..i18n import mark, tr
+from ..i18n import joined, mark, say, tr
 from ..methods.common.columns import COLUMNS
 from ..methods.common.declaration import REGIMES
 from ..progress import Progress
@@ -127,7 +127,7 @@ class Observations:
 
 def name_some(names: list[str], limit: int = 12) -> str:
     """The start of a list, for a message."""
-    return ", ".join(names[:limit]) + (", …" if len(names) > limit else "")
+    return joined([*names[:limit], "…" * (len(names) > limit)], ", ")
 
 
 def read_observations(
@@ -171,7 +171,7 @@ def read_observations(
         match_tests(table, points, logs, options, options.progress),
     )
     tests = Observations(
-        [text or tr("row {row}", row=table.row_number(row)) for row, text in enumerate(ids)],
+        [text or say("row {row}", row=table.row_number(row)) for row, text in enumerate(ids)],
         points,
         np.log10(np.where(k > 0, k, np.nan)),
         np.where(own > 0, own, [_USUAL_ERROR[each] for each in evidence]),
@@ -238,7 +238,7 @@ def _without_repeats(tests: Observations) -> Observations:
         for row, key in enumerate(keys)
         if row not in tests.excluded and first.setdefault(key, row) != row
     ]
-    reason = tr("It repeats an earlier row's place, depth and value, and counts once.")
+    reason = say("It repeats an earlier row's place, depth and value, and counts once.")
     return tests.excluding(dict.fromkeys(repeats, reason))
 
 
@@ -252,7 +252,7 @@ def _without_impossible(tests: Observations) -> Observations:
     rows = tests.used[_is_impossible(tests.values[tests.used])]
     if 2 * len(rows) > len(tests.used):
         return tests
-    reason = tr(
+    reason = say(
         "{field} lies outside {low:g} to {high:g} m/s, which no soil does. Check the unit.",
         field=tests.header,
         low=PHYSICAL_RANGE[0],
@@ -285,34 +285,34 @@ def _reasons(
 ) -> Iterator[str]:
     problems = parsed.problems.get(row, {})
     if parsed.texts["status"][row].lower() == "error":
-        yield tr("Its status is error.")
+        yield say("Its status is error.")
     kind = "" if parsed.texts["evidence"][row] else parsed.texts["kind"][row]
     if kind == "soakaway":
-        yield tr("A soakaway's infiltration rate is not a conductivity.")
+        yield say("A soakaway's infiltration rate is not a conductivity.")
     if kind == LABORATORY and not settings.laboratory:
-        yield tr("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
+        yield say("It is a laboratory value. To map it, turn on 'Use laboratory values'.")
     if unreadable:
         yield unreadable
     if np.isnan(k):
-        yield tr("{field} is empty.", field=header)
+        yield say("{field} is empty.", field=header)
     if k <= 0:
-        yield tr("{field} is 0 or less, and so has no logarithm.", field=header)
+        yield say("{field} is 0 or less, and so has no logarithm.", field=header)
     if not np.isfinite(point).all():
-        yield tr("It has no location, or more than one.")
+        yield say("It has no location, or more than one.")
     if settings.use_errors:
         error = parsed.numbers["log10_sd"][row]
         if "log10_sd" in problems:
             yield problems["log10_sd"]
         if error < 0 or error > _LARGEST_ERROR:
-            yield tr("log10_sd is not between 0 and {limit:g}.", limit=_LARGEST_ERROR)
+            yield say("log10_sd is not between 0 and {limit:g}.", limit=_LARGEST_ERROR)
     low, high, depth = settings.depth_min, settings.depth_max, parsed.numbers["depth"][row]
     if (low is not None or high is not None) and np.isnan(depth):
-        yield problems.get("depth") or tr("{field} is empty.", field="depth")
+        yield problems.get("depth") or say("{field} is empty.", field="depth")
     if (low is not None and depth < low - 1e-6) or (high is not None and depth > high + 1e-6):
-        yield tr("Its depth is outside the chosen range.")
+        yield say("Its depth is outside the chosen range.")
     if settings.regime not in ("all", parsed.texts["regime"][row]):
-        yield problems.get("regime") or tr(
-            "Its regime is not {regime}.", regime=tr(REGIMES[settings.regime])
+        yield problems.get("regime") or say(
+            "Its regime is not {regime}.", regime=say(REGIMES[settings.regime])
         )
 
 
@@ -337,7 +337,7 @@ def report_exclusions(observations: Observations, progress: Progress) -> None:
         by_reason.setdefault(reason, []).append(row)
     for reason, rows in sorted(by_reason.items(), key=lambda item: -len(item[1]))[:12]:
         progress.warn(
-            tr(
+            say(
                 "Tests left out ({count}): {names}. {reason}",
                 count=len(rows),
                 names=observations.name_some(rows),
@@ -352,7 +352,7 @@ def warn_of_unlike_values(observations: Observations, field: str, progress: Prog
     known = temperatures[np.isfinite(temperatures)]
     if field.lower() != "kfs_raw" and 0 < len(known) < len(used):
         progress.warn(
-            tr(
+            say(
                 "This map mixes {corrected} results corrected for water temperature with "
                 "{uncorrected} uncorrected ones ({names}). K changes by about 2.6 % a degree.",
                 corrected=len(known),
@@ -362,7 +362,7 @@ def warn_of_unlike_values(observations: Observations, field: str, progress: Prog
         )
     if field.lower() != "kfs_raw" and len(set(known)) > 1:
         progress.warn(
-            tr(
+            say(
                 "This map mixes results corrected to different temperatures: {values} °C.",
                 values=", ".join(f"{value:g}" for value in sorted(set(known))[:6]),
             )
@@ -370,7 +370,7 @@ def warn_of_unlike_values(observations: Observations, field: str, progress: Prog
     odd = used[_is_impossible(observations.values[used])]
     if len(odd):
         progress.warn(
-            tr(
+            say(
                 "Most values lie outside {low:g} to {high:g} m/s, which no soil does ({count}): "
                 "{names}. They are mapped as plain numbers. Check the unit of {field}.",
                 low=PHYSICAL_RANGE[0],

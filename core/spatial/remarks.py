@@ -8,7 +8,7 @@ import numpy as np
 
 from ..ground.classes import class_label
 from ..ground.plausibility import misfit_warnings
-from ..i18n import tr
+from ..i18n import joined, say
 from ..progress import Progress
 from .frame.site import USUAL_HALF_WIDTH, Places, Site
 from .frame.zones import NO_ZONE
@@ -38,7 +38,7 @@ def report_corridor(
     if site.levees and settings.half_width is None and site.half_width > USUAL_HALF_WIDTH:
         far = used[np.abs(places.offset[used]) > USUAL_HALF_WIDTH]
         progress.warn(
-            tr(
+            say(
                 "The corridor is widened from {usual:g} m to {width:g} m on each side, to take in "
                 "these tests ({count}): {names}. If they are not of this levee, give the half "
                 "width (HALF_WIDTH).",
@@ -50,11 +50,11 @@ def report_corridor(
         )
     tested = {*places.levee[used].tolist(), *(strata.surfaces if strata else ())}
     if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
-        progress.warn(tr("Levees without tests are left blank: {names}.", names=name_some(blank)))
+        progress.warn(say("Levees without tests are left blank: {names}.", names=name_some(blank)))
     stray = used[places.zone[used] == NO_ZONE]
     if site.zones is not None and len(stray):
         progress.warn(
-            tr(
+            say(
                 "Tests that lie in no zone ({count}): {names}. The ground outside the zones "
                 "counts as one more zone.",
                 count=len(stray),
@@ -67,14 +67,14 @@ def report_model(survey: Survey, progress: Progress) -> None:
     v = survey.variogram
     if not len(survey.tests.used):
         progress.warn(
-            tr(
+            say(
                 "No permeability test can be used, so K is assumed from the logged soils. It may "
                 "be wrong by a factor of 100 either way, and no reach is found unlikely to exceed."
             )
         )
         return
     progress.info(
-        tr(
+        say(
             "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
             "range {along:.4g} m along and {across:.4g} m across.",
             count=len(survey.tests.used),
@@ -91,7 +91,7 @@ def report_model(survey: Survey, progress: Progress) -> None:
         can_solve(kriging.sample.weighed) for kriging in survey.krigings
     ):
         progress.warn(
-            tr(
+            say(
                 "PyKrige cannot take bounds, layers, soil classes or unlike kinds of test, so the "
                 "built-in engine solves this map."
             )
@@ -100,17 +100,19 @@ def report_model(survey: Survey, progress: Progress) -> None:
 
 def _layers(survey: Survey, progress: Progress) -> None:
     if survey.layer:
-        counts = [f"{layer_label(name)} {len(model.rows)}" for name, model in survey.models.items()]
-        progress.info(tr("Tests by layer: {counts}.", counts=name_some(counts)))
+        counts = [
+            joined([layer_label(n), str(len(model.rows))]) for n, model in survey.models.items()
+        ]
+        progress.info(say("Tests by layer: {counts}.", counts=name_some(counts)))
     for text in misfit_warnings(survey.tests.misfit, survey.tests.labels):
         progress.warn(text)
     if few := [each for each in class_estimates(survey.models, survey.tests) if each.leans]:
         progress.warn(
-            tr(
+            say(
                 "Soil classes with fewer than {least} tests lean on a table of typical values, "
                 "which reads high for intact fine soil: {classes}.",
                 least=FEW_IN_CLASS,
-                classes=", ".join(f"{class_label(each.name)} ({each.tests})" for each in few),
+                classes=name_some([joined([class_label(e.name), f"({e.tests})"]) for e in few]),
             )
         )
 
@@ -120,7 +122,7 @@ def _evidence(survey: Survey, progress: Progress) -> None:
     stated = Counter(tests.regime[row] for row in used if not tests.is_estimate[row])
     for offset in kind_offsets(survey.models, tests):
         progress.warn(
-            tr(
+            say(
                 "This map mixes {others} {usual} results with {count} {kind} ones. These are "
                 "estimated to read {factor:.2g} times as high in like ground (90 % interval: "
                 "{low:.2g} to {high:.2g}), and the map allows for that.",
@@ -135,7 +137,7 @@ def _evidence(survey: Survey, progress: Progress) -> None:
     bounds = used[tests.side[used] != 0]
     if len(bounds):
         progress.info(
-            tr(
+            say(
                 "Values beyond an instrument's range count as bounds ({count}): {names}.",
                 count=len(bounds),
                 names=tests.name_some(bounds),
@@ -144,26 +146,25 @@ def _evidence(survey: Survey, progress: Progress) -> None:
     by_layer = Counter(tests.layer[row] for row in used)
     for layer, count in Counter(tests.layer[row] for row in bounds).items():
         if 2 * count > by_layer[layer]:
-            text = tr(
+            text = say(
                 "Most of the tests are bounds, so how far K lies beyond them is poorly known. "
                 "Where all are, the map shows their numbers."
             )
-            progress.warn(f"{layer_label(layer)}: {text}" if layer else text)
+            progress.warn(joined([layer_label(layer), text], ": ") if layer else text)
 
 
 def _zones(survey: Survey, progress: Progress) -> None:
     site = survey.site
+    names = [levee.name for levee in site.levees] if len(site.levees) > 1 else [""]
     borrowed = [
-        (f"{site.levees[mean.levee].name}: " if len(site.levees) > 1 else "")
-        + (f"{layer_label(layer)}: " if layer else "")
-        + site.zone_label(mean.zone)
+        joined([names[mean.levee], layer and layer_label(layer), site.zone_label(mean.zone)], ": ")
         for layer in survey.layers
         for mean in survey.of_layer(layer).in_own_zones.zone_means
         if mean.is_borrowed and mean.zone != NO_ZONE
     ]
     if borrowed:
         progress.warn(
-            tr(
+            say(
                 "Zones with fewer than {least} tests borrow the common mean: {zones}.",
                 least=MIN_ZONE_TESTS,
                 zones=name_some(borrowed),
@@ -174,7 +175,7 @@ def _zones(survey: Survey, progress: Progress) -> None:
 def _lenses(survey: Survey, progress: Progress) -> None:
     if rows := list(survey.lens_rows):
         progress.warn(
-            tr(
+            say(
                 "Tests that stand far apart from the rest, as in a lens of another soil "
                 "({count}): {names}. They are kept out of the variogram, and each raises or lowers "
                 "its own ground, for an assumed {along:g} m or so. Check their records.",
@@ -185,12 +186,12 @@ def _lenses(survey: Survey, progress: Progress) -> None:
         )
     for layer in survey.layers:
         if share := survey.models[layer].unseen_lenses[0]:
-            text = tr(
+            text = say(
                 "Several permeable lenses were met, so more are expected between the tests. The "
                 "arithmetic means of reaches allow for them in {share:.1f} % of the ground.",
                 share=100 * share,
             )
-            progress.warn(f"{layer_label(layer)}: {text}" if layer else text)
+            progress.warn(joined([layer_label(layer), text], ": ") if layer else text)
 
 
 def _validation(survey: Survey, progress: Progress) -> None:
@@ -201,7 +202,7 @@ def _validation(survey: Survey, progress: Progress) -> None:
     outliers = np.setdiff1d(check.outliers, survey.lens_rows).astype(int)
     if len(outliers):
         progress.warn(
-            tr(
+            say(
                 "Outliers, over {limit:g} standard deviations from what the other tests predict "
                 "({count}): {names}. They stay in the map; check their records.",
                 limit=OUTLIER_Z,
@@ -212,7 +213,7 @@ def _validation(survey: Survey, progress: Progress) -> None:
     ordinary = check.only(np.setdiff1d(check.checked, survey.lens_rows))
     if ordinary.zscore_rms > 1.15 + 2 / np.sqrt(len(check.checked)):
         progress.warn(
-            tr(
+            say(
                 "The errors in cross-validation are {ratio:.1f} times what the variogram allows, "
                 "so the map's intervals are too narrow. Let the variogram be fitted.",
                 ratio=ordinary.zscore_rms,

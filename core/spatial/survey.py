@@ -12,7 +12,7 @@ import numpy as np
 from ..formats.tables.table import Columns
 from ..ground.classes import CLASS_LOG10_K, UNKNOWN
 from ..ground.layers import DEEP
-from ..i18n import tr
+from ..i18n import say
 from ..progress import SILENT, Progress
 from .frame.site import OUTSIDE, Places, Site
 from .frame.zones import NO_ZONE
@@ -327,7 +327,7 @@ class Survey:
     def _by_layer(self) -> dict[str, Survey]:
         if len(self._models) == 1:
             return {self.layer: self}
-        surveys, reason = {}, tr("It lies in another layer.")
+        surveys, reason = {}, say("It lies in another layer.")
         for name, model in self._models.items():
             others = dict.fromkeys(np.setdiff1d(self.tests.used, model.rows).tolist(), reason)
             tests = self.tests.excluding(others)

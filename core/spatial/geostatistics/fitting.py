@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ...i18n import tr
+from ...i18n import joined, say
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
 from .likelihood import Likelihood
@@ -224,12 +224,12 @@ def _simplify(
     unknowable = PARAMETERS[2:] if count < VERY_FEW_TESTS else () if is_plane else PARAMETERS[3:]
     assumed = tuple(name for name in unknowable if name not in held)
     progress.warn(
-        tr(
+        say(
             "With only {count} tests the variogram is poorly known. A simpler model is used "
             "({model}; left at typical values: {assumed}), and the intervals are widened.",
             count=count,
             model=model_label(models[0]),
-            assumed=", ".join(tr(PARAMETER_LABELS[name]) for name in assumed) or "–",
+            assumed=joined((say(PARAMETER_LABELS[name]) for name in assumed), ", ") or "–",
         )
     )
     return models[:1], assumed
@@ -243,7 +243,7 @@ def _typical(samples: Sequence[Sample], half_width: float | None, progress: Prog
     errors = np.concatenate([sample.error_variance / sample.scale for sample in samples])
     if squares.mean() < _LEAST_VARIANCE and errors.min() < _LEAST_VARIANCE:
         progress.warn(
-            tr(
+            say(
                 "The tests all have the same value, or the same within each zone. The map repeats "
                 "it, but its uncertainty cannot be estimated and is shown as nearly 0."
             )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, LimitError, SolverError
-from ...i18n import tr
+from ...i18n import say, tr
 from ...progress import Progress
 from ..frame.site import Places
 from ..observations import Observations
@@ -40,12 +40,12 @@ def prepare(tests: Observations, places: Places, progress: Progress) -> Observat
         )
     if tests.errors[tests.used].any():
         progress.warn(
-            tr(
+            say(
                 "PyKrige cannot give each test its own measurement error, so log10_sd is not used "
                 "and all tests weigh the same. To compare the engines, turn USE_ERRORS off in both."
             )
         )
-    progress.info(tr("PyKrige solves the map. The fit and the cross-validation are Kfs Mapper's."))
+    progress.info(say("PyKrige solves the map. The fit and the cross-validation are Kfs Mapper's."))
     return replace(tests, errors=np.zeros(len(tests.errors)))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...i18n import mark, tr
+from ...i18n import joined, mark, say
 from ..rasters.bands import Z90
 from .kriging import Kriging
 from .sample import Sample
@@ -70,7 +70,7 @@ class CrossValidation:
 
     @property
     def rule_label(self) -> str:
-        return tr(_RULES[self.rule])
+        return say(_RULES[self.rule])
 
     @property
     def checked(self) -> np.ndarray:
@@ -130,20 +130,20 @@ class CrossValidation:
         """Whether kriging beats the best simple rule, in a sentence."""
         values = {"rmse": self.rmse, "plain": self.zone_mean_rmse, "gain": 100 * self.gain}
         if not self.has_gain:
-            return tr(
+            return say(
                 "Kriging gives no gain over {rule}: with each boring or spot held out, its error "
                 "is {rmse:.3f} in log10 K against {plain:.3f}. Do not rely on the map's detail "
                 "between tests.",
                 rule=self.rule_label,
                 **values,
             )
-        text = tr(
+        text = say(
             "With each boring or spot held out, kriging's error is {gain:.0f} % below that of "
             "{rule} ({rmse:.3f} against {plain:.3f} in log10 K).",
             rule=self.rule_label,
             **values,
         )
-        return f"{text} {tr('That gain could be chance.')}" if self._could_be_chance else text
+        return joined([text, say("That gain could be chance.")]) if self._could_be_chance else text
 
     def _mean(self, values: np.ndarray) -> float:
         return float(values[self.checked].mean()) if len(self.checked) else float("nan")

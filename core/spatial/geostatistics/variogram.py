@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...i18n import mark, tr
+from ...i18n import mark, say
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -95,7 +95,7 @@ _MODEL_LABELS = {
 
 
 def model_label(model: str) -> str:
-    return tr(_MODEL_LABELS[model])
+    return say(_MODEL_LABELS[model])
 
 
 @dataclass(frozen=True)

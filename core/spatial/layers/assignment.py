@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...ground import layers as ground
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ...progress import Progress
 from ..frame.site import Places
 from ..observations import Observations
@@ -32,7 +32,7 @@ _FLATNESS = 200.0
 
 
 def layer_label(layer: str) -> str:
-    return tr(_UNASSIGNED_LABEL) if layer == UNASSIGNED else ground.layer_label(layer)
+    return say(_UNASSIGNED_LABEL) if layer == UNASSIGNED else ground.layer_label(layer)
 
 
 def assign_layers(
@@ -47,7 +47,7 @@ def assign_layers(
         layers[blank] = layers_at(places[blank], tests.middle[blank], strata, tests, places)
         layers[blank[layers[blank] == ""]] = UNASSIGNED
         progress.info(
-            tr(
+            say(
                 "Tests without a layer of their own take the one that the borings round them show "
                 "at their depth ({count}): {names}.",
                 count=len(blank),
@@ -98,7 +98,7 @@ def _depth_bands(tests: Observations, places: Places, progress: Progress) -> lis
     edges = [min(depth.min(), 0.0), *cuts, np.nanmax(tests.depth[used])]
     names = [f"{top:.3g}–{base:.3g} m" for top, base in zip(edges, edges[1:])]
     progress.warn(
-        tr(
+        say(
             "K differs with depth, and neither logs nor layer names are given. The tests are "
             "split into depth bands, which are mapped and judged apart: {bands}.",
             bands=", ".join(names),

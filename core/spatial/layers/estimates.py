@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ground.classes import CLASS_LOG10_K, SOIL_CLASSES, UNKNOWN
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ...methods.registry import METHODS
 from ..frame.site import Places
 from ..geostatistics.kriging import Kriging
@@ -69,7 +69,11 @@ class Estimate:
 
 def kind_label(kind: str) -> str:
     return (
-        tr(_KINDS[kind]) if kind in _KINDS else tr(METHODS[kind].label) if kind in METHODS else kind
+        say(_KINDS[kind])
+        if kind in _KINDS
+        else say(METHODS[kind].label)
+        if kind in METHODS
+        else kind
     )
 
 

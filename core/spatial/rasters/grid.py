@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import LimitError
-from ...i18n import tr
+from ...i18n import say, tr
 from ...progress import SILENT, Progress
 from ..frame.site import Site
 
@@ -56,7 +56,7 @@ class Grid:
             )
         if site.levees and cell > site.half_width:
             progress.warn(
-                tr("CELL_SIZE is coarse for so narrow a corridor: the map may have gaps in it.")
+                say("CELL_SIZE is coarse for so narrow a corridor: the map may have gaps in it.")
             )
         left, bottom = (math.floor(value / cell + 1e-6) for value in (west, south))
         right, top = (math.ceil(value / cell - 1e-6) for value in (east, north))

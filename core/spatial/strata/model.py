@@ -15,7 +15,7 @@ from ...errors import LimitError
 from ...ground.classes import UNKNOWN
 from ...ground.layers import AQUIFER, COVER, DEEP, FILL, LAYERS
 from ...ground.logs import Boring, Logs
-from ...i18n import tr
+from ...i18n import say, tr
 from ...progress import SILENT, Progress
 from ..frame.site import Places, Site
 from ..rasters.bands import Z90
@@ -151,9 +151,9 @@ def fit_strata(logs: Logs, site: Site, progress: Progress = SILENT) -> Strata:
     borings, places = choose_borings(logs, site, progress)
     has_elevations = any(math.isfinite(boring.elevation) for boring in borings)
     if not borings:
-        progress.warn(tr("No boring lies on the levee, so its layers are not known."))
+        progress.warn(say("No boring lies on the levee, so its layers are not known."))
     elif not has_elevations:
-        progress.warn(tr("The logs have no ground levels, so the base of the fill is put at 0 m."))
+        progress.warn(say("The logs have no ground levels, so the base of the fill is put at 0 m."))
     surfaces = {}
     levelled: list[Boring] = []
     for levee in np.unique(places.levee).tolist():
