@@ -27,6 +27,8 @@ from kfs_mapper.core.spatial.layers.archive import Archive
 from kfs_mapper.core.spatial.rasters.bands import Z90
 
 SIZES = (3, 5, 10)
+#: m. It is held, as few sites are bored densely enough to tell it.
+RANGE = 200.0
 #: A wide prior, which keeps the mean of a class without tests finite.
 MEAN, MEAN_SD = -5.0, 1.0
 
@@ -61,10 +63,10 @@ def fit_archive(sites):
     parts = [[*map(np.array, zip(*own))] for own in parts.values()]
 
     def solve(logs):
-        site, soil, field, spot, length = np.exp(logs)
+        site, soil, field, spot = np.exp(logs)
         cost, sums = 0.0, np.diag([*[MEAN_SD**-2] * len(SOIL_CLASSES), 0.0])
         for distance, same, sides in parts:
-            covariance = site**2 + soil**2 * same + field**2 * np.exp(-distance / length)
+            covariance = site**2 + soil**2 * same + field**2 * np.exp(-distance / RANGE)
             covariance += spot**2 * np.eye(distance.shape[1])
             cost += np.linalg.slogdet(covariance)[1].sum()
             sums += np.einsum("sij,sik->jk", sides, np.linalg.solve(covariance, sides))
@@ -72,9 +74,12 @@ def fit_archive(sites):
         cost += np.linalg.slogdet(sums[:-1, :-1])[1] + sums[-1, -1] - means @ sums[:-1, -1]
         return cost, means
 
-    start = np.log([0.5, 0.5, 0.5, 0.5, 200.0])
+    start = np.log([0.5] * 4)
     logs = minimize(lambda x: solve(x)[0], start, method="L-BFGS-B", options={"ftol": 1e-6}).x
-    return Archive(dict(zip(SOIL_CLASSES, MEAN + solve(logs)[1])), *np.exp(logs).tolist())
+    means = dict(zip(SOIL_CLASSES, (MEAN + solve(logs)[1]).tolist()))
+    means["organic"] = means["clay"]
+    means["unknown"] = float(np.mean([np.log10(site["k"]).mean() for site in sites]))
+    return Archive(means, *np.exp(logs).tolist(), RANGE)
 
 
 def load(checkout):
@@ -130,11 +135,12 @@ def score(new, mean, sd=np.nan):
 def report(size, by_site):
     """`by_site` is (sites, draws, rules, 2). The rules are ours, the other's, and plain means."""
     is_answered = np.isfinite(by_site[:, :, 1, 0])
-    ours, _, classes, plain = np.sqrt(by_site[..., 0].mean(axis=(0, 1)))
+    ours, _, classes, plain, table = np.sqrt(by_site[..., 0].mean(axis=(0, 1)))
     covers = 100 * by_site[:, :, 0, 1].mean(axis=1)
     print(
         f"{size} borings, {len(by_site)} sites: RMSE {ours:.3f}, class means {classes:.3f}, plain "
-        f"mean {plain:.3f}; 90 % covers {covers.mean():.1f} % (worst site {covers.min():.0f} %)"
+        f"mean {plain:.3f}, archive's class means {table:.3f};\n"
+        f"  90 % covers {covers.mean():.1f} % (worst site {covers.min():.0f} %)"
     )
     if is_answered.any():
         both = np.array(
@@ -172,7 +178,8 @@ def main():
     def scores(known, new, archive):
         ours = estimate("kfs_mapper", known, new, archive=archive)
         theirs = estimate(other, known, new) if other else (np.nan,)
-        plain = (score(new, mean) for mean in plain_means(known, new))
+        table = np.array([archive.means[name] for name in new["soil_class"]])
+        plain = (score(new, mean) for mean in (*plain_means(known, new), table))
         return [score(new, *ours), score(new, *theirs), *plain]
 
     for size in SIZES:

@@ -37,7 +37,7 @@ def test_logs_alone_give_the_archive_s_mean_and_about_the_table_s_spread(line):
     survey = with_tests([], line)
     assert survey.layers == ("fill", "cover", "aquifer")
     found = np.array([survey.of_layer(n).predict(LOGS.points[:1]) for n in survey.layers])[:, :, 0]
-    assert found[:, 0] == pytest.approx([-4.99, -5.71, -4.57])
+    assert found[:, 0] == pytest.approx([-4.88, -5.63, -4.54])
     assert found[:, 1] == pytest.approx([1.2, 1.3, 1.2], abs=0.2)
     assert any("K is assumed" in text for text in survey.warnings)
 
@@ -65,9 +65,9 @@ def test_a_soil_s_k_rests_on_its_own_tests_as_they_grow_in_number():
         survey = with_tests((1e-3 * 2 ** np.cos(np.arange(count))).tolist())
         places = survey.site.places(0, [150.0, 150.0], 10.0)
         found.append(survey.soil_k("aquifer", places, ["gravel", "clay"], 12.0))
-        assert np.ravel(survey.soil_k("deep", places[:1], "rock")).tolist() == [-5.59, 1.1, 0]
+        assert np.ravel(survey.soil_k("deep", places[:1], "rock")).tolist() == [-5.67, 1.1, 0]
     mean, sd, tested = np.transpose(found, (1, 2, 0))
     assert (np.diff(tested[0]) > 0).all() and tested[0, 0] == 0 and tested[0, -1] > 0.85
-    assert mean[0, [0, -1]] == pytest.approx([-4.57, -3.0], abs=0.25)
+    assert mean[0, [0, -1]] == pytest.approx([-4.54, -3.0], abs=0.25)
     assert not tested[1].any()
     assert sd[1] == pytest.approx(1.3, rel=0.2)  # the table's clay

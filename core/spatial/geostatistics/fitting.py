@@ -1,7 +1,12 @@
 """Fitting the variogram by restricted maximum likelihood, and saying how sure that fit is.
 
 A wide log-normal prior on each parameter keeps it finite where the tests say nothing about it,
-such as the range across when all of them lie on the crest.
+such as the range across when all of them lie on the crest. It is centred on a nugget of a quarter
+of the tests' variance, a range across of the half width, and a range along of half their mean
+spacing times the root of their number; in the plane, on a tenth of the site's length.
+
+Borehole tests have a narrower prior, centred on an archive's variogram: see `Usual`. A few tests
+that agree by chance then do not make the intervals narrow, and many tests outweigh it.
 """
 
 from __future__ import annotations
@@ -14,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ...i18n import joined, say
+from ...i18n import joined, mark, say
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
 from .likelihood import Likelihood
@@ -32,7 +37,7 @@ _LEAST_VARIANCE = 1e-6
 LEAST_FREEDOM = 2
 #: In natural logarithms, how far a site's sill, its ratio of nugget to partial sill, and its
 #: ranges lie from an archive's. The first is the doubt that six tests leave: √(2/6).
-_SILL_SD, _RATIO_SD, _RANGE_SD = 0.58, 0.8, 0.8
+_SILL_SD, _RATIO_SD, _RANGE_SD = 0.58, 0.4, 0.6
 #: The degrees of freedom that an archive's variogram adds when intervals are widened.
 _USUAL_FREEDOM = 30.0
 
@@ -90,7 +95,8 @@ class _Problem:
         sill, ratio = np.array([[0.5, 0.5, 0, 0], [1, -1, 0, 0]])
         usual = np.outer(sill, sill) / _SILL_SD**2 + np.outer(ratio, ratio) / _RATIO_SD**2
         usual += np.diag([0, 0, 1, 1]) / _RANGE_SD**2
-        usual = self.directions.T @ usual @ self.directions
+        free = self.directions.argmax(axis=0)  # a value that is held does not pull the others
+        usual = np.linalg.inv(np.linalg.inv(usual)[np.ix_(free, free)])
         return self.weight * usual + (1 - self.weight) * np.eye(len(usual)) / _PRIOR_SD**2
 
     def variogram(self, x: np.ndarray) -> Variogram:
@@ -189,7 +195,7 @@ def fit_variogram(
     if not samples:
         prior = pose(settings.model.replace("auto", "exponential"), held).prior
         return Fit(prior, held, tuple(n for n in PARAMETERS if n not in held), 1.0, {}, {})
-    models, assumed = _simplify(samples, settings.model, held, half_width is None, progress)
+    models, assumed = _simplify(samples, settings.model, held, half_width is None, weight, progress)
     likelihood = Likelihood(samples)
     found: dict[str, tuple[float, np.ndarray]] = {}
     for index, model in enumerate(models):
@@ -212,9 +218,18 @@ def fit_variogram(
 
 
 def _simplify(
-    samples: Sequence[Sample], model: str, held: Sequence[str], is_plane: bool, progress: Progress
+    samples: Sequence[Sample],
+    model: str,
+    held: Sequence[str],
+    is_plane: bool,
+    weight: float,
+    progress: Progress,
 ) -> tuple[list[str], tuple[str, ...]]:
-    """The models to try, and the parameters that so few tests cannot tell."""
+    """The models to try, and the parameters that so few tests cannot tell.
+
+    Under `FEW_TESTS` the model is exponential and the range across is not fitted, and under
+    `VERY_FEW_TESTS` neither range is.
+    """
     count = sum(map(len, samples))
     models = list(MODELS) if model == "auto" else [model]
     if len(held) == len(PARAMETERS):
@@ -223,10 +238,18 @@ def _simplify(
         return models, ()
     unknowable = PARAMETERS[2:] if count < VERY_FEW_TESTS else () if is_plane else PARAMETERS[3:]
     assumed = tuple(name for name in unknowable if name not in held)
+    text = mark(
+        "With only {count} tests the variogram is poorly known. A simpler model is used "
+        "({model}; left at typical values: {assumed}), and the intervals are widened."
+    )
+    if weight and _fits_variance(held):
+        text = mark(
+            "With only {count} tests the variogram is poorly known, so the scatter of K leans on "
+            "an archive of Japanese borehole tests ({model}; left at typical values: {assumed})."
+        )
     progress.warn(
         say(
-            "With only {count} tests the variogram is poorly known. A simpler model is used "
-            "({model}; left at typical values: {assumed}), and the intervals are widened.",
+            text,
             count=count,
             model=model_label(models[0]),
             assumed=joined((say(PARAMETER_LABELS[name]) for name in assumed), ", ") or "–",
@@ -293,7 +316,8 @@ def _widening(
 ) -> float:
     """Student's t for the doubt in the sill, and a term of order unknowns/tests for the weights.
 
-    That term's factor was set by simulation, on other seeds than the benchmark's.
+    With ν tests more than means and p fitted parameters, it is √(1 + p/2ν) t(0.95, ν) / 1.645.
+    The half was set by simulation, on other seeds than the benchmark's.
     """
     freedom = max(sum(sample.degrees_of_freedom for sample in samples), 1) + weight * _USUAL_FREEDOM
     if prior := samples[0].prior:

@@ -2,8 +2,9 @@
 
     log10 K = class mean + site + class within the site + field in space + scatter at one spot
 
-The figures are those of this model, fitted by restricted maximum likelihood to 490 tests at 104
-sites of the GeoFUKUI archive. `benchmarks/kriging_archive.py` fits it again with sites held out.
+The figures are those of this model, fitted by restricted maximum likelihood to 474 tests at 101
+sites of the GeoFUKUI archive, with the range held. `benchmarks/kriging_archive.py` prints them, and
+fits them again with each site held out.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ from ..observations import Observations
 
 #: m. A test that ends higher is one of the surface, of which the archive holds none.
 SURFACE_DEPTH = 1.0
+#: The archive's scatter counts as much as that of so many of a site's own tests.
+WORTH = 6.0
 
 
 @dataclass(frozen=True)
@@ -48,17 +51,17 @@ class Archive:
 
 ARCHIVE = Archive(
     {
-        "gravel": -4.57,
-        "gravel_fines": -4.96,
-        "sand": -4.99,
-        "sand_fines": -5.24,
-        "silt": -5.71,
-        "clay": -5.86,
-        "organic": -5.86,  # it has no tests, and takes the clay's
-        "rock": -5.59,
-        UNKNOWN: -5.0,
+        "gravel": -4.54,
+        "gravel_fines": -4.91,
+        "sand": -4.88,
+        "sand_fines": -5.09,
+        "silt": -5.63,
+        "clay": -5.96,
+        "organic": -5.96,  # it has no tests, and takes the clay's
+        "rock": -5.67,
+        UNKNOWN: -4.93,  # the mean of the sites' means
     },
-    *(0.87, 0.50, 0.62, 0.66, 100.0),
+    *(0.83, 0.52, 0.61, 0.67, 200.0),
 )
 
 

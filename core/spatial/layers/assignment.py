@@ -14,6 +14,7 @@ from ...i18n import mark, say
 from ...progress import Progress
 from ..frame.site import Places
 from ..observations import Observations
+from .archive import ARCHIVE, WORTH, borehole_share
 
 if TYPE_CHECKING:
     from ..strata.model import Strata
@@ -92,7 +93,7 @@ def _depth_bands(tests: Observations, places: Places, progress: Progress) -> lis
     for group in range(ground_index[1].max() + 1):  # zones that differ are no reason to split
         own = ground_index[1].ravel() == group
         values[own] -= values[own].mean()
-    cuts = sorted(_cuts(depth, values, tests.boring[used]))
+    cuts = sorted(_cuts(depth, values, tests.boring[used], WORTH * borehole_share(tests, used)))
     if not cuts:
         return [""] * len(used)
     edges = [min(depth.min(), 0.0), *cuts, np.nanmax(tests.depth[used])]
@@ -107,10 +108,13 @@ def _depth_bands(tests: Observations, places: Places, progress: Progress) -> lis
     return [names[band] for band in np.searchsorted(cuts, depth)]
 
 
-def _cuts(depth: np.ndarray, values: np.ndarray, boring: np.ndarray) -> list[float]:
+def _cuts(
+    depth: np.ndarray, values: np.ndarray, boring: np.ndarray, lent: float = 0.0
+) -> list[float]:
     """The depths that part the band that differs most from the rest, and so on within each part.
 
-    This is circular binary segmentation (Olshen and others 2004).
+    This is circular binary segmentation (Olshen and others 2004). The scatter that a step must
+    stand out from counts the archive's as `lent` more tests.
 
     >>> values = np.tile([-7.7, -7.5, -3.5, -7.3], 4)
     >>> _cuts(np.tile([1.0, 2.0, 4.0, 8.0], 4), values, np.repeat(np.arange(4), 4))
@@ -130,12 +134,13 @@ def _cuts(depth: np.ndarray, values: np.ndarray, boring: np.ndarray) -> list[flo
     step = np.abs(sums[last] - sums[first]) / weight
     explained = np.where(step >= _LEAST_STEP, step**2 * weight, 0.0)
     best = int(explained.argmax())
-    scatter = max(values @ values - explained[best], 0.0) / (count - 2)
-    limit = stdtrit(count - 2, _FALSE_SPLITS / 2 / np.sqrt(len(first)))  # neighbours are alike
+    squares, freedom = max(values @ values - explained[best], 0.0), count - 2 + lent
+    scatter = (squares + lent * ARCHIVE.scatter**2) / freedom
+    limit = stdtrit(freedom, _FALSE_SPLITS / 2 / np.sqrt(len(first)))  # neighbours are alike
     parts = [p for p in np.split(np.arange(count), [first[best], last[best]]) if len(p)]
     if explained[best] <= limit**2 * scatter or (
         np.ptp(boring) and min(len(set(boring[part])) for part in parts) < 2
     ):
         return []
     cuts = [float(depth[part[0] - 1] + depth[part[0]]) / 2 for part in parts[1:]]
-    return cuts + [cut for p in parts for cut in _cuts(depth[p], values[p], boring[p])]
+    return cuts + [cut for p in parts for cut in _cuts(depth[p], values[p], boring[p], lent)]

@@ -5,6 +5,17 @@
 Every coefficient has a normal prior. A class's is centred on the table of logged soils, and the
 others on 0, so that few tests move a coefficient a little and many move it all the way. How widely
 classes, layers and the slope may vary is taken from the tests, by their marginal likelihood.
+
+    term                         prior standard deviation, log10 K
+    site                         0.5
+    class with tests             fitted, about 0.5
+    class without tests          what makes a new test in it as unsure as the table has it
+    slope, for 10 m              fitted, about 0.5; held level outside the tested depths
+    mean of a layer's zone       fitted, about 0.5
+    kind of test                 0.5; 1.0 for estimates and tests under suction
+
+Those are for surface tests. By the share of borehole tests, the classes' means and the spreads
+move to those of `archive`, and it takes more evidence to change them.
 """
 
 from __future__ import annotations
@@ -21,7 +32,7 @@ from ...methods.common.declaration import FIELD_SATURATED, SATURATED, UNSATURATE
 from ..frame.site import Places
 from ..geostatistics.sample import Prior, Sample
 from ..observations import ESTIMATE, FIELD, LABORATORY, Observations
-from .archive import ARCHIVE, Archive
+from .archive import ARCHIVE, Archive, borehole_share
 from .makeup import Makeup, class_shares
 
 #: m. Tests whose depths span less are surface tests, and get no slope.
@@ -33,9 +44,14 @@ DEPTH_UNIT = 10.0
 _USUAL_SD, _ESTIMATE_SD = 0.5, 1.0
 #: The factors on it that are tried. Their logarithms have a standard normal prior.
 _FACTORS = np.exp(np.arange(-1.5, 2.6, 0.25))
+#: That of the slope among borehole tests, of which depth tells little once the soil is known.
+_SLOPE_SD = 0.2
 #: What the archive adds to the precision of those logarithms: for the classes, the slope, the
 #: means and the scatter.
-_STIFFNESS = np.array([4.0, 0.0, 4.0, 11.0])
+_STIFFNESS = np.array([50.0, 0.0, 50.0, 11.0])
+#: The most that it adds to the cost, so that tests which show a site to be unlike the archive's
+#: are believed. One site in twelve is expected to be: exp(-5 / 2).
+_UNLIKE = 5.0
 #: A layer's own scatter is drawn toward that of all layers as if by so many tests.
 POOLING = 8.0
 
@@ -147,8 +163,8 @@ class LayerTrend:
     classed: float
     #: The coefficients, roughly: enough for the variances.
     guess: np.ndarray
-    #: The inverse of their covariance before any test.
-    precision: np.ndarray | None = None
+    #: What was known of them before any test.
+    prior: Prior | None = None
 
     def at(self, places: Places, soil: Soil | None = None, kind: np.ndarray | None = None) -> Trend:
         shares, unknown = self.makeup.at(places)
@@ -230,10 +246,9 @@ def with_effects(
     prior = _choose_prior(terms, [sample.weighed for sample in everything], archive, weight)
     posed = {layer: [replace(s, prior=prior) for s in own] for layer, own in posed.items()}
     if is_scaled:
-        posed = _with_scales(posed)
+        posed = _with_scales(posed, tests, archive.scatter, weight)
     return posed, {
-        layer: replace(trend, guess=prior.guess, precision=prior.information)
-        for layer, trend in trends.items()
+        layer: replace(trend, guess=prior.guess, prior=prior) for layer, trend in trends.items()
     }
 
 
@@ -249,7 +264,10 @@ def _terms(tests: Observations, kinds: np.ndarray, samples: Sequence[Sample]) ->
 def _choose_prior(
     terms: Terms, samples: Sequence[Sample], archive: Archive, weight: float
 ) -> Prior:
-    """Raises the marginal likelihood in one spread at a time, with the tests as uncorrelated."""
+    """Raises the marginal likelihood in one spread at a time, with the tests as uncorrelated.
+
+    `weight` is the archive's, from 0 to 1.
+    """
     design = np.vstack([sample.trend for sample in samples])
     values = np.concatenate([sample.values for sample in samples])
     errors = np.concatenate([sample.error_variance for sample in samples])
@@ -261,7 +279,7 @@ def _choose_prior(
         np.array([archive.class_sd, _site_part(archive), archive.scatter]) - _USUAL_SD
     )
     sd[_SITE], sd[CLASSES] = site_sd, np.where(is_tested, class_sd, table_sd)
-    stiffness = 1 + weight * _STIFFNESS
+    sd[SLOPE] += weight * (_SLOPE_SD - _USUAL_SD)
     for kind in set(terms.kinds) - {FIELD, FIELD_SATURATED, SATURATED, LABORATORY}:
         sd[terms.kind_column(kind)] = _ESTIMATE_SD
     # The columns that each spread governs. The last is the tests' own scatter.
@@ -278,7 +296,9 @@ def _choose_prior(
         posterior = information + np.diag(precision)
         shift = np.linalg.solve(posterior, score)
         cost = np.linalg.slogdet(posterior)[1] - np.log(precision).sum() - score @ shift
-        cost += np.log(noise).sum() + misfit @ (misfit / noise) + stiffness @ np.log(factors) ** 2
+        squares = np.log(factors) ** 2
+        cost += np.log(noise).sum() + misfit @ (misfit / noise) + squares.sum()
+        cost += weight * np.minimum(_STIFFNESS * squares, _UNLIKE).sum()
         return cost, precision, mean + shift
 
     factors = np.ones(len(families))
@@ -299,8 +319,14 @@ def _site_part(archive: Archive) -> float:
     return float(np.sqrt(max(archive.site_sd**2 - _USUAL_SD**2, 0.01)))
 
 
-def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Sample]]:
-    """Compacted fill may be far more even than the river gravel under it."""
+def _with_scales(
+    samples: Mapping[str, Sequence[Sample]], tests: Observations, scatter: float, weight: float
+) -> dict[str, list[Sample]]:
+    """Compacted fill may be far more even than the river gravel under it.
+
+    A layer's variance is drawn toward that of all layers. Borehole tests among surface tests are
+    drawn toward the archive's `scatter` instead, as far as `weight` has not done so already.
+    """
     sums = {}
     for layer, own in samples.items():
         squares = np.concatenate([sample.plain_residuals**2 for sample in own])
@@ -313,6 +339,8 @@ def _with_scales(samples: Mapping[str, Sequence[Sample]]) -> dict[str, list[Samp
     pooled = max(total / freedom, 1e-6)
     scaled = {}
     for layer, (total, freedom) in sums.items():
-        scale = (total / pooled + POOLING) / (freedom + POOLING)
+        rows = np.concatenate([sample.rows for sample in samples[layer]])
+        lean = max(borehole_share(tests, rows) - weight, 0.0) if len(rows) else 0.0
+        scale = (total / pooled + POOLING * (scatter**2 / pooled) ** lean) / (freedom + POOLING)
         scaled[layer] = [replace(sample, scale=float(scale)) for sample in samples[layer]]
     return scaled

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.classes import CLASS_LOG10_K, SOIL_CLASSES, UNKNOWN
+from ...ground.classes import SOIL_CLASSES, UNKNOWN
 from ...i18n import mark, say
 from ...methods.registry import METHODS
 from ..frame.site import Places
@@ -52,6 +52,8 @@ class Estimate:
     sd: float
     #: For an offset, the kind of test that it is measured from.
     against: str = ""
+    #: For a class, its prior mean.
+    table_value: float = np.nan
 
     @property
     def factors(self) -> tuple[float, ...]:
@@ -61,10 +63,6 @@ class Estimate:
     @property
     def leans(self) -> bool:
         return self.tests < FEW_IN_CLASS
-
-    @property
-    def table_value(self) -> float:
-        return CLASS_LOG10_K[self.name][0]
 
 
 def kind_label(kind: str) -> str:
@@ -90,7 +88,11 @@ def class_estimates(models: Mapping[str, LayerModel], tests: Observations) -> li
             model, trend = trends[amounts.index(max(amounts))]
             row = trend.usual + model.krigings[0].sample.design[-1]
             row[CLASSES] = np.array(SOIL_CLASSES) == name
-            found.append(Estimate(name, counts[name], *_combine(model, row)))
+            prior = trend.prior
+            usual = (
+                (prior.score / prior.information.diagonal())[CLASSES][index] if prior else np.nan
+            )
+            found.append(Estimate(name, counts[name], *_combine(model, row), "", float(usual)))
     return found
 
 
@@ -122,10 +124,10 @@ def tested_share(model: LayerModel, kriging: Kriging, places: Places, soil: Soil
     That moves the coefficients by (I - ΣΛ)e, where Σ is their covariance, Λ their prior's
     precision, and e picks the class. It is 0 for a class without tests, and nears 1 with many.
     """
-    if model.trend is None:
+    if model.trend is None or model.trend.prior is None:
         return np.ones(len(places))
     rows = kriging.sample.design_at(places.zone, model.trend.at(places, soil).covariates)
-    moved = rows - rows @ kriging.mean_covariance @ model.trend.precision
+    moved = rows - rows @ kriging.mean_covariance @ model.trend.prior.information
     return np.clip((moved * rows)[:, CLASSES].sum(axis=1), 0.0, 1.0).round(9)
 
 

@@ -21,7 +21,7 @@ from ..geostatistics.lenses import LEAST_TESTS, Lenses, stand_apart, widening
 from ..geostatistics.sample import MIN_ZONE_TESTS, WEIGHTLESS, Prior, Sample
 from ..observations import Observations
 from ..settings import PHYSICAL_RANGE, MapSettings
-from .archive import ARCHIVE, Archive
+from .archive import ARCHIVE, Archive, borehole_share
 from .assignment import in_order
 from .effects import POOLING, LayerTrend, Soil, Trend, has_effects, kinds_of, with_effects
 from .makeup import Makeup
@@ -132,7 +132,8 @@ def fit_layers(
         samples[name] = [sample.with_one_mean() for sample in samples[name]]
     trends: Mapping[str, LayerTrend] = {}
     weighed = [*filter(len, (sample.weighed for own in samples.values() for sample in own))]
-    weight = float(sum(sample.degrees_of_freedom for sample in weighed) < LEAST_FREEDOM)
+    is_told = sum(sample.degrees_of_freedom for sample in weighed) >= LEAST_FREEDOM
+    weight = borehole_share(tests, tests.used) if is_told else 1.0
     if bored or has_effects(tests):
         makeups = {n: Makeup.of_layer(n, own, tests, places, strata) for n, own in rows.items()}
         samples, trends = with_effects(samples, makeups, tests, places, is_scaled, archive, weight)
