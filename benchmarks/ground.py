@@ -11,7 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import cKDTree
+from shapely.geometry import MultiLineString, Point
 
+from kfs_mapper.core.formats.tables.table import Table
+from kfs_mapper.core.ground.classes import FINE, PERVIOUS, class_by_blows
 from kfs_mapper.core.ground.embankment import SECTION, find_fill
 from kfs_mapper.core.ground.layers import COVER, FILL
 from kfs_mapper.core.ground.logs import LOGGED, NOT_FOUND, TOE, Boring, Logs
@@ -19,6 +23,7 @@ from kfs_mapper.core.spatial.frame.levee import Levee
 from kfs_mapper.core.spatial.frame.site import Site
 from kfs_mapper.core.spatial.rasters.bands import Z90
 from kfs_mapper.core.spatial.strata.model import fit_strata
+from kfs_mapper.core.spatial.tracing.trace import trace_levees
 from support.ane import ane_survey
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -118,8 +123,40 @@ def line_through(borings: list[Boring]) -> Site:
     return Site((Levee("bank", np.array(sorted(tops, key=lambda top: top[1]))),), 40.0)
 
 
+def traced_banks(logs: Logs) -> None:
+    """How well traced lines keep the banks apart, with the borings' names and without them."""
+    levels = np.array([boring.elevation for boring in logs.borings])
+    named = {"location": [boring.location for boring in logs.borings]}
+    known = [boring for boring in logs.borings if boring.bank]
+    tree, banks = cKDTree(Logs(known).points), np.array([boring.bank for boring in known])
+    for label, columns in (("with names", named), ("names hidden", {})):
+        lines = trace_levees(
+            Table.from_columns({**columns, "elevation": levels}), logs.points
+        ).lines
+        met = [tree.query(np.array(line.coords)[1:-1]) for line in lines]
+        sides = [banks[rows[apart < 20]] for apart, rows in met]
+        changes = np.concatenate([each[1:] != each[:-1] for each in sides])
+        drawn = MultiLineString(lines)
+        near = np.mean([drawn.distance(Point(point)) <= SECTION for point in logs.points])
+        print(
+            f"Tracing, {label}: {len(lines)} lines; {changes.sum()} of {len(changes)} links change "
+            f"bank; {near:.0%} of the borings beside a line"
+        )
+
+
+def classes_by_blows(logs: Logs) -> None:
+    """Class the named natural strata of the top 20 m by their N alone."""
+    strata = [s for b in logs.borings for s in b.strata if s.role != FILL and s.base <= 20]
+    for title, guesses in (("fine", FINE), ("coarse", PERVIOUS)):
+        own = [s for s in strata if not s.doubt and class_by_blows(s.spt_n) in guesses]
+        right = np.mean([stratum.soil_class in guesses for stratum in own])
+        print(f"Guessed {title} from N: {len(own)} strata, {right:.0%} rightly")
+
+
 if __name__ == "__main__":
     _, logs, site = ane_survey(Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared/data")
+    traced_banks(logs)
+    classes_by_blows(logs)
     fill_depths(logs)
     right = [b for b in logs.borings if "R" in b.location and b.point[0] < 22_060]
     left = [b for b in logs.borings if "L" in b.location and b.point[0] < 23_000]
