@@ -68,8 +68,8 @@ def classify(name: str) -> str:
 def class_by_blows(spt_n: float) -> str:
     """A guess at the class of natural soil from its SPT N; `UNKNOWN` where N tells too little.
 
-    In the 355 borings of four Japanese levees, 7 in 10 natural strata with N up to 4 are fine soil,
-    and 9 in 10 with N over 10 are coarse. In fill, N tells nothing of the soil.
+    On Japanese levees, most natural strata with N up to 4 are fine soil, and most with N over 10
+    are coarse: see docs/validation/ground.md. In fill, N tells nothing of the soil.
 
     >>> [class_by_blows(n) for n in (2, 8, 14, 35)]
     ['silt', 'unknown', 'sand', 'gravel']

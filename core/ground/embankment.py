@@ -1,7 +1,9 @@
 """Finding the foot of the embankment in borings whose logs do not say what is fill.
 
 The foot is an old ground surface, so its level changes slowly along the river. It shows in
-neighbouring logs that do mark their fill, and as the ground level of a boring at the toe.
+neighbouring logs that do mark their fill, and as the ground level of a boring at the toe. It moves
+to a logged boundary within `SNAP`; where there is none, the stratum is split in two. A boring on
+high natural ground beside the levee may so be given fill that it does not have.
 """
 
 from __future__ import annotations

@@ -54,7 +54,10 @@ def foundation_layers(
 ) -> list[str]:
     """The layer of each stratum under the fill, from the top down.
 
-    A stratum keeps a layer that is `given` for it, and the others fall in around it.
+    The cover is the fine soil down to the first sand or gravel of `THINNEST_AQUIFER`. The aquifer
+    goes on through fine beds thinner than `THINNEST_BARRIER`. From a thicker one, or from rock,
+    the ground is deep. A stratum keeps a layer that is `given` for it, and the others fall in
+    around it.
 
     >>> foundation_layers(["clay", "sand", "silt", "gravel", "clay"], [2, 3, 0.5, 2, 4], [""] * 5)
     ['cover', 'aquifer', 'aquifer', 'aquifer', 'deep']

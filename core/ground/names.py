@@ -110,7 +110,12 @@ _PAVING = re.compile(
 
 
 def class_of_name(name: str) -> str:
-    """The soil class of a logged name, or "" if it names no soil that we know."""
+    """The soil class of a logged name, or "" if it names no soil that we know.
+
+    The main soil gives the class, and sand or gravel takes the fines that any part of the name
+    mentions. Alternating beds go by their coarsest soil, and decomposed rock by the soil that it
+    is logged as. A name without a soil goes by the deposit's origin.
+    """
     name = plain(name[:_LONGEST_NAME])
     if name.upper() == "PT":
         return "organic"

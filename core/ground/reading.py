@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,6 +38,7 @@ from .names import names_fill, names_old_river_bed, names_paving
 _SAME_BORING = 1.0
 #: m. Depths and levels are logged to the centimetre, so a smaller misfit is rounding.
 _ROUNDING = 0.011
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d\d?\b)")
 _PROBLEMS_SHOWN = 10
 _UNKNOWN_NAMES_SHOWN = 40
 
@@ -90,6 +92,14 @@ class _Rows:
         is_imported = "class_auto" in parsed.headers or "fill_from" in parsed.headers
         self._water_sign = 1 if is_imported or (parsed.numbers["gw_depth"] > 0).any() else -1
         self._inclined: list[str] = []
+        # In a cell of N, 12,5 is two tests, unless the table writes its lengths in that way.
+        lengths = [parsed.headers.get(name) for name in ("depth", "thickness", "elevation")]
+        self._has_decimal_commas = any(
+            isinstance(cell, str) and _DECIMAL_COMMA.search(cell)
+            for header, cells in zip(parsed.table.headers, parsed.table.cells)
+            if header in lengths
+            for cell in cells
+        )
 
     def borings(self) -> list[Boring]:
         borings = [boring for rows in self._groups() if (boring := self._boring(rows)).strata]
@@ -213,6 +223,7 @@ class _Rows:
             is_fill = fill if fill is not None else texts["layer_auto"][row] == FILL
         soil_class = self._classes[row] or classify(name)
         cell = texts["spt_n"][row]
+        cell = _DECIMAL_COMMA.sub(".", cell) if self._has_decimal_commas else cell
         blows = math.nan if is_missing(cell) else blows_in_cell(cell)
         if math.isnan(blows) and not is_missing(cell):
             header = self._parsed.headers["spt_n"]

@@ -65,6 +65,11 @@ def test_the_water_level_is_a_depth_within_the_hole(cell, depth):
     assert any("water level is left out" in text for text in said) == (cell == 11.8)
 
 
+@pytest.mark.parametrize(("depth", "blows"), [("4,5", 22.5), ("4.5", 13.5)])
+def test_a_comma_in_n_is_a_decimal_mark_only_where_the_depths_have_one(depth, blows):
+    assert one("砂 4", depth=[depth], spt_n=["22,5"]).strata[0].spt_n == blows
+
+
 def test_a_bad_n_and_an_inclined_hole_are_named():
     said = []
     found = one("盛土 4, 砂 9", said, spt_n=["hard", "12"], inclination=["30", "30"])

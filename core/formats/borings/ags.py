@@ -66,6 +66,12 @@ def import_ags(
 
     Tests are marked as `field`, `soakaway` or `laboratory`. Where a file does not name its grid,
     its latitudes and longitudes are used, unless the caller says that the `grid_is_known`.
+
+    Stages make one test, which takes the mean of their results if it has none of its own. A packer
+    test without any result gets the method that works it out. Lugeon values are not converted.
+    A zero for a water level, a diameter or the ground level means "not recorded". A unit may name
+    a datum, as mOD does, and an unknown one refuses the file only for a field test's result.
+    Readings of an unknown type, or of a second instrument, stay as text in `other`.
     """
     path, progress = Path(path), options.progress
 

@@ -55,7 +55,12 @@ _SAYS_OLD_RIVER = re.compile("旧(?:河[床道]|川[道跡]|流路)")
 def import_boring(
     path: str | Path, datum: str = "unknown", options: ReadOptions = DEFAULT_OPTIONS
 ) -> Survey:
-    """The tests and logs of one file, or of all in a folder or a ZIP, at JGD2011 positions."""
+    """The tests and logs of one file, or of all in a folder or a ZIP, at JGD2011 positions.
+
+    Tokyo-datum positions are shifted by EPSG:15483, which is good to 9 m on the main islands. A
+    stratum is also fill, or an old river bed, where its remarks say so. A boring's bank comes from
+    its name, or else from the survey's title. A test is `saturated` unless the water is below it.
+    """
     if datum not in DATUMS:
         raise InputError(not_one_of("DATUM", datum, DATUMS))
     path, progress = Path(path), options.progress

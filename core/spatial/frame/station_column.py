@@ -70,7 +70,12 @@ class Stations:
 def read_stations(
     table: Table, interval: float | None, fits: Fits, options: ReadOptions
 ) -> Stations | None:
-    """The stations of a table; None if it has no such column. `interval` is one "No.", in m."""
+    """The stations of a table; None if it has no such column. `interval` is one "No.", in m.
+
+    The metres past a post may have a column of their own, or follow with their sign in cells
+    without a header. Plain numbers with no unit may be metres, kilometres or post numbers: the one
+    reading that `fits` is used and reported, and if several do, the table is refused.
+    """
     if "station" not in options.mapping:
         chosen = _among_rivals(table, interval, fits, options)
         options = replace(options, mapping={**chosen, **options.mapping})

@@ -19,11 +19,11 @@ BANK, NAMES, OPPOSITE, TOES, ASSUMED = "bank", "names", "opposite", "toes", "ass
 REASONS = {
     BANK: mark("That follows from its bank and the direction of flow."),
     NAMES: mark("The names of its borings say so."),
-    OPPOSITE: mark("Another line runs on that side, and is taken as the opposite levee."),
+    OPPOSITE: mark("That is a guess: another line runs on that side, as the opposite levee would."),
     TOES: mark("That is a guess: its lower borings lie on the other side, as at a landside toe."),
     ASSUMED: mark("That is a guess: nothing in the borings shows it."),
 }
-GUESSES = (TOES, ASSUMED)
+GUESSES = (OPPOSITE, TOES, ASSUMED)
 #: m. A line farther off is not the opposite bank's.
 _WIDEST_RIVER = 1000.0
 #: m. Holes nearer than this to the line, or to each other, may lie either way round.

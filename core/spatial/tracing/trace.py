@@ -145,7 +145,9 @@ def _describe(number: int, row: Row, line: LineString, reason: str) -> str:
         length=line.length,
         direction=say(_COMPASS[round(leftward / 45) % len(_COMPASS)]),
     )
-    return joined([text, say(REASONS[reason])])
+    is_unsure = 2 * sum(bool(crest.bank) for crest in row.crests) < len(row.crests)
+    caution = say("Few of its borings name their bank, so it may stray to the other one.")
+    return joined([text, say(REASONS[reason]), caution if is_unsure else ""])
 
 
 def _report_strays(holes: Sequence[Hole], lines: list[LineString], progress: Progress) -> None:
