@@ -152,7 +152,7 @@ def speed():
     core_seconds(*campaign(WITH_READINGS, len(WITH_READINGS)))  # imports and type curves
     print("Tests a second, 100 readings each, from tables to result columns (best of three)")
     for method in WITH_READINGS:
-        count = 20 if method in ("cooper", "oscillating") else 200
+        count = 20 if method == "oscillating" else 200
         rows = campaign([method], count)
         print(f"{method:24}{count / min(core_seconds(*rows) for _ in range(3)):8.0f}", flush=True)
     with tempfile.TemporaryDirectory() as folder:

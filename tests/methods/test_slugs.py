@@ -8,7 +8,7 @@ import pytest
 from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.model import Settings
 from kfs_mapper.core.methods.common.surroundings import Site, compare_wells
-from kfs_mapper.core.methods.cooper import type_curve
+from kfs_mapper.core.methods.records.type_curves import type_curve
 from kfs_mapper.core.methods.slugs import effective_log_radius
 from support.records import cooper_curve
 from support.rough_records import field_test
