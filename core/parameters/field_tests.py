@@ -19,7 +19,10 @@ READINGS = Parameter(
     "READINGS",
     "table",
     mark("Readings"),
-    mark("The readings over time, joined to their test by test_id."),
+    mark(
+        "The readings over time, joined to their test by test_id, or a folder with a file for each "
+        "test. Not needed where the tests have them in their own rows or sheets."
+    ),
 )
 REFERENCE_TEMP = Parameter(
     "REFERENCE_TEMP",

@@ -69,7 +69,10 @@ POROSITY = Parameter(
     "POROSITY",
     "number",
     mark("Porosity, for degrees of saturation"),
-    mark("If empty, each zone's largest θs is used."),
+    mark(
+        "Turns points given as a degree of saturation into water contents. For the curve table, "
+        "each zone's largest θs is used if it is empty."
+    ),
     unit=FRACTION,
     above=0,
     most=1,

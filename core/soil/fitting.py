@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, least_squares
 
 from ..errors import InputError
-from ..i18n import tr
+from ..i18n import say
 from ..parameters import soil as declared
 from ..progress import SILENT, Progress
 from .families import FAMILIES, KFS_AXIS, Axis, Family, check_held
@@ -115,7 +115,7 @@ def _check_points(points: Points, free: list[str]) -> None:
     count, distinct = len(points.theta), len(np.unique(points.suction))
     if free and (count <= len(free) or distinct < len(free)):
         raise TooFewPoints(
-            tr(
+            say(
                 "Too few points: {count} at {distinct} suctions. Fitting {free} parameters takes "
                 "at least {needed} at {free} suctions.",
                 count=count,
@@ -127,7 +127,9 @@ def _check_points(points: Points, free: list[str]) -> None:
     if len(free) > 1:
         ranks = np.unique(points.suction, return_inverse=True)[1]
         if np.mean((ranks - ranks.mean()) * points.theta) > -1e-9:
-            raise InputError(tr("Water content does not fall as suction rises. Check the columns."))
+            raise InputError(
+                say("Water content does not fall as suction rises. Check the columns.")
+            )
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..formats.tables.columns import Column, Parsed
+from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.declarations import not_one_of
 from ..formats.tables.table import Table
 from ..i18n import mark, tr
@@ -33,6 +34,19 @@ THETA = Column(
     dimension="fraction",
     aliases=("θ", "vwc", "water_content", "体積含水率"),
 )
+#: The degree of saturation, and what turns it into a water content.
+SATURATION_COLUMNS = (
+    Column(
+        "sr",
+        mark("Degree of saturation"),
+        dimension="fraction",
+        aliases=("saturation", "degree_of_saturation", "飽和度"),
+    ),
+    Column("porosity", mark("Porosity"), dimension="fraction", aliases=("間隙率",)),
+    Column("void_ratio", mark("Void ratio"), aliases=("間隙比",)),
+)
+#: A degree of saturation above this is in per cent.
+_MOST_SATURATED = 1.5
 
 #: By row index, why the row cannot be used.
 Faults = dict[int, str]
@@ -55,6 +69,33 @@ def read_wetness(parsed: Parsed, sign: str = "auto") -> tuple[np.ndarray, np.nda
     if sign == "auto":
         sign = "negative" if _is_negative(suction, parsed.table) else "positive"
     return (0.0 - suction if sign == "negative" else suction), theta, faults
+
+
+def from_saturation(parsed: Parsed, porosity: float | None, options: ReadOptions) -> Parsed:
+    """`parsed` with θ = Sr × porosity, if its table gives Sr. A row's own porosity comes first."""
+    found = read_columns(parsed.table, SATURATION_COLUMNS, options)
+    if "sr" not in found.headers:
+        return parsed
+    saturation, voids = found.numbers["sr"], found.numbers["void_ratio"]
+    if found.units["sr"].origin == "default" and (saturation > _MOST_SATURATED).mean() > 0.5:
+        saturation = saturation / 100
+        options.progress.warn(tr("'{header}' is read in per cent.", header=found.headers["sr"]))
+    pores = np.where(np.isnan(voids), porosity or np.nan, voids / (1 + np.abs(voids)))
+    pores = np.where(np.isnan(found.numbers["porosity"]), pores, found.numbers["porosity"])
+    for row in np.flatnonzero(np.isfinite(saturation) & ~((pores > 0) & (pores <= 1))).tolist():
+        raise parsed.table.row_error(
+            row,
+            tr(
+                "A degree of saturation needs a porosity between 0 and 1. Set POROSITY, or fill "
+                "in a column porosity or void_ratio."
+            ),
+        )
+    return replace(
+        parsed,
+        numbers={**parsed.numbers, "theta": saturation * pores},
+        headers={**parsed.headers, "theta": found.headers["sr"]},
+        problems={**found.problems, **parsed.problems},
+    )
 
 
 def _is_negative(suction: np.ndarray, table: Table) -> bool:

@@ -13,11 +13,12 @@ from ..errors import InputError, LimitError
 from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.declarations import not_one_of
 from ..formats.tables.table import Table
-from ..i18n import tr
+from ..i18n import say
 from ..progress import SILENT, Progress
 from .families import check_held
 from .fitting import K_WEIGHT, Points, TooFewPoints, fit_curve
 from .models import effective_saturation
+from .modes import two_modes
 from .placement import Placement, ZoneNames
 from .readings import describe_faults
 from .samples import Samples, Traits, read_samples, read_traits
@@ -54,9 +55,9 @@ class RetentionSettings:
         check_held(self.held)
         for name in self.held:
             if name not in (*PARAMETERS["vg"], *PARAMETERS[self.model], "kfs"):
-                raise InputError(tr("{name} can be held only in the slope model.", name=name))
+                raise InputError(say("{name} can be held only in the slope model.", name=name))
         if self.porosity is not None and not 0 < self.porosity <= 1:
-            raise InputError(tr("The porosity must be a fraction between 0 and 1."))
+            raise InputError(say("The porosity must be a fraction between 0 and 1."))
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,9 @@ def fit_retention(
     """
     settings, placement = settings or RetentionSettings(), placement or Placement()
     names, in_si = ZoneNames(placement.names), replace(options, units={})
-    own = read_samples(samples, options, settings.suction_sign, names, placement.samples)
+    own = read_samples(
+        samples, options, settings.suction_sign, names, placement.samples, settings.porosity
+    )
     parts = [(samples, own)]
     if profiles is not None:
         parts += [(profiles, read_samples(profiles, in_si, "auto", names, placement.profiles))]
@@ -120,9 +123,9 @@ def fit_retention(
     traits = read_traits([(samples, own.zones), (placement.polygons, placement.names)], options)
     groups, zones = found.groups(), names.all or [""]
     if not any(len(rows) for rows in groups.values()) and not _can_stand_in(settings, traits):
-        raise InputError(" ".join([tr("The table has no usable rows."), *warnings[:3]]))
+        raise InputError(" ".join([say("The table has no usable rows."), *warnings[:3]]))
     if max(len(groups), len(zones)) > MAX_CURVES:
-        raise LimitError(tr("There are more than {limit} curves to fit.", limit=MAX_CURVES))
+        raise LimitError(say("There are more than {limit} curves to fit.", limit=MAX_CURVES))
     means: dict[str, ZoneKfs] = {}
     if tests is not None:
         means, notes = zone_kfs(tests, in_si, names, placement.tests, pooled=zones == [""])
@@ -140,21 +143,21 @@ def fit_retention(
         mean = None if tests is None else means.get(zone, ZoneKfs())
         curves += [_scaled(curve, fitted, mean, settings) for curve in fitted]
     for soil in (curve.soil for curve in curves if curve.soil.message):
-        progress.warn(tr("{title}: {message}", title=title(soil), message=soil.message))
+        progress.warn(say("{title}: {message}", title=title(soil), message=soil.message))
     return Retention(curves, found, settings, warnings)
 
 
 def title(soil: Soil) -> str:
     """The zone and branch, as shown to the user."""
-    return tr("{zone}, {branch}", zone=zone_title(soil.zone), branch=branch_title(soil.branch))
+    return say("{zone}, {branch}", zone=zone_title(soil.zone), branch=branch_title(soil.branch))
 
 
 def zone_title(zone: str) -> str:
-    return zone or tr("All samples")
+    return zone or say("All samples")
 
 
 def branch_title(branch: str) -> str:
-    return tr("drying") if branch == "drying" else tr("wetting")
+    return say("drying") if branch == "drying" else say("wetting")
 
 
 def _gather(parts: list[tuple[Table, Samples]], zoned: bool) -> tuple[Samples, list[str]]:
@@ -209,7 +212,7 @@ class _ZoneFitter:
         if not len(points.k) or 3 * len(np.unique(points.k)) > len(points.k):
             return points, []
         return Points(points.suction, points.theta), [
-            tr("k repeats from row to row, as a saturated conductivity would. It is not used.")
+            say("k repeats from row to row, as a saturated conductivity would. It is not used.")
         ]
 
     def _fit(
@@ -227,7 +230,9 @@ class _ZoneFitter:
                     raise
                 soil = self._stand_in(points, shortage)
         except InputError as error:
-            soil = Soil(model=model, points=len(points.theta), status="error", message=str(error))
+            soil = Soil(
+                model=model, points=len(points.theta), status="error", message=error.args[0]
+            )
         return replace(soil, zone=self.zone, branch=branch)
 
     def _stand_in(self, points: Points, shortage: TooFewPoints) -> Soil:
@@ -239,7 +244,7 @@ class _ZoneFitter:
         held = {**asdict(TEXTURES[texture].curve), **self.held}
         soil = fit_curve(points, "vg", held, self.settings.k_weight)
         return replace(soil, source=f"texture:{texture}").warned(
-            tr(
+            say(
                 "Not measured: the mean curve of the texture class '{texture}' stands in, because "
                 "the zone has too few points.",
                 texture=texture_title(texture),
@@ -253,15 +258,25 @@ def _end_of_drying(drying: ZoneCurve) -> tuple[dict[str, float], list[str]]:
         curve = drying.soil.curve()
         if effective_saturation(curve, curve.theta(-drying.points.suction.max())) < 0.02:
             return {"theta_r": curve.theta_r}, []
-    return {}, [tr("Drying did not reach its end, so wetting has its own theta_r.")]
+    return {}, [say("Drying did not reach its end, so wetting has its own theta_r.")]
 
 
 def _doubts(soil: Soil, points: Points, porosity: float | None) -> list[str]:
     """What is suspect about a curve, however well the data determine it."""
     curve, doubts = soil.curve(), []
-    if soil.rmse > POOR_RMSE:
+    if modes := two_modes(points.suction, points.theta, soil.rmse):
         doubts.append(
-            tr(
+            say(
+                "The soil seems to drain in two steps, near suctions of {first:.2g} and "
+                "{second:.2g} m, as one with cracks or aggregates does. One curve misses that: fit "
+                "only the range of suction that matters.",
+                first=modes[0],
+                second=modes[1],
+            )
+        )
+    elif soil.rmse > POOR_RMSE:
+        doubts.append(
+            say(
                 "The fit is poor (RMSE {rmse:.3f}). Look for outliers, or for mixed soils or "
                 "branches.",
                 rmse=soil.rmse,
@@ -271,19 +286,19 @@ def _doubts(soil: Soil, points: Points, porosity: float | None) -> list[str]:
     sandy = float(curve.head((curve.theta_s + curve.theta_r) / 2)) > -5 * draining
     if not _DRAINING_SUCTIONS[0] < draining < _DRAINING_SUCTIONS[1] / (2.5 if sandy else 1):
         doubts.append(
-            tr(
+            say(
                 "The soil begins to drain at a suction of {suction:.3g} m, which is unusual for a "
                 "curve of this shape. Check the unit of suction.",
                 suction=draining,
             )
         )
     if porosity is not None and curve.theta_s > 1.02 * porosity:
-        doubts.append(tr("theta_s is above the porosity."))
+        doubts.append(say("theta_s is above the porosity."))
     if len(points.k) and soil.kfs > 0:
         misfit = math.sqrt(np.mean(points.log_k_misfit(curve, soil.kfs) ** 2))
         if misfit > 0.5:
             doubts.append(
-                tr(
+                say(
                     "The curve misses the K points by a factor of {factor:.2g}, and they may "
                     "distort it. K_WEIGHT = 0 leaves them out.",
                     factor=10**misfit,
@@ -309,14 +324,14 @@ def _scaled(
     own = soil.kfs if "kfs" in soil.errors else math.nan
     notes = []
     if tests is not None and origin not in ("held", "tests"):
-        notes.append(tr("No usable test is in this zone."))
+        notes.append(say("No usable test is in this zone."))
     if origin == "texture":
-        notes.append(tr("Kfs too is the mean of the class."))
+        notes.append(say("Kfs too is the mean of the class."))
     if origin == "tests" and mean.saturated:
-        notes.append(tr("Kfs is from tests below the water table, as the zone has no others."))
+        notes.append(say("Kfs is from tests below the water table, as the zone has no others."))
     if origin == "tests" and abs(math.log10(own / kfs)) > 0.5:
         notes.append(
-            tr(
+            say(
                 "The K points lead up to {fitted:.2g} m/s, but K(h) is scaled to the tests' "
                 "{kfs:.2g} m/s.",
                 fitted=own,

@@ -13,7 +13,7 @@ from ..formats.tables.table import Table
 from ..i18n import mark, tr
 from .fitting import Points
 from .placement import ZoneNames
-from .readings import SUCTION, THETA, Faults, check_length, read_wetness
+from .readings import SUCTION, THETA, Faults, check_length, from_saturation, read_wetness
 from .soils import BRANCH, ZONE
 from .textures import TEXTURES
 
@@ -95,10 +95,17 @@ class Samples:
 
 
 def read_samples(
-    table: Table, options: ReadOptions, sign: str, names: ZoneNames, located: Sequence[str]
+    table: Table,
+    options: ReadOptions,
+    sign: str,
+    names: ZoneNames,
+    located: Sequence[str],
+    porosity: float | None = None,
 ) -> Samples:
     check_length(table, MAX_ROWS)
     parsed = read_columns(table, (ZONE, BRANCH, SUCTION, THETA, _K), options)
+    if "theta" not in parsed.headers:
+        parsed = from_saturation(parsed, porosity, options)
     wetness = "suction" in parsed.headers or "theta" in parsed.headers
     if wetness or not read_columns(table, TRAIT_COLUMNS, options).headers:
         parsed.require("theta", *(() if "k" in parsed.headers else ("suction",)))

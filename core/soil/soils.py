@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..formats.cells.spelling import join_key
 from ..formats.tables.columns import Column, Parsed, read_columns
 from ..formats.tables.table import Columns, Table
-from ..i18n import mark, tr
+from ..i18n import joined, mark, say
 from .models import SoilModel, VanGenuchten
 from .slope import SlopeModel
 
@@ -91,7 +91,7 @@ class Soil:
 
     def curve(self) -> SoilModel:
         if not self.parameters:
-            raise InputError(tr("Zone '{zone}' has no soil curve.", zone=self.zone))
+            raise InputError(say("Zone '{zone}' has no soil curve.", zone=self.zone))
         return MODELS[self.model](**self.parameters)
 
     def warned(self, *messages: str) -> Soil:
@@ -99,7 +99,7 @@ class Soil:
         if not messages:
             return self
         status = "error" if self.status == "error" else "warning"
-        return replace(self, status=status, message=" ".join((self.message, *messages)).strip())
+        return replace(self, status=status, message=joined((self.message, *messages)))
 
 
 def soil_columns(soils: Sequence[Soil]) -> Columns:
@@ -148,7 +148,7 @@ class Soils:
 
     def why_missing(self, zone: str) -> str:
         """Why `find` has no soil for this zone."""
-        return self.left_out.get(self._key(zone)) or tr(
+        return self.left_out.get(self._key(zone)) or say(
             "The soils table has no zone '{zone}'.", zone=zone
         )
 
@@ -171,11 +171,11 @@ def read_soils(table: Table) -> Soils:
         try:
             soil = _read_soil(parsed, row)
         except InputError as error:
-            reasons[zone] = tr(
+            reasons[zone] = say(
                 "Row {row} of the soils table (zone '{zone}') is left out: {reason}",
                 row=table.row_number(row),
                 zone=zone,
-                reason=error,
+                reason=error.args[0],
             )
         else:
             candidates.setdefault(zone, []).append(soil)
@@ -185,7 +185,7 @@ def read_soils(table: Table) -> Soils:
         if all(_values(other) == _values(first) for other in others):
             chosen[zone] = first
         else:
-            reasons[zone] = tr(
+            reasons[zone] = say(
                 "The soils table gives zone '{zone}' different soils on one branch.", zone=zone
             )
     return Soils(chosen, {zone: why for zone, why in reasons.items() if zone not in chosen})
@@ -199,16 +199,16 @@ def _read_soil(parsed: Parsed, row: int) -> Soil:
     text = {name: values[row] for name, values in parsed.texts.items()}
     number = {name: float(values[row]) for name, values in parsed.numbers.items()}
     if text["status"].lower() == "error":
-        raise InputError(text["message"] or tr("Its status is 'error'."))
+        raise InputError(text["message"] or say("Its status is 'error'."))
     if row in parsed.problems:
-        raise InputError(" ".join(parsed.problems[row].values()))
+        raise InputError(joined(parsed.problems[row].values()))
     for name in ("kfs", "alpha_star"):
         if number[name] <= 0:
-            raise InputError(tr("{field} must be above 0.", field=name))
+            raise InputError(say("{field} must be above 0.", field=name))
     model = text["model"] or "vg"
     missing = [name for name in PARAMETERS[model] if math.isnan(number[name])]
     if missing and math.isnan(number["alpha_star"]):
-        raise InputError(tr("It has no value for {names}.", names=", ".join(missing)))
+        raise InputError(say("It has no value for {names}.", names=", ".join(missing)))
     soil = Soil(
         zone=parsed.labels["zone"][row],
         branch=text["branch"] or "drying",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..i18n import tr
+from ..i18n import say
 
 #: Directions of the Jacobian weaker than this, against the strongest, count as unseen.
 _RANK_TOLERANCE = 1e-10
@@ -29,7 +29,7 @@ class Uncertainty:
         if not self.undetermined:
             return []
         return [
-            tr(
+            say(
                 "The data do not determine {names}. Hold a parameter, or add data over a wider "
                 "range of water contents.",
                 names=", ".join(self.undetermined),

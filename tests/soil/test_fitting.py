@@ -7,7 +7,10 @@ import pytest
 from scipy.optimize import curve_fit
 
 from kfs_mapper.core.errors import InputError
+from kfs_mapper.core.formats.tables.table import Table
 from kfs_mapper.core.soil.fitting import Points, TooFewPoints, fit_curve
+from kfs_mapper.core.soil.models import VanGenuchten
+from kfs_mapper.core.soil.retention import fit_retention
 from kfs_mapper.core.soil.slope import SlopeModel
 from kfs_mapper.core.soil.uncertainty import estimate_uncertainty
 from support.retention import (
@@ -124,3 +127,12 @@ def test_the_slope_model_is_recovered(row, held):
     values = asdict(truth)
     soil = fit_curve(Points(suction, truth.theta(-suction)), "slope", {n: values[n] for n in held})
     assert soil.parameters == pytest.approx(values, abs=2e-3)
+
+
+@pytest.mark.parametrize("share", [0.0, 0.4])
+def test_two_modes_are_pointed_out(share):
+    suction = np.geomspace(0.005, 150, 20)
+    cracks, matrix = (VanGenuchten(0.5, 0.05, a, 2.0).theta(-suction) for a in (30, 0.2))
+    theta = share * cracks + (1 - share) * matrix + np.random.default_rng(0).normal(0, 0.006, 20)
+    (curve,) = fit_retention(Table(["suction (m)", "theta"], [suction, theta])).curves
+    assert ("drain in two steps, near suctions of 0.04" in curve.soil.message) == bool(share)

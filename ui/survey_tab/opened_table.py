@@ -65,7 +65,7 @@ class OpenedTable:
     """`placed` is the layer that the table came from, if its rows have places of their own."""
 
     def __init__(self, table: Table, path: Path, placed: Source | None = None) -> None:
-        self.table, self.path, self.placed = table, path, placed
+        self.table, self.path, self.placed = replace(table, readings=None), path, placed
         #: By column, its name and unit. The name "" says that it is not to be read.
         self._corrections: dict[int, tuple[str, str]] = {}
 

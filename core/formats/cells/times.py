@@ -56,6 +56,8 @@ _ISO_LINES = re.compile(r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?$
 _PATTERN = re.compile(r"[ymdhs年月日時分秒間:/\-_. ]+|(?:utc|gmt|jst|local)[-+\d: ]*")
 #: A record no longer than this is put in order across midnight however its rows are sorted.
 _SHORT_RECORD = 3 * 3600.0
+#: In days from 1970-01-01.
+_FIRST_SUNDAY = 3
 
 
 class Duration(str):
@@ -263,6 +265,23 @@ def _without_colons(header: str, value: float) -> InputError:
             value=f"{value:.0f}",
         )
     )
+
+
+def summer_time_leap(stamps: np.ndarray) -> int | None:
+    """The index of the first local time after the clocks seem to have gone forward.
+
+    They do so early on a Sunday, and that step is then an hour longer than one beside it.
+    """
+    steps = np.diff(stamps)
+    for index in np.flatnonzero(steps > 3600).tolist():
+        days, seconds = divmod(stamps[index + 1], DAY)
+        is_sunday_night = (days - _FIRST_SUNDAY) % 7 == 0 and seconds < 6 * 3600
+        if (
+            is_sunday_night
+            and (abs(steps[max(index - 1, 0) : index + 2] + 3600 - steps[index]) < 1).any()
+        ):
+            return index + 1
+    return None
 
 
 def as_clock(seconds: float) -> str:

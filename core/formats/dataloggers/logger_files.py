@@ -13,6 +13,7 @@ from ..cells.numbers import is_number
 from ..cells.spelling import cell_text, is_missing, plain
 from ..cells.times import kind_of_times
 from ..encoding import decode
+from ..kinds import refuse_other_kinds
 from ..limits import check_shape, read_bytes
 from ..markup import looks_like_xml, read_xml
 from ..tables.declarations import ReadOptions
@@ -64,6 +65,7 @@ def read_logger_file(path: str | Path, options: ReadOptions) -> LoggerFile:
         return _read_xle(data, name, options)
     if is_workbook(data):
         return _read_columns(*read_grid(data, name, options), options)
+    refuse_other_kinds(data, name)
     text = decode(data, name, options).replace("\r\n", "\n").replace("\r", "\n")
     body, end, _ = text.partition(_END)
     body = body.rpartition("\n")[0] if end else body

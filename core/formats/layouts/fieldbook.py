@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain
 from typing import Any
@@ -32,6 +32,12 @@ _SYMBOL = re.compile(r"[A-Za-zα-ωΔ][a-z0-9*]?")
 _LABELLED = re.compile(r"([^\d:=][^:=]*)[:=]\s*(\S.*)")
 #: Rows of symbols and units that may part a header from its readings.
 _SUBHEADINGS = 2
+#: By the headers of its readings, what an instrument's export leaves unsaid. METER's Δ for the
+#: SATURO, 9.3 cm at an insertion of 5 cm, is that of a radius of 7.5 cm.
+_INSTRUMENTS = {
+    r"pressure ?\(.*flux ?\(": {"method": "SATURO", "radius (cm)": 7.5},
+    r"water consum": {"method": "Aardvark"},
+}
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,37 @@ def find_pages(grid: Grid, sheet: str) -> list[Page]:
     return [_page(grid, start, top, end, sheet) for (start, top), end in zip(starts, ends)]
 
 
+def as_export(pages: Sequence[Page], others: Iterable[Grid], name: str) -> Page | None:
+    """The one test of an instrument's export, with the settings that its `others` sheets hold."""
+    for page in pages:
+        top = page.header_row
+        rows = () if top is None else page.grid.rows[top : top + 2]
+        headers = " ".join(cell for row in rows for cell in filled(row)).lower()
+        for pattern, unsaid in _INSTRUMENTS.items():
+            if re.search(pattern, headers) and not page.describes_a_test:
+                settings = [
+                    g.rows
+                    for g in others
+                    if len(g.rows) < HEADER_SEARCH_ROWS and g is not page.grid
+                ]
+                said = {k: v for own in settings for k, v in _particulars(own)} | page.particulars
+                if any(re.search("radius|diameter", label.lower()) for label in said):
+                    unsaid = {"method": unsaid["method"]}
+                said = {k: v for k, v in said.items() if not is_method_word(k)}
+                test_id = page.test_id if page.is_named else name
+                return replace(page, test_id=test_id, particulars={**unsaid, **said})
+    return None
+
+
+def has_series(grid: Grid, words: Sequence[str]) -> bool:
+    """Whether a sheet has columns of values, with a header for each of these patterns."""
+    return any(
+        all(any(re.search(word, plain(cell).lower()) for cell in filled(row)) for word in words)
+        and _heads_values(grid.rows, index)
+        for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS])
+    )
+
+
 def holds_values(grid: Grid) -> bool:
     """Whether a sheet has rows of numbers, as a cover sheet has not."""
     return sum(sum(map(is_value, row)) > 1 for row in grid.rows[:HEADER_SEARCH_ROWS]) > 1
@@ -93,8 +130,12 @@ def lists_tests(grid: Grid) -> bool:
 
 def _heads(rows: Sequence[Sequence[Any]], index: int) -> bool:
     """Whether a row is the header of readings: words, one for the time, over rows of values."""
+    return any(map(is_time_word, filled(rows[index]))) and _heads_values(rows, index)
+
+
+def _heads_values(rows: Sequence[Sequence[Any]], index: int) -> bool:
     cells = filled(rows[index])
-    if len(cells) < 2 or not any(map(is_time_word, cells)) or any(map(is_value, cells)):
+    if len(cells) < 2 or any(map(is_value, cells)):
         return False
     counts = [sum(map(is_value, row)) for row in rows[index + 1 : index + _SUBHEADINGS + 3]]
     start = next((place for place, count in enumerate(counts) if count), len(counts))
@@ -203,21 +244,26 @@ def readings_of(pages: Sequence[Page], name: str, progress: Progress) -> Table:
     return stack([page.test_id for page in pages], tables, name)
 
 
-def stack(ids: Sequence[str], tables: Sequence[Table], name: str) -> Table:
-    """The tables of these tests, one below the other.
+def stack(ids: Sequence[str], tables: Sequence[Table], name: str, key: str = "test_id") -> Table:
+    """The tables of these tests, one below the other, with their ids under the header `key`.
 
+    A table that has a column of ids keeps its own.
     A quantity whose unit varies gets a column of units.
     """
     #: By a column's name and its place among those of that name: its header and cells, by page.
     found: dict[tuple[str, int], dict[int, tuple[str, Sequence[Any]]]] = {}
+    own_ids: list[Sequence[Any]] = [[test_id] * len(table) for test_id, table in zip(ids, tables)]
     for page, table in enumerate(tables):
         names = [fold(split_unit(header)[0]) for header in table.headers]
         for index, column in enumerate(zip(table.headers, table.cells)):
-            found.setdefault((names[index], names[:index].count(names[index])), {})[page] = column
+            if names[index] in (fold(key), "試験番号"):
+                own_ids[page] = column[1]
+            else:
+                place = names[:index].count(names[index])
+                found.setdefault((names[index], place), {})[page] = column
     sizes = list(map(len, tables))
     check_shape(name, sum(sizes), len(found))
-    headers = ["test_id"]
-    cells: list[list[Any]] = [[test_id for test_id, size in zip(ids, sizes) for _ in range(size)]]
+    headers, cells = [key], [list(chain.from_iterable(own_ids))]
     for by_page in found.values():
         parts = [by_page.get(page, ("", [None] * size)) for page, size in enumerate(sizes)]
         header = next(iter(by_page.values()))[0]

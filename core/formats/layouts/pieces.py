@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice, takewhile
 from typing import Any, Optional
 
-from ...i18n import tr
+from ...i18n import say
 from ..cells.degrees import parse_degrees
 from ..cells.header_text import split_unit
 from ..cells.numbers import parse_number
@@ -77,7 +77,7 @@ def warn_of_neighbours(table: Table, used: dict[int, Column], options: ReadOptio
         first = first_cells(table, index) if modifies or is_unnamed(name) else {}
         if set(first.values()) - {SI}:
             options.progress.warn(
-                tr(
+                say(
                     "{table}: the column '{header}' beside '{used}' is not understood, and is "
                     "not read. It holds {values}.",
                     table=table.title,

@@ -23,7 +23,7 @@ _HEADER_WORD = re.compile(
 )
 #: What we, GDAL, QGIS and pandas call a column that has no header.
 _UNNAMED = re.compile(r"(?:field_?|unnamed: ?|column ?)\d+|", re.I)
-_TIME_WORD = re.compile(r"time|elapsed|clock|時間|時刻|日時|経過|^t\b")
+TIME_WORD = r"time|elapsed|clock|時間|時刻|日時|経過|^t\b"
 _METHOD_WORD = re.compile(r"(?:test)?method|(?:試験)?方法|試験法")
 _ID_WORD = re.compile(r"test(?:id|no|number|name)?|id|試験(?:番号|id|no|名)")
 
@@ -42,7 +42,7 @@ def is_unnamed(header: str) -> bool:
 
 
 def is_time_word(text: str) -> bool:
-    return _TIME_WORD.search(plain(text).lower()) is not None
+    return re.search(TIME_WORD, plain(text).lower()) is not None
 
 
 def is_id_word(text: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...errors import InputError
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ..cells.bounds import BOUND_SIGNS
 from ..cells.header_text import split_brackets
 from ..cells.numbers import NOT_A_NUMBER
@@ -79,7 +79,7 @@ class Parsed:
         for name in names:
             if name not in self.headers:
                 raise InputError(
-                    tr(
+                    say(
                         "{table} has no column '{name}'. Its columns are: {headers}. If one of "
                         "them is meant, name it in COLUMNS, as {name}=header.",
                         table=self.table.title,
@@ -109,10 +109,10 @@ def read_columns(
     matcher = HeaderMatcher(whole, columns, options, spare)
     claims = matcher.match()
     for fault in matcher.faults.values():
-        options.progress.warn(tr("{problem} The column is not read.", problem=fault))
+        options.progress.warn(say("{problem} The column is not read.", problem=fault))
     for name, header in matcher.near_misses.items():
         options.progress.warn(
-            tr(
+            say(
                 "Column '{header}' is not read: it does not end in a known unit. If it is "
                 "'{name}', rename it or name it in COLUMNS.",
                 header=header,
@@ -217,7 +217,7 @@ class _Reader:
         if not found:
             return texts
         self._options.progress.info(
-            tr(
+            say(
                 "{table}: each id in '{header}' also serves the blank rows below it.",
                 table=self._table.title,
                 header=claim.header,
@@ -293,7 +293,7 @@ class _Reader:
             stamps = numbers_as_stamps(written, reader.promise, claim.header)
             if stamps is not None:
                 self._options.progress.warn(
-                    tr(
+                    say(
                         "The numbers in '{header}' are read as dates or clock times.",
                         header=claim.header,
                     )
@@ -370,7 +370,7 @@ class _Reader:
         values[list(self._table.overfull_rows)] = np.nan
         cells = self._cells(claim) if faults else ()
         for row in sorted(faults):
-            message = tr(faults[row], field=column.name, value=shorten(cells[row]))
+            message = say(faults[row], field=column.name, value=shorten(cells[row]))
             self.parsed.problems.setdefault(row, {})[column.name] = message
 
 

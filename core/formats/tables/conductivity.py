@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ..cells.header_text import header_splits, is_logarithm, split_unit
 from ..cells.numbers import NumberReader
 from ..cells.spelling import cell_text, fold, plain
@@ -60,7 +60,7 @@ def find_conductivity(table: Table, options: ReadOptions = DEFAULT_OPTIONS) -> s
     found = filled or found[:1]
     if len(found) > 1 and not _agree(table, found):
         raise InputError(
-            tr(
+            say(
                 "{table} has several columns of conductivity: {headers}. Choose one as the "
                 "conductivity field (FIELD), or in COLUMNS, as k={first}.",
                 table=table.title,
@@ -70,7 +70,7 @@ def find_conductivity(table: Table, options: ReadOptions = DEFAULT_OPTIONS) -> s
         )
     if found and not named:
         options.progress.warn(
-            tr(
+            say(
                 "{table}: '{header}' is taken as the conductivity, because of its unit.",
                 table=table.title,
                 header=found[0],

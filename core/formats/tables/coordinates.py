@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ..cells.degrees import parse_degrees, unpack_degrees
 from ..cells.numbers import is_number
 from ..cells.spelling import is_missing, plain, shorten
@@ -94,14 +94,14 @@ def find_positions(
         return None
     systems = sorted({*parsed.texts["crs"]} - {""})
     if len(systems) > 1:
-        raise InputError(tr("{table} names more than one CRS.", table=table.title))
+        raise InputError(say("{table} names more than one CRS.", table=table.title))
     mapped = [pair for pair in pairs if pair[0] in options.mapping]
     east, north = (mapped or pairs)[-1 if prefer_degrees and not systems else 0]
     if east == "x" and x_is_northing:
         east, north = north, east
     elif east == "x" and "座標" in parsed.headers[east] and not mapped:
         options.progress.warn(
-            tr(
+            say(
                 "{table}: '{header}' is read as the easting. If it is the northing, as in "
                 "Japanese surveys, turn on X_IS_NORTHING.",
                 table=table.title,
@@ -120,7 +120,7 @@ def find_positions(
     headers = (parsed.headers[east], parsed.headers[north])
     if lost.size:
         options.progress.warn(
-            tr(
+            say(
                 "{table}: {count} rows have no usable position in '{east}' and '{north}'; the "
                 "first is row {row}.",
                 table=table.title,
@@ -142,7 +142,7 @@ def _read_degrees(parsed: Parsed, options: ReadOptions) -> np.ndarray:
     both = " ".join(headers)
     if _OTHER_ANGLE.search(both):
         raise InputError(
-            tr(
+            say(
                 "{table}: give '{header}' in degrees.",
                 table=parsed.table.title,
                 header=parsed.headers["lon"],
@@ -157,7 +157,7 @@ def _read_degrees(parsed: Parsed, options: ReadOptions) -> np.ndarray:
         notes = (n for n in parsed.table.notes if _NEGATIVE_NOTES[axis].search(plain(n).lower()))
         if (note := next(notes, "")) and not (points[:, axis] < 0).any():
             options.progress.warn(
-                tr(
+                say(
                     "{table}: '{header}' is read as east or north, although the file says "
                     "'{note}'. If that applies, end the header with (W) or (S).",
                     table=parsed.table.title,
@@ -181,7 +181,7 @@ def _unpacked(
     if not ((size >= _PACKED) & (np.abs(angles) <= 180)).all():
         return numbers
     options.progress.warn(
-        tr(
+        say(
             "{table}: the numbers in '{east}' and '{north}' are read as degrees, minutes and "
             "seconds (dddmmss).",
             table=parsed.table.title,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...errors import InputError
-from ...i18n import tr
+from ...i18n import say
 from ...progress import SILENT, Progress
 from .account import ReadLog
 
@@ -75,6 +75,8 @@ class ReadOptions:
     mapped: set[str] = field(default_factory=set, compare=False, repr=False)
     #: Is told how each table was read.
     log: ReadLog | None = field(default=None, compare=False, repr=False)
+    #: The number of the line or row that holds the headers; 0 to have it found.
+    header_row: int = 0
 
     def __post_init__(self) -> None:
         for name, choices in (("decimal_mark", DECIMAL_MARKS), ("date_order", DATE_ORDERS)):
@@ -86,7 +88,7 @@ DEFAULT_OPTIONS = ReadOptions()
 
 
 def not_one_of(name: str, value: object, choices: Iterable[str]) -> str:
-    return tr(
+    return say(
         "{field}: '{value}' is not one of {choices}.",
         field=name,
         value=value,
@@ -105,7 +107,7 @@ def parse_mapping(text: str) -> dict[str, str]:
         name, _, header = (part.strip() for part in item.replace("＝", "=").partition("="))
         if not name or not header or name in mapping:
             raise InputError(
-                tr(
+                say(
                     "COLUMNS: cannot use '{item}'. Give each name once, as radius=R; flow=Q.",
                     item=item.strip(),
                 )
@@ -117,7 +119,7 @@ def parse_mapping(text: str) -> dict[str, str]:
 def require_within(name: str, value: float, least: float, most: float) -> None:
     if math.isnan(value) or not least <= value <= most:
         raise InputError(
-            tr(
+            say(
                 "{field}: {value:g} is not between {least:g} and {most:g}.",
                 field=name,
                 value=value,

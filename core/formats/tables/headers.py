@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
-from ...i18n import tr
+from ...i18n import say
 from ..cells.depths import without_datum
 from ..cells.header_text import (
     header_splits,
@@ -132,7 +132,7 @@ class HeaderMatcher:
             except InputError as error:
                 if column is None or column.name not in self._spare:
                     raise
-                self.faults[column.name] = str(error)
+                self.faults[column.name] = error.args[0]
                 self._options.mapped.add(key)
                 continue
             if column and claim:
@@ -162,7 +162,9 @@ class HeaderMatcher:
         claim, is_rate = Claim(index, header, header), column.dimension == "conductivity"
         if is_rate and is_logarithm(header):
             raise InputError(
-                tr("Column '{header}' holds logarithms. Give the values themselves.", header=header)
+                say(
+                    "Column '{header}' holds logarithms. Give the values themselves.", header=header
+                )
             )
         splits = [("", stated, True)] if stated else list(header_splits(header))[::-1]
         for _, suffix, bracketed in splits:
@@ -263,7 +265,7 @@ class HeaderMatcher:
     def _warn_if_cut(self, claim: Claim, column: Column) -> None:
         if self._table.cut_headers and _may_be_cut(claim.header) and claim.suffix.lower() == "m":
             self._options.progress.warn(
-                tr(
+                say(
                     "'{header}' is read in m. If the shapefile cut it from mm, set COLUMNS to "
                     "{name}={header} [mm].",
                     header=claim.header,
@@ -299,7 +301,7 @@ class HeaderMatcher:
         spellings = [column.name, *column.aliases, *_BASE_OF_ZONE]
         best = min(claims, key=lambda claim: spellings.index(claim.spelling))
         self._options.progress.warn(
-            tr(
+            say(
                 "{table}: the columns {headers} all mean '{name}', and '{first}' is read. For "
                 "another, name it in COLUMNS.",
                 table=self._table.title,
@@ -313,7 +315,7 @@ class HeaderMatcher:
 
 def rivals_error(table: Table, column: Column, headers: Sequence[str]) -> InputError:
     return InputError(
-        tr(
+        say(
             "{table}: the columns {headers} all mean '{name}'. Remove or rename all but one, or "
             "choose with COLUMNS, as {name}={first}.",
             table=table.title,
@@ -346,6 +348,7 @@ def _gives_way(claim: Claim, column: Column) -> bool:
         general
         or _is_symbol(claim.spelling)
         or fold(claim.spelling) in vague
+        or claim.spelling.endswith(")")  # an instrument's own header, such as Volume (mL/s)
         or (claim.spelling in _BASE_OF_ZONE)
     )
 
@@ -368,7 +371,7 @@ def _has_values(table: Table, index: int) -> bool:
 
 def _unknown_unit(header: str, suffix: str, column: Column) -> str:
     dimension = column.unit_dimension
-    return tr(
+    return say(
         "Column '{header}': unknown unit '{unit}' for {name}. Use one of: {units}.",
         header=header,
         unit=suffix,
@@ -378,7 +381,7 @@ def _unknown_unit(header: str, suffix: str, column: Column) -> str:
 
 
 def _cut_unit(header: str, column: Column) -> str:
-    return tr(
+    return say(
         "Column '{header}' has lost its unit, as happens in a shapefile. State it with COLUMNS, "
         "as {name}={header} [{unit}].",
         header=header,

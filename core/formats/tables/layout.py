@@ -106,7 +106,12 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
     best, best_score = None, (0, 0, False)
     for index, cells in enumerate(texts):
         words = [cell for cell in cells if not is_value(cell)]
-        if 2 * len(words) <= len(cells) or is_comment(rows[index]):
+        if is_comment(rows[index]) or (best is not None and _is_data(texts, index, best, usual)):
+            continue
+        if 2 * len(words) <= len(cells):
+            # Headers may be times or sizes: id, method, 0, 30, 60.
+            if best is None and len(cells) >= max(usual, 4) and _known_words(words):
+                best = index
             continue
         known = sum(map(is_header_word, words))
         if 2 * sum(map(is_unit_cell, words)) > len(words) > known and best is not None:
@@ -127,6 +132,21 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int | None:
         named = any(cell_text(a) and not is_value(a) and is_value(b) for a, b in pairs)
         return 0 if named and len(texts[0]) >= usual else None
     return best
+
+
+def _known_words(words: Sequence[str]) -> int:
+    """How many cells are surely headers. One letter, such as X, may be anything."""
+    return sum(len(word) > 1 and is_header_word(word) for word in words)
+
+
+def _is_data(texts: Sequence[list[str]], index: int, header: int, usual: int) -> bool:
+    """Whether a row belongs to the data under a header that spans the table."""
+    cells, width = texts[index], len(texts[header])
+    has_data = any(
+        any(map(is_value, row)) for row in texts[header + 1 : min(index + 1, header + 4)]
+    )
+    is_like_data = len(cells) < width or any(map(is_value, cells))
+    return has_data and width >= usual and is_like_data and _known_words(cells) < 2
 
 
 def _other_rows(

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import InputError
-from ...i18n import mark, tr
+from ...i18n import mark, say
 from ..cells.bounds import BOUND_FIELD, split_bound
 from ..cells.codes import missing_codes
 from ..cells.depths import FROM_THE_TOP, bare_elevation, split_depth
@@ -76,7 +76,7 @@ def refuse_impossible(table: Table, header: str, k: np.ndarray, unit: AppliedUni
     count, total = np.count_nonzero((k < 0) | (k > highest)), np.count_nonzero(np.isfinite(k))
     if unit.origin != "si" and count > 1 and count >= _IMPOSSIBLE_SHARE * total:
         raise InputError(
-            tr(
+            say(
                 "{table}: read in {unit}, {count} of the {total} values in '{header}' are "
                 "negative or above {highest:g} m/s, so the whole column is in doubt. Check the "
                 "unit, and put it in the header, as in 'k (cm/h)'.",
@@ -126,7 +126,7 @@ class QuantityReader:
         rows = missing_codes(written, is_position=column.name in (*_COORDINATES, "offset"))
         if len(rows):
             result.warnings.append(
-                tr(
+                say(
                     "{table}: {codes} in '{header}' is taken as a code for no value. Cells: "
                     "{count}, the first in row {row}.",
                     table=self._table.title,
@@ -191,7 +191,7 @@ class QuantityReader:
         result.unit = AppliedUnit(", ".join(names) or unit.name, origin)
         if column.dimension == "conductivity" and bare.any() and not unit.name.startswith("1e"):
             result.warnings += [
-                tr(
+                say(
                     "{table}: '{header}' is read in {unit}, without the power of ten in '{note}'. "
                     "If that applies, put it in the header.",
                     table=self._table.title,
@@ -204,7 +204,7 @@ class QuantityReader:
         result.values = unit.to_si(written)
         if origin == "options" and self._si_rows.any():
             self._options.progress.info(
-                tr(
+                say(
                     "{table}: the unit options do not apply to rows with units = SI.",
                     table=self._table.title,
                 )
@@ -265,7 +265,7 @@ class QuantityReader:
                 )
         elif len(noted) > 1:
             raise InputError(
-                tr(
+                say(
                     "{table}: the unit of '{header}' is not clear from '{note}'. Put it in the "
                     "header, or in COLUMNS, as {name}={header} [{unit}].",
                     unit=next(iter(noted)).name,
@@ -282,7 +282,7 @@ class QuantityReader:
                 "{table}: '{header}' has no unit and is read in {unit}. If that is wrong, put "
                 "the unit in the header, or set it under the advanced parameters."
             )
-        result.warnings += [tr(message, unit=unit.name, **words)] if message else []
+        result.warnings += [say(message, unit=unit.name, **words)] if message else []
         return unit, origin
 
     def _is_ours(self, column: Column, claim: Claim) -> bool:
@@ -297,7 +297,7 @@ class QuantityReader:
         if is_upward and FROM_THE_TOP.search(plain(claim.header).lower()):
             result.values = np.abs(result.values)
             result.warnings.append(
-                tr(
+                say(
                     "{table}: the numbers in '{header}' are all negative, and are read as depths "
                     "below its datum.",
                     table=self._table.title,

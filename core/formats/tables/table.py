@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Union
 import numpy as np
 
 from ...errors import InputError
-from ...i18n import tr
+from ...i18n import say
 from ..cells.packed import concatenate
 
 SHAPEFILE_NAME_BYTES = 10
@@ -95,6 +95,8 @@ class Table:
     notes: Sequence[str] = ()
     #: Whether its headers need no units, as those of the dock's survey file do not.
     expects_si: bool = False
+    #: Of a table of tests, the readings that stood with them: in a field book or an export.
+    readings: Table | None = None
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:
@@ -111,7 +113,7 @@ class Table:
     @property
     def title(self) -> str:
         """What to call the table at the start of a message."""
-        return self.name or tr("The table")
+        return self.name or say("The table")
 
     def row_number(self, index: int) -> int:
         return index + 1 if self.row_numbers is None else self.row_numbers[index]
@@ -119,7 +121,7 @@ class Table:
     def about_row(self, index: int, problem: object) -> str:
         """A message that names the table and a row, before its problem."""
         values = {"table": self.title, "row": self.row_number(index), "problem": problem}
-        return tr("{table}, row {row}: {problem}", **values)
+        return say("{table}, row {row}: {problem}", **values)
 
     def row_error(self, index: int, problem: object) -> InputError:
         return InputError(self.about_row(index, problem))

@@ -36,7 +36,14 @@ TEST_ID = Column(
     "test_id", mark("Test id"), "id", aliases=("test_no", "試験番号", "試験ID", "試験No", "試験名")
 )
 _WATER_TEMPERATURE = _number(
-    "temp", mark("Water temperature"), "temperature", "temperature", "water_temp", "水温", "温度"
+    "temp",
+    mark("Water temperature"),
+    "temperature",
+    "temperature",
+    "water_temp",
+    "water_temperature",
+    "水温",
+    "温度",
 )
 
 TEST_COLUMNS = (
@@ -48,9 +55,41 @@ TEST_COLUMNS = (
         aliases=("test_method", "試験方法", "試験法", "方法"),
         choices={method.id: method.aliases for method in METHODS.values()},
     ),
-    _length("radius", mark("Radius"), "半径", "孔半径", "試験孔半径", "円筒半径"),
-    _length("diameter", mark("Diameter"), "直径", "孔径", "試験孔径", "円筒内径"),
-    _length("head", mark("Infiltration head"), "水頭", "浸潤水頭", "浸潤水位", "湛水深"),
+    _length(
+        "radius",
+        mark("Radius"),
+        "ring_radius",
+        "disk_radius",
+        "disc_radius",
+        "hole_radius",
+        "well_radius",
+        "半径",
+        "孔半径",
+        "試験孔半径",
+        "円筒半径",
+    ),
+    _length(
+        "diameter",
+        mark("Diameter"),
+        "hole_diameter",
+        "borehole_diameter",
+        "ring_diameter",
+        "直径",
+        "孔径",
+        "試験孔径",
+        "円筒内径",
+    ),
+    _length(
+        "head",
+        mark("Infiltration head"),
+        "water_height",
+        "water_height_in_hole",
+        "head_height",
+        "水頭",
+        "浸潤水頭",
+        "浸潤水位",
+        "湛水深",
+    ),
     _number(
         "flow",
         mark("Steady flow"),
@@ -78,7 +117,12 @@ TEST_COLUMNS = (
         "depth", mark("Depth of the hole"), "hole_depth", "深さ", "深度", "孔深", "試験孔の深さ"
     ),
     _length(
-        "gw_depth", mark("Depth of the water table"), "water_table", "地下水位", "地下水位深度"
+        "gw_depth",
+        mark("Depth of the water table"),
+        "water_table",
+        "water_table_depth",
+        "地下水位",
+        "地下水位深度",
     ),
     _number(
         "tank_area", mark("Section of the supply tank"), "area", "タンク断面積", "給水槽断面積"
@@ -227,15 +271,18 @@ SHEET_COLUMNS = (
 TIME = Column("time", mark("Time"), "time", aliases=("時間", "測定時間", "t"))
 
 VALUE_COLUMNS = (
-    _number("flow", mark("Flow"), "flow", "flow_rate", "流量", "浸潤流量"),
+    _number("flow", mark("Flow"), "flow", "flow_rate", "Volume (mL/s)", "流量", "浸潤流量"),
     _number(
         "volume",
         mark("Cumulative volume"),
         "volume",
         *("cumulative_volume", "積算流量", "累積流量", "積算浸潤量", "累積浸潤量", "注水量"),
         *("積算注水量", "累積注水量", "累計注水量", "積算浸透量", "累積浸透量"),
+        *("total_water_consumed", "total_water_consumption", "Reservoir Water Level (mL)"),
     ),
-    _length("tank", mark("Tank level"), "tank_level", "タンク水位", "タンク内水位"),
+    _length(
+        "tank", mark("Tank level"), "tank_level", "reservoir_level", "タンク水位", "タンク内水位"
+    ),
     _length("level", mark("Water level"), "water_level", "水位", "孔内水位", "水深"),
     _length(
         "to_water", mark("Depth to water"), "depth_to_water", "dtw", "水面深さ", "水面までの深さ"

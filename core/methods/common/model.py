@@ -53,6 +53,8 @@ class Readings:
     rows: np.ndarray | None = None
     #: By column name, why its first unreadable cell could not be read.
     problems: Mapping[str, str] = field(default_factory=dict)
+    #: What their table shows to be doubtful about them.
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.time)

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
-import numpy as np
-
+from ....old_paths import moved_names
 from ...errors import InputError
 from ...formats.cells.bounds import BOUND_SIGNS
-from ...formats.cells.spelling import plain, shorten
-from ...formats.layouts.wide import lengthen
+from ...formats.cells.spelling import fold, plain, shorten
 from ...formats.tables.columns import DEFAULT_OPTIONS, Column, Parsed, ReadOptions, read_columns
 from ...formats.tables.conductivity import with_conductivity, with_label
 from ...formats.tables.table import Table
@@ -27,22 +23,21 @@ from .columns import (
     CARRIED_COLUMNS,
     COLUMNS,
     DIAMETERS,
-    READING_COLUMNS,
     TEST_COLUMNS,
     TEST_ID,
-    VALUE_COLUMNS,
 )
 from .declaration import LABORATORY, Method
-from .model import FieldTest, Readings
+from .joining import with_readings
+from .model import FieldTest
 from .names import methods_named, offer
 
-_LISTED = 20
-_QUANTITIES = [column for column in VALUE_COLUMNS if column.name not in ("temp", "stage")]
-#: The header of the per cent that passes a sieve: 0.075 mm, passing 75 µm (%), 2mm通過率.
-_SIEVE = re.compile(
-    r"(?:% ?)?(?:passing|finer than|<|p|通過率?)?[ _]?(\d+(?:\.\d+)?)[ _]?(mm|[µμu]m)"
-    r"[ _]?(?:passing|通過(?:質量百分)?率?)? ?(?:[(\[]?%[)\]]?)?"
-)
+__getattr__ = moved_names({"core.methods.common.joining": "listed"})
+
+_TEXTURES = {
+    fold(word): name
+    for name, words in COLUMNS["texture"].choices.items()
+    for word in (name, *words)
+}
 #: A header such as k15, K(20 °C) or 15℃における透水係数 says at which temperature its K holds.
 _HOLDS_AT = re.compile(r"k[a-z]{0,3}[_ ]?(1[05]|2[05])(?![\d.])|(1[05]|2[05]) ?°c")
 
@@ -55,15 +50,11 @@ def read_tests(
     columns: Sequence[Column] = TEST_COLUMNS,
 ) -> list[FieldTest]:
     """One test a row, in SI, each with its readings. Readings with no test get a warning."""
-    methods = _methods_in(tests, options)
-    parsed = _read_tests(tests, (*columns, *CARRIED_COLUMNS), options, methods)
+    whole = _with_constants(tests, readings, options)
+    methods = _methods_in(whole, options)
+    parsed = _read_tests(whole, (*columns, *CARRIED_COLUMNS), options, methods)
     found = [_test(parsed, row) for row in range(len(parsed))]
-    if readings is not None:
-        parsed.require("test_id")
-        readings = lengthen(readings, parsed.texts["test_id"], _QUANTITIES, options)
-        found = _join_readings(found, parsed, _read_readings(readings, options, methods), progress)
-    if methods & {method.id for method in METHODS.values() if not method.timed}:
-        found = _with_sieve_columns(found, tests, options)
+    found = with_readings(found, replace(parsed, table=tests), readings, methods, options, progress)
     found = [_or_given(test, parsed, row) for row, test in enumerate(found)]
     if held := _HOLDS_AT.search(plain(parsed.headers.get("k", "")).lower()):
         temperature = {"temp": float(held[1] or held[2])}
@@ -74,29 +65,23 @@ def read_tests(
     return found
 
 
-def _join_readings(
-    found: list[FieldTest], parsed: Parsed, recorded: Parsed, progress: Progress
-) -> list[FieldTest]:
-    records = _by_test(recorded, progress)
-    keys = parsed.texts["test_id"]
-    uses = Counter(keys)
-    if unnamed := records.pop("", None):
-        progress.warn(
-            tr(
-                "{count} readings have no test_id and are not used; the first is in row {row}.",
-                count=len(unnamed),
-                row=unnamed.row_number(0),
-            )
-        )
-    if orphans := [key for key in records if key not in uses]:
-        written = dict(zip(recorded.texts["test_id"], recorded.labels["test_id"]))
-        progress.warn(
-            tr(
-                "Readings with no test are not used: {ids}.",
-                ids=listed(written[key] for key in orphans),
-            )
-        )
-    return [_with_readings(test, records.get(key), uses[key]) for test, key in zip(found, keys)]
+def _with_constants(table: Table, readings: Table | None, options: ReadOptions) -> Table:
+    """The table with a column for each mapping that gives a value for all rows: radius=2.25 cm."""
+    headers = {fold(str(h)) for each in (table, readings) if each is not None for h in each.headers}
+    values = dict.fromkeys(
+        text
+        for name, text in options.mapping.items()
+        if name in COLUMNS and fold(text) not in headers and _is_value_of(COLUMNS[name], text)
+    )
+    cells = [*table.cells, *([text] * len(table) for text in values)]
+    return replace(table, headers=[*table.headers, *values], cells=cells) if values else table
+
+
+def _is_value_of(column: Column, text: str) -> bool:
+    if column.name == "method":
+        return bool(methods_named(text))
+    parsed = read_columns(Table([column.name], [[text]]), [column])
+    return column.kind in ("number", "choice") and not parsed.problems
 
 
 def options_for_tests(table: Table, options: ReadOptions) -> ReadOptions:
@@ -134,87 +119,13 @@ def _read_tests(
     taken |= {DIAMETERS[name] for name in taken & DIAMETERS.keys()}
     spare = {column.name for column in columns} - taken - {"k"}
     parsed = read_columns(table, columns, _with_k(table, options, methods), spare)
-    if not {"k", "k_lab"} & set(parsed.headers):
-        parsed.require("method")
+    if not {"k", "k_lab", "method"} & set(parsed.headers):
+        try:
+            parsed.require("method")
+        except InputError as error:
+            hint = tr("If all its tests are of one method, give that there, as method=minidisk.")
+            raise InputError(f"{error} {hint}") from None
     return parsed
-
-
-def _read_readings(table: Table, options: ReadOptions, methods: set[str]) -> Parsed:
-    taken = {
-        name for m in map(METHODS.__getitem__, methods) for name in (*m.readings, m.stage_column)
-    }
-    spare = {column.name for column in VALUE_COLUMNS} - taken
-    parsed = read_columns(table, READING_COLUMNS, options, spare)
-    parsed.require("test_id")
-    names = [column.name for column in _QUANTITIES]
-    if not set(names) & set(parsed.headers):
-        raise InputError(
-            tr(
-                "The readings have none of the columns {names}. Their columns are: {headers}.",
-                names=", ".join(names),
-                headers=listed(table.headers),
-            )
-        )
-    return parsed
-
-
-def _with_sieve_columns(
-    found: list[FieldTest], table: Table, options: ReadOptions
-) -> list[FieldTest]:
-    """Give each estimate the curve in its own row, if the table has a column for each sieve."""
-    named = [
-        (_SIEVE.fullmatch(plain(str(h)).lower()), c) for h, c in zip(table.headers, table.cells)
-    ]
-    sieves = {float(m[1]) * (1e-3 if m[2] == "mm" else 1e-6): cells for m, cells in named if m}
-    if len(sieves) < 2:
-        return found
-    shares = Table(["passing (%)"], [[cell for row in zip(*sieves.values()) for cell in row]])
-    column = next(column for column in VALUE_COLUMNS if column.name == "passing")
-    parsed = read_columns(shares, [column], _quiet(replace(options, mapping={})))
-    sizes, curves = np.array(list(sieves)), parsed.numbers["passing"].reshape(len(table), -1)
-    problems = {index // len(sizes): problem for index, problem in parsed.problems.items()}
-    for row, test in enumerate(found):
-        is_estimate = test.method in METHODS and not METHODS[test.method].timed
-        if is_estimate and test.readings is None and (row in problems or any(curves[row] >= 0)):
-            curve = {"size": sizes, "passing": curves[row]}
-            readings = Readings(sizes * np.nan, curve, None, problems.get(row, {}))
-            found[row] = replace(test, readings=readings)
-    return found
-
-
-def _by_test(parsed: Parsed, progress: Progress) -> dict[str, Readings]:
-    """The readings of each test id. Those that have none are under ""."""
-    table = parsed.table
-    names = [column.name for column in VALUE_COLUMNS if column.name in parsed.headers]
-    groups: dict[str, list[int]] = {}
-    start = 0
-    for test_id, block in groupby(parsed.texts["test_id"]):
-        end = start + len(list(block))
-        groups.setdefault(test_id, []).extend(range(start, end))
-        start = end
-    problems = _first_problems(parsed)
-    numbers = np.asarray(
-        np.arange(len(table)) + 1 if table.row_numbers is None else table.row_numbers
-    )
-    records = {}
-    for test_id, members in groups.items():
-        progress.check()
-        rows = np.array(members)
-        time = parsed.numbers["time"][rows]
-        if "time" in parsed.clocked and np.isfinite(time).any():
-            time = np.round(time - np.nanmin(time), 6)
-        own = {name: parsed.numbers[name][rows] for name in names}
-        records[test_id] = Readings(time, own, numbers[rows], problems.get(test_id, {}))
-    return records
-
-
-def listed(names: Iterable[str]) -> str:
-    """The first few of many names."""
-    names = list(names)
-    text = ", ".join(names[:_LISTED])
-    if len(names) <= _LISTED:
-        return text
-    return tr("{names} and {count} more", names=text, count=len(names) - _LISTED)
 
 
 def _test(parsed: Parsed, row: int) -> FieldTest:
@@ -237,7 +148,9 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
         values["bound"] = BOUND_SIGNS[side]
     # Without any `method` column, a row that has no K lacks that, and not its method.
     is_given = "k" in values or "k" in problems or "method" not in parsed.headers
-    if "method" in problems and (named := methods_named(written := _written_method(parsed, row))):
+    if "method" in problems and (
+        named := methods_named(written := _written(parsed, "method", row))
+    ):
         problems = {**problems, "method": offer(written, named)}
         if len(named) == 1:
             method = named[0]
@@ -246,12 +159,17 @@ def _test(parsed: Parsed, row: int) -> FieldTest:
         method = "given"
     if method == "minidisk" and "suction" in values:
         values.setdefault("head", values["suction"])
+    soil = fold(_written(parsed, "soil", row)) if "soil" in parsed.headers else ""
+    if method == "minidisk" and soil in _TEXTURES:
+        values.setdefault("texture", _TEXTURES[soil])
+    if method != "auger":  # only there is `soil` a choice, and elsewhere it is any soil's name
+        problems = {name: text for name, text in problems.items() if name != "soil"}
     return FieldTest(method, values, None, test_id, problems)
 
 
-def _written_method(parsed: Parsed, row: int) -> str:
+def _written(parsed: Parsed, name: str, row: int) -> str:
     table = parsed.table
-    return shorten(table.cells[list(table.headers).index(parsed.headers["method"])][row])
+    return shorten(table.cells[list(table.headers).index(parsed.headers[name])][row])
 
 
 def _is_set_up(test: FieldTest, method: Method) -> bool:
@@ -266,7 +184,7 @@ def _or_given(test: FieldTest, parsed: Parsed, row: int) -> FieldTest:
     """A row with a K, and nothing to compute one from, only tells by which method it was found."""
     if test.method == "given" or "k" not in test.values or test.readings is not None:
         return test
-    written = _written_method(parsed, row)
+    written = _written(parsed, "method", row)
     named = [METHODS[name] for name in methods_named(test.method or written)]
     if any(_is_set_up(test, method) for method in named):
         return test
@@ -288,23 +206,3 @@ def _or_given(test: FieldTest, parsed: Parsed, row: int) -> FieldTest:
         name=written,
     )
     return replace(test, warnings=(doubt,))
-
-
-def _with_readings(test: FieldTest, readings: Readings | None, uses: int) -> FieldTest:
-    if readings is None or uses == 1:
-        return replace(test, readings=readings)
-    shared = tr("test_id: {count} tests have this id, and so share its readings.", count=uses)
-    return replace(test, readings=readings, warnings=(shared,))
-
-
-def _first_problems(parsed: Parsed) -> dict[str, dict[str, str]]:
-    """By test id and column, the first cell that could not be read."""
-    problems: dict[str, dict[str, str]] = {}
-    for row in sorted(parsed.problems):
-        own = problems.setdefault(parsed.texts["test_id"][row], {})
-        for name, text in parsed.problems[row].items():
-            if name not in own:
-                own[name] = tr(
-                    "Readings, row {row}: {problem}", row=parsed.table.row_number(row), problem=text
-                )
-    return problems
