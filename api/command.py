@@ -246,7 +246,8 @@ def _add_options(parser: argparse.ArgumentParser, command: _Command) -> None:
     own = keywords_of(command.keywords.__name__) if command.keywords else {}
     declared = {**own, **{each.keyword: each for each in command.declared}}
     first, *others = inspect.signature(command.function).parameters.values()
-    parser.add_argument(first.name, type=_Input, help=_help(declared.get("input")))
+    may_lack: dict[str, Any] = {"nargs": "?", "default": None} if "None" in first.annotation else {}
+    parser.add_argument(first.name, type=_Input, help=_help(declared.get("input")), **may_lack)
 
     def add(group: Any, name: str, *short: str, **how: Any) -> None:
         group.add_argument(*short, _option(name), help=_help(declared.get(name)), **how)
