@@ -18,7 +18,7 @@ from ...i18n import tr
 _COLUMN, _BARS = 0.34, 0.36
 _FULL_BAR = 50.0
 #: Inches: the room in which N is also written out, and the height that a figure needs.
-_ROOM_FOR_FIGURES, _FIGURE_HEIGHT = 0.3, 0.085
+_ROOM_FOR_FIGURES, _FIGURE_HEIGHT = 0.22, 0.085
 _INFERRED, _WATER, _BAR = "#d4148c", "#0047d6", "#9a9a9a"
 
 
@@ -45,7 +45,7 @@ class LogColumns:
             level = (top + max(base, lowest)) / 2
             below = min(level - lowest, last[1] - level if last[0] == x else np.inf)
             if stratum.spt_n >= 0 and below * inches_per_metre >= _FIGURE_HEIGHT:
-                style = {"ha": "right", "va": "center", "fontsize": 6, "zorder": 4}
+                style = {"ha": "right", "va": "center", "fontsize": 6, "zorder": 7}
                 self._panel.text(x - 1.15 * self._half, level, f"{stratum.spt_n:.0f}", **style)
                 last = (x, level)
 
