@@ -182,7 +182,8 @@ class _Reader:
     unit: float | None
 
     def read(self, texts: Sequence[str]) -> tuple[np.ndarray, list[str], dict[int, str], Notation]:
-        metres, banks, problems = np.full(len(texts), np.nan), [""] * len(texts), {}
+        metres, banks = np.full(len(texts), np.nan), [""] * len(texts)
+        problems: dict[int, str] = {}
         by_form: dict[str, dict[int, Written]] = {}
         for row, text in enumerate(texts):
             if written := split_station(text):
@@ -224,7 +225,8 @@ class _Reader:
 
     def _settle_marks(self, cells: dict[int, Written], texts: Sequence[str]) -> dict[int, str]:
         """Read 1.250 and 12,435 as the table writes its numbers; take out what stays unclear."""
-        rows, problems = list(cells), {}
+        rows = list(cells)
+        problems: dict[int, str] = {}
         read = NumberReader(self.table, self.options.decimal_mark).read([texts[r] for r in rows])
         for index, row in enumerate(rows):
             # No river is 12,435 km long.
