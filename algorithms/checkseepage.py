@@ -17,16 +17,16 @@ class CheckSeepage(KfsAlgorithm):
     declared = CHECK_SEEPAGE
     paragraphs = (
         mark(
-            "Solves saturated and unsaturated flow through each levee section. It gives the "
-            "discharge, the exit point, the local gradients at the landside toe and, under a "
-            "cover layer, the uplift ratio G/W. Where K or the cover is uncertain, it gives the "
+            "Solves saturated and unsaturated flow through each levee section, and checks the "
+            "local gradients at the landside toe, the uplift of tight beds and the sliding of "
+            "both slopes. It gives the river level at which the first limit is reached, the "
             "probability of exceeding each limit, and the input that governs."
         ),
         mark(
             "Sections are polygons in offset and elevation, in metres, with the river on the "
             "left: one polygon a soil, with the fields 'section', 'layer' and 'k' (m/s). Cut "
-            "them from borings, or draw them. Name the embankment 'fill', and any fine soil over "
-            "the aquifer 'cover'."
+            "them from borings, or draw them. The levee and its cover are found by shape and "
+            "soil, whatever their names."
         ),
         mark(
             "Levels are elevations. A section's own 'river_level' and 'land_level' win over those "
@@ -34,8 +34,8 @@ class CheckSeepage(KfsAlgorithm):
             "it is raised or lowered to peak at the river level, if there is one."
         ),
         mark(
-            "The check is indicative. Its solver is verified, but not validated on a levee. It "
-            "shows no reach to be safe, and gives no verdict without foundation data."
+            "The check is indicative. Its flow and slopes are verified, but not validated on a "
+            "levee. It shows no reach to be safe, and gives no verdict without foundation data."
         ),
     )
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Callable
+from typing import Callable, cast
 
 LANGUAGES = ("en", "ja")
 CATALOGUES = Path(__file__).resolve().parents[1] / "i18n"
@@ -51,6 +51,13 @@ def joined(parts: Iterable[str], between: str = " ") -> Message:
     values: dict[str, object] = {f"part{index}": part for index, part in enumerate(parts) if part}
     key = between.join(f"{{{name}}}" for name in values)
     return say(key, **values)
+
+
+def parts_of_text(text: str) -> list[str]:
+    """The texts that were `joined` with spaces; any other text is one part, or none if empty."""
+    if isinstance(text, Message) and text.key == " ".join(f"{{{name}}}" for name in text.values):
+        return [part for each in text.values.values() for part in parts_of_text(cast(str, each))]
+    return [text] if text else []
 
 
 def worded(text: str) -> str:

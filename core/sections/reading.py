@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..formats.tables.columns import Column, Parsed, ReadOptions, read_columns
 from ..formats.tables.declarations import not_one_of
 from ..formats.tables.table import SHAPEFILE_NAME_BYTES, Table
-from ..i18n import Message, joined, mark, say
+from ..i18n import Message, joined, mark, parts_of_text, say
 from .geometry import SNAP
 from .materials import TabulatedCurve
 from .outlines import Outline, fit_together, valid_shape
@@ -116,7 +116,8 @@ def _section(
     parsed: Parsed, rows: list[int], shapes: Sequence[Any], curves: Mapping[str, TabulatedCurve]
 ) -> Section:
     def texts(name: str) -> list[str]:
-        return list(dict.fromkeys(filter(None, (_text(parsed, name, row) for row in rows))))
+        cells = (_text(parsed, name, row) for row in rows)
+        return list(dict.fromkeys(part for cell in cells for part in parts_of_text(cell)))
 
     def numbers(name: str) -> list[float]:
         values = parsed.numbers[name][rows]

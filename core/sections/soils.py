@@ -41,7 +41,7 @@ SOIL_COLUMNS = (
     Column("d70", "d70", dimension="length"),
     *(
         Column(name, name, "text")
-        for name in ("source", "soil_class", "curve", "stratum", "zone", "measure")
+        for name in ("source", "soil_class", "curve", "curve_source", "stratum", "zone", "measure")
     ),
 )
 #: What a soil can have. Past these a value is a slip of unit, such as a weight in t/m³.
@@ -136,6 +136,12 @@ def read_soil(parsed: Parsed, row: int, curves: Mapping[str, TabulatedCurve]) ->
     sources = {fold(word): key for key, words in SOURCES.items() for word in (key, *words)}
     source = sources.get(fold(text["source"]), text["source"])
     soil = make_soil(layer, given, _tabulated(text, curves), source, text["soil_class"])
+    if text["curve_source"]:  # the cutter writes usual values out, and a user may correct them
+        usual = usual_values(given["k"], classify(text["soil_class"]))
+        same = [
+            name for name in usual if math.isclose(given.get(name, 0), usual[name], rel_tol=1e-4)
+        ]
+        soil = replace(soil, usual=(*soil.usual, *same))
     return replace(soil, stratum=text["stratum"], zone=text["zone"], measure=text["measure"])
 
 

@@ -224,7 +224,7 @@ def test_a_wrong_hydrograph_is_refused_with_its_cause(columns, cause):
 def test_one_uncertain_k_gives_the_bounds_and_probability_of_its_quantiles():
     """G/W rises with the cover's K. xslope has 0.556 at 1e-7, 0.814 at 1e-6 and 1.122 at 1e-5."""
     cover = {"k": 1e-6, "log10_sd": 1 / norm.ppf(0.95), "aniso": 1.0}
-    found = check_one(reference("B", cover=cover), uplift_limit=0.814).numbers()
+    found = check_one(reference("B", cover=cover), uplift_limit=0.814, gradient_limit=9).numbers()
     assert [found["gw_lo"], found["gw_hi"]] == pytest.approx([0.556, 1.122], rel=0.02)
     assert found["p_uplift"] == found["p_any"] == pytest.approx(0.5, abs=0.02)
     assert math.isnan(found["p_vert"])
@@ -246,7 +246,7 @@ def test_the_less_known_of_cover_and_aquifer_governs_and_never_the_fill(cover, a
     rows = reference(
         "B", **{layer: {"log10_sd": sd, "aniso": 1.0} for layer, sd in spreads.items()}
     )
-    shares = check_one(rows, realisations=50, **ROUGH).uncertainty.shares
+    shares = check_one(rows, realisations=50, gradient_limit=9, **ROUGH).uncertainty.shares
     assert shares["k:cover" if cover > aquifer else "k:aquifer"] > 0.8 > 0.05 > shares["k:fill"]
 
 

@@ -70,9 +70,9 @@ def test_the_profile_places_sections_by_station_and_shades_those_without_a_verdi
         *renamed(reference("A")[:1], "bare", station=100.0, station_label="0.1k"),
         *renamed(reference("A"), "other", station=100.0, levee="right"),
     ]
-    _, ratios, _, flows = profile_figure(check_rows(rows, **ROUGH), "").axes
+    _, ratios, _, chances = profile_figure(check_rows(rows, **ROUGH), "").axes
     assert ratios.lines[0].get_xydata() == pytest.approx(np.array([[900, 0.556]]), rel=0.01)
-    assert [label.get_text() for label in flows.get_xticklabels()] == ["0.1k", "0.9k"]
+    assert [label.get_text() for label in chances.get_xticklabels()] == ["0.1k", "0.9k"]
     assert len(ratios.patches) == 1
 
 
@@ -98,4 +98,4 @@ def test_what_was_assumed_is_printed():
         "0.5 m under",
     ):
         assert words in text
-    assert wording.soil_table(check)[1][2][-2:] == ["0.001", "17*"]
+    assert wording.soil_table(check)[1][2][-4:] == ["0.001", "17*", "15*", "10*"]

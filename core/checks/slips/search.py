@@ -23,7 +23,7 @@ _FLATTEST = 0.03
 _ALONG = (1 - np.cos(np.linspace(0, np.pi, 26)[1:-1])) / 2
 #: The trials that are refined, the first steps as shares of the chord and of the range of depths,
 #: and the number of rounds.
-_STARTS, _FIRST_STEPS, _ROUNDS = 3, np.array([0.12, 0.08, 0.12]), 9
+_STARTS, _FIRST_STEPS, _ROUNDS = 3, np.array([0.12, 0.08, 0.12]), 7
 _MOVES = np.array(list(product((0, -1, 1), repeat=3)))
 
 
@@ -97,5 +97,5 @@ class Search:
             found = np.where(is_valid, factors_of(circles), np.inf).reshape(len(best), -1)
             moves = found.argmin(axis=1)
             best = around[each, moves]
-            steps = steps * np.where(_MOVES[moves] == 0, 0.55, 1.0)
+            steps = steps * np.where(_MOVES[moves] == 0, 0.5, 0.9)
         return best[np.argsort(found[each, moves])]

@@ -96,8 +96,10 @@ class Slices:
         rises *= (self._width / np.diff(slope.offsets)[strips])[..., None]
         crossing = np.abs(rises - (self._length * sine)[..., None]) + _TINY
         under = np.minimum(np.maximum(0.5 + over / crossing, 0.0), 1.0)
+        # An arc's end slice is wholly in the ground, however the surface bends over it.
+        under[over >= over[..., -1:] - 1e-9] = 1.0
         under[..., 0] = 0.0
-        self._shares = np.maximum(under[..., 1:] - under[..., :-1], 0.0)
+        self._shares = np.maximum(under[..., 1:] - under[..., :-1], 0.0) * (over[..., -1:] > 0)
         self._is_behind = slope.direction * (self.x - slope.crest) < 0
         self._thrust = slope.direction * rises[..., -1] * (z - self.top) / radius
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...checks.mechanism import given_strengths
 from ...checks.results import SectionCheck, Seepage
 from ...files import atomic_path
 from ...flow.section.materials import Curves
@@ -32,7 +33,7 @@ _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def export_sections(seepage: Seepage, folder: str | Path, progress: Progress = SILENT) -> None:
-    """Write NAME.dxf, NAME.s2d, NAME_soils.csv and NAME_loads.csv for each section with a mesh."""
+    """Write NAME.dxf, NAME.s2d, NAME.sps and two tables for each section that has a mesh."""
     stems = _distinct(re.sub(r"[^\w.+-]+", "_", c.name).strip(".")[:80] for c in seepage.checks)
     for index, (check, stem) in enumerate(zip(seepage.checks, stems)):
         progress.update(index / len(stems))
@@ -66,11 +67,18 @@ def _export(check: SectionCheck, model: Model, path: Path, progress: Progress) -
     files = {"dxf": dxf.drawing(shapes, model.water_lines(), text, model.outline.bounds)}
     if len(model.mesh.triangles) <= _MOST_ELEMENTS:
         files["s2d"] = seep2d_text(model, check.name).encode("ascii", "replace")
+        files["sps"] = _superfile(path.name)
     else:
         progress.warn(tr("Section {name} has too many elements for SEEP2D.", name=check.name))
     for suffix, data in files.items():
         with atomic_path(f"{path}.{suffix}") as scratch:
             scratch.write_bytes(data)
+
+
+def _superfile(stem: str) -> bytes:
+    """SEEP2D is started with this, which names its input and its output."""
+    lines = ["SEEPSUP", f"SEEP {stem}.s2d", f"ODAT {stem}.out"]
+    return "".join(f"{line}\r\n" for line in lines).encode("cp932", "replace")
 
 
 def _cell(value: Any) -> str:
@@ -92,8 +100,10 @@ def _soils(model: Model, layers: list[str]) -> Table:
                 "weight (kN/m3)": soil.weight,
                 "source": soil.source,
                 "assumed": " ".join(soil.usual),
+                "cohesion (kPa)": cohesion,
+                "friction (deg)": soil.strength.friction,
             }
-            for layer, soil in zip(layers, model.soils)
+            for layer, soil, cohesion in zip(layers, model.soils, given_strengths(model)[0])
         ]
     )
 

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...checks.results import NO_VERDICT, SectionCheck, Seepage
+from ...checks.sliding import LAND, RIVER, SIDE_LABELS
 from ...i18n import tr
-from ..style import GREY, RED, finish, new_figure, plain
+from ..style import GREEN, GREY, RED, SKY, finish, new_figure, plain
 from .section import HIGHEST_RATIO, MEASURE_COLOURS
 from .wording import HORIZONTAL, VERTICAL
 
@@ -33,7 +34,7 @@ def profile_figure(
     judged = np.array([_judged(check) for check in checks]).T
     gap = np.diff(np.sort(x)).min() if len(x) > 1 else 1.0
     figure, settings = new_figure(width, height), seepage.settings
-    gradients, ratios, chances, flows = figure.subplots(4, sharex=True)
+    gradients, ratios, slopes, chances = figure.subplots(4, sharex=True)
     top = _HIGHEST_USAGE * settings.gradient_limit
     measures = (
         (gradients, -0.1, "i_vert_max", "i_vert", tr(VERTICAL), top),
@@ -49,7 +50,7 @@ def profile_figure(
     ratios.axhline(settings.uplift_limit, color=RED, ls="--", lw=0.8)
     # Where a cover may lie but was not simulated, any realisations hold only if there is none.
     unchecked = 100 * np.array([check.unchecked_cover for check in checks])
-    bare = values["p_any"] * (100 - unchecked)
+    bare = values["p_limit"] * (100 - unchecked)
     chances.bar(x, bare, 0.6 * gap, color=RED)
     if unchecked.any():
         look = {"facecolor": "none", "edgecolor": RED, "hatch": "////", "linewidth": 0}
@@ -57,14 +58,21 @@ def profile_figure(
         gradients.fill([], [], label=tr("Possible cover, not checked"), **look)
     chances.plot(x, bare, "_", color=RED)
     chances.set_ylim(-3, 103)
-    flow = np.where(values["q"] > 0, values["q"], np.nan)
-    _points(flows, x, flow, values["q_lo"], values["q_hi"], colour=GREY)
-    if np.isfinite(flow).any():
-        flows.set_yscale("log")
-        low, high = np.log10(flows.get_ylim())
-        flows.set_ylim(10 ** np.floor(low), 10 ** np.ceil(high))
-        flows.tick_params(which="minor", labelleft=False)
-    labels = (tr("Local gradient"), "G/W", tr("Probability of\nexceeding (%)"), "q (m²/s)")
+    for name, limit, colour, marker in (
+        (LAND, settings.slope_limit, GREEN, "o"),
+        (RIVER, settings.riverside_limit, SKY, "s"),
+    ):
+        factors = np.minimum(values[f"fs_{name}"], HIGHEST_RATIO)
+        is_weak = np.array([name in check.weak_sides for check in checks])
+        look = {"color": colour, "marker": marker, "markersize": 4, "linestyle": ""}
+        slopes.plot(x[~is_weak], factors[~is_weak], **look)
+        slopes.plot(x[is_weak], factors[is_weak], markerfacecolor="none", **look)
+        slopes.axhline(limit, color=colour, ls="--", lw=0.8)
+        gradients.plot([], [], label=tr(SIDE_LABELS[name]), **look)
+    if any(check.needs_strengths for check in checks):
+        label = tr("A slope needs measured strengths")
+        gradients.plot([], [], "o", color=GREY, markerfacecolor="none", markersize=4, label=label)
+    labels = (tr("Local gradient"), "G/W", "Fs", tr("Probability of\nexceeding (%)"))
     lacking = x[[check.verdict == NO_VERDICT for check in checks]]
     for axes, label in zip(figure.axes, labels):
         axes.set_ylabel(label, fontsize=_SMALL)
@@ -74,9 +82,9 @@ def profile_figure(
             axes.axvspan(
                 place - gap / 2, place + gap / 2, color="#e8e8e8", lw=0, zorder=0, label=key
             )
-    for axes in (gradients, ratios):
+    for axes in (gradients, ratios, slopes):
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    if np.isfinite(values["p_any"]).any():
+    if np.isfinite(values["p_limit"]).any():
         gradients.plot([], [], "|", color=GREY, markersize=10, label=tr("90 % range"))
     gradients.legend(
         loc="lower left",
@@ -87,10 +95,12 @@ def profile_figure(
     )
     shown = np.argsort(x)[:: int(np.ceil(len(x) * _LABEL_ROOM / width))]
     names = [check.station_label if by_station else "" for check in checks]
-    flows.set_xticks(x[shown])
-    flows.set_xticklabels([plain((names[i] or checks[i].name)[:14]) for i in shown])
-    flows.set_xlim(x.min() - gap / 2, x.max() + gap / 2)
-    flows.set_xlabel(tr("Station") if by_station and all(names) else tr("Section"), fontsize=_SMALL)
+    chances.set_xticks(x[shown])
+    chances.set_xticklabels([plain((names[i] or checks[i].name)[:14]) for i in shown])
+    chances.set_xlim(x.min() - gap / 2, x.max() + gap / 2)
+    chances.set_xlabel(
+        tr("Station") if by_station and all(names) else tr("Section"), fontsize=_SMALL
+    )
     return finish(figure)
 
 

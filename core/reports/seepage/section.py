@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
-from matplotlib.tri import Triangulation
 
 from ...checks.results import SectionCheck
+from ...checks.sliding import LAND
 from ...flow.seepage.loads import HOUR, Hydrograph
 from ...flow.seepage.model import Model, Run
 from ...formats.cells.units import from_si
+from ...ground.classes import CLASS_COLOURS, UNKNOWN, classify
 from ...ground.layers import LAYER_COLOURS
 from ...i18n import tr
 from ...sections.soils import SectionSoil
 from ...spatial.frame.zones import parts_of
-from ..style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, finish, new_figure, plain
-from .wording import HORIZONTAL, VERTICAL
+from ..style import BLUE, GREY, ORANGE, PURPLE, SKY, finish, new_figure, plain
+from .flow_net import draw_flow_net
+from .wording import HORIZONTAL, VERTICAL, limits_of, soil_name
 
 #: For layers that the user has named; pale, so that the heads show on them.
 _OTHER_COLOURS = ("#d9c7e8", "#f6c9b8", "#c9ddf2", "#d5e8b5", "#f2d4e4", "#d8d2c0")
@@ -30,7 +33,8 @@ _OTHER_COLOURS = ("#d9c7e8", "#f6c9b8", "#c9ddf2", "#d5e8b5", "#f2d4e4", "#d8d2c
 MEASURE_COLOURS = (ORANGE, PURPLE, BLUE)
 #: A G/W above this is of no interest, and would flatten the rest.
 HIGHEST_RATIO = 3.0
-_LEGEND_SOILS = 8
+_SLIP_COLOUR, _MEASURE_COLOUR = "#b2182b", "#d45fb4"
+_LEGEND_SOILS = 12
 _SMALL = 8
 
 
@@ -49,7 +53,7 @@ def section_figure(
     if model is not None:
         _waters(axes, model)
     if model is not None and run is not None:
-        keys += _heads(axes, model, run)
+        keys += [*draw_flow_net(axes, model, run, _SMALL - 1), *_slips(axes, check)]
         if judged:
             axes.tick_params(labelbottom=False)
             _landside(figure.add_subplot(grid[1, 0], sharex=axes), model, run)
@@ -57,11 +61,19 @@ def section_figure(
     figure.axes[-1].set_xlabel(tr("Offset (m), river on the left"), fontsize=_SMALL)
     axes.use_sticky_edges = False
     axes.margins(0.01, 0.04)
+    if model is not None:
+        axes.set_xlim(*_window(model))
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
     axes.set_visible(bool(keys))
     if keys:
-        per_row = max(int(width * columns[0] / sum(columns) / 2.2), 1)
-        axes.legend(handles=keys, ncol=per_row, fontsize=_SMALL, frameon=False, **place)
+        per_row = max(int(width * columns[0] / sum(columns) / 1.7), 1)
+        look = {
+            "fontsize": _SMALL - 1,
+            "labelspacing": 0.2,
+            "columnspacing": 1,
+            "handlelength": 1.4,
+        }
+        axes.legend(handles=keys, ncol=per_row, frameon=False, **look, **place)
     if model is not None and run is not None and flood is not None:
         _flood(figure.add_subplot(grid[0, 1]), flood)
         if judged:
@@ -71,17 +83,31 @@ def section_figure(
     return finish(figure)
 
 
+def _window(model: Model) -> tuple[float, float]:
+    """Wide ground would shrink the levee to nothing."""
+    outline = model.outline
+    left, _, right, _ = outline.bounds
+    base = max(outline.berm_toe - outline.river_toe, 20.0)
+    start, end = max(left, outline.river_toe - base), min(right, outline.berm_toe + 2 * base)
+    return start - 0.03 * (end - start), end + 0.03 * (end - start)
+
+
 def _soils(
     axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]], unit: str
 ) -> list[Any]:
-    others = cycle(_OTHER_COLOURS)
-    colours: dict[str, str] = {}
     values = from_si(np.array([soil.material.kh for soil in soils]), unit, "conductivity")
-    labels = [plain(f"{soil.label[:24]} {k:.1e} {unit}") for soil, k in zip(soils, values)]
+    labels = [plain(f"{soil_name(soil, 16)} {k:.1e} {unit}") for soil, k in zip(soils, values)]
+    colours: dict[str, Any] = {}
+    others, seen = cycle(_OTHER_COLOURS), Counter[str]()
     for soil, label in zip(soils, labels):
-        own = LAYER_COLOURS.get(soil.layer)
         if label not in colours:
-            colours[label] = own if own and own not in colours.values() else next(others)
+            kind = classify(soil.soil_class)
+            own = LAYER_COLOURS.get(soil.layer) if kind == UNKNOWN else CLASS_COLOURS[kind]
+            own = _MEASURE_COLOUR if soil.measure else own or next(others)
+            # Pale, so that the heads show; soils of one kind differ in shade.
+            strength = (1.0 if kind == UNKNOWN else 0.55) * (1.0, 0.55, 1.4, 0.3)[seen[own] % 4]
+            colours[label] = np.clip(1 - strength * (1 - np.array(to_rgb(own))), 0, 1)
+            seen[own] += 1
     parts = [(part, label) for label, each in zip(labels, shapes) for part in each]
     for part, label in sorted(parts, key=lambda pair: -pair[0].envelope.area):  # lenses last
         x, z = np.array(part.exterior.coords).T[:2]
@@ -103,34 +129,30 @@ def _waters(axes: Any, model: Model) -> None:
         axes.plot([shore, end], [level, level], color=BLUE, linewidth=0.8)
 
 
-def _heads(axes: Any, model: Model, run: Run) -> list[Any]:
-    mesh, head = model.mesh, run.flow.head
-    pressure, keys = head - mesh.z, []
-    dry = (pressure[mesh.triangles] < 0).all(axis=1)
-    if not dry.all() and np.ptp(wet := head[mesh.triangles[~dry]]) > 0.01:
-        levels = MaxNLocator(10, steps=[1, 2, 2.5, 5]).tick_values(wet.min(), wet.max())
-        levels = levels[(levels > wet.min() + 1e-3) & (levels < wet.max() - 1e-3)]
-        triangles = Triangulation(mesh.x, mesh.z, mesh.triangles, dry)
-        lines = axes.tricontour(
-            triangles, head, levels, colors="#4d4d4d", linewidths=0.5, linestyles="-"
+def _slips(axes: Any, check: SectionCheck) -> list[Any]:
+    for slip in check.slips.values():
+        x = np.linspace(slip.left, slip.right, 60)
+        z = slip.z - np.sqrt(np.maximum(slip.radius**2 - (x - slip.x) ** 2, 0.0))
+        axes.plot(x, z, color=_SLIP_COLOUR, linewidth=1.3)
+        side = 1 if slip is check.slips.get(LAND) else -1
+        axes.annotate(
+            f"Fs {slip.factor:.2f}",
+            (x.mean(), z.max()),
+            (6 * side, 1),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="top" if z.max() > axes.dataLim.y1 - 0.5 else "bottom",
+            color=_SLIP_COLOUR,
+            fontsize=_SMALL - 1,
         )
-        axes.clabel(lines, levels[::2], fmt="%g", fontsize=_SMALL - 1, inline_spacing=1)
-        keys.append(Line2D([], [], color="#4d4d4d", linewidth=0.5, label=tr("Total head (m)")))
-    if pressure.min() < 0 < pressure.max():
-        triangles = Triangulation(mesh.x, mesh.z, mesh.triangles)
-        axes.tricontour(triangles, pressure, [-1e-9], colors=BLUE, linewidths=1.6, linestyles="-")
-        keys.append(Line2D([], [], color=BLUE, linewidth=1.6, label=tr("Phreatic line")))
-    x, z = model.exit_point(run.flow)
-    if not np.isnan(x):
-        keys += axes.plot(x, z, "o", color=RED, markersize=5, label=tr("Exit point"))
-    return keys
+    key = Line2D([], [], color=_SLIP_COLOUR, linewidth=1.3, label=tr("Slip circle"))
+    return [key] if check.slips else []
 
 
 def _limits(axes: Any, model: Model) -> None:
-    judged, settings = model.gauges.judged, model.settings
-    limits = {0: settings.gradient_limit, 2: settings.uplift_limit}
-    for index, limit in limits.items():
-        if judged[index]:
+    limits = limits_of(model)
+    for index, limit in enumerate(limits):
+        if limit < HIGHEST_RATIO and limit not in limits[:index]:
             axes.axhline(limit, color=MEASURE_COLOURS[index], linestyle="--", linewidth=0.8)
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 

@@ -6,14 +6,25 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
+from ...checks.mechanism import given_strengths
+from ...checks.registry import LABELS
 from ...checks.results import EXCEEDED, NO_VERDICT, NOT_EXCEEDED, SectionCheck, Seepage
-from ...checks.uncertainty import PRESENCE, THICKNESS, uncertain_inputs
-from ...flow.seepage.loads import HOUR, WATER_TABLE_DEPTH
+from ...checks.sampling.draws import ANISOTROPY
+from ...checks.sliding import LAND, SIDE_LABELS
+from ...flow.seepage.loads import HOUR
 from ...flow.seepage.model import Model
+from ...formats.cells.units import from_si
+from ...ground.classes import UNKNOWN, class_label, classify
 from ...ground.layers import layer_label
-from ...i18n import mark, tr
+from ...i18n import mark, tr, worded
 from ...sections.possible_cover import WORTH_SAYING
+from ...sections.soils import SectionSoil
+from ...spatial.frame.site import SLOPE_ZONES
 from ...spatial.observations import name_some
+from ..review.phrases import percent
+from .assumed import assumptions as assumptions
 
 Rows = list[tuple[str, str]]
 TextTable = tuple[list[str], list[list[str]]]
@@ -39,6 +50,14 @@ _SYMBOLS = {
     "theta_r": "θr",
     "storage": "Ss",
     "weight": "γ",
+    "cohesion": "c",
+    "friction": "φ",
+}
+_INPUTS = {
+    "k": mark("{layer}: K"),
+    "thickness": mark("{layer}: thickness"),
+    "presence": mark("{layer}: presence"),
+    "strength": mark("{layer}: strength"),
 }
 #: Inputs that explain less of the spread than this are not listed.
 _LEAST_SHARE = 0.05
@@ -56,31 +75,109 @@ def section_title(check: SectionCheck) -> str:
 
 def input_label(name: str) -> str:
     """A key of `Uncertainty.shares`, for the reader."""
-    if name == THICKNESS:
-        return tr("Cover layer: thickness")
-    if name == PRESENCE:
-        return tr("Cover layer: presence")
-    return name and tr("{layer}: K", layer=layer_label(name.partition(":")[2]))
+    kind, _, layer = name.partition(":")
+    if kind == ANISOTROPY:
+        return tr("Anisotropy Kh/Kv")
+    return name and tr(_INPUTS[kind], layer=layer_label(layer))
+
+
+def soil_name(soil: SectionSoil, most: int = 60) -> str:
+    """What tells a polygon from the others of its layer."""
+    kind = classify(soil.soil_class)
+    own = soil.stratum or ("" if kind == UNKNOWN else class_label(kind))
+    zone = tr(soil.zone) if soil.zone in SLOPE_ZONES else soil.zone
+    name = f"{soil.label} ({zone})" if zone else own or soil.label
+    return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
+
+
+def limits_of(model: Model) -> list[float]:
+    """Of the two gradients and of G/W. A gradient's rises without end as the ground is covered."""
+    settings = model.settings
+    limits = [settings.gradient_limit, settings.gradient_limit, settings.uplift_limit]
+    return [limit / f if f else math.inf for limit, f in zip(limits, model.gauges.force.tolist())]
 
 
 def _chance(probability: float, count: int) -> str:
     """No realisation beyond a limit is not a probability of nothing."""
     least = math.ceil(100 / count) / 100
-    if probability < least or probability > 1 - least:
-        return f"< {least:.0%}" if probability < least else f"> {1 - least:.0%}"
-    return figure_text(probability, ".0%")
+    if least > 0.01 and (probability < least or probability > 1 - least):
+        return f"< {percent(least)}" if probability < least else f"> {percent(1 - least)}"
+    return percent(probability)
+
+
+def outcome(check: SectionCheck) -> str:
+    """Of all its limits, where `verdict` is of the gradients and the uplift alone."""
+    if check.error:
+        return tr("Not solved")
+    if check.exceeds:
+        return tr(VERDICT_LABELS[EXCEEDED])
+    if check.numbers()["p_limit"] >= WORTH_SAYING:
+        return tr("A limit may be exceeded")
+    return tr(VERDICT_LABELS[check.verdict])
+
+
+def driver_label(check: SectionCheck, index: int = 0) -> str:
+    driver = check.drivers[index]
+    if driver.kind == ANISOTROPY:
+        return input_label(ANISOTROPY)
+    return tr(_INPUTS[driver.kind], layer=soil_name(driver.soil))
+
+
+def _answer_rows(check: SectionCheck, values: dict[str, float]) -> Iterator[tuple[str, str]]:
+    if not check.is_checked:
+        return
+    level, low, high = (values[name] for name in ("river_crit", "crit_lo", "crit_hi"))
+    remarks = []
+    if not math.isnan(low):
+        end = tr("above the crest") if math.isnan(high) else f"{high:.2f} m"
+        remarks.append(tr("90 % range {low} to {high}", low=f"{low:.2f} m", high=end))
+    if not math.isnan(level):
+        text = f"{level:.2f} m: {tr(LABELS[check.critical.mechanism])}"
+        yield tr("River level at the first limit"), _with_remarks(text, remarks)
+    elif check.critical.mechanism:
+        yield tr("River level at the first limit"), _with_remarks(tr("above the crest"), remarks)
+    if check.uncertainty is not None:
+        count = check.uncertainty.count
+        each = [f"{tr(LABELS[k])} {_chance(p, count)}" for k, p in check.chances.items() if p >= 0]
+        chance = _with_remarks(_chance(values["p_limit"], count), each)
+        yield tr("Probability of exceeding a limit"), chance
+
+
+def _slope_rows(check: SectionCheck, values: dict[str, float]) -> Iterator[tuple[str, str]]:
+    settings = check.settings
+    for side, slip in check.slips.items():
+        limit = settings.slope_limit if side == LAND else settings.riverside_limit
+        remarks = [tr("least allowed {limit:g}", limit=limit)]
+        if check.model is not None and check.model.loads.hydrograph is not None:
+            remarks.append(tr("at {hours:.4g} h", hours=slip.time / HOUR))
+        if side in check.weak_sides:
+            remarks.append(tr("not counted until strengths are given"))
+        yield f"{tr(SIDE_LABELS[side])} Fs", _with_remarks(figure_text(slip.factor), remarks)
+    if not math.isnan(values["pipe_head"]):
+        yield (
+            tr("Backward erosion"),
+            tr(
+                "Sellmeijer's head is {head:.2f} m, against {load:.2f} m. The rule is not on the "
+                "safe side, and clears nothing.",
+                head=values["pipe_head"],
+                load=values["pipe_load"],
+            ),
+        )
 
 
 def result_rows(check: SectionCheck) -> Rows:
-    rows = [(tr("Verdict"), tr(VERDICT_LABELS[check.verdict]))]
+    rows = [(tr("Verdict"), outcome(check))]
     if check.model is None or check.run is None:
         return rows
     values, settings, judged = check.numbers(), check.settings, check.model.gauges.judged
-    most = tr("limit {limit:g}", limit=settings.gradient_limit)
+    rows += _answer_rows(check, values)
+    vertical, horizontal = (
+        tr("limit {limit:g}", limit=round(each, 2)) for each in limits_of(check.model)[:2]
+    )
     least = tr("least allowed {limit:g}", limit=settings.uplift_limit)
     measures = (
-        (tr(VERTICAL), most, "i_vert", "i_vert", "i_vert_max", "p_vert"),
-        (tr(HORIZONTAL), most, "i_horiz", "i_horiz", "i_hor_max", "p_horiz"),
+        (tr(VERTICAL), vertical, "i_vert", "i_vert", "i_vert_max", "p_vert"),
+        (tr(HORIZONTAL), horizontal, "i_horiz", "i_horiz", "i_hor_max", "p_horiz"),
         (tr("Uplift ratio G/W"), least, "gw_ratio", "gw", "gw_min", "p_uplift"),
     )
     for is_judged, (label, limit, name, stem, worst, chance) in zip(judged, measures):
@@ -95,7 +192,7 @@ def result_rows(check: SectionCheck) -> Rows:
             text = _chance(values[chance], check.uncertainty.count)
             remarks.append(tr(_CHANCE, chance=text))
         rows.append((label, _with_remarks(figure_text(values[name]), remarks)))
-    return [*rows, *_other_results(check, values)]
+    return [*rows, *_slope_rows(check, values), *_other_results(check, values)]
 
 
 def _with_remarks(text: str, remarks: list[str]) -> str:
@@ -131,9 +228,10 @@ def _other_results(check: SectionCheck, values: dict[str, float]) -> Iterator[tu
     exit_point = tr("elevation {z:.2f} m, offset {x:.1f} m", z=values["exit_z"], x=values["exit_x"])
     dry = tr("No water leaves the landside slope")
     yield tr("Exit point"), dry if math.isnan(values["exit_z"]) else exit_point
-    if check.uncertainty is not None and check.governs:
-        shares = check.uncertainty.shares
-        listed = [f"{input_label(name)} {s:.0%}" for name, s in shares.items() if s >= _LEAST_SHARE]
+    shares = [driver.share for driver in check.drivers if driver.share >= _LEAST_SHARE]
+    if listed := [
+        f"{driver_label(check, index)} {share:.0%}" for index, share in enumerate(shares)
+    ]:
         yield tr("Governing inputs (measure the first next)"), "; ".join(listed)
 
 
@@ -160,113 +258,78 @@ def load_rows(check: SectionCheck) -> Rows:
     ]
 
 
-def soil_table(check: SectionCheck) -> TextTable:
-    """An asterisk marks a usual value that stands in for an empty field."""
-    headers = [tr("Layer"), "Kh (m/s)", "Kv (m/s)", "SD log10 K", tr("Source")]
-    headers += ["α (1/m)", "n", "θs", "θr", "Ss (1/m)", "γ (kN/m³)"]
-    rows = []
-    for soil in check.section.soils:
-        material = soil.material
-        numbers = zip(_SYMBOLS, (*soil.curve_numbers, material.storage, soil.weight))
-        row = [soil.label, f"{material.kh:.2e}", f"{material.kv:.2e}"]
-        row.append(figure_text(soil.log10_sd or math.nan))
+def soil_table(check: SectionCheck, unit: str = "m/s") -> TextTable:
+    """An asterisk marks an assumed value. `unit` is that of K."""
+    headers = [tr("Layer"), f"Kh ({unit})", f"Kv ({unit})", "SD log10 K", tr("Source")]
+    headers += ["α (1/m)", "n", "θs", "θr", "Ss (1/m)", "γ (kN/m³)", "c (kPa)", "φ (°)"]
+    soils, rows = check.section.soils, []
+    cohesions = [soil.strength.cohesion for soil in soils]
+    if check.model is not None:
+        cohesions = given_strengths(check.model)[0].tolist()
+    for soil, cohesion in zip(soils, cohesions):
+        material, star = soil.material, "*" * (soil.source == "assumed")
+        kh, kv = from_si(np.array([material.kh, material.kv]), unit, "conductivity")
+        numbers = (
+            *soil.curve_numbers,
+            material.storage,
+            soil.weight,
+            cohesion,
+            soil.strength.friction,
+        )
+        name = soil_name(soil)
+        row = [name if name.startswith(soil.label) else f"{soil.label}: {name}", f"{kh:.1e}{star}"]
+        row += [f"{kv:.1e}{star}", figure_text(soil.log10_sd or math.nan)]
         row.append(tr(_SOURCES[soil.source]) if soil.source in _SOURCES else soil.source or "–")
-        row += [figure_text(value, ".3g") + "*" * (name in soil.usual) for name, value in numbers]
+        row += [
+            figure_text(v, ".3g") + "*" * (key in soil.usual) for key, v in zip(_SYMBOLS, numbers)
+        ]
         if row not in rows:
             rows.append(row)
     return headers, rows
 
 
-def assumptions(check: SectionCheck) -> list[str]:
-    """What the section's maker assumed, and what the check did."""
-    found = list(check.section.notes)
-    if any(soil.usual for soil in check.section.soils):
-        found.append(tr("Values marked * were not given, and are assumed from the soil's K."))
-    if any(math.isnan(soil.curve_numbers[0]) for soil in check.section.soils):
-        found.append(tr("A soil without α and n has a tabulated curve."))
-    if check.model is not None:
-        found += [*_boundaries(check.model), *_realisations(check, check.model)]
-    return found
+def worst_first(seepage: Seepage) -> list[SectionCheck]:
+    """One that could not be checked comes after those that may exceed a limit, and not last."""
 
+    def order(check: SectionCheck) -> tuple[float, float]:
+        values = check.numbers()
+        chance = float(np.nan_to_num(values["p_limit"], nan=check.exceeds))
+        if check.verdict == NO_VERDICT:
+            chance = max(chance, WORTH_SAYING - 1e-6)
+        return -chance, float(np.nan_to_num(values["river_crit"] - values["river"], nan=np.inf))
 
-def _boundaries(model: Model) -> Iterator[str]:
-    outline, loads = model.outline, model.loads
-    beyond = outline.bounds[2] - outline.toe
-    if outline.has_land:
-        yield tr(
-            "The river enters the ground {ahead:.0f} m from the riverside toe. No water crosses "
-            "the base, at {base:.1f} m. Gradients are measured over {length:g} m.",
-            ahead=outline.river_toe - outline.bounds[0],
-            base=outline.bounds[1],
-            length=model.settings.gradient_length,
-        )
-        if model.settings.land_edge == "open":
-            yield tr(
-                "The ground is open {beyond:.0f} m past the landside toe, at a head of "
-                "{head:.2f} m.",
-                beyond=beyond,
-                head=model.far_level,
-            )
-        else:
-            yield tr(
-                "The ground is closed {beyond:.0f} m past the landside toe, as a dead-end aquifer "
-                "is. A landside level below the ground does not drain it.",
-                beyond=beyond,
-            )
-    if loads.hydrograph is not None and loads.land is None:
-        yield tr(
-            "The water table is assumed to start {depth:g} m under the landside toe.",
-            depth=WATER_TABLE_DEPTH,
-        )
-    if round(loads.shift, 2):
-        yield tr(
-            "The hydrograph is moved by {shift:+.2f} m, to peak at the river level.",
-            shift=loads.shift,
-        )
-
-
-def _realisations(check: SectionCheck, model: Model) -> Iterator[str]:
-    spread, cover = check.uncertainty, check.section.possible_cover
-    if spread is not None:
-        yield tr(
-            "{count} realisations vary these, each independently; all else is held: {inputs}.",
-            count=spread.count,
-            inputs="; ".join(map(input_label, spread.inputs)),
-        )
-        if cover and spread.has_possible_cover:
-            yield tr(
-                "In {chance:.0%} of them the top of the ground is a cover, with a median thickness "
-                "of {thickness:.1f} m, a median K of {k:.1e} m/s and {weight:g} kN/m³.",
-                chance=1 - cover.p_absent,
-                thickness=cover.if_present,
-                k=cover.material.kh,
-                weight=cover.weight,
-            )
-    elif not (cover or uncertain_inputs(model)) and check.verdict != NO_VERDICT:
-        yield tr("No uncertainty of K or of the cover is given, so there are no probabilities.")
+    return sorted(seepage.checks, key=order)
 
 
 def summary_table(seepage: Seepage) -> TextTable:
-    headers = [tr("Section"), tr("Verdict"), tr(VERTICAL), tr(HORIZONTAL), "G/W", "q (m²/s)"]
+    """In the order of `seepage.checks`."""
+    headers = [tr("Section"), tr("Verdict"), tr(VERTICAL), tr(HORIZONTAL), "G/W"]
+    headers += [f"{tr(label)} Fs" for label in SIDE_LABELS.values()]
+    headers += [tr("River level at the first limit")]
     headers += [tr("Probability of exceeding a limit"), tr("Governing input")]
     rows = []
     for check in seepage.checks:
         values, spread = check.numbers(), check.uncertainty
         judged = [False] * 3 if check.model is None else check.model.gauges.judged
         worst = zip(judged, ("i_vert_max", "i_hor_max", "gw_min"))
-        chance = "–" if spread is None else _chance(values["p_any"], spread.count)
+        chance = "–" if spread is None else _chance(values["p_limit"], spread.count)
         if check.unchecked_cover:
             chance += " " + tr(
                 "(a cover, {chance:.0%} likely, is not checked)", chance=check.unchecked_cover
             )
+        factors = {side: figure_text(values[f"fs_{side}"]) for side in SIDE_LABELS}
         rows.append(
             [
                 check.name,
-                tr("Not solved") if check.error else tr(VERDICT_LABELS[check.verdict]),
+                outcome(check),
                 *(figure_text(values[name] if counts else math.nan) for counts, name in worst),
-                figure_text(values["q"], ".1e"),
+                *(
+                    f"({text})" if side in check.weak_sides else text
+                    for side, text in factors.items()
+                ),
+                figure_text(values["river_crit"]),
                 chance,
-                input_label(check.governs) or "–",
+                driver_label(check) if check.drivers else "–",
             ]
         )
     return headers, rows
@@ -274,23 +337,25 @@ def summary_table(seepage: Seepage) -> TextTable:
 
 def summary_rows(seepage: Seepage) -> Rows:
     """The whole check in a line or two."""
-    verdicts = Counter(check.verdict for check in seepage.checks)
+    within = [check for check in seepage.checks if not check.exceeds]
+    judged = [check for check in within if check.verdict != NO_VERDICT]
     counts = tr(
         "Sections: {count}. A limit is exceeded in {exceeded} and not in {within}; without a "
         "verdict: {none}.",
         count=len(seepage.checks),
-        exceeded=verdicts[EXCEEDED],
-        within=verdicts[NOT_EXCEEDED],
-        none=verdicts[NO_VERDICT],
+        exceeded=len(seepage.checks) - len(within),
+        within=len(judged),
+        none=len(within) - len(judged),
     )
     rows = [(tr("Seepage check"), counts)]
-    chances = [(c, c.uncertainty.probabilities[-1]) for c in seepage.checks if c.uncertainty]
-    if close := [c.name for c, p in chances if c.verdict == NOT_EXCEEDED and p >= WORTH_SAYING]:
+    if close := [check.name for check in within if check.numbers()["p_limit"] >= WORTH_SAYING]:
         topic = tr("Not exceeded, but may be ({chance:.0%} or more)", chance=WORTH_SAYING)
-        rows.append((topic, name_some(close)))
-    governing = Counter(check.governs for check, chance in chances if check.governs and chance > 0)
-    if governing:
-        listed = "; ".join(f"{input_label(name)} ({n})" for name, n in governing.most_common(3))
+        rows.append((topic, worded(name_some(close))))
+    if weak := [check.name for check in seepage.checks if check.needs_strengths]:
+        rows.append((tr("A slope needs measured strengths"), worded(name_some(weak))))
+    likely = [check for check in seepage.checks if check.drivers and check.numbers()["p_limit"] > 0]
+    if governing := Counter(map(driver_label, likely)).most_common(3):
+        listed = "; ".join(f"{label} ({count})" for label, count in governing)
         rows.append((tr("Governing inputs (number of sections)"), listed))
     return rows
 
@@ -299,13 +364,13 @@ def caveats() -> list[str]:
     return [
         tr(
             "This check is indicative. It shows no reach to be safe, and claims conformity with "
-            "no standard. The solver is verified against exact solutions, a laboratory test and "
-            "another program, but it is not validated on a levee."
+            "no standard. Its flow and its slopes are verified against exact solutions, published "
+            "problems and another program, but they are not validated on a levee."
         ),
         tr(
             "Where the landside ground is bare, its local gradients are compared with their "
-            "limit. Where it has a cover, the cover's total weight G is compared with the water "
-            "pressure W on its base. Slope stability, backward erosion, cracks, burrows and flow "
-            "along the levee are not checked."
+            "limit. Under each tight bed, the total weight G is compared with the water pressure "
+            "W. Both slopes are searched for circular slips. Cracks, burrows, scour and flow along "
+            "the levee are not checked."
         ),
     ]
