@@ -113,7 +113,7 @@ class KfsMap:
 
 
 def krige(
-    tests: Data,
+    tests: Data | None = None,
     centerline: Data | None = None,
     zones: Data | None = None,
     *,
@@ -121,7 +121,10 @@ def krige(
     posts: Data | None = None,
     **keywords: Unpack[MapKeywords],
 ) -> KfsMap:
-    """Fit a map of log10 K to test results: along the levee, or else in the plane."""
+    """Fit a map of log10 K to test results: along the levee, or else in the plane.
+
+    With `logs`, `tests` may be None, and K is then assumed from the soils.
+    """
     with Call(keywords, MapKeywords) as call:
         found, _ = fit_map(call, tests, centerline, zones, logs, posts)
         maps.tell_of_other_layers(found.survey, LOGGED)
@@ -129,10 +132,11 @@ def krige(
 
 
 def fit_map(
-    call: Call, tests: Data, *others: Data | None, needs_stations: bool = False
+    call: Call, tests: Data | None, *others: Data | None, needs_stations: bool = False
 ) -> tuple[KfsMap, maps.SurveyLayers]:
     """`others` are the centreline, the zones, the logs and the posts."""
-    settings, results = call.settings(MapSettings), call.layer(tests, "tests", TEST_SHEETS)
+    settings = call.settings(MapSettings)
+    results = call.layer(pandas.DataFrame() if tests is None else tests, "tests", TEST_SHEETS)
     names = ("centerline", "zones", "logs", "posts")
     given = dict(zip(names, map(call.optional_layer, others, names)))
     layers = maps.SurveyLayers(

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..formats.tables.declarations import ReadOptions
 from ..formats.tables.table import Columns, Table
-from ..i18n import say
+from ..i18n import say, tr
 from ..progress import Progress
 from ..spatial.frame.axis import long_axis
 from ..spatial.frame.centerline import Section, read_sections
@@ -56,6 +57,8 @@ def map_survey(
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
     tests, zones, logs, posts = layers.tests, layers.zones, layers.logs, layers.posts
+    if tests is None and logs is None:
+        raise InputError(tr("Give test results (INPUT), boring logs (LOGS), or both."))
     given = [each for each in (tests, layers.centerline, zones, logs, posts) if each is not None]
     crs = metric_crs(given)
     for layer in given:

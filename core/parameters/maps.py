@@ -15,9 +15,8 @@ INPUT = Parameter(
     mark("Test results"),
     mark(
         "Conductivities with their positions or stations, such as the output of 'Compute Kfs from "
-        "field tests'."
+        "field tests'. With boring logs it may be left empty, and K is then assumed from the soils."
     ),
-    required=True,
 )
 LOGS = Parameter(
     "LOGS",

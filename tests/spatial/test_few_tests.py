@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
+from qgis.core import QgsProcessingException
 from shapely.geometry import LineString
 
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.jobs.assessment import assess_levee
 from kfs_mapper.core.review.settings import ReviewSettings
 from support.borings import boring, logs_of
-from support.levees import fit_columns
+from support.layers import make_layer
+from support.levees import fit_columns, read_cells
 
 LINE = LineString([(0, 0), (400, 0)])
 LOG = "盛土(砂) 5, シルト 7.6, 砂礫 16"
@@ -71,3 +73,47 @@ def test_a_soil_s_k_rests_on_its_own_tests_as_they_grow_in_number():
     assert mean[0, [0, -1]] == pytest.approx([-4.54, -3.0], abs=0.25)
     assert not tested[1].any()
     assert sd[1] == pytest.approx(1.3, rel=0.2)  # the table's clay
+
+
+def test_borehole_tests_that_agree_by_chance_keep_wide_intervals_and_surface_tests_do_not():
+    k = (1e-4 * 10 ** np.array([0.1, -0.1, 0.05, -0.05, 0.0])).tolist()
+    deep, shallow, bare = (with_tests(k, logs=None, depth=depth) for depth in (8.0, 0.5, None))
+    where = np.array([[180.0, 0.0]])
+    assert deep.predict(where).sd > 0.45
+    assert any("leans on an archive" in text for text in deep.warnings)
+    assert shallow.predict(where).sd < 0.15
+    assert shallow.variogram == bare.variogram
+
+
+def test_a_few_borehole_tests_under_even_fill_do_not_take_its_scatter():
+    k = 10 ** np.random.default_rng(0).normal([-6] * 40 + [-4] * 4, 0.2)
+    points = np.column_stack([np.r_[np.linspace(0, 400, 40), 0, 100, 200, 300], np.zeros(44)])
+    survey = fit_columns({"k": k, "depth": [0.3] * 40 + [12] * 4}, points, LINE, LOGS)
+    fill, aquifer = (survey.of_layer(name).variogram.sill**0.5 for name in survey.layers)
+    assert fill == pytest.approx(0.2, abs=0.05)
+    assert 0.55 < aquifer < 0.9
+
+
+def test_tests_that_contradict_the_archive_are_believed():
+    """The archive's sand and gravel differ by a factor of two, and these by 10,000."""
+    k = 10 ** np.random.default_rng(0).normal([-7, -3] * 5, 0.2)
+    points = np.repeat(LOGS.points, 2, axis=0)
+    survey = fit_columns({"k": k, "depth": [3, 12] * 5}, points, LINE, LOGS)
+    found = [survey.of_layer(name).predict(points).mean.mean() for name in survey.layers]
+    assert found == pytest.approx([-7, -3], abs=0.2)
+
+
+def test_a_given_variogram_is_held_whatever_the_archive_says():
+    given = {"model": "spherical", "nugget": 0.01, "psill": 0.02, "range": 30, "range_across": 5}
+    for k in ([], [2e-4], [2e-4, 3e-4, 1e-4]):
+        assert vars(with_tests(k, **given).of_layer("aquifer").variogram) == given
+    assert with_tests([], nugget=0.01).variogram.nugget == 0.01
+
+
+def test_the_algorithm_needs_no_tests_beside_logs(run, tmp_path):
+    rows = [{**row, "wkt": f"POINT({x} 0)"} for x in (0, 90) for row in boring(x, x, 0, 10, LOG)]
+    found = run("krige", LOGS=make_layer(rows, "Point"), OUTPUT=tmp_path / "map.tif", CELL_SIZE=2)
+    assert (found["TESTS_USED"], found["MAPPED_LAYER"]) == (0, "fill")
+    assert read_cells(found["OUTPUT"])[1]["log10_k"] == pytest.approx(-4.88)
+    with pytest.raises(QgsProcessingException, match="or both"):
+        run("krige", OUTPUT=tmp_path / "none.tif")

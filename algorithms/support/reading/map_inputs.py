@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsWkbTypes
 
 from ....core.spatial.settings import MapSettings
 from ....old_paths import moved_names
@@ -29,6 +29,7 @@ class MappedSurvey:
 
     survey: Survey
     crs: QgsCoordinateReferenceSystem
+    #: Without rows in a survey of logs alone.
     tests: Source
     centerline: Source | None
     zones: Source | None
@@ -44,13 +45,13 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
     With `needs_stations`, the tests' long axis stands in for a missing centreline.
     """
-    from ....core.jobs.maps import SurveyLayers, map_survey
+    from ....core.jobs.maps import NO_TESTS, SurveyLayers, map_survey
 
-    settings, tests = read_settings(job), job.source("INPUT")
+    settings, tests = read_settings(job), job.optional_source("INPUT")
     others = [job.optional_layer(name) for name in ("CENTERLINE", "ZONES", "LOGS", "POSTS")]
     centerline, zones, logs, posts = others
     layers = SurveyLayers(
-        job.layer(tests),
+        tests and job.layer(tests),
         centerline,
         zones,
         logs,
@@ -64,14 +65,15 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
         layers, settings, job.read_options(), progress, needs_stations=needs_stations
     )
     crs = crs or QgsCoordinateReferenceSystem()
+    tests = tests or Source(NO_TESTS, QgsFields(), [], [], QgsWkbTypes.Type.Point, crs)
     tests = with_places(tests, survey.tests.points, crs, job.context.transformContext())
     return MappedSurvey(survey, crs, tests, *(each.source if each else None for each in others[:3]))
 
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
     """What repeats a run besides its `MapSettings`. Layers go by name: a source may hold a key."""
-    layers = {"INPUT": mapped.tests, "CENTERLINE": mapped.centerline, "ZONES": mapped.zones}
-    layers |= {"LOGS": mapped.logs}
+    layers = {"INPUT": mapped.tests if job.given("INPUT") else None, "CENTERLINE": mapped.centerline}
+    layers |= {"ZONES": mapped.zones, "LOGS": mapped.logs}
     described: dict[str, object] = {
         name: source.table.name for name, source in layers.items() if source is not None
     }
