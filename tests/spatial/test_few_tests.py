@@ -89,7 +89,7 @@ def test_a_few_borehole_tests_under_even_fill_do_not_take_its_scatter():
     k = 10 ** np.random.default_rng(0).normal([-6] * 40 + [-4] * 4, 0.2)
     points = np.column_stack([np.r_[np.linspace(0, 400, 40), 0, 100, 200, 300], np.zeros(44)])
     survey = fit_columns({"k": k, "depth": [0.3] * 40 + [12] * 4}, points, LINE, LOGS)
-    fill, aquifer = (survey.of_layer(name).variogram.sill**0.5 for name in survey.layers)
+    fill, aquifer = (survey.of_layer(name).variogram.sill ** 0.5 for name in survey.layers)
     assert fill == pytest.approx(0.2, abs=0.05)
     assert 0.55 < aquifer < 0.9
 
