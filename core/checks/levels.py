@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import interp1d
 
+from ..flow.section.equations import Equations
 from ..flow.seepage.model import Model
 from .registry import OWNERS, by_mechanism
 from .sampling.draws import Ground
@@ -116,16 +118,18 @@ class Rise:
         mechanism = str(OWNERS[usage[:, index].argmax()])
         return Critical(level if level < np.inf else math.nan, mechanism, level <= levels[0])
 
+    @cached_property
+    def _equations(self) -> Equations:
+        return self._model.equations()
+
     def _exact(self, river: float, expected: np.ndarray) -> np.ndarray:
         """On the fine mesh, for each mechanism that is near a limit."""
         model, solver = self._model, self.solver
         guess, loads = solver.mechanisms[0].run.flow.head, model.loads.at_level(river)
-        run = model.run(model.equations(), 1.0, guess, solver.progress, loads, _HASTE)
-        usage = expected.copy()
-        for each in solver.mechanisms:
-            if expected[each.key == OWNERS].max(initial=0.0) > _CLEAR * expected.max():
-                usage[each.key == OWNERS] = cast(Any, type(each))(model, run).given_usage()
-        return usage
+        run = model.run(self._equations, 1.0, guess, solver.progress, loads, _HASTE)
+        wanted = expected > _CLEAR * expected.max()
+        found = [each.usage_in(run, wanted[each.key == OWNERS]) for each in solver.mechanisms]
+        return np.where(wanted, np.concatenate(found), expected)
 
     def usages(
         self,

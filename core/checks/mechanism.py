@@ -37,6 +37,10 @@ class Mechanism(Protocol):
         """With the given soils."""
         return self.usage(self.model, self.run, given_strengths(self.model))
 
+    def usage_in(self, run: Run, wanted: np.ndarray) -> np.ndarray:
+        """With the given soils and mesh, in another flood. Only the `wanted` limits are read."""
+        return self.usage(self.model, run, given_strengths(self.model))
+
     def counts(self) -> np.ndarray:
         """Which of the limits may set a reach's priority."""
         return np.ones(len(self.limits), dtype=bool)

@@ -118,8 +118,14 @@ class _Side:
 
     @cached_property
     def _found(self) -> _Found | None:
+        return self._search_in(self._run)
+
+    def exact_usage(self, run: Run) -> float:
+        found = self._found if run is self._run else self._search_in(run)
+        return math.nan if found is None else self.limit / max(found[0].factor, 1e-3)
+
+    def _search_in(self, run: Run) -> _Found | None:
         """The slip, the best trials, and the water at the worst time."""
-        run = self._run
         if not len(self._trials):
             return None
         # The river's turns are the likeliest times: the end of high water, and that of the fall.
@@ -223,8 +229,11 @@ class Sliding(Mechanism):
         return {name: side.slip for name, side in self._sides.items() if side.slip is not None}
 
     def given_usage(self) -> np.ndarray:
-        sides = self._sides.values()
-        return np.array([s.limit / max(s.slip.factor, 1e-3) if s.slip else np.nan for s in sides])
+        return np.array([side.exact_usage(self.run) for side in self._sides.values()])
+
+    def usage_in(self, run: Run, wanted: np.ndarray) -> np.ndarray:
+        sides = zip(self._sides.values(), wanted)
+        return np.array([side.exact_usage(run) if is_wanted else np.nan for side, is_wanted in sides])
 
     def usage(self, model: Model, run: Run, strengths: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):

@@ -8,6 +8,7 @@ log-uniform from 1 to 10, alike in all such soils. An assumed strength is lognor
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -122,38 +123,32 @@ class Draws:
         self.is_strength = np.array([each.kind == STRENGTH for each in inputs])
         self.is_absent = np.zeros(len(self.scores), dtype=bool)
         self._thickness = np.zeros(len(model.soils))
-        for each, scores in zip(inputs, self.scores.T):
+        self._strengths = given_strengths(model)
+        #: By kind, what each input's score does to each soil.
+        self._effects: dict[str, np.ndarray] = defaultdict(
+            lambda: np.zeros((len(inputs), len(model.soils)))
+        )
+        for column, (each, scores) in enumerate(zip(inputs, self.scores.T)):
+            self._effects[each.kind][column, each.soils] = np.nan_to_num(each.spread, nan=1.0)
             if each.kind == PRESENCE:
                 self.is_absent = scores < ndtri(each.spread)
                 scores[:] = 1.0 - self.is_absent
             elif each.kind == THICKNESS:
                 self._thickness[each.soils] = usual_thickness(model, *each.soils)
 
-    def _by_soil(self, kind: str, rows: np.ndarray | int, *, is_scaled: bool) -> np.ndarray:
-        """The scores of one kind; NaN for a soil that has none."""
-        found = np.full((*np.shape(rows), len(self.model.soils)), np.nan)
-        for column, each in enumerate(self.inputs):
-            if each.kind == kind:
-                scale = each.spread if is_scaled else 1.0
-                found[..., each.soils] = scale * self.scores[rows, column][..., None]
-        return found
-
     def strengths(self, rows: np.ndarray | int) -> np.ndarray:
-        scores = np.nan_to_num(self._by_soil(STRENGTH, rows, is_scaled=False))[..., None, :]
-        return given_strengths(self.model) * np.exp(np.array(STRENGTH_SD)[:, None] * scores)
+        scores = (self.scores[rows] @ self._effects[STRENGTH])[..., None, :]
+        return self._strengths * np.exp(np.array(STRENGTH_SD)[:, None] * scores)
 
     def ground(self, row: int) -> Ground:
-        factors = 10 ** np.nan_to_num(self._by_soil(K, row, is_scaled=True))
-        ratios = MOST_ANISOTROPY ** np.nan_to_num(
-            ndtr(self._by_soil(ANISOTROPY, row, is_scaled=False))
-        )
+        k, layered, growth = (self.scores[row] @ self._effects[e] for e in (K, ANISOTROPY, THICKNESS))
+        ratios = MOST_ANISOTROPY ** (ndtr(layered) * self._effects[ANISOTROPY].any(axis=0))
         materials = []
-        for given, factor, ratio in zip(self.model.materials, factors.tolist(), ratios.tolist()):
-            k = min(max(given.kh * factor, min(_K_RANGE[0], given.kh)), max(_K_RANGE[1], given.kh))
-            kv = k * given.kv / given.kh / ratio
-            materials.append(Material(k, kv, given.curve, given.storage))
-        growth = np.expm1(np.nan_to_num(self._by_soil(THICKNESS, row, is_scaled=True)))
-        return Ground(materials, growth * self._thickness, self.strengths(row))
+        for given, factor, ratio in zip(self.model.materials, (10**k).tolist(), ratios.tolist()):
+            kh = min(max(given.kh * factor, min(_K_RANGE[0], given.kh)), max(_K_RANGE[1], given.kh))
+            kv = kh * given.kv / given.kh / ratio
+            materials.append(Material(kh, kv, given.curve, given.storage))
+        return Ground(materials, np.expm1(growth) * self._thickness, self.strengths(row))
 
 
 class Bases:

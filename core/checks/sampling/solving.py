@@ -17,6 +17,8 @@ _STEADY_COARSENESS, _FLOOD_COARSENESS = 2.2, 2.8
 _HASTE = 2.0
 #: The meshes differ by a few per cent. A ratio beyond this is one of two values near zero.
 _GREATEST_SCALING = 1.5
+#: The solutions that are kept, so that each realisation starts from the nearest.
+_MOST_KEPT = 100
 #: An outcome is the reading's four numbers, and then the usage of each limit.
 READING, USAGE = slice(4), slice(4, None)
 
@@ -42,7 +44,9 @@ class Solver:
         #: The outcome with the given soils, on the fine mesh.
         self.given = np.append(mechanisms[0].run.reading, given_usage(mechanisms))
         self._strengths = given_strengths(fine)
-        self._guesses: dict[float, np.ndarray] = {}
+        #: What has been solved, as the logarithms of its K and its river, and its heads.
+        self._known: list[np.ndarray] = []
+        self._heads: list[np.ndarray] = []
         self._scaling = scaling(self.given, self._outcome(None, fine.loads.river))
 
     def _outcome(self, ground: Ground | None, river: float) -> np.ndarray:
@@ -50,11 +54,17 @@ class Solver:
         if ground is not None:
             equations = equations.with_materials(ground.materials, self._bases.moved(ground.deeper))
             strengths = ground.strengths
-        guess = self._guesses.get(river, self._guesses.get(model.loads.river))
+        materials = model.materials if ground is None else ground.materials
+        place = np.log10([(each.kh, each.kv) for each in materials]).ravel()
+        place, guess = np.append(place - place.mean(), river), None
+        if self._known:  # steady heads follow only the ratios of K
+            guess = self._heads[np.square(np.array(self._known) - place).sum(axis=1).argmin()]
         run: Run = model.run(
             equations, 1.0, guess, self.progress, model.loads.at_level(river), _HASTE
         )
-        self._guesses.setdefault(river, run.flow.head)
+        if len(self._known) < _MOST_KEPT:
+            self._known.append(place)
+            self._heads.append(run.flow.head)
         usage = [each.usage(model, run, strengths) for each in self.mechanisms]
         return np.concatenate([run.reading, *usage])
 

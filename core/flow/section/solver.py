@@ -35,12 +35,17 @@ def steady_flow(
     boundary: Boundary,
     guess: np.ndarray | None = None,
     progress: Progress = SILENT,
+    tolerance: float = 0.0,
 ) -> Flow:
-    """Newton's method from a guess, then from a flooded section, and then by way of time."""
+    """Newton's method from a guess, then from a flooded section, and then by way of time.
+
+    A `tolerance`, in metres, can loosen the usual one.
+    """
+    tolerance = max(tolerance, _STEADY_TOLERANCE)
     flooded = np.full(equations.size, np.nanmax(boundary.head))
     for head in (flooded,) if guess is None else (guess, flooded):
         progress.check()
-        if flow := equations.solve(head, boundary, _STEADY_TOLERANCE, _STEADY_ITERATIONS):
+        if flow := equations.solve(head, boundary, tolerance, _STEADY_ITERATIONS):
             return flow
     head, seconds = flooded, 1.0
     for _ in range(_MAX_SETTLING):
@@ -53,7 +58,7 @@ def steady_flow(
             seconds /= 8
             continue
         head, seconds = flow.head, 4 * seconds
-        if flow := equations.solve(head, boundary, _STEADY_TOLERANCE, _STEP_ITERATIONS):
+        if flow := equations.solve(head, boundary, tolerance, _STEP_ITERATIONS):
             return flow
     raise SolverError(say("The steady flow did not converge."))
 
@@ -84,6 +89,7 @@ def transient_flow(
     stops: Sequence[float],
     coarseness: float = 1.0,
     progress: Progress = SILENT,
+    tolerance: float = 0.0,
 ) -> Iterator[Moment]:
     """Each step from the first of `stops` to the last, by the second-order backward formula.
 
@@ -112,7 +118,7 @@ def transient_flow(
             flow = equations.solve(
                 head,
                 boundary_at(end),
-                _STEP_TOLERANCE,
+                max(tolerance, _STEP_TOLERANCE),
                 _STEP_ITERATIONS,
                 rate,
                 water + memory * gain,

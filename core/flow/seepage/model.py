@@ -23,6 +23,8 @@ from .settings import SeepageSettings
 
 #: Open water is drawn past the ends of a section, by this share of its width.
 _WATER_MARGIN = 0.03
+#: Metres: the last Newton step of a solution in haste. What is left after it is far less.
+_HASTY_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,8 @@ class Model:
     ) -> Run:
         """Solve the section, or the same mesh under other `loads`.
 
-        `stretch` is how many times thicker than drawn its cover is. `haste` scales the time steps.
+        `stretch` is how many times thicker than drawn its cover is. `haste` scales the time steps
+        and loosens Newton's method, for a solution that need not balance exactly.
         """
         loads = loads or self.loads
         flood, leaves = loads.hydrograph, self.landside | self._far_end
@@ -160,12 +163,12 @@ class Model:
         haste: float,
         progress: Progress,
     ) -> Iterator[tuple[float, Flow, float]]:
-        hydrograph = loads.hydrograph
+        hydrograph, tolerance = loads.hydrograph, _HASTY_TOLERANCE * (haste > 1)
         if hydrograph is None:
             boundary = self.boundary(loads.river)
             if np.isnan(boundary.head).all():
                 raise InputError(say("The river does not reach the section's riverside."))
-            flow = steady_flow(equations, boundary, guess, progress)
+            flow = steady_flow(equations, boundary, guess, progress, tolerance)
             yield 0.0, flow, imbalance(*flow.passing)
             return
         for moment in transient_flow(
@@ -175,6 +178,7 @@ class Model:
             hydrograph.times.tolist(),
             self._coarseness * haste,
             progress,
+            tolerance,
         ):
             yield moment.time, moment.flow, moment.imbalance
 
