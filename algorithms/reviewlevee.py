@@ -1,4 +1,4 @@
-"""The embankment review: ranked reaches, design values and the printed dossier."""
+"""The embankment review: the reaches' priorities, design values and the printed dossier."""
 
 from __future__ import annotations
 
@@ -7,31 +7,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsGeometry, QgsProcessingOutputNumber, QgsWkbTypes
 
 from ..core.errors import InputError
-from ..core.i18n import current_language, language, mark, tr
-from ..core.parameters.review import CHECK, REVIEW_LEVEE
-from ..core.parameters.seepage import FLOOD
+from ..core.i18n import language, mark, tr
+from ..core.parameters.review import CHECK, CUTTING, REVIEW_LEVEE
 from ..core.progress import SILENT, Progress
+from .cutsections import style_sections
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.map_inputs import MappedSurvey, crs_name, describe_inputs, read_survey
-from .support.reading.review_inputs import read_review_settings
-from .support.reading.seepage_inputs import run_seepage
-from .support.writing.review_layers import plan_rows, reach_rows, style_plan, style_reaches
+from .support.reading.review_inputs import read_checking, read_review_settings, read_zone_soils
+from .support.writing import review_layers
 from .support.writing.sinks import Rows
 
 if TYPE_CHECKING:
     from ..core.checks.results import Seepage
-    from ..core.review.planning import Plan
-    from ..core.review.review import Review
+    from ..core.jobs.assessment import Assessment
     from ..core.review.screening import FloodFields
-    from ..core.soil.soils import Soils
     from ..core.spatial.frame.reaches import Reach
     from .printing.dossier.contents import Dossier
 
 _FLOOD = ("FLOOD_LEVEL", "FLOOD_HOURS", "FLOOD_WIDTH")
+_TABLES = ("POSTS", "SOILS", *(each.name for each in CHECK if each.kind == "table"))
 
 
 class ReviewLevee(KfsAlgorithm):
@@ -41,9 +39,14 @@ class ReviewLevee(KfsAlgorithm):
     declared = REVIEW_LEVEE
     paragraphs = (
         mark(
-            "Cuts the levee into reaches, ranks them by the probability that a stretch exceeds the "
-            "threshold, and prints a dossier. A reach without tests nearby reads 'not enough "
-            "data'. Without a threshold, the reaches are only compared with each other."
+            "Says which reach gives way first, by what and at which river level, and prints a "
+            "dossier. Given a river level, it cuts sections of each reach and checks their uplift, "
+            "exit gradients and slopes. 'priority' 1 is the reach most likely to pass a limit."
+        ),
+        mark(
+            "It also screens each reach by the probability that K exceeds the threshold over a "
+            "stretch of it, which gives 'rank' and 'verdict'. Without a river level, that is the "
+            "priority. Without a threshold, the reaches are only compared with each other."
         ),
         mark(
             "With boring logs, or tests at several depths, each layer is judged on its own, and a "
@@ -61,17 +64,12 @@ class ReviewLevee(KfsAlgorithm):
             "each reach gets the screening index t*. It claims conformity with no standard."
         ),
         mark(
-            "With cross-sections and a river level, the dossier also holds the seepage check: its "
-            "results along the levee, and a page for each section."
-        ),
-        mark(
             "To change the dossier's look, save the dossier project, edit its print layout, save "
             "that as a template, and give it as the layout template."
         ),
         mark(
-            "This review screens reaches by their hydraulic conductivity, and any seepage check in "
-            "it is indicative. It does not replace the seepage analysis, checks no slope, claims "
-            "conformity with no standard, and shows no reach to be safe."
+            "The review is indicative. It does not replace a detailed analysis, claims conformity "
+            "with no standard, and shows no reach to be safe."
         ),
     )
 
@@ -87,118 +85,110 @@ class ReviewLevee(KfsAlgorithm):
 
         settings, code = read_review_settings(job), job.choice("LANGUAGE")
         template = read_template(job.path("TEMPLATE") if job.given("TEMPLATE") else None)
-        pdf, project = _files(job)
-        mapped, floods, soils = _read(job)
+        pdf, appendix, project = files = _files(job)
+        soils, mapped = read_zone_soils(job), read_survey(job, 0.1)
         sheets = make_sheets(
             mapped.survey.site,
             settings.reach_length,
             job.optional_number("SHEET_LENGTH"),
             has_layers=any(mapped.survey.layers),
         )
-        is_foreign = code not in ("auto", current_language())
-        share = 0.4 if job.given("SECTIONS") else 0.1
-        with language(code if is_foreign else None):
-            seepage = _check_seepage(job, job.progress.part(0.1, share))
+        share = 0.5 if any(files) else 0.9
         found = assess_levee(
-            mapped.survey, settings, floods, soils, progress=job.progress.part(share, 0.5)
+            *(mapped.survey, settings, _flood_fields(job, mapped), soils),
+            progress=job.progress.part(0.1, share),
+            checking=read_checking(job, mapped.crs),
         )
-        review, plan = found.review, found.plan
         for topic, text in found.findings:
             job.progress.info(f"{topic}: {text}")
-        job.write("OUTPUT", reach_rows(review, mapped.crs), style_reaches)
-        job.write("DESIGN_VALUES", Rows(found.design))
-        job.write("SUGGESTED", plan_rows(review, plan, mapped.crs), style_plan)
-        if pdf or project:
-            with language(code if is_foreign else None):
-                if is_foreign:  # the fit's warnings and reasons are printed, so word them anew
-                    mapped, _, soils = _read(_quiet(job))
-                    review = replace(review, survey=mapped.survey)
-                dossier = replace(
-                    _dossier(job, mapped, review, plan, soils, sheets), seepage=seepage
-                )
-                export_dossier(
-                    dossier, mapped.crs, template, pdf, project, job.progress.part(0.5, 1)
-                )
-        return {"THRESHOLD_USED": review.threshold}
+        _write_layers(job, found, mapped.crs)
+        with language(None if code == "auto" else code):
+            if found.seepage is not None:
+                _write_check(job, found.seepage, job.progress.part(share, share + 0.1))
+            if any(files):
+                dossier, rest = _dossier(job, mapped, found, sheets), job.progress.part(0.6, 1)
+                export_dossier(dossier, mapped.crs, template, pdf, project, rest, appendix)
+        return {"THRESHOLD_USED": found.threshold}
 
 
-def _check_seepage(job: Job, progress: Progress) -> Seepage | None:
-    from ..core.reports.seepage.wording import summary_rows
-    from .support.reading.geometry import read_shapes
-
-    if not job.given("SECTIONS"):
-        for name in filter(job.given, (each.name for each in FLOOD)):
-            progress.warn(tr("{name} is not used without SECTIONS.", name=name))
-        return None
-    source, count = job.source("SECTIONS", keep_invalid=True), job.integer("SECTION_REALISATIONS")
-    seepage = run_seepage(job, source.table, read_shapes(source, source.crs), progress, count)
-    for topic, text in summary_rows(seepage):
-        progress.info(f"{topic}: {text}")
-    job.write("SEEPAGE", Rows(seepage.columns()))
-    return seepage
-
-
-def _read(job: Job) -> tuple[MappedSurvey, FloodFields, Soils | None]:
+def _flood_fields(job: Job, mapped: MappedSurvey) -> FloodFields:
     from ..core.review.screening import FloodFields, read_flood_fields
-    from ..core.soil.soils import read_soils
 
-    source = job.optional_source("SOILS")
-    soils = None if source is None else read_soils(source.table)
-    mapped, floods = read_survey(job, 0.1), FloodFields()
-    if mapped.centerline is not None:
-        headers = {name.lower(): job.text(f"{name}_FIELD") for name in _FLOOD}
-        options = job.read_options()
-        floods = read_flood_fields(mapped.centerline.table, headers, options, job.progress)
-    return mapped, floods, soils
+    if mapped.centerline is None:
+        return FloodFields()
+    headers = {name.lower(): job.text(f"{name}_FIELD") for name in _FLOOD}
+    return read_flood_fields(mapped.centerline.table, headers, job.read_options(), job.progress)
 
 
-def _quiet(job: Job) -> Job:
-    quiet = copy(job)
-    quiet.progress = replace(SILENT, is_cancelled=job.progress.is_cancelled)
-    return quiet
+def _write_layers(job: Job, found: Assessment, crs: Any) -> None:
+    from ..core.sections.cutting.tables import section_rows
+    from .support.reading.geometry import to_qgis
+
+    kinds = QgsWkbTypes.Type
+    reaches = Rows(found.reaches, [*map(to_qgis, found.outlines)], kinds.MultiPolygon, crs)
+    job.write("OUTPUT", reaches, review_layers.style_reaches)
+    job.write("DESIGN_VALUES", Rows(found.design))
+    points = review_layers.point_rows(found.suggested, found.plan.points, crs)
+    job.write("SUGGESTED", points, review_layers.style_plan)
+    if found.seepage is not None:
+        job.write("SEEPAGE", Rows(found.seepage.columns()))
+    if found.sections:
+        columns, shapes = section_rows(found.sections, found.review.survey.site)
+        polygons = [QgsGeometry() if shape is None else to_qgis(shape) for shape in shapes]
+        job.write("CUT_SECTIONS", Rows(columns, polygons, kinds.MultiPolygon), style_sections)
+        lines = Rows(found.lines, [to_qgis(s.line) for s in found.sections], kinds.LineString, crs)
+        job.write("LINES", lines, review_layers.style_section_lines)
 
 
-def _files(job: Job) -> tuple[Path | None, Path | None]:
-    """Where to write the PDF, which is made unless it is set to nothing, and the project."""
-    pdf = job.file("PDF") if job.given("PDF") else None
-    project = job.file("PROJECT") if job.given("PROJECT") else None
+def _write_check(job: Job, seepage: Seepage, progress: Progress) -> None:
+    from ..core.reports.seepage.export import export_sections
+    from ..core.reports.seepage.report import seepage_report
+
+    if job.given("EXPORT"):
+        export_sections(seepage, job.folder("EXPORT"), progress.part(0, 0.2))
+    if job.given("REPORT"):
+        seepage_report(seepage, progress.part(0.2, 1)).write(job.file("REPORT"))
+
+
+def _files(job: Job) -> tuple[Path | None, Path | None, Path | None]:
+    """Where to write the PDF, its appendix and the project, of those that are wanted."""
+    pdf, appendix, project = (
+        job.file(name) if job.given(name) else None for name in ("PDF", "APPENDIX", "PROJECT")
+    )
     if project is not None and project.suffix.lower() != ".qgz":
         raise InputError(tr("Give PROJECT a name that ends in .qgz."))
-    return pdf, project
+    return pdf, appendix, project
 
 
-def _inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
-    """What repeats the run. The seepage check's parameters count only if there is one."""
-    inputs = describe_inputs(job, mapped)
-    if not job.given("SECTIONS"):
-        for each in CHECK:
-            inputs.pop(each.name, None)
-    quiet = _quiet(job)
-    for name in filter(job.given, ("POSTS", "SOILS", "SECTIONS", "HYDROGRAPH", "CURVES")):
+def _inputs(job: Job, mapped: MappedSurvey, found: Assessment) -> dict[str, object]:
+    """What repeats the run. The parameters of a step count only if it was taken."""
+    inputs, quiet = describe_inputs(job, mapped), copy(job)
+    quiet.progress = replace(SILENT, is_cancelled=job.progress.is_cancelled)
+    for name in filter(job.given, _TABLES):
         inputs[name] = quiet.source(name, keep_invalid=True).table.name
+    if (dem := job.raster("DEM")) is not None:
+        inputs["DEM"] = dem.name()
+    for each in CHECK if found.seepage is None else () if found.sections else CUTTING:
+        inputs.pop(each.name, None)
     return inputs
 
 
-def _dossier(
-    job: Job,
-    mapped: MappedSurvey,
-    review: Review,
-    plan: Plan,
-    soils: Soils | None,
-    sheets: list[Reach],
-) -> Dossier:
+def _dossier(job: Job, mapped: MappedSurvey, found: Assessment, sheets: list[Reach]) -> Dossier:
     from ..core.formats.tables.columns import read_columns
     from ..core.methods.common.columns import COLUMNS
     from .printing.dossier.contents import Dossier
 
     parsed = read_columns(mapped.tests.table, [COLUMNS["method"]], job.read_options())
     return Dossier(
-        review,
-        plan,
-        soils,
+        found.review,
+        found.plan,
+        found.soils,
         [own or stated for own, stated in zip(mapped.survey.tests.method, parsed.texts["method"])],
         job.text("TITLE").strip() or tr("Embankment review"),
         crs_name(mapped.crs) if mapped.crs.isValid() else "",
-        _inputs(job, mapped),
+        _inputs(job, mapped, found),
         sheets,
+        seepage=found.seepage,
+        priorities=found.priorities,
+        warnings=found.warnings,
     )

@@ -11,8 +11,8 @@ from ..core.parameters.review import SUGGEST_TESTS
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.map_inputs import read_survey
-from .support.reading.review_inputs import read_review_settings
-from .support.writing.review_layers import plan_rows, style_plan
+from .support.reading.review_inputs import read_checking, read_review_settings, read_zone_soils
+from .support.writing.review_layers import point_rows, style_plan
 
 
 class SuggestTests(KfsAlgorithm):
@@ -22,9 +22,14 @@ class SuggestTests(KfsAlgorithm):
     declared = SUGGEST_TESTS
     paragraphs = (
         mark(
-            "Chooses the places and layers where further tests most reduce the uncertainty about "
-            "which reaches exceed the threshold. Each place allows for those before it, so the "
-            "first few are also the best plan for a smaller budget."
+            "With a river level, it checks a section of each reach as the review does. The tests "
+            "then follow what governs the first reaches: a stratum's K, thickness or strength, at "
+            "the place where it matters."
+        ),
+        mark(
+            "Without one, it chooses the places and layers where further tests most reduce the "
+            "uncertainty about which reaches exceed the threshold. Each place allows for those "
+            "before it, so the first few are also the best plan for a smaller budget."
         ),
         mark(
             "The uncertainty is the sum over the reaches and layers of p(1 − p), with p the "
@@ -55,9 +60,16 @@ class SuggestTests(KfsAlgorithm):
         if layer is not None:
             candidates = place(mapped.survey, layer, mapped.crs, job.read_options())
         progress = job.progress.part(0.2, 1)
-        found = assess_levee(mapped.survey, settings, candidates=candidates, progress=progress)
+        found = assess_levee(
+            mapped.survey,
+            settings,
+            soils=read_zone_soils(job),
+            candidates=candidates,
+            progress=progress,
+            checking=read_checking(job, mapped.crs),
+        )
         review, plan = found.review, found.plan
         job.progress.info(threshold_sentence(review))
         job.progress.info(plan_sentence(plan))
-        job.write("OUTPUT", plan_rows(review, plan, mapped.crs), style_plan)
+        job.write("OUTPUT", point_rows(found.suggested, plan.points, mapped.crs), style_plan)
         return {"DOUBT_BEFORE": plan.doubt, "DOUBT_AFTER": float(plan.doubt - plan.gain.sum())}

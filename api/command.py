@@ -65,6 +65,7 @@ SETTINGS: dict[type, tuple[Any, ...]] = {
 }
 _REPORT = {"report": "write_report"}
 _IMPORTED = {"output": "tests", "readings": "readings", "logs": "logs"}
+_REVIEWED = ("design_values", "suggested", "seepage", "cut_sections", "lines")
 _FOLDERS = ("layer_maps", "export")
 COMMANDS = {
     "import-logger": _Command(
@@ -127,7 +128,7 @@ COMMANDS = {
         review.review_levee,
         mark("Review a levee"),
         keywords.ReviewKeywords,
-        {"output": "reaches", "design_values": "design_values", "suggested": "suggested"},
+        {"output": "reaches", **{name: name for name in _REVIEWED}},
         {},
         REVIEW_LEVEE,
     ),

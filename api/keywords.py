@@ -129,6 +129,30 @@ class ReviewKeywords(MapKeywords, total=False):
     porosity: float
     index_limit: float
     report_unit: Literal["m/s", "cm/s"]
+    river_level: Number
+    freeboard: Number
+    land_level: Number
+    peak_hours: Number
+    rainfall: Number
+    levee_height: Number
+    river_slope: float
+    land_slope: float
+    foreland: float
+    hinterland: float
+    boring_distance: float
+    aquifer_thickness: float
+    gradient_length: float
+    gradient_limit: float
+    uplift_limit: float
+    slope_limit: float
+    riverside_limit: float
+    slope_method: str
+    slip_depth: float
+    land_edge: str
+    river_edge: str
+    read_time: Number
+    refinement: float
+    section_realisations: int
 
 
 class SectionKeywords(MapKeywords, total=False):

@@ -86,7 +86,7 @@ def cut_sections(
         known = None if curves is None else read_soils(curves)
         mapped, _ = fit_map(call, tests, centerline, zones, logs, posts)
         survey = mapped.survey
-        with _opened_dem(dem, mapped.crs) as terrain:
+        with opened_dem(dem, mapped.crs) as terrain:
             found = cut.cut_sections(
                 survey, settings, terrain, surveyed, known, call.options, call.progress
             )
@@ -116,7 +116,7 @@ def check_seepage(
 
 
 @contextmanager
-def _opened_dem(path: FilePath | None, crs: CRS | None) -> Iterator[Dem | None]:
+def opened_dem(path: FilePath | None, crs: CRS | None) -> Iterator[Dem | None]:
     """The first band of a raster file, for points in `crs`."""
     if path is None:
         yield None

@@ -50,7 +50,8 @@ MAP = {
     **POSITIONS,
 }
 LEVELS = "RIVER_LEVEL FREEBOARD HYDROGRAPH"
-REACHES = {**MAP, "SOILS": ("fit", "OUTPUT"), **same(f"REACH_LENGTH {LEVELS}")}
+SHAPE = "DEM PROFILES LEVEE_HEIGHT RIVER_SLOPE LAND_SLOPE"
+REACHES = {**MAP, "SOILS": ("fit", "OUTPUT"), **same(f"REACH_LENGTH {LEVELS} {SHAPE}")}
 STEPS = {
     "compute": Step("computekfs", (760, 80), {**same("INPUT READINGS"), **POSITIONS}, "OUTPUT"),
     "krige": Step("krige", (1000, 300), {**MAP, **same("LAYER")}, "OUTPUT"),
@@ -61,24 +62,17 @@ STEPS = {
         "OUTPUT",
         skip_without="INPUT",
     ),
-    "sections": Step(
-        "cutsections",
-        (1120, 740),
-        {**REACHES, **same("DEM PROFILES LEVEE_HEIGHT")},
-        "OUTPUT LINES",
-        skip_without=LEVELS,
-    ),
-    # It runs the seepage check itself, so as to print it.
+    # The review cuts the same sections itself, so that it can word their notes in any language.
+    "sections": Step("cutsections", (1120, 740), REACHES, "OUTPUT LINES", skip_without=LEVELS),
     "review": Step(
         "reviewlevee",
         (1240, 980),
         {
             **REACHES,
-            "SECTIONS": ("sections", "OUTPUT"),
-            **same("LAND_LEVEL SECTION_REALISATIONS FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH"),
-            **same("TITLE LANGUAGE REPORT_UNIT TEMPLATE"),
+            **same("LAND_LEVEL PEAK_HOURS RAINFALL SECTION_REALISATIONS"),
+            **same("FLOOD_LEVEL FLOOD_HOURS FLOOD_WIDTH TITLE LANGUAGE REPORT_UNIT TEMPLATE"),
         },
-        "OUTPUT DESIGN_VALUES SEEPAGE PDF",
+        "OUTPUT DESIGN_VALUES SUGGESTED SEEPAGE PDF APPENDIX",
     ),
 }
 #: The inputs that the dialog shows first. The others are advanced.
@@ -99,7 +93,7 @@ GROUPS = {
         "CENTERLINE RIVER_SIDE POSTS POST_FIELD STATION_INTERVAL START_STATION"
     ),
     "The map": "CREST_WIDTH ZONES ZONE_FIELD HALF_WIDTH CELL_SIZE REGIME LAYER THRESHOLD",
-    "Cross-sections": "REACH_LENGTH DEM PROFILES LEVEE_HEIGHT",
+    "Cross-sections": f"REACH_LENGTH {SHAPE}",
     "The flood": (
         "RIVER_LEVEL FREEBOARD LAND_LEVEL PEAK_HOURS RAINFALL HYDROGRAPH SECTION_REALISATIONS"
     ),

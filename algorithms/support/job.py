@@ -230,7 +230,8 @@ class Job(ExitStack):
                 READING_SHEETS if name == "READINGS" else (*TEST_SHEETS, name),
                 self.crs("CRS"),
                 self.given("X_IS_NORTHING") and self.flag("X_IS_NORTHING"),
-                name != "SECTIONS" and self.algorithm.parameterDefinition("CRS") is not None,
+                not name.endswith("SECTIONS")
+                and self.algorithm.parameterDefinition("CRS") is not None,
             )
             return reader.read(location, lambda: self._layer_source(name))
         return as_stored(self._layer_source(name), location, self.read_options())

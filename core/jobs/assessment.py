@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..checks.results import Seepage
 from ..formats.tables.table import Columns
+from ..i18n import say
 from ..progress import SILENT, Progress
-from ..reports.review.tables import design_columns, plan_columns, reach_columns
+from ..reports.review.tables import design_columns, line_results, plan_columns, reach_columns
 from ..reports.review.wording import findings
-from ..review.planning import Plan, suggest_tests
+from ..review.further_tests import plan_tests
+from ..review.planning import Plan
+from ..review.priorities import Priorities, prioritise
 from ..review.review import DEFAULT_SETTINGS, NO_FLOOD_FIELDS, Review, review_levee
 from ..review.screening import FloodFields
 from ..review.settings import ReviewSettings
+from ..sections.cutting.cut import CutSection
+from ..sections.cutting.tables import line_columns
 from ..soil.soils import Soils
+from ..spatial.observations import name_some
 from ..spatial.survey import Survey
+from .checking import Checking, check_reaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,15 @@ class Assessment:
     review: Review
     plan: Plan
     soils: Soils | None = None
+    #: The check, and the sections that were cut for it; none without a river level.
+    seepage: Seepage | None = None
+    sections: Sequence[CutSection] = ()
+    #: What the run warned of, after the survey was fitted.
+    warnings: Sequence[str] = ()
+
+    @cached_property
+    def priorities(self) -> Priorities:
+        return prioritise(self.review, self.seepage)
 
     @property
     def threshold(self) -> float:
@@ -33,7 +52,7 @@ class Assessment:
 
     @property
     def reaches(self) -> Columns:
-        return reach_columns(self.review)
+        return reach_columns(self.review, self.priorities)
 
     @property
     def outlines(self) -> list[Any]:
@@ -47,11 +66,17 @@ class Assessment:
     @property
     def suggested(self) -> Columns:
         """Row for row with `plan.points`."""
-        return plan_columns(self.review, self.plan)
+        return plan_columns(self.review, self.plan, self.priorities)
+
+    @property
+    def lines(self) -> Columns:
+        """Row for row with `sections`: where each was cut, and what its check found."""
+        columns = line_columns(self.sections, self.review.survey.site)
+        return {**columns, **line_results(columns, self.seepage)}
 
     @property
     def findings(self) -> list[tuple[str, str]]:
-        return findings(self.review, self.plan)
+        return findings(self.review, self.plan, self.priorities)
 
 
 def assess_levee(
@@ -61,10 +86,32 @@ def assess_levee(
     soils: Soils | None = None,
     candidates: np.ndarray | None = None,
     progress: Progress = SILENT,
+    checking: Checking | None = None,
 ) -> Assessment:
-    """Judge and rank the reaches, and choose `settings.count` further tests.
+    """Screen the reaches by K, check their sections, order them, and choose further tests.
 
-    These go anywhere on the levee, or to some of the (n, 2) `candidates`.
+    There are `settings.count` of those. They go anywhere on the levee, or to some of the (n, 2)
+    `candidates`. Sections are checked if `checking` has a river level.
     """
-    review = review_levee(survey, settings, flood_fields, progress.part(0, 0.8))
-    return Assessment(review, suggest_tests(review, candidates, progress.part(0.8, 1)), soils)
+    warnings: list[str] = []
+
+    def warn(text: str) -> None:
+        warnings.append(text)
+        progress.warn(text)
+
+    steps, checking = replace(progress, warn=warn), checking or Checking()
+    share = 0.2 if checking.is_asked else 0.8
+    review = review_levee(survey, settings, flood_fields, steps.part(0, share))
+    checking = replace(checking, shape=replace(checking.shape, reach_length=settings.reach_length))
+    sections, seepage = check_reaches(survey, checking, soils, steps.part(share, 0.9))
+    priorities = prioritise(review, seepage)
+    if priorities.unplaced:
+        warn(
+            say(
+                "These sections set no reach's priority, since their levee and station lie in "
+                "none: {names}.",
+                names=name_some([check.name for check in priorities.unplaced]),
+            )
+        )
+    plan = plan_tests(review, priorities, candidates, steps.part(0.9, 1))
+    return Assessment(review, plan, soils, seepage, sections, warnings)

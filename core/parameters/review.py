@@ -76,8 +76,18 @@ CANDIDATES = Parameter(
 SECTIONS = replace(
     seepage.INPUT,
     name="SECTIONS",
-    label=mark("Cross-sections, for a seepage check"),
+    label=mark("Cross-sections of your own"),
+    help=mark("They are checked in place of those that the review would cut."),
     required=False,
+)
+EDITED_SECTIONS = replace(
+    SECTIONS,
+    name="EDITED_SECTIONS",
+    label=mark("Edited sections and proposed measures"),
+    help=mark(
+        "Each replaces the section of its name, and the others stay as they are cut. Rows that "
+        "are only measures are added to that section."
+    ),
 )
 SECTION_REALISATIONS = replace(
     seepage.REALISATIONS,
@@ -188,7 +198,7 @@ OUTPUT = Parameter(
     "OUTPUT",
     "table_output",
     mark("Reaches"),
-    mark("A polygon for each reach, with its rank and the figures behind it."),
+    mark("A polygon for each reach, with its priority and the figures behind it."),
     True,
     geometry="polygon",
 )
@@ -207,6 +217,18 @@ SUGGESTED = Parameter(
     geometry="point",
 )
 SEEPAGE = replace(seepage.OUTPUT, name="SEEPAGE", label=mark("Seepage check"), default=False)
+CUT_SECTIONS = replace(
+    sections.OUTPUT,
+    name="CUT_SECTIONS",
+    help=mark("The sections that the review cut, before any edit."),
+    default=False,
+)
+LINES = replace(
+    sections.LINES,
+    help=mark("Where each section was cut, and what its check found."),
+    default=False,
+)
+REPORT = replace(reports.REPORT, label=mark("Report of the seepage check"), default=False)
 PDF = Parameter(
     "PDF",
     "file_output",
@@ -214,6 +236,12 @@ PDF = Parameter(
     mark("The review as a PDF, for a reviewer to read."),
     True,
     extensions="pdf",
+)
+APPENDIX = replace(
+    PDF,
+    name="APPENDIX",
+    label=mark("Appendix of the dossier"),
+    help=mark("A second PDF, with the evidence and the settings that a checker needs."),
 )
 PROJECT = Parameter(
     "PROJECT",
@@ -224,7 +252,14 @@ PROJECT = Parameter(
 )
 
 #: By subject.
-CHECK = (SECTIONS, *seepage.FLOOD, seepage.GRADIENT_LENGTH, *seepage.DETAILS, SECTION_REALISATIONS)
+_LEVELS = (seepage.RIVER_LEVEL, seepage.FREEBOARD)
+CUTTING = (sections.DEM, sections.PROFILES, *sections.SHAPE)
+_CHECK_DETAILS = (
+    *(each for each in seepage.FLOOD if each not in _LEVELS),
+    *(*CUTTING, SECTIONS, EDITED_SECTIONS),
+    *(seepage.GRADIENT_LENGTH, *seepage.DETAILS, SECTION_REALISATIONS),
+)
+CHECK = (*_LEVELS, *_CHECK_DETAILS)
 RANKING = (STRETCH_LENGTH, TEST_DISTANCE, REALISATIONS, SEED)
 INDEX = (
     *(FLOOD_LEVEL, FLOOD_HOURS, FLOOD_WIDTH),
@@ -233,17 +268,18 @@ INDEX = (
 )
 _MODEL = (maps.LAYER, maps.CREST_WIDTH, *maps.DETAILS)
 
-KEYWORDS = (THRESHOLD, REACH_LENGTH, *RANKING, COUNT, SPACING, *INDEX, REPORT_UNIT)
+KEYWORDS = (THRESHOLD, REACH_LENGTH, *RANKING, COUNT, SPACING, *INDEX, REPORT_UNIT, *CHECK)
 REVIEW_LEVEE = (
     maps.INPUT,
     replace(frame.CENTERLINE, required=True),
     frame.RIVER_SIDE,
     maps.LOGS,
+    *_LEVELS,
     THRESHOLD,
     REACH_LENGTH,
     TITLE,
     LANGUAGE,
-    *advanced(*CHECK, sections.SOILS),
+    *advanced(*_CHECK_DETAILS, sections.SOILS),
     *advanced(*RANKING, COUNT, SPACING),
     *advanced(REPORT_UNIT, SHEET_LENGTH, TEMPLATE),
     *advanced(*INDEX, *_MODEL),
@@ -252,8 +288,13 @@ REVIEW_LEVEE = (
     DESIGN_VALUES,
     SUGGESTED,
     SEEPAGE,
+    CUT_SECTIONS,
+    LINES,
     PDF,
+    APPENDIX,
     PROJECT,
+    REPORT,
+    seepage.EXPORT,
 )
 SUGGESTED_COUNT = replace(COUNT, default=10, least=1)
 SUGGEST_TESTS = (
@@ -261,11 +302,12 @@ SUGGEST_TESTS = (
     frame.CENTERLINE,
     frame.RIVER_SIDE,
     maps.LOGS,
+    *_LEVELS,
     THRESHOLD,
     REACH_LENGTH,
     SUGGESTED_COUNT,
     CANDIDATES,
-    *advanced(SPACING, *RANKING, *_MODEL),
+    *advanced(SPACING, *_CHECK_DETAILS, sections.SOILS, *RANKING, *_MODEL),
     *maps.READING,
     replace(SUGGESTED, name="OUTPUT", default=True),
 )

@@ -24,7 +24,7 @@ from scipy.spatial import cKDTree
 from scipy.special import ndtri, owens_t
 
 from ..errors import InputError
-from ..i18n import tr
+from ..i18n import say, tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.reaches import Reach, distance_along, reach_of
 from ..spatial.frame.site import OUTSIDE, Places
@@ -42,7 +42,8 @@ _SCREEN = 10
 _LEAST_WEIGHT = 0.05
 _SAME_STATION = 10.0  # m
 _CANDIDATE_SLICES = 16  # in a reach
-_DISTURBED = 2.0  # m round an earlier test
+#: m round an earlier test, where the ground is not tested again.
+DISTURBED = 2.0
 _SUREST = 5.0  # in standard deviations: when all reaches are settled, the choice is still defined
 
 
@@ -103,7 +104,7 @@ def suggest_tests(
     for index, (own, weight) in enumerate(zip(review.layers, _weights(review))):
         share = progress.part(0.7 * index / count, 0.7 * (index + 1) / count)
         states.append(_State(own, own.in_own_zones(places), weight, share))
-    is_undisturbed = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= _DISTURBED
+    is_undisturbed = cKDTree(survey.tests.points[survey.tests.used]).query(points)[0] >= DISTURBED
     reach = reach_of(review.reaches, places)
     is_free = is_undisturbed & np.array(
         [layer.is_present[reach] & ~layer.is_absent_at(places) for layer in review.layers]
@@ -120,7 +121,7 @@ def suggest_tests(
         doubts.append(sum(state.doubt() for state in states))
     if len(chosen) < settings.count:
         progress.warn(
-            tr(
+            say(
                 "Only {count} places are free and at least {spacing:g} m apart. "
                 "Lower SPACING for more.",
                 count=len(chosen),
@@ -142,20 +143,26 @@ def _weights(review: Review) -> list[np.ndarray]:
 def _candidates(
     review: Review, given: np.ndarray | None, progress: Progress
 ) -> tuple[Places, np.ndarray]:
-    site = review.survey.site
+    if given is not None:
+        return given_candidates(review, given, progress)
     lattice = max(review.layers, key=lambda layer: len(layer.survey.site.zone_names)).lattice
-    if given is None:
-        step = (lattice.slice[-1] + 1) // (len(review.reaches) * _CANDIDATE_SLICES)
-        step = int(np.clip(step, 1, 4))
-        places = lattice.cells[lattice.slice % step == step // 2]
-        return places, site.to_xy(places)
-    places = site.locate(given, mapped_only=True)
+    step = (lattice.slice[-1] + 1) // (len(review.reaches) * _CANDIDATE_SLICES)
+    step = int(np.clip(step, 1, 4))
+    places = lattice.cells[lattice.slice % step == step // 2]
+    return places, review.survey.site.to_xy(places)
+
+
+def given_candidates(
+    review: Review, given: np.ndarray, progress: Progress
+) -> tuple[Places, np.ndarray]:
+    """The places and the points of those that lie in the corridor."""
+    places = review.survey.site.locate(given, mapped_only=True)
     inside = places.levee != OUTSIDE
     if not inside.any():
         raise InputError(tr("No point of CANDIDATES lies in the corridor."))
     if not inside.all():
         progress.warn(
-            tr("Candidates outside the corridor, and not used: {count}.", count=(~inside).sum())
+            say("Candidates outside the corridor, and not used: {count}.", count=(~inside).sum())
         )
     return places[inside], np.asarray(given, dtype=float)[inside]
 

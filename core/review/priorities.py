@@ -6,18 +6,16 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..checks.results import NO_VERDICT, SectionCheck, Seepage
+from ..checks.uncertainty import Driver
 from ..i18n import mark
+from ..sections.geometry import SNAP
 from ..spatial.frame.reaches import reach_of
 from .review import Review
 from .verdicts import LIKELY, NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
-
-if TYPE_CHECKING:
-    from ..checks.drivers import Driver
 
 #: The values of the field `result`, with `POSSIBLE` and `UNLIKELY`.
 EXCEEDED, UNCHECKED = "exceeded", "not checked"
@@ -28,7 +26,7 @@ RESULTS = {
     UNCHECKED: (mark("not checked"), VERDICTS[NO_DATA][1]),
     UNLIKELY: (mark("unlikely to pass a limit"), VERDICTS[UNLIKELY][1]),
 }
-#: What a reach's check can lack: a section that could be solved, the ground under the levee, or
+#: What a reach's check can lack: a section that could be judged, the ground under the levee, or
 #: strengths with which the slopes stand.
 SECTION, FOUNDATION, STRENGTH = "section", "foundation", "strength"
 #: The values of the field `next_step`, with `SECTION` and `STRENGTH`.
@@ -82,7 +80,7 @@ class ReachPriority:
     @property
     def margin(self) -> float:
         """m from the flood up to `river_crit`; infinite if no limit is reached up to the crest."""
-        return math.nan if self.check is None else _margin(self._numbers)
+        return math.nan if self.check is None else _margin(self.check)
 
     @property
     def mechanism(self) -> str:
@@ -106,11 +104,11 @@ class ReachPriority:
     @cached_property
     def lacks(self) -> tuple[str, ...]:
         """Those of `SECTION`, `FOUNDATION` and `STRENGTH` that keep a mechanism unchecked."""
-        solved = [each for each in self.checks if not each.error]
+        causes = {_lack(each) for each in self.checks} or {SECTION}
         found = {
-            SECTION: not solved or len(solved) < len(self.checks),
-            FOUNDATION: any(each.verdict == NO_VERDICT for each in solved),
-            STRENGTH: any(each.needs_strengths for each in solved),
+            SECTION: SECTION in causes,
+            FOUNDATION: FOUNDATION in causes,
+            STRENGTH: any(each.needs_strengths for each in self.checks),
         }
         return tuple(name for name, is_lacking in found.items() if is_lacking)
 
@@ -191,6 +189,15 @@ def chance(check: SectionCheck) -> float:
     return float(check.exceeds) if math.isnan(p_limit) else p_limit
 
 
+def _lack(check: SectionCheck) -> str:
+    """Why its gradients and uplift have no verdict, if they have none."""
+    if check.error or check.model is None:
+        return SECTION
+    if check.verdict != NO_VERDICT:
+        return ""
+    return SECTION if check.model.loads.river < check.model.lowest_river + SNAP else FOUNDATION
+
+
 _NOT_JUDGED = (1.0, 0.0, 0.0)
 
 
@@ -200,11 +207,15 @@ def _severity(check: SectionCheck) -> tuple[float, float, float]:
         return _NOT_JUDGED
     step = math.floor(min(chance(check), NEARLY_CERTAIN) / STEP + 1e-9)
     used = max(np.nan_to_num(list(check.usage.values())), default=0.0)
-    return -max(step, check.exceeds), round(_margin(check.numbers()), 2), -used
+    return -max(step, check.exceeds), round(_margin(check), 2), -used
 
 
-def _margin(numbers: Mapping[str, float]) -> float:
-    return math.inf if math.isnan(level := numbers["river_crit"]) else level - numbers["river"]
+def _margin(check: SectionCheck) -> float:
+    """Without a critical level, a section that is beyond a limit has reached it by the flood's."""
+    numbers = check.numbers()
+    if math.isnan(numbers["river_crit"]):
+        return 0.0 if check.exceeds else math.inf
+    return numbers["river_crit"] - numbers["river"]
 
 
 def _greatest(tables: Iterable[Mapping[str, float]]) -> dict[str, float]:

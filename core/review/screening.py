@@ -15,7 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..formats.tables.columns import DEFAULT_OPTIONS, Column, ReadOptions, read_columns
 from ..formats.tables.table import Table
-from ..i18n import mark, tr
+from ..i18n import mark, say, tr
 from ..progress import SILENT, Progress
 from ..spatial.frame.levee import Levee
 from ..spatial.frame.reaches import Reach
@@ -93,7 +93,7 @@ def read_flood_fields(
             problems[row] = tr("{field} must be above 0.", field=headers[name])
     for row, problem in sorted(problems.items())[:10]:
         progress.warn(
-            tr(
+            say(
                 "{table}, row {row}: {problem} That section gets no t*.",
                 table=centerline.title,
                 row=centerline.row_number(row),
@@ -137,10 +137,10 @@ def reach_floods(
         is_known = bool(found) and not any(math.isnan(flood.load) for flood in found)
         floods.append(max(found, key=lambda flood: flood.load) if is_known else Flood())
     if unknown := sum(math.isnan(flood.load) for flood in floods):
-        progress.warn(tr("Reaches without t*, for lack of flood inputs: {count}.", count=unknown))
+        progress.warn(say("Reaches without t*, for lack of flood inputs: {count}.", count=unknown))
     if any(flood.level > min(flood.width, _HIGHEST) for flood in floods):
         progress.warn(
-            tr(
+            say(
                 "The flood level is over {limit:g} m, or more than the width. It must be the "
                 "height above the landside toe, not an elevation.",
                 limit=_HIGHEST,

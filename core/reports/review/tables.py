@@ -6,13 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...checks.results import Seepage
 from ...formats.tables.table import Columns
+from ...ground.layers import FILL
 from ...i18n import mark, tr
 from ...review.by_layer.advice import HIGH, LOW
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import Measured
 from ...review.planning import Aim, Plan
-from ...review.priorities import K, Priorities, prioritise
+from ...review.priorities import K, Priorities, ReachPriority, prioritise
 from ...review.review import Review
 from ...review.screening import GRAVEL
 from ...review.verdicts import LIKELY, NO_DATA
@@ -85,6 +87,15 @@ def _priority_columns(priorities: Priorities) -> Columns:
     }
 
 
+def line_results(lines: Columns, seepage: Seepage | None) -> Columns:
+    """The fields of the reaches' priorities, for each of some sections by itself."""
+    checks = {(each.levee, each.name): each for each in (seepage.checks if seepage else ())}
+    keys = zip(lines["levee"], lines["section"])
+    alone = [ReachPriority(0, (checks[key],) if key in checks else ()) for key in keys]
+    columns = _priority_columns(Priorities(alone))
+    return {name: columns[name] for name in ("result", "p_limit", "mechanism", "river_crit")}
+
+
 def design_columns(review: Review, soils: Soils | None = None) -> Columns:
     """One row for each zone of each layer of each reach.
 
@@ -121,22 +132,26 @@ def design_columns(review: Review, soils: Soils | None = None) -> Columns:
 
 
 def plan_columns(review: Review, plan: Plan, priorities: Priorities | None = None) -> Columns:
-    """One row a suggested test, as `Plan.points`. Its figures are those of its layer."""
+    """One row a suggested test, as `Plan.points`.
+
+    Its figures of K are those of its layer, and empty where the review has no such layer.
+    """
     reach = reach_of(review.reaches, plan.places)
     layers = [review.layers[index] for index in plan.layers]
-    mean, sd = np.empty((2, len(reach)))
-    for index in np.unique(plan.layers):
-        rows = plan.layers == index
-        layer = review.layers[index]
-        mean[rows], sd[rows] = layer.survey.predict(layer.in_own_zones(plan.places[rows]))
     aims = plan.aims or [Aim(K, row, layer.name) for row, layer in zip(reach, layers)]
+    is_own = np.array([aim.layer in (own.name, own.name or FILL) for aim, own in zip(aims, layers)])
+    mean, sd, p_exceed = np.full((3, len(reach)), np.nan)
+    for index in np.unique(plan.layers[is_own.astype(bool)]):
+        rows, layer = (plan.layers == index) & is_own, review.layers[index]
+        mean[rows], sd[rows] = layer.survey.predict(layer.in_own_zones(plan.places[rows]))
+        p_exceed[rows] = layer.by_reach.p_exceed[reach[rows]]
     by_reach = (priorities or prioritise(review)).reaches
     return {
         "rank": np.arange(1, len(reach) + 1),
         **review.survey.place_columns(plan.places),
         "reach": reach + 1,
-        "verdict": [layer.verdicts[index] for layer, index in zip(layers, reach)],
-        "p_exceed": np.array([layer.by_reach.p_exceed[i] for layer, i in zip(layers, reach)]),
+        "verdict": [own.verdicts[i] if ok else "" for own, i, ok in zip(layers, reach, is_own)],
+        "p_exceed": p_exceed,
         "kfs": 10**mean,
         "log10_sd": sd,
         "gain": plan.gain,
