@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from html import escape
 from typing import Any
 
 from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtWidgets import QApplication
 
 from ..core.i18n import tr
 from .editing.editor import Editor
@@ -29,7 +31,7 @@ class KfsDock(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("Kfs Mapper", iface.mainWindow())
         self.setObjectName(OBJECT_NAME)
-        self._is_closed = False
+        self._is_closed, self._iface = False, iface
         self.project = project = SurveyProject(self)
         self.editor, self.runner = Editor(project, self), Runner(project)
         self.start = StartPage(self.editor, iface)
@@ -55,7 +57,9 @@ class KfsDock(QgsDockWidget):
         self.editor.rearranged.connect(self._order_tabs)
         project.data_changed.connect(self._follow_data)
         project.option_changed.connect(self._follow_option)
+        project.keeper.told.connect(self._tell)
         self._outside = Connections()
+        self._outside.add(QApplication.instance().applicationStateChanged, self._follow_file)
         self._outside.add(project.qgis.crsChanged, self.start.follow_project_crs)
         self._outside.add(iface.mapCanvas().extentsChanged, self.ground.follow_canvas)
         self._outside.add(project.qgis.cleared, self._leave_project)
@@ -82,6 +86,7 @@ class KfsDock(QgsDockWidget):
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
+        self._follow_file()
         self._follow_data()
 
     def hideEvent(self, event: Any) -> None:
@@ -91,6 +96,13 @@ class KfsDock(QgsDockWidget):
             self.map.line.tool.release()
             self.overlay.show_frame(None)
             self.entry.setup.place.show_marker()
+
+    def _tell(self, text: str) -> None:
+        self._iface.messageBar().pushWarning("Kfs Mapper", escape(text, quote=False))
+
+    def _follow_file(self) -> None:
+        if self.editor.is_active and not self._is_closed:
+            self.project.look_for_changes()
 
     def _show_survey(self) -> None:
         """Its tests if it has any, and else the form for the first."""

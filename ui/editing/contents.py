@@ -52,6 +52,8 @@ class ParsedLayer:
     @cached_property
     def feature_ids(self) -> list[int]:
         """Row for row. A CSV layer may begin with rows that are not in the table."""
+        if len(self.source.ids) == len(self.parsed):
+            return list(self.source.ids)
         ids = [feature.id() for feature in self.layer.getFeatures()]
         return ids[max(0, len(ids) - len(self.parsed)) :]
 

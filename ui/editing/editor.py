@@ -21,12 +21,14 @@ from ...core.methods.common.surroundings import with_zone_alphas
 from ...core.methods.registry import METHODS
 from ..store import preferences
 from ..store.draft import Draft, TypedReadings, read_draft, read_record
+from ..store.keeper import ask_about_clashes
 from ..store.options import analysis_settings
 from ..store.positions import site_of, transform_point
 from ..store.project import SurveyProject
 from ..widgets.controls import ask
 from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
+from .merging import changed_parts, describe, with_parts
 from .places import stated_place
 from .saving import delete_test, save_test
 from .typing_history import FormState, TypingHistory
@@ -64,6 +66,8 @@ class Editor(QObject):
         self.news = ("", "")
         self.crs = QgsCoordinateReferenceSystem()
         self._layer_id = ""
+        #: The file that the draft was typed for; empty if it may go to any.
+        self._home = ""
         self._feature_id: int | None = None
         self._read: tuple[TypedReadings, dict[str, str], Readings | None] | None = None
         #: By row and column, why a reading cannot be read.
@@ -127,6 +131,7 @@ class Editor(QObject):
         is_other = layer is not None and layer.id() != self._layer_id
         if is_other:
             self._done, self._undone = [], []
+            self._change_home()
         self.row = None
         if self.contents is not None and self._feature_id is not None and not is_other:
             self.row = self.contents.find(self._feature_id, self._saved.test_id)
@@ -141,6 +146,8 @@ class Editor(QObject):
         if is_other:
             self._feature_id, self._saved = None, Draft()
             self.news = (tr("This test has not been saved, so it was kept."), "info")
+        elif self.contents is not None and self.row is not None:
+            self._take_others_changes(self.contents.draft(self.row))
         self.listed.emit()
         self.changed.emit()
         self.analyse()
@@ -152,6 +159,7 @@ class Editor(QObject):
             wanted = self.contents.tests.feature_ids[row], self.contents.found[row].test_id
         if not self.may_leave():
             return False
+        self.project.look_for_changes()
         self.refresh()  # saving may have moved the rows
         self.news = ("", "")
         self._open(self.contents.find(*wanted) if wanted and self.contents else None)
@@ -167,10 +175,12 @@ class Editor(QObject):
         return answer == tr("Discard") or (answer == tr("Save") and self.save())
 
     def save(self) -> bool:
-        self.refresh()
+        self._catch_up()
         try:
             if self.contents is None or self.place_problem:
                 raise InputError(self.trouble or self.place_problem)
+            if not self._settle_clashes(self.contents):
+                return False
             row, test_id = self.row, self.draft.test_id
             if row is None and len(taken := self.contents.tests.rows_of(test_id)) == 1:
                 row = taken[0]
@@ -198,7 +208,7 @@ class Editor(QObject):
         return True
 
     def delete(self) -> None:
-        self.refresh()
+        self._catch_up()
         if self.contents is None or self.row is None:
             return
         test_id = self._saved.test_id
@@ -258,18 +268,72 @@ class Editor(QObject):
         """QGIS gives no way to refuse a plugin's unloading, so an unsaved test is kept on disk."""
         self._timer.stop()
         if self.is_dirty:
-            preferences.keep_draft(self.draft, self.units, self.crs.toWkt())
+            preferences.keep_draft(self.draft, self.units, self.crs.toWkt(), self._home)
 
     def restore(self) -> bool:
-        kept = preferences.take_draft()
+        """Bring back the test that was put aside for this survey, or for none."""
+        home = str(self.project.path or "")
+        kept = preferences.take_draft(home)
         if kept is None:
             return False
         self.draft, units, crs = kept
         self.units.update(units)
         self.crs, self._saved = QgsCoordinateReferenceSystem.fromWkt(crs), Draft()
+        self._home = home
         self.news = (tr("This test has not been saved, so it was kept."), "info")
         self.opened.emit()
         return True
+
+    def bring_along(self) -> None:
+        """The next survey is a copy of this one, so an unsaved test belongs there too."""
+        self._home = ""
+
+    def _change_home(self) -> None:
+        """An unsaved test waits for its own survey, and is never offered to another."""
+        home = str(self.project.path or "")
+        if self.is_dirty and self._home not in ("", home):
+            self.put_aside()
+            text = tr(
+                "Test {id} has not been saved. It returns when you open {path} again.",
+                id=self.draft.test_id,
+                path=self._home,
+            )
+            self.project.keeper.told.emit(text)
+            self.draft = self._saved = Draft(method="ring")
+            self.place_problem = ""
+        self._home = home
+        if not self.is_dirty:
+            self.restore()
+
+    def _catch_up(self) -> None:
+        self.project.reread()
+        self.refresh()
+
+    def _take_others_changes(self, stored: Draft) -> None:
+        """Those to fields that were not typed in here. The rest wait for `_settle_clashes`."""
+        typed = changed_parts(self._saved, self.draft)
+        theirs = {n: v for n, v in changed_parts(self._saved, stored).items() if n not in typed}
+        if theirs:
+            self.draft, self._saved = (with_parts(d, theirs) for d in (self.draft, self._saved))
+            self.typing = TypingHistory()  # or undo would put the old values back
+            self.recalled.emit()
+
+    def _settle_clashes(self, contents: Contents) -> bool:
+        """Ask about what was changed both here and elsewhere. False if the user would wait."""
+        if self.row is None:
+            question = tr(
+                "Test {id} was deleted or renamed elsewhere. Save it as a new test?",
+                id=self._saved.test_id,
+            )
+            is_lost = self._feature_id is not None
+            return not is_lost or bool(ask(self._window, question, tr("Save"), cancel=tr("Cancel")))
+        stored = contents.draft(self.row)
+        theirs = changed_parts(self._saved, stored)
+        clashes = dict(describe(name, (self.draft, stored), self.units) for name in theirs)
+        keeps_mine = ask_about_clashes(self._window, clashes) if clashes else True
+        if keeps_mine is False:
+            self.draft = with_parts(self.draft, theirs)
+        return keeps_mine is not None
 
     def _tell(self, text: str, level: str) -> None:
         self.news = (text, level)
@@ -299,7 +363,7 @@ class Editor(QObject):
         change = source[-1]
         if not self.may_leave():
             return
-        self.refresh()
+        self._catch_up()
         # Saving on the way here is a later change, which the user has only just asked for.
         if self.contents is None or source[-1:] != [change] or not self._may_write():
             return
@@ -379,9 +443,7 @@ class Editor(QObject):
         """A new test, with the method, equipment and operator of the last."""
         last = self._saved
         method = METHODS.get(last.method, METHODS["ring"])
-        names = {wanted.name for wanted in method.inputs} & set(preferences.EQUIPMENT) | {
-            "operator"
-        }
+        names = {wanted.name for wanted in method.inputs} & {*preferences.EQUIPMENT} | {"operator"}
         test_id = "" if self.contents is None else self.contents.next_id(last.test_id)
         return Draft(test_id, method.id).with_values(**{n: last.values.get(n) for n in names})
 

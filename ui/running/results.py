@@ -6,7 +6,6 @@ dock would give those algorithms the same inputs again.
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -20,6 +19,8 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ...algorithms.support.reading.sources import Source
 from ...core.errors import KfsError
 from ...core.i18n import tr
+from ..store.keeper import relative_to_survey
+from ..store.layers import content_digest
 from ..store.options import parameter_labels
 from ..store.project import SurveyProject
 from .legend import OUTPUT_PROPERTY, remove_output, retitle
@@ -76,18 +77,28 @@ class Results(QObject):
         }
 
     def keep_document(self, key: str, path: Path, inputs: Inputs) -> None:
-        """Both paths are kept: the project may move with its folder, or be saved elsewhere."""
-        paths = [self._project.qgis.writePath(str(path)), str(path)]
+        """A survey's results move with its folder. Others may move with the project, or not."""
+        survey, paths = self._project.path, [self._project.qgis.writePath(str(path)), str(path)]
+        if survey is not None:
+            paths = [relative_to_survey(path, survey)]
         self._project.set_option(f"results/{key}", json.dumps({"paths": paths, "inputs": inputs}))
 
     def document(self, key: str) -> tuple[Path, Inputs] | None:
         """The last document of this kind, if its file is still there."""
         with suppress(ValueError, KeyError, TypeError, OSError):
             kept = json.loads(self._project.option(f"results/{key}"))
-            for path in (Path(self._project.qgis.readPath(text)) for text in kept["paths"]):
+            for path in (each for text in kept["paths"] for each in self._places(text)):
                 if path.is_file():
                     return path, kept["inputs"]
         return None
+
+    def _places(self, text: str) -> list[Path]:
+        """Where a kept path may lead. An absolute one may be of a folder that has since moved."""
+        project, survey = self._project, self._project.path
+        if survey is None:
+            return [Path(project.qgis.readPath(text))]
+        moved = survey.parent.joinpath(*Path(text).parts[-3:])
+        return [moved, survey.parent / text, Path(project.qgis.readPath(text))]
 
     def changes(self, inputs: Inputs) -> list[str]:
         """The labels of the inputs that are no longer what they were."""
@@ -153,19 +164,6 @@ def _inputs_of(layer: QgsMapLayer) -> Inputs:
         return dict(json.loads(layer.customProperty(INPUTS_PROPERTY) or "{}"))
     except (ValueError, TypeError):
         return {}
-
-
-def content_digest(source: Source) -> str:
-    """Blind to what saving and undoing change: the rows' order and keys, and empty fields."""
-    table = source.table
-    columns = sorted((h, i) for i, h in enumerate(table.headers) if h != "fid")
-    rows = sorted(
-        repr([(h, table.cells[i][row]) for h, i in columns if table.cells[i][row] is not None])
-        + bytes(geometry.asWkb()).hex()
-        for row, geometry in enumerate(source.geometries)
-    )
-    text = "\n".join([source.crs.authid() or source.crs.toProj(), *rows])
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def _definition(algorithm: str, name: str) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...algorithms.support.compat import to_python
 from ...algorithms.support.reading.filesources import FileReader, as_stored
 from ...algorithms.support.reading.locations import Location, locate_input
 from ...algorithms.support.reading.sources import Source, read_source
@@ -48,6 +50,58 @@ def read_layer(layer: QgsVectorLayer) -> Source:
         layer.dataProvider().reloadData()
         source = read_source(layer)
     return as_stored(source, location, ReadOptions())
+
+
+def read_whole(layer: QgsVectorLayer) -> Source:
+    """As `read_layer`, with the rows that the layer's filter hides."""
+    if not layer.subsetString():
+        return read_layer(layer)
+    clone = layer.clone()
+    clone.setSubsetString("")
+    stored = read_layer(clone)
+    if not layer.isModified():
+        return stored
+    edits, fields = layer.editBuffer(), layer.fields()
+    shapes = dict(zip(stored.ids, stored.geometries))
+    named = (dict(zip(stored.fields.names(), row)) for row in stored.attributes)
+    rows = {key: list(map(row.get, fields.names())) for key, row in zip(stored.ids, named)}
+    shapes.update(edits.changedGeometries())
+    for key, changed in edits.changedAttributeValues().items():
+        rows[key] = [changed.get(index, cell) for index, cell in enumerate(rows[key])]
+    shown = read_layer(layer)  # for the rows that were added, too
+    rows.update(zip(shown.ids, shown.attributes))
+    shapes.update(zip(shown.ids, shown.geometries))
+    gone = set(edits.deletedFeatureIds())
+    ids = [key for key in rows if key not in gone]
+    cells = [[to_python(rows[key][index]) for key in ids] for index in range(fields.count())]
+    return replace(
+        shown,
+        table=replace(shown.table, cells=cells),
+        attributes=[rows[key] for key in ids],
+        geometries=[shapes[key] for key in ids],
+        ids=ids,
+    )
+
+
+def has_same_rows(one: Source, other: Source) -> bool:
+    def content(source: Source) -> tuple[object, ...]:
+        shapes = [shape.asWkb() for shape in source.geometries if not shape.isNull()]
+        return source.table.headers, source.table.cells, source.ids, shapes
+
+    return content(one) == content(other)
+
+
+def content_digest(source: Source) -> str:
+    """Blind to what saving and undoing change: the rows' order and keys, and empty fields."""
+    table = source.table
+    columns = sorted((h, i) for i, h in enumerate(table.headers) if h != "fid")
+    rows = sorted(
+        repr([(h, table.cells[i][row]) for h, i in columns if table.cells[i][row] is not None])
+        + bytes(geometry.asWkb()).hex()
+        for row, geometry in enumerate(source.geometries)
+    )
+    text = "\n".join([source.crs.authid() or source.crs.toProj(), *rows])
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def with_noted_units(source: Source, *groups: Sequence[Column]) -> Source:

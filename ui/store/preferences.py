@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -71,16 +72,16 @@ def save_preset(name: str, preset: dict[str, Any] | None) -> None:
     _save("presets", {key: value for key, value in presets.items() if value is not None})
 
 
-def keep_draft(draft: Draft, units: Units, crs: str) -> None:
-    """Put an unsaved test aside, for when the dock is next opened. `crs` is WKT."""
+def keep_draft(draft: Draft, units: Units, crs: str, home: str = "") -> None:
+    """Put an unsaved test aside, for when the file `home` is next open. `crs` is WKT."""
     content = {**vars(draft), "record": draft.record.columns, "units": units, "crs": crs}
-    with atomic_path(profile_folder() / "draft.json") as scratch:
+    with atomic_path(_draft_path(home)) as scratch:
         scratch.write_text(json.dumps(content), encoding="utf-8")
 
 
-def take_draft() -> tuple[Draft, dict[str, str], str] | None:
-    """The test that was put aside, with its units and CRS."""
-    path = profile_folder() / "draft.json"
+def take_draft(home: str = "") -> tuple[Draft, dict[str, str], str] | None:
+    """The test that was put aside for this file or for none, with its units and CRS."""
+    path = _draft_path(home) if _draft_path(home).exists() else _draft_path("")
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         units, crs, point = content.pop("units"), content.pop("crs"), content.pop("point")
@@ -92,6 +93,11 @@ def take_draft() -> tuple[Draft, dict[str, str], str] | None:
     except (OSError, ValueError, KeyError, TypeError):
         return None
     return draft, known_units(units), crs
+
+
+def _draft_path(home: str) -> Path:
+    mark = f"-{hashlib.sha256(home.encode(errors='replace')).hexdigest()[:12]}" if home else ""
+    return profile_folder() / f"draft{mark}.json"
 
 
 def _load(key: str) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""What the QGIS project remembers: which layer plays which part, and the options."""
+"""The survey as this window has it: which layer plays which part, and the options."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
@@ -12,7 +13,8 @@ from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.i18n import tr
 from ..widgets.connections import Connections
-from .layers import locate, read_layer, with_noted_units
+from .keeper import Keeper
+from .layers import has_same_rows, locate, read_layer, read_whole, with_noted_units
 from .survey_file import READ_COLUMNS, TABLES, check_version, flush, is_survey
 from .undo import LinkedEdits
 
@@ -37,6 +39,9 @@ class SurveyProject(QObject):
         self.edits = LinkedEdits()
         self._sources: dict[str, Source] = {}
         self._watched: dict[str, str] = {}
+        self._is_rereading = False
+        self._stamp: object = None
+        self.keeper = Keeper(self)
         self._to_project, self._to_layers = Connections(), Connections()
         self._layers_timer, self._data_timer = QTimer(self), QTimer(self)
         self._layers_timer.timeout.connect(self._follow_layers)
@@ -50,6 +55,7 @@ class SurveyProject(QObject):
         self._follow_layers()
 
     def close(self) -> None:
+        self.keeper.close()
         self._layers_timer.stop()
         self._data_timer.stop()
         self._to_project.cut()
@@ -74,11 +80,55 @@ class SurveyProject(QObject):
                 )
             return None
         if role not in self._sources:
-            path = locate(layer).path
-            if path is not None and path.suffix.lower() == ".gpkg" and layer.isValid():
-                check_version(path)
-            self._sources[role] = with_noted_units(read_layer(layer), *READ_COLUMNS.get(role, ()))
+            self._sources[role] = self._read(role, layer)
         return self._sources[role]
+
+    def _read(self, role: str, layer: QgsVectorLayer) -> Source:
+        path = locate(layer).path
+        if path is not None and path.suffix.lower() == ".gpkg" and layer.isValid():
+            check_version(path)
+        read = read_whole if self.ignores_filter(role) else read_layer
+        return with_noted_units(read(layer), *READ_COLUMNS.get(role, ()))
+
+    def ignores_filter(self, role: str) -> bool:
+        """A survey is one job, however it is viewed. And a filter is how one edits a section."""
+        layer = self.layer(role)
+        if layer is None or not layer.subsetString():
+            return False
+        return role.endswith("sections") or (self.is_ours and locate(layer).path == self.path)
+
+    def reread(self) -> None:
+        """Read the files again, since QGIS does not hear of another program's changes."""
+        self._stamp = self._file_stamp()
+        for role in TABLES:
+            layer, known = self.layer(role), self._sources.get(role)
+            if layer is None or not layer.isValid() or layer.providerType() == "memory":
+                continue
+            self._is_rereading = True
+            try:
+                layer.dataProvider().reloadData()
+                layer.updateFields()
+            finally:
+                self._is_rereading = False
+            with suppress(InputError):  # whoever asks for the layer is told
+                if known is None or has_same_rows(known, self._read(role, layer)):
+                    continue
+            self.forget(role)
+            layer.triggerRepaint()
+
+    def look_for_changes(self) -> None:
+        """For when the user comes back to this window. It is quick if the file is as it was."""
+        if self._file_stamp() != self._stamp:
+            self.reread()
+        self.keeper.keep_soon()
+
+    def _file_stamp(self) -> list[tuple[int, int]]:
+        stamps = []
+        for name in (f"{self.path}", f"{self.path}-wal") if self.path else ():
+            with suppress(OSError):
+                status = Path(name).stat()
+                stamps.append((status.st_mtime_ns, status.st_size))
+        return stamps
 
     def filled(self, role: str) -> Source | None:
         """As `source`, but a layer without rows counts as none."""
@@ -110,9 +160,14 @@ class SurveyProject(QObject):
             flush(self.path)
 
     def choose(self, layers: Mapping[str, QgsVectorLayer | None]) -> None:
+        is_other = "tests" in layers and layers["tests"] is not self.layer("tests")
+        if is_other:
+            self.keeper.keep()
         for role, layer in layers.items():
             self.qgis.writeEntry(SCOPE, f"layers/{role}", "" if layer is None else layer.id())
         self._follow_layers()
+        if is_other:
+            self.keeper.turn()
 
     def option(self, key: str, default: str = "") -> str:
         return self.qgis.readEntry(SCOPE, key, default)[0]
@@ -120,6 +175,13 @@ class SurveyProject(QObject):
     def set_option(self, key: str, text: str) -> None:
         self.qgis.writeEntry(SCOPE, key, text)
         self.option_changed.emit(key)
+
+    def option_keys(self, *groups: str) -> list[str]:
+        return [f"{group}/{name}" for group in groups for name in self.qgis.entryList(SCOPE, group)]
+
+    def remove_option(self, key: str) -> None:
+        """A key, or a whole group."""
+        self.qgis.removeEntry(SCOPE, key)
 
     def _follow_project(self) -> None:
         self._follow_layers()
@@ -152,5 +214,6 @@ class SurveyProject(QObject):
 
     def forget(self, role: str) -> None:
         """Read the layer again when it is next asked for."""
-        self._sources.pop(role, None)
-        self._data_timer.start(0)
+        if not self._is_rereading:
+            self._sources.pop(role, None)
+            self._data_timer.start(0)

@@ -1,9 +1,10 @@
-"""The survey GeoPackage: its tables, and the version of its format."""
+"""Making a survey's GeoPackage, adding tables to it, and opening them as layers."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,39 +20,29 @@ from qgis.core import (
 )
 
 from ...algorithms.support.compat import make_field
-from ...algorithms.support.reading.filesources import SURVEY_KEY
 from ...algorithms.support.reading.sources import Source, known_crs
 from ...algorithms.support.writing.sinks import Rows, renamed
 from ...core.errors import InputError
 from ...core.files import RESOURCES, atomic_path, cannot_write
 from ...core.flow.seepage.loads import HYDROGRAPH_COLUMNS
+from ...core.formats.survey_file import (
+    FORMAT_VERSION,
+    TABLES,
+    VERSION_KEY,
+    SurveyFile,
+    read_survey_file,
+)
 from ...core.formats.tables.columns import Column, read_columns
 from ...core.formats.tables.table import Columns
 from ...core.ground.columns import LOG_COLUMNS
 from ...core.ground.columns import TEST_COLUMNS as GROUND_COLUMNS
-from ...core.i18n import mark, tr
+from ...core.i18n import tr
 from ...core.methods.common.columns import DIAMETERS, READING_COLUMNS, SHEET_COLUMNS, TEST_COLUMNS
 from ...core.sections.cutting.terrain import PROFILE_COLUMNS
 from ...core.soil.readings import SUCTION, THETA
 from ...core.spatial.frame.placing import PLACE_COLUMNS
-from .layers import read_layer, with_whole_names
+from .layers import content_digest, read_layer, with_whole_names
 
-FORMAT_VERSION = 1
-VERSION_KEY = SURVEY_KEY
-#: The tables that a survey may have, from the top of the legend down, and their layers' titles.
-TABLES = {
-    "tests": mark("Field tests"),
-    "logs": mark("Boring logs"),
-    "posts": mark("Distance posts"),
-    "centerline": mark("Levee centreline"),
-    "zones": mark("Zones"),
-    "readings": mark("Readings"),
-    "retention": mark("Retention points"),
-    "soils": mark("Soil curves"),
-    "profiles": mark("Surveyed profiles"),
-    "hydrograph": mark("Hydrograph"),
-    "sections": mark("Cross-sections"),
-}
 _SAMPLE = {
     "tests": "all_tests.geojson",
     **{name: f"{name}.geojson" for name in ("logs", "posts", "centerline", "zones")},
@@ -106,16 +97,30 @@ def free_path(folder: Path, stem: str) -> Path:
     return next(folder / name for name in names if not (folder / name).exists())
 
 
+def add_table(path: Path, name: str, rows: Rows) -> None:
+    """A table that the survey has already is left as it is."""
+    if name not in check_version(path):
+        _write_table(path, name, rows)
+        flush(path)
+
+
 def add_centerline(path: Path, crs: QgsCoordinateReferenceSystem) -> None:
     """Give an empty centreline to a survey that was made without one."""
-    if "centerline" not in check_version(path):
-        _write_table(path, "centerline", _blank_line(crs))
+    add_table(path, "centerline", _blank_line(crs))
+
+
+def add_copy(file: SurveyFile, role: str, source: Source) -> str:
+    """Keep a layer from elsewhere. Its table is named after its content, so none is replaced."""
+    name = f"{role}_{content_digest(source)[:8]}"
+    if name not in file.names:
+        add_table(file.path, name, _copy(source, _COLUMNS.get(role, ())))
+    return name
 
 
 def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
-    """The layers of a survey, by table name."""
-    names = check_version(path)
-    if "tests" not in names:
+    """The layers of a survey, by the names of their tables."""
+    file = read_survey_file(path)
+    if "tests" not in file.names:
         raise InputError(
             tr(
                 "{path} has no table 'tests', so it is not a survey. Add its layers to the "
@@ -123,53 +128,35 @@ def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
                 path=path,
             )
         )
-    layers = {
-        name: QgsVectorLayer(f"{path}|layername={name}", tr(title))
-        for name, title in TABLES.items()
-        if name in names
-    }
-    for layer in layers.values():
-        layer.setCrs(known_crs(layer.crs()))
-    return layers
+    names = {role: file.table(role) or role for role in TABLES}
+    return {n: open_table(path, n, role) for role, n in names.items() if n in file.names}
+
+
+def open_table(path: Path, name: str, role: str) -> QgsVectorLayer:
+    layer = QgsVectorLayer(f"{path}|layername={name}", tr(TABLES[role]))
+    layer.setCrs(known_crs(layer.crs()))
+    return layer
 
 
 def check_version(path: Path) -> list[str]:
     """Refuse a GeoPackage in a newer format than ours. Gives the names of its tables."""
-    dataset = _open(path)
-    if dataset is None:
-        raise InputError(tr("{path} cannot be opened as a GeoPackage.", path=path))
-    version = dataset.GetMetadataItem(VERSION_KEY) or str(FORMAT_VERSION)
-    if not version.isdecimal() or int(version) > FORMAT_VERSION:
-        raise InputError(
-            tr(
-                "{path} is in survey format {version}, and this Kfs Mapper reads up to {ours}. "
-                "Update the plugin.",
-                path=path,
-                version=version,
-                ours=FORMAT_VERSION,
-            )
-        )
-    return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
+    return list(read_survey_file(path).names)
 
 
 def is_survey(path: Path) -> bool:
     """Whether this plugin made the file."""
-    dataset = _open(path) if path.suffix.lower() == ".gpkg" else None
-    return dataset is not None and bool(dataset.GetMetadataItem(VERSION_KEY))
+    with suppress(InputError):
+        return path.suffix.lower() == ".gpkg" and read_survey_file(path).is_marked
+    return False
 
 
 def flush(path: Path) -> None:
     """Move committed rows from SQLite's log beside the file into it, so that a copy has them."""
-    dataset = _open(path, gdal.OF_UPDATE)
-    if dataset is not None and (rows := dataset.ExecuteSQL("PRAGMA wal_checkpoint")) is not None:
-        dataset.ReleaseResultSet(rows)
-
-
-def _open(path: Path, flags: int = 0) -> gdal.Dataset | None:
-    try:
-        return gdal.OpenEx(str(path), gdal.OF_VECTOR | flags, ["GPKG"])
-    except RuntimeError:  # another plugin may have switched GDAL's exceptions on
-        return None
+    with suppress(RuntimeError):  # another plugin may have switched GDAL's exceptions on
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
+        rows = dataset and dataset.ExecuteSQL("PRAGMA wal_checkpoint")
+        if rows is not None:
+            dataset.ReleaseResultSet(rows)
 
 
 def _blank_line(crs: QgsCoordinateReferenceSystem) -> Rows:

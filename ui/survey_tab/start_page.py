@@ -126,7 +126,7 @@ class StartPage(QWidget):
                 self, tr("Open survey…"), self._project.folder, _FILTER
             )
             if name:
-                self._start(lambda: Path(name))
+                self._start(lambda: Path(name), is_new=False)
 
     def _create(self) -> None:
         if self._may_leave() and (path := self._new_path()):
@@ -156,7 +156,9 @@ class StartPage(QWidget):
         )
         return Path(name if name.lower().endswith(".gpkg") else f"{name}.gpkg") if name else None
 
-    def _start(self, prepare: Callable[[], Path], is_copy: bool = False) -> bool:
+    def _start(
+        self, prepare: Callable[[], Path], is_copy: bool = False, is_new: bool = True
+    ) -> bool:
         self._is_first = not self._project.qgis.mapLayers()
         try:
             path = prepare()
@@ -166,6 +168,7 @@ class StartPage(QWidget):
             return False
         self.notice.say()
         if is_copy:
+            self._editor.bring_along()
             self._project.choose({role: layers.get(role) for role in TABLES})
         elif cleared := switch_survey(self._project, layers):
             text = tr(
@@ -173,6 +176,7 @@ class StartPage(QWidget):
                 names=tr(", ").join(cleared),
             )
             self._iface.messageBar().pushWarning("Kfs Mapper", text)
+        self._project.keeper.keep(insists=is_new)
         self._show(layers)
         self._editor.refresh()
         self.started.emit()

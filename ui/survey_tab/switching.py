@@ -26,26 +26,31 @@ _OF_ONE_LEVEE = [option for option in LEVEE if option.name not in _HABITS]
 def switch_survey(project: SurveyProject, layers: Mapping[str, QgsVectorLayer]) -> list[str]:
     """Use a survey's layers. Gives the labels of the options that were cleared.
 
-    A corrected table of the same levee keeps its river side, posts and flood. On another levee
-    they would give wrong results that look right.
+    A survey that has options of its own uses those. Of the others, a corrected table of the same
+    levee keeps its river side, posts and flood. On another levee they would give wrong results
+    that look right.
     """
     chosen = {role: layers.get(role) for role in TABLES}
-    is_same_survey = project.layer("tests") is layers["tests"]
+    if project.layer("tests") is layers["tests"]:
+        project.keeper.keep(insists=True)
+        if not project.keeper.has_options():
+            project.choose({role: layer for role, layer in chosen.items() if layer is not None})
+        return []
     old, new = (_shape(each) for each in (project.layer("centerline"), chosen["centerline"]))
-    cleared = []
-    if is_same_survey or (old and old == new):
-        for role in TABLES if is_same_survey else _LEVEE_ROLES:
-            chosen[role] = layers.get(role, project.layer(role))
-    elif project.option("layers/tests") or old:
-        cleared = [option for option in _OF_ONE_LEVEE if project.option(option.key)]
-        for key in ("layers/dem", *(option.key for option in cleared)):
-            project.set_option(key, "")
-    for role, key in NAME_FIELDS.items():
-        if chosen[role] is not project.layer(role):
-            project.set_option(f"layers/{key}", "")
-    if not is_same_survey:
-        project.set_option("map/layer", "")
+    is_same_levee = bool(old) and old == new
+    had_levee = bool(project.option("layers/tests") or old)
+    for role in _LEVEE_ROLES if is_same_levee else ():
+        chosen[role] = layers.get(role, project.layer(role))
+    unnamed = [key for role, key in NAME_FIELDS.items() if chosen[role] is not project.layer(role)]
     project.choose(chosen)
+    if project.keeper.has_options():
+        return []
+    keys, cleared = ["map/layer", *(f"layers/{key}" for key in unnamed)], []
+    if had_levee and not is_same_levee:
+        cleared = [option for option in _OF_ONE_LEVEE if project.option(option.key)]
+        keys += ("layers/dem", *(option.key for option in cleared))
+    for key in keys:
+        project.set_option(key, "")
     return [option.title for option in cleared]
 
 
