@@ -49,7 +49,8 @@ class KfsDock(QgsDockWidget):
         self.tabs.addTab(self.seepage, tr("Seepage"))
         self.tabs.addTab(self.soil, tr("SWCC"))
         self.setWidget(self.tabs)
-        self.installEventFilter(self.entry.keys)
+        for keys in (self.entry.keys, self.ground.strata.keys, self.ground.tests.keys):
+            self.installEventFilter(keys)
 
         self.start.started.connect(self._show_survey)
         self.start.imported.connect(self._show_levee)

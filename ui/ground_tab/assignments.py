@@ -11,16 +11,13 @@ from qgis.PyQt.QtCore import QModelIndex, QSortFilterProxyModel, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 from qgis.PyQt.QtWidgets import QAbstractItemView, QInputDialog, QWidget
 
-from ...core.errors import InputError, KfsError
+from ...core.errors import KfsError
 from ...core.formats.tables.columns import Column
 from ...core.ground.classes import SOIL_CLASSES, UNKNOWN, class_label
 from ...core.ground.columns import own_classes, own_layers
 from ...core.ground.layers import LAYER_COLOURS, LAYERS, layer_label
 from ...core.i18n import mark, tr
 from ...core.progress import SILENT
-from ..editing.contents import ParsedLayer
-from ..editing.fields import FieldWriter
-from ..editing.saving import editing, require_done
 from ..store.project import SurveyProject
 from ..widgets.controls import (
     INK,
@@ -33,7 +30,10 @@ from ..widgets.controls import (
     row,
     stack,
     table_view,
+    tool,
 )
+from ..widgets.step_keys import StepKeys
+from .corrections import Corrections
 
 _ROLE = Qt.ItemDataRole
 #: The columns after the name.
@@ -83,7 +83,7 @@ class _Model(RowsModel):
             depths = dict.fromkeys(f"{d:g}" for d in (each.top, each.base) if math.isfinite(d))
             soil = class_label(each.soil_class or UNKNOWN)
             texts = (each.name, "–".join(depths), soil, layer_label(each.layer), each.soil_name)
-            return texts[column] if role == _ROLE.DisplayRole else plain_tip(texts[column])
+            return str(texts[column]) if role == _ROLE.DisplayRole else plain_tip(texts[column])
         if role == _ROLE.FontRole and column in self.own and self.own[column][each.row]:
             font = QFont()
             font.setBold(True)
@@ -103,7 +103,7 @@ class AssignmentTable(QWidget):
 
     def __init__(self, project: SurveyProject, role: str, columns: Sequence[Column]) -> None:
         super().__init__()
-        self._project, self._role, self._columns = project, role, columns
+        self._corrections = Corrections(project, role, columns)
         first = mark("Boring") if role == "logs" else mark("Test")
         self._model, self.shown = _Model(self, first), QSortFilterProxyModel(self)
         self.shown.setSourceModel(self._model)
@@ -113,7 +113,11 @@ class AssignmentTable(QWidget):
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.soil_class, self.layer, self.notice = Choice(), Choice(), Notice()
         self._choices = row(self.soil_class, self.layer, stretch=None)
-        stack(self, self.filter, self.table, self._choices, self.notice, margin=3).setStretch(1, 1)
+        self.undo = tool("mActionUndo", tr("Undo"), lambda: self.step(is_redo=False))
+        parts = (row(self.filter, self.undo), self.table, self._choices, self.notice)
+        stack(self, *parts, margin=3).setStretch(1, 1)
+        self.keys = StepKeys(self, self.step)
+        self.keys.watch(self)
         self.filter.textChanged.connect(self.shown.setFilterFixedString)
         self.soil_class.on_choice(partial(self._correct, "soil_class"))
         self.layer.on_choice(partial(self._correct, "layer"))
@@ -123,7 +127,7 @@ class AssignmentTable(QWidget):
     def show_rows(self, rows: Sequence[Assignment]) -> None:
         own = {}
         if rows:
-            parsed = self._sheet().parsed
+            parsed = self._corrections.read().parsed
             own = {_CLASS: own_classes(parsed, SILENT), _LAYER: own_layers(parsed)}
         are_others = len(rows) != len(self._model.rows)
         self._model.show(rows, own)
@@ -139,11 +143,12 @@ class AssignmentTable(QWidget):
         self.table.setEnabled(False)
         self._choices.setEnabled(False)
 
-    def _sheet(self) -> ParsedLayer:
-        source = self._project.source(self._role)
-        if source is None:
-            raise InputError(tr("Open borings on the Survey tab, or choose a table of logs here."))
-        return ParsedLayer.read(self._project.layer(self._role), source, self._columns)
+    def step(self, is_redo: bool) -> None:
+        try:
+            self.notice.say(self._corrections.step(is_redo), "info")
+        except KfsError as error:
+            self.notice.say(str(error))
+        self._offer()
 
     def _offer(self) -> None:
         by_rule = (_BY_RULE, tr("(by rule)"))
@@ -152,6 +157,7 @@ class AssignmentTable(QWidget):
         names = dict.fromkeys([*LAYERS, *(each.layer for each in self._model.rows if each.layer)])
         layers = (*((n, layer_label(n)) for n in names), (_OWN_NAME, tr("Another name…")))
         self.layer.fill([(_PROMPT, tr("Set the layer…")), *layers, by_rule])
+        self.undo.setEnabled(bool(self._corrections.done))
         self._choices.setEnabled(self.table.selectionModel().hasSelection())
 
     def _correct(self, name: str, value: Any) -> None:
@@ -164,20 +170,10 @@ class AssignmentTable(QWidget):
         selected = map(self.shown.mapToSource, self.table.selectionModel().selectedRows())
         rows = {self._model.rows[index.row()].row for index in selected}
         try:
-            self._write(name, rows, None if value == _BY_RULE else value)
+            self._corrections.correct(name, rows, None if value == _BY_RULE else value)
         except KfsError as error:
             self.notice.say(str(error))
         else:
             self.notice.say()
-
-    def _write(self, name: str, rows: set[int], value: str | None) -> None:
-        """A value that equals the importer's would not count as the user's, so that is cleared."""
-        sheet, auto = self._sheet(), "class_auto" if name == "soil_class" else "layer_auto"
-        writer = FieldWriter(sheet, self._columns)
-        with editing(sheet.layer, tr("Correct the layers")):
-            writer.require([name])
-            for index in rows:
-                is_pinned = value == sheet.parsed.texts[auto][index]
-                cells = writer.attributes({name: value, **({auto: None} if is_pinned else {})})
-                is_done = sheet.layer.changeAttributeValues(sheet.feature_ids[index], cells)
-                require_done(is_done, sheet.layer)
+        self._offer()
+        self.setFocus()  # the lists are about to be disabled, and Ctrl+Z would then go to QGIS

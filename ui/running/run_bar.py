@@ -41,6 +41,8 @@ class RunBar(QWidget):
         super().__init__()
         self._editor, self._runner, self._results = editor, runner, runner.results
         self.outcome: Outcome | None = None
+        #: While a run's `then` is called, its outcome: a run that this starts repeats its warnings.
+        self._earlier: Outcome | None = None
         self._products: list[Product] = []
         #: By the key of a product, the button that opens its document.
         self.documents: dict[str, QPushButton] = {}
@@ -79,15 +81,24 @@ class RunBar(QWidget):
         """`document` is an output that a button `label` opens. `then` follows a success."""
         if self._runner.is_running or not self._editor.may_leave():
             return
+        project, earlier = self._editor.project, self._earlier
+        if not project.keeper.keep(insists=True):
+            return
+        project.reread()
         self.reset()
+
+        def finish(outcome: Outcome) -> None:
+            if earlier is not None:
+                outcome.warnings = {**earlier.warnings, **outcome.warnings}
+                outcome.log[:0] = earlier.log
+            self._finish(outcome, make_steps, steps, then)
+
         try:
             steps = make_steps()
             if document is not None and label not in self.documents:
                 name = next(n for n, value in steps[-1].parameters.items() if value == document)
                 self.offer(Product(label, make_steps, (steps[-1].algorithm, name), label))
-            self._runner.start(
-                steps, lambda outcome: self._finish(outcome, make_steps, steps, then)
-            )
+            self._runner.start(steps, finish)
         except KfsError as error:
             self._say(in_words(str(error)))
 
@@ -136,25 +147,17 @@ class RunBar(QWidget):
         self.outcome = outcome
         for warning in outcome.warnings:
             QgsMessageLog.logMessage(warning, "Kfs Mapper")
-        if outcome.is_cancelled:
-            self._say(tr("Cancelled. Nothing was written."), "info")
-        elif outcome.error and outcome.kept:
-            kept = tr("The tests' results have been added, but the run went no further.")
-            self._say(f"{kept} {in_words(outcome.error)}", "warning")
-        elif outcome.error:
-            self._say(in_words(outcome.error))
-        elif outcome.warnings:
-            self._say(
-                tr("Done. Warnings in the log: {count}.", count=len(outcome.warnings)), "warning"
-            )
-        else:
-            self._say(tr("Done."), "ok")
+        self._say(*_verdict(outcome))
         for product in () if outcome.error else self._products:
             self._keep_document(product, outcome, steps)
             if product.opens and product.recipe == recipe:
                 self._open(product.key)
         if then is not None and not outcome.error:
-            then()
+            self._earlier = outcome
+            try:
+                then()
+            finally:
+                self._earlier = None
         self._results.check()
 
     def _keep_document(self, product: Product, outcome: Outcome, steps: Sequence[Step]) -> None:
@@ -179,3 +182,20 @@ class RunBar(QWidget):
         if self.outcome is not None:
             warnings = [f"• {step}: {in_words(t)}" for t, step in self.outcome.warnings.items()]
             show_text(self, tr("Log of the run"), "\n\n".join([*warnings, *self.outcome.log]))
+
+
+def _verdict(outcome: Outcome) -> tuple[str, str]:
+    """What to say of a run, and its level."""
+    if outcome.is_cancelled:
+        return tr("Cancelled. Nothing was written."), "info"
+    if outcome.error and not outcome.kept:
+        return in_words(outcome.error), "error"
+    if outcome.error:
+        kept = tr("The tests' results have been added, but the run went no further.")
+        text = f"{kept} {in_words(outcome.error)}"
+    elif outcome.warnings:
+        text = tr("Done. Warnings in the log: {count}.", count=len(outcome.warnings))
+    else:
+        text = tr("Done.")
+    is_clean = not (outcome.error or outcome.warnings or outcome.remarks)
+    return "\n".join([text, *outcome.remarks]), "ok" if is_clean else "warning"

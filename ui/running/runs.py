@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import shutil
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,17 +19,20 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...algorithms.support.reading.partial import WHOLE_PROPERTY, part_sentence, whole_count
 from ...algorithms.support.reading.sources import Source, known_crs
+from ...core.files import cannot_write
 from ...core.i18n import tr
-from ..store.layers import snapshot
+from ..store.layers import locate, snapshot
 from ..store.positions import place_by_stations
+from ..store.preferences import profile_folder
 from ..store.project import SurveyProject
+from ..store.survey_file import TABLES
 from .background import stop_task
 from .legend import add_output, style_results
 from .results import INPUTS_PROPERTY, Inputs, Results, Step
@@ -38,6 +40,8 @@ from .steps import RESULTS, compute_step, require_tests
 
 __all__ = ["RESULTS", "Outcome", "Runner", "Step", "compute_step", "require_tests"]
 
+#: The outputs that hold a cut. Edits there would be lost with the next, so they are read-only.
+_CUTS = ("cutsections/OUTPUT", "reviewlevee/CUT_SECTIONS")
 Listener = Callable[["Outcome"], None]
 
 
@@ -54,6 +58,8 @@ class Outcome:
     inputs: Inputs = field(default_factory=dict)
     #: How many steps have had their layers added.
     kept: int = 0
+    #: What must be said with the result, and not only in its log.
+    remarks: list[str] = field(default_factory=list)
 
 
 class _StepFeedback(QgsProcessingFeedback):
@@ -97,7 +103,15 @@ class Runner(QObject):
             for value in step.parameters.values()
             if isinstance(value, Source)
         }
-        outcome = Outcome(self._new_folder(), inputs=self.results.inputs(steps))
+        remarks = self._mark_parts(steps, copies)
+        remarks += filter(None, [self._project.keeper.trouble])
+        folder, is_beside = self._new_folder()
+        if not is_beside:
+            text = tr(
+                "The results cannot be kept beside the data. They are in {path}.", path=folder
+            )
+            remarks.append(text)
+        outcome = Outcome(folder, inputs=self.results.inputs(steps), remarks=remarks)
         self._run = _ActiveRun(list(steps), copies, outcome, listener)
         self._begin_step(self._run)
 
@@ -113,17 +127,45 @@ class Runner(QObject):
             stop_task(task)
             _discard(run.outcome.folder)
 
-    def _new_folder(self) -> Path:
-        """Each run has its own, so that no file that is open, here or elsewhere, is replaced."""
+    def _mark_parts(self, steps: Sequence[Step], copies: dict[int, QgsVectorLayer]) -> list[str]:
+        """A sentence on each filtered input. A copy of a part is marked, for the algorithms."""
+        project, said = self._project, []
+        sources = [v for step in steps for v in step.parameters.values() if isinstance(v, Source)]
+        for role in TABLES:
+            layer = project.layer(role)
+            if layer is None or not layer.subsetString() or (read := project.source(role)) is None:
+                continue
+            used, count = [s for s in sources if s.attributes is read.attributes], len(read.table)
+            if used and project.ignores_filter(role):
+                text = tr(
+                    "The filter on {name} is ignored: all its {count} rows are used.",
+                    name=layer.name(),
+                    count=count,
+                )
+                said.append(text)
+            elif used or not count:
+                whole = whole_count(locate(layer))
+                said.append(str(part_sentence(layer.name(), count, whole)))
+                for source in used:
+                    copies[id(source)].setCustomProperty(WHOLE_PROPERTY, whole)
+        return list(filter(None, said))
+
+    def _new_folder(self) -> tuple[Path, bool]:
+        """Each run has its own, so that no file that is open, here or elsewhere, is replaced.
+
+        Gives whether it lies beside the survey or the project. Otherwise it is in the profile.
+        """
         survey, stamp = self._project.path, f"{datetime.now():%Y%m%d-%H%M%S}-"
         if survey is None or not survey.is_file():
             survey = Path(self._project.qgis.absoluteFilePath())
-        if survey.is_file():
-            with suppress(OSError):
-                parent = survey.with_name(f"{survey.stem}_results")
-                parent.mkdir(exist_ok=True)
-                return _numbered_folder(parent, stamp)
-        return Path(tempfile.mkdtemp(prefix=stamp, dir=QgsProcessingUtils.tempFolder()))
+        name = f"{survey.stem or 'project'}_results"
+        with suppress(OSError):
+            if survey.is_file():
+                return _numbered_folder(survey.with_name(name), stamp), True
+        try:
+            return _numbered_folder(profile_folder() / name, stamp), False
+        except OSError as error:
+            raise cannot_write(profile_folder(), str(error)) from error
 
     def _begin_step(self, run: _ActiveRun) -> None:
         step, qgis = run.steps[len(run.contexts)], self._project.qgis
@@ -205,6 +247,8 @@ class Runner(QObject):
                 place_by_stations(project, layer)
             layer.setCustomProperty(INPUTS_PROPERTY, inputs)
             key = f"{step.algorithm}/{name}"
+            if key in _CUTS:
+                layer.setReadOnly(True)
             add_output(project.qgis, layer, key, project.layer("tests"), is_visible, project.uses)
 
 
@@ -221,7 +265,7 @@ class _ActiveRun:
 
 def _numbered_folder(parent: Path, stamp: str) -> Path:
     folder = parent / f"{stamp}{len(list(parent.glob(f'{stamp}*'))) + 1}"
-    folder.mkdir()
+    folder.mkdir(parents=True)
     return folder
 
 
