@@ -134,7 +134,7 @@ class KfsDock(QgsDockWidget):
         self._check_results()
 
     def _follow_option(self, key: str) -> None:
-        if key == "" or key.startswith(("analysis/", "layers/", "map/")):
+        if key == "" or key.startswith(("analysis/", "layers/", "map/", "review/report_unit")):
             self._follow_data()
         self._check_results()
 

@@ -31,6 +31,7 @@ from .compat import to_python
 from .parameters import UNIT_PARAMETERS, explain_ids
 from .reading.filesources import FileReader, as_stored, unknown_crs
 from .reading.locations import locate_input
+from .reading.partial import part_sentence, whole_count
 from .reading.sources import Source, read_source
 from .writing.outputs import Destinations, StagedOutputs, Styler, load_on_completion
 from .writing.sinks import Rows
@@ -69,6 +70,8 @@ class Job(ExitStack):
         self._folders: dict[str, StagedFile] = {}
         self._rows: dict[str, Rows] = {}
         self._stylers: dict[str, Styler] = {}
+        #: A sentence for each input that is only part of its layer, for the reports to print.
+        self.partial_inputs: list[str] = []
         self._mapped: set[str] = set()
         self._log = ReadLog()
         self._destinations = Destinations(algorithm, parameters, context)
@@ -175,7 +178,7 @@ class Job(ExitStack):
 
         Invalid lines and polygons go by QGIS's setting, unless the caller flags them itself.
         """
-        source = self._read(name)
+        source = self._noting_part(name, self._read(name))
         return source if keep_invalid else self._with_valid_shapes(name, source)
 
     def _with_valid_shapes(self, name: str, source: Source) -> Source:
@@ -219,6 +222,17 @@ class Job(ExitStack):
                     )
                 )
         return replace(source, geometries=shapes)
+
+    def _noting_part(self, name: str, source: Source) -> Source:
+        """Reports list their inputs by name, so the name says it too."""
+        table, used = source.table, len(source.ids) or len(source.table)
+        whole = whole_count(locate_input(self.parameters.get(name), self.context))
+        if not (sentence := part_sentence(table.name, used, whole)):
+            return source
+        self.progress.warn(sentence)
+        self.partial_inputs += [sentence] * (sentence not in self.partial_inputs)
+        title = tr("{name} ({used} of {whole} rows)", name=table.name, used=used, whole=whole)
+        return replace(source, table=replace(table, name=title))
 
     def _read(self, name: str) -> Source:
         location = locate_input(self.parameters.get(name), self.context)

@@ -231,6 +231,11 @@ class User:
         self.click(self.dock.start.new)
         return path
 
+    def open_survey(self, path):
+        self.files.append(path)
+        self.click(self.dock.start.open)
+        assert not self.dock.start.notice.text(), self.dock.start.notice.text()
+
     def use_layers(self, **layers):
         from kfs_mapper.ui.widgets.option_form import OptionForm
 

@@ -289,3 +289,13 @@ def test_a_draft_outlives_its_project_and_its_layer(user, survey, tmp_path):
     feature = next(user.tests_layer.getFeatures())
     assert tuple(feature.geometry().asPoint()) == pytest.approx((139 + 50 / 60, 36.0))
     assert user.result.kfs == pytest.approx(RING_KFS, rel=1e-5)
+
+
+def test_a_rings_radius_is_not_taken_for_a_holes(user, survey):
+    user.save_ring(0, 0)
+    user.click(user.entry.new)
+    radii = []
+    for method in ("ring_falling", "given", "hvorslev", "ring"):
+        user.choose(user.setup.method, method)
+        radii.append(user.editor.draft.values.get("radius"))
+    assert radii == [0.055, 0.055, None, 0.055]

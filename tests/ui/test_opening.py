@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, Qg
 from qgis.PyQt.QtCore import Qt, QUrl
 
 from kfs_mapper.ui.running.legend import find_output
+from kfs_mapper.ui.store.options import MAP, read_options
 from kfs_mapper.ui.store.positions import transform_point
 from support.desktop import PLANE, RING, RING_KFS, wait_until
 from support.layers import make_layer, read_rows
@@ -77,11 +78,17 @@ def test_x_as_the_northing_is_found_from_the_centreline(user, line, tmp_path):
     user.open_files(write_table(tmp_path / "表.csv", header, row, "cp932"), line)
     assert saved(user)["No.0"] == pytest.approx((3.16e-6, EAST + 10, NORTH - 8))
 
-    user.choose(user.dock.map.review.fields["report_unit"], "cm/s")
     user.preview(user.entry.all)
     listed = user.entry.all.sorted
     assert listed.headerData(1, Qt.Orientation.Horizontal) == "K (cm/s)"
     assert listed.index(0, 1).data() == "3.16e-04"
+    threshold, project = user.dock.map.levee.fields["threshold"], user.dock.project
+    user.type(threshold, "1e-3")
+    assert (threshold.text(), read_options(project, MAP)["threshold"]) == ("1e-3", 1e-5)
+    user.choose(user.dock.map.review.fields["report_unit"], "m/s")
+    assert (threshold.text(), read_options(project, MAP)["threshold"]) == ("1e-05", 1e-5)
+    user.open_test("No.0")
+    assert user.setup.inputs.rows["k"].field.text() == "3.16e-06"
 
 
 def test_meanings_and_units_can_be_corrected(user, tmp_path):
@@ -106,10 +113,10 @@ def test_a_bound_survives_the_copy_and_an_edit(user, tmp_path):
     path.write_text("Point,Easting,Northing,K (cm/s)\nA,0,0,>1e-1\nB,5,5,2e-4\nC,9,9,broken\n")
     user.open_files(path, check=lambda dialog: "broken" in dialog.warnings.text() or 1 / 0)
     user.open_test("A")
-    assert user.result and user.entry.kfs.text() == "Kfs > 1.00e-03 m/s"
-    user.fill(k="2e-3")
+    assert user.result and user.entry.kfs.text() == "Kfs > 1.00e-01 cm/s"
+    user.fill(k="2e-1")
     user.save()
-    assert user.entry.kfs.text() == "Kfs > 2.00e-03 m/s"
+    assert user.entry.kfs.text() == "Kfs > 2.00e-01 cm/s"
     user.open_test("C")
     assert user.result.status == "error"
 

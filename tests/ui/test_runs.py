@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from kfs_mapper.core.formats.tables.reading import read_pasted
 from kfs_mapper.ui.running.legend import OUTPUT_PROPERTY
-from kfs_mapper.ui.store.options import in_words
+from kfs_mapper.ui.store.messages import in_words
 from support.desktop import RING_KFS, wait_until
 from support.layers import make_layer, read_rows
 
@@ -161,9 +161,17 @@ def test_a_map_knows_its_data_after_a_cancel_and_a_restart(user, levee, provider
     assert "Threshold" in said()[0] and said()[1] == "Probability of exceedance (out of date)"
 
 
-def test_messages_name_the_docks_own_fields():
+def test_messages_name_the_docks_own_fields(provider):
     message = "Give HALF_WIDTH. [HALF_WIDTH is 'Half width of the corridor', under Advanced.]"
     assert in_words(message) == "Give “Half width (m)”."
+    message = (
+        "No boring within 9 m (BORING_DISTANCE). Lower SPACING.\nIt is odd. Set K_UNIT."
+    )
+    assert in_words(message).split("\n") == [
+        "No boring within 9 m.",
+        "It is odd. Choose each column's meaning and unit as you open the table, or correct its "
+        "header.",
+    ]
 
 
 def test_unloading_stops_a_run(user, levee, tmp_path):

@@ -22,7 +22,7 @@ from ...core.methods.registry import METHODS
 from ..store import preferences
 from ..store.draft import Draft, TypedReadings, read_draft, read_record
 from ..store.keeper import ask_about_clashes
-from ..store.options import analysis_settings
+from ..store.options import REPORT_UNIT, analysis_settings, k_unit
 from ..store.positions import site_of, transform_point
 from ..store.project import SurveyProject
 from ..widgets.controls import ask
@@ -77,6 +77,8 @@ class Editor(QObject):
         self._done: list[Change] = []
         self._undone: list[Change] = []
         project.edits.on_step = self._tell_of_step
+        project.option_changed.connect(self._follow_k_unit)
+        self._follow_k_unit()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.analyse)
@@ -304,6 +306,12 @@ class Editor(QObject):
         self._home = home
         if not self.is_dirty:
             self.restore()
+
+    def _follow_k_unit(self, key: str = "") -> None:
+        """A K that has been typed keeps the unit that it was typed in."""
+        if key in ("", REPORT_UNIT[0].key) and not isinstance(self.draft.values.get("k"), str):
+            self.units["k"] = k_unit(self.project).name
+            self.changed.emit()
 
     def _catch_up(self) -> None:
         self.project.reread()

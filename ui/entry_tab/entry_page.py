@@ -9,6 +9,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
+from ...core.formats.cells.units import get_unit
 from ...core.i18n import tr
 from ...core.methods.common.declaration import SATURATED, UNSATURATED
 from ...core.methods.common.model import Result
@@ -17,6 +18,7 @@ from ..editing.contents import natural_key
 from ..editing.editor import Editor
 from ..running.runs import Runner
 from ..store.layers import why_read_only
+from ..store.options import k_unit
 from ..store.positions import Point
 from ..widgets.connections import Connections
 from ..widgets.controls import Choice, Notice, Text, button, plain_tip, row, stack, tool
@@ -179,7 +181,7 @@ class EntryPage(QWidget):
     def _show_result(self) -> None:
         editor, said = self._editor, feedback(self._editor.result)
         self._show_state()
-        self.kfs.setText(headline(editor.result))
+        self.kfs.setText(headline(editor.result, k_unit(editor.project).name))
         is_blank_beside_list = self.steps.currentWidget() is self.all and editor.row is None
         self.message.say("" if is_blank_beside_list else said.text, said.level)
         self.news.say(*self._news())
@@ -207,12 +209,13 @@ class EntryPage(QWidget):
         self._fit_messages()
 
 
-def headline(result: Result) -> str:
+def headline(result: Result, unit: str = "m/s") -> str:
     """Such as "Kfs = 5.90e-05 m/s at 15 °C". Below the water table it is K, not Kfs."""
     name = {SATURATED: "K", UNSATURATED: "K(h)"}.get(result.details.get("regime", ""), "Kfs")
     if math.isnan(result.kfs):
         return f"{name} = –"
-    value = f"{name} {result.details.get('bound') or '='} {result.kfs:.2e} m/s"
+    k = get_unit(unit, "conductivity").from_si(result.kfs)
+    value = f"{name} {result.details.get('bound') or '='} {k:.2e} {unit}"
     if "temp_ref" not in result.details:
         return value
     return tr("{value} at {temperature:g} °C", value=value, temperature=result.details["temp_ref"])

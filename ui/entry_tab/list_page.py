@@ -21,7 +21,8 @@ from ..running.previews import prepare_columns
 from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import analysis_inputs, document_name
-from ..store.options import LANGUAGE, REPORT_UNIT, as_parameters, in_words
+from ..store.messages import in_words
+from ..store.options import LANGUAGE, REPORT_UNIT, as_parameters
 from ..widgets.controls import INK, TINTS, Notice, RowsModel, button, plain_tip, stack, table_view
 
 _ROLE = Qt.ItemDataRole

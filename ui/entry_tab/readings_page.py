@@ -21,6 +21,7 @@ from ...core.reports.methods.diagnostics import diagnostic_figure, has_diagnosti
 from ..editing.editor import Editor
 from ..running.background import waiting
 from ..store.draft import READINGS, TypedReadings, as_cells
+from ..store.messages import in_words
 from ..widgets.controls import Choice, Form, Notice, Text, ask, button, row, scrolling, stack, tool
 from ..widgets.figure_view import SpanView
 from .input_form import InputForm, UnitChoice
@@ -210,7 +211,7 @@ class ReadingsPage(QWidget):
         except Cancelled:
             return
         except KfsError as error:
-            self.notice.say(str(error))
+            self.notice.say(in_words(str(error)))
             return
         cells = {name: as_cells(np.asarray(columns[name])) for name in ("time", "level", "temp")}
         self._loaded = TypedReadings(cells).rows(range(len(cells["time"])))
@@ -218,7 +219,7 @@ class ReadingsPage(QWidget):
         self.air.fill(((key, tr(label)) for key, label in _AIR.items()), air)
         self.air.setProperty("applied", air)
         self._air_form.show()
-        self.notice.say(" ".join(warnings), "warning")
+        self.notice.say(in_words("\n".join(warnings)), "warning")
 
     def _read_logger(self, settings: LoggerSettings, warnings: list[str]) -> Columns:
         with waiting(self, tr("Load a logger file")) as progress:

@@ -10,12 +10,13 @@ from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
 from ...core.i18n import tr
 from ...core.methods.common.columns import COLUMNS
+from ...core.methods.common.description import input_label
 from ...core.methods.registry import METHODS
 from ...core.reports.methods.drawings import section_figure
 from ..editing.editor import Editor
 from ..editing.saving import id_problem
 from ..store import preferences
-from ..store.draft import FIELDS, read_draft
+from ..store.draft import FIELDS, Cell, read_draft
 from ..widgets.controls import Choice, Edit, Form, Notice, ask, button, scrolling, stack, tool
 from ..widgets.figure_view import FigureView
 from .input_form import InputForm
@@ -33,6 +34,9 @@ class SetupPage(QWidget):
         super().__init__()
         self._editor = editor
         self._drawn = ("", "")
+        #: What each dimension last meant, and those that a change of method has taken out.
+        self._meant: dict[str, str] = {}
+        self._set_aside: dict[tuple[str, str], Cell] = {}
         self.test_id, self.id_notice, self.method = Edit(), Notice(), Choice()
         self.place, self.presets = PlaceForm(editor, canvas), PresetForm(editor)
         self.section = FigureView()
@@ -47,11 +51,23 @@ class SetupPage(QWidget):
         self.test_id.textEdited.connect(
             lambda text: editor.edit(replace(editor.draft, test_id=text.strip()))
         )
-        self.method.on_choice(lambda method: editor.edit(replace(editor.draft, method=method)))
+        self.method.on_choice(self._change_method)
         editor.changed.connect(self._show)
+        editor.opened.connect(self._set_aside.clear)
+        editor.opened.connect(self._meant.clear)
+
+    def _change_method(self, method: str) -> None:
+        """A ring's radius is not a hole's, although one field holds both."""
+        draft, new = self._editor.draft, _meanings(method)
+        old, values = self._meant, {}
+        for name in (name for name in old if old[name] != new.get(name, old[name])):
+            self._set_aside[name, old[name]] = draft.values.get(name)
+            values[name] = self._set_aside.get((name, new[name]))
+        self._editor.edit(replace(draft, method=method).with_values(**values))
 
     def _show(self) -> None:
         editor, draft = self._editor, self._editor.draft
+        self._meant.update(_meanings(draft.method))
         self.test_id.show_text(draft.test_id)
         contents = editor.contents if editor.is_dirty else None
         self.id_notice.say(id_problem(contents, editor.row, draft.test_id) if contents else "")
@@ -67,6 +83,12 @@ class SetupPage(QWidget):
             self.section.show_figure(
                 (lambda _: section_figure(*wanted, width=_SECTION_INCHES)) if known else None
             )
+
+
+def _meanings(method: str) -> dict[str, str]:
+    """Of the fields that are of another thing in another method."""
+    inputs = METHODS[method].inputs if method in METHODS else ()
+    return {each.name: input_label(each) for each in inputs if each.name in ("radius", "head")}
 
 
 class PresetForm(Form):

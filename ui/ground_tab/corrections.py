@@ -49,9 +49,8 @@ class Corrections:
             for row in rows:
                 is_pinned = value == table.parsed.texts[auto][row]
                 cells = writer.attributes({name: value, **({auto: None} if is_pinned else {})})
-                after[table.feature_ids[row]] = {
-                    layer.fields()[i].name(): v for i, v in cells.items()
-                }
+                names = layer.fields().names()
+                after[table.feature_ids[row]] = {names[i]: cell for i, cell in cells.items()}
             before = self._stored(after)
             _write(layer, after)
         self.done.append((layer.id(), after, before))

@@ -18,6 +18,7 @@ from ...core.reports.ground.long_section import ground_section
 from ..editing.editor import Editor
 from ..running.background import Preview
 from ..store import options
+from ..store.messages import in_words
 from ..store.positions import Frame
 from ..widgets.controls import Notice, Text, button, row, scrolling, stack
 from ..widgets.figure_view import PAGE_DPI, FigureView
@@ -120,10 +121,10 @@ class GroundPage(QWidget):
             columns = (found.depth_top, found.depth, found.soil_class, found.layer, found.soil_name)
             tests = [Assignment(i, *cells) for i, cells in enumerate(zip(contents.names, *columns))]
         self.tests.show_rows(tests)
-        self.warnings.say(options.in_words("\n".join(ground.warnings)) if ground else "", "warning")
+        self.warnings.say(in_words("\n".join(ground.warnings)) if ground else "", "warning")
         if ground is None:
             self.status.say(
-                options.in_words(error), "error" if self._editor.project.layer("logs") else "info"
+                in_words(error), "error" if self._editor.project.layer("logs") else "info"
             )
         elif not ground.logs:
             self.status.say(

@@ -28,6 +28,7 @@ from ..running.runs import Runner, Step
 from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
 from ..soil_tab.soil_page import SOILS, soil_step
 from ..store import options
+from ..store.messages import in_words
 from ..store.options import as_parameters
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Form, Notice, Text, button, heading, row, scrolling, stack
@@ -96,7 +97,7 @@ class MapPage(QWidget):
         self.preview = Preview(self, tr("Fitting the variogram"), partial(prepare_survey, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
-        self.preview.follow(project, "analysis/", "layers/", "map/")
+        self.preview.follow(project, "analysis/", "layers/", "map/", "review/report_unit")
         self._show_waiting()
 
     def showEvent(self, _event: Any) -> None:
@@ -110,7 +111,7 @@ class MapPage(QWidget):
         if survey is None:
             self.variogram.show_figure(None)
             self.validation.show_figure(None)
-            error, _, warnings = options.in_words(error).partition("\n")
+            error, _, warnings = in_words(error).partition("\n")
             if warnings:
                 error += " " + tr("See the warnings under Checks.")
             self.status.say(error, "error" if self._has_tests else "info")
@@ -129,7 +130,8 @@ class MapPage(QWidget):
 
     def _show_figures(self, survey: Survey) -> None:
         self.variogram.show_figure(from_page(partial(variogram_figure, survey), 3.1))
-        self.validation.show_figure(from_page(partial(cross_validation_figure, survey), 4.6))
+        draw = partial(cross_validation_figure, survey, unit=options.k_unit(self._project).name)
+        self.validation.show_figure(from_page(draw, 4.6))
         check = survey.cross_validation
         verdict = check.verdict() if len(check.checked) else ""
         warnings = [text for text in survey.warnings if text != verdict]
@@ -144,7 +146,7 @@ class MapPage(QWidget):
             )
         )
         self.verdict.say(verdict, "ok" if check.has_gain else "warning")
-        self.warnings.say(options.in_words("\n".join(warnings)), "warning")
+        self.warnings.say(in_words("\n".join(warnings)), "warning")
         self.figures.setText(
             tr(
                 "{share:.0%} of the tests lie within their 90 % interval. The mean error is "

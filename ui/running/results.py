@@ -21,7 +21,7 @@ from ...core.errors import KfsError
 from ...core.i18n import tr
 from ..store.keeper import relative_to_survey
 from ..store.layers import content_digest
-from ..store.options import parameter_labels
+from ..store.messages import parameter_labels
 from ..store.project import SurveyProject
 from .legend import OUTPUT_PROPERTY, remove_output, retitle
 

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 from ...core.errors import KfsError
 from ...core.i18n import mark, tr
 from ..editing.editor import Editor
-from ..store.options import in_words
+from ..store.messages import in_words
 from ..widgets.controls import Notice, ask, button, open_file, row, show_text, stack, tool
 from .runs import Outcome, Runner, Step
 
@@ -152,6 +152,7 @@ class RunBar(QWidget):
             self._keep_document(product, outcome, steps)
             if product.opens and product.recipe == recipe:
                 self._open(product.key)
+        self._editor.project.keeper.keep()
         if then is not None and not outcome.error:
             self._earlier = outcome
             try:

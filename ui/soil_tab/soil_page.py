@@ -10,6 +10,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
 
+from ...core.formats.cells.units import get_unit
 from ...core.formats.tables.table import Table
 from ...core.formats.tables.writing import table_text
 from ...core.i18n import mark, tr
@@ -23,6 +24,7 @@ from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import RESULTS, compute_step, document_name, named_layer
 from ..store import options
+from ..store.messages import in_words
 from ..store.options import as_parameters, read_options
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Notice, Text, button, heading, row, scrolling, stack
@@ -35,7 +37,7 @@ _SYMBOLS = {
     **{"phi_0": "φ0 (kPa)", "phi_p": "φp (kPa)", "slope_c": "C (1/kPa²)"},
 }
 _FIGURES = {
-    **{"kfs": "Kfs (m/s)", "alpha_star": "α* (1/m)", "rmse": "RMSE", "aic": "AIC"},
+    **{"alpha_star": "α* (1/m)", "rmse": "RMSE", "aic": "AIC"},
     "points": mark("Points"),
 }
 
@@ -88,7 +90,7 @@ class SoilPage(QWidget):
         self.preview = Preview(self, tr("Fitting the curves"), partial(prepare_retention, project))
         self.preview.outdated.connect(self._show_waiting)
         self.preview.done.connect(self._show)
-        self.preview.follow(project, "analysis/", "layers/", "soil/")
+        self.preview.follow(project, "analysis/", "layers/", "soil/", "review/report_unit")
         self._show_waiting()
 
     def showEvent(self, _event: Any) -> None:
@@ -123,15 +125,17 @@ class SoilPage(QWidget):
     def _show_zone(self) -> None:
         curves = self._curves
         self.copy.setEnabled(any(curve.soil.parameters for curve in curves))
-        self.plot.show_figure(from_page(partial(retention_figure, curves), 5.0) if curves else None)
-        self.table.show_curves(curves)
+        unit = options.k_unit(self._project).name
+        draw = partial(retention_figure, curves, unit=unit)
+        self.plot.show_figure(from_page(draw, 5.0) if curves else None)
+        self.table.show_curves(curves, unit)
         messages = [
             f"{branch_title(curve.soil.branch)}: {curve.soil.message}"
             for curve in curves
             if curve.soil.message
         ]
         general = self.retention.warnings if self.retention else []
-        self.warnings.say("\n".join([*messages, *general]), "warning")
+        self.warnings.say(in_words("\n".join([*messages, *general])), "warning")
 
     def _copy(self) -> None:
         units = read_options(self._project, options.CURVE_TABLE)
@@ -154,17 +158,17 @@ class ParameterTable(QWidget):
         self._grid.setVerticalSpacing(1)
         self.rows: list[list[str]] = []
 
-    def show_curves(self, curves: Sequence[ZoneCurve]) -> None:
+    def show_curves(self, curves: Sequence[ZoneCurve], unit: str = "m/s") -> None:
         while (item := self._grid.takeAt(0)) is not None:
             item.widget().hide()
             item.widget().deleteLater()
-        self.rows = _rows(curves) if curves else []
+        self.rows = _rows(curves, unit) if curves else []
         for line, texts in enumerate(self.rows):
             for column, text in enumerate(texts):
                 self._grid.addWidget(Text(text) if line else heading(text), line, column)
 
 
-def _rows(curves: Sequence[ZoneCurve]) -> list[list[str]]:
+def _rows(curves: Sequence[ZoneCurve], unit: str) -> list[list[str]]:
     soils = [curve.soil for curve in curves]
     rows = [
         ["", *(branch_title(soil.branch) for soil in soils)],
@@ -176,6 +180,8 @@ def _rows(curves: Sequence[ZoneCurve]) -> list[list[str]]:
                 (s.parameters.get(name, math.nan), s.errors.get(name, math.nan)) for s in soils
             )
             rows.append([symbol, *(_number(*pair) for pair in pairs)])
+    scale = get_unit(unit, "conductivity")
+    rows.append([f"Kfs ({unit})", *(_number(scale.from_si(soil.kfs)) for soil in soils)])
     for name, label in _FIGURES.items():
         rows.append([tr(label), *(_number(getattr(soil, name)) for soil in soils)])
     return rows

@@ -18,6 +18,7 @@ from qgis.core import (
 from ...algorithms.support.compat import to_python
 from ...algorithms.support.reading.filesources import FileReader, as_stored
 from ...algorithms.support.reading.locations import Location, locate_input
+from ...algorithms.support.reading.partial import without_filter
 from ...algorithms.support.reading.sources import Source, read_source
 from ...algorithms.support.writing.sinks import Rows, renamed
 from ...core.errors import InputError
@@ -56,9 +57,7 @@ def read_whole(layer: QgsVectorLayer) -> Source:
     """As `read_layer`, with the rows that the layer's filter hides."""
     if not layer.subsetString():
         return read_layer(layer)
-    clone = layer.clone()
-    clone.setSubsetString("")
-    stored = read_layer(clone)
+    stored = read_layer(without_filter(layer))
     if not layer.isModified():
         return stored
     edits, fields = layer.editBuffer(), layer.fields()

@@ -1,20 +1,19 @@
-"""The options that the project keeps. Each is the Processing parameter of the same name."""
+"""The options of a survey. Each is the Processing parameter of the same name."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.formats.cells.stations import STYLES, Notation
-from ...core.formats.cells.units import unit_names
+from ...core.formats.cells.units import Unit, get_unit, unit_names
 from ...core.i18n import mark, tr
 from ...core.methods.common.model import Settings
 from ...core.parameters import field_tests, frame, maps, reading, review, sections, seepage, soil
 from ...core.parameters.declaration import Parameter
+from ...old_paths import moved_names
 from .project import SurveyProject
-from .survey_file import TABLES
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ FRAME = (
     ),
 )
 MAP = (
-    option("map", replace(maps.THRESHOLD, default=None), hint=mark("map 1e-5, dossier none")),
+    option("map", replace(maps.THRESHOLD, default=None), hint=mark("map 1e-5 m/s, dossier none")),
     option(
         "map",
         replace(maps.CREST_WIDTH, default=None),
@@ -217,24 +216,13 @@ def as_parameters(project: SurveyProject, *groups: Sequence[Option]) -> dict[str
     return {name.upper(): value for name, value in read_options(project, *groups).items()}
 
 
+def k_unit(project: SurveyProject) -> Unit:
+    """The one in which the dock shows every conductivity."""
+    return get_unit(REPORT_UNIT[0].read(project), "conductivity")
+
+
 def analysis_settings(project: SurveyProject) -> Settings:
     return Settings(**read_options(project, ANALYSIS))
 
 
-def parameter_labels() -> dict[str, str]:
-    """By the name of a parameter of the levee's algorithms, what the dock calls it."""
-    labels = {each.name.upper(): each.title for each in LEVEE}
-    tables = {name.upper(): tr(text) for name, text in TABLES.items()}
-    return {"LAYER": tr("Layer to map"), **labels, **tables}
-
-
-def in_words(message: str) -> str:
-    """A message of the core, with the form's labels for the parameters that it names."""
-    labels = parameter_labels()
-    for name in (*labels, "CRS"):  # Processing adds where its own dialog has each
-        message = re.sub(rf" ?[\[［]{name} [^\]］]*[\]］]", "", message)
-    return re.sub(
-        r"(?<![A-Za-z_])[A-Z_]{5,}(?![A-Za-z_])",
-        lambda name: tr("“{label}”", label=labels[name[0]]) if name[0] in labels else name[0],
-        message,
-    )
+__getattr__ = moved_names({"ui.store.messages": "in_words parameter_labels"})

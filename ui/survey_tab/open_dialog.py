@@ -33,7 +33,7 @@ from ...core.methods.common.columns import TEST_COLUMNS
 from ...core.methods.common.tables import options_for_tests
 from ..running.background import waiting
 from ..store.layers import read_layer
-from ..store.options import in_words
+from ..store.messages import in_words
 from ..store.preferences import profile_folder
 from ..store.survey_file import create_survey, free_path
 from ..widgets.controls import Choice, Form, Notice, Text, plain_tip, scrolling, stack, tool
@@ -93,6 +93,13 @@ class OpenDialog(QDialog):
         path = self.opened.path
         folder = path.parent if os.access(path.parent, os.W_OK) else profile_folder()
         return free_path(folder, path.stem)
+
+    @property
+    def k_unit(self) -> str:
+        """That of the table's conductivities, if it states one."""
+        return next(
+            (c.unit for c in self.reading.columns if c.name == "k" and c.origin != "default"), ""
+        )
 
     def create(self) -> Path:
         sources = {**self.opened.sources, "tests": self._tests}

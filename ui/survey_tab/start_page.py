@@ -16,7 +16,7 @@ from ...core.formats.tables.reading import TABLE_SUFFIXES
 from ...core.i18n import tr
 from ..editing.editor import Editor
 from ..running.legend import add_survey, zoom_to
-from ..store.options import ANALYSIS
+from ..store.options import ANALYSIS, REPORT_UNIT
 from ..store.preferences import profile_folder
 from ..store.survey_file import TABLES, copy_sample, create_survey, open_survey
 from ..widgets.controls import Form, Notice, Text, button, heading, row, scrolling, stack
@@ -113,6 +113,8 @@ class StartPage(QWidget):
             return
         if dialog is not None:
             if dialog.exec() and self._start(dialog.create):
+                if dialog.k_unit in REPORT_UNIT[0].choices:
+                    self._project.set_option(REPORT_UNIT[0].key, dialog.k_unit)
                 self.imported.emit()
             dialog.deleteLater()
 
@@ -126,7 +128,10 @@ class StartPage(QWidget):
                 self, tr("Open survey…"), self._project.folder, _FILTER
             )
             if name:
-                self._start(lambda: Path(name), is_new=False)
+                self.open_survey(Path(name))
+
+    def open_survey(self, path: Path) -> None:
+        self._start(lambda: path, is_new=False)
 
     def _create(self) -> None:
         if self._may_leave() and (path := self._new_path()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from html import escape
 from pathlib import Path
 from typing import Any, Callable
@@ -11,12 +12,13 @@ from qgis.core import QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...core.errors import InputError
+from ...core.formats.cells.numbers import is_number
 from ...core.i18n import mark, tr
 from ..store.layers import locate
-from ..store.options import Option
+from ..store.options import REPORT_UNIT, Option, k_unit
 from ..store.project import NAME_FIELDS, SurveyProject
 from ..store.survey_file import TABLES
-from .controls import Choice, Edit, Form, Notice, tool
+from .controls import Choice, Edit, Form, Notice, Text, tool
 
 _GEOMETRIES = {
     "tests": QgsWkbTypes.GeometryType.PointGeometry,
@@ -89,6 +91,7 @@ class OptionForm(Form):
         self.fields: dict[str, Any] = {}
         self.notices: dict[str, Notice] = {}
         self.openers: dict[str, QWidget] = {}
+        self._labels: dict[str, Text] = {}
         self._roles, self._naming = roles, dict[str, QWidget]()
         for role in roles:
             self._add_layer(role)
@@ -128,12 +131,32 @@ class OptionForm(Form):
         else:
             field = Edit(tr(option.hint))
             field.textEdited.connect(
-                lambda text: self._project.set_option(option.key, text.strip())
+                lambda text: self._project.set_option(
+                    option.key, self._as_kept(option, text.strip())
+                )
             )
         self.fields[option.name], self.notices[option.name] = field, Notice()
         label = self.add(option.title, field, notice=self.notices[option.name])
+        self._labels[option.name] = label
         for widget in (label, field):  # as HTML, which Qt wraps
             widget.setToolTip(f"<p>{escape(option.parameter.explanation)}</p>")
+
+    def _as_kept(self, option: Option, text: str) -> str:
+        """A plain conductivity is in the unit shown, and is kept with it."""
+        unit = k_unit(self._project)
+        if option.dimension == "conductivity" and unit.factor != 1 and is_number(text):
+            return f"{text} {unit.name}"
+        return text
+
+    def _in_k_unit(self, option: Option, text: str, is_being_typed: bool) -> str:
+        unit, field = k_unit(self._project), self.fields[option.name]
+        self._labels[option.name].setText(option.title.replace("m/s", unit.name))
+        if is_being_typed and self._as_kept(option, field.text().strip()) == text:
+            return str(field.text().strip())
+        with suppress(InputError):
+            if (value := option.read(self._project)) is not None:
+                return f"{unit.from_si(value):.7g}"
+        return text
 
     def _choose(self, role: str, layer_id: str) -> None:
         layer, current = self._project.qgis.mapLayer(layer_id), self._project.layer(role)
@@ -165,11 +188,14 @@ class OptionForm(Form):
     def _show_options(self, key: str = "") -> None:
         if key.startswith("layers/"):
             self._show_layers()
-        for option in (option for option in self._options if key in ("", option.key)):
+        shown = (each for each in self._options if key in ("", REPORT_UNIT[0].key, each.key))
+        for option in shown:
             text, field = self._project.option(option.key), self.fields[option.name]
             if option.choices:
                 field.fill(((value, tr(label)) for value, label in option.choices.items()), text)
                 continue
+            if option.dimension == "conductivity":
+                text = self._in_k_unit(option, text, key == option.key)
             field.show_text(text)
             try:
                 option.read(self._project)

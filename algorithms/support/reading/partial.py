@@ -16,19 +16,23 @@ def whole_count(location: Location) -> int | None:
     layer = location.layer
     if layer is not None and layer.customProperty(WHOLE_PROPERTY) is not None:
         return int(layer.customProperty(WHOLE_PROPERTY))
-    if not location.partial:
+    if not location.partial or not isinstance(layer, QgsVectorLayer):
         return None
-    if isinstance(layer, QgsVectorLayer) and not layer.subsetString():
+    if not layer.subsetString():
         return int(layer.featureCount())
-    if isinstance(layer, QgsVectorLayer):
+    pending = layer.featureCount() - layer.dataProvider().featureCount()
+    return int(without_filter(layer).featureCount() + pending)
+
+
+def without_filter(layer: QgsVectorLayer) -> QgsVectorLayer:
+    """Another layer with all the stored rows, and none of the unsaved edits."""
+    if layer.providerType() == "memory":
         whole = layer.clone()
-        whole.setSubsetString("")
-        pending = layer.featureCount() - layer.dataProvider().featureCount()
-        return int(whole.featureCount() + pending)
-    if location.path is None:
-        return None
-    whole = QgsVectorLayer(f"{location.path}{f'|layername={location.part}' * bool(location.part)}")
-    return int(whole.featureCount()) if whole.isValid() else None
+    else:
+        whole = QgsVectorLayer(layer.source(), layer.name(), layer.providerType())
+        whole.setCrs(layer.crs())
+    whole.setSubsetString("")
+    return whole
 
 
 def part_sentence(name: str, used: int, whole: int | None) -> str:

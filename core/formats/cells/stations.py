@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,9 +12,9 @@ from .spelling import plain
 
 #: The styles in which stations can be shown. `plus` is 120+50, and `km_plus` is 12+050.
 STYLES = ("metres", "kilo_plus", "kilo", "kp", "number", "plus", "km_plus")
-#: Kilometre posts on Japanese rivers stand every 0.2 km, and 12.4k+35 counts from the last.
-_POST_SPACING = 200.0
-_STEPS = {"kilo_plus": _POST_SPACING, "kilo": 1000.0, "plus": 100.0, "km_plus": 1000.0}
+#: 12.4k+35 counts from the last kilometre post. On Japanese rivers most stand every 0.2 km.
+_POST_SPACINGS = (200.0, 500.0, 100.0, 1000.0, 250.0)
+_STEPS = {"kilo": 1000.0, "plus": 100.0, "km_plus": 1000.0}
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _REST = rf"(?P<rest>[-+]{_NUMBER})m?"
@@ -53,6 +54,8 @@ class Notation:
     style: str = "metres"
     #: For `number`: the metres in one "No.".
     interval: float = 100.0
+    #: For `kilo_plus`: the metres from one post to the next.
+    post_spacing: float = _POST_SPACINGS[0]
 
     def label(self, station: float, decimals: int = 0) -> str:
         if not math.isfinite(station):
@@ -64,10 +67,11 @@ class Notation:
             return "KP " + re.sub(
                 r"(?<=\.\d)(\d*?)0+$", r"\1", f"{station / 1000:.{decimals + 3}f}"
             )
-        step = _STEPS.get(self.style, self.interval)
+        step = {**_STEPS, "kilo_plus": self.post_spacing}.get(self.style, self.interval)
         if self.style in ("kilo_plus", "number"):
             count, rest = divmod(station, step)
-            post = f"No.{count:.0f}" if self.style == "number" else f"{count * step / 1000:.1f}k"
+            kilometres = f"{count * step / 1000:.{2 if count * step % 100 else 1}f}k"
+            post = f"No.{count:.0f}" if self.style == "number" else kilometres
             return f"{post}+{rest:.{decimals}f}" if round(rest, decimals) else post
         count, rest = divmod(abs(station), step)
         width = round(math.log10(step)) + (decimals + 1 if decimals else 0)
@@ -89,6 +93,19 @@ class Written(NamedTuple):
     digits: int = 0
     #: "left", "right" or "".
     bank: str = ""
+
+
+def post_spacing(stations: Collection[Written]) -> float:
+    """The spacing of posts with which most of these, such as 0.5k+35, are spelled as they were.
+
+    >>> Notation("kilo_plus", post_spacing=post_spacing([split_station("0.5k+35")])).label(535)
+    '0.5k+35'
+    """
+
+    def kept(step: float) -> int:
+        return sum(round(1000 * s.main) % step == 0 and 0 <= s.rest < step for s in stations)
+
+    return max(_POST_SPACINGS, key=kept)
 
 
 def split_station(text: str) -> Written | None:

@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...formats.cells.numbers import AMBIGUOUS, NumberReader, is_number, parse_number
 from ...formats.cells.spelling import fold, is_missing, plain, shorten
-from ...formats.cells.stations import Notation, Written, bank_named, split_station
+from ...formats.cells.stations import Notation, Written, bank_named, post_spacing, split_station
 from ...formats.cells.units import Unit, get_unit
 from ...formats.layouts.stated_units import mentions, units_in_notes
 from ...formats.tables.columns import Column, ReadOptions, read_columns
@@ -253,6 +253,8 @@ class _Reader:
             return 1000.0, 1.0, Notation("km_plus")
         if form == "plus" and self.interval is None:
             return self._positional(cells, example)
+        if form == "kilo_plus":
+            return 1000.0, 1.0, Notation(form, post_spacing=post_spacing(cells.values()))
         if form not in ("number", "plus"):
             return 1000.0, 1.0, Notation(form)
         if self.interval is None:
