@@ -25,6 +25,7 @@ if TYPE_CHECKING:  # editors and type checkers see what `__getattr__` gives
     from .api.seepage import SeepageCheck as SeepageCheck
     from .api.seepage import check_seepage as check_seepage
     from .api.seepage import cut_sections as cut_sections
+    from .api.survey import review_survey as review_survey
     from .api.tracing import TracedLevee as TracedLevee
     from .api.tracing import trace_levee as trace_levee
     from .core.errors import InputError as InputError
@@ -44,6 +45,7 @@ _PUBLIC = {
     **dict.fromkeys(("cut_sections", "CrossSections"), ".api.seepage"),
     **dict.fromkeys(("check_seepage", "SeepageCheck"), ".api.seepage"),
     **dict.fromkeys(("trace_levee", "TracedLevee"), ".api.tracing"),
+    "review_survey": ".api.survey",
     "KfsError": ".core.errors",
     "InputError": ".core.errors",
     "set_language": ".core.i18n",

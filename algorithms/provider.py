@@ -17,6 +17,7 @@ from .instantaneousprofile import InstantaneousProfile
 from .invertmoisture import InvertMoisture
 from .krige import Krige
 from .reviewlevee import ReviewLevee
+from .reviewsurvey import ReviewSurvey
 from .simulatetest import SimulateTest
 from .suggesttests import SuggestTests
 from .support.base import icon
@@ -33,6 +34,7 @@ ALGORITHMS = (
     TraceLevee,
     Krige,
     ReviewLevee,
+    ReviewSurvey,
     SuggestTests,
     CutSections,
     CheckSeepage,

@@ -15,6 +15,7 @@ from .ground_tab.ground_page import GroundPage
 from .map_tab.map_page import MapPage
 from .map_tab.station_overlay import StationOverlay
 from .running.background import Preview
+from .running.legend import style_results
 from .running.run_bar import RunBar
 from .running.runs import Runner
 from .seepage_tab.seepage_page import SeepagePage
@@ -54,6 +55,7 @@ class KfsDock(QgsDockWidget):
 
         self.start.started.connect(self._show_survey)
         self.start.imported.connect(self._show_levee)
+        self.map.line.proposed.connect(self.start.zoom)
         project.layers_changed.connect(self._check_results)
         self.editor.rearranged.connect(self._order_tabs)
         project.data_changed.connect(self._follow_data)
@@ -111,11 +113,14 @@ class KfsDock(QgsDockWidget):
         is_listed = has_tests and not self.editor.is_dirty
         self.entry.steps.setCurrentWidget(self.entry.all if is_listed else self.entry.setup)
         self.tabs.setCurrentWidget(self.entry)
+        self.map.line.notice.say()
         self._forget_runs()
 
     def _show_levee(self) -> None:
         self.map.steps.setCurrentIndex(0)
         self.tabs.setCurrentWidget(self.map)
+        if self.project.filled("centerline") is None:
+            self.map.line.propose(only_schematic=True)
 
     def _check_results(self) -> None:
         if self.editor.is_active and not self._is_closed:
@@ -136,6 +141,8 @@ class KfsDock(QgsDockWidget):
     def _follow_option(self, key: str) -> None:
         if key == "" or key.startswith(("analysis/", "layers/", "map/", "review/report_unit")):
             self._follow_data()
+        if key == "review/report_unit":
+            style_results(self.project.qgis)
         self._check_results()
 
     def _leave_project(self) -> None:

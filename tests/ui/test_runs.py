@@ -164,9 +164,7 @@ def test_a_map_knows_its_data_after_a_cancel_and_a_restart(user, levee, provider
 def test_messages_name_the_docks_own_fields(provider):
     message = "Give HALF_WIDTH. [HALF_WIDTH is 'Half width of the corridor', under Advanced.]"
     assert in_words(message) == "Give “Half width (m)”."
-    message = (
-        "No boring within 9 m (BORING_DISTANCE). Lower SPACING.\nIt is odd. Set K_UNIT."
-    )
+    message = "No boring within 9 m (BORING_DISTANCE). Lower SPACING.\nIt is odd. Set K_UNIT."
     assert in_words(message).split("\n") == [
         "No boring within 9 m.",
         "It is odd. Choose each column's meaning and unit as you open the table, or correct its "
@@ -199,8 +197,9 @@ def test_a_dossier_opens_and_a_map_of_other_data_takes_its_reaches_away(user, le
     assert not any(key.startswith("reviewlevee") for key in finish(user, levee))
     assert levee.bar.outdated.text().startswith("The dossier is out of date.")
     user.choose(levee.line.fields["centerline"], "")
+    user.answers.append("Cancel")
     user.click(levee.make_dossier)
-    assert "needs a centreline" in levee.bar.notice.text()
+    assert "no centreline" in user.questions[-1] and not user.dock.runner.is_running
 
 
 def test_too_few_tests_beside_the_line_say_why_the_others_were_left_out(user, levee):

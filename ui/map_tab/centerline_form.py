@@ -15,24 +15,30 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractButton
 
-from ...core.errors import InputError, KfsError
+from ...core.errors import Cancelled, InputError, KfsError
 from ...core.i18n import tr
 from ..editing.saving import editing, require_done, require_writable
 from ..entry_tab.map_tools import ClickTool
+from ..running.background import waiting
 from ..running.legend import add_survey
+from ..store.messages import in_words
 from ..store.options import Option
 from ..store.positions import Point, transform_point
 from ..store.project import SurveyProject
 from ..store.survey_file import add_centerline, open_survey
 from ..widgets.controls import Notice, ask, button
 from ..widgets.option_form import OptionForm
+from .proposals import draw_schematic, placed_rows, trace_centerline
 
 
 class CenterlineForm(OptionForm):
+    #: The survey has been given a traced or schematic line.
+    proposed = pyqtSignal()
+
     def __init__(
         self, project: SurveyProject, canvas: QgsMapCanvas, options: Sequence[Option]
     ) -> None:
@@ -40,8 +46,51 @@ class CenterlineForm(OptionForm):
         self._canvas, self.notice = canvas, Notice()
         self.draw = button(tr("Draw the centreline"), self._start, "mActionCaptureLine")
         self.tool = LineTool(canvas, self.draw, self._add)
+        self.trace = button(tr("Trace the centreline"), self.propose, "mActionAddPolyline")
+        self.trace.setToolTip(tr("Through the borings, or straight if there are only stations"))
+        self.add("", self.trace)
         self.add("", self.draw, notice=self.notice)
         self.tool.deactivated.connect(self.notice.say)
+        project.data_changed.connect(self._show_trace)
+        self._show_trace()
+
+    def propose(self, only_schematic: bool = False) -> bool:
+        """Give the survey a line from its own rows. Gives whether it now has one."""
+        project, text = self._project, ""
+        try:
+            if (placed := placed_rows(project)) is None:
+                text = draw_schematic(project)
+            elif not only_schematic:
+                with waiting(self, self.trace.text()) as progress:
+                    text = trace_centerline(project, placed, progress)
+            if not text and not only_schematic:
+                raise InputError(tr("No test or boring has coordinates or a station."))
+        except Cancelled:
+            return False
+        except KfsError as error:
+            self.notice.say(in_words(str(error)))
+            return False
+        self.notice.say(text, "warning")
+        if text:
+            self.proposed.emit()
+        return bool(text)
+
+    def offer_to_trace(self) -> bool:
+        """Before a run that needs a line. Gives whether to go on."""
+        if not self._lacks_line():
+            return True
+        question = tr("There is no centreline. Trace one through the borings or tests?")
+        return bool(ask(self, question, tr("Trace"), cancel=tr("Cancel"))) and self.propose()
+
+    def _lacks_line(self) -> bool:
+        """Whether a survey has rows, and no line for them."""
+        project = self._project
+        counts = {r: _count(project.layer(r)) for r in ("centerline", "logs", "tests")}
+        is_removed = project.layer("centerline") is None and project.option("layers/centerline")
+        return not counts["centerline"] and any(counts.values()) and not is_removed
+
+    def _show_trace(self) -> None:
+        self.trace.setVisible(self._lacks_line())
 
     def _start(self) -> None:
         try:
@@ -84,6 +133,10 @@ class CenterlineForm(OptionForm):
                 add_line(layer, points, crs, replaces=answer == tr("Replace"))
         except KfsError as error:
             self.notice.say(str(error))
+
+
+def _count(layer: QgsVectorLayer | None) -> int:
+    return 0 if layer is None else int(layer.featureCount())
 
 
 class LineTool(ClickTool):

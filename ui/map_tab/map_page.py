@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ...core.errors import InputError, KfsError
-from ...core.formats.tables.columns import Column, read_columns
 from ...core.i18n import mark, tr
 from ...core.reports.maps.cross_validation import cross_validation_figure
 from ...core.reports.maps.variograms import variogram_figure
@@ -24,12 +18,10 @@ from ..running.legend import VIEW_PROPERTY, VIEWS, find_output, show_view
 from ..running.previews import prepare_survey
 from ..running.results import Results
 from ..running.run_bar import Product, RunBar
-from ..running.runs import Runner, Step
-from ..running.steps import compute_step, document_name, flood_inputs, mapping_inputs
-from ..soil_tab.soil_page import SOILS, soil_step
+from ..running.runs import Runner
+from ..running.steps import map_steps, review_steps
 from ..store import options
 from ..store.messages import in_words
-from ..store.options import as_parameters
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Form, Notice, Text, button, heading, row, scrolling, stack
 from ..widgets.figure_view import PAGE_DPI, FigureView, from_page
@@ -67,14 +59,22 @@ class MapPage(QWidget):
         self.bar = RunBar(editor, runner, self.make_map, self.make_dossier)
         outdated = mark("The map is out of date. Changed: {inputs}.")
         make_map = self.bar.offer(
-            Product("map", self._map_steps, ("krige", "REPORT"), mark("Open the report"), outdated)
+            Product(
+                "map",
+                partial(map_steps, project),
+                ("krige", "REPORT"),
+                mark("Map report"),
+                outdated,
+            )
         )
         outdated, label = (
             mark("The dossier is out of date. Changed: {inputs}."),
-            mark("Open the dossier"),
+            mark("Dossier"),
         )
+        self._dossier_steps = steps = partial(review_steps, project)
+        self.bar.offer(Product("dossier", steps, ("reviewlevee", "PDF"), label, outdated, True))
         self.bar.offer(
-            Product("dossier", self._dossier_steps, ("reviewlevee", "PDF"), label, outdated, True)
+            Product("appendix", steps, ("reviewlevee", "APPENDIX"), mark("Appendix"), "")
         )
         hint = Text(tr("A value that you type is held, and the others are fitted."))
         self.steps = QTabWidget()
@@ -173,56 +173,9 @@ class MapPage(QWidget):
         self.layer.fill([("", usual), *labels.items(), *lost], chosen)
         self._layer_form.setVisible(self.layer.count() > 2 or bool(chosen))
 
-    def _map_steps(self) -> list[Step]:
-        project = self._project
-        parameters = {
-            **mapping_inputs(project),
-            "LAYER": project.option("map/layer") or None,
-            "OUTPUT": Path("kfs_map.tif"),
-            "CROSS_VALIDATION": Path("cross_validation.gpkg"),
-            "REPORT": document_name(project, tr("map report"), "html"),
-        }
-        layers = {"OUTPUT": True, "CROSS_VALIDATION": False}
-        return [compute_step(project), Step("krige", parameters, layers)]
-
-    def _dossier_steps(self) -> list[Step]:
-        """The map is made too, so that the reaches always lie on the map of their own data."""
-        project, steps = self._project, self._map_steps()
-        parameters = mapping_inputs(project)
-        if parameters["CENTERLINE"] is None:
-            raise InputError(tr("The dossier needs a centreline. Choose or draw one under Levee."))
-        parameters.update(
-            as_parameters(project, options.REVIEW),
-            SOILS=project.filled("soils"),
-            OUTPUT=Path("reaches.gpkg"),
-            DESIGN_VALUES=Path("design_values.gpkg"),
-            SUGGESTED=Path("suggested_tests.gpkg"),
-            PDF=document_name(project, tr("dossier"), "pdf"),
-        )
-        if parameters["SOILS"] is None and project.filled("retention") is not None:
-            steps.append(replace(soil_step(project), layers={}))
-            parameters["SOILS"] = SOILS
-        parameters.update(self._seepage_inputs())
-        layers = {"DESIGN_VALUES": False, "OUTPUT": True, "SUGGESTED": True}
-        return [*steps, Step("reviewlevee", parameters, layers, weight=4.0)]
-
-    def _seepage_inputs(self) -> dict[str, Any]:
-        """The dossier has the seepage check once there are sections and a flood."""
-        sections, flood = self._project.filled("sections"), flood_inputs(self._project)
-        if sections is None:
-            return {}
-        own = read_columns(sections.table, [Column("river_level", "", dimension="length")])
-        levels = (flood.get(name) for name in ("RIVER_LEVEL", "FREEBOARD", "HYDROGRAPH"))
-        if all(level is None for level in levels) and np.isnan(own.numbers["river_level"]).all():
-            return {}
-        count = flood.pop("REALISATIONS", None)
-        return {"SECTIONS": sections, "SECTION_REALISATIONS": count, **flood}
-
     def _review(self) -> None:
-        with suppress(KfsError):  # the run says what is wrong
-            if self._seepage_inputs() and not self.bar.may_use_sections():
-                return
-        self.bar.run(self._dossier_steps)
+        if self.line.offer_to_trace():
+            self.bar.run(self._dossier_steps)
 
 
 class MapViews(QWidget):

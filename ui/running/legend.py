@@ -64,11 +64,13 @@ def add_survey(
     project: QgsProject, path: Path, layers: Mapping[str, QgsVectorLayer]
 ) -> dict[str, QgsVectorLayer]:
     """Add the layers in a group. One that the project has already is used in its place."""
-    present = {
+    loaded = {
         location.part: layer
         for layer in project.mapLayers().values()
         if isinstance(layer, QgsVectorLayer) and (location := locate(layer)).path == path
     }
+    tables = {"tests": "tests", **{role: locate(layer).part for role, layer in layers.items()}}
+    present = {role: loaded[name] for role, name in tables.items() if name in loaded}
     missing = {role: layer for role, layer in layers.items() if role not in present}
     if not missing:
         return {role: present[role] for role in layers}

@@ -9,11 +9,9 @@ from dataclasses import replace
 from typing import Any, Callable
 
 from ...algorithms.support.reading.geometry import SourceLayer, place_in_zones, read_points
-from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns, Table, make_room
-from ...core.i18n import tr
 from ...core.jobs.maps import SurveyLayers, map_survey
 from ...core.methods.common.batch import compute_kfs
 from ...core.progress import Progress
@@ -25,7 +23,7 @@ from ..store import options
 from ..store.options import analysis_settings, read_options
 from ..store.positions import site_of
 from ..store.project import NAME_FIELDS, SurveyProject
-from .steps import require_tests
+from .steps import require_samples, require_tests
 
 
 def prepare_columns(project: SurveyProject) -> Callable[[Progress], Columns]:
@@ -50,17 +48,20 @@ def prepare_results(project: SurveyProject) -> Callable[[Progress], Table]:
 
 
 def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
-    results, transforms = prepare_results(project), project.qgis.transformContext()
+    tests = project.filled("tests") if project.filled("logs") else require_tests(project)
+    results = prepare_results(project) if tests else None
+    transforms = project.qgis.transformContext()
     settings = MapSettings(**read_options(project, *options.MAPPING))
     sources = {role: project.filled(role) for role in ("centerline", "zones", "logs", "posts")}
     others: dict[str, Any] = {
         **{role: SourceLayer(source, transforms) for role, source in sources.items() if source},
         **{key: project.option(f"layers/{key}") for key in NAME_FIELDS.values()},
     }
-    tests = require_tests(project)
 
     def work(progress: Progress) -> Survey:
-        computed = SourceLayer(replace(tests, table=results(progress.part(0, 0.4))), transforms)
+        computed = None
+        if tests and results:
+            computed = SourceLayer(replace(tests, table=results(progress.part(0, 0.4))), transforms)
         layers = SurveyLayers(computed, **others)
         warnings: list[str] = []
         told = replace(progress.part(0.4, 1), warn=warnings.append)
@@ -70,15 +71,6 @@ def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
             raise InputError("\n".join([str(error), *warnings])) from error
 
     return work
-
-
-def require_samples(project: SurveyProject) -> Source:
-    samples = project.filled("retention")
-    if samples is None:
-        raise InputError(
-            tr("Choose a layer of retention points, with the fields suction and theta.")
-        )
-    return samples
 
 
 def prepare_retention(project: SurveyProject) -> Callable[[Progress], Retention]:

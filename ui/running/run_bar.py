@@ -30,7 +30,7 @@ class Product:
     #: The algorithm and the output that give its document, and the button that opens that.
     document: tuple[str, str]
     label: str
-    #: Says that it is out of date, and has a place for `{inputs}`.
+    #: Says that it is out of date, and has a place for `{inputs}`. Empty says nothing.
     outdated: str = mark("The result is out of date. Changed: {inputs}.")
     #: Whether the document opens as soon as it is made.
     opens: bool = False
@@ -120,7 +120,7 @@ class RunBar(QWidget):
         for product in self._products:
             document = found[product.key]
             self.documents[product.key].setVisible(document is not None and bool(product.label))
-            if document is not None and (changes := self._results.changes(document[1])):
+            if document and product.outdated and (changes := self._results.changes(document[1])):
                 texts.append(tr(product.outdated, inputs=tr(", ").join(changes)))
         self._files.setVisible(any(found[p.key] for p in self._products if p.label))
         self.outdated.say("\n".join(texts), "warning")
@@ -164,7 +164,7 @@ class RunBar(QWidget):
     def _keep_document(self, product: Product, outcome: Outcome, steps: Sequence[Step]) -> None:
         algorithm, output = product.document
         for count, step in enumerate(steps, 1):
-            if step.algorithm == algorithm:
+            if step.algorithm == algorithm and isinstance(step.parameters.get(output), Path):
                 inputs = dict(list(outcome.inputs.items())[:count])
                 path = outcome.folder / step.parameters[output]
                 self._results.keep_document(product.key, path, inputs)

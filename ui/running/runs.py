@@ -40,8 +40,6 @@ from .steps import RESULTS, compute_step, require_tests
 
 __all__ = ["RESULTS", "Outcome", "Runner", "Step", "compute_step", "require_tests"]
 
-#: The outputs that hold a cut. Edits there would be lost with the next, so they are read-only.
-_CUTS = ("cutsections/OUTPUT", "reviewlevee/CUT_SECTIONS")
 Listener = Callable[["Outcome"], None]
 
 
@@ -105,6 +103,12 @@ class Runner(QObject):
         }
         remarks = self._mark_parts(steps, copies)
         remarks += filter(None, [self._project.keeper.trouble])
+        if any(step.parameters.get("SECTIONS") for step in steps):
+            text = tr(
+                "No sections were cut: those of the layer {name} are used as they stand.",
+                name=self._project.layer("sections").name(),
+            )
+            remarks.append(text)
         folder, is_beside = self._new_folder()
         if not is_beside:
             text = tr(
@@ -237,6 +241,8 @@ class Runner(QObject):
         inputs = json.dumps(dict(list(run.outcome.inputs.items())[: index + 1]))
         for name, is_visible in step.layers.items():
             path = run.outcome.folder / step.parameters[name]
+            if not path.exists():  # a review without a river level checks no section
+                continue
             kind = QgsRasterLayer if path.suffix == ".tif" else QgsVectorLayer
             details = context.layerToLoadOnCompletionDetails(str(path))
             layer: QgsMapLayer = kind(str(path), algorithm.parameterDefinition(name).description())
@@ -247,7 +253,7 @@ class Runner(QObject):
                 place_by_stations(project, layer)
             layer.setCustomProperty(INPUTS_PROPERTY, inputs)
             key = f"{step.algorithm}/{name}"
-            if key in _CUTS:
+            if name == "CUT_SECTIONS":  # edits there would be lost with the next cut
                 layer.setReadOnly(True)
             add_output(project.qgis, layer, key, project.layer("tests"), is_visible, project.uses)
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
+from ...core.formats.survey_file import OPTION_GROUPS
 from ...core.i18n import tr
+from ...core.jobs.survey import REVIEW_TABLES, review_values
 from ...core.methods.common.columns import READING_COLUMNS, TEST_COLUMNS
 from ..store import options
 from ..store.layers import with_whole_names
@@ -17,6 +20,16 @@ from .results import Step
 
 #: The file of `compute_step`'s results, as the value of a later step's parameter.
 RESULTS = Path("results.gpkg")
+SOILS = Path("soils.gpkg")
+#: By the review's output: its file, and whether its layer is switched on.
+_REVIEW_LAYERS = {
+    "DESIGN_VALUES": ("design_values", False),
+    "SEEPAGE": ("seepage", False),
+    "CUT_SECTIONS": ("sections", False),
+    "OUTPUT": ("reaches", True),
+    "LINES": ("section_lines", True),
+    "SUGGESTED": ("suggested_tests", True),
+}
 
 
 def analysis_inputs(project: SurveyProject) -> dict[str, Any]:
@@ -56,10 +69,16 @@ def require_tests(project: SurveyProject) -> Source:
     return tests
 
 
+def tested_steps(project: SurveyProject) -> list[Step]:
+    """Borings need no tests."""
+    has_only_logs = project.filled("tests") is None and project.filled("logs") is not None
+    return [] if has_only_logs else [compute_step(project)]
+
+
 def mapping_inputs(project: SurveyProject) -> dict[str, Any]:
-    """What every algorithm that kriges takes. It follows `compute_step`."""
+    """What every algorithm that kriges takes. It follows `tested_steps`."""
     return {
-        "INPUT": RESULTS,
+        "INPUT": RESULTS if project.filled("tests") else None,
         "CENTERLINE": project.filled("centerline"),
         "LOGS": project.filled("logs"),
         **named_layer(project, "zones"),
@@ -70,3 +89,68 @@ def mapping_inputs(project: SurveyProject) -> dict[str, Any]:
 
 def flood_inputs(project: SurveyProject) -> dict[str, Any]:
     return {"HYDROGRAPH": project.filled("hydrograph"), **as_parameters(project, options.FLOOD)}
+
+
+def require_samples(project: SurveyProject) -> Source:
+    samples = project.filled("retention")
+    if samples is None:
+        raise InputError(
+            tr("Choose a layer of retention points, with the fields suction and theta.")
+        )
+    return samples
+
+
+def soil_step(project: SurveyProject) -> Step:
+    """It follows `compute_step`, if there are tests."""
+    groups = (options.SOIL, options.SOIL_HELD, options.SOIL_TEXTURE, options.CURVE_TABLE)
+    parameters = {
+        "INPUT": require_samples(project),
+        **named_layer(project, "zones"),
+        "TESTS": project.filled("tests") and RESULTS,
+        "OUTPUT": SOILS,
+        "CURVES": Path("curves.gpkg"),
+        "REPORT": document_name(project, tr("soil report"), "html"),
+        **as_parameters(project, *groups),
+    }
+    return Step("fitretention", parameters, {"OUTPUT": False, "CURVES": False})
+
+
+def map_steps(project: SurveyProject) -> list[Step]:
+    parameters = {
+        **mapping_inputs(project),
+        "LAYER": project.option("map/layer") or None,
+        "OUTPUT": Path("kfs_map.tif"),
+        "CROSS_VALIDATION": Path("cross_validation.gpkg") if project.filled("tests") else None,
+        "REPORT": document_name(project, tr("map report"), "html"),
+    }
+    layers = {"OUTPUT": True, **({"CROSS_VALIDATION": False} if project.filled("tests") else {})}
+    return [*tested_steps(project), Step("krige", parameters, layers)]
+
+
+def review_steps(project: SurveyProject, printed: bool = True) -> list[Step]:
+    """What `kfs:reviewsurvey` runs on the survey's file. The last step is the review.
+
+    With a `printed` dossier the map is made too, so that the reaches lie on a map of their own data.
+    """
+    has_tests = project.filled("tests") is not None
+    steps = map_steps(project) if printed and has_tests else tested_steps(project)
+    if project.filled("centerline") is None:
+        raise InputError(tr("The review needs a centreline. Choose or draw one on the Map tab."))
+    options.read_options(project, options.LEVEE)  # which names a wrong value by its label
+    texts = {key: project.option(key) for key in project.option_keys(*OPTION_GROUPS)}
+    parameters = {
+        "INPUT": RESULTS if has_tests else None,
+        **{role.upper(): project.filled(role) for role in REVIEW_TABLES},
+        **named_layer(project, "zones"),
+        **named_layer(project, "posts"),
+        **{name.upper(): value for name, value in review_values(texts).items()},
+        "DEM": project.keeper.dem(),
+        **{name: Path(f"{file}.gpkg") for name, (file, _) in _REVIEW_LAYERS.items()},
+        "PDF": document_name(project, tr("dossier"), "pdf") if printed else "",
+        "APPENDIX": document_name(project, tr("appendix"), "pdf") if printed else "",
+    }
+    if parameters["SOILS"] is None and project.filled("retention") is not None:
+        steps.append(replace(soil_step(project), layers={}))
+        parameters["SOILS"] = SOILS
+    layers = {name: is_shown for name, (_, is_shown) in _REVIEW_LAYERS.items()}
+    return [*steps, Step("reviewlevee", parameters, layers, weight=4.0)]

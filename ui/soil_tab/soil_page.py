@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QTabWidget, QWidget
@@ -17,21 +16,20 @@ from ...core.i18n import mark, tr
 from ...core.reports.soil.retention import model_title, retention_figure
 from ...core.soil.retention import Retention, ZoneCurve, branch_title, zone_title
 from ...core.soil.retention_tables import CurveFormat, curve_columns
+from ...old_paths import moved_names
 from ..editing.editor import Editor
 from ..running.background import Preview
-from ..running.previews import prepare_retention, require_samples
+from ..running.previews import prepare_retention
 from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
-from ..running.steps import RESULTS, compute_step, document_name, named_layer
+from ..running.steps import compute_step, soil_step
 from ..store import options
 from ..store.messages import in_words
-from ..store.options import as_parameters, read_options
-from ..store.project import SurveyProject
+from ..store.options import read_options
 from ..widgets.controls import Choice, Notice, Text, button, heading, row, scrolling, stack
 from ..widgets.figure_view import PAGE_DPI, FigureView, from_page
 from ..widgets.option_form import OptionForm
 
-SOILS = Path("soils.gpkg")
 _SYMBOLS = {
     **{"theta_s": "θs", "theta_r": "θr", "alpha": "α (1/m)", "n": "n"},
     **{"phi_0": "φ0 (kPa)", "phi_p": "φp (kPa)", "slope_c": "C (1/kPa²)"},
@@ -40,21 +38,6 @@ _FIGURES = {
     **{"alpha_star": "α* (1/m)", "rmse": "RMSE", "aic": "AIC"},
     "points": mark("Points"),
 }
-
-
-def soil_step(project: SurveyProject) -> Step:
-    """It follows `compute_step`, if there are tests."""
-    groups = (options.SOIL, options.SOIL_HELD, options.SOIL_TEXTURE, options.CURVE_TABLE)
-    parameters = {
-        "INPUT": require_samples(project),
-        **named_layer(project, "zones"),
-        "TESTS": project.filled("tests") and RESULTS,
-        "OUTPUT": SOILS,
-        "CURVES": Path("curves.gpkg"),
-        "REPORT": document_name(project, tr("soil report"), "html"),
-        **as_parameters(project, *groups),
-    }
-    return Step("fitretention", parameters, {"OUTPUT": False, "CURVES": False})
 
 
 class SoilPage(QWidget):
@@ -192,3 +175,6 @@ def _number(value: float, error: float = math.nan) -> str:
         return "–"
     text = f"{value:.2e}" if 0 < abs(value) < 1e-3 else f"{value:.4g}"
     return text if math.isnan(error) else f"{value:.3g} ± {error:.2g}"
+
+
+__getattr__ = moved_names({"ui.running.steps": "SOILS"})

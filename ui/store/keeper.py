@@ -26,9 +26,9 @@ from ...core.formats.survey_file import (
     write_options,
 )
 from ...core.i18n import mark, tr
-from ..running.legend import add_survey
+from ..running import legend
 from ..widgets.controls import ask
-from .layers import locate
+from .layers import content_digest, locate
 from .survey_file import add_copy, open_table
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ SEEN = "survey/seen"
 _NAME_FIELDS = ("layers/zone_field", "layers/post_field")
 #: The last documents are kept too. Of two, the later is simply the last.
 _RESULTS = "results"
+_AS_CUT = "results/sections_as_cut"
 _OTHER_ROLES = [role for role in TABLES if role != "tests"]
 _LABELS = {
     **{f"tables/{role}": title for role, title in TABLES.items()},
@@ -86,6 +87,7 @@ class Keeper(QObject):
         if self._is_busy or (file := self._file()) is None:
             return True
         with self._busy():
+            self._release_cut()
             theirs, seen = _state_of(file), self._seen(file)
             mine = self._state(file, seen)
             keys = sorted(key for key in {*mine, *theirs} if mine.get(key) != theirs.get(key))
@@ -154,6 +156,19 @@ class Keeper(QObject):
             if path is not None and self._project.is_ours:
                 return read_survey_file(path)
         return None
+
+    def _release_cut(self) -> None:
+        """Older projects use their last cut as the sections. Unless edited, it is only a result."""
+        project = self._project
+        as_cut, layer = project.option(_AS_CUT), project.layer("sections")
+        if not as_cut or layer is None or project.option(SEEN):
+            return
+        project.remove_option(_AS_CUT)
+        with suppress(InputError):
+            if (source := project.source("sections")) and content_digest(source) == as_cut:
+                project.choose({"sections": None})
+            else:
+                layer.removeCustomProperty(legend.OUTPUT_PROPERTY)
 
     def _seen(self, file: SurveyFile) -> dict[str, str]:
         with suppress(ValueError, TypeError):
@@ -231,8 +246,8 @@ class Keeper(QObject):
         for key, text in state.items():
             group, _, role = key.partition("/")
             if group == "tables" and role in _OTHER_ROLES:
-                found = {text: open_table(file.path, text, role)} if text else {}
-                layers[role] = add_survey(project.qgis, file.path, found).get(text)
+                found = {role: open_table(file.path, text, role)} if text else {}
+                layers[role] = legend.add_survey(project.qgis, file.path, found).get(role)
             elif key == DEM_KEY:
                 project.set_option("layers/dem", text and self._dem_id(file.path.parent / text))
             elif _is_option(key) and text != project.option(key):

@@ -118,7 +118,7 @@ def add_copy(file: SurveyFile, role: str, source: Source) -> str:
 
 
 def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
-    """The layers of a survey, by the names of their tables."""
+    """The layers of a survey, by their roles."""
     file = read_survey_file(path)
     if "tests" not in file.names:
         raise InputError(
@@ -129,7 +129,7 @@ def open_survey(path: Path) -> dict[str, QgsVectorLayer]:
             )
         )
     names = {role: file.table(role) or role for role in TABLES}
-    return {n: open_table(path, n, role) for role, n in names.items() if n in file.names}
+    return {role: open_table(path, n, role) for role, n in names.items() if n in file.names}
 
 
 def open_table(path: Path, name: str, role: str) -> QgsVectorLayer:

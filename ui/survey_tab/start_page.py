@@ -72,7 +72,7 @@ class StartPage(QWidget):
         self._is_first = False
         self._zoom_timer = QTimer(self)
         self._zoom_timer.setSingleShot(True)
-        self._zoom_timer.timeout.connect(self._zoom)
+        self._zoom_timer.timeout.connect(self.zoom)
         editor.listed.connect(self._show_status)
         self.follow_project_crs()
 
@@ -191,9 +191,11 @@ class StartPage(QWidget):
         self._iface.setActiveLayer(layers["tests"])  # for QGIS's own select and undo
         self._zoom_timer.start(0)  # after QGIS's own zoom to the first layers of a project
 
-    def _zoom(self) -> None:
+    def zoom(self) -> None:
         """Borings come in degrees, which stretch a map, so a centreline's grid is preferred."""
-        layers = [v for v in map(self._project.layer, ("centerline", "tests")) if v is not None]
+        layers = [
+            v for v in map(self._project.layer, ("centerline", "logs", "tests")) if v is not None
+        ]
         known = [layer.crs() for layer in reversed(layers) if layer.crs().isValid()]
         if self._is_first:
             none = QgsCoordinateReferenceSystem()

@@ -31,6 +31,8 @@ _MOST_DESCRIBED = 20  # levees
 
 #: Among a line's attributes: it is traced through borings, and its river side is a guess.
 TRACED, GUESSED = "traced", "guessed"
+#: It is a straight line that stands for a levee which is known only by its stations.
+SCHEMATIC = "schematic"
 _COLUMNS = (
     Column("levee", mark("Levee name"), "text"),
     Column(

@@ -11,6 +11,7 @@ from shapely.geometry import LineString
 from ...formats.tables.columns import DEFAULT_OPTIONS, read_columns
 from ...formats.tables.table import Table
 from ...i18n import mark, tr
+from .centerline import SCHEMATIC
 from .placing import PLACE_COLUMNS
 from .station_column import read_stations
 
@@ -58,5 +59,9 @@ def schematic_levees(tables: list[Table], interval: float | None) -> Schematic |
     return Schematic(
         start,
         [LineString([(start, -_APART * n), (end, -_APART * n)]) for n in range(len(kinds))],
-        {"name": [tr(_NAMES[bank]) for _, bank in kinds], "levee": [levee for levee, _ in kinds]},
+        {
+            "name": [tr(_NAMES[bank]) for _, bank in kinds],
+            "levee": [levee for levee, _ in kinds],
+            "source": [SCHEMATIC] * len(kinds),
+        },
     )

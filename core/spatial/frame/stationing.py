@@ -12,10 +12,10 @@ from ...errors import InputError
 from ...formats.cells.stations import METRES, Notation
 from ...formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ...ground.columns import tell_of
-from ...i18n import mark, tr
+from ...i18n import mark, say, tr
 from ...progress import SILENT, Progress
 from ..settings import MapSettings
-from .centerline import GUESSED, TRACED, Section, merge_sections
+from .centerline import GUESSED, SCHEMATIC, TRACED, Section, merge_sections
 from .levee import Levee
 from .posts import Posts, calibrate_by_measures, calibrate_by_posts
 
@@ -59,6 +59,12 @@ def _report_traced(levees: Sequence[Levee], progress: Progress) -> None:
         "what is judged. Levees: {names}."
     )
     tell_of(progress.warn, [levee.name for levee in traced if GUESSED in levee.labels], message)
+    if any(SCHEMATIC in levee.labels for levee in levees):
+        progress.warn(
+            say(
+                "The levee is a straight schematic line. Its map shows stations, and no real place."
+            )
+        )
 
 
 def in_notation(
