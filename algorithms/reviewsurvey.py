@@ -71,7 +71,7 @@ class _Relay(QgsProcessingFeedback):
         self._progress = progress
 
     def setProgress(self, percent: float) -> None:
-        self._progress.report(percent / 100)
+        self._progress.on_fraction(percent / 100)
 
     def pushInfo(self, info: str) -> None:
         self._progress.info(info)

@@ -32,10 +32,11 @@ from ..core.parameters.review import REVIEW_LEVEE, SUGGEST_TESTS
 from ..core.parameters.sections import CUT_SECTIONS
 from ..core.parameters.seepage import CHECK_SEEPAGE
 from ..core.parameters.soil import FIT_RETENTION
+from ..core.parameters.survey import REVIEW_SURVEY
 from ..core.review.settings import ReviewSettings
 from ..core.sections.cutting.settings import SectionSettings
 from ..core.spatial.settings import MapSettings
-from . import curves, functions, importers, keywords, review, seepage, tracing
+from . import curves, functions, importers, keywords, review, seepage, survey, tracing
 from .declared import keywords_of
 from .frames import check_frame_path, split_path, write_frame
 
@@ -131,6 +132,14 @@ COMMANDS = {
         {"output": "reaches", **{name: name for name in _REVIEWED}},
         {},
         REVIEW_LEVEE,
+    ),
+    "review-survey": _Command(
+        survey.review_survey,
+        mark("Review a survey's file"),
+        None,
+        {"output": "reaches", **{name: name for name in _REVIEWED}},
+        {},
+        REVIEW_SURVEY,
     ),
     "suggest": _Command(
         review.suggest_tests,

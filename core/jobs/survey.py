@@ -32,7 +32,7 @@ _NAME_FIELDS = {"zone_field": "zones", "post_field": "posts"}
 class SurveyJob:
     """Each step's arguments by keyword, a table being a path with its `|layername=`.
 
-    The results of `compute` are the later steps' `tests`, and those of `curves` the review's `soils`.
+    `compute` gives the later steps their `tests`, and `curves` gives the review its `soils`.
     """
 
     #: None for a step that is not run.

@@ -130,7 +130,7 @@ def map_steps(project: SurveyProject) -> list[Step]:
 def review_steps(project: SurveyProject, printed: bool = True) -> list[Step]:
     """What `kfs:reviewsurvey` runs on the survey's file. The last step is the review.
 
-    With a `printed` dossier the map is made too, so that the reaches lie on a map of their own data.
+    With a `printed` dossier the map is made too, so that its reaches lie on their own data.
     """
     has_tests = project.filled("tests") is not None
     steps = map_steps(project) if printed and has_tests else tested_steps(project)
