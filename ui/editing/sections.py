@@ -12,9 +12,9 @@ from ...algorithms.support.reading.geometry import read_shapes
 from ...algorithms.support.writing.sinks import Rows
 from ...core.errors import InputError
 from ...core.i18n import tr
-from ..running.legend import add_survey
 from ..store.project import SurveyProject
 from ..store.survey_file import add_table, open_table
+from ..store.survey_layers import add_survey
 from .saving import editing, require_done
 
 ROLE = "edited_sections"

@@ -24,12 +24,12 @@ from ...core.i18n import tr
 from ..editing.saving import editing, require_done, require_writable
 from ..entry_tab.map_tools import ClickTool
 from ..running.background import waiting
-from ..running.legend import add_survey
 from ..store.messages import in_words
 from ..store.options import Option
 from ..store.positions import Point, transform_point
 from ..store.project import SurveyProject
 from ..store.survey_file import add_centerline, open_survey
+from ..store.survey_layers import add_survey
 from ..widgets.controls import Notice, ask, button
 from ..widgets.option_form import OptionForm
 from .proposals import draw_schematic, placed_rows, trace_centerline

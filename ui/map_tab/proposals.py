@@ -16,11 +16,11 @@ from ...core.i18n import tr
 from ...core.jobs.tracing import trace_layer
 from ...core.progress import Progress
 from ...core.spatial.frame.schematic import schematic_levees
-from ..running.legend import add_survey
 from ..store.layers import memory_layer, read_layer
 from ..store.options import FRAME, read_options
 from ..store.project import SurveyProject
 from ..store.survey_file import add_copy, open_table
+from ..store.survey_layers import add_survey
 
 _KINDS = QgsWkbTypes.Type
 

@@ -1,15 +1,11 @@
-"""Adding a survey's layers and a run's outputs to the project."""
+"""Adding a run's outputs to the project."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
-    QgsFillSymbol,
     QgsLayerTreeGroup,
-    QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsProject,
@@ -21,7 +17,6 @@ from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.support.writing.styles import (
     band_limits,
-    shrinking,
     style_exceedance,
     style_kfs,
     style_tests,
@@ -30,12 +25,11 @@ from ...algorithms.support.writing.styles import (
 from ...core.i18n import mark, tr
 from ...core.review.settings import UNITS
 from ...core.spatial.rasters.legend import conductivity_classes
-from ..store.layers import locate
+from ...old_paths import moved_names
 from ..store.options import REPORT_UNIT
 from ..store.project import SCOPE
+from ..store.survey_layers import OUTPUT_PROPERTY, survey_symbol
 
-#: The custom property that says which output of which algorithm a layer is.
-OUTPUT_PROPERTY = "kfs_mapper/output"
 #: The ending that `retitle` has added to a layer's name, in the language of that time.
 _ENDING_PROPERTY = "kfs_mapper/outdated"
 #: Which of `VIEWS` the map's layer shows.
@@ -51,37 +45,6 @@ VIEWS: dict[str, tuple[str, str, Callable[[Any], None]]] = {
     "log10_sd": (mark("Uncertainty"), mark("Uncertainty of log10 K"), style_uncertainty),
     "p_exceed": (mark("Exceedance"), mark("Probability of exceedance"), style_exceedance),
 }
-_SYMBOLS = {
-    "tests": (QgsMarkerSymbol, {"color": "transparent", "outline_color": "#1a1a1a", "size": "2.2"}),
-    "centerline": (QgsLineSymbol, {"color": "#6b4f24", "width": "0.3"}),
-    "logs": (QgsMarkerSymbol, {"name": "square", "color": "#c9b79c", "size": "2.6"}),
-    "posts": (QgsMarkerSymbol, {"name": "line", "outline_color": "#6b4f24", "size": "1.6"}),
-    "zones": (QgsFillSymbol, {"style": "no", "outline_color": "#8c8c8c", "outline_width": "0.1"}),
-}
-
-
-def add_survey(
-    project: QgsProject, path: Path, layers: Mapping[str, QgsVectorLayer]
-) -> dict[str, QgsVectorLayer]:
-    """Add the layers in a group. One that the project has already is used in its place."""
-    loaded = {
-        location.part: layer
-        for layer in project.mapLayers().values()
-        if isinstance(layer, QgsVectorLayer) and (location := locate(layer)).path == path
-    }
-    tables = {"tests": "tests", **{role: locate(layer).part for role, layer in layers.items()}}
-    present = {role: loaded[name] for role, name in tables.items() if name in loaded}
-    missing = {role: layer for role, layer in layers.items() if role not in present}
-    if not missing:
-        return {role: present[role] for role in layers}
-    root = project.layerTreeRoot()
-    node = root.findLayer(present["tests"].id()) if "tests" in present else None
-    group = root.insertGroup(0, path.stem) if node is None else node.parent()
-    for role, layer in missing.items():
-        if role in _SYMBOLS and layer.isSpatial() and not layer.loadDefaultStyle()[1]:
-            layer.setRenderer(QgsSingleSymbolRenderer(_survey_symbol(role)))
-        group.addLayer(project.addMapLayer(layer, False))
-    return {role: present.get(role, layer) for role, layer in layers.items()}
 
 
 def add_output(
@@ -139,13 +102,7 @@ def _let_colours_through(tests: QgsVectorLayer) -> None:
     if isinstance(renderer, QgsSingleSymbolRenderer):
         symbol = renderer.symbol()
         if isinstance(symbol, QgsMarkerSymbol) and (symbol.color(), symbol.size()) == _WHITE_DOT:
-            renderer.setSymbol(_survey_symbol("tests"))
-
-
-def _survey_symbol(role: str) -> Any:
-    kind, properties = _SYMBOLS[role]
-    symbol = kind.createSimple(properties)
-    return shrinking(symbol) if role in ("tests", "logs") else symbol
+            renderer.setSymbol(survey_symbol("tests"))
 
 
 def style_results(project: QgsProject) -> None:
@@ -211,3 +168,6 @@ def zoom_to(canvas: Any, layer: QgsVectorLayer) -> None:
             extent.scale(1.2)
             canvas.setExtent(extent)
         canvas.refresh()
+
+
+__getattr__ = moved_names({"ui.store.survey_layers": "add_survey"})

@@ -26,10 +26,10 @@ from ...core.formats.survey_file import (
     write_options,
 )
 from ...core.i18n import mark, tr
-from ..running import legend
 from ..widgets.controls import ask
 from .layers import content_digest, locate
 from .survey_file import add_copy, open_table
+from .survey_layers import OUTPUT_PROPERTY, add_survey
 
 if TYPE_CHECKING:
     from .project import SurveyProject
@@ -168,7 +168,7 @@ class Keeper(QObject):
             if (source := project.source("sections")) and content_digest(source) == as_cut:
                 project.choose({"sections": None})
             else:
-                layer.removeCustomProperty(legend.OUTPUT_PROPERTY)
+                layer.removeCustomProperty(OUTPUT_PROPERTY)
 
     def _seen(self, file: SurveyFile) -> dict[str, str]:
         with suppress(ValueError, TypeError):
@@ -247,7 +247,7 @@ class Keeper(QObject):
             group, _, role = key.partition("/")
             if group == "tables" and role in _OTHER_ROLES:
                 found = {role: open_table(file.path, text, role)} if text else {}
-                layers[role] = legend.add_survey(project.qgis, file.path, found).get(role)
+                layers[role] = add_survey(project.qgis, file.path, found).get(role)
             elif key == DEM_KEY:
                 project.set_option("layers/dem", text and self._dem_id(file.path.parent / text))
             elif _is_option(key) and text != project.option(key):

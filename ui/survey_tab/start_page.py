@@ -15,10 +15,11 @@ from ...core.errors import Cancelled, KfsError
 from ...core.formats.tables.reading import TABLE_SUFFIXES
 from ...core.i18n import tr
 from ..editing.editor import Editor
-from ..running.legend import add_survey, zoom_to
+from ..running.legend import zoom_to
 from ..store.options import ANALYSIS, REPORT_UNIT
 from ..store.preferences import profile_folder
 from ..store.survey_file import TABLES, copy_sample, create_survey, open_survey
+from ..store.survey_layers import add_survey
 from ..widgets.controls import Form, Notice, Text, button, heading, row, scrolling, stack
 from ..widgets.option_form import OptionForm
 from .help_window import HelpWindow
