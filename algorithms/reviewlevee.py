@@ -191,4 +191,5 @@ def _dossier(job: Job, mapped: MappedSurvey, found: Assessment, sheets: list[Rea
         seepage=found.seepage,
         priorities=found.priorities,
         warnings=found.warnings,
+        partial_inputs=job.partial_inputs,
     )

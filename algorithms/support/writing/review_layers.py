@@ -76,7 +76,9 @@ def style_reaches(layer: QgsVectorLayer) -> None:
 
     def band(colour: str) -> QgsFillSymbol:
         look = {"line_color": colour, "line_width": "1.6", "offset": "-0.8", "joinstyle": "miter"}
-        return QgsFillSymbol([QgsSimpleLineSymbolLayer.create(look)])
+        symbol = QgsFillSymbol()  # not from a list of layers, which Python would then free
+        symbol.changeSymbolLayer(0, QgsSimpleLineSymbolLayer.create(look))
+        return symbol
 
     _colour_by_result(layer, band)
     has_priority = layer.fields().lookupField("priority") >= 0
@@ -104,7 +106,9 @@ def style_section_lines(layer: QgsVectorLayer) -> None:
             {"line_color": "#1a1a1a", "line_width": "1.0"},
             {"line_color": colour, "line_width": "0.65"},
         )
-        return QgsLineSymbol([QgsSimpleLineSymbolLayer.create(look) for look in looks])
+        symbol = QgsLineSymbol.createSimple(looks[0])
+        symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer.create(looks[1]))
+        return symbol
 
     _colour_by_result(layer, line)
     settings = label_settings("section", 8)
