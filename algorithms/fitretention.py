@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsGeometry
 
+from ..core.formats.tables.reading import RETENTION_SHEETS
 from ..core.i18n import mark
 from ..core.parameters.soil import FIT_RETENTION
 from ..old_paths import moved_names
@@ -54,7 +55,7 @@ class FitRetention(KfsAlgorithm):
 
         settings = job.settings(CurveSettings)
         fitting, form = settings.fitting, settings.form
-        samples = job.source("INPUT")
+        samples = job.source("INPUT", sheets=RETENTION_SHEETS)
         zones, profiles, tests = map(job.optional_layer, ("ZONES", "PROFILES", "TESTS"))
         fitted = fit_curves(
             job.layer(samples),

@@ -21,7 +21,7 @@ from .geometry import FrameLayer
 
 #: By keyword, the dimension whose unit it gives for columns that name none.
 UNIT_KEYWORDS = {each.keyword: dimension for dimension, each in UNITS.items()}
-TABLE_KEYWORDS = ("decimal_mark", "date_order", "encoding", "sheet")
+TABLE_KEYWORDS = ("decimal_mark", "date_order", "encoding", "sheet", "header_row")
 
 _Settings = TypeVar("_Settings")
 
@@ -67,7 +67,7 @@ class Call:
         self, data: Data, name: str, sheets: Sequence[str] = (), *, is_main: bool = True
     ) -> FrameLayer:
         """`sheet` is for the main input. In a workbook, the others are found by their names."""
-        options = self.options if is_main else replace(self.options, sheet="")
+        options = self.options if is_main else replace(self.options, sheet="", header_row=0)
         reader = Reader(
             options, self.keywords.get("crs"), self.keywords.get("x_is_northing", False)
         )

@@ -22,7 +22,7 @@ from ..core.formats.dbase import undeclared_codec
 from ..core.formats.tables.coordinates import find_positions
 from ..core.formats.tables.declarations import ReadOptions
 from ..core.formats.tables.fields import typed_columns, unique_names
-from ..core.formats.tables.reading import TABLE_SUFFIXES, read_table
+from ..core.formats.tables.reading import is_table_path, read_table
 from ..core.formats.tables.table import Columns, Table, make_room
 from ..core.formats.tables.writing import write_table
 from ..core.i18n import tr
@@ -72,7 +72,7 @@ class Reader:
         if isinstance(data, pandas.DataFrame):
             return self._with_points(Layer(_as_table(data, name), data))
         path, part = split_path(data)
-        if path.suffix.lower() not in TABLE_SUFFIXES:
+        if not is_table_path(path):
             frame = _read_vector_file(path, part, self.options)
             table = replace(_as_table(frame, path.name), cut_headers=path.suffix.lower() == ".shp")
             return self._with_points(Layer(table, frame))

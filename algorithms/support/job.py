@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from functools import cache
@@ -166,6 +167,7 @@ class Job(ExitStack):
             self.progress,
             self._mapped,
             self._log,
+            self.integer("HEADER_ROW") if self.given("HEADER_ROW") else 0,
         )
 
     def report_reading(self) -> None:
@@ -173,12 +175,14 @@ class Job(ExitStack):
         for account in self._log.tables:
             self.progress.info(account.text())
 
-    def source(self, name: str, *, keep_invalid: bool = False) -> Source:
+    def source(
+        self, name: str, *, keep_invalid: bool = False, sheets: Sequence[str] = ()
+    ) -> Source:
         """A layer, or a CSV or xlsx file through our own reader.
 
         Invalid lines and polygons go by QGIS's setting, unless the caller flags them itself.
         """
-        source = self._noting_part(name, self._read(name))
+        source = self._noting_part(name, self._read(name, sheets))
         return source if keep_invalid else self._with_valid_shapes(name, source)
 
     def _with_valid_shapes(self, name: str, source: Source) -> Source:
@@ -234,14 +238,14 @@ class Job(ExitStack):
         title = tr("{name} ({used} of {whole} rows)", name=table.name, used=used, whole=whole)
         return replace(source, table=replace(table, name=title))
 
-    def _read(self, name: str) -> Source:
+    def _read(self, name: str, sheets: Sequence[str]) -> Source:
         location = locate_input(self.parameters.get(name), self.context)
         if location.is_table_file:
             options = self.read_options()
             sheet = location.part or (options.sheet if name == "INPUT" else "")
             reader = FileReader(
-                replace(options, sheet=sheet),
-                READING_SHEETS if name == "READINGS" else (*TEST_SHEETS, name),
+                replace(options, sheet=sheet, header_row=options.header_row * (name == "INPUT")),
+                sheets or (READING_SHEETS if name == "READINGS" else (*TEST_SHEETS, name)),
                 self.crs("CRS"),
                 self.given("X_IS_NORTHING") and self.flag("X_IS_NORTHING"),
                 not name.endswith("SECTIONS")

@@ -30,7 +30,8 @@ COLUMNS = Parameter(
     "text",
     mark("Your own column names, as radius=R; flow=Q"),
     mark(
-        "For headers that are not recognised. A unit may follow in brackets, as in radius=R [cm]."
+        "For headers that are not recognised. A unit may follow in brackets, as in radius=R [cm]. "
+        "For field tests it may also give a value for all rows, as in method=minidisk."
     ),
 )
 SHEET = Parameter(
@@ -41,6 +42,13 @@ SHEET = Parameter(
         "Its name, or its number counted from 1. If empty, the sheet is found by its name or "
         "contents."
     ),
+)
+HEADER_ROW = Parameter(
+    "HEADER_ROW",
+    "whole",
+    mark("Row of the input's headers"),
+    mark("Its number in the file, counted from 1. If empty, the row is found."),
+    least=1,
 )
 DECIMAL_MARK = Parameter(
     "DECIMAL_MARK",
@@ -76,7 +84,7 @@ X_IS_NORTHING = Parameter(
     False,
 )
 
-_TABLE = (COLUMNS, SHEET, DECIMAL_MARK, DATE_ORDER, ENCODING)
+_TABLE = (COLUMNS, SHEET, HEADER_ROW, DECIMAL_MARK, DATE_ORDER, ENCODING)
 #: Every function of the API that reads tables takes them all.
 KEYWORDS = (*UNITS.values(), *_TABLE, CRS, X_IS_NORTHING)
 

@@ -24,7 +24,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ....core.formats.tables.reading import TABLE_SUFFIXES
+from ....core.formats.tables.reading import is_table_path
 from ..writing.servers import ServerTable
 
 _SHAPEFILE = (".shp", ".dbf", ".shx")
@@ -58,7 +58,14 @@ class Location:
     def is_table_file(self) -> bool:
         """Whether it is a file for our own reader."""
         path = self.path
-        return path is not None and path.suffix.lower() in TABLE_SUFFIXES and _is_file(path)
+        return path is not None and is_table_path(path) and (_is_file(path) or self._is_folder)
+
+    @property
+    def _is_folder(self) -> bool:
+        """With a layer's name, a folder is GDAL's way to one of its files."""
+        with suppress(OSError):
+            return not self.part and self.layer is None and Path(self.path or "").is_dir()
+        return False
 
     @property
     def cuts_headers(self) -> bool:
