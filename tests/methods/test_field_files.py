@@ -114,7 +114,14 @@ def in_row(headers, cells=TUBE, test=DISK, **options):
     [
         *("{s} s", "{s}s", "X{s}.s", "V{s}s", "vol_{s}", "Volume at {s} s (mL)", "t{s}", "{s}"),
         *("mL_{s}s", "{s}秒", "{m:02}_{r:02}", "_{m:02}_{r:02}", "{m}:{r:02}", "0:{m:02}:{r:02}"),
-        *("{m}m{r}s", "{m}分{r}秒", "{minutes:g} min (mL)", "{s}_sec_ml", "v_{s}s_cm3"),
+        *(
+            "{m:02} {r:02}",
+            "{m}m{r}s",
+            "{m}分{r}秒",
+            "{minutes:g} min (mL)",
+            "{s}_sec_ml",
+            "v_{s}s_cm3",
+        ),
     ],
 )
 def test_a_column_for_each_time(pattern):
@@ -132,6 +139,17 @@ def test_numbered_times_beside_numbered_values(time, value, scale, blank):
     cells = [*(s / scale for s in TIMES), *[blank] * 12, *TUBE, *[blank] * 12]
     found = in_row(headers, cells)
     assert (found["kfs"], found["status"]) == (pytest.approx([8.1e-6], rel=0.01), ["ok"])
+
+
+def test_columns_that_only_count_are_no_times():
+    assert in_row([f"v{n}" for n in range(8)])["status"] == ["error"]
+
+
+def test_points_that_may_part_thousands_are_not_guessed(compute, tmp_path):
+    path, tests = tmp_path / "A.csv", "one-test-no-id/tests.csv"
+    path.write_text("time (min);volume (mL)\n0;8.000\n10;7.900\n20;7.800\n30;7.700\n")
+    assert "DECIMAL_MARK" in compute(tests, path)[0]["message"]
+    assert compute(tests, path, DECIMAL_MARK="comma")[0]["kfs"] == pytest.approx(2.2e-6, rel=0.01)
 
 
 def test_levels_in_the_row_must_be_named():

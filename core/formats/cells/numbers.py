@@ -68,6 +68,11 @@ class NumberReader:
     def read(self, cells: Sequence[Any], dimension: str | None = None) -> Numbers:
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
             return _finite(cells.astype(float))
+        if dimension == "volume" and self._table.delimiter == ";" and self._is_unsure(cells):
+            read = self._read_each(cells, dimension)
+            rows = [row for row, cell in enumerate(cells) if "." in cell_text(cell)]
+            read.values[rows] = np.nan
+            return Numbers(read.values, read.faults | dict.fromkeys(rows, AMBIGUOUS), read.units)
         if isinstance(cells, PackedTexts) and self._is_simple(cells.alphabet, cells):
             with suppress(ValueError):
                 return _finite(cells.floats())
@@ -91,15 +96,21 @@ class NumberReader:
             return False
         return not used or (len(used) == 1 and self._decimal_mark(cells, used[0]) == used[0])
 
+    def _is_unsure(self, cells: Sequence[Any]) -> bool:
+        """Whether each point may part thousands, as in 9.000 mL between semicolons."""
+        pointed = [text for text in _sample(cells) if "." in text]
+        if self._stated or not pointed or not all(map(_EITHER.fullmatch, pointed)):
+            return False
+        return not self._table_marks
+
     def _may_group(self, cells: Sequence[Any]) -> bool:
         """Whether points may part thousands, as in 600, 800, 1.000, with nothing to deny it."""
         texts = _sample(cells)
         hundreds = [int(text) for text in texts if len(text) == 3 and text.isdecimal()]
-        pointed = [text for text in texts if "." in text]
-        if self._stated or not hundreds or not pointed or not all(map(_EITHER.fullmatch, pointed)):
+        if not hundreds or not self._is_unsure(cells):
             return False
-        follows = min(int(re.sub(r"\D", "", text)) for text in pointed) <= 10 * max(hundreds)
-        return follows and not self._table_marks
+        least = min(int(re.sub(r"\D", "", text)) for text in texts if "." in text)
+        return least <= 10 * max(hundreds)
 
     def _read_simple(self, texts: list[str]) -> np.ndarray | None:
         joined = "\n".join(texts)

@@ -281,4 +281,5 @@ def stack(ids: Sequence[str], tables: Sequence[Table], name: str, key: str = "te
         [table.row_number(row) for table in tables for row in range(len(table))],
         overfull_rows=[s + row for s, table in zip(starts, tables) for row in table.overfull_rows],
         notes=list(dict.fromkeys(note for table in tables for note in table.notes)),
+        delimiter=";" * any(table.delimiter == ";" for table in tables),
     )

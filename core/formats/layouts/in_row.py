@@ -17,16 +17,17 @@ from .words import bare_unit, is_time_word
 _NUMBERED = re.compile(r"(\D*?)(\d+)(?![\d:])(\D*3?\D*)")
 _UNIT = r"(?:sec(?:ond)?s?|s|min(?:ute)?s?|h(?:ou)?rs?|h|秒|分|時間)"
 _TIMED = re.compile(
-    r"(?P<before>\D*?)(?:(?P<clock>\d+(?:[:_]\d\d){1,2})(?![\d.]|_?min|_?h)"
+    r"(?P<before>\D*?)(?:(?P<clock>\d+(?:[:_ ]\d\d){1,2})(?![\d.]|_?min|_?h)"
     r"|(?P<minutes>\d+)(?:min|m|分)_?(?P<seconds>\d+)(?:s|秒)?"
     rf"|(?P<number>\d+(?:[._]\d+)?)[\s_.]*(?P<unit>{_UNIT}(?![a-z/])|\({_UNIT}\))?)"
     r"後?(?P<after>\D*3?\D*)"
 )
 #: What forms call a series. Those that mean "readings" do not say of what.
 _SHORT_NAMES = {
-    **dict.fromkeys(("", "x", "f", "t", "time", "r", "read", "reading"), "readings"),
+    **dict.fromkeys(("", "x", "f", "t", "time", "h", "r", "read", "reading"), "readings"),
     **dict.fromkeys(("v", "vol"), "volume"),
     "q": "flow",
+    "i": "infiltr",
 }
 #: Fewer columns than this, each named for a time, are no series.
 _LEAST_TIMES = 3
@@ -77,6 +78,7 @@ def readings_in_rows(
         [table.row_number(row) for row in rows],
         overfull_rows=[place for place, row in enumerate(rows) if row in overfull],
         notes=table.notes,
+        delimiter=table.delimiter,
     )
 
 
@@ -134,7 +136,7 @@ def _timed(
         if fold(name := _SHORT_NAMES.get(name, name)) not in names:
             continue
         if match["clock"]:
-            parts = list(map(int, re.split("[:_]", match["clock"])))
+            parts = list(map(int, re.split("[:_ ]", match["clock"])))
             kind = "short" if len(parts) == 2 else "seconds"
             time = float(sum(part * 60**power for power, part in enumerate(reversed(parts))))
         elif match["minutes"]:
@@ -145,12 +147,12 @@ def _timed(
         by_kind.setdefault(kind, {}).setdefault(_header(name, own_unit), {})[time] = index
     kind = max(by_kind, key=lambda kind: max(map(len, by_kind[kind].values())), default="")
     series = {h: own for h, own in by_kind.get(kind, {}).items() if len(own) >= _LEAST_TIMES}
-    if kind == "bare":  # 1, 2, 3 count repeats, and 0.075, 0.25, 2 are sieves
-        starts_at_zero = {header: own for header, own in series.items() if 0 in own}
-        return "time", starts_at_zero or {
+    if kind == "bare":  # 0, 1, 2 only count, and 0.075, 0.25, 2 are sieves
+        return "time", {
             header: own
             for header, own in series.items()
-            if max(own) > len(own) and not header.startswith("readings")
+            if (max(own) > len(own) or "time" in options.units)
+            and (0 in own or not header.startswith("readings"))
         }
     for header, own in series.items():  # a first column may be called v0, with no unit of time
         if 0 in (bare := by_kind.get("bare", {}).get(header, {})):

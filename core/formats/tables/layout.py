@@ -88,6 +88,7 @@ def find_table(
         cells,
         name,
         numbers,
+        delimiter=grid.delimiter,
         unit_row=units if any(units) else (),
         overfull_rows=[row for row, rest in enumerate(zip(*beyond)) if any(map(cell_text, rest))],
         notes=[

@@ -97,6 +97,8 @@ class Table:
     expects_si: bool = False
     #: Of a table of tests, the readings that stood with them: in a field book or an export.
     readings: Table | None = None
+    #: What parted the cells, if it is from a text file.
+    delimiter: str = ""
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Any], name: str = "") -> Table:
