@@ -36,6 +36,7 @@ class TableKeywords(TypedDict, total=False):
     theta_unit: str
     columns: Mapping[str, str]
     sheet: str
+    header_row: int
     decimal_mark: str
     date_order: str
     encoding: str

@@ -106,7 +106,7 @@ class Parameter:
         """The help and the range, translated."""
         if not self.limits:
             return tr(self.help)
-        return tr("{help} It must be {limits}.", help=tr(self.help), limits=self.limits)
+        return tr("{help} Allowed: {limits}.", help=tr(self.help), limits=self.limits)
 
     @property
     def dimension(self) -> str | None:
