@@ -28,7 +28,7 @@ _TOLERANCE, _MOST_TRIES = 0.025, 5
 #: A limit that the coarse mesh puts under this usage is not confirmed.
 _CLEAR = 0.85
 #: How many times longer the time steps of those runs are.
-_HASTE = 2.5
+_HASTE = 4.0
 #: A usage that is added to each response, so that two slight ones are not set in ratio.
 _SLIGHT = 0.05
 

@@ -233,7 +233,9 @@ class Sliding(Mechanism):
 
     def usage_in(self, run: Run, wanted: np.ndarray) -> np.ndarray:
         sides = zip(self._sides.values(), wanted)
-        return np.array([side.exact_usage(run) if is_wanted else np.nan for side, is_wanted in sides])
+        return np.array(
+            [side.exact_usage(run) if is_wanted else np.nan for side, is_wanted in sides]
+        )
 
     def usage(self, model: Model, run: Run, strengths: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):

@@ -35,7 +35,7 @@ _REDRAWS = 12
 #: The realisations that are solved at other river levels, by their rank in the flood.
 _EXAMPLES = (0.2, 0.85)
 #: How many times longer the time steps are in the solution of a ground that is not the drawn one.
-_HASTE = 2.5
+_HASTE = 4.0
 
 
 class Driver(NamedTuple):

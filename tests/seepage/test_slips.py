@@ -14,7 +14,15 @@ from kfs_mapper.core.checks.slips.slices import Circles, Slices, Water
 from support.seepage import check_one, flood, reference
 from support.slopes import METHODS, Problem, levee_slope
 
-PROBLEMS = "acads_1a acads_1c arai_1 arai_3 submerged_30 submerged_60 griffiths_1".split()
+PROBLEMS = [
+    "acads_1a",
+    "acads_1c",
+    "arai_1",
+    "arai_3",
+    "submerged_30",
+    "submerged_60",
+    "griffiths_1",
+]
 PROBLEMS += ["drawdown_full", "drawdown_half"]
 STRONG = {
     "fill": {"cohesion": 1.0, "friction": 30.0, "weight": 19.0},

@@ -53,7 +53,10 @@ def brute_force(check, river=None):
     Strengths with which a slope would not stand without a flood are drawn again.
     """
     model, found = check.model, []
-    draws, given = Draws(model, find_inputs(model)), mechanisms_of(model, model.run(model.equations()))
+    draws, given = (
+        Draws(model, find_inputs(model)),
+        mechanisms_of(model, model.run(model.equations())),
+    )
     counts = np.concatenate([each.counts() for each in given])
 
     def at_rest(strengths):

@@ -141,7 +141,9 @@ class Draws:
         return self._strengths * np.exp(np.array(STRENGTH_SD)[:, None] * scores)
 
     def ground(self, row: int) -> Ground:
-        k, layered, growth = (self.scores[row] @ self._effects[e] for e in (K, ANISOTROPY, THICKNESS))
+        k, layered, growth = (
+            self.scores[row] @ self._effects[e] for e in (K, ANISOTROPY, THICKNESS)
+        )
         ratios = MOST_ANISOTROPY ** (ndtr(layered) * self._effects[ANISOTROPY].any(axis=0))
         materials = []
         for given, factor, ratio in zip(self.model.materials, (10**k).tolist(), ratios.tolist()):

@@ -23,7 +23,7 @@ _FIRST, _ROUND = 10, 6
 _MOST_LEARNED = 250
 #: The share of the realisations that may be expected on the wrong side of a limit: so much, and
 #: so much of the probability or its complement. Most of these errors cancel.
-MISPLACED = (0.01, 0.05)
+MISPLACED = (0.012, 0.06)
 #: If more than this share of the solutions fail, the rest are not a fair sample.
 _MOST_FAILURES = 0.1
 #: Added to a discharge in m²/s, and to any other result, before its logarithm is taken.
@@ -45,7 +45,7 @@ def predict(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> tuple[
     curved = np.column_stack([0.4 * points @ slopes, points * (0.08 + 0.45 * np.abs(slopes))])
     kernel = np.exp(-cdist(curved, curved[:count], "sqeuclidean") / 2)
     kernel += 0.3 * straight @ straight[:count].T + 1
-    inverse = cho_solve(cho_factor(kernel[:count] + 1e-4 * np.eye(count)), np.eye(count))
+    inverse = cho_solve(cho_factor(kernel[:count] + 2e-3 * np.eye(count)), np.eye(count))
     weights, across = inverse @ (values - level), kernel[count:]
     scale = np.mean(weights**2 / np.diag(inverse)) * (1 + 2 * inputs / count)
     left = 2 + 0.3 * (straight[count:] ** 2).sum(axis=1) - ((across @ inverse) * across).sum(axis=1)

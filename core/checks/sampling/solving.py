@@ -12,9 +12,9 @@ from ..mechanism import Mechanism, given_strengths
 from .draws import Bases, Ground
 
 #: How many times larger the elements are. A flood costs fifty steady solutions.
-_STEADY_COARSENESS, _FLOOD_COARSENESS = 2.2, 2.8
+_STEADY_COARSENESS, _FLOOD_COARSENESS = 2.8, 3.4
 #: How many times longer again a flood's time steps are.
-_HASTE = 2.0
+_HASTE = 3.0
 #: The meshes differ by a few per cent. A ratio beyond this is one of two values near zero.
 _GREATEST_SCALING = 1.5
 #: The solutions that are kept, so that each realisation starts from the nearest.

@@ -25,6 +25,8 @@ _SAME_PRESSURE = 1e-5
 _UNDERSHOOT = 1.0
 #: Newton's method is left to itself for this long, which is enough for most time steps.
 _FREE_ITERATIONS = 6
+#: Metres. From this tolerance on, a solution is only close, and its water need not balance.
+HASTY = 0.05
 #: For each corner of a triangle, the two that follow it.
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
@@ -198,7 +200,10 @@ class Equations:
             needed = rate * (water - before) + self._net(flow, flow)
             lacking = needed - boundary.supply
             fixed = held | (may_seep & (head >= z) & (lacking <= 0))
-            if np.abs(move).max() < tolerance and (fixed == was_fixed).all():
+            is_settled = np.abs(move).max() < tolerance and (fixed == was_fixed).all()
+            if tolerance >= HASTY and iteration:  # dry soil moves far, and matters little
+                is_settled = (np.abs(move) < tolerance - np.minimum(head - z, 0.0) / 4).all()
+            if is_settled:
                 return Flow(head, np.where(fixed, needed, boundary.supply), water)
             step = self._step(by_upper, by_lower, rate * capacity, lacking, fixed)
             if step is None:

@@ -155,10 +155,13 @@ def make_mesh(
     columns = _divide(_with(corners, offsets, across), across)
     heights = edges[:, [1, 3]]
     rows = _divide(_with(np.array([heights.min(), heights.max()]), levels, upward), upward)
-    strips = [_strip(edges, owners, *ends) for ends in zip(columns, columns[1:])]
+    at_corners = _nearest(columns, corners).tolist()
+    spans = (columns[first : last + 1] for first, last in zip(at_corners, at_corners[1:]))
+    strips = [strip for span in spans for strip in _strips(edges, owners, span)]
     lefts, rights = [strip.left for strip in strips], [strip.right for strip in strips]
     bounds = map(np.append, [lefts[0], *rights], [*lefts, rights[-1]])
-    nodes = [_column(each, rows, upward) for each in bounds]
+    room = _CROWDED * upward(rows)
+    nodes = [_column(each, rows, room) for each in bounds]
     starts = np.cumsum([0, *map(len, nodes)])
     _check_size(starts[-1])
     z = np.concatenate(nodes)
@@ -192,11 +195,11 @@ def _check_size(nodes: float) -> None:
 
 def _distinct(values: np.ndarray) -> np.ndarray:
     values = np.sort(values)
-    return values[np.append(True, np.diff(values) > SNAP)]
+    return values[np.concatenate([[True], values[1:] - values[:-1] > SNAP])]
 
 
 def _nearest(lines: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.searchsorted((lines[1:] + lines[:-1]) / 2, values)
+    return ((lines[1:] + lines[:-1]) / 2).searchsorted(values)
 
 
 def _with(lines: np.ndarray, wanted: Sequence[float], spacing: Spacing) -> np.ndarray:
@@ -222,6 +225,14 @@ def _divide(lines: np.ndarray, spacing: Spacing) -> np.ndarray:
     return np.concatenate(divided)
 
 
+def _strips(edges: np.ndarray, owners: np.ndarray, columns: np.ndarray) -> list[Strip]:
+    """Between two corners, every boundary is straight."""
+    whole = _strip(edges, owners, columns[0], columns[-1])
+    shares = (columns[:, None] - columns[0]) / (columns[-1] - columns[0])
+    bounds = whole.left + shares * (whole.right - whole.left)
+    return [Strip(whole.soils, *sides) for sides in zip(bounds, bounds[1:])]
+
+
 def _strip(edges: np.ndarray, owners: np.ndarray, start: float, end: float) -> Strip:
     middle = (start + end) / 2
     crossing = (edges[:, 0] < middle) & (edges[:, 2] > middle)
@@ -236,12 +247,11 @@ def _strip(edges: np.ndarray, owners: np.ndarray, start: float, end: float) -> S
     return Strip(owners[crossing][pairs[real[1:], 0]], left[real], right[real])
 
 
-def _column(bounds: np.ndarray, rows: np.ndarray, spacing: Spacing) -> np.ndarray:
-    """The elevations of a column's nodes: the soils' boundaries, and the rows between them."""
+def _column(bounds: np.ndarray, rows: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The elevations of a column's nodes: the soils' boundaries, and the rows that have room."""
     bounds = _distinct(bounds)
-    rows = rows[(rows > bounds[0]) & (rows < bounds[-1])]
-    clear = np.abs(rows - bounds[_nearest(bounds, rows)]) > _CROWDED * spacing(rows)
-    return np.sort(np.append(bounds, rows[clear]))
+    clear = np.abs(rows - bounds[_nearest(bounds, rows)]) > room
+    return np.sort(np.concatenate([bounds, rows[clear & (rows > bounds[0]) & (rows < bounds[-1])]]))
 
 
 def _zip(left: np.ndarray, right: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

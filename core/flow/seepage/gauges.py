@@ -99,7 +99,9 @@ class Gauges:
         most_open = np.maximum.accumulate(np.where(is_there, self._kh[soils], 0.0), 1)
         bands = np.maximum.accumulate(np.where(is_there, np.arange(soils.shape[1]), 0), 1)
         upper, lower = soils[:, 1:], np.take_along_axis(soils, bands, 1)[:, :-1]
-        differ = [each[upper] != each[lower] for each in (self._kh, self._kv, self._weights)]
+        # Under a soil of the same K that is no lighter, G/W only goes on falling.
+        differ = [each[upper] != each[lower] for each in (self._kh, self._kv)]
+        differ.append(self._weights[upper] < self._weights[lower])
         rows, bands = np.nonzero(
             is_there[:, 1:]
             & np.any(differ, axis=0)
@@ -221,10 +223,14 @@ def _plumbs(mesh: Mesh, outline: Outline) -> _Plumbs:
     x = mesh.offsets
     middle = (x[1:] + x[:-1]) / 2
     falls = left[:, -1] - right[:, -1] > FLAT * np.diff(x)
-    is_read = (middle > outline.slope_end) & (middle < outline.bounds[2]) & outline.has_land
+    # The slope goes on under a berm, and a tight wedge of it is no bed.
+    foot, end = (mesh.column_at(at) - 1 for at in (outline.slope_end, outline.berm_toe))
+    fall = max((left[foot, -1] - right[foot, -1]) / (x[foot + 1] - x[foot]), FLAT)
+    start = min(outline.slope_end + (right[foot, -1] - right[end, -1]) / fall, outline.berm_toe)
+    is_read = (middle > start) & (middle < outline.bounds[2]) & outline.has_land
     is_read &= ~(falls & (middle < outline.berm_toe))
-    for start, _, end, _ in outline.walls:
-        is_read &= (middle < start) | (middle > end)
+    for wall in outline.walls:
+        is_read &= (middle < wall[0]) | (middle > wall[2])
     strips = np.repeat(np.flatnonzero(is_read), 2)
     is_right = np.arange(len(strips)) % 2
     bounds = np.where(is_right[:, None], right[strips], left[strips])

@@ -32,6 +32,7 @@ _MOST_OUTCROPS = 4
 def section_mesh(
     outline: Outline, loads: Loads, settings: SeepageSettings, coarseness: float
 ) -> Mesh:
+    """A greater `coarseness` leaves the finest elements as they are, or gradients would suffer."""
     _, bottom, _, top = outline.bounds
     toe, length = outline.toe, settings.gradient_length
     height = min((outline.crest - outline.foot) / _UP_THE_LEVEE, (top - bottom) / _UP_THE_SECTION)
@@ -43,8 +44,10 @@ def section_mesh(
     def spacing(at: np.ndarray, usual: float, span: Sequence[float], axis: int) -> np.ndarray:
         outside = np.maximum(np.maximum(span[0] - at, at - span[1]), 0.0)
         near = np.abs(at[..., None] - crowded[:, axis]).min(axis=-1, initial=np.inf)
-        sizes = np.minimum(usual + _GROWTH * outside, length / _IN_GRADIENT_LENGTH + _GROWTH * near)
-        return coarseness * sizes
+        least = length / _IN_GRADIENT_LENGTH / settings.refinement
+        return np.minimum(
+            coarseness * (usual + _GROWTH * outside), least + coarseness * _GROWTH * near
+        )
 
     waters = [level for level in (loads.river, loads.land) if level is not None]
     shores = [x for level in waters for x in _shores(np.vstack(sides), level, outline.summit)]

@@ -14,7 +14,7 @@ from ...sections.geometry import SNAP
 from ...sections.materials import Material
 from ...sections.outlines import Outline
 from ...sections.soils import SectionSoil
-from ..section.equations import Boundary, Equations, Flow
+from ..section.equations import HASTY, Boundary, Equations, Flow
 from ..section.solver import imbalance, steady_flow, transient_flow
 from .gauges import Gauges, Reading
 from .loads import Loads, first_level
@@ -23,8 +23,6 @@ from .settings import SeepageSettings
 
 #: Open water is drawn past the ends of a section, by this share of its width.
 _WATER_MARGIN = 0.03
-#: Metres: the last Newton step of a solution in haste. What is left after it is far less.
-_HASTY_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -163,7 +161,7 @@ class Model:
         haste: float,
         progress: Progress,
     ) -> Iterator[tuple[float, Flow, float]]:
-        hydrograph, tolerance = loads.hydrograph, _HASTY_TOLERANCE * (haste > 1)
+        hydrograph, tolerance = loads.hydrograph, HASTY * (haste > 1)
         if hydrograph is None:
             boundary = self.boundary(loads.river)
             if np.isnan(boundary.head).all():
