@@ -2,6 +2,7 @@
 
 Run: XSLOPE_PYTHON benchmarks/seepage_peer.py solve A transient 1.0
      XSLOPE_PYTHON benchmarks/seepage_peer.py read FOLDER NAME
+     XSLOPE_PYTHON benchmarks/seepage_peer.py search PROBLEMS.json acads_1a
 """
 
 import contextlib
@@ -13,8 +14,10 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.tri import LinearTriInterpolator, Triangulation
+from shapely.geometry import LineString, Polygon
 from xslope import cad, seep
 from xslope.mesh import build_mesh_from_polygons
+from xslope.search import circular_search
 
 HOUR = 3600.0
 POINTS = ((15, 0), (25, 0), (30, -1.5))
@@ -109,7 +112,34 @@ def read(folder, name):
     }
 
 
+def search(path, name):
+    """Bishop's least factor of a dry slope in one soil, starting from the problem's own circle."""
+    problem = json.loads(Path(path).read_text())[name]
+    (soil,), start = problem["soils"], problem["fixed_circle"]
+    top, base = soil["top"], problem["base"]
+    ground = Polygon([*top, (top[-1][0], base), (top[0][0], base)]).buffer(0)
+    material = {"name": "soil", "option": "mc", "u": "none", "d": 0, "psi": 0, "cp": 0}
+    model = {
+        "ground_surface": LineString(top),
+        "domain_polygon": ground,
+        "polygons": [{"polygon": ground, "mat_id": 0}],
+        "materials": [{**material, **{key: soil[key] for key in ("gamma", "c", "phi")}}],
+        "circles": [
+            {"Xo": start["x"], "Yo": start["z"], "R": start["R"], "Depth": start["z"] - start["R"]}
+        ],
+        "circular": True,
+        "gamma_water": problem["gamma_w"],
+        **dict.fromkeys(("tcrack_depth", "tcrack_water", "k_seismic"), 0),
+        **{
+            key: [] for key in ("piezo_line", "dloads", "pile_lines", "reinforce_lines", "non_circ")
+        },
+    }
+    began = time.process_time()
+    found = circular_search(model, "bishop")[0]
+    return {"seconds": time.process_time() - began, "factor": found[0]["FS"]}
+
+
 if __name__ == "__main__":
     with contextlib.redirect_stdout(io.StringIO()):
-        answer = {"solve": solve, "read": read}[sys.argv[1]](*sys.argv[2:])
+        answer = {"solve": solve, "read": read, "search": search}[sys.argv[1]](*sys.argv[2:])
     print(json.dumps(answer))

@@ -58,7 +58,7 @@ class Ground(NamedTuple):
 
 
 def _bed(model: Model, soil: int) -> np.ndarray:
-    """Which bands of the mesh's stacks thicken with a soil: a fine one takes the fine ground over it."""
+    """Which bands thicken with a soil. A fine one takes with it the fine ground over it."""
     soils, own = model.mesh.stacks.soils, model.soils[soil]
     is_own = soils == soil
     follows = np.array([each.sandiness < 1 and not each.thickness_sd for each in model.soils])

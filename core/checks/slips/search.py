@@ -80,7 +80,7 @@ class Search:
     def refine(
         self, trials: np.ndarray, factors: np.ndarray, factors_of: Callable[[Circles], np.ndarray]
     ) -> np.ndarray:
-        """A pattern search from the best of some trials. Returns where each ends, the best first."""
+        """A pattern search from the best trials. Returns where each ends, the best first."""
         order = np.argsort(factors)
         # One start for each exit, so that a deep slip is not lost beside a shallow one.
         firsts = np.sort(np.unique(trials[order, 1], return_index=True)[1])

@@ -87,9 +87,9 @@ class Gauges:
         #: The offset at which the last cover stops in a wall, as one that is drawn too short does.
         self.open_step: float | None = None
         last, tops = int(np.flatnonzero(bare < 1).max(initial=-1)), plumbs.bounds[:, -1]
-        if 0 <= last < len(tops) - 1 and plumbs.columns[last] == plumbs.columns[last + 1]:
-            if tops[last + 1] < tops[last] - _THINNEST_COVER / 2:
-                self.open_step = float(mesh.offsets[plumbs.columns[last]])
+        is_step = (np.diff(plumbs.columns) == 0) & (np.diff(tops) < -_THINNEST_COVER / 2)
+        if 0 <= last < len(is_step) and is_step[last]:
+            self.open_step = float(mesh.offsets[plumbs.columns[last]])
 
     def _find_lids(self, plumbs: _Plumbs, land_level: float | None) -> None:
         """Each boundary of two soils that has tighter ground over it than there is under it."""

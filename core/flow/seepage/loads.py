@@ -85,7 +85,7 @@ class Loads:
 
 
 def first_level(ground: float, land: float | None, water_table: float | None) -> float:
-    """Of the water table before a flood. Water that stands above the land in a boring is perched."""
+    """Of the water table before a flood. Water above the land in a boring is perched."""
     if land is not None:
         return land
     return ground - WATER_TABLE_DEPTH if water_table is None else min(water_table, ground)
