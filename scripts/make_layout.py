@@ -64,10 +64,10 @@ Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 54, "river_crit": 28}
-FIRST |= {"p_limit": 23, "p_exceed": 23, "n_borings": 14, "n_tests": 11, "step": 70}
+FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 48, "river_crit": 38}
+FIRST |= {"p_limit": 26, "p_exceed": 23, "n_borings": 14, "n_tests": 12, "step": 78}
 MECHANISMS = {"mechanism": 26, "reading": 32, "p_limit": 40, "proposed": 46}
-REACH_SOILS = {"layer": 60, "kh": 20, "log10_sd": 18, "weight": 18}
+REACH_SOILS = {"layer": 56, "kh": 15, "log10_sd": 12, "weight": 13, "cohesion": 10, "friction": 9}
 VALUES = {"reach": 11, "stations": 30, "priority": 13, **dict.fromkeys(VALUE_CELLS, 23)}
 VALUES |= {"cover_min": 18}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16)
@@ -79,12 +79,12 @@ DESIGN = {"reach": 10, "stations": 25, "layer": 26, "zone": 17, "verdict": 28, "
 DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 58}
 COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
 COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
-PLAN = {"order": 10, "aim": 62, "station": 20, "offset": 18, "depth": 12, "zone": 22, "y": 19}
+PLAN = {"order": 10, "aim": 76, "station": 20, "offset": 18, "depth": 12, "zone": 22, "y": 19}
 PLAN |= {"x": 19, "reach": 11, "verdict": 32, "p_exceed": 18, "gain": 18}
 TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
 TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
-CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 36, "governs": 44}
-SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 24, "kh": 14, "kv": 14, "source": 14}
+CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 44, "governs": 56}
+SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 36, "kh": 14, "kv": 14, "source": 15}
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
 WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
 WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log", "section", "outcome")
@@ -265,11 +265,11 @@ class Sheet:
 
 def overview(sheet: Sheet) -> None:
     sheet.field("headline", (LEFT, 25.5, 204, 12), 11, INK, bold=True, top=True)
-    sheet.field("findings", (LEFT, 37.5, 204, 27), 9, INK, top=True)
+    sheet.field("findings", (LEFT, 38, 204, 27.5), 9, INK, top=True)
     frame = sheet.map("overview", (220, 9, 65, 46))
     sheet.bearings(frame, (220, 56.5, 50, 6), (277, 55.5, 8, 8))
-    sheet.figure((LEFT, 65, WIDTH, 75))
-    sheet.table("table", (LEFT, 142.5, WIDTH, 48), FIRST, 8.5)
+    sheet.figure((LEFT, 66, WIDTH, 77))
+    sheet.table("table", (LEFT, 144.5, WIDTH, 46.5), FIRST, 8.5)
     notice = sheet.label("notice", (LEFT, 190.5, WIDTH, 5.5), NOTICE, 8, INK, bold=True)
     notice.setBackgroundEnabled(True)
     notice.setBackgroundColor(QColor("#fff4dd"))
@@ -277,11 +277,11 @@ def overview(sheet: Sheet) -> None:
 
 
 def reach(sheet: Sheet) -> None:
-    sheet.figure((LEFT, 31, 183, 84))
-    sheet.figure((198.5, 31, 86.5, 84), "chart")
-    sheet.table("top", (LEFT, 117, 148, 27), MECHANISMS, 7.5)
-    sheet.table("notes", (LEFT, 145, 148, 45), {"topic": 26, "text": 120}, 7.5)
-    sheet.table("table", (164, 117, 121, 73), REACH_SOILS, 7)
+    sheet.figure((LEFT, 30, 183, 84))
+    sheet.figure((198.5, 30, 86.5, 84), "chart")
+    sheet.table("top", (LEFT, 115, 158, 22), MECHANISMS, 7.5)
+    sheet.table("notes", (LEFT, 136.5, 158, 54), {"topic": 24, "text": 131}, 7.5)
+    sheet.table("table", (174, 115, 111, 75), REACH_SOILS, 7)
 
 
 def values(sheet: Sheet) -> None:
@@ -290,8 +290,8 @@ def values(sheet: Sheet) -> None:
 
 
 def method(sheet: Sheet) -> None:
-    sheet.table("table", (LEFT, 23, 126, 167), {"topic": 22, "text": 102}, 8.5)
-    sheet.table("notes", (142, 23, 143, 167), {"topic": 24, "text": 117}, 8.5)
+    sheet.table("table", (LEFT, 23, 116, 167), {"topic": 20, "text": 94}, 8.5)
+    sheet.table("notes", (132, 23, 153, 167), {"topic": 24, "text": 127}, 8.5)
 
 
 def strip_map(sheet: Sheet) -> None:
@@ -313,16 +313,16 @@ def strip_map(sheet: Sheet) -> None:
 
 
 def plan(sheet: Sheet) -> None:
-    frame = sheet.map("overview", (LEFT, 30, 226, 76))
+    frame = sheet.map("overview", (LEFT, 29, 226, 93))
     sheet.legend("legend", (242, 30, 43, 30))
-    sheet.bearings(frame, (242, 99, 43, 6), (242, 80, 15, 15))
-    sheet.table("table", (LEFT, 110, WIDTH, BOTTOM - 110), PLAN)
+    sheet.bearings(frame, (242, 115, 43, 6), (242, 98, 13, 13))
+    sheet.table("table", (LEFT, 126, WIDTH, 64), PLAN, 8.5)
 
 
 def cross_section(sheet: Sheet) -> None:
-    sheet.figure((LEFT, 23, 153, 108))
-    sheet.table("top", (LEFT, 134, 153, BOTTOM - 134), SECTION_SOILS, 7)
-    sheet.table("table", (168, 23, 117, BOTTOM - 23), {"topic": 28, "text": 86}, 7)
+    sheet.figure((LEFT, 22, 160, 89))
+    sheet.table("top", (LEFT, 112, 160, 78), SECTION_SOILS, 6.5)
+    sheet.table("table", (175, 12, 110, 178), {"topic": 25, "text": 83}, 6.5)
 
 
 def build() -> QgsPrintLayout:

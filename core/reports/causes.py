@@ -30,6 +30,11 @@ _DECISIVE = {
         "The logs have no ground levels",
         "K differs with depth",
     ),
+    mark("Sections that may be wrong"): (
+        "Sections {names}",
+        "Section {name}",
+        "Sections with a warning",
+    ),
     mark("Too few tests"): (
         "No permeability test can be used",
         "With only {count} tests",
@@ -41,6 +46,8 @@ _DECISIVE = {
     ),
     mark("Places that may be wrong"): (
         "The corridor is widened",
+        "The centreline is traced",
+        "The river side of a traced",
         "The test at x",
         "The tests span less",
         "No line of the centreline",
@@ -80,21 +87,39 @@ class Cause(NamedTuple):
     can_change_a_decision: bool
 
 
-def grouped(warnings: Iterable[str]) -> list[Cause]:
-    """Each warning once.
+def grouped(warnings: Iterable[str], *, brief: bool = False) -> list[Cause]:
+    """Each warning once. If `brief`, those that differ only in names and figures count as one.
 
     >>> from ..i18n import say
-    >>> unused = say("{name} is not used without a centreline.", name="POSTS")
-    >>> [(label, first) for label, _, first in grouped([unused, "Odd.", unused])]
-    [('Other warnings', True), ('Settings', False)]
+    >>> unused = [say("{name} is not used without a centreline.", name=name) for name in "AB"]
+    >>> for cause in grouped([*unused, "Odd.", "Odd."], brief=True):
+    ...     print(*cause)
+    Other warnings ['Odd.'] True
+    Settings ['A is not used without a centreline. The appendix has 1 more like it.'] False
     """
-    found: dict[str, dict[str, None]] = {label: {} for label in (*_DECISIVE, _UNLISTED, *_OTHER)}
-    for text in warnings:
-        labels = (
-            label for key in _keys(text) for label, own in OPENINGS.items() if key.startswith(own)
-        )
-        found[next(labels, _UNLISTED)][worded(text)] = None
-    return [Cause(tr(label), [*own], label not in _OTHER) for label, own in found.items() if own]
+    found: dict[str, dict[object, list[str]]] = {
+        key: {} for key in (*_DECISIVE, _UNLISTED, *_OTHER)
+    }
+    for text, warning in {worded(each): each for each in warnings}.items():
+        keys = tuple(_keys(warning))
+        labels = (label for key in keys for label, own in OPENINGS.items() if key.startswith(own))
+        found[next(labels, _UNLISTED)].setdefault(keys if brief else text, []).append(text)
+    return [
+        Cause(tr(label), [_first_of(texts) for texts in own.values()], label not in _OTHER)
+        for label, own in found.items()
+        if own
+    ]
+
+
+def opens_with(text: str, opening: str) -> bool:
+    """Whether a message, or one that it is made of, has a key with these opening words."""
+    return any(key.startswith(opening) for key in _keys(text))
+
+
+def _first_of(texts: list[str]) -> str:
+    if len(texts) == 1:
+        return texts[0]
+    return tr("{text} The appendix has {count} more like it.", text=texts[0], count=len(texts) - 1)
 
 
 def _keys(text: object) -> Iterator[str]:

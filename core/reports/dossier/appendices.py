@@ -19,9 +19,11 @@ from ..review import printing, wording
 from ..review.advice import advice
 from ..review.phrases import sentences, some, threshold_text
 from ..review.printing import Row, topic_rows
+from ..seepage.wording import caveats
 from ..soil.retention import model_title
 from ..soil.zone_curves import MOST_CURVES, zone_curves_figure
 from ..style import new_figure
+from .assumptions import shared_assumptions, shared_rows
 from .chapter import Chapter, DossierData, picture
 from .method_page import causes
 
@@ -147,11 +149,14 @@ def notes(dossier: DossierData) -> Iterator[Chapter]:
             for topic, text in advice(layer.name for layer in review.layers)
         ),
     ]
+    if dossier.seepage is not None:
+        method += [(tr("Seepage check"), plain_style(text)) for text in caveats()]
+        method += shared_rows(shared_assumptions(dossier.seepage))
     findings = wording.findings(review, dossier.plan)
     remarks = [(topic, plain_style(text)) for topic, text in _remarks(dossier)]
     repeat = tr("The same layers and these parameters of kfs:reviewlevee give the same figures.")
     for title, lead, pairs in (
-        (tr("Findings and method of the screening by K"), "", [*findings, *method]),
+        (tr("Findings on K, and the full method"), "", [*findings, *method]),
         (tr("Warnings, excluded tests and settings"), repeat, [*remarks, *_settings(dossier)]),
     ):
         yield Chapter("notes", title, lead, rows=topic_rows(pairs), entry=title)

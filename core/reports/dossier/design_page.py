@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...ground.layers import COVER
 from ...i18n import tr
 from ...review.by_layer.advice import HIGH, LOW
+from ...review.priorities import Priorities, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import NO_DATA
 from ..review.advice import side_advice
@@ -23,7 +25,7 @@ _Column = tuple[str, str]
 def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("Design values")
     results, _ = results_of(review, dossier.priorities)
-    values = _values(review)
+    values = _values(review, dossier.priorities)
     columns = dict(zip(VALUE_CELLS, values))
     rows = []
     for reach, span in enumerate(review.reaches):
@@ -51,13 +53,15 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
     )
     caption = sentences(
         tr("* Assumed: it rests on the soil class or on distant tests. Test before you use it."),
+        tr("† As in the reach's section, where the cover is tighter than on the map.")
+        * any("†" in text for row in rows for text in row.values()),
         tr("The appendix has every layer and zone, with its means."),
     )
     advice = topic_rows(side_advice())
     yield Chapter("values", title, lead, caption, rows, advice, entry=title, headings=headings)
 
 
-def _values(review: Review) -> dict[_Column, dict[int, str]]:
+def _values(review: Review, priorities: Priorities) -> dict[_Column, dict[int, str]]:
     """By column and reach."""
     parts: dict[_Column, dict[int, list[int]]] = {}
     for layer in review.layers:
@@ -70,18 +74,31 @@ def _values(review: Review) -> dict[_Column, dict[int, str]]:
                 for side in (unsafe,) if unsafe in (HIGH, LOW) else (HIGH, LOW):
                     parts.setdefault((ground, side), {}).setdefault(reach, []).append(part)
     return {
-        column: {reach: _cell(review, own, column[1]) for reach, own in by_reach.items()}
+        column: {
+            reach: _cell(review, own, column[1], priorities.reaches[reach])
+            for reach, own in by_reach.items()
+        }
         for column, by_reach in parts.items()
     }
 
 
-def _cell(review: Review, parts: list[int], side: str) -> str:
+def _cell(review: Review, parts: list[int], side: str, reach: ReachPriority) -> str:
     found = review.by_part
     values = (found.mean_hi95 if side == HIGH else found.kfs_lo95)[parts]
     if np.isnan(values).all():
         return "–"
     worst = np.nanargmax(values) if side == HIGH else np.nanargmin(values)
     layer = review.part_layers[parts[worst]]
+    covers = [
+        soil
+        for check in reach.checks
+        for soil in check.section.soils
+        if soil.layer == layer.name == COVER and side == LOW and not soil.measure
+    ]
+    tightest = min(covers, key=lambda soil: soil.material.kh, default=None)
+    if tightest is not None and tightest.material.kh < values[worst]:
+        text = conductivity(tightest.material.kh, review.settings.report_unit)
+        return f"{text}{'*' * (tightest.source == 'assumed')} †"
     # Where all tests are bounds toward this side, nothing says how far K lies beyond them.
     sign = {HIGH: ">", LOW: "<"}[side] * (layer.open_side == side)
     is_assumed = layer.survey.is_assumed or review.part_verdicts[parts[worst]] == NO_DATA

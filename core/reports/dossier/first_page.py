@@ -10,10 +10,11 @@ from ...ground.doubts import old_river_beds
 from ...i18n import mark, tr, worded
 from ...review.by_layer.cover import THIN
 from ...review.by_layer.measurements import highest_first
-from ...review.priorities import UNCHECKED, ReachPriority
+from ...review.priorities import EXCEEDED, UNCHECKED, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import LIKELY, NO_DATA, POSSIBLE, UNLIKELY
 from ...spatial.frame.reaches import reach_of
+from ..causes import opens_with
 from ..report_style import plain_style
 from ..review import answers
 from ..review.findings import overruled
@@ -33,15 +34,18 @@ from ..review.phrases import (
 from ..review.printing import CODE, Row
 from .chapter import Chapter, DossierData, picture
 from .method_page import decisive_warnings
+from .reach_pages import LEAST_SHARE
 from .stationing import FIRST
 from .strip import strip_figure
 
 _MOST_NAMED = 2
+#: How the cutter's note begins where it had no terrain.
+ASSUMED_SHAPE = "The shape is assumed"
 _VERDICT_COUNTS = {
-    LIKELY: mark("{count} likely to exceed it"),
-    POSSIBLE: mark("{count} that may exceed it"),
-    NO_DATA: mark("{count} without enough data"),
-    UNLIKELY: mark("{count} unlikely to exceed it"),
+    LIKELY: mark("likely in {count}"),
+    POSSIBLE: mark("possible in {count}"),
+    UNLIKELY: mark("unlikely in {count}"),
+    NO_DATA: mark("not known for lack of data in {count}"),
 }
 
 
@@ -110,8 +114,12 @@ def _checked_cells(reach: ReachPriority) -> Row:
 
 def _checked_findings(dossier: DossierData) -> Iterator[str]:
     priorities = dossier.priorities
+    first = priorities.ordered[0]
+    yield answers.why_sentence(first) * (first.result in (EXCEEDED, POSSIBLE))
+    yield _assumed(first)
+    if first.check is not None and first.check.warnings:
+        yield tr("Its section has a warning, on the next page.")
     yield answers.counts_sentence(priorities)
-    yield _assumed(dossier)
     proposals = filter(None, map(answers.proposal_sentence, priorities.ordered))
     yield next(proposals, "")
     if priorities.unplaced:
@@ -121,15 +129,22 @@ def _checked_findings(dossier: DossierData) -> Iterator[str]:
         )
 
 
-def _assumed(dossier: DossierData) -> str:
-    """What the first reach's result rests on."""
-    first = dossier.priorities.ordered[0]
-    if first.check is None or first.check.model is None:
+def _assumed(first: ReachPriority) -> str:
+    """Which of the things that govern the first reach's result were not measured."""
+    if (check := first.check) is None or check.model is None:
         return ""
-    names = [tr("the flood level")] * (first.check.model.loads.origin == "freeboard")
-    if not names:
-        return ""
-    return tr("Assumed there, not measured: {names}.", names=some(names))
+    loads, notes = check.model.loads, check.section.notes
+    names = [tr("the flood level")] * (loads.origin == "freeboard")
+    names += [tr("the flood's course")] * loads.is_usual
+    names += [tr("the levee's shape")] * any(opens_with(text, ASSUMED_SHAPE) for text in notes)
+    for driver in (each for each in check.drivers if each.share >= LEAST_SHARE):
+        soil = driver.soil
+        if driver.kind == "k" and soil.source == "assumed":
+            names.append(tr("K of the {layer}", layer=short_name(soil.label.lower())))
+        elif driver.kind == "strength" and not soil.has_strength:
+            names.append(tr("the strengths"))
+    text = mark("That result rests on assumed values for {names}.")
+    return tr(text, names=all_of([*dict.fromkeys(names)])) if names else ""
 
 
 def _screening_headline(review: Review) -> str:
@@ -176,7 +191,7 @@ def _screening_findings(dossier: DossierData) -> Iterator[str]:
     counts = {verdict: review.verdicts.count(verdict) for verdict in _VERDICT_COUNTS}
     parts = [tr(_VERDICT_COUNTS[verdict], count=n) for verdict, n in counts.items() if n]
     yield tr(
-        "Against the threshold, the {total} reaches include {parts}.",
+        "Exceeding the threshold is {parts} of the {total} reaches.",
         total=len(review.reaches),
         parts=all_of(parts),
     )

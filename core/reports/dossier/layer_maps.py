@@ -114,7 +114,7 @@ def _draw_tests(
         panel.annotate(
             plain(short_name(tests.labels[rows[last]])),
             (x[last], y[last]),
-            (8 * way, 0),
+            (6 * way, 11),
             textcoords="offset points",
             bbox={"fc": "white", "ec": "none", "pad": 1},
             **{"ha": "left" if way > 0 else "right", "va": "center", "size": FONT, "zorder": 5},

@@ -6,25 +6,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...checks.results import Seepage
-from ...i18n import tr, worded
+from ...i18n import mark, say, tr
 from ..causes import ALLOWED_FOR, Cause, grouped
 from ..report_style import plain_style
 from ..review import wording
 from ..review.findings import lens_sentence
-from ..review.phrases import sentences
+from ..review.phrases import sentences, some
 from ..review.printing import MARKED, topic_rows
 from ..review.tables import priority_rule, zone_soil
 from ..seepage import wording as seepage_wording
+from .assumptions import shared_assumptions, shared_rows
 from .chapter import Chapter, DossierData
 
 
 def method(dossier: DossierData) -> Iterator[Chapter]:
     title = tr("Method, assumptions and limits")
     warnings = [{**row, MARKED: "1"} for row in topic_rows(decisive_warnings(dossier))]
-    shared = [
-        (tr("Assumed in every section"), text) for text in shared_assumptions(dossier.seepage)
-    ]
+    shared = shared_assumptions(dossier.seepage)
     yield Chapter(
         "method",
         title,
@@ -33,41 +31,35 @@ def method(dossier: DossierData) -> Iterator[Chapter]:
             "method, and the settings that repeat this review."
         ),
         rows=topic_rows(_method(dossier)),
-        notes=[*warnings, *topic_rows(shared or _allowed_for(dossier))],
+        notes=[*warnings, *topic_rows(shared_rows(shared) or _allowed_for(dossier))],
         entry=title,
         is_excerpt=True,
     )
 
 
-def causes(dossier: DossierData) -> list[Cause]:
+def causes(dossier: DossierData, *, brief: bool = False) -> list[Cause]:
     """All warnings of the run."""
     survey, soils = dossier.review.survey, dossier.soils
     texts = [*dossier.partial_inputs, *survey.warnings, *dossier.warnings]
+    checks = dossier.seepage.checks if dossier.seepage else ()
+    if names := [check.name for check in checks if check.warnings]:
+        text = mark("Sections with a warning on their page in the appendix ({count}): {names}.")
+        texts.append(say(text, count=len(names), names=some(names, 8)))
     if soils is not None:
         site, zones = survey.site, np.unique(dossier.review.lattice.part_zone)
         missing = (zone for zone in zones[zones >= 0] if zone_soil(site, soils, zone) is None)
         texts += [soils.why_missing(site.zone_names[zone]) for zone in missing]
-    return grouped(texts)
+    return grouped(texts, brief=brief)
 
 
 def decisive_warnings(dossier: DossierData) -> list[tuple[str, str]]:
     """As (cause, text)."""
     return [
         (label, plain_style(text))
-        for label, texts, is_decisive in causes(dossier)
+        for label, texts, is_decisive in causes(dossier, brief=True)
         for text in texts
         if is_decisive
     ]
-
-
-def shared_assumptions(seepage: Seepage | None) -> list[str]:
-    """Those of every section that was solved, which no section's page repeats."""
-    own = [
-        [plain_style(worded(text)) for text in seepage_wording.assumptions(check)]
-        for check in (seepage.checks if seepage else ())
-        if not check.error
-    ]
-    return [text for text in dict.fromkeys(own[0]) if all(text in o for o in own)] if own else []
 
 
 def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:

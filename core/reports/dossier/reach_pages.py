@@ -2,10 +2,109 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 
-from .chapter import Chapter, DossierData
+from ...checks.registry import LABELS
+from ...checks.results import SectionCheck
+from ...i18n import tr, worded
+from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, ReachPriority
+from ...review.verdicts import POSSIBLE, POSSIBLE_FROM, UNLIKELY
+from ..report_style import plain_style
+from ..review import answers
+from ..review.phrases import percent, sentences, short_name, some
+from ..review.printing import CODE, MARKED, Row, topic_rows
+from ..seepage import wording
+from ..seepage.fragility import fragility_figure
+from ..seepage.section import section_figure
+from .assumptions import own_assumptions, shared_assumptions
+from .chapter import Chapter, DossierData, picture
+from .seepage_pages import soil_rows
+from .stationing import FIRST
+
+#: Inches.
+_SECTION, _CHART = (7.2, 3.3), (3.4, 3.3)
+#: Inputs that explain less of the spread than this are not named.
+LEAST_SHARE = 0.1
 
 
 def first_reaches(dossier: DossierData) -> Iterator[Chapter]:
-    yield from ()
+    review, shared = dossier.review, shared_assumptions(dossier.seepage)
+    unit = review.settings.report_unit
+    for reach in dossier.priorities.ordered[:FIRST]:
+        if (check := reach.check) is None:
+            continue
+        name = answers.reach_name(review, reach.reach)
+        title = tr("Priority {number}: {reach}", number=reach.priority, reach=name)
+        lead = sentences(
+            tr("{name}: {details}.", name=wording.section_title(check), details=_result(reach)),
+            answers.why_sentence(reach) * (reach.result in (EXCEEDED, POSSIBLE)),
+            answers.level_sentence(reach),
+            answers.proposal_sentence(reach),
+        )
+        yield Chapter(
+            "reach",
+            title,
+            lead,
+            tr("* Assumed, not measured. The last page has what all sections assume."),
+            rows=soil_rows(check, unit),
+            top=list(_mechanism_rows(check)),
+            notes=_notes(reach, check, shared),
+            figure=picture(section_figure(check, *_SECTION, unit)),
+            chart=picture(fragility_figure(check, *_CHART)) if check.fragility else b"",
+            entry=tr("The first reaches"),
+            bookmark=title,
+            is_excerpt=True,
+        )
+
+
+def _result(reach: ReachPriority) -> str:
+    return answers.cause_text(reach) if reach.result == UNCHECKED else tr(RESULTS[reach.result][0])
+
+
+def _mechanism_rows(check: SectionCheck) -> Iterator[Row]:
+    for name in LABELS:
+        reading, chance = _reading(check, name), check.chances[name]
+        if reading == "–" and math.isnan(chance):
+            continue
+        code = POSSIBLE if chance >= POSSIBLE_FROM else UNLIKELY
+        row = {
+            "mechanism": answers.mechanism_label(name),
+            "reading": reading,
+            "p_limit": percent(chance),
+            CODE: EXCEEDED if check.usage[name] > 1 else code,
+        }
+        if (proposed := check.proposed) is not None:
+            after = [_reading(proposed, name), percent(proposed.chances[name])]
+            row["proposed"] = some([text for text in after if text != "–"]) or "–"
+        yield row
+
+
+def _reading(check: SectionCheck, name: str) -> str:
+    found = answers.criterion(check, name)
+    return found.text if found else "–"
+
+
+def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -> list[Row]:
+    """What bears on the decision comes first, since the page may not hold all."""
+    doubts = sentences(*(plain_style(worded(text)) for text in (*check.warnings, *check.remarks)))
+    drivers = [
+        f"{answers.input_name(driver)} {driver.share:.0%}".replace("%", " %")
+        for driver in check.drivers[:3]
+        if driver.share >= LEAST_SHARE
+    ]
+    others = [
+        f"{short_name(other.name)} ({answers.cause_text(ReachPriority(reach.reach, (other,)))})"
+        for other in reach.checks
+        if other is not check
+    ]
+    pairs = [
+        (tr("What to do next"), answers.step_text(reach).strip("–")),
+        (tr("Depends most on"), "; ".join(drivers)),
+        (tr("Warning"), doubts),
+        (tr("Other sections"), some(others, 3)),
+        (tr("Flood"), "; ".join(text for _, text in wording.load_rows(check)[:3:2])),
+        *((tr("Assumed here"), text) for text in own_assumptions(check, shared)),
+    ]
+    rows = topic_rows(pair for pair in pairs if pair[1])
+    return [{**row, MARKED: "1" * (row["topic"] == tr("Warning"))} for row in rows]

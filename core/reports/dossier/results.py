@@ -119,6 +119,11 @@ def layer_maps(dossier: DossierData) -> Iterator[Chapter]:
                 )
 
 
+def _map_and_sections(dossier: DossierData) -> str:
+    text = tr("These are the map's values. Sections take fine soil as intact, and so as tighter.")
+    return text * (dossier.seepage is not None and dossier.review.cover is not None)
+
+
 def cover(dossier: DossierData) -> Iterator[Chapter]:
     review, title = dossier.review, tr("Cover and layers by reach")
     if review.cover is not None:
@@ -128,6 +133,7 @@ def cover(dossier: DossierData) -> Iterator[Chapter]:
             "exceed, yellow for may exceed, blue for unlikely, and none for not enough data.",
             limit=THIN,
         )
+        caption = sentences(caption, _map_and_sections(dossier))
         lead, rows = cover_lines(review, review.cover), printing.cover_rows(review, review.cover)
         yield Chapter("cover", title, lead, caption, rows, entry=title)
 
@@ -152,6 +158,7 @@ def design_values(dossier: DossierData) -> Iterator[Chapter]:
         tr("The value on the unsafe side is shaded; both are, where either side may be unsafe."),
         tr("The 95 % values are one-sided bounds on the mean, in {unit}.", unit=unit),
         tr("Rows without enough data rest on the model: test before you use them."),
+        _map_and_sections(dossier),
     )
     yield Chapter(
         "design", title, short_advice(), caption, printing.design_rows(review), entry=title

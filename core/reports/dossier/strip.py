@@ -17,7 +17,7 @@ from ...i18n import tr
 from ...review.by_layer.cover import THIN, Cover
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import is_above
-from ...review.priorities import EXCEEDED, RESULTS, Priorities, ReachPriority
+from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, Priorities, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
 from ...spatial.frame.reaches import Reach
@@ -27,10 +27,10 @@ from ..style import BLUE, GREY, finish, new_figure
 from .stationing import FONT, INK, MUTED, StationAxis
 
 #: Inches: the figure, the room for the rows' names and for their limits, and the fixed rows.
-_WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 2.95, 1.3, 0.75
+_WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 3.03, 1.35, 0.75
 _PRIORITY, _EVIDENCE, _FOOT, _BETWEEN = 0.24, 0.3, 0.42, 0.06
-#: The share of its limit at which a bar is cut off.
-_TALLEST = 1.7
+#: Beyond its limit, which is at 1, a bar grows by this much for each doubling, up to a height.
+_DOUBLING, _TALLEST = 0.35, 1.8
 _MOST_LAYERS = 4
 _GROUND = "#f3f5f7"
 _DOT = {"linestyle": "", "marker": "o", "markersize": 2.8, "markeredgewidth": 0, "clip_on": False}
@@ -41,7 +41,7 @@ _Row = tuple[str, str, Callable[[StationAxis, Any], None]]
 
 
 def strip_figure(review: Review, priorities: Priorities) -> Figure:
-    """In every row but the cover's, a taller bar is worse."""
+    """Each row has its limit as a dashed line."""
     figure = new_figure(_WIDTH, _HEIGHT, arranged=False)
     levees = review.survey.site.levees
     spans = [Reach(index, levee.start, levee.end) for index, levee in enumerate(levees)]
@@ -88,12 +88,13 @@ def _limit(panel: Any, level: float, text: str) -> None:
 
 def _mechanism_rows(priorities: Priorities) -> list[_Row]:
     details = {
-        answers.UPLIFT: tr("weight / pressure"),
-        answers.GRADIENT: tr("at bare ground"),
-        answers.SLIDE: tr("safety factor"),
+        answers.UPLIFT: tr("G/W, weight / pressure"),
+        answers.GRADIENT: tr("i, where water leaves"),
+        answers.SLIDE: tr("Fs, safety factor"),
     }
     names = dict.fromkeys([*details, *(name for each in priorities.reaches for name in each.usage)])
-    return [
+    levels = partial(_draw_levels, reaches=priorities.reaches)
+    return [(tr("River level"), tr("at the first limit (m)"), levels)] + [
         (
             answers.mechanism_label(name),
             details.get(name, ""),
@@ -103,6 +104,22 @@ def _mechanism_rows(priorities: Priorities) -> list[_Row]:
     ]
 
 
+def _draw_levels(axis: StationAxis, panel: Any, reaches: Sequence[ReachPriority]) -> None:
+    """From the flood's level down or up to the level at which a limit is reached, in m."""
+    margins = np.array([math.nan if r.result == UNCHECKED else r.margin for r in reaches])
+    known = margins[np.isfinite(margins)]
+    extent = max(np.ptp(np.r_[known, 0]), 1.0)
+    low, high = min(known.min(initial=0), -0.3 * extent), max(known.max(initial=0), 0.4 * extent)
+    _bars(axis, panel, np.minimum(margins, high), [RESULTS[r.result][1] for r in reaches])
+    panel.set_ylim(low, high)
+    _limit(panel, 0, tr("flood"))
+    for x, reach, margin in zip(axis.middles, reaches, margins):
+        is_shown = reach.result in (EXCEEDED, POSSIBLE) and math.isfinite(margin)
+        if is_shown and axis.fits("−0.00", FONT - 0.5):
+            text = f"{margin:+.2f}".replace("-", "−")
+            panel.text(x, 0.04 * (high - low), text, ha="center", va="bottom", size=FONT - 0.5)
+
+
 def _draw_mechanism(
     axis: StationAxis, panel: Any, name: str, reaches: Sequence[ReachPriority]
 ) -> None:
@@ -110,7 +127,9 @@ def _draw_mechanism(
     used = np.array([reach.usage.get(name, math.nan) for reach in reaches])
     is_open = np.array([reach.chances.get(name, 0.0) >= POSSIBLE_FROM for reach in reaches])
     codes = np.select([used > 1, is_open], [EXCEEDED, POSSIBLE], UNLIKELY)
-    _bars(axis, panel, np.minimum(used, _TALLEST), [RESULTS[code][1] for code in codes])
+    beyond = 1 + _DOUBLING * np.log2(np.maximum(used, 1))
+    heights = np.minimum(np.minimum(used, beyond), _TALLEST)
+    _bars(axis, panel, heights, [RESULTS[code][1] for code in codes])
     panel.set_ylim(0, _TALLEST)
     criteria = []
     look = {"ha": "center", "va": "bottom", "size": FONT - 0.5}
@@ -125,8 +144,9 @@ def _draw_mechanism(
         elif code == POSSIBLE and not found:  # only a soil that may be there could give way
             panel.bar(x, 0.15, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
     if criteria:
-        limits = " / ".join(f"{v:g}" for v in sorted({each.limit for each in criteria}))
-        _limit(panel, 1, f"{criteria[0].symbol} {limits}")
+        # The two slopes have a limit each. A gradient's is raised where the ground is half covered.
+        limits = sorted({each.limit for each in criteria})[: 2 if name == answers.SLIDE else 1]
+        _limit(panel, 1, tr("limit {limit}", limit=" / ".join(f"{v:g}" for v in limits[::-1])))
     elif not is_open.any():
         text = tr("Applies in no section that was checked")
         panel.text(0.5, 0.3, text, transform=panel.transAxes, color=MUTED, **look)

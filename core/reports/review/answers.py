@@ -7,8 +7,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
-from ...ground.classes import UNKNOWN, class_label
+from ...checks.sliding import LAND
+from ...checks.uncertainty import Driver
 from ...ground.layers import layer_label
 from ...i18n import mark, tr
 from ...review import priorities as steps
@@ -16,12 +20,12 @@ from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, Priorities, Reach
 from ...review.review import Review
 from ...review.verdicts import POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
 from ...sections.soils import SectionSoil
-from .phrases import all_of, in_prose, percent, sentences, short_name, some, stations
+from ..seepage.wording import input_label, limits_of, soil_name
+from .phrases import in_prose, percent, sentences, short_name, some, stations
 
 #: By code, a result's words and colour, from worst to best.
 Scale = Mapping[str, tuple[str, str]]
 UPLIFT, GRADIENT, SLIDE = "uplift", "gradient", "slide"
-MECHANISMS = {UPLIFT: mark("Uplift"), GRADIENT: mark("Exit gradient"), SLIDE: mark("Sliding")}
 _LACKS = {
     steps.SECTION: mark("No section could be solved"),
     steps.FOUNDATION: mark("Its foundation is not known"),
@@ -42,14 +46,12 @@ class Criterion(NamedTuple):
     symbol: str
     value: float
     limit: float
-    #: Whether the limit is a least value, which the figure may fall below.
-    is_least: bool
 
     @property
     def figure(self) -> str:
         """With a third decimal where two would put it on the limit.
 
-        >>> Criterion("Fs", 1.197, 1.2, True).figure, Criterion("Fs", 1.31, 1.2, True).figure
+        >>> Criterion("Fs", 1.197, 1.2).figure, Criterion("Fs", 1.31, 1.2).figure
         ('1.197', '1.31')
         """
         return f"{self.value:.{3 if round(self.value, 2) == self.limit else 2}f}"
@@ -66,17 +68,20 @@ def criterion(check: SectionCheck, mechanism: str) -> Criterion | None:
     if not used > 0:
         return None
     if mechanism == UPLIFT:
-        return Criterion("G/W", limits.uplift_limit / used, limits.uplift_limit, True)
-    if mechanism == GRADIENT:
-        return Criterion("i", limits.gradient_limit * used, limits.gradient_limit, False)
+        return Criterion("G/W", limits.uplift_limit / used, limits.uplift_limit)
     found = check.numbers()
-    slopes = [(found["fs_land"], limits.slope_limit), (found["fs_river"], limits.riverside_limit)]
-    known = [slope for slope in slopes if slope[0] > 0]
-    return Criterion("Fs", *min(known, key=lambda slope: abs(slope[1] / slope[0] - used)), True)
+    if mechanism == GRADIENT and check.model is not None:
+        both = zip((found["i_vert_max"], found["i_hor_max"]), limits_of(check.model))
+        value, limit = max(both, key=lambda each: np.nan_to_num(each[0] / each[1]))
+        return Criterion("i", value, round(limit, 2))
+    if mechanism == SLIDE:
+        side = _weakest_side(check)
+        return Criterion("Fs", check.slips[side].factor, _slope_limit(check, side))
+    return Criterion(tr("share of the limit"), used, 1.0)
 
 
 def mechanism_label(mechanism: str) -> str:
-    return tr(MECHANISMS.get(mechanism, mechanism))
+    return tr(LABELS.get(mechanism, mechanism))
 
 
 def results_of(review: Review, priorities: Priorities) -> tuple[Sequence[str], Scale]:
@@ -91,10 +96,19 @@ def reach_name(review: Review, reach: int) -> str:
     return tr("Reach {reach} ({stations})", reach=reach + 1, stations=span)
 
 
-def soil_name(soil: SectionSoil) -> str:
-    """Its layer, with what the log calls it."""
-    has_class = soil.soil_class not in ("", UNKNOWN)
-    return ground_name(soil.layer, soil.stratum or (class_label(soil.soil_class) * has_class))
+def soil_label(soil: SectionSoil) -> str:
+    """Its layer, with its zone or with what the log calls it."""
+    name = soil_name(soil, 40)
+    return name if name.startswith(soil.label) else ground_name(soil.layer, name)
+
+
+def input_name(driver: Driver) -> str:
+    """Such as "Cover layer: thickness (silt)"."""
+    name, soil = input_label(f"{driver.kind}:{driver.soil.layer}"), soil_name(driver.soil, 20)
+    if driver.kind not in ("k", "thickness", "strength") or soil == driver.soil.label:
+        return name
+    details = soil.removeprefix(driver.soil.label).strip(" ()")
+    return tr("{name} ({details})", name=name, details=details)
 
 
 def ground_name(layer: str, stratum: str) -> str:
@@ -112,46 +126,92 @@ def headline(review: Review, priorities: Priorities) -> str:
         return tr("{reach} comes first, because it could not be checked.", reach=reach)
     if first.result == UNLIKELY:
         opening = tr("No reach is likely to exceed a limit; {reach} comes nearest.", reach=reach)
-    else:
+    elif math.isnan(first.p_limit):
         opening = tr("{reach} comes first.", reach=reach)
+    else:
+        text = mark("{reach} comes first, with a probability of {chance} of exceeding a limit.")
+        opening = tr(text, reach=reach, chance=percent(first.p_limit))
     return sentences(opening, level_sentence(first))
 
 
 def level_sentence(reach: ReachPriority) -> str:
-    if not reach.mechanism:
+    """With the given soils. The mechanism that is first with them need not be the likeliest."""
+    if reach.check is None or not (critical := reach.check.critical).mechanism:
         return ""
-    name = mechanism_label(reach.mechanism)
     if math.isinf(reach.margin):
-        text = mark("{name} is nearest to its limit, and does not reach it up to the crest.")
+        text = mark("With the given values, no limit is reached up to the crest.")
+    elif critical.is_lowest:
+        text = mark(
+            "{name} is beyond its limit even with the river as low as the land, at {level}."
+        )
     elif reach.margin < 0:
         text = mark("{name} reaches its limit at a river level of {level}, {gap} below the flood.")
     else:
         text = mark("{name} reaches its limit at a river level of {level}, {gap} above the flood.")
-    return tr(text, name=name, level=f"{reach.river_crit:.2f} m", gap=f"{abs(reach.margin):.2f} m")
+    name, gap = mechanism_label(critical.mechanism), f"{abs(reach.margin):.2f} m"
+    return tr(text, name=name, level=f"{reach.river_crit:.2f} m", gap=gap)
 
 
 def counts_sentence(priorities: Priorities) -> str:
-    """Every reach is counted once, and none with 5 % or more among the unlikely."""
+    """A reach with a probability of 5 % or more is never counted among those within the limits."""
     beyond = Counter(each.mechanism for each in priorities.reaches if each.result == EXCEEDED)
     ways = [f"{mechanism_label(name).lower()} {count}" for name, count in beyond.most_common()]
-    texts = {
-        EXCEEDED: mark("{count} beyond a limit ({ways})"),
-        POSSIBLE: mark("{count} with a probability of {least:.0f} % or more of exceeding one"),
-        UNCHECKED: mark("{count} that could not be checked"),
-        UNLIKELY: mark("{count} unlikely to exceed one"),
-    }
-    if not beyond:
-        texts[EXCEEDED] = mark("none beyond a limit with the given values")
-    parts = [
-        tr(text, count=priorities.count(result), ways=some(ways), least=100 * POSSIBLE_FROM)
-        for result, text in texts.items()
-        if result == EXCEEDED or priorities.count(result)
-    ]
-    return tr(
-        "At the flood, the {total} reaches include {parts}.",
-        total=len(priorities.reaches),
-        parts=all_of(parts),
+    counts = {result: priorities.count(result) for result in RESULTS}
+    if beyond:
+        first = mark("At the flood, a limit is exceeded in {count} of {total} reaches ({ways}).")
+        second = mark("In {open} more, the probability of that is {least:.0f} % or above.")
+    else:
+        first, second = (
+            "",
+            mark(
+                "At the flood, a limit may be exceeded in {open} of {total} reaches, with a "
+                "probability of {least:.0f} % or above."
+            ),
+        )
+    texts = (
+        first,
+        second * bool(counts[POSSIBLE]),
+        mark("Exceeding a limit is unlikely in {unlikely} of the {total} reaches.")
+        * bool(counts[UNLIKELY]),
+        mark("{unchecked} of the {total} could not be checked in full.") * bool(counts[UNCHECKED]),
     )
+    values = dict(zip(("count", "open", "unchecked", "unlikely"), counts.values()))
+    more = {"total": len(priorities.reaches), "ways": some(ways), "least": 100 * POSSIBLE_FROM}
+    return sentences(*(tr(text, **values, **more) for text in texts if text))
+
+
+def why_sentence(reach: ReachPriority) -> str:
+    """What the flood does to the reach's worst section."""
+    check = reach.check
+    if check is None or check.model is None or check.run is None:
+        return ""
+    if reach.mechanism == UPLIFT:
+        if (lid := check.model.gauges.weakest_lid(check.run.flow.head)) is None:
+            return tr("There, water pressure would lift a cover that the borings leave possible.")
+        mesh = check.model.mesh
+        return tr(
+            "There, water pressure pushes up the top {depth:.1f} m of the landside ground.",
+            depth=mesh.z[mesh.column(lid.column)].max() - lid.base,
+        )
+    if reach.mechanism == SLIDE and check.slips:
+        if _weakest_side(check) == LAND:
+            return tr("There, pore pressure weakens the landside slope.")
+        return tr("There, pore pressure weakens the riverside slope.")
+    text = tr("There, water leaves the landside ground, and can wash it out.")
+    return text * (reach.mechanism == GRADIENT)
+
+
+def _slope_limit(check: SectionCheck, side: str) -> float:
+    return check.settings.slope_limit if side == LAND else check.settings.riverside_limit
+
+
+def _weakest_side(check: SectionCheck) -> str:
+    """Of those that count, the slope that is nearer to its limit."""
+
+    def used(side: str) -> tuple[bool, float]:
+        return side in check.weak_sides, check.slips[side].factor / _slope_limit(check, side)
+
+    return min(check.slips, key=used)
 
 
 def cause_text(reach: ReachPriority) -> str:
@@ -169,7 +229,9 @@ def level_text(reach: ReachPriority) -> str:
         return "–"
     if math.isinf(reach.margin):
         return tr("above the crest")
-    return f"{reach.river_crit:.2f} m ({reach.margin:+.2f})".replace("(-", "(−")
+    sign = "≤ " * bool(reach.check and reach.check.critical.is_lowest)
+    gap = f"{reach.margin:+.2f}".replace("-", "−")
+    return sign + tr("{level:.2f} m (flood {gap})", level=reach.river_crit, gap=gap)
 
 
 def step_text(reach: ReachPriority) -> str:
@@ -177,7 +239,7 @@ def step_text(reach: ReachPriority) -> str:
         return "–"
     driver = reach.driver
     is_named = driver is not None and steps.SETTLED_BY[driver.kind] == reach.next_step
-    soil = soil_name(driver.soil) if driver and is_named else tr("the slopes")
+    soil = soil_label(driver.soil) if driver and is_named else tr("the slopes")
     return aim_text(reach.next_step, soil)
 
 

@@ -91,12 +91,11 @@ def layer_lines(review: Review) -> str:
 
 
 def _layer_line(review: Review, layer: LayerReview) -> str:
-    tests, means = layer.survey.tests, layer.by_reach.kfs[np.isfinite(layer.by_reach.kfs)]
+    tests = layer.survey.tests
     if layer.survey.is_assumed:
         return tr(
-            "{layer}: about {value}, assumed from its soil class (tests: {count}).",
+            "{layer}: K is assumed from its soil class (tests: {count}).",
             layer=layer.label,
-            value=with_unit(review, np.median(means) if len(means) else np.nan),
             count=len(tests.used),
         )
     return tr(

@@ -133,8 +133,10 @@ def all_of(texts: Sequence[str]) -> str:
     >>> all_of(["a"]), all_of(["a", "b", "c"])
     ('a', 'a, b, and c')
     """
-    if len(texts) < 2:
-        return "".join(texts)
+    if len(texts) < 3:
+        return (
+            tr("{one} and {other}", one=texts[0], other=texts[1]) if texts[1:] else "".join(texts)
+        )
     return tr("{listed}, and {last}", listed=tr(", ").join(texts[:-1]), last=texts[-1])
 
 

@@ -34,7 +34,9 @@ CHECK_CELLS = {
     "i_vert": mark("Vertical gradient"),
     "i_horiz": mark("Horizontal gradient"),
     "gw_ratio": "G/W",
-    "q": "q (m²/s)",
+    "fs_land": mark("Landside Fs"),
+    "fs_river": mark("Riverside Fs"),
+    "level": mark("River level at the first limit"),
     "p_any": mark("Probability of exceeding a limit"),
     "governs": mark("Governing input"),
 }
@@ -44,6 +46,7 @@ SOIL_CELLS = {
     "source": mark("Source"),
     **{"alpha": "α (1/m)", "n": "n", "theta_s": "θs", "theta_r": "θr"},
     **{"storage": "Ss (1/m)", "weight": "γ (kN/m³)"},
+    **{"cohesion": "c (kPa)", "friction": "φ (°)"},
 }
 #: The cells of the short table of design values, whose headings name the site's layers or zones.
 VALUE_CELLS = tuple(f"value_{index}" for index in range(1, 9))
@@ -79,6 +82,7 @@ HEADINGS = {
     "soil_kfs": "Kfs (m/s)",
     "rmse": mark("RMSE of θ"),
     **CHECK_CELLS,
+    "q": "q (m²/s)",
     **SOIL_CELLS,
     "worst_layer": mark("Worst layer"),
     "k_max": mark("Highest test (m/s)"),
@@ -100,7 +104,7 @@ HEADINGS = {
     "k": mark("Result (m/s)"),
     "priority": mark("Priority"),
     "cause": mark("By what"),
-    "river_crit": mark("From river level (less flood)"),
+    "river_crit": mark("From river level"),
     "p_limit": mark("Probability of exceeding a limit"),
     "n_borings": mark("Borings"),
     "step": mark("What to do next"),
