@@ -64,10 +64,10 @@ Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 48, "river_crit": 38}
-FIRST |= {"p_limit": 26, "p_exceed": 23, "n_borings": 14, "n_tests": 12, "step": 78}
+FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 46, "river_crit": 46}
+FIRST |= {"p_limit": 26, "p_exceed": 23, "n_borings": 17, "n_tests": 12, "step": 78}
 MECHANISMS = {"mechanism": 26, "reading": 32, "p_limit": 40, "proposed": 46}
-REACH_SOILS = {"layer": 56, "kh": 15, "log10_sd": 12, "weight": 13, "cohesion": 10, "friction": 9}
+REACH_SOILS = {"layer": 56, "kh": 15, "log10_sd": 15, "weight": 13, "cohesion": 10, "friction": 9}
 VALUES = {"reach": 11, "stations": 30, "priority": 13, **dict.fromkeys(VALUE_CELLS, 23)}
 VALUES |= {"cover_min": 18}
 MEANS = dict.fromkeys(("kfs", "kfs_lo95", "kfs_hi95", "kfs_mean", "mean_lo95", "mean_hi95"), 16)

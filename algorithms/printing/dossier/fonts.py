@@ -60,6 +60,20 @@ def _change_font(owner: Any) -> None:
         owner.setFont(searchable(owner.font()))
 
 
+def scale_font(label: Any, factor: float) -> None:
+    if has_text_format(label):
+        label.setTextFormat(scaled(format_of(label), factor))
+    else:
+        font = label.font()
+        font.setPointSizeF(font.pointSizeF() * factor)
+        label.setFont(font)
+
+
+def scaled(look: QgsTextFormat, factor: float) -> QgsTextFormat:
+    look.setSize(look.size() * factor)
+    return look
+
+
 def _searchable(look: QgsTextFormat) -> QgsTextFormat:
     look.setFont(searchable(look.font()))
     return look

@@ -24,7 +24,7 @@ from ...support.writing.sinks import Rows
 from .columns import arrange_columns
 from .contents import APPENDIX
 from .template import find, find_table, page_kinds
-from .typeset import TableSetter, fit_label, size_of
+from .typeset import MOST_STEPS, TableSetter, fit_label, shrink_to_fit, size_of
 
 #: mm of a strip map's frame that are kept for the stations and the bar of verdicts.
 _MARGIN_ALONG, _MARGIN_ACROSS = 14.0, 19.0
@@ -53,6 +53,8 @@ def paginate(
             if (table := find_table(layout, f"{kind}.{role}")) is not None:
                 cells = {name for chapter in own for row in getattr(chapter, rows) for name in row}
                 arrange_columns(table, cells, review, headings)
+                if len(own) == 1 and own[0].is_excerpt:
+                    shrink_to_fit(table, getattr(own[0], rows))
                 tables[f"{kind}.{role}"] = TableSetter(table, progress)
     for kind in kinds:
         if kind.startswith("page"):
@@ -119,7 +121,8 @@ def page_rows(
 
     @cache
     def fitted(name: str, words: str) -> str:
-        return words if labels[name] is None else fit_label(labels[name], words)
+        steps = MOST_STEPS * name.startswith("overview.")  # whose labels are printed only once
+        return words if labels[name] is None else fit_label(labels[name], words, steps)
 
     in_appendix, footers = _in_appendix(pages, page_kinds(layout)), [footer, footer]
     if "overview" in page_kinds(layout):

@@ -17,13 +17,15 @@ from qgis.PyQt.QtGui import QFont, QFontMetricsF
 from ....core.i18n import tr
 from ....core.progress import SILENT, Progress
 from ....core.reports.review.printing import Row
-from .fonts import format_of
+from .fonts import format_of, scale_font, scaled
 
 _PIXELS = 400  # the size at which fonts are measured: large, so that hinting does not count
 _POINT = 25.4 / 72  # mm
 _SLACK = 0.97  # of a width: QGIS measures at other sizes
 _WIDE = "\u2e80-\U0002ffff"
 _TRAILING = "、。，）」：；ー・ァィゥェォッャュョっゃゅょ"
+#: A text that must stay whole is made smaller by this factor, up to so many times.
+_SMALLER, MOST_STEPS = 0.95, 5
 #: What no line ends inside: a word with its unit, or a Japanese character with its punctuation.
 _PIECE = re.compile(
     rf"[（「]*(?:[^ –{_WIDE}]*–|(?:KP |[<>] )?[^ {_WIDE}]+(?: (?:%|c?m/s|m|K)(?![A-Za-z])[.,;:)]*)?"
@@ -86,10 +88,24 @@ def size_of(item: QgsLayoutItem) -> tuple[float, float]:
     return size.width(), size.height()
 
 
-def fit_label(label: Any, text: str) -> str:
+def fit_label(label: Any, text: str, steps: int = 0) -> str:
+    """Its lines broken. Before any is cut off, the label's font takes up to `steps` steps down."""
     face, (width, height) = Face(format_of(label)), size_of(label)
     lines = max(int((height - 2 * label.marginY()) / face.pitch + 0.2), 1)
-    return face.wrap(text, width - 2 * label.marginX(), lines)
+    width -= 2 * label.marginX()
+    if steps and face.wrap(text, width, lines + 1).count("\n") >= lines:
+        scale_font(label, _SMALLER)
+        return fit_label(label, text, steps - 1)
+    return face.wrap(text, width, lines)
+
+
+def shrink_to_fit(table: Any, rows: Sequence[Row]) -> None:
+    """Make a table's text smaller, within reason, until one page holds these rows."""
+    for _ in range(MOST_STEPS):
+        if len(list(TableSetter(table).pages(rows))) == 1:
+            return
+        table.setContentTextFormat(scaled(table.contentTextFormat(), _SMALLER))
+        table.setCellMargin(table.cellMargin() * _SMALLER**4)
 
 
 class TableSetter:

@@ -17,7 +17,7 @@ from ...spatial.frame.reaches import reach_of
 from ..causes import opens_with
 from ..report_style import plain_style
 from ..review import answers
-from ..review.findings import overruled
+from ..review.findings import passed_over
 from ..review.phrases import (
     all_of,
     named_result,
@@ -236,23 +236,13 @@ def _screening_step(review: Review, reach: int) -> str:
 
 def _high_tests(review: Review) -> str:
     """A measurement is named whatever the model makes of it."""
-    tests = review.survey.tests
-    above = highest_first(tests, [row for each in review.measured for row in each.above])
-    surprises = highest_first(tests, overruled(review))
-    texts = []
-    if len(above):
-        text = mark("{count} tests are above {threshold}, and the highest is {test}.")
-        text = text if len(above) > 1 else mark("One test is above {threshold}: {test}.")
-        test = named_result(review, above[0])
-        texts.append(tr(text, count=len(above), threshold=_threshold(review), test=test))
-    for text, rows in (
-        (mark("The model alone would clear the ground at {names}."), surprises),
-        (mark("Above the threshold, but left out: {names}."), list(review.passed_over)),
-    ):
-        if len(rows):
-            names = [short_name(tests.labels[row]) for row in rows]
-            texts.append(tr(text, names=some(names, _MOST_NAMED)))
-    return sentences(*texts)
+    rows = [row for each in review.measured for row in each.above]
+    if not rows:
+        return ""
+    text = mark("{count} tests are above {threshold}, and the highest is {test}.")
+    text = text if len(rows) > 1 else mark("One test is above {threshold}: {test}.")
+    test = named_result(review, highest_first(review.survey.tests, rows)[0])
+    return tr(text, count=len(rows), threshold=_threshold(review), test=test)
 
 
 def _cautions(dossier: DossierData) -> Iterator[str]:
@@ -260,8 +250,11 @@ def _cautions(dossier: DossierData) -> Iterator[str]:
     if strata is not None and (beds := old_river_beds(strata.borings)):
         names = list(dict.fromkeys(short_name(boring.location) for boring, _ in beds))
         yield tr("An old river bed is logged in {names}.", names=some(names, _MOST_NAMED))
-    if count := np.count_nonzero(review.survey.tests.misfit[review.rows]):
-        yield tr("Tests that do not fit their logged soil may be in error ({count}).", count=count)
+    if not dossier.priorities.is_checked:  # else the last page has these
+        yield passed_over(review, _MOST_NAMED)
+        if count := np.count_nonzero(review.survey.tests.misfit[review.rows]):
+            text = mark("Tests that do not fit their logged soil may be in error ({count}).")
+            yield tr(text, count=count)
     if count := len(decisive_warnings(dossier)):
         text = mark("The last page has {count} warnings that can change a decision.")
         one = mark("The last page has a warning that can change a decision.")

@@ -10,7 +10,7 @@ from ...i18n import mark, say, tr
 from ..causes import ALLOWED_FOR, Cause, grouped
 from ..report_style import plain_style
 from ..review import wording
-from ..review.findings import lens_sentence
+from ..review.findings import lens_sentence, passed_over
 from ..review.phrases import sentences, some
 from ..review.printing import MARKED, topic_rows
 from ..review.tables import priority_rule, zone_soil
@@ -54,12 +54,12 @@ def causes(dossier: DossierData, *, brief: bool = False) -> list[Cause]:
 
 def decisive_warnings(dossier: DossierData) -> list[tuple[str, str]]:
     """As (cause, text)."""
-    return [
-        (label, plain_style(text))
-        for label, texts, is_decisive in causes(dossier, brief=True)
-        for text in texts
-        if is_decisive
-    ]
+    found = [cause for cause in causes(dossier, brief=True) if cause.can_change_a_decision]
+    pairs = [(label, plain_style(text)) for label, texts, _ in found for text in texts]
+    is_told = dossier.priorities.is_checked and dossier.review.settings.threshold is not None
+    if is_told and (text := passed_over(dossier.review)):
+        pairs.insert(0, (tr("Tests above the threshold"), text))
+    return pairs
 
 
 def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:

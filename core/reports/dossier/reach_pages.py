@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
+from itertools import zip_longest
 
 from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
@@ -103,8 +104,8 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
         (tr("Depends most on"), "; ".join(drivers)),
         (tr("Warning"), doubts),
         (tr("Other sections"), some(others, 3)),
-        (tr("Flood"), "; ".join(text for _, text in wording.load_rows(check)[:3:2])),
-        *((tr("Assumed here"), text) for text in own_assumptions(check, shared)),
+        (tr("The flood"), "; ".join(text for _, text in wording.load_rows(check)[:3:2])),
+        *zip_longest([tr("Assumed here")], own_assumptions(check, shared), fillvalue=""),
     ]
     rows = topic_rows(pair for pair in pairs if pair[1])
     return [{**row, MARKED: "1" * (row["topic"] == tr("Warning"))} for row in rows]

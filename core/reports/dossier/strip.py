@@ -27,7 +27,7 @@ from ..style import BLUE, GREY, finish, new_figure
 from .stationing import FONT, INK, MUTED, StationAxis
 
 #: Inches: the figure, the room for the rows' names and for their limits, and the fixed rows.
-_WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 3.03, 1.35, 0.75
+_WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 3.03, 1.35, 0.8
 _PRIORITY, _EVIDENCE, _FOOT, _BETWEEN = 0.24, 0.3, 0.42, 0.06
 #: Beyond its limit, which is at 1, a bar grows by this much for each doubling, up to a height.
 _DOUBLING, _TALLEST = 0.35, 1.8
@@ -58,7 +58,7 @@ def strip_figure(review: Review, priorities: Priorities) -> Figure:
     marks = _draw_evidence(axis, panel, priorities)
     axis.label_stations(panel)
     if in_metres(review):
-        panel.text(1.035, -0.2, "m", transform=panel.transAxes, size=FONT, va="top")
+        panel.text(1.03, -0.17, "m", transform=panel.transAxes, size=FONT, va="top")
     _, scale = answers.results_of(review, priorities)
     keys = [Patch(color=colour, label=tr(words)) for words, colour in scale.values()]
     look = {"frameon": False, "borderpad": 0, "borderaxespad": 0.1, "handletextpad": 0.4}
@@ -94,7 +94,7 @@ def _mechanism_rows(priorities: Priorities) -> list[_Row]:
     }
     names = dict.fromkeys([*details, *(name for each in priorities.reaches for name in each.usage)])
     levels = partial(_draw_levels, reaches=priorities.reaches)
-    return [(tr("River level"), tr("at the first limit (m)"), levels)] + [
+    return [(tr("River level"), tr("first limit − flood (m)"), levels)] + [
         (
             answers.mechanism_label(name),
             details.get(name, ""),
@@ -113,9 +113,8 @@ def _draw_levels(axis: StationAxis, panel: Any, reaches: Sequence[ReachPriority]
     _bars(axis, panel, np.minimum(margins, high), [RESULTS[r.result][1] for r in reaches])
     panel.set_ylim(low, high)
     _limit(panel, 0, tr("flood"))
-    for x, reach, margin in zip(axis.middles, reaches, margins):
-        is_shown = reach.result in (EXCEEDED, POSSIBLE) and math.isfinite(margin)
-        if is_shown and axis.fits("−0.00", FONT - 0.5):
+    for x, margin in zip(axis.middles, margins):
+        if margin < 0 and axis.fits("−0.00", FONT - 0.5):
             text = f"{margin:+.2f}".replace("-", "−")
             panel.text(x, 0.04 * (high - low), text, ha="center", va="bottom", size=FONT - 0.5)
 
@@ -123,7 +122,7 @@ def _draw_levels(axis: StationAxis, panel: Any, reaches: Sequence[ReachPriority]
 def _draw_mechanism(
     axis: StationAxis, panel: Any, name: str, reaches: Sequence[ReachPriority]
 ) -> None:
-    """A bar is the share of the limit that is used. One that is or may be beyond it is figured."""
+    """A bar is the share of the limit that is used. One that is beyond it has its figure."""
     used = np.array([reach.usage.get(name, math.nan) for reach in reaches])
     is_open = np.array([reach.chances.get(name, 0.0) >= POSSIBLE_FROM for reach in reaches])
     codes = np.select([used > 1, is_open], [EXCEEDED, POSSIBLE], UNLIKELY)
@@ -139,8 +138,8 @@ def _draw_mechanism(
         )
         found = next((answers.criterion(check, name) for check in own), None)
         criteria += [found] if found else []
-        if found and code != UNLIKELY and axis.fits("0.00.", FONT - 0.5):
-            panel.text(x, 0.06, found.figure, color="white" if code == EXCEEDED else INK, **look)
+        if found and code == EXCEEDED and axis.fits("0.00.", FONT - 0.5):
+            panel.text(x, 0.06, found.figure, color="white", **look)
         elif code == POSSIBLE and not found:  # only a soil that may be there could give way
             panel.bar(x, 0.15, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
     if criteria:

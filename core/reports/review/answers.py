@@ -172,10 +172,11 @@ def counts_sentence(priorities: Priorities) -> str:
         first,
         second * bool(counts[POSSIBLE]),
         mark("Exceeding a limit is unlikely in {unlikely} of the {total} reaches.")
-        * bool(counts[UNLIKELY]),
+        * (not beyond and not counts[POSSIBLE] and bool(counts[UNLIKELY])),
         mark("{unchecked} of the {total} could not be checked in full.") * bool(counts[UNCHECKED]),
     )
-    values = dict(zip(("count", "open", "unchecked", "unlikely"), counts.values()))
+    names = {"count": EXCEEDED, "open": POSSIBLE, "unchecked": UNCHECKED, "unlikely": UNLIKELY}
+    values = {name: counts[result] for name, result in names.items()}
     more = {"total": len(priorities.reaches), "ways": some(ways), "least": 100 * POSSIBLE_FROM}
     return sentences(*(tr(text, **values, **more) for text in texts if text))
 

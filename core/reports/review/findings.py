@@ -11,7 +11,17 @@ from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import highest_first
 from ...review.review import Review
 from ...review.verdicts import LIKELY, LIKELY_FROM, POSSIBLE, POSSIBLE_FROM
-from .phrases import in_prose, named_result, percent, sentences, some, spans, station, with_unit
+from .phrases import (
+    in_prose,
+    named_result,
+    percent,
+    sentences,
+    short_name,
+    some,
+    spans,
+    station,
+    with_unit,
+)
 
 _MOST_NAMED = 4
 
@@ -25,6 +35,18 @@ def overruled(review: Review, under: float = POSSIBLE_FROM) -> list[int]:
         if probability < under
         for row in measured.above
     ]
+
+
+def passed_over(review: Review, most: int = _MOST_NAMED) -> str:
+    """The tests above the threshold that the model's figures do not reflect."""
+    tests, texts = review.survey.tests, []
+    for text, rows in (
+        (mark("The model alone would clear the ground at {names}."), overruled(review)),
+        (mark("Above the threshold, but left out: {names}."), list(review.passed_over)),
+    ):
+        names = [short_name(tests.labels[row]) for row in highest_first(tests, rows)]
+        texts += [tr(text, names=some(names, most))] * bool(names)
+    return sentences(*texts)
 
 
 def high_tests(review: Review) -> str:
