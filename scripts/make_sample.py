@@ -19,7 +19,8 @@ from support.records import METHODS, SLUGS, STEADY, make_test
 SEED = 1319
 ORIGIN = np.array([-13_200.0, 17_400.0])  # JGD2011, Japan plane zone IX
 STATIONS = np.arange(0.0, 3001.0, 10.0)
-PERMEABLE = (1850.0, 2100.0)
+#: An old breach was filled with one river sand from toe to toe: its stations, and its log10 K.
+PERMEABLE, SAND = (1850.0, 2100.0), -3.65
 LAST_TEST = 2620.0  # the end is left untested, to show how the review reports that
 TEST_COUNT = 138
 #: The mark of a row that is in SI, whose headers need no units.
@@ -38,10 +39,15 @@ SLOPE_METHODS = (
 )
 CREST_METHODS = ("pipe", "packer", "usbr", "pipe", "double_packer", "double_packer_falling")
 
-#: The levee is 6 m high, with a crest 7 m wide and its toes 25 m from the centreline.
+#: The levee is 6 m high, with a crest 7 m wide. Its fill ends 25 m from the centreline.
 HEIGHT, CREST, TOE = 6.0, 3.5, 25.0
-#: An old channel crosses the levee here, and the clay cover thins out over it.
-THIN_COVER = 1100.0
+#: The usual thickness of the cover in m, and the station of an old channel over which it thins out.
+COVER, THIN_COVER = 8.5, 1100.0
+#: The usual SPT N of each soil. The sand in the breach is loose.
+BLOWS = {
+    **{"sandy silt": 9, "sandy clay": 9, "silty clay": 9, "stiff clay": 18},
+    **{"fine sand": 6, "sand": 6, "fine to medium sand": 20, "sandy gravel": 38},
+}
 #: Stations of the cross-sections that were bored on the crest, and of those bored at the toe too.
 CREST_BORINGS, TOE_BORINGS = (
     range(100, 2501, 200),
@@ -50,7 +56,15 @@ CREST_BORINGS, TOE_BORINGS = (
 #: The crest logs at these stations do not say what is fill, as old logs often do not.
 UNMARKED = (500, 1500)
 #: Hours, the river's level in m and the rain in mm/h that falls from then on.
-FLOOD = ((0, 9.5, 1), (48, 9.5, 10), (54, 10.0, 10), (76, 15.0, 10), (78, 15.0, 0), (90, 10.0, 0))
+FLOOD = (
+    (0, 9.5, 1),
+    (48, 9.5, 10),
+    (54, 10.0, 10),
+    (76, 15.0, 10),
+    (78, 15.0, 0),
+    (100, 15.0, 0),
+    (124, 10.0, 0),
+)
 
 Row = dict[str, Any]
 
@@ -71,8 +85,13 @@ def true_log10_k(
     lag = np.hypot((station - station[:, None]) / 160, (offset - offset[:, None]) / 40)
     covariance = 0.07 * np.exp(-lag) + 0.012 * np.eye(len(station))
     field = np.linalg.cholesky(covariance) @ rng.standard_normal(len(station))
+    return with_sand(np.array([ZONES[zone][1] for zone in zones]), station) + field
+
+
+def with_sand(log10_k: Any, station: Any) -> Any:
+    """The fill's log10 K, which turns into the sand's at the ends of the permeable stretch."""
     inside = (np.tanh((station - PERMEABLE[0]) / 25) - np.tanh((station - PERMEABLE[1]) / 25)) / 2
-    return np.array([ZONES[zone][1] for zone in zones]) + field + 1.35 * inside
+    return log10_k + inside * (SAND - log10_k)
 
 
 def make_tests(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
@@ -151,8 +170,8 @@ def ground_level(station: float, offset: float) -> float:
 
 def true_cover(station: Any) -> Any:
     """The cover's thickness in m."""
-    channel = 4.0 * np.exp(-(((station - THIN_COVER) / 190) ** 2))
-    return np.maximum(3.3 + 0.5 * np.sin(station / 270 + 2.2) - channel, 0.0)
+    channel = 1.1 * COVER * np.exp(-(((station - THIN_COVER) / 170) ** 2))
+    return np.maximum(COVER + 0.5 * np.sin(station / 270 + 2.2) - channel, 0.0)
 
 
 def make_log(
@@ -160,16 +179,16 @@ def make_log(
 ) -> list[tuple[str, str, float]]:
     """The layer, the name and the thickness of each stratum."""
     fill = ground_level(station, offset) - ground_level(station, TOE)
-    cover = float(true_cover(station)) * rng.uniform(0.9, 1.1)
-    aquifer = 6.5 + np.sin(station / 420) + 0.6 * (3.3 - cover) + rng.normal(0, 0.3)
+    cover = float(true_cover(station)) * rng.uniform(0.97, 1.03)
+    aquifer = 6.5 + np.sin(station / 420) + 0.9 * (COVER - cover) + rng.normal(0, 0.3)
     made = "" if station in UNMARKED else "Fill: "
     is_sandy = PERMEABLE[0] <= station <= PERMEABLE[1]
-    upper, lower = ("sand", "silty sand") if is_sandy else ("sandy silt", "clayey sand")
+    upper, lower = ("fine sand", "sand") if is_sandy else ("sandy silt", "sandy clay")
     strata = [
         ("fill", made + upper, 0.55 * fill),
         ("fill", made + lower, 0.45 * fill),
-        ("cover", "silty clay", 0.6 * cover),
         ("cover", "sandy silt", 0.4 * cover),
+        ("cover", "silty clay", 0.6 * cover),
         ("aquifer", "fine to medium sand", 0.35 * aquifer),
         ("aquifer", "sandy gravel", 0.65 * aquifer),
         ("deep", "stiff clay", rng.uniform(2.0, 4.0)),
@@ -181,23 +200,30 @@ def make_log(
 
 def make_borings(rng: np.random.Generator) -> tuple[list[Row], list[Row]]:
     """The strata, and a test in the middle of some. Every fourth boring has only its log."""
-    log10_k = {"sandy silt": -6.6, "fine to medium sand": -4.4, "sandy gravel": -3.7}
+    log10_k = {
+        "sandy silt": -6.6,
+        "silty clay": -7.4,
+        "fine to medium sand": -4.4,
+        "sandy gravel": -3.7,
+    }
     places = sorted([(s, 0.0) for s in CREST_BORINGS] + [(s, TOE) for s in TOE_BORINGS])
-    logs, tests = [], []
+    logs, tests, hammer = [], [], np.random.default_rng([SEED, 1])
     for index, (station, offset) in enumerate(places):
         point = {"type": "Point", "coordinates": position(station, offset).tolist()}
         shared = {
             "location": f"B-{index + 1}",
             "elevation": round(ground_level(station, offset), 2),
         }
+        water = {"gw_depth": round(shared["elevation"] - ground_level(station, TOE) + 1.0, 1)}
         top, local = 0.0, rng.normal(0, 0.15)
         for order, (layer, name, thickness) in enumerate(make_log(station, offset, rng)):
             base = round(top + thickness, 2)
-            stratum = {"depth_top": top, "depth": base, "soil_name": name, **SI}
-            logs.append(feature({**shared, **stratum}, point))
+            stratum = {"depth_top": top, "depth": base, "soil_name": name}
+            blows = round(BLOWS[name.removeprefix("Fill: ")] * hammer.lognormal(0, 0.12))
+            logs.append(feature({**shared, **stratum, "spt_n": blows, **water, **SI}, point))
             mean = log10_k.get(name)
             if layer == "fill":
-                mean = ZONES["crest"][1] + 0.2 + 1.35 * (PERMEABLE[0] <= station <= PERMEABLE[1])
+                mean = with_sand(ZONES["crest"][1] + 0.2, station)
             if mean and thickness > 0.7 and index % 4 != 3 and (layer, order) != ("fill", 0):
                 middle = round((top + base) / 2, 1)
                 test = {
