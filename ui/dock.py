@@ -55,6 +55,7 @@ class KfsDock(QgsDockWidget):
 
         self.start.started.connect(self._show_survey)
         self.start.imported.connect(self._show_levee)
+        self.seepage.activated.connect(iface.setActiveLayer)
         self.map.line.proposed.connect(self.start.zoom)
         project.layers_changed.connect(self._check_results)
         self.editor.rearranged.connect(self._order_tabs)

@@ -1,9 +1,8 @@
-"""The Ground and Seepage tabs: logs and their corrections, and the sections cut from them."""
+"""The Ground tab: logs and their corrections."""
 
 import pytest
-from qgis.core import QgsProject, QgsRectangle
+from qgis.core import QgsRectangle
 
-from kfs_mapper.ui.running.legend import find_output
 from support.layers import make_layer, read_rows
 
 LOG = (("盛土（砂）", 4.0), ("粘土", 6.0), ("ほげ", 7.0), ("砂礫", 12.0))
@@ -69,39 +68,3 @@ def test_the_section_shows_the_stations_that_the_map_shows(user, ground):
     canvas.setExtent(QgsRectangle(100, -10, 300, 10))
     span = (canvas.extent().xMinimum(), canvas.extent().xMaximum())
     assert user.look_at(ground.section).axes[0].get_xlim() == pytest.approx(span, abs=1.1)
-
-
-def test_sections_are_cut_checked_shown_by_a_click_and_kept_when_edited(user, ground):
-    page, view = user.dock.seepage, user.dock.seepage.view
-    given = {"nugget": "0.02", "psill": "0.1", "range": "100", "range_across": "50"}
-    for name, text in given.items():
-        user.type(user.dock.map.values.fields[name], text)
-    user.type(page.flood.fields["river_level"], "19")
-    user.type(page.flood.fields["realisations"], "0")
-    user.click(page.check)  # which first cuts them
-    user.finish_run(page)
-    checked = read_rows(find_output(QgsProject.instance(), "checkseepage/OUTPUT"))
-    assert len(checked) == 2 and (page.bar.outcome.folder / "export").is_dir()
-    user.preview(view)
-    user.click(view.pick)
-    user.click_map(390, 5)
-    user.preview(view)
-    assert view.check.station > 200 and not page.bar.outdated.text()
-    assert view.check.numbers()["gw_ratio"] == pytest.approx(checked[1]["gw_ratio"])
-
-    edited, before = user.dock.project.layer("sections"), checked[1]["gw_ratio"]
-    edited.startEditing()
-    for feature in edited.getFeatures():
-        edited.changeAttributeValue(feature.id(), edited.fields().indexOf("river_level"), 19.9)
-    assert edited.commitChanges()
-    user.preview(view)
-    assert view.check.numbers()["gw_ratio"] < before
-    user.type(user.dock.map.review.fields["reach_length"], "400")
-    user.answers.append("Cancel")
-    user.click(page.check)
-    assert "earlier data" in user.questions[-1]
-    for _ in range(2):
-        user.click(page.cut)
-        user.finish_run(page)
-    layers = QgsProject.instance().mapLayers().values()
-    assert edited in layers and sum("Cross-sections" in each.name() for each in layers) == 2

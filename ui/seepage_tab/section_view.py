@@ -1,10 +1,10 @@
-"""One section with its flow, solved afresh whenever it or the flood changes."""
+"""One section with its flow, solved afresh whenever it, the flood or what is tried changes."""
 
 from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from html import escape
 from typing import Any
@@ -13,66 +13,96 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...algorithms.support.reading.geometry import read_shapes
-from ...core.checks.check import check_section
-from ...core.checks.results import EXCEEDED, SectionCheck
+from ...core.checks.check import check_seepage
+from ...core.checks.results import SectionCheck
 from ...core.errors import InputError, KfsError
-from ...core.flow.seepage.loads import read_hydrograph
 from ...core.flow.seepage.settings import SeepageSettings
-from ...core.formats.tables.columns import DEFAULT_OPTIONS, Column, read_columns
-from ...core.i18n import tr
+from ...core.formats.tables.table import Table
+from ...core.i18n import tr, worded
+from ...core.progress import Progress
+from ...core.reports.seepage.assumed import assumptions
 from ...core.reports.seepage.section import section_figure
-from ...core.reports.seepage.wording import assumptions, load_rows, result_rows
-from ...core.sections.reading import Section, read_sections
+from ...core.reports.seepage.wording import load_rows, result_rows
+from ...core.sections.changes import SHAPE, Row
+from ...core.sections.edits import Drawing
+from ...core.sections.measures import Standing
+from ...core.sections.trials import trials
 from ..entry_tab.map_tools import ClickTool, Marker
 from ..running.background import Preview, Work
 from ..store import options
+from ..store.messages import in_words
 from ..store.positions import Frame, Point
 from ..store.project import SurveyProject
 from ..widgets.controls import Choice, Notice, Text, button, row, scrolling, stack, tool
 from ..widgets.figure_view import PAGE_DPI, FigureView
+from .comparison import comparison_html
+from .keeping import Keeping
+from .listing import Listed, list_sections
+from .what_if import WhatIf
 
-_INCHES = 4.4
-_REACH = [Column(name, name) for name in ("sta_from", "sta_to")]
+_INCHES = 3.6
 
 
-@dataclass(frozen=True)
-class _Listed:
-    section: Section
-    #: The stations of the reach that it stands for; its own, if the layer does not say.
-    start: float
-    end: float
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    listed: Listed
+    #: The section's rows and the flood, to tell whether `check` still holds.
+    inputs: object
+    check: SectionCheck
+    #: The rows that "What if" made and their check, or why it made none.
+    tried: list[Row] | None = None
+    trial: SectionCheck | None = None
+    problem: str = ""
 
     @property
-    def key(self) -> str:
-        return f"{self.section.levee}\n{self.section.name}"
-
-    def distance(self, station: float) -> float:
-        return max(self.start - station, station - self.end, 0.0)
+    def after(self) -> SectionCheck | None:
+        """With what is tried, and with the measures that were kept."""
+        return self.check.proposed if self.trial is None else self.trial.proposed or self.trial
 
 
 class SectionView(QWidget):
     def __init__(self, project: SurveyProject, canvas: QgsMapCanvas) -> None:
         super().__init__()
         self._project, self._canvas = project, canvas
-        self._listed: list[_Listed] = []
-        self.check: SectionCheck | None = None
-        self.sections, self.figure = Choice(), FigureView(PAGE_DPI)
-        self.pick = button(tr("Click a reach"), lambda: self.tool.toggle(), "mActionSelect")
+        self._listed: list[Listed] = []
+        self._solved: _Solved | None = None
+        #: Until the user chooses one, the section of the first priority is shown.
+        self._chosen = ""
+        self.sections, self.figure, self.what_if = Choice(), FigureView(PAGE_DPI), WhatIf()
+        self.pick = tool("mActionSelect", tr("Click a reach"), lambda: self.tool.toggle())
         self.tool, self.marker = ClickTool(canvas, self.pick, self._clicked), Marker(canvas)
         self.enlarge = tool(
             "mActionZoomFullExtent", tr("Enlarge"), lambda: self.figure.enlarge(tr("Section"))
         )
-        self.verdict, self.message, self.details = Notice(), Notice(), Text()
-        self.details.setTextFormat(Qt.TextFormat.RichText)
-        body = scrolling(self.verdict, self.figure, self.message, self.details)
-        stack(self, row(self.sections, self.pick, self.enlarge), body, margin=3).setStretch(1, 1)
+        self.notice, self.message, self.table, self.details = Notice(), Notice(), Text(), Text()
+        self.keeping = Keeping(project, self.notice)
+        self.keep = button("", self._keep, "mActionFileSave")
+        for label in (self.table, self.details):
+            label.setTextFormat(Qt.TextFormat.RichText)
+        body = scrolling(
+            *(self.table, self.what_if, self.notice, self.keep),
+            *(self.figure, self.message, self.details),
+        )
+        top = row(self.sections, self.pick, self.keeping, self.enlarge)
+        stack(self, top, body, margin=3).setStretch(1, 1)
         self.sections.setAccessibleName(tr("Section"))
+        self.keep.hide()
         self.preview = Preview(self, tr("Solving the section"), self._prepare)
-        self.sections.on_choice(lambda _: self.preview.invalidate())
-        self.preview.outdated.connect(lambda: self.verdict.say(tr("Solving the section…"), "info"))
+        self.sections.on_choice(self._choose)
+        self.what_if.changed.connect(self.preview.invalidate)
+        self.preview.outdated.connect(self._wait)
         self.preview.done.connect(self._show)
-        self.preview.follow(project, "seepage/")
+        self.preview.follow(project, "seepage/", "review/report_unit")
+        project.layers_changed.connect(self.preview.invalidate)
+
+    @property
+    def check(self) -> SectionCheck | None:
+        """Of the levee that stands."""
+        return None if self._solved is None else self._solved.check
+
+    @property
+    def after(self) -> SectionCheck | None:
+        return None if self._solved is None else self._solved.after
 
     def close_tools(self) -> None:
         self.tool.close()
@@ -87,6 +117,10 @@ class SectionView(QWidget):
             self.tool.release()
             self.marker.show(None, self._project.qgis.crs())
 
+    def _choose(self, key: str) -> None:
+        self._chosen = key
+        self.preview.invalidate()
+
     def _clicked(self, point: Point) -> None:
         """The tool stays on, so that the user can click along the levee."""
         self.tool.toggle()
@@ -96,58 +130,99 @@ class SectionView(QWidget):
                 return
             index, station, _ = frame.locate(point, self._canvas.mapSettings().destinationCrs())
             names = ("", frame.levees[index].name)
-            own = [e for e in self._listed if e.section.levee in names and not math.isnan(e.start)]
+            own = [e for e in self._listed if e.key[0] in names and not math.isnan(e.span[0])]
             if own:
-                nearest = min(own, key=lambda each: each.distance(station))
-                self.sections.setCurrentIndex(self.sections.findData(nearest.key))
-                self.preview.invalidate()
+                self._choose(_name(min(own, key=lambda each: each.distance(station))))
 
     def _prepare(self) -> Work:
         project, self._listed = self._project, []
-        source, flood = project.filled("sections"), project.filled("hydrograph")
-        if source is not None:
-            self._list(source)
-        several = len({each.section.levee for each in self._listed}) > 1
-        titles = (f"{e.section.levee * several} {e.section.name}".strip() for e in self._listed)
-        self.sections.fill(zip((e.key for e in self._listed), titles), self.sections.currentData())
+        try:
+            self._listed = list_sections(project)
+        finally:
+            several = len({each.key[0] for each in self._listed}) > 1
+            self.sections.fill(((_name(e), e.title(several)) for e in self._listed), self._chosen)
         if not self._listed:
-            raise InputError(tr("There are no sections yet. Press “Cut the sections”."))
-        section = self._listed[self.sections.currentIndex()].section
+            raise InputError(tr("Give a river level, and press “Check seepage”."))
+        listed, flood = self._listed[self.sections.currentIndex()], project.filled("hydrograph")
+        self.keeping.follow(listed)
         settings = SeepageSettings(**options.read_options(project, options.FLOOD))
-        if flood is None:
-            return lambda progress: check_section(section, settings, None, progress)
-        # Each realisation of a flood takes as long as a whole steady check.
-        hydrograph = read_hydrograph(flood.table, None, DEFAULT_OPTIONS)
-        once = replace(settings, realisations=0)
-        return lambda progress: check_section(section, once, hydrograph, progress)
+        solve = partial(_solve, settings, flood and flood.table)
+        inputs = _content(listed.rows), settings, flood and flood.table.cells
+        known = self._solved.check if self._solved and self._solved.inputs == inputs else None
+        tried, problem = None, ""
+        if self._solved is not None and _content(self._solved.listed.rows) == inputs[0]:
+            try:
+                tried = self.what_if.rows()
+            except InputError as error:
+                problem = str(error)
+        if tried is not None and _content(tried) == inputs[0]:
+            tried = None
 
-    def _list(self, source: Any) -> None:
-        sections = read_sections(source.table, read_shapes(source, source.crs), {}, DEFAULT_OPTIONS)
-        texts = [Column("section", "section", "id"), Column("levee", "levee", "text")]
-        parsed = read_columns(source.table, [*texts, *_REACH])
-        keys = zip(parsed.texts["levee"], parsed.labels["section"])
-        reaches = dict(zip(keys, zip(*(parsed.numbers[column.name] for column in _REACH))))
-        for section in sections:
-            start, end = reaches.get((section.levee, section.name), (math.nan, math.nan))
-            ends = (section.station,) * 2 if math.isnan(start + end) else (start, end)
-            self._listed.append(_Listed(section, *ends))
+        def work(progress: Progress) -> _Solved:
+            check = known or solve(listed.rows, progress.part(0, 0.5))
+            trial = solve(tried, progress.part(0.5, 1)) if tried else None
+            return _Solved(listed, inputs, check, tried, trial, problem)
 
-    def _show(self, check: SectionCheck | None, error: str) -> None:
-        self.check = check
+        return work
+
+    def _wait(self) -> None:
+        self.notice.say(tr("Solving the section…"), "info")
+        for widget in (self.keep, self.table):
+            widget.setEnabled(False)
+
+    def _show(self, solved: _Solved | None, error: str) -> None:
+        before, self._solved = self._solved, solved
         self._mark()
-        self.enlarge.setEnabled(check is not None)
-        self.figure.show_figure(partial(section_figure, check, height=_INCHES) if check else None)
-        if check is None:
-            self.verdict.say(options.in_words(error), "info")
+        self.enlarge.setEnabled(solved is not None)
+        self.table.setEnabled(True)
+        if solved is None:
+            self.notice.say(in_words(error), "info")
+            self.figure.show_figure(None)
+            self.what_if.offer([])
             self.message.say()
-            self.details.clear()
+            for widget in (self.table, self.details, self.keep):
+                widget.hide()
             return
-        (label, verdict), *rows = (*result_rows(check), *load_rows(check))
-        self.verdict.say(f"{label}: {verdict}", "error" if check.verdict == EXCEEDED else "info")
-        self.message.say(options.in_words(check.message), "error" if check.error else "warning")
+        unit = options.k_unit(self._project).name
+        is_same = before is not None and _content(before.listed.rows) == _content(
+            solved.listed.rows
+        )
+        if not is_same or unit != self.what_if.unit:
+            model = solved.check.model
+            found = (
+                trials(solved.listed.rows, Standing(model.outline, model.soils)) if model else []
+            )
+            self.what_if.offer(found, unit)
+        self._show_figures(solved, unit)
+
+    def _show_figures(self, solved: _Solved, unit: str) -> None:
+        check, after, trial = solved.check, solved.after, self.what_if.trial
+        problem = check.error or solved.problem or (after.error if after else "")
+        after = None if problem else after
+        self.notice.say(in_words(worded(problem)))
+        is_change = solved.tried is not None and trial is not None and not trial.is_measure
+        titles = [tr("As it stands"), tr("Changed") if is_change else tr("Proposed")]
+        checks = [check, after] if after else [check]
+        self.table.setText(comparison_html(checks, titles[: len(checks)]))
+        self.table.setVisible(any(each.is_checked for each in checks))
+        self.keep.setText(tr("Keep as a correction") if is_change else tr("Keep as proposed"))
+        self.keep.setVisible(after is not None and solved.tried is not None)
+        self.keep.setEnabled(True)
+        shown = checks[-1]
+        self.figure.show_figure(partial(section_figure, shown, height=_INCHES, unit=unit))
+        doubts = dict.fromkeys(map(worded, (*check.warnings, *shown.warnings, *shown.remarks)))
+        self.message.say(in_words("\n".join(doubts)), "warning")
+        rows = (*result_rows(check), *load_rows(check))
         lines = [f"<b>{escape(name)}</b>: {escape(text)}" for name, text in rows]
         lines += map(escape, assumptions(check))
         self.details.setText("".join(f'<p style="margin: 3px 0">{line}</p>' for line in lines))
+        self.details.show()
+
+    def _keep(self) -> None:
+        solved, trial = self._solved, self.what_if.trial
+        if solved is not None and solved.tried is not None and trial is not None:
+            self._chosen = _name(solved.listed)
+            self.keeping.keep(solved.listed, solved.tried, trial.is_measure)
 
     def _mark(self) -> None:
         """A ring on the map, where the section was cut."""
@@ -158,3 +233,18 @@ class SectionView(QWidget):
                 index = names.index(self.check.levee) if self.check.levee else 0
                 point, crs = frame.point(index, self.check.station, 0.0, frame.crs), frame.crs
         self.marker.show(point, crs)
+
+
+def _name(listed: Listed) -> str:
+    return "\n".join(listed.key)
+
+
+def _content(rows: list[Row]) -> list[dict[str, Any]]:
+    """Rows that can be compared."""
+    return [{**row, SHAPE: row[SHAPE] and row[SHAPE].wkb} for row in rows]
+
+
+def _solve(
+    settings: SeepageSettings, flood: Table | None, rows: list[Row], progress: Progress
+) -> SectionCheck:
+    return check_seepage(*Drawing.of(rows), settings, flood, progress=progress).checks[0]
