@@ -135,8 +135,8 @@ def search(path, name):
         },
     }
     began = time.process_time()
-    found = circular_search(model, "bishop")[0]
-    return {"seconds": time.process_time() - began, "factor": found[0]["FS"]}
+    found, converged, *_ = circular_search(model, "bishop")
+    return {"seconds": time.process_time() - began, "factor": found[0]["FS"], "converged": bool(converged)}
 
 
 if __name__ == "__main__":

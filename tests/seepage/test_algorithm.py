@@ -109,9 +109,11 @@ def test_the_manuals_example(run, tmp_path):
     values = {"INPUT": tmp_path / "section.csv", "RIVER_LEVEL": 4, "REPORT": None}
     (row,) = read_rows(run("checkseepage", **values)["OUTPUT"])
     assert f"| `gw_ratio` | {row['gw_ratio']:.2f} |" in manual
+    assert f"| `{row['mechanism']}`, {row['river_crit']:.2f} |" in manual
+    assert f"| `fs_land` | {row['fs_land']:.2f} |" in manual and f"`{row['governs']}`" in manual
     assert f"| {row['gw_lo']:.2f}, {row['gw_hi']:.2f} |" in manual
     (row,) = read_rows(run("checkseepage", **values, LAND_EDGE="open", REALISATIONS=0)["OUTPUT"])
-    assert f"from 0.56 to {row['gw_ratio']:.2f}" in manual
+    assert f"first water table | {row['gw_ratio']:.2f} |" in manual
 
 
 def test_sections_in_a_csv_are_not_asked_for_a_crs(run, tmp_path):

@@ -137,11 +137,10 @@ def _slips(axes: Any, check: SectionCheck) -> list[Any]:
         side = 1 if slip is check.slips.get(LAND) else -1
         axes.annotate(
             f"Fs {slip.factor:.2f}",
-            (x.mean(), z.max()),
-            (6 * side, 1),
+            (x[-1], z[-1]) if side > 0 else (x[0], z[0]),
+            (3 * side, 3),
             textcoords="offset points",
             ha="left" if side > 0 else "right",
-            va="top" if z.max() > axes.dataLim.y1 - 0.5 else "bottom",
             color=_SLIP_COLOUR,
             fontsize=_SMALL - 1,
         )
