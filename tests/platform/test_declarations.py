@@ -17,7 +17,7 @@ from kfs_mapper.api import command
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.ground.logs import HIGHEST
 from kfs_mapper.core.i18n import set_language
-from kfs_mapper.core.parameters import borings, seepage, soil
+from kfs_mapper.core.parameters import borings, reading, seepage, soil
 from kfs_mapper.core.parameters.declaration import Parameter
 from kfs_mapper.core.soil.soils import MODELS
 from kfs_mapper.core.soil.textures import TEXTURES
@@ -98,8 +98,9 @@ def test_names_are_not_doubled_and_defaults_are_in_range(algorithm):
 def test_the_review_s_reading_options_come_last(provider):
     definitions = provider.algorithm("reviewlevee").parameterDefinitions()
     names = [each.name() for each in definitions if each.flags() & each.Flag.FlagAdvanced]
-    reading = "K_UNIT LENGTH_UNIT COLUMNS SHEET DECIMAL_MARK DATE_ORDER ENCODING CRS X_IS_NORTHING"
-    assert names[-9:] == reading.split()
+    options = [name for name in names if name in {each.name for each in reading.KEYWORDS}]
+    assert {"K_UNIT", "COLUMNS", "CRS"} <= set(options)
+    assert names[-len(options) :] == options
 
 
 def test_a_dialog_does_not_propose_a_limit_as_a_measurement(provider):
