@@ -15,19 +15,20 @@ from qgis.core import (
     QgsLayoutSize,
     QgsLegendRenderer,
     QgsLegendStyle,
-    QgsLineSymbol,
     QgsPrintLayout,
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
+    QgsTextFormat,
     QgsVector,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
-from kfs_mapper.algorithms.support.writing import styles
+from kfs_mapper.algorithms.support.compat import has_text_format
+from kfs_mapper.algorithms.support.writing import review_layers, styles
 from kfs_mapper.core.spatial.rasters.legend import conductivity_classes
 
 
@@ -36,25 +37,33 @@ def save_project(folder: Path) -> None:
     project = QgsProject.instance()
     kfs, spread = (
         QgsRasterLayer(str(folder / "kfs.tif"), name)
-        for name in ("Kfs (median)", "SD of log10 Kfs")
+        for name in ("Kfs of the fill", "Uncertainty of log10 K")
     )
-    tests, line = (
+    suggested, tests, lines, reaches = (
         QgsVectorLayer(f"{folder / 'kfs.gpkg'}|layername={table}", name)
-        for table, name in (("results", "Tests"), ("centerline", "Centreline"))
+        for table, name in (
+            ("suggested", "Suggested tests"),
+            ("results|subset=layer = 'fill'", "Tests in the fill"),
+            ("section_lines", "Sections"),
+            ("reaches", "Reaches at the flood"),
+        )
     )
-    tests.setSubsetString("layer = 'fill'")
     styles.style_uncertainty(spread)
     styles.style_tests(tests, conductivity_classes(*styles.band_limits(kfs, "log10_k")))
-    line.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "white", "width": "0.1"}))
+    review_layers.style_plan(suggested)
+    review_layers.style_section_lines(lines)
+    review_layers.style_reaches(reaches)
     project.setCrs(kfs.crs())
     project.setTitle("Kfs Mapper: synthetic sample site")
-    for layer in (spread, kfs, line, tests):
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(layer is not spread)
+    group = project.layerTreeRoot().addGroup("Results")
+    for layer in (suggested, tests, lines, kfs, spread, reaches):
+        node = group.addLayer(project.addMapLayer(layer, False))
+        node.setItemVisibilityChecked(layer not in (spread, suggested))
+        node.setExpanded(layer in (kfs, reaches))
     view = QgsReferencedRectangle(kfs.extent().buffered(100), kfs.crs())
     project.viewSettings().setDefaultViewExtent(view)
 
-    layout = _layout(project, kfs, spread, tests)
+    layout = _layout(project, [tests, lines, kfs, reaches])
     project.layoutManager().addLayout(layout)
     image = QgsLayoutExporter(layout).renderPageToImage(0, dpi=150)
     (folder / "kfs.qgz").unlink(missing_ok=True)
@@ -63,26 +72,26 @@ def save_project(folder: Path) -> None:
     project.clear()
 
 
-def _layout(project: QgsProject, kfs: Any, spread: Any, tests: Any) -> QgsPrintLayout:
+def _layout(project: QgsProject, layers: list[Any]) -> QgsPrintLayout:
+    tests, _, kfs, reaches = layers
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.setName("Map")
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(280, 140))
-    whole = _map(layout, QRectF(2, 14, 232, 112), [kfs])
-    _legend(layout, whole, kfs, 4)
-    _legend(layout, _map(layout, QRectF(122, 80, 112, 58), [spread]), spread, 86)
+    whole = _map(layout, QRectF(2, 8, 226, 124), layers[1:])
+    _legend(layout, whole, [reaches, kfs])
 
-    close = _map(layout, QRectF(80, 14, 90, 40), [tests, kfs])
+    close = _map(layout, QRectF(5, 14, 80, 36), [tests, kfs])
     close.setFrameEnabled(True)
     best = max(tests.getFeatures(), key=lambda test: test["kfs"]).geometry().asPoint()
-    close.zoomToExtent(QgsRectangle.fromCenterAndSize(best + QgsVector(20, 50), 400, 170))
+    close.zoomToExtent(QgsRectangle.fromCenterAndSize(best + QgsVector(20, 30), 360, 160))
     whole.overview().setLinkedMap(close)
     whole.overview().setFrameSymbol(QgsFillSymbol.createSimple({"style": "no"}))
 
     title = QgsLayoutItemLabel(layout)
-    title.setText("Kfs in the fill of a synthetic levee")
-    title.setFont(QFont("Noto Sans CJK JP", 15))
-    title.attemptSetSceneRect(QRectF(5, 4, 130, 12))
+    title.setText("A synthetic levee: Kfs, and the reaches that come first")
+    _set_font(title, 14)
+    title.attemptSetSceneRect(QRectF(5, 3, 170, 10))
     layout.addLayoutItem(title)
 
     scale = QgsLayoutItemScaleBar(layout)
@@ -92,7 +101,7 @@ def _layout(project: QgsProject, kfs: Any, spread: Any, tests: Any) -> QgsPrintL
     scale.setUnitsPerSegment(250)
     scale.setNumberOfSegments(2)
     scale.setHeight(1.5)
-    scale.attemptSetSceneRect(QRectF(48, 124, 70, 10))
+    scale.attemptSetSceneRect(QRectF(160, 126, 70, 10))
     layout.addLayoutItem(scale)
     return layout
 
@@ -103,25 +112,36 @@ def _map(layout: QgsPrintLayout, frame: QRectF, layers: list[Any]) -> QgsLayoutI
     item.setBackgroundEnabled(False)
     item.setLayers(layers)
     item.setKeepLayerSet(True)
-    item.zoomToExtent(layers[-1].extent().buffered(15))
+    item.zoomToExtent(layers[-1].extent().buffered(70))
     layout.addLayoutItem(item)
     return item
 
 
-def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap, layer: Any, top: float) -> None:
+def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap, layers: list[Any]) -> None:
     legend = QgsLayoutItemLegend(layout)
     legend.setLinkedMap(view)
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    node = root.addLayer(layer)
-    QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Subgroup)
-    # The first entry is the band's name, which the layer's name already gives.
-    count = len(legend.model().layerLegendNodes(node))
-    node.setCustomProperty("legend/node-order", ",".join(map(str, range(1, count))))
-    legend.model().refreshLayerLegend(node)
+    for layer in layers:
+        node = root.addLayer(layer)
+        QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Subgroup)
+        if isinstance(layer, QgsRasterLayer):
+            # Highest first, and without the first entry, which names the band.
+            count = len(legend.model().layerLegendNodes(node))
+            order = ",".join(map(str, range(count - 1, 0, -1)))
+            node.setCustomProperty("legend/node-order", order)
+            legend.model().refreshLayerLegend(node)
     for part, size in ((QgsLegendStyle.Style.Subgroup, 11), (QgsLegendStyle.Style.SymbolLabel, 9)):
-        legend.setStyleFont(part, QFont("Noto Sans CJK JP", size))
-    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.2)
-    legend.attemptSetSceneRect(QRectF(236, top, 42, 50))
+        _set_font(legend.rstyle(part), size)
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.8)
+    legend.attemptSetSceneRect(QRectF(228, 14, 50, 110))
     layout.addLayoutItem(legend)
+
+
+def _set_font(owner: Any, size: int) -> None:
+    font = QFont("Noto Sans CJK JP", size)
+    if has_text_format(owner):
+        owner.setTextFormat(QgsTextFormat.fromQFont(font))
+    else:
+        owner.setFont(font)

@@ -1,10 +1,10 @@
-"""The main job on the synthetic sample site, from raw readings to the seepage check."""
+"""The main job on the synthetic sample site, from raw readings to the dossier."""
 
 from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from demo_map import save_project
 from qgis.core import QgsApplication, QgsProcessingFeedback
@@ -13,17 +13,23 @@ from kfs_mapper import classFactory
 from kfs_mapper.core.files import RESOURCES
 
 SAMPLE = RESOURCES / "sample"
-#: m. The flood stands halfway up the levee, which is 6 m high.
-FLOOD_HEIGHT = FREEBOARD = 3
+SHAPE = {"CREST_WIDTH": 7, "RIVER_SLOPE": 3.6, "LAND_SLOPE": 3.6}
+FLOOD = {"FREEBOARD": 2, "HYDROGRAPH": SAMPLE / "flood.csv"}
 
 
 class Console(QgsProcessingFeedback):
+    """Prints each warning once, and the review's answer. The dossier has the rest."""
+
+    seen: ClassVar[set[str]] = set()
+
     def pushInfo(self, text: str) -> None:
-        if not text.startswith("Results:"):
-            print("   ", text)
+        if text.startswith("Priority: "):
+            print("   ", text.removeprefix("Priority: "))
 
     def pushWarning(self, text: str) -> None:
-        print("    Warning:", text)
+        if text not in self.seen:
+            self.seen.add(text)
+            print("    Warning:", text)
 
 
 def run(algorithm: str, **parameters: Any) -> None:
@@ -78,42 +84,24 @@ def main(folder: Path) -> None:
         CURVES=folder / "curves.csv",
         REPORT=folder / "soils.html",
     )
-    save_project(folder)
-    soils, sections = (f"{package}|layername={name}" for name in ("soils", "sections"))
-    run(
-        "kfs:cutsections",
-        **mapping,
-        SOILS=soils,
-        CREST_WIDTH=7,
-        RIVER_SLOPE=3.6,
-        LAND_SLOPE=3.6,
-        OUTPUT=into("sections"),
-        LINES=into("section_lines"),
-    )
-    # The review repeats the check with its uncertainty; this run is for the files to hand on.
-    run(
-        "kfs:checkseepage",
-        INPUT=sections,
-        FREEBOARD=FREEBOARD,
-        REALISATIONS=0,
-        REPORT="",
-        EXPORT=folder / "sections",
-    )
     run(
         "kfs:reviewlevee",
         **mapping,
-        SOILS=soils,
-        SECTIONS=sections,
-        FREEBOARD=FREEBOARD,
+        **SHAPE,
+        **FLOOD,
+        SOILS=f"{package}|layername=soils",
         TITLE="Synthetic sample site",
-        FLOOD_LEVEL=FLOOD_HEIGHT,
-        FLOOD_HOURS=12,
-        FLOOD_WIDTH=40,
         OUTPUT=into("reaches"),
         SEEPAGE=into("seepage"),
+        CUT_SECTIONS=into("sections"),
+        LINES=into("section_lines"),
+        SUGGESTED=into("suggested"),
         DESIGN_VALUES=folder / "design_values.csv",
+        EXPORT=folder / "sections",
         PDF=folder / "dossier.pdf",
+        APPENDIX=folder / "appendix.pdf",
     )
+    save_project(folder)
     print(f"\nIn {folder}:", *sorted(path.name for path in folder.iterdir()), sep="\n  ")
 
 
