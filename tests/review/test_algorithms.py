@@ -25,7 +25,7 @@ from kfs_mapper.algorithms.printing.dossier.template import (
     find,
 )
 from kfs_mapper.core.methods.registry import METHODS
-from support.dossiers import pages_of, save_template
+from support.dossiers import bookmarks_of, pages_of, save_template
 from support.layers import Log, make_layer, read_rows
 from support.levees import Truth, make_levee
 from support.reviews import planted
@@ -61,6 +61,7 @@ def printed(run, inputs, tmp_path_factory):
         **{"FLOOD_LEVEL_FIELD": "H", "FLOOD_HOURS": 2, "FLOOD_WIDTH": 30, "REACH_LENGTH": 200},
         TITLE=f"T{ODD}",
         PDF=folder / "review.pdf",
+        APPENDIX=folder / "appendix.pdf",
         PROJECT=folder / "review.qgz",
         DESIGN_VALUES=folder / "design.csv",
     )
@@ -81,33 +82,43 @@ def test_the_layers_rank_the_planted_reach_first(printed):
     assert max(len(name) for name in (*reaches[0], *design[0])) <= 10
     assert {path.name for path in printed.folder.iterdir()} - {"design.csvt"} == {
         "review.pdf",
+        "appendix.pdf",
         "review.qgz",
         "design.csv",
     }
     assert not QgsProject.instance().mapLayers()
 
 
-def test_the_pdf_has_every_section_on_numbered_pages(printed):
-    titles = [f"T{ODD}", "Ranked reaches", "Design values", "Where to test next"]
-    titles += ["Longitudinal profile", "Strip map 1 of 2", "Strip map 2 of 2", "All tests"]
-    titles += ["All tests (continued)", "Zone curves", "Variogram", "Cross-validation"]
-    titles += ["Which value to use", "Method", "Excluded tests", "Version and settings"]
-    pages = pages_of(printed.folder / "review.pdf")
-    assert [page[: len(title)] for page, title in zip(pages, titles)] == titles
-    assert all(page.endswith(f" {n} / 16") for n, page in enumerate(pages, 1))
-    assert "does not replace the seepage analysis" in pages[0]
-    assert "1 3 400–600 likely to exceed" in pages[1]
-    assert "FLOOD_LEVEL_FIELD=H" in pages[15]
-    assert "Field tests" in pages[13]
-    assert f"{METHODS['ring'].label}: 49" in pages[13]
-    assert not {"…", "⋯"} & set("".join(pages))
+def test_both_pdfs_have_their_chapters_on_numbered_and_bookmarked_pages(printed):
+    body = [f"T{ODD}", "Kfs map", "Design values", "Where to test next", "Method, assumptions"]
+    rest = ["Ranked reaches", "Design values by", "Longitudinal profile", "Strip map 1 of 2"]
+    rest += ["Strip map 2 of 2", "All tests", "All tests (continued)", "Zone curves", "Variogram"]
+    rest += ["Cross-validation", "Findings on K", "Findings on K", "Warnings, excluded tests"]
+    for name, titles in (("review.pdf", body), ("appendix.pdf", rest)):
+        pages = pages_of(printed.folder / name)
+        assert [page[: len(title)] for page, title in zip(pages, titles)] == titles
+        assert all(page.endswith(f" {n} / {len(titles)}") for n, page in enumerate(pages, 1))
+        assert not {"…", "⋯"} & set("".join(pages))
+    assert "1 3 400–600 likely to exceed" in pages[0]
+    assert f"{METHODS['ring'].label}: 49" in pages[10]
+    assert "FLOOD_LEVEL_FIELD=H" in pages[12]
+    assert bookmarks_of(printed.folder / "review.pdf")[:2] == [("Summary", 1), ("Kfs map", 2)]
+    marks = bookmarks_of(printed.folder / "appendix.pdf")
+    assert marks[4:8] == [("Strip maps", 4), ("0–400", 4), ("400–800", 5), ("All tests", 6)]
+
+
+def test_without_a_check_the_first_page_screens_by_k(printed):
+    first = pages_of(printed.folder / "review.pdf")[0]
+    assert "Reach 3 (400–600 m) comes first" in first and "Seepage was not checked" in first
+    assert "does not replace the seepage analysis" in first
+    assert len(first.split()) < 300
 
 
 def test_the_user_s_text_is_printed_as_it_is(printed):
-    pages = pages_of(printed.folder / "review.pdf")
-    assert "Z[% 6*7 %]" in pages[9]
-    assert "X[% 6*7 %] <b>" in pages[14]
-    assert all(f"T{ODD}" in page for page in pages)
+    body, pages = (pages_of(printed.folder / name) for name in ("review.pdf", "appendix.pdf"))
+    assert "Z[% 6*7 %]" in pages[7] and "Z[% 6*7 %]" in body[0]
+    assert "X[% 6*7 %] <b>" in pages[12]
+    assert all(f"T{ODD}" in page for page in (*body, *pages))
 
 
 def test_the_saved_project_is_complete_and_its_atlas_turns_with_the_levee(printed):
@@ -117,9 +128,9 @@ def test_the_saved_project_is_complete_and_its_atlas_turns_with_the_levee(printe
     (layout,) = project.layoutManager().printLayouts()
     atlas, frame = layout.atlas(), find(layout, "map.kfs", QgsLayoutItemMap)
     assert atlas.beginRender()
-    assert atlas.count() == 16
+    assert atlas.count() == 18
     reaches = [feature.geometry() for feature in printed.results["OUTPUT"].getFeatures()]
-    for feature, shown in ((5, reaches[:2]), (6, reaches[2:])):
+    for feature, shown in ((8, reaches[:2]), (9, reaches[2:])):
         atlas.seekTo(feature)
         assert [is_printed(page) for page in layout.pageCollection().pages()].count(True) == 1
         to_paper, _ = frame.layoutToMapCoordsTransform().inverted()
@@ -158,7 +169,7 @@ def test_an_edited_template_in_japanese_loses_no_row(run, inputs, tmp_path):
     assert all("Our own letterhead" in page for page in design)
     assert [" ".join(design).count(f" {a}–{a + 100} ") for a in range(0, 800, 100)] == [3] * 8
     assert pages[-1].replace(" ", "").endswith(f"{len(pages)}/{len(pages)}")
-    assert "is empty" not in pages[-2]
+    assert "is empty" not in "".join(pages)
     assert "透水係数" in design[0]
     assert any("kfs is empty" in text for text in log.warnings)
 
@@ -238,7 +249,7 @@ def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
         "CENTERLINE": make_layer([{"wkt": levee.curve.line.wkt}], "LineString"),
         "INPUT": make_layer(tests, "Point"),
         "RETENTION": make_layer(retention),
-        "TEMPLATE": save_template(tmp_path / "own.qpt", ["summary"]),
+        "TEMPLATE": save_template(tmp_path / "own.qpt", ["overview"]),
         "compute:OUTPUT": QgsProcessingOutputLayerDefinition(""),  # a blank cell in batch mode
         "review:PDF": str(tmp_path / "review.pdf"),
         "review:DESIGN_VALUES": str(tmp_path / "design.gpkg"),

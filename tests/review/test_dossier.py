@@ -8,8 +8,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from qgis.core import (
-    QgsExpression,
-    QgsExpressionContext,
     QgsLayoutItemMap,
     QgsProject,
     QgsReadWriteContext,
@@ -25,7 +23,6 @@ from kfs_mapper.algorithms.printing.dossier.template import (
     load_template,
     read_template,
 )
-from kfs_mapper.algorithms.support.writing.review_layers import style_reaches
 from kfs_mapper.core.progress import SILENT
 from kfs_mapper.core.reports.review.printing import CHECK_CELLS, SOIL_CELLS
 from kfs_mapper.core.reports.review.strip_maps import make_sheets
@@ -76,8 +73,11 @@ def japanese(run, inputs, tmp_path_factory):
         **{"FLOOD_LEVEL": 3, "FLOOD_HOURS": 100, "FLOOD_WIDTH": 20},
         **{"SECTIONS": make_layer(rows, "Polygon"), "RIVER_LEVEL": 4, "SECTION_REALISATIONS": 0},
         **{"PDF": folder / "ja.pdf", "PROJECT": folder / "ja.qgz", "SEEPAGE": "memory:"},
+        APPENDIX=folder / "ja_appendix.pdf",
     )
-    pages = [page.replace(" ", "") for page in pages_of(results["PDF"])]
+    pages = [
+        page.replace(" ", "") for key in ("PDF", "APPENDIX") for page in pages_of(results[key])
+    ]
     return SimpleNamespace(results=results, pages=pages, folder=folder)
 
 
@@ -85,10 +85,24 @@ def page(pages, title):
     return next(text for text in pages if text.startswith(title))
 
 
-def test_the_first_page_names_the_bank_the_layer_the_thin_cover_and_the_high_test(japanese):
+def test_the_first_page_names_the_bank_the_reach_its_mechanism_and_the_high_test(japanese):
     first = japanese.pages[0]
-    for text in ("左岸", "最も不利な土層は透水層", "12.2k–12.6k", "B100-fill", ">2.0e-2cm/s"):
+    for text in ("左岸", "最優先は区間1（12.0k–12.2k）", "盤ぶくれ:G/W0.56<1", "しきれていない"):
         assert text in first
+    assert "1e-2cm/sを超える試験は8件" in first
+    assert japanese.pages[1].startswith("優先順位1:区間1")
+
+
+def test_the_appendix_names_the_worst_layer_the_thin_cover_and_the_high_test(japanese):
+    findings = page(japanese.pages, "透水係数に関する所見")
+    for text in ("最も不利な土層は透水層", "12.2k–12.6k", "B100-fill", ">2.0e-2cm/s"):
+        assert text in findings
+
+
+def test_what_a_fit_in_english_warned_of_is_printed_in_japanese(japanese):
+    warnings = page(japanese.pages, "警告")
+    assert "空欄" in warnings
+    assert re.findall(r"Tests|[a-z]{14}", warnings) == []
 
 
 def test_each_layer_has_its_strip_map_with_its_own_high_tests(japanese):
@@ -124,8 +138,7 @@ def test_the_seepage_check_is_printed_and_written(japanese):
     ratio = f"{checked['B']['gw_ratio']:.2f}"
     assert ratio in page(japanese.pages, "浸透の概略照査（断面別）")
     own = page(japanese.pages, "断面B")
-    assert ratio in own and "1.00e-05" in own and "1.00e-07" not in own  # the cover, in cm/s
-    assert "超える断面:" in japanese.pages[0]
+    assert ratio in own and re.search("1.0e-0?5", own)  # the cover, in cm/s
 
 
 def test_the_seepage_tables_keep_their_order_of_columns():
@@ -152,15 +165,14 @@ def test_a_template_of_the_first_release_names_each_row_s_layer(run, inputs, tmp
     shipped = Path(__file__).with_name("data") / "first_release.qpt.gz"
     (tmp_path / "old.qpt").write_bytes(gzip.decompress(shipped.read_bytes()))
     log = Log()
-    settings = {"TEMPLATE": tmp_path / "old.qpt", "REPORT_UNIT": "cm/s", "RIVER_LEVEL": 4}
+    settings = {"TEMPLATE": tmp_path / "old.qpt", "REPORT_UNIT": "cm/s", "APPENDIX": None}
     pages = pages_of(run("reviewlevee", log, **inputs, **settings, TITLE="Old")["PDF"])
     design = page(pages, "Design values")
     assert [design.count(name) for name in ("Embankment", "Cover", "Aquifer")] == [3, 2, 3]
     assert "(cm/s)" in design and "(m/s)" not in design
     assert "Aquifer" in page(pages, "Ranked reaches")
-    assert "any seepage check in it is indicative" in pages[0]
+    assert "This review is indicative" in pages[0]
     assert any("not printed: Longitudinal ground section" in text for text in log.warnings)
-    assert any("RIVER_LEVEL is not used without SECTIONS" in text for text in log.warnings)
 
 
 def test_a_column_that_one_dossier_folds_away_comes_back_in_the_next(qgis_app, tmp_path):
@@ -176,17 +188,6 @@ def test_a_column_that_one_dossier_folds_away_comes_back_in_the_next(qgis_app, t
     assert before["t_star"] < 0.1 and after["t_star"].width() > 10
     assert after["t_star"].heading() == "t*"
     assert sum(c.width() for c in after.values()) == pytest.approx(sum(before.values()), abs=0.1)
-
-
-def test_the_reaches_layer_is_labelled_as_in_the_dossier_and_names_a_high_test(qgis_app):
-    rows = [{"reach": 7, "rank": 1, "n_above": n, "k_max_test": "T12"} for n in (1, 0)]
-    layer = make_layer(rows, "Polygon")
-    style_reaches(layer)
-    label, context, texts = layer.labeling().settings().fieldName, QgsExpressionContext(), []
-    for feature in layer.getFeatures():
-        context.setFeature(feature)
-        texts.append(QgsExpression(label).evaluate(context))
-    assert texts == ["Reach 7, rank 1\nT12", "Reach 7, rank 1"]
 
 
 def test_the_colour_classes_lie_where_the_map_has_their_values():

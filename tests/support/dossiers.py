@@ -1,5 +1,7 @@
 """Reading a dossier back, and making templates as a user would."""
 
+import html
+import re
 import shutil
 import subprocess
 
@@ -20,6 +22,15 @@ def pages_of(pdf):
     command = ["pdftotext", "-layout", str(pdf), "-"]
     text = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
     return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def bookmarks_of(pdf):
+    """Titles and page numbers, as poppler reads them. It must find no fault in the file."""
+    command = ["pdftohtml", "-xml", "-stdout", "-i", "-l", "1", str(pdf)]
+    found = subprocess.run(command, check=True, capture_output=True, encoding="utf-8")
+    assert not found.stderr
+    items = re.findall(r'<item page="(\d+)">(.*)</item>', found.stdout)
+    return [(html.unescape(title), int(page)) for page, title in items]
 
 
 def save_template(path, kinds, edit=None):

@@ -32,6 +32,8 @@ _MARGIN_ALONG, _MARGIN_ACROSS = 14.0, 19.0
 TABLES = {"table": "rows", "top": "top", "notes": "notes"}
 #: Pages whose table goes on as notes, since their figure or map need not be repeated.
 _PROSE = ("summary", "section", "variogram", "validation")
+#: Pages whose tables are short, and are better set smaller than continued.
+_SHORT = ("plan", "summary")
 _TEXTS = ("title", "lead", "caption", "footer", "headline", "findings")
 
 
@@ -53,8 +55,8 @@ def paginate(
             if (table := find_table(layout, f"{kind}.{role}")) is not None:
                 cells = {name for chapter in own for row in getattr(chapter, rows) for name in row}
                 arrange_columns(table, cells, review, headings)
-                if len(own) == 1 and own[0].is_excerpt:
-                    shrink_to_fit(table, getattr(own[0], rows))
+                if len(own) == 1 and (own[0].is_excerpt or kind in _SHORT):
+                    shrink_to_fit(table, getattr(own[0], rows), is_excerpt=own[0].is_excerpt)
                 tables[f"{kind}.{role}"] = TableSetter(table, progress)
     for kind in kinds:
         if kind.startswith("page"):

@@ -25,7 +25,7 @@ _SLACK = 0.97  # of a width: QGIS measures at other sizes
 _WIDE = "\u2e80-\U0002ffff"
 _TRAILING = "、。，）」：；ー・ァィゥェォッャュョっゃゅょ"
 #: A text that must stay whole is made smaller by this factor, up to so many times.
-_SMALLER, MOST_STEPS = 0.95, 5
+_SMALLER, MOST_STEPS = 0.95, 4
 #: What no line ends inside: a word with its unit, or a Japanese character with its punctuation.
 _PIECE = re.compile(
     rf"[（「]*(?:[^ –{_WIDE}]*–|(?:KP |[<>] )?[^ {_WIDE}]+(?: (?:%|c?m/s|m|K)(?![A-Za-z])[.,;:)]*)?"
@@ -99,13 +99,22 @@ def fit_label(label: Any, text: str, steps: int = 0) -> str:
     return face.wrap(text, width, lines)
 
 
-def shrink_to_fit(table: Any, rows: Sequence[Row]) -> None:
-    """Make a table's text smaller, within reason, until one page holds these rows."""
-    for _ in range(MOST_STEPS):
-        if len(list(TableSetter(table).pages(rows))) == 1:
+def shrink_to_fit(table: Any, rows: Sequence[Row], *, is_excerpt: bool) -> None:
+    """Make a table's text a little smaller, if one page then holds these rows.
+
+    An excerpt is made smaller even if it does not, so that it loses fewer.
+    """
+    look, margin = QgsTextFormat(table.contentTextFormat()), table.cellMargin()
+    for step in range(1, MOST_STEPS + 2):
+        pages = len(list(TableSetter(table).pages(rows)))
+        if pages == 1 or (is_excerpt and step > MOST_STEPS):
             return
-        table.setContentTextFormat(scaled(table.contentTextFormat(), _SMALLER))
-        table.setCellMargin(table.cellMargin() * _SMALLER**4)
+        if pages > 2 and not is_excerpt:
+            break
+        table.setContentTextFormat(scaled(QgsTextFormat(look), _SMALLER**step))
+        table.setCellMargin(margin * _SMALLER ** (2 * step))
+    table.setContentTextFormat(look)
+    table.setCellMargin(margin)
 
 
 class TableSetter:
