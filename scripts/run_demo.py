@@ -13,8 +13,6 @@ from kfs_mapper import classFactory
 from kfs_mapper.core.files import RESOURCES
 
 SAMPLE = RESOURCES / "sample"
-SHAPE = {"CREST_WIDTH": 7, "RIVER_SLOPE": 3.6, "LAND_SLOPE": 3.6}
-FLOOD = {"FREEBOARD": 2, "HYDROGRAPH": SAMPLE / "flood.csv"}
 
 
 class Console(QgsProcessingFeedback):
@@ -87,8 +85,8 @@ def main(folder: Path) -> None:
     run(
         "kfs:reviewlevee",
         **mapping,
-        **SHAPE,
-        **FLOOD,
+        CREST_WIDTH=7,
+        FREEBOARD=2,
         SOILS=f"{package}|layername=soils",
         TITLE="Synthetic sample site",
         OUTPUT=into("reaches"),

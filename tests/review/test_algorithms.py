@@ -163,6 +163,7 @@ def test_an_edited_template_in_japanese_loses_no_row(run, inputs, tmp_path):
 
     log, template = Log(), save_template(tmp_path / "own.qpt", ["design", "notes"], edit)
     settings = {"CREST_WIDTH": 12, "REACH_LENGTH": 100, "LANGUAGE": "ja", "TEMPLATE": template}
+    settings["APPENDIX"] = None
     pages = pages_of(run("reviewlevee", log, **inputs, **settings)["PDF"])
     design = [page for page in pages if page.startswith("設計値")]
     assert len(design) > 1
@@ -249,7 +250,7 @@ def test_the_model_runs_as_a_task_and_prints_in_the_main_thread(
         "CENTERLINE": make_layer([{"wkt": levee.curve.line.wkt}], "LineString"),
         "INPUT": make_layer(tests, "Point"),
         "RETENTION": make_layer(retention),
-        "TEMPLATE": save_template(tmp_path / "own.qpt", ["overview"]),
+        "TEMPLATE": save_template(tmp_path / "own.qpt", ["overview", "variogram"]),
         "compute:OUTPUT": QgsProcessingOutputLayerDefinition(""),  # a blank cell in batch mode
         "review:PDF": str(tmp_path / "review.pdf"),
         "review:DESIGN_VALUES": str(tmp_path / "design.gpkg"),

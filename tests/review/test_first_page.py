@@ -97,7 +97,7 @@ def test_a_proposed_measure_stands_beside_the_levee_and_changes_no_result(failin
 
 
 def test_a_probability_of_5_percent_is_never_summed_up_as_within_the_limits(survey):
-    dossier = dossier_of(survey, [row for at in (100, 300, 500) for row in section(at, 4.6)])
+    dossier = dossier_of(survey, [row for at in (100, 300, 500) for row in section(at, 5.3)])
     first = dossier.priorities.ordered[0]
     assert not first.check.exceeds and first.p_limit >= 0.05
     (page,) = first_page.overview(dossier)
