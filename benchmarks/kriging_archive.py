@@ -1,6 +1,6 @@
 """Small surveys of real sites, with the site held out of the prior and whole borings held out.
 
-    scripts/python benchmarks/kriging_archive.py FOLDER [--against CHECKOUT] [--draws 12] [--seed 0]
+    scripts/python benchmarks/kriging_archive.py FOLDER [--against CHECKOUT] [--seed 0]
 
 FOLDER holds more_levees/archive_tests.csv. For each site with enough borings, the archive's model
 is fitted again to the other sites. A few of its borings are then drawn as a survey, and the tests
@@ -26,7 +26,8 @@ from kfs_mapper.core.ground.classes import SOIL_CLASSES, classify
 from kfs_mapper.core.spatial.layers.archive import Archive
 from kfs_mapper.core.spatial.rasters.bands import Z90
 
-SIZES = (3, 5, 10)
+#: By the borings in a survey, how many surveys are drawn from each site. Few sites have eleven.
+SIZES = {3: 12, 5: 20, 10: 100}
 #: m. It is held, as few sites are bored densely enough to tell it.
 RANGE = 200.0
 #: A wide prior, which keeps the mean of a class without tests finite.
@@ -163,7 +164,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--against", type=Path)
-    parser.add_argument("--draws", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     sites = read_sites(arguments.folder / "more_levees" / "archive_tests.csv")
@@ -182,12 +182,9 @@ def main():
         plain = (score(new, mean) for mean in (*plain_means(known, new), table))
         return [score(new, *ours), score(new, *theirs), *plain]
 
-    for size in SIZES:
+    for size, draws in SIZES.items():
         by_site = [
-            [
-                scores(*each, prior)
-                for each in surveys(sites[i], size, arguments.draws, arguments.seed)
-            ]
+            [scores(*each, prior) for each in surveys(sites[i], size, draws, arguments.seed)]
             for i, prior in priors.items()
         ]
         report(size, np.array([own for own in by_site if own]))

@@ -51,6 +51,15 @@ def report_corridor(
     tested = {*places.levee[used].tolist(), *(strata.surfaces if strata else ())}
     if blank := [line.name for index, line in enumerate(site.levees) if index not in tested]:
         progress.warn(say("Levees without tests are left blank: {names}.", names=name_some(blank)))
+    bored = sorted(tested - set(places.levee[used].tolist()))
+    if len(used) and bored:
+        progress.warn(
+            say(
+                "Levees without tests take their K from their logged soils and from the other "
+                "levees' tests, so it is assumed: {names}.",
+                names=name_some([site.levees[index].name for index in bored]),
+            )
+        )
     stray = used[places.zone[used] == NO_ZONE]
     if site.zones is not None and len(stray):
         progress.warn(

@@ -59,6 +59,7 @@ def test_a_bank_with_logs_and_no_tests_is_not_left_blank():
     survey = with_tests([2e-4, 3e-4, 1e-4], [LINE, LineString([(0, 300), (400, 300)])], logs)
     near, far = survey.predict(logs.points).sd
     assert near < far < 2
+    assert any(text.endswith("so it is assumed: 2.") for text in survey.warnings)
 
 
 def test_a_soil_s_k_rests_on_its_own_tests_as_they_grow_in_number():

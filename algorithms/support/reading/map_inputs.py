@@ -72,8 +72,8 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
 
 def describe_inputs(job: Job, mapped: MappedSurvey) -> dict[str, object]:
     """What repeats a run besides its `MapSettings`. Layers go by name: a source may hold a key."""
-    layers = {"INPUT": mapped.tests if job.given("INPUT") else None, "CENTERLINE": mapped.centerline}
-    layers |= {"ZONES": mapped.zones, "LOGS": mapped.logs}
+    layers = {"INPUT": mapped.tests if job.given("INPUT") else None, "LOGS": mapped.logs}
+    layers |= {"CENTERLINE": mapped.centerline, "ZONES": mapped.zones}
     described: dict[str, object] = {
         name: source.table.name for name, source in layers.items() if source is not None
     }

@@ -40,6 +40,9 @@ def stand_apart(
     """Which tests lie too far from every one of their `references`, to the same side.
 
     Each row has a typical value for each test, or NaN. The first has no NaN, and sets the scale.
+    Too far is a factor of ten, and more than one soil gives in 199 surveys of 200. Where under
+    eight values are measured, bounds count at their numbers. If over a fifth would stand apart,
+    they are a second population and none is picked.
 
     >>> values = np.array([-7.2, -7.1, -7.1, -7.0, -7.0, -6.9, -6.9, -6.8, -3.0])
     >>> stand_apart(values, np.zeros(9), np.zeros(9), np.full((1, 9), -7.0)).nonzero()[0].tolist()

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..frame.site import Places
 
-#: A zone with fewer tests than this on a levee takes that levee's common mean.
+#: A zone with fewer tests than this on a levee takes that levee's common mean: that of the
+#: other zones, weighted by their tests.
 MIN_ZONE_TESTS = 3
 #: The error variance of a test that is to have no weight, but still be cross-validated.
 WEIGHTLESS = 1e6

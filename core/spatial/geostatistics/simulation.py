@@ -5,6 +5,11 @@ misfit at the tests conditions it (Journel and Huijbregts 1978), and since that 
 the zone means too, their doubt is carried. Groups of realisations have variograms of their own,
 drawn from the fit's posterior, and waves of their own. Each realisation also draws how far the
 lenses extend, and which soils lie between the borings.
+
+For the reach from 200 to 400 m, 10 m landward of the centreline, in the deepest layer:
+
+    reach = survey.site.places(0, station=range(200, 400, 5), offset=10.0)
+    fields = simulate(survey.of_layer(survey.layers[-1]), reach, 1000, seed=1)
 """
 
 from __future__ import annotations

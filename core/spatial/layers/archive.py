@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...ground.classes import UNKNOWN
+from ...methods.common.declaration import SATURATED
 from ..geostatistics.fitting import Usual
 from ..geostatistics.variogram import Variogram
 from ..observations import Observations
@@ -66,5 +67,10 @@ ARCHIVE = Archive(
 
 
 def borehole_share(tests: Observations, rows: np.ndarray) -> float:
-    """The share of these tests that are of the archive's kind; 1 if there are none."""
-    return float(np.mean(tests.depth[rows] > SURFACE_DEPTH)) if len(rows) else 1.0
+    """The share of these tests that are of the archive's kind; 1 if there are none.
+
+    A test without a depth is of that kind if it was made below the water table.
+    """
+    depth, is_saturated = tests.depth[rows], [tests.regime[row] == SATURATED for row in rows]
+    is_deep = np.where(np.isnan(depth), is_saturated, depth > SURFACE_DEPTH)
+    return float(is_deep.mean()) if len(rows) else 1.0

@@ -87,6 +87,9 @@ def in_order(names: Sequence[str], tests: Observations) -> tuple[str, ...]:
 
 
 def _depth_bands(tests: Observations, places: Places, progress: Progress) -> list[str]:
+    """Two bands differ by a factor of five or more, beyond what chance gives once in a hundred
+    surveys, and each has three tests from two borings at least.
+    """
     used = tests.used
     depth, values = np.nan_to_num(tests.middle[used]), tests.values[used].copy()
     ground_index = np.unique([places.levee[used], places.zone[used]], axis=1, return_inverse=True)
