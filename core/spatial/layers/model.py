@@ -148,7 +148,8 @@ def fit_layers(
     )
     layers = [slice(start, start + len(levees)) for start in range(0, len(krigings), len(levees))]
     prior = samples[names[0]][0].prior
-    if is_scaled:
+    # The archive must not hold down a site that its own tests show to be rougher.
+    if is_scaled or (weight and settings.nugget is None and settings.psill is None):
         krigings = solve_together(_roughened(krigings, layers, prior), fit.variogram)
     if prior:
         for kriging in krigings:
