@@ -138,7 +138,7 @@ class Krige(KfsAlgorithm):
     def _write_report(self, job: Job, mapped: MappedSurvey) -> None:
         from ..core.reports.maps.kriging_report import kriging_report
 
-        page = kriging_report(mapped.survey, describe_inputs(job, mapped))
+        page = kriging_report(mapped.survey, describe_inputs(job, mapped), job.partial_inputs)
         if mapped.crs.isValid():
             page.paragraph(tr("Distances are measured in {crs}.", crs=crs_name(mapped.crs)))
         page.write(job.file("REPORT"))

@@ -54,6 +54,14 @@ def test_without_logs_on_the_levee_three_tests_are_the_one_minimum():
                 with_tests(k, logs=logs)
 
 
+def test_three_levees_with_a_test_each_take_the_archive_s_scatter():
+    points = [(100, y) for y in (0, 300, 600)]
+    lines = [LineString([(0, y), (400, y)]) for _, y in points]
+    mean, sd = fit_columns({"k": [1e-6, 1e-5, 1e-4]}, points, lines).predict(np.array(points))
+    assert mean == pytest.approx([-6, -5, -4])
+    assert sd == pytest.approx(2**0.5 * 0.67, rel=0.15)  # two tests at one spot
+
+
 def test_a_bank_with_logs_and_no_tests_is_not_left_blank():
     logs = logs_of(boring("A", 100, 0, 10, LOG), boring("B", 100, 300, 10, LOG))
     survey = with_tests([2e-4, 3e-4, 1e-4], [LINE, LineString([(0, 300), (400, 300)])], logs)

@@ -61,6 +61,19 @@ def test_without_logs_a_test_takes_the_layer_of_those_at_its_depth():
     assert survey.tests.layer[9:] == ["Ag", "Ac", "B"]
 
 
+def test_four_borings_are_enough_to_part_gravel_from_the_clay_over_it():
+    k = 10 ** np.random.default_rng(0).normal([-7.0, -4.0] * 4, 0.2)
+    points = np.column_stack([np.repeat([0, 200, 400, 600], 2), np.zeros(8)])
+    assert fit_columns({"k": k, "depth": [2.0, 8.0] * 4}, points).layers == ("0–5 m", "5–8 m")
+
+
+def test_zones_apply_to_the_uppermost_layer_whatever_it_is_called():
+    columns = {"k": np.tile([1e-6, 1e-5, 2e-6, 2e-5, 3e-6], 4), "depth": [0.3, 0.9] * 10}
+    points = np.column_stack([100.0 * np.arange(20), np.tile([-15, -15, 15, 15], 5)])
+    survey = fit_columns({**columns, "layer": ["B1", "B2"] * 10}, points, crest_width=8.0)
+    assert [model.is_zoned for model in survey.models.values()] == [True, False]
+
+
 @pytest.mark.parametrize(("end", "low", "high"), [(2, 9.8, 10.2), (7, 7.0, 8.0)])
 def test_a_boring_that_ends_in_the_fill_shows_only_that_its_base_is_lower(end, low, high):
     whole = (boring(f"B{x}", x, 0, 15, LOG) for x in (0, 200, 400, 600))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import compress
 
 import numpy as np
@@ -22,9 +22,16 @@ from .profiles import profile_figure
 from .variograms import variogram_figure
 
 
-def kriging_report(survey: Survey, inputs: Mapping[str, object] | None = None) -> Page:
-    """`inputs` is what else repeats the run, by parameter name: layers, fields and units."""
+def kriging_report(
+    survey: Survey, inputs: Mapping[str, object] | None = None, partial_inputs: Sequence[str] = ()
+) -> Page:
+    """`inputs` is what else repeats the run, by parameter name: layers, fields and units.
+
+    `partial_inputs` say which layers were only read in part.
+    """
     page = Page(tr("Kriging report"))
+    for text in partial_inputs:
+        page.warning(text)
     _summary(page, survey)
     _profile(page, survey)
     _layers(page, survey)

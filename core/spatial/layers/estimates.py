@@ -66,13 +66,9 @@ class Estimate:
 
 
 def kind_label(kind: str) -> str:
-    return (
-        say(_KINDS[kind])
-        if kind in _KINDS
-        else say(METHODS[kind].label)
-        if kind in METHODS
-        else kind
-    )
+    if kind in _KINDS:
+        return say(_KINDS[kind])
+    return say(METHODS[kind].label) if kind in METHODS else kind
 
 
 def class_estimates(models: Mapping[str, LayerModel], tests: Observations) -> list[Estimate]:

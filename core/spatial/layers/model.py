@@ -280,7 +280,7 @@ def _roughened(
     for own in (krigings[layer] for layer in layers):
         residual, variance = np.hstack([kriging.leave_one_out() for kriging in own])
         is_sharp = np.concatenate([k.sample.error_variance < k.variogram.sill for k in own])
-        squares = (residual**2 / variance)[is_sharp]
+        squares = (residual**2 / variance)[is_sharp & np.isfinite(residual)]
         factor = max(float(squares.sum() + POOLING) / (len(squares) + POOLING), 1.0)
         samples += [replace(k.sample, prior=prior, scale=factor * k.sample.scale) for k in own]
     return samples
