@@ -92,6 +92,17 @@ def test_two_surveys_in_one_project_keep_their_own_options(user, levee, tmp_path
     assert read_survey_file(other).options == {"map/threshold": "1e-4"}
 
 
+def test_a_survey_that_is_chosen_layer_by_layer_has_its_own_options(user, levee, tmp_path):
+    project = user.dock.project
+    layers = {role: project.layer(role) for role in ("tests", "readings")}
+    user.create_survey(tmp_path / "other.gpkg")
+    project.set_option("map/river_side", "right")
+    for role, layer in layers.items():
+        user.choose(user.dock.start.layers.fields[role], layer.id())
+    assert read_survey_file(levee).options == {"map/cell_size": "10"}
+    assert not project.option("map/river_side") and project.filled("centerline")
+
+
 def test_a_released_projects_options_and_layers_move_into_its_survey(user, tmp_path):
     for name in ("project.qgz", "survey.gpkg", "centerline.geojson"):
         shutil.copyfile(RELEASED / name, tmp_path / name)

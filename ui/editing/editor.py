@@ -134,6 +134,8 @@ class Editor(QObject):
         if is_other:
             self._done, self._undone = [], []
             self._change_home()
+        elif layer is None and not self.is_dirty:
+            self._home = ""
         self.row = None
         if self.contents is not None and self._feature_id is not None and not is_other:
             self.row = self.contents.find(self._feature_id, self._saved.test_id)

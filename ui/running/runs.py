@@ -24,17 +24,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.support.reading.partial import WHOLE_PROPERTY, part_sentence, whole_count
 from ...algorithms.support.reading.sources import Source, known_crs
 from ...core.files import cannot_write
 from ...core.i18n import tr
-from ..store.layers import locate, snapshot
+from ..store.layers import snapshot
 from ..store.positions import place_by_stations
 from ..store.preferences import profile_folder
 from ..store.project import SurveyProject
-from ..store.survey_file import TABLES
 from .background import stop_task
 from .legend import add_output, style_results
+from .remarks import mark_parts, remarks_on
 from .results import INPUTS_PROPERTY, Inputs, Results, Step
 from .steps import RESULTS, compute_step, require_tests
 
@@ -101,14 +100,7 @@ class Runner(QObject):
             for value in step.parameters.values()
             if isinstance(value, Source)
         }
-        remarks = self._mark_parts(steps, copies)
-        remarks += filter(None, [self._project.keeper.trouble])
-        if any(step.parameters.get("SECTIONS") for step in steps):
-            text = tr(
-                "No sections were cut: those of the layer {name} are used as they stand.",
-                name=self._project.layer("sections").name(),
-            )
-            remarks.append(text)
+        remarks = [*mark_parts(self._project, steps, copies), *remarks_on(self._project, steps)]
         folder, is_beside = self._new_folder()
         if not is_beside:
             text = tr(
@@ -130,29 +122,6 @@ class Runner(QObject):
         if run is not None and task is not None:
             stop_task(task)
             _discard(run.outcome.folder)
-
-    def _mark_parts(self, steps: Sequence[Step], copies: dict[int, QgsVectorLayer]) -> list[str]:
-        """A sentence on each filtered input. A copy of a part is marked, for the algorithms."""
-        project, said = self._project, []
-        sources = [v for step in steps for v in step.parameters.values() if isinstance(v, Source)]
-        for role in TABLES:
-            layer = project.layer(role)
-            if layer is None or not layer.subsetString() or (read := project.source(role)) is None:
-                continue
-            used, count = [s for s in sources if s.attributes is read.attributes], len(read.table)
-            if used and project.ignores_filter(role):
-                text = tr(
-                    "The filter on {name} is ignored: all its {count} rows are used.",
-                    name=layer.name(),
-                    count=count,
-                )
-                said.append(text)
-            elif used or not count:
-                whole = whole_count(locate(layer))
-                said.append(str(part_sentence(layer.name(), count, whole)))
-                for source in used:
-                    copies[id(source)].setCustomProperty(WHOLE_PROPERTY, whole)
-        return list(filter(None, said))
 
     def _new_folder(self) -> tuple[Path, bool]:
         """Each run has its own, so that no file that is open, here or elsewhere, is replaced.

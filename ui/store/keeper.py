@@ -226,7 +226,8 @@ class Keeper(QObject):
         try:
             write_options(file.path, changes)
         except InputError as error:
-            self._report(error)
+            if not all(key.startswith(_RESULTS) for key in changes):
+                self._report(error)
             return False
         self.trouble = ""
         return True

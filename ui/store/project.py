@@ -13,7 +13,7 @@ from ...algorithms.support.reading.sources import Source
 from ...core.errors import InputError
 from ...core.i18n import tr
 from ..widgets.connections import Connections
-from .keeper import Keeper
+from .keeper import SEEN, Keeper
 from .layers import has_same_rows, locate, read_layer, read_whole, with_noted_units
 from .survey_file import READ_COLUMNS, TABLES, check_version, flush, is_survey
 from .undo import LinkedEdits
@@ -161,12 +161,14 @@ class SurveyProject(QObject):
 
     def choose(self, layers: Mapping[str, QgsVectorLayer | None]) -> None:
         is_other = "tests" in layers and layers["tests"] is not self.layer("tests")
+        was_ours = self.is_ours
         if is_other:
             self.keeper.keep()
         for role, layer in layers.items():
             self.qgis.writeEntry(SCOPE, f"layers/{role}", "" if layer is None else layer.id())
         self._follow_layers()
-        if is_other:
+        # Chosen one at a time, the tests and the readings are a survey only once both are.
+        if is_other or (self.is_ours and not was_ours and not self.option(SEEN)):
             self.keeper.turn()
 
     def option(self, key: str, default: str = "") -> str:
