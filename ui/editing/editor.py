@@ -21,14 +21,13 @@ from ...core.methods.common.surroundings import with_zone_alphas
 from ...core.methods.registry import METHODS
 from ..store import preferences
 from ..store.draft import Draft, TypedReadings, read_draft, read_record
-from ..store.keeper import ask_about_clashes
 from ..store.options import REPORT_UNIT, analysis_settings, k_unit
 from ..store.positions import site_of, transform_point
 from ..store.project import SurveyProject
 from ..widgets.controls import ask
 from .changes import Change, Stored, take_back
 from .contents import Contents, read_contents
-from .merging import changed_parts, describe, with_parts
+from .merging import merged, settled
 from .places import stated_place
 from .saving import delete_test, save_test
 from .typing_history import FormState, TypingHistory
@@ -321,10 +320,9 @@ class Editor(QObject):
 
     def _take_others_changes(self, stored: Draft) -> None:
         """Those to fields that were not typed in here. The rest wait for `_settle_clashes`."""
-        typed = changed_parts(self._saved, self.draft)
-        theirs = {n: v for n, v in changed_parts(self._saved, stored).items() if n not in typed}
-        if theirs:
-            self.draft, self._saved = (with_parts(d, theirs) for d in (self.draft, self._saved))
+        draft, saved = merged(self.draft, self._saved, stored)
+        if saved != self._saved:
+            self.draft, self._saved = draft, saved
             self.typing = TypingHistory()  # or undo would put the old values back
             self.recalled.emit()
 
@@ -337,13 +335,9 @@ class Editor(QObject):
             )
             is_lost = self._feature_id is not None
             return not is_lost or bool(ask(self._window, question, tr("Save"), cancel=tr("Cancel")))
-        stored = contents.draft(self.row)
-        theirs = changed_parts(self._saved, stored)
-        clashes = dict(describe(name, (self.draft, stored), self.units) for name in theirs)
-        keeps_mine = ask_about_clashes(self._window, clashes) if clashes else True
-        if keeps_mine is False:
-            self.draft = with_parts(self.draft, theirs)
-        return keeps_mine is not None
+        draft = settled(self._window, self.draft, self._saved, contents.draft(self.row), self.units)
+        self.draft = draft or self.draft
+        return draft is not None
 
     def _tell(self, text: str, level: str) -> None:
         self.news = (text, level)
