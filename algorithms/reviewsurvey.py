@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber
+from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber, QgsProcessingUtils
 
 from ..core.i18n import mark, tr
 from ..core.parameters.survey import OUTPUTS, REVIEW_SURVEY
@@ -41,7 +42,10 @@ class ReviewSurvey(KfsAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.jobs.survey import read_survey_job
 
-        steps, results, soils = read_survey_job(job.path("INPUT")), None, {}
+        # QGIS may rewrite the header of a GeoPackage that it only reads.
+        path = job.path("INPUT")
+        copy = Path(QgsProcessingUtils.generateTempFilename("survey")).with_name(path.name)
+        steps, results, soils = read_survey_job(path, copy), None, {}
         if steps.compute is not None:
             values = {**steps.compute, "input": steps.compute["tests"], "output": "memory:"}
             results = _run(ComputeKfs, values, job, job.progress.part(0, 0.05))["OUTPUT"]

@@ -107,6 +107,12 @@ def read_survey_file(path: Path) -> SurveyFile:
     return SurveyFile(path, names, bool(version), options)
 
 
+def copy_survey(path: Path, target: Path) -> None:
+    """The file as it is at one moment, even while another program writes to it."""
+    with _reading(path) as database, closing(_connect(target, "mode=rwc")) as copy:
+        database.backup(copy)
+
+
 def write_options(path: Path, changes: Mapping[str, str]) -> None:
     """Set these keys in one transaction, and leave the others. An empty value removes its key."""
     try:

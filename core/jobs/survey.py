@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.survey_file import read_survey_file
+from ..formats.survey_file import copy_survey, read_survey_file
 from ..i18n import tr
 from ..parameters.declaration import Parameter, by_keyword
 from ..parameters.field_tests import COMPUTE_KFS
@@ -41,17 +41,22 @@ class SurveyJob:
     review: dict[str, Any]
 
 
-def read_survey_job(path: Path) -> SurveyJob:
+def read_survey_job(path: Path, copy: Path | None = None) -> SurveyJob:
+    """With `copy`, the file is copied there, and the steps read that."""
     file = read_survey_file(path)
     file.require_tests()
     options = file.options or {}
-    tables = {role: f"{path}|layername={name}" for role, name in file.filled_tables().items()}
+    tables = {
+        role: f"{copy or path}|layername={name}" for role, name in file.filled_tables().items()
+    }
     if not tables.keys() & {"tests", "logs"}:
         raise InputError(tr("{path} has no tests and no borings.", path=path))
     if "centerline" not in tables:
         raise InputError(
             tr("{path} has no centreline. Give it one on the dock's Map tab.", path=path)
         )
+    if copy is not None:
+        copy_survey(path, copy)
 
     def given(*roles: str) -> dict[str, str]:
         found = {role: tables[role] for role in roles if role in tables}
