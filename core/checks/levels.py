@@ -13,22 +13,22 @@ from scipy.interpolate import interp1d
 
 from ..flow.section.equations import Equations
 from ..flow.seepage.model import Model
+from .mechanism import ABOVE_THE_LAND
 from .registry import OWNERS, by_mechanism
 from .sampling.draws import Ground
 from .sampling.solving import USAGE, Solver
 
 ANY = "any"
-#: Metres above the landside ground of the lowest river that is tried.
-_ABOVE_THE_LAND = 0.05
 #: The levels at which the section is solved, as shares of the way from there to the crest.
 _SOLVED = np.array([0.0, 0.4, 0.7, 1.0])
 _DRAWN = 61
 #: The critical level is confirmed on the fine mesh until the limit is used within this share.
-_TOLERANCE, _MOST_TRIES = 0.025, 5
+_TOLERANCE, _MOST_TRIES = 0.025, 9
 #: A limit that the coarse mesh puts under this usage is not confirmed.
 _CLEAR = 0.85
-#: How many times longer the time steps of those runs are.
-_HASTE = 4.0
+#: How many times longer the time steps of the first of those runs are, and how many are so. A
+#: section that needs more answers steeply to the river, and so to the time steps too.
+_HASTE, _HASTY_TRIES = 4.0, 2
 #: A usage that is added to each response, so that two slight ones are not set in ratio.
 _SLIGHT = 0.05
 
@@ -57,7 +57,7 @@ class Fragility:
 def levels_of(model: Model, shares: np.ndarray) -> np.ndarray:
     """From the land to the crest, with the flood's own level in place of one that is near it."""
     river, crest = model.loads.river, model.outline.crest
-    lowest = min(model.lowest_river + _ABOVE_THE_LAND, river)
+    lowest = min(model.lowest_river + ABOVE_THE_LAND, river)
     levels = lowest + shares * (crest - lowest)
     is_near = np.abs(levels - river) < np.diff(levels).min() / 3
     is_near[[0, -1]] = False
@@ -114,7 +114,8 @@ class Rise:
             is_clear = not _CLEAR < most[index] < 1 / _CLEAR and index in (0, len(levels) - 1)
             if is_confirmed or is_clear or last in errors or len(errors) > _MOST_TRIES:
                 break
-            errors[last] = np.nan_to_num(self._exact(last, usage[:, index]) - coarse(last))
+            haste = _HASTE if len(errors) <= _HASTY_TRIES else 1.0
+            errors[last] = np.nan_to_num(self._exact(last, usage[:, index], haste) - coarse(last))
         mechanism = str(OWNERS[usage[:, index].argmax()])
         return Critical(level if level < np.inf else math.nan, mechanism, level <= levels[0])
 
@@ -122,11 +123,11 @@ class Rise:
     def _equations(self) -> Equations:
         return self._model.equations()
 
-    def _exact(self, river: float, expected: np.ndarray) -> np.ndarray:
+    def _exact(self, river: float, expected: np.ndarray, haste: float) -> np.ndarray:
         """On the fine mesh, for each mechanism that is near a limit."""
         model, solver = self._model, self.solver
         guess, loads = solver.mechanisms[0].run.flow.head, model.loads.at_level(river)
-        run = model.run(self._equations, 1.0, guess, solver.progress, loads, _HASTE)
+        run = model.run(self._equations, 1.0, guess, solver.progress, loads, haste)
         wanted = expected > _CLEAR * expected.max()
         found = [each.usage_in(run, wanted[each.key == OWNERS]) for each in solver.mechanisms]
         return np.where(wanted, np.concatenate(found), expected)

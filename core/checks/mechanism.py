@@ -9,6 +9,9 @@ import numpy as np
 
 from ..flow.seepage.model import Model, Run
 
+#: Metres above the landside ground of the lowest river that is tried. Lower than that is no flood.
+ABOVE_THE_LAND = 0.05
+
 
 class Mechanism(Protocol):
     """One mechanism in one section. Subclass it, and list the class in `registry.MECHANISMS`.
@@ -40,6 +43,13 @@ class Mechanism(Protocol):
     def usage_in(self, run: Run, wanted: np.ndarray) -> np.ndarray:
         """With the given soils and mesh, in another flood. Only the `wanted` limits are read."""
         return self.usage(self.model, run, given_strengths(self.model))
+
+    def places(self, model: Model, run: Run) -> np.ndarray:
+        """Where its one limit is the worst of unlike places, the usage at each.
+
+        A place that seldom governs would else be hidden from the choice of realisations to solve.
+        """
+        return np.empty(0)
 
     def counts(self) -> np.ndarray:
         """Which of the limits may set a reach's priority."""

@@ -18,7 +18,7 @@ from ..flow.section.mesh import Mesh, Probes
 from ..flow.seepage.model import Model, Run
 from ..flow.seepage.settings import WATER_WEIGHT
 from ..i18n import mark, say
-from .mechanism import Mechanism, given_strengths
+from .mechanism import ABOVE_THE_LAND, Mechanism, given_strengths
 from .slips.search import Search
 from .slips.slices import FELLENIUS, Circles, Slices, Slope, Water
 
@@ -93,7 +93,8 @@ class _Side:
         self._search = Search(self._slope, entry, toes, settings.slip_depth)
         self._trials = self._search.first_trials()
         self._on_mesh: dict[Model, _Wetted] = {}
-        level = model.first_level
+        # Without any flood, the river and the water table may stand at the level of the land.
+        level = max(model.first_level, model.lowest_river + ABOVE_THE_LAND)
         self._still = np.full((1, len(model.mesh.z)), level), np.array([level])
 
     def _wetted(self, circles: Circles, count: int = _SLICES) -> _Wetted:

@@ -29,6 +29,10 @@ class Uplift(Mechanism):
     def usage(self, model: Model, run: Run, strengths: np.ndarray) -> np.ndarray:
         return model.gauges.usage(run.worst, model.settings)[2:]
 
+    def places(self, model: Model, run: Run) -> np.ndarray:
+        beds = model.gauges.by_bed(run.heads, run.z) * model.settings.uplift_limit
+        return beds[~np.isnan(beds)]
+
     def at_rest(self, strengths: np.ndarray) -> np.ndarray:
         model = self.model
         reading = model.gauges.read(np.full(len(model.mesh.z), model.lowest_river), 0.0)

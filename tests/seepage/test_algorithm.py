@@ -46,7 +46,7 @@ def test_sections_give_a_table_a_report_and_exports(run, tmp_path):
     assert clay["gw_lo"] < clay["gw_ratio"] < clay["gw_hi"] and clay["p_uplift"] > 0.9
     assert max(map(len, set(clay) - {"station_label"})) <= 10  # as a shapefile needs
     report = Path(outputs["REPORT"]).read_text("utf-8")
-    assert report.count("<img") == 4 and "&lt;b&gt;$A$" in report and "<b>" not in report
+    assert report.count("<img") == 6 and "&lt;b&gt;$A$" in report and "<b>" not in report
     assert "not validated on a levee" in report
     assert sorted(path.name for path in (tmp_path / "x").glob("B*")) == [
         *("B.dxf", "B.s2d", "B_loads.csv", "B_soils.csv")

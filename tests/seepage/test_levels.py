@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from shapely.geometry import Polygon, box
 
+from kfs_mapper.core.checks.sampling import response
 from support.realisations import brute_force, uncertain_section
 from support.seepage import LEVEE, check_one, flood, reference
 
@@ -126,3 +127,17 @@ def test_a_tight_landside_raises_the_phreatic_line():
     zoned = check_one([*rows, *({**row, "section": "A"} for row in reference("B")[1:])], **ROUGH)
     low, high = (c.model.mesh.value_at(c.run.flow.head, 17, 2) for c in (even, zoned))
     assert high > 3.9 > 3.5 > low
+
+
+def test_a_bed_that_seldom_governs_is_not_hidden_from_the_realisations(monkeypatch):
+    """The light upper bed lifts only where it is much the tighter of the two."""
+    held = {"log10_sd": 0.6, "aniso": 1.0, "cohesion": 50.0, "section": "B", "layer": "cover"}
+    beds = [(3e-7, box(-20, -3, 80, 0)), (3e-8, box(-20, -8, 80, -3))]
+    rows = [{**held, "k": k, "shape": shape} for k, shape in beds]
+    rows += reference("B", aquifer={"shape": box(-20, -14, 80, -8), "log10_sd": 0.4})[:2]
+    quick = check_one(rows, realisations=100, **ROUGH)
+    monkeypatch.setattr(response, "MISPLACED", (-1.0, 0.0))
+    whole = check_one(rows, realisations=100, **ROUGH)
+    assert quick.uncertainty.solved < 60 < whole.uncertainty.solved
+    assert quick.chances["uplift"] == pytest.approx(whole.chances["uplift"], abs=0.021)
+    assert 0.03 < whole.chances["uplift"] < 0.2

@@ -24,6 +24,8 @@ _MOST_LEARNED = 250
 #: The share of the realisations that may be expected on the wrong side of a limit: so much, and
 #: so much of the probability or its complement. Most of these errors cancel.
 MISPLACED = (0.012, 0.06)
+#: The usage from which the ends of a limit's range are solved.
+_NEAR = 0.7
 #: If more than this share of the solutions fail, the rest are not a fair sample.
 _MOST_FAILURES = 0.1
 #: Added to a discharge in m²/s, and to any other result, before its logarithm is taken.
@@ -50,6 +52,17 @@ def predict(known: np.ndarray, values: np.ndarray, wanted: np.ndarray) -> tuple[
     scale = np.mean(weights**2 / np.diag(inverse)) * (1 + 2 * inputs / count)
     left = 2 + 0.3 * (straight[count:] ** 2).sum(axis=1) - ((across @ inverse) * across).sum(axis=1)
     return level + across @ weights, np.sqrt(scale * np.maximum(left, 1e-6)) + 1e-9
+
+
+def _spread_out(scores: np.ndarray, count: int) -> np.ndarray:
+    """Half as they were drawn, and then each the furthest from all before it."""
+    rows = list(range((count + 1) // 2))
+    apart = cdist(scores, scores[rows]).min(axis=1)
+    while len(rows) < count:
+        apart[rows] = -1.0
+        rows.append(int(apart.argmax()))
+        apart = np.minimum(apart, cdist(scores, scores[rows[-1:]])[:, 0])
+    return np.array(rows)
 
 
 class Response:
@@ -88,16 +101,23 @@ class Response:
         )
         return mean + self._usual[is_open, column], sd
 
-    def run(self, counts: np.ndarray, whole: int, random: np.random.Generator) -> np.ndarray:
-        """`counts` marks the limits that matter; `whole` is the number of all realisations."""
+    def run(
+        self, counts: np.ndarray, limit_of: list[int], whole: int, random: np.random.Generator
+    ) -> np.ndarray:
+        """`counts` marks the limits that matter, and `limit_of` is the solver's.
+
+        `whole` is the number of all realisations, of which these may be a part.
+        """
         count, inputs = self._scores.shape
-        self._take(np.arange(min(_FIRST + 2 * inputs, count)))
+        self._take(_spread_out(self._scores, min(_FIRST + 2 * inputs, count)))
         if not self.solved:
             raise SolverError
         columns = np.flatnonzero(
             np.isfinite(self.outcomes[self.solved] + self._usual[0]).all(axis=0)
         )
-        limits = np.intersect1d(columns, USAGE.start + np.flatnonzero(counts)).tolist()
+        places = USAGE.stop + np.arange(len(limit_of))
+        wanted = np.append(np.setdiff1d(USAGE.start + np.flatnonzero(counts), limit_of), places)
+        limits = np.intersect1d(columns, wanted).astype(int).tolist()
         self._take_tails(limits)
         while self._is_open.any() and limits:
             doubts = {column: self._doubt(column, whole) for column in limits}
@@ -112,12 +132,15 @@ class Response:
             mean, sd = self._predicted(column)
             drawn = np.exp(mean + sd * noise) - self._least[column]
             self.outcomes[self._is_open, column] = np.maximum(drawn, 0.0)
+        for column in set(limit_of):
+            own = self.outcomes[:, places[np.equal(limit_of, column)]]
+            self.outcomes[self._is_open, column] = own[self._is_open].max(axis=1)
         return self.outcomes
 
     def _take_tails(self, limits: list[int]) -> None:
         """The ends of each limit's range, where a process that has not been there is too sure."""
         for column in limits:
-            if self._is_open.any() and np.nanmax(self.outcomes[:, column]) > 0.5:
+            if self._is_open.any() and np.nanmax(self.outcomes[:, column]) > _NEAR:
                 order = np.flatnonzero(self._is_open)[np.argsort(self._predicted(column)[0])]
                 self._take(order[[len(order) // 25, -1 - len(order) // 25]])
 

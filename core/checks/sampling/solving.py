@@ -9,6 +9,7 @@ import numpy as np
 from ...flow.seepage.model import Model, Run
 from ...progress import Progress
 from ..mechanism import Mechanism, given_strengths
+from ..registry import OWNERS
 from .draws import Bases, Ground
 
 #: How many times larger the elements are. A flood costs fifty steady solutions.
@@ -19,8 +20,8 @@ _HASTE = 3.0
 _GREATEST_SCALING = 1.5
 #: The solutions that are kept, so that each realisation starts from the nearest.
 _MOST_KEPT = 100
-#: An outcome is the reading's four numbers, and then the usage of each limit.
-READING, USAGE = slice(4), slice(4, None)
+#: An outcome is the reading's four numbers, the usage of each limit, and that at any `places`.
+READING, USAGE = slice(4), slice(4, 4 + len(OWNERS))
 
 
 def scaling(fine: np.ndarray, coarse: np.ndarray) -> np.ndarray:
@@ -41,13 +42,18 @@ class Solver:
         self._model = Model(fine.outline, fine.soils, fine.loads, fine.settings, coarseness)
         self._equations, self._bases = self._model.equations(), Bases(self._model)
         self.progress = Progress(is_cancelled=progress.is_cancelled)
-        #: The outcome with the given soils, on the fine mesh.
-        self.given = np.append(mechanisms[0].run.reading, given_usage(mechanisms))
         self._strengths = given_strengths(fine)
         #: What has been solved, as the logarithms of its K and its river, and its heads.
         self._known: list[np.ndarray] = []
         self._heads: list[np.ndarray] = []
-        self._scaling = scaling(self.given, self._outcome(None, fine.loads.river))
+        #: For each of the places in an outcome, the column of its limit.
+        self.limit_of: list[int] = []
+        coarse = self._outcome(None, fine.loads.river)
+        given = np.append(mechanisms[0].run.reading, given_usage(mechanisms))
+        ratios = scaling(given, coarse[: USAGE.stop])
+        self._scaling = np.append(ratios, ratios[self.limit_of])
+        #: The outcome with the given soils, on the fine mesh.
+        self.given = np.append(given, (self._scaling * coarse)[USAGE.stop :])
 
     def _outcome(self, ground: Ground | None, river: float) -> np.ndarray:
         model, equations, strengths = self._model, self._equations, self._strengths
@@ -66,7 +72,10 @@ class Solver:
             self._known.append(place)
             self._heads.append(run.flow.head)
         usage = [each.usage(model, run, strengths) for each in self.mechanisms]
-        return np.concatenate([run.reading, *usage])
+        places = {each.key: each.places(model, run) for each in self.mechanisms}
+        places = {key: own for key, own in places.items() if len(own) > 1}
+        self.limit_of = [USAGE.start + [*OWNERS].index(k) for k, own in places.items() for _ in own]
+        return np.concatenate([run.reading, *usage, *places.values()])
 
     def outcome(self, ground: Ground | None = None, river: float | None = None) -> np.ndarray:
         """By default with the given soils, and at the flood's own level."""

@@ -113,6 +113,7 @@ class Gauges:
         self._bases = Probes(*(part[each, bands] for part in self._stacks))
         self._over = self._weights[soils[rows]] * (np.arange(soils.shape[1]) >= bands[:, None])
         depth = 0.0 if land_level is None else np.maximum(land_level - bounds[rows, -1], 0.0)
+        self._bed_soils = soils[rows, bands]
         self._pond = WATER_WEIGHT * depth
         self._beds = np.diff(bounds)[rows, bands] * [np.ones(len(rows)), self._over[each, bands]]
         weights = (np.diff(bounds[rows]) * self._over).sum(axis=1) + self._pond
@@ -186,6 +187,12 @@ class Gauges:
             found[:, 1] = self._horizontal(heads, z)
         if self.lids:
             found[:, 2] = self._uplifts(heads, z, stretch).max(axis=1)
+        return found
+
+    def by_bed(self, heads: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """The greatest W/G under each soil, at any place and for any row of `heads`; else NaN."""
+        found = np.full(len(self._kh), np.nan)
+        np.fmax.at(found, self._bed_soils, self._uplifts(heads, z).max(axis=0))
         return found
 
     def read(self, head: np.ndarray, discharge: float, stretch: float = 1.0) -> Reading:

@@ -40,6 +40,8 @@ class Run:
     #: For each of `times`, the head at every node and the river's level. Results do not keep them.
     heads: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
     rivers: np.ndarray = field(default_factory=lambda: np.empty(0))
+    #: The nodes' elevations, which a realisation may have moved.
+    z: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     @property
     def worst(self) -> Reading:
@@ -149,9 +151,8 @@ class Model:
         read, rivers = 0, np.array([loads.river])
         if flood is not None:
             read, rivers = times.index(flood.read_time), np.interp(times, flood.times, flood.levels)
-        return Run(
-            flows[read], readings[read], np.array(times), readings, losses[-1], heads, rivers
-        )
+        moments = np.array(times), readings, losses[-1], heads, rivers
+        return Run(flows[read], readings[read], *moments, equations.mesh.z)
 
     def _steps(
         self,

@@ -55,7 +55,12 @@ def draw_flow_net(axes: Any, model: Model, run: Run, font_size: float) -> list[A
         triangles = Triangulation(mesh.x, mesh.z, mesh.triangles, dry)
         look = {"linewidths": 0.5, "linestyles": "-"}
         lines = axes.tricontour(triangles, head, levels, colors=_HEAD_COLOUR, **look)
-        axes.clabel(lines, levels[::2], fmt="%g", fontsize=font_size, inline_spacing=1)
+        shown: list[np.ndarray] = []
+        span = np.array([np.ptp(model.outline.bounds[::2]), np.ptp(mesh.z)])
+        for label in axes.clabel(lines, levels[::2], fmt="%g", fontsize=font_size, inline=False):
+            place = np.array(label.get_position()) / span
+            label.set_visible(all((np.abs(place - other) > (0.04, 0.1)).any() for other in shown))
+            shown += [place] * label.get_visible()
         keys.append(Line2D([], [], color=_HEAD_COLOUR, linewidth=0.5, label=tr("Total head (m)")))
         x, z, passed = stream_function(model, head)
         if len(x) > 1 and (most := passed.max()) > 0:

@@ -96,7 +96,10 @@ def _soils(
     axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]], unit: str
 ) -> list[Any]:
     values = from_si(np.array([soil.material.kh for soil in soils]), unit, "conductivity")
-    labels = [plain(f"{soil_name(soil, 16)} {k:.1e} {unit}") for soil, k in zip(soils, values)]
+    labels = [
+        plain(f"{soil_name(soil, 16)} {k:.1e} {unit}".replace("e-0", "e-"))
+        for soil, k in zip(soils, values)
+    ]
     colours: dict[str, Any] = {}
     others, seen = cycle(_OTHER_COLOURS), Counter[str]()
     for soil, label in zip(soils, labels):

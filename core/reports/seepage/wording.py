@@ -15,7 +15,6 @@ from ...checks.sampling.draws import ANISOTROPY
 from ...checks.sliding import LAND, SIDE_LABELS
 from ...flow.seepage.loads import HOUR
 from ...flow.seepage.model import Model
-from ...formats.cells.units import from_si
 from ...ground.classes import UNKNOWN, class_label, classify
 from ...ground.layers import layer_label
 from ...i18n import mark, tr, worded
@@ -23,7 +22,7 @@ from ...sections.possible_cover import WORTH_SAYING
 from ...sections.soils import SectionSoil
 from ...spatial.frame.site import SLOPE_ZONES
 from ...spatial.observations import name_some
-from ..review.phrases import percent
+from ..review.phrases import conductivity, percent
 from .assumed import assumptions as assumptions
 
 Rows = list[tuple[str, str]]
@@ -268,7 +267,7 @@ def soil_table(check: SectionCheck, unit: str = "m/s") -> TextTable:
         cohesions = given_strengths(check.model)[0].tolist()
     for soil, cohesion in zip(soils, cohesions):
         material, star = soil.material, "*" * (soil.source == "assumed")
-        kh, kv = from_si(np.array([material.kh, material.kv]), unit, "conductivity")
+        kh, kv = (conductivity(k, unit) + star for k in (material.kh, material.kv))
         numbers = (
             *soil.curve_numbers,
             material.storage,
@@ -277,8 +276,8 @@ def soil_table(check: SectionCheck, unit: str = "m/s") -> TextTable:
             soil.strength.friction,
         )
         name = soil_name(soil)
-        row = [name if name.startswith(soil.label) else f"{soil.label}: {name}", f"{kh:.1e}{star}"]
-        row += [f"{kv:.1e}{star}", figure_text(soil.log10_sd or math.nan)]
+        row = [name if name.startswith(soil.label) else f"{soil.label}: {name}", kh]
+        row += [kv, figure_text(soil.log10_sd or math.nan)]
         row.append(tr(_SOURCES[soil.source]) if soil.source in _SOURCES else soil.source or "–")
         row += [
             figure_text(v, ".3g") + "*" * (key in soil.usual) for key, v in zip(_SYMBOLS, numbers)
