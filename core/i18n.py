@@ -39,14 +39,14 @@ class Message(str):
     values: dict[str, object]
 
 
-def say(text: str, /, **values: object) -> Message:
-    """As `tr`, for a result that may be read in another language: see `worded`."""
+def say(text: str, /, **values: object) -> str:
+    """As `tr`, as a `Message`, for a result that may be read in another language: see `worded`."""
     message = Message(tr(text, **{name: _worded(value) for name, value in values.items()}))
     message.key, message.values = text, values
     return message
 
 
-def joined(parts: Iterable[str], between: str = " ") -> Message:
+def joined(parts: Iterable[str], between: str = " ") -> str:
     """Several texts as one, each of which can still be worded anew."""
     values: dict[str, object] = {f"part{index}": part for index, part in enumerate(parts) if part}
     key = between.join(f"{{{name}}}" for name in values)

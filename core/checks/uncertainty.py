@@ -30,8 +30,6 @@ BOUNDS = (0.05, 0.95)
 THICKNESS, PRESENCE = f"thickness:{COVER}", f"presence:{COVER}"
 #: The limits of `verdict` and `p_any`, in the order of `Uncertainty.probabilities`.
 SEEPAGE_LIMITS = [LIMITS.index(name) for name in ("vert", "horiz", "uplift")]
-#: How often strengths with which the levee would not stand are drawn again.
-_REDRAWS = 12
 #: The realisations that are solved at other river levels, by their rank in the flood.
 _EXAMPLES = (0.2, 0.85)
 #: How many times longer the time steps are in the solution of a ground that is not the drawn one.
@@ -145,15 +143,15 @@ class _Part:
 
     def _standing(self) -> np.ndarray:
         """The usage at rest, once strengths with which the levee would not stand are redrawn."""
-        draws, rest = self._draws, self._at_rest(self._strengths(self.rows))
         stands = (self._at_rest(self._given)[0] <= 1) & self.rise.counts
-        for last in (False,) * _REDRAWS + (True,):
-            if not len(weak := np.flatnonzero((rest[:, stands] > 1).any(axis=1))):
-                break
-            scores = draws.random.standard_normal((len(weak), draws.is_strength.sum()))
-            draws.scores[np.ix_(self.rows[weak], draws.is_strength)] = 0.0 if last else scores
-            rest[weak] = self._at_rest(self._strengths(self.rows[weak]))
-        return rest
+        rest = np.zeros((len(self._draws.scores), len(stands)))
+
+        def is_weak(rows: np.ndarray) -> np.ndarray:
+            rest[rows] = self._at_rest(self._strengths(rows))
+            return (rest[rows][:, stands] > 1).any(axis=1)
+
+        self._draws.redraw_until_standing(self.rows, is_weak)
+        return rest[self.rows]
 
     def solve(self, progress: Progress) -> None:
         draws, solver, rest = self._draws, self.rise.solver, self._standing()

@@ -48,10 +48,7 @@ def _redrawn(model, deeper):
 
 
 def brute_force(check, river=None):
-    """The same draws, each redrawn, solved on the usual mesh and searched for its own slips.
-
-    Strengths with which a slope would not stand without a flood are drawn again.
-    """
+    """The same draws, each redrawn, solved on the usual mesh and searched for its own slips."""
     model, found = check.model, []
     draws, given = (
         Draws(model, find_inputs(model)),
@@ -60,13 +57,15 @@ def brute_force(check, river=None):
     counts = np.concatenate([each.counts() for each in given])
 
     def at_rest(strengths):
-        return np.hstack([each.at_rest(strengths[None]) for each in given])[0]
+        return np.hstack([each.at_rest(strengths) for each in given])
 
-    stands = counts & (at_rest(given_strengths(model)) <= 1)
+    stands = counts & (at_rest(given_strengths(model)[None])[0] <= 1)
+    draws.redraw_until_standing(
+        np.arange(len(draws.scores)),
+        lambda rows: (at_rest(draws.strengths(rows))[:, stands] > 1).any(axis=1),
+    )
     loads = model.loads if river is None else model.loads.at_level(river)
     for row in range(len(draws.scores)):
-        while (at_rest(draws.strengths(row))[stands] > 1).any():
-            draws.scores[row, draws.is_strength] = draws.random.normal(size=draws.is_strength.sum())
         materials, deeper, (cohesions, frictions) = draws.ground(row)
         strengths = map(Strength, cohesions, np.degrees(np.arctan(frictions)))
         soils = [replace(s, strength=own, usual=()) for s, own in zip(model.soils, strengths)]

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -34,6 +34,8 @@ _K_RANGE = (1e-11, 1.0)
 MOST_ANISOTROPY = 10.0
 #: The standard deviations of ln c and of ln tan φ, where they are assumed.
 STRENGTH_SD = (0.5, 0.15)
+#: How often strengths with which the levee would not stand are drawn again.
+_REDRAWS = 12
 #: The share of its thickness that a polygon keeps at least, at any place.
 _LEAST_LEFT = 0.03
 #: Where a polygon thins out to under this share of its usual thickness, its base moves less.
@@ -135,6 +137,17 @@ class Draws:
                 scores[:] = 1.0 - self.is_absent
             elif each.kind == THICKNESS:
                 self._thickness[each.soils] = usual_thickness(model, *each.soils)
+
+    def redraw_until_standing(
+        self, rows: np.ndarray, is_weak: Callable[[np.ndarray], np.ndarray]
+    ) -> None:
+        """Give other strengths to those of `rows` that `is_weak` marks; in the end, the usual."""
+        for attempt in range(_REDRAWS + 1):
+            if not len(rows := rows[is_weak(rows)]):
+                return
+            random = np.random.default_rng([abs(self.model.settings.seed), attempt + 1])
+            scores = random.standard_normal((len(self.scores), self.is_strength.sum()))[rows]
+            self.scores[np.ix_(rows, self.is_strength)] = scores * (attempt < _REDRAWS)
 
     def strengths(self, rows: np.ndarray | int) -> np.ndarray:
         scores = (self.scores[rows] @ self._effects[STRENGTH])[..., None, :]

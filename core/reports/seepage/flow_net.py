@@ -71,7 +71,6 @@ def draw_flow_net(axes: Any, model: Model, run: Run, font_size: float) -> list[A
         triangles = Triangulation(mesh.x, mesh.z, mesh.triangles)
         axes.tricontour(triangles, pressure, [-1e-9], colors=BLUE, linewidths=1.6, linestyles="-")
         keys.append(Line2D([], [], color=BLUE, linewidth=1.6, label=tr("Phreatic line")))
-    x, z = model.exit_point(run.flow)
-    if not np.isnan(x):
-        keys += axes.plot(x, z, "o", color=RED, markersize=4, label=tr("Exit point"))
+    if not np.isnan(point := model.exit_point(run.flow)).any():
+        keys += axes.plot(*point, "o", color=RED, markersize=4, label=tr("Exit point"))
     return keys
