@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsGeometry, QgsProcessingOutputNumber, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsProcessing, QgsProcessingOutputNumber, QgsWkbTypes
 
 from ..core.errors import InputError
 from ..core.i18n import language, mark, tr
@@ -151,9 +151,15 @@ def _write_check(job: Job, seepage: Seepage, progress: Progress) -> None:
 
 
 def _files(job: Job) -> tuple[Path | None, Path | None, Path | None]:
-    """Where to write the PDF, its appendix and the project, of those that are wanted."""
+    """Where to write the PDF, its appendix and the project, of those that are wanted.
+
+    A run that skips the PDF to save time gets no appendix either, unless that has a path.
+    """
+    wanted = set(filter(job.given, ("PDF", "APPENDIX", "PROJECT")))
+    if "PDF" not in wanted and job.parameters.get("APPENDIX") == QgsProcessing.TEMPORARY_OUTPUT:
+        wanted.discard("APPENDIX")
     pdf, appendix, project = (
-        job.file(name) if job.given(name) else None for name in ("PDF", "APPENDIX", "PROJECT")
+        job.file(name) if name in wanted else None for name in ("PDF", "APPENDIX", "PROJECT")
     )
     if project is not None and project.suffix.lower() != ".qgz":
         raise InputError(tr("Give PROJECT a name that ends in .qgz."))

@@ -61,7 +61,7 @@ class Assessment:
 
     @property
     def design(self) -> Columns:
-        return design_columns(self.review, self.soils)
+        return design_columns(self.review, self.soils, self.priorities)
 
     @property
     def suggested(self) -> Columns:

@@ -11,8 +11,10 @@ import numpy as np
 
 from ..checks.results import NO_VERDICT, SectionCheck, Seepage
 from ..checks.uncertainty import Driver
+from ..ground.layers import COVER
 from ..i18n import mark
 from ..sections.geometry import SNAP
+from ..sections.soils import SectionSoil
 from ..spatial.frame.reaches import reach_of
 from .review import Review
 from .verdicts import LIKELY, NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
@@ -100,6 +102,13 @@ class ReachPriority:
     def driver(self) -> Driver | None:
         """The input whose uncertainty matters most."""
         return None if self.check is None else next(iter(self.check.drivers), None)
+
+    @property
+    def tightest_cover(self) -> SectionSoil | None:
+        """Of the cover's soils in all its sections, the one with the least K."""
+        soils = (soil for check in self.checks for soil in check.section.soils)
+        covers = [soil for soil in soils if soil.layer == COVER]
+        return min(covers, key=lambda soil: soil.material.kh, default=None)
 
     @cached_property
     def lacks(self) -> tuple[str, ...]:

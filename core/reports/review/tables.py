@@ -96,10 +96,13 @@ def line_results(lines: Columns, seepage: Seepage | None) -> Columns:
     return {name: columns[name] for name in ("result", "p_limit", "mechanism", "river_crit")}
 
 
-def design_columns(review: Review, soils: Soils | None = None) -> Columns:
+def design_columns(
+    review: Review, soils: Soils | None = None, priorities: Priorities | None = None
+) -> Columns:
     """One row for each zone of each layer of each reach.
 
-    With `soils`, also the van Genuchten curve of its layer or zone.
+    With `soils`, also the van Genuchten curve of its layer or zone. A landside cover's `k_design`
+    is never kinder than the tightest soil of that cover in the reach's sections.
     """
     site, found = review.survey.site, review.by_part
     reaches, zones = np.array(review.parts, dtype=int).reshape(-1, 2).T
@@ -118,16 +121,22 @@ def design_columns(review: Review, soils: Soils | None = None) -> Columns:
             columns[name] = np.array([curve.get(name, np.nan) for curve in curves])
     unsafe = np.array(review.part_unsafe, dtype=str)
     unsafe[unsafe == [layer.open_side for layer in review.part_layers]] = ""
+    design = np.select([unsafe == HIGH, unsafe == LOW], [found.mean_hi95, found.kfs_lo95], np.nan)
+    messages = [part_message(review, part) for part in range(len(zones))]
+    for part in np.flatnonzero(unsafe == LOW):
+        cover = priorities.reaches[reaches[part]].tightest_cover if priorities else None
+        if cover is not None and cover.material.kh < design[part]:
+            design[part] = cover.material.kh
+            text = tr("k_design is that of the cover's tightest soil in the reach's sections.")
+            messages[part] = sentences(messages[part], text)
     return {
         **columns,
-        "message": [part_message(review, part) for part in range(len(zones))],
+        "message": messages,
         "stations": _labels(review, reaches.tolist()),
         "layer": [layer.name for layer in review.part_layers],
         **_measurements(review, review.part_measured),
         "unsafe": review.part_unsafe,
-        "k_design": np.select(
-            [unsafe == HIGH, unsafe == LOW], [found.mean_hi95, found.kfs_lo95], np.nan
-        ),
+        "k_design": design,
     }
 
 
