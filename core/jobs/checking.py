@@ -46,7 +46,7 @@ class Checking:
     @property
     def unused(self) -> list[str]:
         """The parameters that were given, and that change nothing."""
-        given = {"DEM": self.dem, "PROFILES": self.profiles}
+        given: dict[str, object] = {"DEM": self.dem, "PROFILES": self.profiles}
         if not self.is_asked:
             names = ("land_level", "peak_hours", "rainfall")
             given.update({name.upper(): getattr(self.settings, name) for name in names})

@@ -114,7 +114,8 @@ def _without_empty(rows: list[Row], drawn: Mapping[int, Any]) -> list[Row]:
     gone = [index for index in drawn if rows[index][SHAPE].is_empty]
     first, *rest = (row for index, row in enumerate(rows) if index not in gone)
     for name in ("note", "warning") if gone else ():
-        first = {**first, name: joined([first.get(name), *(rows[i].get(name) for i in gone)])}
+        texts = (row.get(name) or "" for row in (first, *(rows[index] for index in gone)))
+        first = {**first, name: joined(texts)}
     return [first, *rest]
 
 

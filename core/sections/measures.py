@@ -106,7 +106,8 @@ def measure_row(key: str, standing: Standing, **dimensions: float) -> Row:
     note = say(
         "Proposed: {measure}; {sizes}.", measure=say(measure.label), sizes=joined(sizes, ", ")
     )
-    return {"layer": key, "measure": key, "source": "assumed", "note": note, **row}
+    names = {"layer": key, "measure": key, "stratum": say(measure.label)}
+    return {**names, "source": "assumed", "note": note, **row}
 
 
 def _usual_drain(standing: Standing) -> dict[str, float]:

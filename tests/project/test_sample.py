@@ -76,15 +76,15 @@ def test_the_demo_s_project_opens_after_its_folder_is_moved(demo, tmp_path):
         moved.rename(demo)
 
 
-def test_the_demo_finds_the_planted_cover(demo):
-    """Uplift is checked wherever there is a cover, and is worst where the cover is thinnest."""
+def test_the_thin_cover_lifts_the_permeable_fill_slides_and_most_reaches_pass(demo):
+    reaches = read_rows(f"{demo / 'kfs.gpkg'}|layername=reaches")
+    reaches.sort(key=lambda row: row["priority"])
+    beyond = {round(r["sta_from"]): r["mechanism"] for r in reaches if r["result"] == "exceeded"}
+    assert beyond == {800: "uplift", 1000: "uplift", 1200: "uplift", 1800: "slide", 2000: "slide"}
+    assert reaches[0]["sta_from"] < MAKER["THIN_COVER"] < reaches[0]["sta_to"]
+    assert sum(row["result"] == "unlikely" for row in reaches) > len(reaches) / 2
     checks = read_rows(f"{demo / 'kfs.gpkg'}|layername=seepage")
-    covered = [row for row in checks if row["gw_ratio"] is not None]
-    assert [row["station"] for row in checks if row not in covered] == pytest.approx(
-        [1100], abs=100
-    )
-    assert 800 <= min(covered, key=lambda row: row["gw_ratio"])["station"] <= 1400
-    assert len(list((demo / "sections").glob("*.dxf"))) == len(checks) == 15
+    assert len(list((demo / "sections").glob("*.dxf"))) == len(checks) >= len(reaches)
 
 
 def test_the_demo_ends_with_a_dossier_that_finds_the_planted_stretch(demo):

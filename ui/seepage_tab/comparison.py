@@ -36,12 +36,14 @@ def comparison_html(checks: Sequence[SectionCheck], titles: Sequence[str]) -> st
         look = f"color: {INK}; background: {TINTS['error'][0]}; font-weight: bold" * is_beyond
         return f'<td align="right" style="{look}">{escape(text)}</td>'
 
-    head = "".join(f'<th align="right">{escape(title)}</th>' for title in titles)
+    river = escape(tr("River at {level:.2f} m", level=checks[0].numbers()["river"]))
+    head = "".join(f'<th align="right">&nbsp;{escape(title)}</th>' for title in titles)
+    head = f'<tr><th align="left">{river}</th>{head}</tr>'
     lines = (
         f"<tr><td>{escape(label)}</td>{''.join(cell(*each) for each in cells)}</tr>"
         for label, cells in comparison(checks)
     )
-    return f'<table width="100%" cellspacing="0"><tr><th></th>{head}</tr>{"".join(lines)}</table>'
+    return f'<table width="100%" cellspacing="0">{head}{"".join(lines)}</table>'
 
 
 def _cells(check: SectionCheck) -> list[Cell]:

@@ -13,11 +13,12 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.checks.check import check_seepage
+from ...core.checks.check import check_section
 from ...core.checks.results import SectionCheck
 from ...core.errors import InputError, KfsError
+from ...core.flow.seepage.loads import read_hydrograph
 from ...core.flow.seepage.settings import SeepageSettings
-from ...core.formats.tables.table import Table
+from ...core.formats.tables.columns import DEFAULT_OPTIONS
 from ...core.i18n import tr, worded
 from ...core.progress import Progress
 from ...core.reports.seepage.assumed import assumptions
@@ -26,6 +27,7 @@ from ...core.reports.seepage.wording import load_rows, result_rows
 from ...core.sections.changes import SHAPE, Row
 from ...core.sections.edits import Drawing
 from ...core.sections.measures import Standing
+from ...core.sections.reading import Section, read_sections
 from ...core.sections.trials import trials
 from ..entry_tab.map_tools import ClickTool, Marker
 from ..running.background import Preview, Work
@@ -57,7 +59,7 @@ class _Solved:
     @property
     def after(self) -> SectionCheck | None:
         """With what is tried, and with the measures that were kept."""
-        return self.check.proposed if self.trial is None else self.trial.proposed or self.trial
+        return self.trial or self.check.proposed
 
 
 class SectionView(QWidget):
@@ -146,7 +148,7 @@ class SectionView(QWidget):
         listed, flood = self._listed[self.sections.currentIndex()], project.filled("hydrograph")
         self.keeping.follow(listed)
         settings = SeepageSettings(**options.read_options(project, options.FLOOD))
-        solve = partial(_solve, settings, flood and flood.table)
+        hydrograph = None if flood is None else read_hydrograph(flood.table, None, DEFAULT_OPTIONS)
         inputs = _content(listed.rows), settings, flood and flood.table.cells
         known = self._solved.check if self._solved and self._solved.inputs == inputs else None
         tried, problem = None, ""
@@ -159,8 +161,11 @@ class SectionView(QWidget):
             tried = None
 
         def work(progress: Progress) -> _Solved:
-            check = known or solve(listed.rows, progress.part(0, 0.5))
-            trial = solve(tried, progress.part(0.5, 1)) if tried else None
+            check = known or check_section(_read(listed.rows), settings, hydrograph, progress)
+            trial = None
+            if tried:
+                section = _read(tried)
+                trial = check_section(section.proposed or section, settings, hydrograph, progress)
             return _Solved(listed, inputs, check, tried, trial, problem)
 
         return work
@@ -244,7 +249,5 @@ def _content(rows: list[Row]) -> list[dict[str, Any]]:
     return [{**row, SHAPE: row[SHAPE] and row[SHAPE].wkb} for row in rows]
 
 
-def _solve(
-    settings: SeepageSettings, flood: Table | None, rows: list[Row], progress: Progress
-) -> SectionCheck:
-    return check_seepage(*Drawing.of(rows), settings, flood, progress=progress).checks[0]
+def _read(rows: list[Row]) -> Section:
+    return read_sections(*Drawing.of(rows), {}, DEFAULT_OPTIONS)[0]
