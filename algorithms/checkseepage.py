@@ -55,4 +55,5 @@ class CheckSeepage(KfsAlgorithm):
             if job.given("EXPORT"):
                 export_sections(seepage, job.folder("EXPORT"), job.progress.part(0.7, 0.75))
             if job.given("REPORT"):
-                seepage_report(seepage, job.progress.part(0.75, 1)).write(job.file("REPORT"))
+                page = seepage_report(seepage, job.progress.part(0.75, 1), job.partial_inputs)
+                page.write(job.file("REPORT"))

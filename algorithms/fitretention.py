@@ -73,6 +73,8 @@ class FitRetention(KfsAlgorithm):
         job.write("POINTS", Rows.extending(samples, point_columns(result, len(samples.table))))
         if job.given("REPORT"):
             page = retention_report(result, job.progress.part(0.4, 1), job.choice("REPORT_UNIT"))
+            for text in job.partial_inputs:
+                page.warning(text)
             page.write(job.file("REPORT"))
 
 

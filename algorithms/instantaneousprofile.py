@@ -56,4 +56,6 @@ class InstantaneousProfile(KfsAlgorithm):
             from ..core.reports.soil.profile import profile_report
 
             page = profile_report(points, job.progress.part(0.7, 1), job.choice("REPORT_UNIT"))
+            for text in job.partial_inputs:
+                page.warning(text)
             page.write(job.file("REPORT"))

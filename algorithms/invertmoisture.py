@@ -79,6 +79,8 @@ class InvertMoisture(KfsAlgorithm):
         job.write("SERIES", Rows(series_columns(inversion)))
         if job.given("REPORT"):
             page = moisture_report(inversion, job.progress.part(0.9, 1), job.choice("REPORT_UNIT"))
+            for text in job.partial_inputs:
+                page.warning(text)
             page.write(job.file("REPORT"))
 
 

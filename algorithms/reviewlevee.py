@@ -147,7 +147,7 @@ def _write_check(job: Job, seepage: Seepage, progress: Progress) -> None:
     if job.given("EXPORT"):
         export_sections(seepage, job.folder("EXPORT"), progress.part(0, 0.2))
     if job.given("REPORT"):
-        seepage_report(seepage, progress.part(0.2, 1)).write(job.file("REPORT"))
+        seepage_report(seepage, progress.part(0.2, 1), job.partial_inputs).write(job.file("REPORT"))
 
 
 def _files(job: Job) -> tuple[Path | None, Path | None, Path | None]:

@@ -315,8 +315,9 @@ class Job(ExitStack):
                 folder.publish()
             self._results.update(outputs.publish())
             self.close()
+        ending = f" ({tr('from part of a layer')})" if self.partial_inputs else ""
         for name, result in self._results.items():
-            load_on_completion(self._destinations, name, result, self._stylers.get(name))
+            load_on_completion(self._destinations, name, result, self._stylers.get(name), ending)
         return self._results
 
     def _check_mapping(self) -> None:

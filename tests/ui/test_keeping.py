@@ -206,15 +206,24 @@ def test_a_run_on_part_of_the_users_own_layer_says_so(user):
     assert len(make_map(user)) == 7
     bar = user.dock.map.bar
     assert "Only 7 of the 8 rows of mine" in bar.notice.text() and bar.notice.level == "warning"
+    results = find_output(QgsProject.instance(), "computekfs/OUTPUT")
+    assert results.name() == "Test results (from part of a layer)"
 
 
-@pytest.mark.parametrize("how", ["selection", "filter", "limit", "path", "whole"])
+def test_a_check_of_one_filtered_section_says_so_in_its_report(run, tmp_path):
+    shape = "POLYGON((0 0, 30 0, 18 5, 12 5, 0 0))"
+    rows = [{"section": name, "layer": "fill", "k": 1e-6, "wkt": shape} for name in "AB"]
+    layer, report = make_layer(rows, "Polygon"), tmp_path / "report.html"
+    layer.setSubsetString("section = 'A'")
+    run("checkseepage", INPUT=layer, RIVER_LEVEL=4, REALISATIONS=0, REPORT=report)
+    assert "Only 1 of the 2 rows" in report.read_text("utf-8")
+
+
+@pytest.mark.parametrize("how", ["selection", "limit", "path", "whole"])
 def test_a_processing_run_on_part_of_a_layer_says_so(user, levee, run, tmp_path, how):
     layer, log = kept(QgsVectorLayer(f"{levee}|layername=tests", "mine")), Log()
     value = QgsProcessingFeatureSourceDefinition(layer.id(), how in ("selection", "whole"))
     layer.selectByIds(list(range(1, 9 if how == "whole" else 7)))
-    if how == "filter":
-        layer.setSubsetString("fid < 7")
     value.featureLimit = 6 if how == "limit" else -1
     if how == "path":
         value = f"{levee}|layername=tests|subset=fid < 7"

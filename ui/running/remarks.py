@@ -50,10 +50,11 @@ def remarks_on(project: SurveyProject, steps: Sequence[Step]) -> list[str]:
             names=tr(", ").join(unsaved),
         )
         remarks.append(text)
-    if any(step.parameters.get("SECTIONS") for step in steps):
+    sections = project.layer("sections")
+    if sections is not None and any(step.parameters.get("SECTIONS") for step in steps):
         text = tr(
             "No sections were cut: those of the layer {name} are used as they stand.",
-            name=project.layer("sections").name(),
+            name=sections.name(),
         )
         remarks.append(text)
     return remarks

@@ -212,9 +212,9 @@ class StagedOutputs(ExitStack):
 
 
 def load_on_completion(
-    destinations: Destinations, name: str, result: str, style: Styler | None
+    destinations: Destinations, name: str, result: str, style: Styler | None, ending: str = ""
 ) -> None:
-    """Have QGIS load and style a layer, if the user asked for that."""
+    """Have QGIS load and style a layer, if the user asked for that. `ending` joins its name."""
     context, definition = destinations.context, destinations.definition(name)
     hints = QgsProcessingUtils.LayerHint
     kind = destinations.algorithm.parameterDefinition(name).type()
@@ -226,7 +226,7 @@ def load_on_completion(
             definition.destinationName, definition.destinationProject, name, hint
         )
         context.addLayerToLoadOnCompletion(result, details)
-    processor = _PostProcessor(style or _style_by_content)
+    processor = _PostProcessor(style or _style_by_content, ending)
     context.layerToLoadOnCompletionDetails(result).setPostProcessor(processor)
 
 
@@ -252,11 +252,13 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     # QGIS holds only the C++ half; without a reference here the Python half would be collected.
     _pending: set[_PostProcessor] = set()  # noqa: RUF012
 
-    def __init__(self, style: Styler) -> None:
+    def __init__(self, style: Styler, ending: str) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._ending = style, ending
         self._pending.add(self)
 
     def postProcessLayer(self, layer: QgsMapLayer, _context: Any, _feedback: Any) -> None:
         self._style(layer)
+        if self._ending:
+            layer.setName(layer.name() + self._ending)
         self._pending.discard(self)
