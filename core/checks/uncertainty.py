@@ -174,9 +174,7 @@ class _Part:
             response = Response(
                 np.column_stack([scores[:, varies], weakness]), self.outcomes, outcome
             )
-            self.outcomes = response.run(
-                self.rise.counts, solver.limit_of, len(draws.scores), draws.random
-            )
+            self.outcomes = response.run(self.rise.counts, solver.limit_of, len(draws.scores))
             self.solved, self.is_sound[response.failed] = len(response.solved), False
             moved = np.nansum((self.outcomes[:, USAGE] - rest) * self.rise.counts, axis=1)
             for target in np.quantile(moved[self.is_sound], _EXAMPLES):

@@ -119,9 +119,9 @@ def latin_hypercube(count: int, inputs: int, random: np.random.Generator) -> np.
 class Draws:
     def __init__(self, model: Model, inputs: Sequence[Input]) -> None:
         self.model, self.inputs = model, inputs
-        self.random = np.random.default_rng(abs(model.settings.seed))
+        random = np.random.default_rng(abs(model.settings.seed))
         #: A row for each realisation, and a column for each input.
-        self.scores = latin_hypercube(model.settings.realisations, len(inputs), self.random)
+        self.scores = latin_hypercube(model.settings.realisations, len(inputs), random)
         self.is_strength = np.array([each.kind == STRENGTH for each in inputs])
         self.is_absent = np.zeros(len(self.scores), dtype=bool)
         self._thickness = np.zeros(len(model.soils))

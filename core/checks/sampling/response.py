@@ -2,7 +2,7 @@
 
 A Gaussian process learns each result from the realisations solved so far. Those that it cannot
 place on one side of a limit are solved next, until the rest could hardly move a probability (the
-idea of Echard, Gayton and Lemaire's AK-MCS, 2011). The rest are drawn from the process.
+idea of Echard, Gayton and Lemaire's AK-MCS, 2011). The rest take what the process expects.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.distance import cdist
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from ...errors import SolverError
 from .solving import USAGE
@@ -23,7 +23,7 @@ _FIRST, _ROUND = 10, 6
 _MOST_LEARNED = 250
 #: The share of the realisations that may be expected on the wrong side of a limit: so much, and
 #: so much of the probability or its complement. Most of these errors cancel.
-MISPLACED = (0.012, 0.06)
+MISPLACED = (0.01, 0.05)
 #: The usage from which the ends of a limit's range are solved.
 _NEAR = 0.7
 #: If more than this share of the solutions fail, the rest are not a fair sample.
@@ -101,9 +101,7 @@ class Response:
         )
         return mean + self._usual[is_open, column], sd
 
-    def run(
-        self, counts: np.ndarray, limit_of: list[int], whole: int, random: np.random.Generator
-    ) -> np.ndarray:
+    def run(self, counts: np.ndarray, limit_of: list[int], whole: int) -> np.ndarray:
         """`counts` marks the limits that matter, and `limit_of` is the solver's.
 
         `whole` is the number of all realisations, of which these may be a part.
@@ -126,12 +124,9 @@ class Response:
                 worst = np.argsort(-sum(doubt for doubt in doubts.values() if doubt is not None))
                 size = max(_ROUND, len(self.solved) // 6)
                 self._take(np.flatnonzero(self._is_open)[worst[:size]])
-        left = int(self._is_open.sum())
-        noise = random.permutation(ndtri((np.arange(left) + 0.5) / max(left, 1)))
-        for column in columns.tolist() if left else ():
-            mean, sd = self._predicted(column)
-            drawn = np.exp(mean + sd * noise) - self._least[column]
-            self.outcomes[self._is_open, column] = np.maximum(drawn, 0.0)
+        for column in columns.tolist() if self._is_open.any() else ():
+            expected = np.exp(self._predicted(column)[0]) - self._least[column]
+            self.outcomes[self._is_open, column] = np.maximum(expected, 0.0)
         for column in set(limit_of):
             own = self.outcomes[:, places[np.equal(limit_of, column)]]
             self.outcomes[self._is_open, column] = own[self._is_open].max(axis=1)
