@@ -1,6 +1,6 @@
 """Accuracy and speed of the test methods.
 
-Usage: scripts/python benchmarks/methods.py [records | accuracy | speed]
+Usage: scripts/python benchmarks/methods.py [records | accuracy | damaged | speed]
 
 `records` damages the public slug records, and needs ../shared/data. The others use synthetic
 records. Times are CPU times, and the peer of Processing is the core on the same input.
@@ -20,6 +20,7 @@ from kfs_mapper.core.methods.common.analysis import analyse
 from kfs_mapper.core.methods.common.batch import compute_kfs
 from kfs_mapper.core.methods.common.tables import read_tests
 from kfs_mapper.core.methods.registry import METHODS
+from support.damaged_records import damaged_tests
 from support.records import VARIED, make_test
 from support.rough_records import rough_test
 from support.slug_records import DAMAGES, slug_records
@@ -70,6 +71,17 @@ def accuracy():
             line += f"{errors.mean():9.2f}{errors.std():6.2f}{np.abs(errors).max():7.1f}"
             line += f"{np.mean(np.abs(errors) <= 3):11.1%}"
         print(line, flush=True)
+
+
+def damaged():
+    print(f"Of {SEEDS} cut and padded records: ok, and ok with K over 20 % off")
+    for seed, method in enumerate(WITH_READINGS, 1):
+        tests, readings, truth = damaged_tests(method, SEEDS, seed)
+        found = compute_kfs(Table.from_rows(tests), Table.from_rows(readings))
+        is_ok = np.array(found["status"]) == "ok"
+        wrong = np.flatnonzero(is_ok & (np.abs(found["kfs"] / truth - 1) > 0.2))
+        cases = [f"{found['kfs'][row] / truth[row]:.2f} ({tests[row]['test_id']})" for row in wrong]
+        print(f"{method:24}{is_ok.sum():5}{len(wrong):5}", *cases, flush=True)
 
 
 def campaign(methods, count):
@@ -161,7 +173,7 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (records, accuracy, speed):
+    for part in (records, accuracy, damaged, speed):
         if part.__name__ in sys.argv[1:] or (
             len(sys.argv) == 1 and (part != records or DATA.is_dir())
         ):

@@ -1,4 +1,9 @@
-"""Slug tests by the time lag: Hvorslev (1951), and Bouwer and Rice (1976)."""
+"""Slug tests by the time lag: Hvorslev (1951), and Bouwer and Rice (1976).
+
+Bouwer and Rice take 1/ln(Re/r) = 1.1/ln(Lw/r) + X/(L/r). X is C for a well within one radius of the
+aquifer's base, and otherwise A + B·min(6, ln((b − Lw)/r)). A, B and C are interpolated in the table
+of USGS Open-File Report 02-197, since the usual polynomials diverge at high L/r.
+"""
 
 from __future__ import annotations
 

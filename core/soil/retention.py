@@ -263,7 +263,8 @@ def _end_of_drying(drying: ZoneCurve) -> tuple[dict[str, float], list[str]]:
 
 def _doubts(soil: Soil, points: Points, porosity: float | None) -> list[str]:
     """What is suspect about a curve, however well the data determine it."""
-    curve, doubts = soil.curve(), []
+    curve = soil.curve()
+    doubts: list[str] = []
     if modes := two_modes(points.suction, points.theta, soil.rmse):
         doubts.append(
             say(

@@ -1,4 +1,9 @@
-"""The slope model of Masuda, Hara and Kono, which describes dSr/dφ and integrates it."""
+"""The slope model of Masuda, Hara and Kono, which describes dSr/dφ and integrates it.
+
+With φ ≤ 0 in kPa and Sr in %, dSr/dφ is 0 above φ0, A(φ − φp)² + αp down to φp, and
+αp·exp(−C(φ − φp)²) below it, where A = −αp/(φ0 − φp)². The paper has no conductivity, so K(h) is
+Mualem's integral over the curve.
+"""
 
 from __future__ import annotations
 

@@ -269,3 +269,11 @@ def test_a_code_for_no_value_is_missing_unless_it_can_be_true(
     parsed = read_columns(Table([name], [cells]), [Column(name, "")], options)
     assert np.flatnonzero(np.isnan(parsed.numbers[name])).tolist() == missing
     assert ["code for no value" in text for text in warnings] == [True] * bool(missing)
+
+
+@pytest.mark.parametrize("header", ["pF", "pF [-]", "pF [ ]"])
+@pytest.mark.parametrize("is_mapped", [False, True])
+def test_pf_is_its_own_unit(header, is_mapped):
+    column = Column("suction", "", dimension="suction", aliases=("pF",))
+    options = ReadOptions(mapping={"suction": header} if is_mapped else {})
+    assert_allclose(read_columns(Table([header], [[2]]), [column], options).numbers["suction"], [1])

@@ -207,7 +207,9 @@ def test_a_mini_disk_in_fine_soil_takes_dohnals_factor(texture):
     assert 1.95 < by_zhang / result.kfs < 2.65
 
 
-@pytest.mark.parametrize("volume", [[90] * 11, [90, 87, 86, 86, 85, 85, 85, 85, 84, 84, 84]])
+@pytest.mark.parametrize(
+    "volume", [[90] * 11, [90, 88, 87, *[86] * 8], [90, 87, 86, 86, 85, 85, 85, 85, 84, 84, 84]]
+)
 def test_a_mini_disk_too_slow_for_gravity_gives_a_bound(volume):
     result = analyse(
         field_test("minidisk", {}, np.arange(11) * 30.0, volume=np.array(volume) / 1e6)

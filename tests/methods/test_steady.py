@@ -120,9 +120,9 @@ def test_a_flow_in_the_row_wins_but_is_checked():
     [
         (TIME, {"tank_area": None}, {"tank": LEVEL}, "error", "tank_area:"),
         (TIME, {}, {"level": LEVEL}, "error", "none of: flow, volume, tank"),
-        (TIME, {}, {"tank": np.maximum(LEVEL, 0.75)}, "ok", "after 300 s stand still"),
-        (TIME, {}, {"tank": np.where(TIME > 600, 0, LEVEL)}, "ok", "from row 12 on"),
-        (TIME, {}, {"flow": np.where(TIME > 600, 0, 1e-6)}, "ok", "from row 12 on"),
+        (TIME, {}, {"tank": np.maximum(LEVEL, 0.75)}, "ok", "after 300 s are"),
+        (TIME, {}, {"tank": np.where(TIME > 600, 0, LEVEL)}, "ok", "after 600 s are"),
+        (TIME, {}, {"flow": np.where(TIME > 600, 0, 1e-6)}, "ok", "after 600 s are"),
         (TIME, {}, {"flow": TIME * 0}, "error", "no flow"),
         (TIME, {"fit_from": 5000}, {"tank": LEVEL}, "error", "window holds 0"),
         (TIME, {"fit_from": 9, "fit_to": 2}, {"tank": LEVEL}, "error", "fit_from:"),
@@ -131,7 +131,7 @@ def test_a_flow_in_the_row_wins_but_is_checked():
         (TIME[:1], {}, {"tank": LEVEL[:1]}, "error", "Only 1"),
         (TIME[:3], {}, {"tank": LEVEL[:3]}, "warning", "too few"),
         (TIME[::-1], {}, {"tank": LEVEL[::-1]}, "warning", "out of order"),
-        (np.r_[TIME, TIME[-1]], {}, {"tank": np.r_[LEVEL, LEVEL[-1]]}, "ok", "row 22 on"),
+        (np.r_[TIME, TIME[-1]], {}, {"tank": np.r_[LEVEL, LEVEL[-1]]}, "ok", "after 1200 s are"),
         (np.r_[TIME, TIME], {}, {"tank": np.r_[LEVEL, LEVEL]}, "warning", "repeat"),
     ],
 )
@@ -146,6 +146,15 @@ def test_a_tank_that_hardly_falls_gives_a_bound(fall):
     result = ring(tank=np.where(TIME > 100, 0.5 - fall, 0.5))
     assert (result.status, result.details["bound"]) == ("warning", "<")
     assert flow(result) == pytest.approx(0.001 * result.test["tank_area"] / 600)
+
+
+@pytest.mark.parametrize("dry_from", [300, 900, 1500])
+def test_a_logger_in_a_tank_that_ran_dry(dry_from):
+    time = np.arange(0.0, 1800, 10)
+    level = np.maximum(0.62 - 0.6 * time / dry_from, 0.02)
+    result = ring(time, tank=level + np.random.default_rng(1).normal(0, 0.001, len(time)))
+    assert flow(result) == pytest.approx(0.6 / dry_from * result.test["tank_area"], rel=0.02)
+    assert result.status == "ok"
 
 
 def disk(heads, flows=None, **settings):

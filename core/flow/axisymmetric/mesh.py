@@ -1,4 +1,8 @@
-"""The geometry of a steady test, and a finite-volume mesh of the ground around it."""
+"""The geometry of a steady test, and a finite-volume mesh of the ground around it.
+
+Cells shrink toward the edges of the source, and the ground reaches 100 times the largest of its
+radius, length, head and 1/α*.
+"""
 
 from __future__ import annotations
 

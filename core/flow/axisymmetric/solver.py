@@ -2,7 +2,8 @@
 
 K is Kfs times a function of ψ alone, so the flow is proportional to Kfs and one solution serves
 every Kfs. As in `column`, the unknown is the distance along the soil's curve, here in (K, Φ):
-0 is dry, 1 just saturated, and beyond that it measures pressure.
+0 is dry, 1 just saturated, and beyond that it measures pressure. The flow is extrapolated from two
+meshes, or from a third if they differ by over 2 %.
 """
 
 from __future__ import annotations

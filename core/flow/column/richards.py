@@ -1,4 +1,9 @@
-"""One-dimensional Richards flow under rain and evaporation, with free drainage."""
+"""One-dimensional Richards flow under rain and evaporation, with free drainage.
+
+The solver uses finite volumes, 2 mm thick at the surface, and adaptive second-order implicit steps.
+Van Genuchten–Mualem is unmodified: it has no air-entry value and no smoothing near saturation.
+Evaporation meets the demand until the surface dries to a suction of 1,000 m.
+"""
 
 from __future__ import annotations
 

@@ -2,7 +2,9 @@
 
 The objective is Σ[w·(measured − simulated θ)]² (Takeshita 2021, eq. 5), with Kfs and θs held.
 The search runs over ln α, ln(n − 1), θr, and a small correction to each first reading: a period
-starts from those, and would otherwise carry their noise to its end.
+starts from those, and would otherwise carry their noise to its end. Each may move by three times
+its sensor's noise, and by 0.02 at most. Searches start from Takeshita's values, and from the best
+points of a grid.
 """
 
 from __future__ import annotations

@@ -34,7 +34,7 @@ _LABELLED = re.compile(r"([^\d:=][^:=]*)[:=]\s*(\S.*)")
 _SUBHEADINGS = 2
 #: By the headers of its readings, what an instrument's export leaves unsaid. METER's Δ for the
 #: SATURO, 9.3 cm at an insertion of 5 cm, is that of a radius of 7.5 cm.
-_INSTRUMENTS = {
+_INSTRUMENTS: dict[str, dict[str, Any]] = {
     r"pressure ?\(.*flux ?\(": {"method": "SATURO", "radius (cm)": 7.5},
     r"water consum": {"method": "Aardvark"},
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from ...errors import InputError
 from ...i18n import tr
@@ -62,7 +63,7 @@ def readings_in_rows(
     if not kept:
         return None
     rows = [place // len(keys) for place in kept]
-    columns = {"test_id": [ids[row] for row in rows]}
+    columns: dict[str, list[Any]] = {"test_id": [ids[row] for row in rows]}
     if time_header:
         columns[time_header] = [f"{keys[place % len(keys)]:.10g}" for place in kept]
     for header, column in zip(series, cells):

@@ -38,6 +38,8 @@ _QUALIFIER = re.compile(
 _WITH_SYMBOL = re.compile(
     r"(.*[\u3000-\u9fff]|.*(?=,)),?\s*[A-Za-zα-ωΔ][a-z*]{0,2}|((\w).{3,}) (?i:\3|[zhQ])"
 )
+#: The names of suction that are also its unit.
+_PF = ("pf", "pf値")
 #: The base of a test zone is its depth, where no column is called that.
 _BASE_OF_ZONE = (
     *("下端深度", "深度下端", "試験区間下端", "試験深度下端", "深度至", "試験深度"),
@@ -175,14 +177,15 @@ class HeaderMatcher:
             is_cut_rate = is_rate and suffix.lower().startswith(("cm", "mm"))  # Ksat_cm_da
             if column.unit_dimension and (is_stray_unit(suffix) or is_cut_rate):
                 raise InputError(_unknown_unit(header, suffix, column))
-        return claim
+        is_pf = fold(header) in _PF
+        return replace(claim, unit=_unit_in_alias(header, column)) if is_pf else claim
 
     def _with_suffix(
         self, claim: Claim, column: Column, suffix: str, bracketed: bool
     ) -> Claim | None:
         """The claim with the unit that `suffix` gives; None if that makes no sense for it."""
         unit = column_unit(suffix, column)
-        if unit is None and suffix == "-":  # pF [-]
+        if unit is None and suffix in ("-", ""):  # pF [-]
             unit = _unit_in_alias(split_brackets(claim.header)[0], column)
         if unit is not None and (bracketed or suffix != "1"):  # theta_1 is a first sensor
             return replace(claim, suffix=suffix, unit=unit)
@@ -328,7 +331,7 @@ def rivals_error(table: Table, column: Column, headers: Sequence[str]) -> InputE
 
 def _unit_in_alias(spelling: str, column: Column) -> Unit | None:
     """The unit of an alias that is a unit or holds one, such as pF or 水位(GL-m)."""
-    if fold(spelling) in ("pf", "pf値") and column.dimension == "suction":
+    if fold(spelling) in _PF and column.dimension == "suction":
         return find_unit("pF", "suction")
     if len(spelling) > 2 and column.kind == "time" and spelling.isascii():
         unit = find_unit(spelling, "time")

@@ -1,4 +1,8 @@
-"""Reading one column of quantities in SI, in whichever place the table states their unit."""
+"""Reading one column of quantities in SI, in whichever place the table states their unit.
+
+The first of these wins: the cell, the header, a column of units, the user's options, a title or
+note, and SI. Rows marked `units` = SI skip the options, and coordinates both options and titles.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""What all slug-test methods share: the readings to fit, and the checks on the fit."""
+"""What all slug-test methods share: the readings to fit, and the checks on the fit.
+
+The given static level is moved only if the tail passes it, or levels off short of it, or the record
+starts with a rest and heads back to that. Otherwise K is also worked out for a level that the
+record cannot rule out: one that is off by √(c² + (R/3)²), and by 5 % of H0 at most, where c is the
+fitted shift and R what is left of the fall. The shift comes from fitting the method's curve with an
+offset. The velocity graph (Chapuis) cannot give it, since the differences of a quantised record are
+mostly rounding.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The steady flow of a constant-head test, from its flow, volume or tank readings."""
+"""The steady flow of a constant-head test, from its flow, volume or tank readings.
+
+Totals are regressed on time, with a new intercept after each refill, top-up or stray reading. The
+last 50, 40, 30 and 20 % of the test are tried in turn, with three intervals at least, until the
+flow changes across the window by under 2 % or by no more than noise explains.
+"""
 
 from __future__ import annotations
 

@@ -18,12 +18,16 @@ _LEAP = 3.0
 _LONGER = 2.0
 #: Fewer steps than this show no rate that could have stopped, unless the reservoir is empty.
 _LEAST_STEPS = 3
+#: A supply that creeps by two divisions a step or less may well come to rest, so it takes more.
+_LEAST_CREEPING = 8
 #: A reservoir with less than this share of its highest reading is empty.
 _EMPTY = 0.1
 #: A last step at less than this share of the rate before it was cut short by the end of the water.
 _PARTIAL = 0.75
 #: A logger in an empty tank stays within this many deviations of its noise, for so many readings.
 _STILL_NOISE, _STILL_READINGS = 4.0, 6
+#: That is looked into only if those readings lie within this share of the record's range.
+_STILL_SHARE = 0.025
 #: The least that a scale is taken to show, in SI, where no reading differs from another.
 _DIVISIONS = {"volume": 1e-6, "tank": 1e-3, "infiltr": 1e-3}
 
@@ -37,7 +41,7 @@ def without_padding(readings: Readings, name: str, work: Working, may_be_dry: bo
     time, values = readings.time, readings.values[name]
     if values[-1] != 0 and np.isfinite(values[-1]) and len(time) > 1 and time[-1] > time[-2]:
         return readings
-    rows = np.flatnonzero(np.isfinite(values) & (np.isfinite(time) | np.isnan(time).all()))
+    rows = np.flatnonzero(np.isfinite(values) & np.isfinite(time))
     time, values = time[rows], values[rows]
     end = len(rows)
     timed = np.flatnonzero((time[1:] != 0) & (time[1:] != time[:-1]))
@@ -52,13 +56,7 @@ def without_padding(readings: Readings, name: str, work: Working, may_be_dry: bo
     if end == len(rows):
         return readings
     stop = rows[end]
-    work.note(
-        tr(
-            "The readings from row {row} on are zeros or repeats, as after the water ran out, and "
-            "are left out.",
-            row=readings.row_number(stop),
-        )
-    )
+    _note_end(work, time[end - 1])
     return replace(
         readings,
         time=readings.time[:stop],
@@ -74,27 +72,28 @@ def until_spent(
     A slow test also repeats readings, so the last standstill must be far longer than any in the
     later half of the record before it. The step into it is left out if the water ran out in it.
     """
-    end = _before_copies(time, values) if name in RATES else _before_standstill(time, values)
+    end = _before_copies(values) if name in RATES else _before_standstill(time, values, name)
     if end < len(time):
-        work.note(
-            tr(
-                "The readings after {time:g} s stand still, as after the water ran out, and are "
-                "left out.",
-                time=time[end - 1],
-            )
-        )
+        _note_end(work, time[end - 1])
     return time[:end], values[:end]
 
 
-def _before_standstill(time: np.ndarray, total: np.ndarray) -> int:
+def _note_end(work: Working, time: float) -> None:
+    work.note(
+        tr(
+            "The readings after {time:g} s are zeros or repeats, as when the water has run out, "
+            "and are left out.",
+            time=time,
+        )
+    )
+
+
+def _before_standstill(time: np.ndarray, total: np.ndarray, name: str) -> int:
     count, tolerance = len(total), 0.0
     if count < 3:
         return count
-    tail = slice(-_STILL_READINGS, None)
-    if (
-        count > 4 * _STILL_READINGS
-        and np.ptp(total[tail]) < np.ptp(total[-count // 2 :]) / count * 4
-    ):
+    is_logged = count > 4 * _STILL_READINGS
+    if is_logged and np.ptp(total[-_STILL_READINGS:]) < _STILL_SHARE * np.ptp(total):
         tolerance = _STILL_NOISE * noise_level(time[-count // 2 :], total[-count // 2 :])
     elif total[-1] != total[-2]:
         return count
@@ -110,15 +109,20 @@ def _before_standstill(time: np.ndarray, total: np.ndarray) -> int:
         changes = time[np.r_[0, np.flatnonzero(steps) + 1]]
         waits = (steps_of(changes) - spans[steps > 0])[changes[1:] > time[stop // 2]]
         wait = waits.max(initial=0.0)
-    is_empty = total[-1] < _EMPTY * total.max()
-    is_clear = is_empty or np.count_nonzero(steps) >= _LEAST_STEPS
+    creeps = steps[-2:].max() < 2.5 * _DIVISIONS[name]
+    least = _LEAST_CREEPING if creeps else _LEAST_STEPS
+    is_clear = _is_empty(total) or np.count_nonzero(steps) >= least
     if not is_clear or time[-1] - time[stop] <= _LONGER * wait:
         return count
     rates = steps[-4:] / np.maximum(spans[-4:], 1e-9)
     return stop + 1 - int(len(rates) > 2 and rates[-1] < _PARTIAL * median(rates[:-1]))
 
 
-def _before_copies(time: np.ndarray, rates: np.ndarray) -> int:
+def _is_empty(total: np.ndarray) -> bool:
+    return bool(total[-1] < _EMPTY * total.max() and total.max() > 0)
+
+
+def _before_copies(rates: np.ndarray) -> int:
     """Equal rates are how a test should end, unless all those before them scatter."""
     if len(rates) < 3 or not rates[-1] == rates[-2] == rates[-3]:
         return len(rates)
@@ -138,6 +142,8 @@ def most_rate(time: np.ndarray, values: np.ndarray, name: str) -> float:
     later = values[first:]
     if name in RATES:
         return float(abs(later.mean()) + 2 * later.std())
+    if _is_empty(values) and np.ptp(values) > 10 * _DIVISIONS[name]:  # dry, and not slow
+        return 0.0
     steps = np.abs(steps_of(values))
     moves = steps[steps > 1e-9 * np.abs(values).max()]
     division = moves.min() if len(moves) > 2 else min([_DIVISIONS[name], *moves])

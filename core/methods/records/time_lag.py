@@ -1,4 +1,9 @@
-"""The basic time lag of a slug test (Hvorslev 1951), and the check of its static level."""
+"""The basic time lag of a slug test (Hvorslev 1951), and the check of its static level.
+
+With the static level as given, T is from the line through ln H, down to 1 % of H0. With a moved
+level it is from the longest window whose T all later windows confirm. Of two straight segments the
+later is used, and early readings are dropped as a splash only if they rebound or miss the curve.
+"""
 
 from __future__ import annotations
 
