@@ -22,6 +22,7 @@ from ..cells.numbers import NOT_A_NUMBER, NumberReader, Numbers
 from ..cells.spelling import cell_text, fold, is_missing, plain, shorten
 from ..cells.units import Unit, find_unit, get_unit, unit_names
 from ..layouts.stated_units import find_unit_column, notes_with_a_factor, unit_texts, units_in_notes
+from .conductivity import names_conductivity
 from .declarations import Column, ReadOptions
 from .headers import Claim, column_unit
 from .table import SI, UNITS_FIELD, Table
@@ -75,10 +76,14 @@ class Quantities:
 
 
 def refuse_impossible(table: Table, header: str, k: np.ndarray, unit: AppliedUnit) -> None:
-    """Refuse a column of K with so many impossible values that the rest are wrong too."""
+    """Refuse a column of K with so many impossible values that the rest are wrong too.
+
+    A column that is not called K and has no possible value is another quantity, mapped on purpose.
+    """
     highest = _HIGHEST_ASSUMED_K if unit.origin == "default" else _HIGHEST_K
     count, total = np.count_nonzero((k < 0) | (k > highest)), np.count_nonzero(np.isfinite(k))
-    if unit.origin != "si" and count > 1 and count >= _IMPOSSIBLE_SHARE * total:
+    is_other = count == total and not names_conductivity(header)
+    if unit.origin != "si" and not is_other and count > 1 and count >= _IMPOSSIBLE_SHARE * total:
         raise InputError(
             say(
                 "{table}: read in {unit}, {count} of the {total} values in '{header}' are "

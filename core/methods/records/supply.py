@@ -8,7 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..common.model import Readings, Working
-from .series import median, noise_level, resolution, steps_of
+from .series import median, noise_level, resolution, running_median, steps_of
 
 #: The reading columns that are rates, and those that are totals.
 RATES, TOTALS = ("flow", "flux"), ("volume", "tank", "infiltr")
@@ -25,7 +25,7 @@ _EMPTY = 0.1
 #: A last step at less than this share of the rate before it was cut short by the end of the water.
 _PARTIAL = 0.75
 #: A logger in an empty tank stays within this many deviations of its noise, for so many readings.
-_STILL_NOISE, _STILL_READINGS = 4.0, 6
+_STILL_NOISE, _STILL_READINGS = 5.0, 6
 #: That is looked into only if those readings lie within this share of the record's range.
 _STILL_SHARE = 0.025
 #: The least that a scale is taken to show, in SI, where no reading differs from another.
@@ -97,8 +97,9 @@ def _before_standstill(time: np.ndarray, total: np.ndarray, name: str) -> int:
         tolerance = _STILL_NOISE * noise_level(time[-count // 2 :], total[-count // 2 :])
     elif total[-1] != total[-2]:
         return count
-    moving = np.flatnonzero(np.abs(total - total[-1]) > tolerance)
-    if not len(moving) or moving[-1] == count - 2:
+    away = total - (median(total[-_STILL_READINGS:]) if tolerance else total[-1])
+    moving = np.flatnonzero(np.abs(running_median(away, 3 if tolerance else 1)) > tolerance)
+    if not len(moving) or moving[-1] >= count - 2:
         return count
     stop = int(moving[-1]) + 1
     steps, spans = np.abs(steps_of(total[: stop + 1])), steps_of(time[: stop + 1])
