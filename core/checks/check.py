@@ -227,7 +227,9 @@ def _remarks(check: SectionCheck, model: Model, run: Run) -> Iterator[str]:
     if check.exceeds and not is_exceeded:
         yield say(
             "{mechanism}: its limit is exceeded, which the field verdict does not show.",
-            mechanism=say(LABELS[max(check.usage, key=lambda key: check.usage[key] > 1)]),
+            mechanism=say(
+                LABELS[max(check.usage, key=lambda key: np.nan_to_num(check.usage[key]))]
+            ),
         )
     chance = np.nan if check.uncertainty is None else check.uncertainty.chances[ANY]
     if not check.exceeds and chance >= WORTH_SAYING:

@@ -11,7 +11,7 @@ from ...checks.levels import ANY
 from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
 from ...i18n import tr
-from ..style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, finish, new_figure
+from ..style import BLUE, GREEN, GREY, ORANGE, RED, finish, new_figure
 
 MECHANISM_COLOURS = {"gradient": ORANGE, "uplift": BLUE, "slide": GREEN}
 _SMALL = 8
@@ -26,7 +26,7 @@ def fragility_figure(check: SectionCheck, width: float = 4.5, height: float = 3.
         axes.fill_between(found.levels, whole, color="#dedede", lw=0, label=tr("Any limit"))
         for key, label in LABELS.items():
             if key in found.chances:
-                colour = MECHANISM_COLOURS.get(key, PURPLE)
+                colour = MECHANISM_COLOURS.get(key, "#4d4d4d")
                 axes.plot(found.levels, 100 * found.chances[key], color=colour, label=tr(label))
         axes.set_xlim(found.levels[0], found.levels[-1])
     if check.proposed is not None and (found := check.proposed.fragility) is not None:
