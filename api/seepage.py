@@ -68,7 +68,7 @@ class SeepageCheck:
 
 
 def cut_sections(
-    tests: Data,
+    tests: Data | None,
     centerline: Data,
     zones: Data | None = None,
     *,
@@ -79,7 +79,10 @@ def cut_sections(
     soils: Data | None = None,
     **keywords: Unpack[SectionKeywords],
 ) -> CrossSections:
-    """A section for each reach, with its surface from `profiles`, `dem` or a typical shape."""
+    """Cut each reach where it is weakest, with the surface of `profiles`, `dem` or a typical shape.
+
+    With `logs`, `tests` may be None.
+    """
     with Call(keywords, SectionKeywords) as call:
         settings, surveyed = call.settings(SectionSettings), call.table(profiles, "profiles")
         curves = call.table(soils, "soils")

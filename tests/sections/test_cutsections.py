@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from osgeo import gdal, osr
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange
 
 from support.layers import read_rows
 from support.sample import ALL_TESTS, CENTERLINE, LOGS, POSTS, READINGS
@@ -21,6 +21,7 @@ STRATA = (
         for top, base, name in [(0, 4, "盛土"), (4, 6, "粘土"), (6, 9, "砂")]
     )
 )
+ACROSS = np.interp(np.arange(200) - 99.5, [-10.5, -2.5, 2.5, 14.5], [10, 14, 14, 10])
 
 
 def features(layer):
@@ -132,21 +133,30 @@ def test_a_cover_that_may_be_there_has_a_row_without_a_polygon_and_is_simulated(
     assert result["p_uplift"] == pytest.approx(1 - row["p_absent"], abs=0.1)
 
 
-@pytest.mark.parametrize("lift", [0, 30])
-def test_a_dem_in_another_crs(cut, tmp_path, lift):
-    """This CRS is the survey's with a false easting. A lifted DEM is on another datum."""
+def write_dem(path, across):
+    """Of the first reach, in the survey's CRS with a false easting. `across` is from the river."""
     system = osr.SpatialReference()
     system.ImportFromProj4(
         "+proj=tmerc +lat_0=36 +lon_0=139.8333333333 +k=0.9999 +x_0=5000 +ellps=GRS80"
     )
-    raster = gdal.GetDriverByName("GTiff").Create(
-        str(tmp_path / "dem.tif"), 200, 200, 1, gdal.GDT_Float32
-    )
+    raster = gdal.GetDriverByName("GTiff").Create(str(path), 200, 200, 1, gdal.GDT_Float32)
     raster.SetProjection(system.ExportToWkt())
     raster.SetGeoTransform((5000, 1, 0, 100, 0, -1))
-    across = np.interp(np.arange(200) - 99.5, [-10.5, -2.5, 2.5, 14.5], [10, 14, 14, 10])
-    raster.GetRasterBand(1).WriteArray(np.tile(across[:, None] + lift, 200))
-    raster = None
+    raster.GetRasterBand(1).WriteArray(np.tile(across[:, None], 200))
+
+
+def test_no_data_that_is_set_only_in_qgis(cut, tmp_path):
+    write_dem(tmp_path / "dem.tif", np.where(np.arange(200) // 4 == 28, 0.1, ACROSS))
+    layer = QgsRasterLayer(str(tmp_path / "dem.tif"), "dem")
+    assert cut(LOGS=STRATA, DEM=layer)[1][0]["toe_z"] == pytest.approx(0.1, abs=0.1)
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0.1, 0.1)])
+    assert cut(LOGS=STRATA, DEM=layer)[1][0]["toe_z"] == pytest.approx(10, abs=0.1)
+
+
+@pytest.mark.parametrize("lift", [0, 30])
+def test_a_dem_in_another_crs(cut, tmp_path, lift):
+    """A lifted DEM is on another datum."""
+    write_dem(tmp_path / "dem.tif", ACROSS + lift)
     rows, lines = cut(LOGS=STRATA, DEM=tmp_path / "dem.tif")
     assert [line["terrain"] for line in lines] == ["dem", "typical"]
     assert (lines[0]["river_toe"], lines[0]["land_toe"]) == pytest.approx((-10.5, 14.5), abs=0.3)

@@ -11,6 +11,7 @@ from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from kfs_mapper.core.errors import InputError
+from kfs_mapper.core.progress import Progress
 from kfs_mapper.core.sections.cutting.cross_section import Foundation, layer_polygons
 from kfs_mapper.core.sections.cutting.surface import Extent, surface_from_terrain, typical_surface
 from kfs_mapper.core.sections.cutting.terrain import RasterBand, profile_from_dem
@@ -120,3 +121,31 @@ def test_the_layers_fill_the_section_without_overlap(levels, foundation):
     heights = surface.elevation - whole.bounds[1]
     under = (heights[1:] + heights[:-1]) / 2 @ np.diff(surface.offset)
     assert sum(polygon.area for polygon in polygons) == pytest.approx(under)
+
+
+def band_of(cells, unit=""):
+    size = cells.shape[::-1]
+    return RasterBand((0, 5, 0, 0, 0, 5), *size, lambda c, r, w, h: cells[r:, c:][:h, :w], unit)
+
+
+@pytest.mark.parametrize("code", [-9999, -99.99, -32768, 32767, -3.4e38])
+def test_a_code_for_no_data_is_never_mixed_with_levels(code):
+    cells = np.array([[10, 10, code, 10]], dtype=np.float32)
+    x = np.arange(0, 20, 0.05)
+    levels = band_of(cells).sample(np.c_[x, np.full(len(x), 2.5)])
+    assert np.nanmin(levels) == pytest.approx(10) == np.nanmax(levels)
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [("ftUS", 304.8006), ("US survey foot", 304.8006), ("cm", 10), ("mm", 1), ("Metre", 1000)],
+)
+def test_a_dem_is_read_in_its_own_unit(unit, metres):
+    levels = band_of(np.array([[1000, -9999]]), unit).sample(np.array([[2.5, 2.5], [5, 2.5]]))
+    assert levels == pytest.approx([metres, np.nan], nan_ok=True)
+
+
+def test_an_unknown_unit_is_warned_of():
+    said = []
+    band_of(np.ones((1, 1)), "shaku").report("dem", Progress(warn=said.append))
+    assert "read as elevations in metres" in said[0] and "'shaku'" in said[0]

@@ -85,7 +85,7 @@ class LeveeLogs:
         self.borings = [strata.borings[row] for row in rows]
         self.station, self.offset = strata.places.station[rows], strata.places.offset[rows]
         self._levee, self._period, self._settings = levee, strata.site.period(levee), settings
-        self.elevation, self.fill, self._depth, self._cover = np.reshape(
+        self.elevation, self.fill, self._depth, self.cover = np.reshape(
             [
                 (b.elevation, b.fill_base, b.depth - b.fill_base, b.cover_base - b.fill_base)
                 for b in self.borings
@@ -112,7 +112,7 @@ class LeveeLogs:
         """The strata of one log. If it ends in the cover, that is at least `cover` thick."""
         distance = self.distance(self.station[log], self.offset[log])
         distance[log] = -1.0
-        cover = self._cover[log] if self._through[log] else max(self._cover[log], cover)
+        cover = self.cover[log] if self._through[log] else max(self.cover[log], cover)
         ground = self._ground(distance, cover if cover > SLIVER else 0.0, height)
         text = say(
             "The strata are those of boring {name}, and are assumed to be level across the "
@@ -127,8 +127,10 @@ class LeveeLogs:
         ground = self._ground(distance, cover if cover >= THINNEST_COVER else 0.0, height)
         text = say(
             "The strata are those of boring {name}, {distance:.0f} m away, and are assumed to be "
-            "level across the section. Their level and the cover's thickness are estimated "
-            "between borings.",
+            "level across the section. Their level and the cover are estimated between borings: "
+            "{cover:.1f} m here, and {logged:.1f} m in that log.",
+            cover=ground.cover,
+            logged=self.cover[ground.log],
             name=self.borings[ground.log].location,
             distance=distance[ground.log],
         )
@@ -139,7 +141,7 @@ class LeveeLogs:
         limit, lifting = self._settings.boring_distance, _LIFTING_DEPTH * height
         log = int(np.where(self.founded, distance, np.inf).argmin())
         beds, notes, warnings = [], [], []
-        if cover and (covered := nearest(distance, self._cover > 0)) is not None:
+        if cover and (covered := nearest(distance, self.cover > 0)) is not None:
             beds = stretched(self._beds(covered, COVER), cover)
         under = nearest(distance, self._through, max(limit, distance[log]))
         if under is None:
@@ -192,7 +194,7 @@ class LeveeLogs:
 
     def cover_beds(self, station: float, offset: float) -> list[Bed]:
         """Those of the nearest log that has a cover."""
-        log = nearest(self.distance(station, offset), self._cover > 0)
+        log = nearest(self.distance(station, offset), self.cover > 0)
         return [] if log is None else self._beds(log, COVER)
 
 

@@ -25,6 +25,9 @@ from .beds import Bed
 INTACT = {"silt": -7.0, "clay": -8.0, "organic": -7.0}
 #: m. A test this far along the levee counts half.
 _HALF_WEIGHT = 500.0
+#: Fine soil leaks in places, so its tests are weighed against its intact value, which counts as 1:
+#: a test in the very stratum that a section draws, and one in another boring.
+_IN_THAT_LOG, _ELSEWHERE = 10.0, 0.5
 #: In log10 K: the usual scatter of tests at one spot, and the widest SD that a stratum is given.
 _SCATTER, WIDEST_SD = 0.6, 2.0
 #: m. A test this far above or below a stratum's depths may still be of it, in another boring.
@@ -48,7 +51,7 @@ class Conductivities:
         #: Estimates and laboratory values count for less than field tests.
         self._weights = _SCATTER**2 / (_SCATTER**2 + tests.errors[rows] ** 2)
         self._is_field = ~tests.is_estimate[rows]
-        self._depths = self._depths_under_ground()
+        self._depths, self._holes = self._in_the_logs()
         soil = Soil.of(tests, rows)
         mapped = self._mapped(self._layers, self._places, self._classes, soil.depth)[0]
         self._residuals = self._values - mapped
@@ -62,18 +65,21 @@ class Conductivities:
         depths = np.array([(bed.stratum.top + bed.stratum.base) / 2 for bed in beds])
         mapped = self._mapped(layers.repeat(count), places, *_repeated(count, classes, depths))
         mean, sd, tested = mapped.reshape(3, -1, count).mean(axis=2)
-        alike, own, apart = self._weigh(beds, stations, layers, classes)
+        alike, own = self._weigh(beds, stations, layers, classes)
         mean, tested = self._toward_own_tests(mean, sd, tested, own)
         intact = np.array([INTACT.get(name, np.nan) for name in classes])
         is_fine = np.isfinite(intact)
-        of_class, first = self._toward_tightest(np.nan_to_num(intact), alike - own)
-        blended, second = self._toward_tightest(of_class, own)
+        of_class, first = self._toward_tightest(np.nan_to_num(intact), _ELSEWHERE * (alike - own))
+        is_own = np.array([id(bed.boring) for bed in beds])[:, None] == self._holes
+        blended, second = self._toward_tightest(
+            of_class, own * np.where(is_own, _IN_THAT_LOG, _ELSEWHERE)
+        )
         share = 1 - (1 - first) * (1 - second)
         table_sd = np.array([CLASS_LOG10_K[name][1] for name in classes])
         fine_sd = np.sqrt((1 - share) * table_sd**2 + share * np.minimum(sd, table_sd) ** 2)
         mean, sd = np.where(is_fine, blended, mean), np.where(is_fine, fine_sd, sd)
         is_measured = (np.where(is_fine, share, tested) > MOSTLY) & (alike @ self._is_field > 0)
-        is_far = (own > 0) & (apart < BESIDE) & (np.abs(self._values - mean[:, None]) > Z90)
+        is_far = (own > 0) & is_own & (np.abs(self._values - mean[:, None]) > Z90)
         return [
             replace(
                 bed,
@@ -96,11 +102,11 @@ class Conductivities:
             found[:, rows] = soil_k.mean, soil_k.sd, soil_k.tested
         return found
 
-    def _depths_under_ground(self) -> np.ndarray:
-        """Of each test under the fill's base: that of its boring, or else the estimated one."""
+    def _in_the_logs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each test's depth under the fill's base, and the `id` of its boring; 0 for none."""
         tests, strata = self._survey.tests, self._survey.strata
         if strata is None or not len(self._rows) or not strata.borings:
-            return np.full(len(self._rows), np.nan)
+            return np.full(len(self._rows), np.nan), np.zeros(len(self._rows))
         levels = strata.at(self._places)
         fill = levels.ground - levels.fill_base
         # Two holes at one place may stand at different levels.
@@ -110,12 +116,13 @@ class Conductivities:
             np.c_[tests.points[self._rows], np.nan_to_num(level)]
         )
         logged = np.array([boring.fill_base for boring in strata.borings])[near]
-        return tests.middle[self._rows] - np.where(distance <= BESIDE, logged, fill)
+        holes, is_in = np.array([*map(id, strata.borings)])[near], distance <= BESIDE
+        return tests.middle[self._rows] - np.where(is_in, logged, fill), np.where(is_in, holes, 0)
 
     def _weigh(
         self, beds: Sequence[Bed], stations: np.ndarray, layers: np.ndarray, classes: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """By bed and test: the weight if it is of that soil, if of that stratum, and how far off.
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By bed and test: the weight if it is of that soil, and if it is of that stratum.
 
         A test is of a stratum if it has its class, and lies as deep under the natural ground.
         """
@@ -129,7 +136,7 @@ class Conductivities:
         fill = np.array([bed.boring.fill_base if bed.boring else np.nan for bed in beds])
         top, base = np.array([(bed.stratum.top, bed.stratum.base) for bed in beds]).T - fill
         outside = np.maximum(top[:, None] - self._depths, self._depths - base[:, None])
-        return alike, alike * (outside <= _DEPTH_MARGIN), apart
+        return alike, alike * (outside <= _DEPTH_MARGIN)
 
     def _toward_own_tests(
         self, mean: np.ndarray, sd: np.ndarray, tested: np.ndarray, weights: np.ndarray
@@ -153,8 +160,8 @@ class Conductivities:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Fine soil's log10 K after some tests, and the share that they have in it.
 
-        Water crosses such soil, so the tests give their harmonic mean H. `start` counts as one
-        more test: (start + n·log10 H) / (1 + n), and never more than log10 H. So K falls with any
+        Water crosses such soil, so the tests give their harmonic mean H. With n their weight,
+        it is (start + n·log10 H) / (1 + n), and never more than log10 H. So K falls with any
         test's value, and with each new test that lies under it. A "less than" counts at its bound
         only where that lowers K.
         """

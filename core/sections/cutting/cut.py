@@ -20,7 +20,8 @@ from ...spatial.frame.site import Places, Site
 from ...spatial.observations import name_some
 from ...spatial.survey import Survey
 from .drawing import CutSection, Draughtsman
-from .places import DEM, PROFILE, TYPICAL, Prospector, Terrain, screened_stations, weakest
+from .places import DEM, PROFILE, TYPICAL, Prospector, Terrain, screened_stations
+from .screening import weakest
 from .settings import SectionSettings
 from .surface import Extent, has_crest, surface_from_terrain
 from .terrain import Dem, Profile, across, profile_from_dem, read_profiles

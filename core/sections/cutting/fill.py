@@ -16,7 +16,7 @@ from ...spatial.frame.site import SLOPE_ZONES, Places, Site
 from ...spatial.frame.zones import NO_ZONE
 from .beds import Bed
 from .materials import FillMap
-from .merging import ALIKE, join, join_alike
+from .merging import ALIKE, join
 from .surface import Surface
 
 #: The places across a zone at which the map is read.
@@ -91,7 +91,7 @@ def fill_strata(beds: Sequence[Bed], fill: FillMap, places: Places) -> list[Bed]
     """The logged strata of a fill that differ enough to be drawn, each with the K of its class."""
     if len(beds) > 1 and beds[0].thickness < _SURFACING:
         beds = beds[1:]
-    found = join_alike([fill.give(bed, places, bed.soil_class) for bed in beds or [UNLOGGED_FILL]])
+    found = [fill.give(bed, places, bed.soil_class) for bed in beds or [UNLOGGED_FILL]]
     while True:
         contrasts = {
             index: abs(upper.log10_k - lower.log10_k)

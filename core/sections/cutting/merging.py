@@ -16,11 +16,12 @@ from .beds import Bed, bases_of
 
 #: kN/m³.
 WATER_WEIGHT = 9.81
-#: In log10 K. Strata of one class that differ by less are one soil.
-ALIKE = 0.3
+#: In log10 K. Strata of one class that differ by less than the first are one soil. Up to the second
+#: they only may be, since the gradient at the surface follows the K of the topmost closely.
+_SAME, ALIKE = 0.02, 0.3
 #: Deep strata are joined until the ground has no more than this many.
 _FEW = 5
-#: m. A thinner deep bed may be joined with soil of another kind.
+#: m. A thinner deep bed of fine soil is a lens.
 _THIN = 1.0
 #: A smaller share of a limit's usage is no change.
 _NO_CHANGE = 0.02
@@ -29,7 +30,7 @@ _TOO_HEAVY = 1.1
 #: Strata that are drawn as one are given an anisotropy from this Kh/Kv on, and up to that.
 _LEAST_ANISO, _GREATEST_ANISO = 1.5, 1e4
 
-#: From some strata, the share of each limit that a flood would use.
+#: From some strata, how near a flood comes to each limit.
 Usage = Callable[[Sequence[Bed]], Sequence[float]]
 
 
@@ -38,30 +39,32 @@ def weight_of(bed: Bed) -> float:
     return usual_values(10**bed.log10_k, bed.soil_class)["weight"]
 
 
-def join_alike(beds: Sequence[Bed]) -> list[Bed]:
-    """Neighbours of one layer and class, and of nearly one K, as one."""
+def join_same(beds: Sequence[Bed]) -> list[Bed]:
+    """Neighbours of one layer, class and K as one."""
     joined = list(beds[:1])
     for bed in beds[1:]:
-        upper = joined[-1]
-        is_same = (upper.stratum.layer, upper.soil_class) == (bed.stratum.layer, bed.soil_class)
-        if is_same and abs(upper.log10_k - bed.log10_k) < ALIKE:
-            joined[-1] = join(upper, bed)
+        if _contrast(joined[-1], bed) < _SAME:
+            joined[-1] = join(joined[-1], bed)
         else:
             joined.append(bed)
     return joined
 
 
 def simplified(beds: Sequence[Bed], height: float, usage: Usage) -> list[Bed]:
-    """Fewer strata, where they lie too deep for a river `height` above the ground to lift them.
+    """Fewer strata, by steps that together leave the `usage` of the limits as it is.
 
-    The ground ends with the first such bed of fine soil under which nothing changes the `usage` of
-    the limits. Deep strata that are alike in kind, and thin ones, are then joined while that holds.
+    Neighbours that are alike are joined. The rest concerns what lies too deep for a river `height`
+    above the ground to lift: the section may end with a bed of fine soil there, and strata of one
+    kind, and lenses, may be joined.
     """
     beds, whole = list(beds), np.array(usage(beds))
 
     def is_harmless(fewer: Sequence[Bed]) -> bool:
         return bool(np.allclose(usage(fewer), whole, rtol=_NO_CHANGE, atol=_NO_CHANGE / 10))
 
+    for index in reversed(range(len(beds) - 1)):
+        if _contrast(*beds[index : index + 2]) < ALIKE and is_harmless(_joined(beds, index)):
+            beds = _joined(beds, index)
     depths = np.array(bases_of(beds))
     weights = np.cumsum([bed.thickness * weight_of(bed) for bed in beds])
     may_lift = weights < _TOO_HEAVY * WATER_WEIGHT * (depths + height)
@@ -75,16 +78,28 @@ def simplified(beds: Sequence[Bed], height: float, usage: Usage) -> list[Bed]:
     while len(beds) > _FEW:
         pairs = [i for i in range(kept, len(beds) - 1) if _may_join(*beds[i : i + 2])]
         pairs.sort(key=lambda i: _loss(*beds[i : i + 2]) / bases_of(beds)[i] ** 2)
-        trials = ([*beds[:i], join(*beds[i : i + 2]), *beds[i + 2 :]] for i in pairs)
+        trials = (_joined(beds, i) for i in pairs)
         if (fewer := next(filter(is_harmless, trials), None)) is None:
             break
         beds = fewer
     return beds
 
 
+def _joined(beds: Sequence[Bed], upper: int) -> list[Bed]:
+    return [*beds[:upper], join(*beds[upper : upper + 2]), *beds[upper + 2 :]]
+
+
+def _contrast(upper: Bed, lower: Bed) -> float:
+    """In log10 K; infinite between layers and between classes."""
+    is_same = (upper.stratum.layer, upper.soil_class) == (lower.stratum.layer, lower.soil_class)
+    return abs(upper.log10_k - lower.log10_k) if is_same else math.inf
+
+
 def _may_join(upper: Bed, lower: Bed) -> bool:
-    is_one_kind = (upper.soil_class in FINE) == (lower.soil_class in FINE)
-    return is_one_kind or min(upper.thickness, lower.thickness) < _THIN
+    """Beds of one kind, or a lens of fine soil and the thicker bed beside it."""
+    other, fine = sorted((upper, lower), key=lambda bed: bed.soil_class in FINE)
+    is_one_kind = (other.soil_class in FINE) == (fine.soil_class in FINE)
+    return is_one_kind or fine.thickness < min(other.thickness, _THIN)
 
 
 def join(upper: Bed, lower: Bed) -> Bed:

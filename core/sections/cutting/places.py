@@ -1,10 +1,11 @@
-"""The places at which a reach could be cut, each with its surface and strata, and the weakest."""
+"""The places at which a reach could be cut, each with its surface and strata."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,11 @@ from ...i18n import say
 from ...spatial.frame.reaches import Reach, reach_of
 from ...spatial.frame.site import Places
 from ...spatial.strata.model import Levels
+from ...spatial.strata.selection import ON_LEVEE
 from ...spatial.survey import Survey
 from .beds import Bed, Ground, LeveeLogs
 from .conductivity import Conductivities
-from .fill import places_in, slope_zones
-from .materials import FillMap
-from .merging import join_alike
-from .screening import foundation_usage, slope_weakness
+from .merging import join_same
 from .settings import SectionSettings
 from .shape import CREST_WIDTH, above_shape, made_ground, typical_shape
 from .surface import LEAST_HEIGHT, Surface
@@ -29,19 +28,14 @@ from .surface import LEAST_HEIGHT, Surface
 DEM, PROFILE, TYPICAL = "dem", "profile", "typical"
 #: m. A reach is screened at about this step, but at no more places than that.
 _STEP, _MOST_PLACES = 20.0, 25
+#: m. A cover that thins out between two places is cut where it is this thick.
+_THIN_COVER = 0.5
 #: m. A crest this much higher or lower than the borings' ground is likely on another datum.
 _OTHER_DATUM = 2.0
 #: m. A boring further riverward may stand in the river's bed, and is no section by itself.
 _RIVERWARD = -15.0
 #: m. A place further than this from its terrain is said to have borrowed it.
 _SAME_TERRAIN = 10.0
-#: Places within this share of the weakest are as weak, and the best known of them is cut. So is
-#: a boring or a profile within that share of a place that is only estimated.
-_AS_WEAK, _AS_WEAK_AS_ESTIMATE = 0.97, 0.9
-#: For uplift, gradient and sliding: how many times weaker than the sections that a reach already
-#: has a place must be to get one more, and how weak at least.
-_WEAKER, _LEAST = np.array([1.25, 1.25, 1.1]), np.array([0.7, 0.3, 0.0])
-_SLIDING = 2
 
 
 class Terrain(NamedTuple):
@@ -107,11 +101,30 @@ class Prospector:
     def places(self, reach: Reach, terrains: Sequence[Terrain]) -> list[Place]:
         """At its profiles, at its borings and at even steps, the best known first.
 
-        Each has the nearest of `terrains`, or else the typical shape.
+        Each has the nearest of `terrains`, or else the typical shape. A reach without a boring is
+        also tried with the cover of the nearest log, which no estimate may overrule in its favour.
         """
         surveyed = [each.station for each in terrains if each.kind == PROFILE]
         spots: list[tuple[float, int | None]] = [(station, None) for station in surveyed]
         spots += [*self.borings_in(reach), *((each, None) for each in screened_stations(reach))]
+        found = self._at(spots, terrains)
+        if self.logs is not None and self.logs.founded.any() and not self.borings_in(reach):
+            middle = screened_stations(reach)[0]
+            logged = self.logs.cover[self.logs.nearest_founded(middle, 0.0)]
+            found += self._at([(middle, None)], terrains, logged) if logged else []
+        if (station := self._cover_edge(found)) is not None:
+            found += self._at([(station, None)], terrains, _THIN_COVER)
+        if not any(isinstance(each, Place) for each in found):
+            raise InputError(found[0])
+        return self._with_k([each for each in found if isinstance(each, Place)])
+
+    def _at(
+        self,
+        spots: Sequence[tuple[float, int | None]],
+        terrains: Sequence[Terrain],
+        cover: float | None = None,
+    ) -> list[Place | str]:
+        """For each station, with any log there, its place or the reason that it has none."""
         stations = np.array([station for station, _ in spots])
         nearest = [min(terrains, key=lambda t: abs(t.station - s), default=None) for s in stations]
         crests = [each.surface.crest if each else 0.0 for each in nearest]
@@ -120,17 +133,34 @@ class Prospector:
             each.surface.land_toe if each else self._toe(axis.ground[0] - axis.fill_base[0])
             for each, axis in zip(nearest, axes)
         ]
-        found, errors = [], []
-        for spot, terrain, *levels in zip(
-            spots, nearest, axes, tops, self._levels(stations, np.array(offsets))
-        ):
+        toes = self._levels(stations, np.array(offsets))
+        if cover is not None:
+            toes = [replace(toe, cover=np.array([cover])) for toe in toes]
+        found: list[Place | str] = []
+        for spot, terrain, *levels in zip(spots, nearest, axes, tops, toes):
             try:
                 found.append(self._place(*spot, terrain, *levels))
             except InputError as error:
-                errors.append(error)
-        if not found:
-            raise errors[0]
-        return self._with_k(found)
+                found.append(error.args[0])
+        return found
+
+    def _cover_edge(self, places: Sequence[Place | str]) -> float | None:
+        """The station at which a cover thins out, if no place has it thin already.
+
+        A cover that is logged only under the crest may end under the levee, so it does not count.
+        """
+        covered, bare, logs = [], [], self.logs
+        for place in places:
+            if logs is None or not isinstance(place, Place) or place.ground is None:
+                continue
+            if not place.ground.cover:
+                bare.append(place.station)
+            elif place.ground.cover <= _THIN_COVER:
+                return None
+            elif not place.is_known or logs.offset[place.ground.log] > ON_LEVEE:
+                covered.append(place.station)
+        pair = min(product(covered, bare), key=lambda pair: abs(pair[0] - pair[1]), default=None)
+        return None if pair is None else float(np.clip(round(sum(pair) / 2), *sorted(pair)))
 
     def _place(
         self,
@@ -159,7 +189,7 @@ class Prospector:
         else:
             top, ground = logged, logs.as_logged(log, cover, height - made[0])
         place = self._shaped(station, terrain, float(axis.ground[0]), top + made[0])
-        note, doubt = ("", "") if terrain else above_shape(place.surface, logs, source)
+        note, doubt = ("", "") if terrain else above_shape(place.surface, logs, station)
         shift, warnings = 0.0, [*place.warnings, doubt]
         # Logs without levels hang from the land; so do those whose datum is not the terrain's.
         # The borings' embankment stands on the centreline, which may miss the terrain's crest.
@@ -214,7 +244,7 @@ class Prospector:
         given = iter(self.with_k([bed for _, bed in owned], [place for place, _ in owned]))
         for index, place in enumerate(places):
             if place.ground is not None:
-                beds = tuple(join_alike([next(given) for _ in place.ground.beds]))
+                beds = tuple(join_same([next(given) for _ in place.ground.beds]))
                 places[index] = replace(place, ground=replace(place.ground, beds=beds))
         return places
 
@@ -241,41 +271,6 @@ class Prospector:
 
     def _places(self, station: np.ndarray | float, offset: np.ndarray | float) -> Places:
         return self._survey.site.places(self._levee, station, offset)
-
-
-def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place]:
-    """The weakest place, and the weakest of another kind wherever that is clearly weaker.
-
-    The kinds are uplift, the gradient in bare ground, and sliding. So a cover that thins out gives
-    two sections, and so does a permeable stretch of fill away from the weakest foundation.
-    """
-    weakness = np.zeros((len(places), 3))
-    for row, place in zip(weakness, places):
-        if place.ground is not None:
-            row[:_SLIDING] = foundation_usage(
-                place.surface, place.ground.beds, place.top + place.made[0]
-            )
-    slopes = [
-        places_in(survey.site, reach.levee, place.station, zone)
-        for place in places
-        for zone in slope_zones(place.surface)[::2]
-    ]
-    k = FillMap(survey, reach).at(Places.concatenate(slopes))[0].reshape(len(places), 2, -1)
-    weakness[:, _SLIDING] = [
-        slope_weakness(p.surface, *own) for p, own in zip(places, k.mean(axis=2))
-    ]
-    is_founded = np.array([place.ground is not None for place in places])
-    first = np.where(is_founded, weakness[:, :_SLIDING].max(axis=1), -1.0)
-    credit = np.array([1.0 if place.is_known else _AS_WEAK_AS_ESTIMATE for place in places])
-    chosen = [_best_known(credit * first if is_founded.any() else weakness[:, _SLIDING])]
-    for kind, own in enumerate(weakness.T):
-        if own.max() > max(_WEAKER[kind] * own[chosen].max(), _LEAST[kind]):
-            chosen.append(_best_known(own if kind == _SLIDING else credit * own))
-    return [places[index] for index in dict.fromkeys(chosen)]
-
-
-def _best_known(weakness: np.ndarray) -> int:
-    return int(np.argmax(weakness >= _AS_WEAK * weakness.max()))
 
 
 def _misfit(surface: Surface, levels: Levels) -> float:

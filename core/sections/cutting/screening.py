@@ -1,4 +1,4 @@
-"""Quick measures of how weak a place is. They only choose where to cut, and are never reported."""
+"""Where a reach is weakest, by quick measures that only choose the place and are never reported."""
 
 from __future__ import annotations
 
@@ -9,8 +9,15 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from ...ground.classes import FINE
+from ...spatial.frame.reaches import Reach
+from ...spatial.frame.site import Places
+from ...spatial.survey import Survey
+from ..usual import sandiness
 from .beds import SLIVER, Bed, bases_of
+from .fill import places_in, slope_zones
+from .materials import FillMap
 from .merging import WATER_WEIGHT, weight_of
+from .places import Place
 from .surface import Surface
 
 #: m. The length over which a gradient is read, and the usual limit of that gradient.
@@ -20,15 +27,57 @@ _DEPTHS = np.array([0.25, 0.75, 1.5, 3.0, 6.0, 12.0])
 #: Of a side's width, the distances from its toe at which the grid has a line.
 _SHARES = np.array([0.0, 0.01, 0.03, 0.08, 0.2, 0.5, 1.0])
 #: A bed is tight if one under it is so many times as pervious.
-_CONTRAST = 10.0
+_CONTRAST = 2.0
 #: m. Ground that lies this much lower than the toe, within that distance of it, is tried too.
 _LOWER, _BEHIND_TOE = 0.3, 20.0
 #: A day's flood, in s, and the share of a fill's volume that it has to wet.
 _FLOOD, _PORES = 86_400.0, 0.2
+#: Places within this share of the weakest are as weak, and the best known of them is cut. So is
+#: a boring or a profile within that share of a place that is only estimated.
+_AS_WEAK, _AS_WEAK_AS_ESTIMATE = 0.97, 0.9
+#: For uplift, gradient and sliding: how many times weaker than the sections that a reach already
+#: has a place must be to get one more, and how weak at least.
+_WEAKER, _LEAST = np.array([1.25, 1.25, 1.1]), np.array([0.5, 0.3, 0.0])
+_SLIDING = 2
 
 
-def foundation_usage(surface: Surface, beds: Sequence[Bed], top: float) -> tuple[float, float]:
-    """The shares of the uplift's and the gradient's limits that a river at the crest would use.
+def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place]:
+    """The weakest place, and the weakest of another kind wherever that is clearly weaker.
+
+    The kinds are uplift, the gradient in bare ground, and sliding. So a cover that thins out gives
+    two sections, and so does a permeable stretch of fill away from the weakest foundation.
+    """
+    weakness = np.zeros((len(places), 3))
+    for row, place in zip(weakness, places):
+        if place.ground is not None:
+            usage = foundation_usage(place.surface, place.ground.beds, place.top + place.made[0])
+            row[:_SLIDING] = usage[:_SLIDING]
+    slopes = [
+        places_in(survey.site, reach.levee, place.station, zone)
+        for place in places
+        for zone in slope_zones(place.surface)[::2]
+    ]
+    k = FillMap(survey, reach).at(Places.concatenate(slopes))[0].reshape(len(places), 2, -1)
+    weakness[:, _SLIDING] = [
+        slope_weakness(p.surface, *own) for p, own in zip(places, k.mean(axis=2))
+    ]
+    is_founded = np.array([place.ground is not None for place in places])
+    first = np.where(is_founded, weakness[:, :_SLIDING].max(axis=1), -1.0)
+    credit = np.array([1.0 if place.is_known else _AS_WEAK_AS_ESTIMATE for place in places])
+    chosen = [_best_known(credit * first if is_founded.any() else weakness[:, _SLIDING])]
+    for kind, own in enumerate(weakness.T):
+        if own.max() > max(_WEAKER[kind] * own[chosen].max(), _LEAST[kind]):
+            chosen.append(_best_known(own if kind == _SLIDING else credit * own))
+    return [places[index] for index in dict.fromkeys(chosen)]
+
+
+def _best_known(weakness: np.ndarray) -> int:
+    return int(np.argmax(weakness >= _AS_WEAK * weakness.max()))
+
+
+def foundation_usage(surface: Surface, beds: Sequence[Bed], top: float) -> list[float]:
+    """The crest's height over that of the river which reaches a limit: of uplift, of the gradient
+    in bare ground, and of the gradient whatever the soil. The greatest gives way first.
 
     `top` is the elevation of the first bed's top. Lower land has lost what lay above it.
     """
@@ -40,8 +89,7 @@ def foundation_usage(surface: Surface, beds: Sequence[Bed], top: float) -> tuple
     lands = [toe, lowest] if lowest < toe - _LOWER else [toe]
     crest = toe + surface.height
     found = [_usage(surface, beds, max(top - land, 0.0), crest - land) for land in lands]
-    uplift, gradient = np.max(found, axis=0)
-    return float(uplift), float(gradient)
+    return np.max(found, axis=0).tolist()
 
 
 def slope_weakness(surface: Surface, riverside: float, landside: float) -> float:
@@ -62,7 +110,7 @@ def slope_weakness(surface: Surface, riverside: float, landside: float) -> float
     return (1 + wetness) * (1 + 0.1 * held) * math.sqrt(steepness) * height**0.25
 
 
-def _usage(surface: Surface, beds: Sequence[Bed], lost: float, head: float) -> tuple[float, float]:
+def _usage(surface: Surface, beds: Sequence[Bed], lost: float, head: float) -> list[float]:
     bases = np.array(bases_of(beds)) - lost
     bases[-1] = max(bases[-1], 1.0)
     beds, bases = [bed for bed, base in zip(beds, bases) if base > SLIVER], bases[bases > SLIVER]
@@ -73,11 +121,11 @@ def _usage(surface: Surface, beds: Sequence[Bed], lost: float, head: float) -> t
     heads = head * _heads_at_toe(surface, thickness, kh, kh / aniso)
     depths = lines[1:-1]
     under = np.maximum.accumulate(kh[::-1])[::-1][1:]
-    is_lid = (np.diff(rows) > 0) & (under >= _CONTRAST * (kh / aniso)[:-1])
-    uplift = WATER_WEIGHT * (depths + heads) / np.cumsum(weight * thickness)[:-1]
+    is_lid = (np.diff(rows) > 0) & (under >= _CONTRAST * np.minimum.accumulate(kh / aniso)[:-1])
+    uplift = heads / np.cumsum((weight / WATER_WEIGHT - 1) * thickness)[:-1]
     gradient = np.interp(_GRADIENT_LENGTH, np.r_[0.0, depths], np.r_[0.0, heads]) / _GRADIENT_LENGTH
-    is_bare = beds[0].soil_class not in FINE
-    return uplift[is_lid].max(initial=0.0), is_bare * gradient / _GRADIENT_LIMIT
+    bare = sandiness(kh[0]) if beds[0].soil_class in FINE else 1.0
+    return [uplift[is_lid].max(initial=0.0), *(gradient / _GRADIENT_LIMIT * np.array([bare, 1.0]))]
 
 
 def _heads_at_toe(

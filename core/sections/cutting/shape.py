@@ -66,7 +66,7 @@ def made_ground(logs: LeveeLogs, log: int, crest: float, toe: float) -> tuple[fl
     """
     base = logs.elevation[log] - logs.fill[log]
     is_low = logs.elevation <= crest - _LEAST_DROP * (crest - base)
-    rows = np.flatnonzero(_beside(logs, log) & (logs.offset > 0) & is_low)
+    rows = np.flatnonzero((logs.along(logs.station[log]) <= SECTION) & (logs.offset > 0) & is_low)
     offset, level = logs.offset[rows], logs.elevation[rows]
     is_pair = (offset[:, None] - offset >= _APART) & (np.abs(level[:, None] - level) <= _LEVEL)
     rows = rows[offset >= toe + np.where(is_pair.any(axis=1), 0.0, _APART)]
@@ -76,12 +76,13 @@ def made_ground(logs: LeveeLogs, log: int, crest: float, toe: float) -> tuple[fl
     return float(np.clip(logs.elevation[lowest] - base, 0.0, logs.fill[lowest])), lowest
 
 
-def above_shape(surface: Surface, logs: LeveeLogs, log: int) -> tuple[str, str]:
+def above_shape(surface: Surface, logs: LeveeLogs, station: float) -> tuple[str, str]:
     """Of the borings that stand above an assumed shape: a note on its slope, a warning on its land.
 
     Each is of the boring that stands highest above it, or is "".
     """
-    above = np.where(_beside(logs, log), logs.elevation - surface.at(logs.offset), 0.0)
+    is_near = logs.along(station) <= 2 * SECTION
+    above = np.where(is_near, logs.elevation - surface.at(logs.offset), 0.0)
 
     def tell(is_there: np.ndarray) -> str:
         highest = int((above * is_there).argmax())
@@ -97,7 +98,3 @@ def above_shape(surface: Surface, logs: LeveeLogs, log: int) -> tuple[str, str]:
 
     is_on_land = logs.offset >= surface.land_toe
     return tell((logs.offset > 0) & ~is_on_land), tell(is_on_land)
-
-
-def _beside(logs: LeveeLogs, log: int) -> np.ndarray:
-    return logs.along(logs.station[log]) <= SECTION
