@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -125,7 +125,7 @@ class Observations:
         return name_some([self.labels[row] for row in rows])
 
 
-def name_some(names: list[str], limit: int = 12) -> str:
+def name_some(names: Sequence[str], limit: int = 12) -> str:
     """The start of a list, for a message."""
     return joined([*names[:limit], "…" * (len(names) > limit)], ", ")
 

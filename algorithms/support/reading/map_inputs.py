@@ -51,7 +51,7 @@ def read_survey(job: Job, share: float = 1.0, *, needs_stations: bool = False) -
     others = [job.optional_layer(name) for name in ("CENTERLINE", "ZONES", "LOGS", "POSTS")]
     centerline, zones, logs, posts = others
     layers = SurveyLayers(
-        tests and job.layer(tests),
+        None if tests is None else job.layer(tests),
         centerline,
         zones,
         logs,
