@@ -112,6 +112,14 @@ def test_land_below_the_borings_cover_is_pointed_out(cut):
     assert ["uplift may govern" in line["message"] for line in lines] == [True, False]
 
 
+def test_rising_land_is_of_the_top_stratum(cut):
+    points = [(-30, 10), (-10, 10), (-2, 14), (2, 14), (12, 10), (70, 11)]
+    book = ["station (m),offset (m),elevation (m)", *(f"100,{x},{z}" for x, z in points)]
+    rows, lines = cut(LOGS=STRATA, PROFILES="\n".join(book))
+    assert [row["layer"] for row in rows[:3]] == ["fill", "cover", "aquifer"]
+    assert rows[1]["box"].yMaximum() > 10.8 and lines[0]["status"] == "ok"
+
+
 def test_a_centreline_beside_the_crest_is_no_other_datum(cut):
     points = [(-40, 10), (-20, 10), (-11, 14), (-8, 14), (2, 10), (60, 10)]
     book = ["station (m),offset (m),elevation (m)", *(f"100,{x},{z}" for x, z in points)]

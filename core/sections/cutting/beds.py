@@ -140,7 +140,9 @@ class LeveeLogs:
         """`distance` is to each log, and `height` is the levee's."""
         limit, lifting = self._settings.boring_distance, _LIFTING_DEPTH * height
         log = int(np.where(self.founded, distance, np.inf).argmin())
-        beds, notes, warnings = [], [], []
+        beds: list[Bed] = []
+        notes: list[str] = []
+        warnings: list[str] = []
         if cover and (covered := nearest(distance, self.cover > 0)) is not None:
             beds = stretched(self._beds(covered, COVER), cover)
         under = nearest(distance, self._through, max(limit, distance[log]))

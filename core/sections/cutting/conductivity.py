@@ -111,7 +111,8 @@ class Conductivities:
         fill = levels.ground - levels.fill_base
         # Two holes at one place may stand at different levels.
         points = np.array([(*boring.point, boring.elevation) for boring in strata.borings])
-        level = np.nan_to_num(tests.elevation[self._rows], nan=levels.ground)
+        level = tests.elevation[self._rows]
+        level = np.where(np.isnan(level), levels.ground, level)
         distance, near = cKDTree(points).query(
             np.c_[tests.points[self._rows], np.nan_to_num(level)]
         )

@@ -25,8 +25,8 @@ from ...spatial.rasters.bands import Z90
 from ...spatial.strata.model import Levels
 from ...spatial.survey import Survey
 from .beds import Bed, Ground, LeveeLogs, bases_of, nearest, stretched
-from .cross_section import between_offsets, foot_line, ground_lines, stack
-from .fill import UNLOGGED_FILL, Zone, classes_for_k, fill_strata, places_in, zones_across
+from .cross_section import Line, between_offsets, foot_line, ground_lines, stack
+from .fill import Zone, classes_for_k, fill_strata, places_in, zones_across
 from .materials import FillMap, Material, material_of
 from .merging import simplified
 from .places import Place, Prospector
@@ -110,20 +110,22 @@ class Draughtsman:
 
     def _parts(self, place: Place) -> Iterator[tuple[Material, Any]]:
         """Each soil with its polygon: the fill's, any made ground, and the natural strata."""
-        surface, logs, beds = place.surface, self._prospector.logs, []
-        foot, lines = foot_line(surface), []
+        surface, logs = place.surface, self._prospector.logs
+        beds: list[Bed] = []
+        lines: list[Line] = []
+        foot = foot_line(surface)
         if place.ground is not None and logs is not None:
-            made = stretched(logs.fill_beds(place.made[1]), place.made[0]) if place.made[0] else []
-            usage = partial(foundation_usage, surface, top=place.top + place.made[0])
-            natural = simplified(place.ground.beds, surface.height, usage)
-            foot, *lines = ground_lines(surface, place.top, place.made[0], bases_of(natural))
-            main = max(made, key=lambda bed: bed.thickness, default=UNLOGGED_FILL)
-            land = self._across(place, Zone("", surface.crest, surface.land_toe))
-            beds = [self._fill.give(main, land, main.soil_class), *natural]
-        crest, whole = (
-            float(surface.at(surface.crest)),
-            Zone("", surface.river_toe, surface.land_toe),
-        )
+            made, log = place.made
+            usage = partial(foundation_usage, surface, top=place.top + made)
+            beds = simplified(place.ground.beds, surface.height, usage)
+            foot, natural, *lines = ground_lines(surface, place.top, made, bases_of(beds))
+            if made:
+                main = max(logs.fill_beds(log), key=lambda bed: bed.thickness)
+                land = self._across(place, Zone("", surface.crest, surface.land_toe))
+                beds.insert(0, self._fill.give(main, land, main.soil_class))
+                lines.insert(0, natural)
+        crest = float(surface.at(surface.crest))
+        whole = Zone("", surface.river_toe, surface.land_toe)
         strata = fill_strata(self._logged_fill(place), self._fill, self._across(place, whole))
         strata = stretched(strata, crest - float(np.interp(surface.crest, *foot)))
         levels = [(foot[0], np.full(len(foot[0]), crest - depth)) for depth in bases_of(strata)]

@@ -50,14 +50,14 @@ def join_same(beds: Sequence[Bed]) -> list[Bed]:
     return joined
 
 
-def simplified(beds: Sequence[Bed], height: float, usage: Usage) -> list[Bed]:
+def simplified(strata: Sequence[Bed], height: float, usage: Usage) -> list[Bed]:
     """Fewer strata, by steps that together leave the `usage` of the limits as it is.
 
     Neighbours that are alike are joined. The rest concerns what lies too deep for a river `height`
     above the ground to lift: the section may end with a bed of fine soil there, and strata of one
     kind, and lenses, may be joined.
     """
-    beds, whole = list(beds), np.array(usage(beds))
+    beds, whole = list(strata), np.array(usage(strata))
 
     def is_harmless(fewer: Sequence[Bed]) -> bool:
         return bool(np.allclose(usage(fewer), whole, rtol=_NO_CHANGE, atol=_NO_CHANGE / 10))
