@@ -43,7 +43,11 @@ def comparison_html(checks: Sequence[SectionCheck], titles: Sequence[str]) -> st
         f"<tr><td>{escape(label)}</td>{''.join(cell(*each) for each in cells)}</tr>"
         for label, cells in comparison(checks)
     )
-    return f'<table width="100%" cellspacing="0">{head}{"".join(lines)}</table>'
+    table = f'<table width="100%" cellspacing="0">{head}{"".join(lines)}</table>'
+    measures = [soil.stratum or soil.measure for soil in checks[-1].section.soils if soil.measure]
+    if len(measures) < 2:
+        return table
+    return table + escape(tr("Proposed together: {names}.", names=tr(", ").join(measures)))
 
 
 def _cells(check: SectionCheck) -> list[Cell]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from typing import Any
@@ -58,7 +58,7 @@ class _Solved:
 
     @property
     def after(self) -> SectionCheck | None:
-        """With what is tried, and with the measures that were kept."""
+        """With a changed soil, or else with all measures: those that were kept, and the one tried."""
         return self.trial or self.check.proposed
 
 
@@ -160,12 +160,15 @@ class SectionView(QWidget):
         if tried is not None and _content(tried) == inputs[0]:
             tried = None
 
+        is_measure = self.what_if.trial is not None and self.what_if.trial.is_measure
+
         def work(progress: Progress) -> _Solved:
             check = known or check_section(_read(listed.rows), settings, hydrograph, progress)
             trial = None
             if tried:
                 section = _read(tried)
-                trial = check_section(section.proposed or section, settings, hydrograph, progress)
+                own = section.proposed if is_measure else replace(section, proposed=None)
+                trial = check_section(own or section, settings, hydrograph, progress)
             return _Solved(listed, inputs, check, tried, trial, problem)
 
         return work
@@ -220,6 +223,8 @@ class SectionView(QWidget):
         rows = (*result_rows(check), *load_rows(check))
         lines = [f"<b>{escape(name)}</b>: {escape(text)}" for name, text in rows]
         lines += map(escape, assumptions(check))
+        if after is not None:
+            lines.insert(0, f"<b><u>{escape(titles[0])}</u></b>")
         self.details.setText("".join(f'<p style="margin: 3px 0">{line}</p>' for line in lines))
         self.details.show()
 

@@ -18,7 +18,7 @@ from ..running.run_bar import Product, RunBar
 from ..running.runs import Runner, Step
 from ..running.steps import document_name, review_steps
 from ..store import options
-from ..widgets.controls import Choice, Form, Text, button, heading, scrolling, stack
+from ..widgets.controls import Choice, Form, Notice, Text, button, heading, scrolling, stack
 from ..widgets.option_form import OptionForm
 from .listing import cut_layer
 from .section_view import SectionView
@@ -56,7 +56,9 @@ class SeepagePage(QWidget):
             tr("Flood and shape"),
         )
         self.steps.addTab(self.view, tr("Section"))
-        stack(self, self.steps, self.bar, margin=3).setStretch(0, 1)
+        self.stale, self._results = Notice(), runner.results
+        stack(self, self.steps, self.stale, self.bar, margin=3).setStretch(0, 1)
+        runner.results.checked.connect(self._outdate)
         self.dem.on_choice(lambda layer_id: project.set_option("layers/dem", layer_id))
         self.view.keeping.opened.connect(self._edit_by_hand)
         project.layers_changed.connect(self._list_rasters)
@@ -72,6 +74,13 @@ class SeepagePage(QWidget):
         layer = cut_layer(self._project)
         self._seen = "" if layer is None else layer.id()
         self.steps.setCurrentWidget(self.view)
+
+    def _outdate(self) -> None:
+        """The bar says the same of a run that was started here."""
+        layer = cut_layer(self._project)
+        is_stale = layer is not None and self._results.is_outdated(layer)
+        text = tr("These sections and their order are out of date.")
+        self.stale.say(text if is_stale and not self.bar.outdated.text() else "", "warning")
 
     def _list_rasters(self) -> None:
         layers = self._project.qgis.mapLayers().values()
