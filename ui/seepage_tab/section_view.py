@@ -58,7 +58,7 @@ class _Solved:
 
     @property
     def after(self) -> SectionCheck | None:
-        """With a changed soil, or else with all measures: those that were kept, and the one tried."""
+        """With a changed soil, or else with the measures that are kept and the one tried."""
         return self.trial or self.check.proposed
 
 
