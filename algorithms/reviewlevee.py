@@ -41,7 +41,7 @@ class ReviewLevee(KfsAlgorithm):
         mark(
             "Says which reach gives way first, by what and at which river level, and prints a "
             "dossier. Given a river level, it cuts sections of each reach and checks their uplift, "
-            "exit gradients and slopes. 'priority' 1 is the reach most likely to pass a limit."
+            "exit gradients and slopes. 'priority' 1 is the reach most likely to exceed a limit."
         ),
         mark(
             "It also screens each reach by the probability that K exceeds the threshold over a "

@@ -187,14 +187,13 @@ def make_log(
     strata = [
         ("fill", made + upper, 0.55 * fill),
         ("fill", made + lower, 0.45 * fill),
-        ("cover", "sandy silt", 0.4 * cover),
-        ("cover", "silty clay", 0.6 * cover),
+        ("cover", "silty clay", cover),
         ("aquifer", "fine to medium sand", 0.35 * aquifer),
         ("aquifer", "sandy gravel", 0.65 * aquifer),
         ("deep", "stiff clay", rng.uniform(2.0, 4.0)),
     ]
     if offset:  # the toe borings stop in the aquifer
-        strata[5:] = [("aquifer", "sandy gravel", 2.0)]
+        strata[4:] = [("aquifer", "sandy gravel", 2.0)]
     return [stratum for stratum in strata if stratum[2] > 0.05]
 
 

@@ -23,6 +23,7 @@ from .priorities import (
     SETTLED_BY,
     STRENGTH,
     UNCHECKED,
+    K,
     Priorities,
     ReachPriority,
     chance,
@@ -51,7 +52,7 @@ def plan_tests(
     """The next `settings.count` tests: anywhere on the levee, or among (n, 2) `candidates`.
 
     In order of priority, each reach that is in doubt gets the test of its `next_step`. Then come
-    the leading input of reaches that are nearly certain to pass a limit, the lesser inputs of
+    the leading input of reaches that are nearly certain to exceed a limit, the lesser inputs of
     both, and the reaches that are unlikely to. Tests that are left over go where `suggest_tests`
     puts them, as all do without a check.
 
@@ -80,7 +81,10 @@ def plan_tests(
             add(aim, rest.places[row : row + 1], rest.points[row])
     aims = [aim for aim, *_ in chosen]
     doubts = [_doubt(reach) for reach in priorities.reaches]
-    gains = [doubts[aim.reach] * np.nan_to_num(aim.share) for aim in aims]
+    gains, left = [], list(doubts)
+    for aim in aims:
+        gains.append(min(doubts[aim.reach] * np.nan_to_num(aim.share), left[aim.reach]))
+        left[aim.reach] -= gains[-1]
     names = [layer.name for layer in review.layers]
     body = review.layers.index(review.body)
     return Plan(
@@ -112,8 +116,11 @@ def _wishes(review: Review, priorities: Priorities) -> Iterator[_Wish]:
             rounds[0] += _of_lacks(review, reach)
             rounds[3] += wishes
         elif reach.result == UNCHECKED:
-            rounds[0] += _of_lacks(review, reach)[:1]
-            rounds[3] += [*_of_lacks(review, reach)[1:], *wishes]
+            lacked = _of_lacks(review, reach)
+            if reach.next_step == K and reach.driver is not None:
+                lacked.insert(0, _of_driver(review, reach, reach.driver))
+            rounds[0] += lacked[:1]
+            rounds[3] += [*lacked[1:], *wishes]
         else:
             rounds[reach.next_step == MEASURE] += wishes[:1]
             rounds[2] += [*_of_lacks(review, reach), *wishes[1:]]

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..checks.results import NO_VERDICT, SectionCheck, Seepage
 from ..checks.uncertainty import Driver
-from ..ground.layers import COVER
+from ..flow.seepage.model import Model
+from ..ground.layers import COVER, FILL
 from ..i18n import mark
 from ..sections.geometry import SNAP
 from ..sections.soils import SectionSoil
@@ -24,12 +25,12 @@ EXCEEDED, UNCHECKED = "exceeded", "not checked"
 #: From worst to best, each result's words and colour. None of them says that a reach is safe.
 RESULTS = {
     EXCEEDED: (mark("beyond a limit"), VERDICTS[LIKELY][1]),
-    POSSIBLE: (mark("may pass a limit"), VERDICTS[POSSIBLE][1]),
+    POSSIBLE: (mark("may exceed a limit"), VERDICTS[POSSIBLE][1]),
     UNCHECKED: (mark("not checked"), VERDICTS[NO_DATA][1]),
-    UNLIKELY: (mark("unlikely to pass a limit"), VERDICTS[UNLIKELY][1]),
+    UNLIKELY: (mark("unlikely to exceed a limit"), VERDICTS[UNLIKELY][1]),
 }
-#: What a reach's check can lack: a section that could be judged, the ground under the levee, or
-#: strengths with which the slopes stand.
+#: What a reach's check can lack, with `K`: a section that could be judged, the ground under the
+#: levee, or strengths with which the slopes stand.
 SECTION, FOUNDATION, STRENGTH = "section", "foundation", "strength"
 #: The values of the field `next_step`, with `SECTION` and `STRENGTH`.
 BORING, K, THICKNESS, MEASURE = "boring", "k", "thickness", "measure"
@@ -100,8 +101,14 @@ class ReachPriority:
 
     @property
     def driver(self) -> Driver | None:
-        """The input whose uncertainty matters most."""
-        return None if self.check is None else next(iter(self.check.drivers), None)
+        """The input whose uncertainty matters most; or the K that the check lacks."""
+        if self.check is None:
+            return None
+        model = self.check.model
+        if self.result == UNCHECKED and self.lacks[0] == K and model is not None:
+            soil = max(_foundation(model), key=lambda soil: soil.material.kh)
+            return Driver(K, 1.0, soil, model.outline.toe, math.nan)
+        return next(iter(self.check.drivers), None)
 
     @property
     def tightest_cover(self) -> SectionSoil | None:
@@ -112,11 +119,12 @@ class ReachPriority:
 
     @cached_property
     def lacks(self) -> tuple[str, ...]:
-        """Those of `SECTION`, `FOUNDATION` and `STRENGTH` that keep a mechanism unchecked."""
+        """Of `SECTION`, `FOUNDATION`, `K` (no test of the foundation) and `STRENGTH`."""
         causes = {_lack(each) for each in self.checks} or {SECTION}
         found = {
             SECTION: SECTION in causes,
             FOUNDATION: FOUNDATION in causes,
+            K: K in causes,
             STRENGTH: any(each.needs_strengths for each in self.checks),
         }
         return tuple(name for name, is_lacking in found.items() if is_lacking)
@@ -128,13 +136,13 @@ class ReachPriority:
             return EXCEEDED
         if self.p_limit >= POSSIBLE_FROM:
             return POSSIBLE
-        return UNCHECKED if {SECTION, FOUNDATION} & set(self.lacks) else UNLIKELY
+        return UNCHECKED if set(self.lacks) - {STRENGTH} else UNLIKELY
 
     @property
     def next_step(self) -> str:
         """What would settle the result, or `MEASURE` if it is settled and bad; else ""."""
         if self.result == UNCHECKED:
-            return SECTION if SECTION in self.lacks else BORING
+            return BORING if self.lacks[0] == FOUNDATION else self.lacks[0]
         if self.result == UNLIKELY:
             return STRENGTH if STRENGTH in self.lacks else ""
         if self.driver is None or self.p_limit >= NEARLY_CERTAIN:
@@ -199,12 +207,18 @@ def chance(check: SectionCheck) -> float:
 
 
 def _lack(check: SectionCheck) -> str:
-    """Why its gradients and uplift have no verdict, if they have none."""
+    """Why it cannot clear the ground under its levee, if it cannot."""
     if check.error or check.model is None:
         return SECTION
     if check.verdict != NO_VERDICT:
-        return ""
+        return K if all(soil.source == "assumed" for soil in _foundation(check.model)) else ""
     return SECTION if check.model.loads.river < check.model.lowest_river + SNAP else FOUNDATION
+
+
+def _foundation(model: Model) -> list[SectionSoil]:
+    """The soils under and beside the levee; or all, where one polygon holds both."""
+    outside = [soil for soil, inside in zip(model.soils, model.outline.in_body) if not inside]
+    return [soil for soil in outside if soil.layer != FILL] or list(model.soils)
 
 
 _NOT_JUDGED = (1.0, 0.0, 0.0)

@@ -8,6 +8,7 @@ from shapely.geometry import box
 from kfs_mapper.core.flow.seepage.settings import SeepageSettings
 from kfs_mapper.core.jobs.assessment import assess_levee
 from kfs_mapper.core.jobs.checking import Checking
+from kfs_mapper.core.reports.review.answers import cause_text
 from kfs_mapper.core.review.settings import ReviewSettings
 from kfs_mapper.core.sections.cutting.settings import SectionSettings
 from kfs_mapper.core.sections.edits import Drawing
@@ -128,6 +129,14 @@ def test_a_thin_cover_outranks_a_very_permeable_aquifer_under_a_thick_one():
     assert found.reaches["rank"][2] == 1
     assert found.reaches["priority"][0] == 1 and found.reaches["mechanism"][0] == "uplift"
     assert found.reaches["result"][0] == "exceeded" != found.reaches["result"][2]
+
+
+def test_a_reach_is_not_cleared_on_a_foundation_that_was_never_tested():
+    tests, logs = bored_levee((50, 150), lambda _: 8.0, {"fill": 1e-6})
+    found = assess(survey_of_rows(tests, 200.0, logs, **HELD), freeboard=2.0, realisations=0)
+    assert (found.reaches["result"], found.reaches["next_step"]) == (["not checked"], ["k"])
+    assert (found.suggested["layer"][0], found.suggested["kind"][0]) == ("aquifer", "k")
+    assert "No K of its foundation" in cause_text(found.priorities.reaches[0])
 
 
 def test_a_pinch_out_outranks_thick_cover():

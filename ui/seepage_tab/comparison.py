@@ -24,7 +24,7 @@ def comparison(checks: Sequence[SectionCheck]) -> list[tuple[str, list[Cell]]]:
         tr("Exit gradient ≤ {limit:g}", limit=limits.gradient_limit),
         tr("Landside slope, Fs ≥ {limit:g}", limit=limits.slope_limit),
         tr("Riverside slope, Fs ≥ {limit:g}", limit=limits.riverside_limit),
-        tr("Probability of passing a limit"),
+        tr("Chance of exceeding a limit"),
         tr("First limit at river level (m)"),
     )
     rows = zip(labels, map(list, zip(*map(_cells, checks))))

@@ -29,6 +29,7 @@ UPLIFT, GRADIENT, SLIDE = "uplift", "gradient", "slide"
 _LACKS = {
     steps.SECTION: mark("No section could be solved"),
     steps.FOUNDATION: mark("Its foundation is not known"),
+    steps.K: mark("No K of its foundation is measured"),
 }
 _STEPS = {
     steps.SECTION: mark("Draw or correct its section"),

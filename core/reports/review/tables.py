@@ -36,10 +36,10 @@ _OPEN_SIDES = {
 
 def priority_rule() -> str:
     return tr(
-        "Reaches are ordered by the probability of passing any limit, in steps of 5 %, and within "
-        "a step by the river level at which the first limit is reached, the lowest against the "
-        "flood first. A reach that could not be wholly checked comes after those that are beyond "
-        "a limit or have a probability of 5 % or more, and before all others."
+        "Reaches are ordered by the probability of exceeding any limit, in steps of 5 %, and "
+        "within a step by the river level at which the first limit is reached, the lowest against "
+        "the flood first. A reach that could not be wholly checked comes after those that are "
+        "beyond a limit or have a probability of 5 % or more, and before all others."
     )
 
 
