@@ -134,8 +134,10 @@ def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap, layers: list[Any]) -
             legend.model().refreshLayerLegend(node)
     for part, size in ((QgsLegendStyle.Style.Subgroup, 11), (QgsLegendStyle.Style.SymbolLabel, 9)):
         _set_font(legend.rstyle(part), size)
-    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.8)
-    legend.attemptSetSceneRect(QRectF(228, 14, 50, 110))
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 3.6)
+    legend.setStyleMargin(QgsLegendStyle.Style.SymbolLabel, QgsLegendStyle.Side.Left, 4)
+    legend.setSymbolHeight(3)
+    legend.attemptSetSceneRect(QRectF(226, 6, 50, 110))
     layout.addLayoutItem(legend)
 
 

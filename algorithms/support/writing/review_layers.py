@@ -141,7 +141,7 @@ def style_plan(layer: QgsVectorLayer, family: str = "", field: str = "rank") -> 
     symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     settings = label_settings(field, 8, bold=True, family=family)
-    settings.dist, settings.priority = 2.2, 10
+    settings.dist, settings.priority = 2.8, 10
     set_labels(layer, settings)
 
 

@@ -53,7 +53,8 @@ def layers_figure(
     sd = np.concatenate([each.sd for each in found])
     scales = [review_classes(review), uncertainty_classes(np.nanmin(sd), np.nanmax(sd))]
     scales = scales[: 2 if len(layers) == 1 else 1]
-    pitch, panels = (_HEIGHT - 0.3 - _FOOT) / len(layers) / len(scales), []
+    pitch = (_HEIGHT - 0.3 - _FOOT) / len(layers) / len(scales)
+    panels: list[Any] = []
     has_absent = False
     for layer, prediction in zip(layers, found):
         is_absent = np.repeat(layer.is_absent_at(places[:: _CELLS[1]]), _CELLS[1])
@@ -138,9 +139,9 @@ def _draw_keys(
         keys.append(Line2D([], [], label=tr(KIND_LABELS[kind]).replace(" or ", " or\n"), **look))
     keys.append(Line2D([], [], label=tr("Above the threshold"), **_ring()))
     left = 1 - (_RIGHT - 0.08) / _WIDTH
-    look = {"fontsize": FONT - 0.5, "frameon": False, "borderaxespad": 0, "handlelength": 1.2}
-    figure.legend(handles=keys, loc="upper left", bbox_to_anchor=(left, 0.92), **look)
+    style = {"fontsize": FONT - 0.5, "frameon": False, "borderaxespad": 0, "handlelength": 1.2}
+    figure.legend(handles=keys, loc="upper left", bbox_to_anchor=(left, 0.92), **style)
     for classes in scales[1:]:
         place = {"loc": "lower left", "bbox_to_anchor": (left, _FOOT / _HEIGHT)}
         title = {"title": "SD log10 K", "title_fontsize": FONT}
-        figure.legend(handles=patches(classes), **place, **title, **look)
+        figure.legend(handles=patches(classes), **place, **title, **style)

@@ -72,10 +72,6 @@ def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:
         limits = ""
         yield tr("Priority"), wording.threshold_sentence(review)
         yield tr("Verdict"), wording.verdict_rule()
-    if tests := wording.field_tests(review.survey.tests, dossier.methods):
-        count = len(review.survey.tests.excluded)
-        left_out = tr("Left out, with the reasons in the appendix: {count}.", count=count)
-        yield tr("Field tests"), f"{tests}\n{left_out}" if count else tests
     yield (
         tr("Map"),
         tr(
@@ -88,6 +84,10 @@ def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:
     if review.floods is not None:
         yield tr("Screening index t*"), wording.index_finding(review)
     yield tr("Limits"), sentences(limits, tr(wording.LIMITS), lens_sentence(review))
+    if tests := wording.field_tests(review.survey.tests, dossier.methods):
+        count = len(review.survey.tests.excluded)
+        left_out = tr("Left out, with the reasons in the appendix: {count}.", count=count)
+        yield tr("Field tests"), f"{tests}\n{left_out}" if count else tests
 
 
 def _allowed_for(dossier: DossierData) -> list[tuple[str, str]]:

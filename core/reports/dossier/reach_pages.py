@@ -88,7 +88,10 @@ def _reading(check: SectionCheck, name: str) -> str:
 
 def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -> list[Row]:
     """What bears on the decision comes first, since the page may not hold all."""
-    doubts = sentences(*(plain_style(worded(text)) for text in (*check.warnings, *check.remarks)))
+    doubts, remarks = (
+        sentences(*(plain_style(worded(text)) for text in texts))
+        for texts in (check.warnings, check.remarks)
+    )
     drivers = [
         f"{answers.input_name(driver)} {driver.share:.0%}".replace("%", " %")
         for driver in check.drivers[:3]
@@ -105,6 +108,7 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
         (tr("Warning"), doubts),
         (tr("Other sections"), some(others, 3)),
         (tr("The flood"), "; ".join(text for _, text in wording.load_rows(check)[:3:2])),
+        (tr("Remarks"), remarks),
         *zip_longest([tr("Assumed here")], own_assumptions(check, shared), fillvalue=""),
     ]
     rows = topic_rows(pair for pair in pairs if pair[1])

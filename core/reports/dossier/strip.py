@@ -94,7 +94,8 @@ def _mechanism_rows(priorities: Priorities) -> list[_Row]:
     }
     names = dict.fromkeys([*details, *(name for each in priorities.reaches for name in each.usage)])
     levels = partial(_draw_levels, reaches=priorities.reaches)
-    return [(tr("River level"), tr("first limit − flood (m)"), levels)] + [
+    first: _Row = tr("River level"), tr("first limit − flood (m)"), levels
+    others: list[_Row] = [
         (
             answers.mechanism_label(name),
             details.get(name, ""),
@@ -102,6 +103,7 @@ def _mechanism_rows(priorities: Priorities) -> list[_Row]:
         )
         for name in names
     ]
+    return [first, *others]
 
 
 def _draw_levels(axis: StationAxis, panel: Any, reaches: Sequence[ReachPriority]) -> None:

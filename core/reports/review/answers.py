@@ -26,6 +26,7 @@ from .phrases import in_prose, percent, sentences, short_name, some, stations
 #: By code, a result's words and colour, from worst to best.
 Scale = Mapping[str, tuple[str, str]]
 UPLIFT, GRADIENT, SLIDE = "uplift", "gradient", "slide"
+_WHOLE = 500  # characters of a name that is shortened later
 _LACKS = {
     steps.SECTION: mark("No section could be solved"),
     steps.FOUNDATION: mark("Its foundation is not known"),
@@ -99,21 +100,27 @@ def reach_name(review: Review, reach: int) -> str:
 
 def soil_label(soil: SectionSoil) -> str:
     """Its layer, with its zone or with what the log calls it."""
-    name = soil_name(soil, 40)
+    name = soil_name(soil, _WHOLE)
     return name if name.startswith(soil.label) else ground_name(soil.layer, name)
 
 
 def input_name(driver: Driver) -> str:
     """Such as "Cover layer: thickness (silt)"."""
-    name, soil = input_label(f"{driver.kind}:{driver.soil.layer}"), soil_name(driver.soil, 20)
+    name, soil = input_label(f"{driver.kind}:{driver.soil.layer}"), soil_name(driver.soil, _WHOLE)
     if driver.kind not in ("k", "thickness", "strength") or soil == driver.soil.label:
         return name
-    details = soil.removeprefix(driver.soil.label).strip(" ()")
-    return tr("{name} ({details})", name=name, details=details)
+    details = soil.removeprefix(f"{driver.soil.label} (")[:-1] if driver.soil.zone else soil
+    return tr("{name} ({details})", name=name, details=_brief(details))
+
+
+def _brief(stratum: str) -> str:
+    """Of strata that are drawn as one, the first."""
+    first, *others = stratum.split(" / ")
+    return tr("{name} and others", name=short_name(first)) if others else short_name(first)
 
 
 def ground_name(layer: str, stratum: str) -> str:
-    label, stratum = layer_label(layer), short_name(stratum, 20)
+    label, stratum = layer_label(layer), _brief(stratum)
     if label and stratum and stratum != label:
         return tr("{name} ({details})", name=label, details=stratum)
     return label or stratum
