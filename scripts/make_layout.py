@@ -84,7 +84,8 @@ PLAN |= {"x": 19, "reach": 11, "verdict": 32, "p_exceed": 22, "gain": 23}
 TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
 TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
 CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 44, "governs": 56}
-SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 36, "kh": 14, "kv": 14, "source": 15}
+SECTION_SOILS = {**dict.fromkeys(SOIL_CELLS, 11), "layer": 48, "kh": 14, "kv": 14, "source": 15}
+SECTION_SOILS |= {"storage": 16, "n": 8, "log10_sd": 9, "cohesion": 9, "friction": 9}
 SOILS = {"zone": 28, "curve": 42, "parameters": 92, "soil_kfs": 16, "rmse": 18, "message": 64}
 WORDS = ("topic", "text", "zone", "worst_zone", "verdict", "message", "curve", "parameters")
 WORDS += ("layer", "worst_layer", "test", "soil", "method", "cover_log", "section", "outcome")
@@ -320,9 +321,9 @@ def plan(sheet: Sheet) -> None:
 
 
 def cross_section(sheet: Sheet) -> None:
-    sheet.figure((LEFT, 22, 160, 89))
-    sheet.table("top", (LEFT, 112, 160, 78), SECTION_SOILS, 6.5)
-    sheet.table("table", (175, 12, 110, 178), {"topic": 25, "text": 83}, 6.5)
+    sheet.figure((LEFT, 21, 172, 79))
+    sheet.table("top", (LEFT, 101, 172, 89), SECTION_SOILS, 6.5)
+    sheet.table("table", (187, 10, 98, 180), {"topic": 22, "text": 74}, 6.5)
 
 
 def build() -> QgsPrintLayout:
@@ -340,6 +341,7 @@ def build() -> QgsPrintLayout:
     values(Sheet(layout, "values"))
     plan(Sheet(layout, "plan"))
     method(Sheet(layout, "method"))
+    Sheet(layout, "priorities").table("table", body, FIRST)
     Sheet(layout, "cover").table("table", body, COVER)
     Sheet(layout, "ranking").table("table", body, RANKING, 7.5)
     Sheet(layout, "design").table("table", body, DESIGN, 7.5)

@@ -33,6 +33,7 @@ BODY = {
     "method": method_page.method,
 }
 APPENDIX = {
+    "priorities": first_page.all_priorities,
     "cover": results.cover,
     "ranking": results.ranking,
     "design": results.design_values,

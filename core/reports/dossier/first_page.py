@@ -32,6 +32,7 @@ from ..review.phrases import (
     with_unit,
 )
 from ..review.printing import CODE, Row
+from ..review.tables import priority_rule
 from .chapter import Chapter, DossierData, picture
 from .method_page import decisive_warnings
 from .reach_pages import LEAST_SHARE
@@ -75,6 +76,14 @@ def overview(dossier: DossierData) -> Iterator[Chapter]:
         findings="\n".join(filter(None, paragraphs)),
         is_excerpt=True,
     )
+
+
+def all_priorities(dossier: DossierData) -> Iterator[Chapter]:
+    """The first page's table for every reach. Without a check, the ranking by K is that."""
+    if dossier.priorities.is_checked:
+        title, reaches = tr("All reaches by priority"), dossier.priorities.ordered
+        rows = [{**_where(dossier.review, each), **_checked_cells(each)} for each in reaches]
+        yield Chapter("priorities", title, plain_style(priority_rule()), rows=rows, entry=title)
 
 
 def _scope(dossier: DossierData) -> str:

@@ -17,7 +17,7 @@ from .chapter import Chapter, DossierData, picture
 
 #: Assumptions in one row of the table, which is never split between pages.
 _IN_A_ROW = 4
-_SECTION = 7.2, 4.0  # inches
+_SECTION = 7.2, 3.3  # inches
 
 
 def findings(seepage: Seepage) -> list[tuple[str, str]]:
