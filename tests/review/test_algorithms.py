@@ -165,7 +165,7 @@ def test_an_edited_template_in_japanese_loses_no_row(run, inputs, tmp_path):
     settings = {"CREST_WIDTH": 12, "REACH_LENGTH": 100, "LANGUAGE": "ja", "TEMPLATE": template}
     settings["APPENDIX"] = None
     pages = pages_of(run("reviewlevee", log, **inputs, **settings)["PDF"])
-    design = [page for page in pages if page.startswith("設計値")]
+    design = [page for page in pages if page.startswith("土層別")]
     assert len(design) > 1
     assert all("Our own letterhead" in page for page in design)
     assert [" ".join(design).count(f" {a}–{a + 100} ") for a in range(0, 800, 100)] == [3] * 8

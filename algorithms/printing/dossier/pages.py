@@ -55,8 +55,10 @@ def paginate(
             if (table := find_table(layout, f"{kind}.{role}")) is not None:
                 cells = {name for chapter in own for row in getattr(chapter, rows) for name in row}
                 arrange_columns(table, cells, review, headings)
-                if len(own) == 1 and (own[0].is_excerpt or kind in _SHORT):
-                    shrink_to_fit(table, getattr(own[0], rows), is_excerpt=own[0].is_excerpt)
+                is_excerpt = any(chapter.is_excerpt for chapter in own)
+                if own and (is_excerpt or kind in _SHORT) and (role != "notes" or len(own) == 1):
+                    longest = max((getattr(chapter, rows) for chapter in own), key=len)
+                    shrink_to_fit(table, longest, is_excerpt=is_excerpt)
                 tables[f"{kind}.{role}"] = TableSetter(table, progress)
     for kind in kinds:
         if kind.startswith("page"):

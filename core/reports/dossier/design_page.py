@@ -89,13 +89,7 @@ def _cell(review: Review, parts: list[int], side: str, reach: ReachPriority) -> 
         return "–"
     worst = np.nanargmax(values) if side == HIGH else np.nanargmin(values)
     layer = review.part_layers[parts[worst]]
-    covers = [
-        soil
-        for check in reach.checks
-        for soil in check.section.soils
-        if soil.layer == layer.name == COVER and side == LOW and not soil.measure
-    ]
-    tightest = min(covers, key=lambda soil: soil.material.kh, default=None)
+    tightest = reach.tightest_cover if (layer.name, side) == (COVER, LOW) else None
     if tightest is not None and tightest.material.kh < values[worst]:
         text = conductivity(tightest.material.kh, review.settings.report_unit)
         return f"{text}{'*' * (tightest.source == 'assumed')} †"

@@ -256,6 +256,8 @@ def _high_tests(review: Review) -> str:
 
 def _cautions(dossier: DossierData) -> Iterator[str]:
     review, strata = dossier.review, dossier.review.survey.strata
+    if not len(review.rows):
+        yield tr("There is no test: every K is assumed from the logs.")
     if strata is not None and (beds := old_river_beds(strata.borings)):
         names = list(dict.fromkeys(short_name(boring.location) for boring, _ in beds))
         yield tr("An old river bed is logged in {names}.", names=some(names, _MOST_NAMED))

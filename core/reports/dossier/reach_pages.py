@@ -6,6 +6,8 @@ import math
 from collections.abc import Collection, Iterator
 from itertools import zip_longest
 
+import numpy as np
+
 from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
 from ...i18n import tr, worded
@@ -64,7 +66,8 @@ def _result(reach: ReachPriority) -> str:
 
 
 def _mechanism_rows(check: SectionCheck) -> Iterator[Row]:
-    for name in LABELS:
+    """The one that uses most of its limit first."""
+    for name in sorted(LABELS, key=lambda name: -np.nan_to_num(check.usage[name])):
         reading, chance = _reading(check, name), check.chances[name]
         if reading == "–" and math.isnan(chance):
             continue

@@ -92,7 +92,7 @@ class StationAxis:
             ticks += self.x(index, stations).tolist()
             texts += [plain(levees[index].label(station)) for station in stations]
             if len(self.spans) > 1:
-                most = max(int((end - start) / inch / text_width("語", FONT)), 4)
+                most = max(int((end - start) / inch / text_width("語", FONT)), 7)
                 panel.annotate(
                     plain(short_name(levee_name(levees[index]), most)),
                     (self.x(index, (start + end) / 2), 0),
@@ -112,8 +112,8 @@ class StationAxis:
         edge = {"ec": "white", "lw": 0.8 if self.fits("1") else 0}
         panel.broken_barh(list(zip(self.starts, self.widths)), (0, 1), fc=colours, **edge)
         panel.set_ylim(0, 1)
-        has_room = self.fits(str(len(results)), FONT + 1)
-        for reach, x in zip(self.reaches, self.middles):
+        room = text_width(f"{len(results)}.", FONT - 1) * self.length / self._width
+        for reach, x, width in zip(self.reaches, self.middles, self.widths):
             number = priorities.reaches[reach].priority
             look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": FONT}
             if number <= FIRST:
@@ -121,5 +121,6 @@ class StationAxis:
                 disc = {"ms": 12.5, "mfc": "white", "mec": INK, "mew": 0.7, "clip_on": False}
                 panel.plot(x, 0.5, "o", zorder=level, **disc)
                 panel.text(x, 0.5, str(number), weight="bold", zorder=level + 1, **look)
-            elif has_room:
+            elif width >= room:
+                look["size"] = FONT if width > 1.3 * room else FONT - 1.5
                 panel.text(x, 0.5, str(number), color=INK, **look)
