@@ -12,6 +12,7 @@ from shapely import wkt
 from kfs_mapper.core.formats.cells.stations import Notation, post_spacing, split_station
 from kfs_mapper.ui.editing.sections import set_edited_section
 from kfs_mapper.ui.running.legend import find_output
+from kfs_mapper.ui.running.steps import review_steps
 from support.layers import make_layer, read_rows
 
 LOG = (("盛土（砂）", 4.0), ("粘土", 6.0), ("砂礫", 12.0))
@@ -41,6 +42,11 @@ def output(name):
 
 def figures(layer):
     return [{k: v for k, v in row.items() if isinstance(v, float)} for row in read_rows(layer)]
+
+
+def review_without_printing(user):
+    user.dock.map.bar.run(lambda: review_steps(user.dock.project, printed=False))
+    user.finish_run(user.dock.map)
 
 
 def pdf_text(path):
@@ -87,15 +93,12 @@ def test_a_survey_copied_alone_gives_the_same_figures_by_all_three_routes(user, 
 
     QgsProject.instance().clear()
     user.open_survey(copy)
-    user.click(user.dock.map.make_dossier)
-    user.finish_run(user.dock.map)
+    review_without_printing(user)
     assert sorted(row["river"] for row in read_rows(output("SEEPAGE"))) == pytest.approx([18, 19.5])
     for name in names:
         expected = figures(output(name))
         for other in (figures(found[name]), figures(files[name])):
             assert other == [pytest.approx(row, rel=1e-6) for row in expected], name
-    user.click(user.dock.map.bar.documents["appendix"])
-    assert [path.name for path in user.opened] == ["levee_dossier.pdf", "levee_appendix.pdf"]
     assert output("CUT_SECTIONS").readOnly()
 
 
@@ -111,6 +114,8 @@ def test_borings_without_tests_or_a_line_are_traced_and_checked(user, tmp_path):
     assert "is traced through" in user.dock.map.line.notice.text()
     assert not user.dock.project.option("map/river_side") and user.dock.map.line.trace.isHidden()
     assert all(row["gw_ratio"] > 0 for row in read_rows(output("SEEPAGE")))
+    user.click(user.dock.map.bar.documents["appendix"])
+    assert [path.name for path in user.opened] == ["levee_dossier.pdf", "levee_appendix.pdf"]
     assert "traced" in pdf_text(user.opened[0])
 
 
@@ -119,13 +124,11 @@ def test_stations_alone_get_a_schematic_levee_and_keep_their_spelling(user, tmp_
     rows = [f"P{n},{station},{2 ** (n % 4)}e-4" for n, station in enumerate(stations)]
     (table := tmp_path / "t.csv").write_text("\n".join(["Point,距離標,K (cm/s)", *rows]), "utf-8")
     user.open_files(table)
-    user.dock.project.set_option("map/cell_size", "10")
     user.open_test("P1")
     assert user.setup.place.station.text() == "0.5k+135.00"
-    user.click(user.dock.map.make_dossier)
-    user.finish_run(user.dock.map)
+    review_without_printing(user)
     assert [row["sta_from"] for row in read_rows(output("OUTPUT"))] == [500, 600, 800, 1000]
-    assert "schematic" in pdf_text(user.opened[0])
+    assert any("schematic" in text for text in user.dock.map.bar.outcome.warnings)
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ class CenterlineForm(OptionForm):
         self.tool = LineTool(canvas, self.draw, self._add)
         self.trace = button(tr("Trace the centreline"), self.propose, "mActionAddPolyline")
         self.trace.setToolTip(tr("Through the borings, or straight if there are only stations"))
-        self.add("", self.trace)
+        self.add("", self.trace).hide()
         self.add("", self.draw, notice=self.notice)
         self.tool.deactivated.connect(self.notice.say)
         project.data_changed.connect(self._show_trace)

@@ -24,6 +24,7 @@ from qgis.core import (
 from ....core.errors import InputError, LimitError
 from ....core.formats.cells.spelling import cell_text, fold, plain, shorten
 from ....core.formats.dbase import recode
+from ....core.formats.survey_file import VERSION_KEY
 from ....core.formats.tables.coordinates import Positions, find_positions
 from ....core.formats.tables.declarations import ReadOptions
 from ....core.formats.tables.fields import typed_columns, unique_names
@@ -36,7 +37,7 @@ from .locations import Location
 from .sources import LazyRows, Source
 
 #: The metadata item that marks a GeoPackage as a survey of the dock.
-SURVEY_KEY = "KFS_SURVEY_VERSION"
+SURVEY_KEY = VERSION_KEY
 
 
 def unknown_crs(text: str) -> InputError:
