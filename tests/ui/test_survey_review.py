@@ -98,7 +98,9 @@ def test_a_survey_copied_alone_gives_the_same_figures_by_all_three_routes(user, 
     for name in names:
         expected = figures(output(name))
         for other in (figures(found[name]), figures(files[name])):
-            assert other == [pytest.approx(row, rel=1e-6) for row in expected], name
+            assert len(other) == len(expected) > 0
+            for row, wanted in zip(other, expected):
+                assert row == pytest.approx(wanted, rel=1e-6), name
     assert output("CUT_SECTIONS").readOnly()
 
 

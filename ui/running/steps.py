@@ -102,9 +102,11 @@ def require_samples(project: SurveyProject) -> Source:
 
 def soil_step(project: SurveyProject) -> Step:
     """It follows `compute_step`, if there are tests."""
+    samples = require_samples(project)
     groups = (options.SOIL, options.SOIL_HELD, options.SOIL_TEXTURE, options.CURVE_TABLE)
     parameters = {
-        "INPUT": require_samples(project),
+        # A copy that was marked as SI would overrule the units that are chosen for it.
+        "INPUT": replace(samples, table=replace(samples.table, expects_si=False)),
         **named_layer(project, "zones"),
         "TESTS": project.filled("tests") and RESULTS,
         "OUTPUT": SOILS,
