@@ -40,6 +40,8 @@ SNAP = 1.0
 #: its lowest boring on the slope, and not at the toe.
 _TOE_SHARE = 0.6
 _NEAREST = 12
+#: m. A levee is not taken to be this much higher than at any logged cross-section within reach.
+_HIGHER = 2.0
 #: m. Over about this distance the fall of the valley outgrows the unevenness of the ground.
 _SLOPE_BASELINE = 100.0
 
@@ -120,6 +122,8 @@ class _Feet:
             else np.nan
             for b in borings
         ]
+        #: How far each logged foot lies under the top of its cross-section.
+        self._heights, self._tree = self._highest - np.array(feet), tree
         self._logged = _Surface(self._points, np.array(feet))
         self._toes = _Surface(
             self._points, np.where(self._has_toe & (ground == lowest), ground, np.nan)
@@ -129,6 +133,11 @@ class _Feet:
         """Logs come before toes, since a boring "at the toe" often stands on a berm."""
         point, lowest = self._points[row], float(self._lowest[row])
         level, distance = self._logged.at(point)
+        if math.isfinite(level) and distance > SECTION:
+            # Up a steep valley, a level that is carried far would make the levee too high.
+            height = np.nanmax(self._heights[self._tree.query_ball_point(point, REACH)])
+            if self._highest[row] - level > height + _HIGHER:
+                level = float(self._highest[row] - height)
         if math.isfinite(level):  # but the foot is above no ground in the cross-section
             return (lowest, TOE) if distance > SECTION and lowest < level else (level, NEIGHBOURS)
         if self._height is not None:

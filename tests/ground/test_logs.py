@@ -193,3 +193,9 @@ def test_a_thin_aquifer_over_a_thick_one_is_pointed_out_until_it_is_corrected():
     rows[2]["layer"], said = "cover", []
     assert layers(logs_of(rows, said=said).borings[0]) == "fill cover cover aquifer"
     assert not any("thin bed" in text for text in said)
+
+
+def test_a_foot_that_is_carried_up_a_steep_valley_makes_no_high_levee():
+    below = boring("marked", 0, 0, 222, "盛土 2, 砂礫 5")
+    above = boring("unmarked", 650, 0, 234, "砂礫 2.3, 砂 15")
+    assert logs_of(below, above).borings[1].fill_base == 2.3

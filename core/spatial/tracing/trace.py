@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 
 import numpy as np
 from shapely.geometry import LineString, MultiLineString, Point
@@ -65,7 +66,7 @@ def trace_levees(
         is_on_right, reason = river_side(row, rows)
         lines.append(_run_out(row.points[::-1] if is_on_right else row.points))
         reasons.append(reason)
-        notes.append(_describe(number, row, lines[-1], reason))
+        notes.append(_describe(_line_name(number), row, lines[-1], reason))
         (progress.warn if reason in GUESSES else progress.info)(notes[-1])
     progress.warn(
         say(
@@ -76,7 +77,7 @@ def trace_levees(
     )
     _report_strays(holes, lines, progress)
     columns: Columns = {
-        "levee": [str(number) for number in range(1, len(rows) + 1)],
+        "levee": [_line_name(number) for number in range(1, len(rows) + 1)],
         "bank": [f"{row.bank} bank" if row.bank else "" for row in rows],
         "river_side": ["left"] * len(rows),
         "side_from": [GUESSED if reason in GUESSES else reason for reason in reasons],
@@ -126,6 +127,12 @@ def _by_stationing(row: Row) -> list[Row]:
     return [row]
 
 
+def _line_name(number: int) -> str:
+    """A letter, since reaches, priorities and stations are numbers already."""
+    rounds, letter = divmod(number - 1, len(ascii_uppercase))
+    return f"{ascii_uppercase[letter]}{rounds or ''}"
+
+
 def _run_out(points: np.ndarray) -> LineString:
     first, last = (
         end + _RUN_OUT * (end - inner) / math.dist(end, inner)
@@ -134,13 +141,13 @@ def _run_out(points: np.ndarray) -> LineString:
     return LineString(np.vstack([first, points, last]).tolist())
 
 
-def _describe(number: int, row: Row, line: LineString, reason: str) -> str:
+def _describe(name: str, row: Row, line: LineString, reason: str) -> str:
     east, north = np.subtract(line.coords[-1], line.coords[0])
     leftward = math.degrees(math.atan2(north, east)) + 90
     text = say(
         "Line {name} is traced through {count} cross-sections, over {length:,.0f} m. The river is "
         "taken to be on its left, to the {direction}.",
-        name=number,
+        name=name,
         count=len(row.crests),
         length=line.length,
         direction=say(_COMPASS[round(leftward / 45) % len(_COMPASS)]),
@@ -163,7 +170,7 @@ def _report_strays(holes: Sequence[Hole], lines: list[LineString], progress: Pro
 
 def _posts(rows: Sequence[Row]) -> tuple[np.ndarray, Columns]:
     posts = [
-        (str(number), row, row.crests[index], station)
+        (_line_name(number), row, row.crests[index], station)
         for number, row in enumerate(rows, start=1)
         for index, station in row.posts.items()
     ]
