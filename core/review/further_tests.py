@@ -19,7 +19,6 @@ from .planning import DISTURBED, Aim, Plan, given_candidates, suggest_tests
 from .priorities import (
     BORING,
     FOUNDATION,
-    MEASURE,
     SETTLED_BY,
     STRENGTH,
     UNCHECKED,
@@ -51,10 +50,11 @@ def plan_tests(
 ) -> Plan:
     """The next `settings.count` tests: anywhere on the levee, or among (n, 2) `candidates`.
 
-    In order of priority, each reach that is in doubt gets the test of its `next_step`. Then come
-    the leading input of reaches that are nearly certain to exceed a limit, the lesser inputs of
-    both, and the reaches that are unlikely to. Tests that are left over go where `suggest_tests`
-    puts them, as all do without a check.
+    In order of priority, each reach gets a test of the input that governs it, or of what its check
+    lacks. Where a limit is nearly certain to be exceeded, that input still sets the river level at
+    which it is, and so the order. Then come the lesser inputs, and last the reaches that are
+    unlikely to exceed. Tests that are left over go where `suggest_tests` puts them, as all do
+    without a check.
 
     The doubt is the sum over the reaches of p(1 - p), with p their `p_limit`, or 0.5 for one that
     is not checked. A test is credited with its input's share of its own reach's term, which is
@@ -109,21 +109,21 @@ def _doubt(reach: ReachPriority) -> float:
 
 def _wishes(review: Review, priorities: Priorities) -> Iterator[_Wish]:
     """All tests that the checks call for, the most useful first."""
-    rounds: list[list[_Wish]] = [[], [], [], []]
+    rounds: list[list[_Wish]] = [[], [], []]
     for reach in priorities.ordered:
         wishes = [_of_driver(review, reach, driver) for driver in _drivers(reach)]
         if reach.result == UNLIKELY:
             rounds[0] += _of_lacks(review, reach)
-            rounds[3] += wishes
+            rounds[2] += wishes
         elif reach.result == UNCHECKED:
             lacked = _of_lacks(review, reach)
             if reach.next_step == K and reach.driver is not None:
                 lacked.insert(0, _of_driver(review, reach, reach.driver))
             rounds[0] += lacked[:1]
-            rounds[3] += [*lacked[1:], *wishes]
+            rounds[2] += [*lacked[1:], *wishes]
         else:
-            rounds[reach.next_step == MEASURE] += wishes[:1]
-            rounds[2] += [*_of_lacks(review, reach), *wishes[1:]]
+            rounds[0] += wishes[:1]
+            rounds[1] += [*_of_lacks(review, reach), *wishes[1:]]
     for wishes in rounds:
         yield from wishes
 

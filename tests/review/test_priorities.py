@@ -72,14 +72,14 @@ def test_a_reach_without_a_section_or_with_a_broken_one_is_never_last(mixed):
     assert (columns["result"][0], columns["priority"][0]) == ("unlikely", 6)
 
 
-def test_the_first_test_is_of_the_cover_where_that_leaves_a_reach_in_doubt(mixed):
-    first = {name: values[0] for name, values in mixed.suggested.items()}
-    assert 0.05 < mixed.reaches["p_limit"][2] < 0.95
-    assert (first["reach"], first["layer"], first["kind"]) == (3, "cover", "k")
+def test_the_first_tests_are_of_the_cover_that_governs_the_first_reaches(mixed):
+    plan = mixed.suggested
+    assert plan["priority"][:3].tolist() == [1, 2, 3]
+    assert (plan["layer"][:3], plan["kind"][:3]) == (["cover"] * 3, ["k"] * 3)
+    assert plan["station"][:3] == pytest.approx([1100, 300, 500], abs=5)
     # The section is drawn from its riverside toe, and its landside toe is 15 m from its middle.
-    assert first["station"] == pytest.approx(500, abs=5) and 14 < first["offset"] < 25
-    assert 0 < first["depth"] < 4.6 and np.isnan(first["kfs"])
-    assert len(mixed.plan.points) == SETTINGS.count
+    assert 14 < plan["offset"][0] < 25 and plan["depth"][0] == pytest.approx(0.3, abs=0.05)
+    assert np.isnan(plan["kfs"][0]) and len(mixed.plan.points) == SETTINGS.count
 
 
 def test_a_candidate_is_taken_in_the_reach_that_needs_it(plain):
