@@ -294,6 +294,8 @@ class Editor(QObject):
     def _change_home(self) -> None:
         """An unsaved test waits for its own survey, and is never offered to another."""
         home = str(self.project.path or "")
+        if self.is_dirty and not home:
+            return
         if self.is_dirty and self._home not in ("", home):
             self.put_aside()
             text = tr(

@@ -53,8 +53,13 @@ class SetupPage(QWidget):
         )
         self.method.on_choice(self._change_method)
         editor.changed.connect(self._show)
-        editor.opened.connect(self._set_aside.clear)
-        editor.opened.connect(self._meant.clear)
+        editor.opened.connect(self._forget_dimensions)
+
+    def _forget_dimensions(self) -> None:
+        """Saving opens the same test again, and then they stay."""
+        if self._editor.draft.test_id != self.test_id.text().strip():
+            self._set_aside.clear()
+            self._meant.clear()
 
     def _change_method(self, method: str) -> None:
         """A ring's radius is not a hole's, although one field holds both."""
