@@ -131,7 +131,8 @@ def tour():
     tour_page(dock, dock.map, "8-map", dock.map.preview)
     tour_page(dock, dock.soil, "9-soil", dock.soil.preview)
     run(dock, dock.soil, dock.soil.save)
-    dock.seepage.flood.fields["freeboard"].insert("2")
+    for name, text in (("freeboard", "2"), ("realisations", "20")):
+        dock.seepage.flood.fields[name].insert(text)
     run(dock, dock.map, dock.map.make_dossier)
     view = dock.seepage.view
     tour_page(dock, dock.seepage, "9-seepage")
