@@ -180,6 +180,7 @@ class _Part:
             for target in np.quantile(moved[self.is_sound], _EXAMPLES):
                 index = min(response.solved, key=lambda row: abs(moved[row] - target))
                 examples.append((self._ground(index), index))
+        self.outcomes = self.outcomes[:, : USAGE.stop]  # the parts have different places
         in_flood = self.outcomes[:, USAGE]
         self.usages = self.rise.usages(in_flood, rest, examples, self._at_rest(self._given)[0])
         self.counted = np.where(self.rise.counts, in_flood, np.nan)

@@ -18,6 +18,9 @@ _WIDEST_BERM = 2.0
 #: Metres within which a side stands upright, and a polygon reaches the crest or an end.
 _NEAR = 0.02
 
+#: The share of the section's width within which a soil reaches an end.
+_END_SHARE = 0.05
+
 
 class Landmarks(NamedTuple):
     """As in `Outline`."""
@@ -102,7 +105,7 @@ def _body(
     x, z = top
     # An end at the crest's level is the face of a dam. Any other is where the ground is cut off.
     cut_ends = [x[end] for end in (0, -1) if abs(z[end] - z[peak]) > _NEAR]
-    is_dam = not cut_ends
+    is_dam, has_ground = not cut_ends, any(_has_face(own, x[-1]) for own in sides)
     in_body, may_join = [], []
     for parts, own in zip(shapes, sides):
         apart = np.hypot(own[:, 0] - x[peak], own[:, 1] - z[peak]).min(initial=np.inf)
@@ -115,7 +118,9 @@ def _body(
         ground = np.interp(middle, *np.transpose(feet))
         if not feet[0][0] <= middle <= feet[1][0]:
             ground = np.interp(own[:, 0].max() if middle > x[peak] else own[:, 0].min(), x, z)
-        may_join.append(is_dam or height > ground)
+        # Flat ground that thins out just before an end is no berm.
+        is_land = has_ground and own[:, 0].max() > x[-1] - _END_SHARE * np.ptp(x)
+        may_join.append(is_dam or (height > ground and not (is_land and middle > feet[1][0])))
     if not any(in_body):
         in_body[int(np.argmax([own[:, 1].max(initial=-np.inf) for own in sides]))] = True
     newly = [index for index, inside in enumerate(in_body) if inside]

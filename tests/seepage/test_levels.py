@@ -141,3 +141,10 @@ def test_a_bed_that_seldom_governs_is_not_hidden_from_the_realisations(monkeypat
     assert quick.uncertainty.solved < 60 < whole.uncertainty.solved
     assert quick.chances["uplift"] == pytest.approx(whole.chances["uplift"], abs=0.021)
     assert 0.03 < whole.chances["uplift"] < 0.2
+
+
+def test_a_cover_of_two_beds_may_be_absent():
+    upper = {"section": "B", "layer": "cover", "k": 1e-8, "shape": box(-20, -0.7, 80, 0)}
+    rows = [*reference("B", cover={"shape": box(-20, -1.5, 80, -0.7), "log10_sd": 0.3}), upper]
+    rows = [{**row, "p_absent": 0.25 if row["layer"] == "cover" else None} for row in rows]
+    assert check_one(rows, realisations=20, **ROUGH).numbers()["p_uplift"] == 0.75
