@@ -67,11 +67,14 @@ def test_four_borings_are_enough_to_part_gravel_from_the_clay_over_it():
     assert fit_columns({"k": k, "depth": [2.0, 8.0] * 4}, points).layers == ("0–5 m", "5–8 m")
 
 
-def test_zones_apply_to_the_uppermost_layer_whatever_it_is_called():
+@pytest.mark.parametrize(
+    ("names", "is_zoned"), [(["B1", "B2"], True), (["cover", "aquifer"], False)]
+)
+def test_zones_apply_to_the_uppermost_layer_unless_it_lies_under_the_fill(names, is_zoned):
     columns = {"k": np.tile([1e-6, 1e-5, 2e-6, 2e-5, 3e-6], 4), "depth": [0.3, 0.9] * 10}
     points = np.column_stack([100.0 * np.arange(20), np.tile([-15, -15, 15, 15], 5)])
-    survey = fit_columns({**columns, "layer": ["B1", "B2"] * 10}, points, crest_width=8.0)
-    assert [model.is_zoned for model in survey.models.values()] == [True, False]
+    survey = fit_columns({**columns, "layer": names * 10}, points, crest_width=8.0)
+    assert [model.is_zoned for model in survey.models.values()] == [is_zoned, False]
 
 
 @pytest.mark.parametrize(("end", "low", "high"), [(2, 9.8, 10.2), (7, 7.0, 8.0)])
