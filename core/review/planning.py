@@ -89,7 +89,7 @@ class Plan:
 
     @property
     def gain(self) -> np.ndarray:
-        return -np.diff(np.r_[self.doubt, self.doubt_after])
+        return 0.0 - np.diff(np.r_[self.doubt, self.doubt_after])
 
 
 def suggest_tests(

@@ -14,7 +14,7 @@ from ...review.by_layer.advice import HIGH, LOW
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import Measured
 from ...review.planning import Aim, Plan
-from ...review.priorities import K, Priorities, ReachPriority, prioritise
+from ...review.priorities import STRENGTH, K, Priorities, ReachPriority, prioritise
 from ...review.review import Review
 from ...review.screening import GRAVEL
 from ...review.verdicts import LIKELY, NO_DATA
@@ -46,7 +46,7 @@ def priority_rule() -> str:
 def reach_columns(review: Review, priorities: Priorities | None = None) -> Columns:
     """One row a reach, in order of levee and station, as `Review.outlines`."""
     count, site = len(review.reaches), review.survey.site
-    is_tested = np.isfinite(review.by_reach.kfs)
+    priorities, is_tested = priorities or prioritise(review), np.isfinite(review.by_reach.kfs)
     floods = np.full((count, 3), np.nan) if review.floods is None else np.array(review.floods)
     layers = [review.layers[index].name for index in review.worst_layer]
     return {
@@ -62,14 +62,19 @@ def reach_columns(review: Review, priorities: Priorities | None = None) -> Colum
         "t_star_hi": review.index(review.body.by_reach.mean_hi95),
         "t_flag": index_flags(review),
         **dict(zip(("flood_h", "flood_t", "flood_b"), floods.T)),
-        "message": reach_messages(review),
+        "message": [*map(sentences, map(_unjudged, priorities.reaches), reach_messages(review))],
         "stations": _labels(review, range(count)),
         "layer": [name if ok else "" for name, ok in zip(layers, is_tested)],
         **_measurements(review, review.measured),
         "p_missed": review.p_missed,
         **_cover(review),
-        **_priority_columns(priorities or prioritise(review)),
+        **_priority_columns(priorities),
     }
+
+
+def _unjudged(reach: ReachPriority) -> str:
+    """What its `result` alone would hide."""
+    return tr("A slope is not judged until its strengths are given.") * (STRENGTH in reach.lacks)
 
 
 def _priority_columns(priorities: Priorities) -> Columns:
