@@ -146,6 +146,7 @@ def write_frame(frame: pandas.DataFrame, path: Path, name: str = "") -> None:
     key = unique_names([*map(str, frame.columns), "fid"])[-1]
     with atomic_path(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # sections have none
+        warnings.filterwarnings("ignore", "You are attempting to write an empty")  # as of posts
         # The GDAL of QGIS 3.22 warns of a GeoPackage in the newest version.
         options = {"FID": key, "VERSION": "1.2"} if driver == "GPKG" else {}
         frame.to_file(scratch, driver=driver, layer=name, **options)
