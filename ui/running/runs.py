@@ -65,6 +65,9 @@ class _StepFeedback(QgsProcessingFeedback):
         self._outcome, self._step = outcome, step
 
     def reportError(self, error: str, _fatal: bool = False) -> None:
+        if error.startswith("Traceback"):  # it would not fit the dock
+            self._outcome.log.append(error)
+            error = error.strip().splitlines()[-1]
         self._outcome.error = self._outcome.error or error
 
     def pushWarning(self, warning: str) -> None:
