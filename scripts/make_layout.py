@@ -286,6 +286,7 @@ def reach(sheet: Sheet) -> None:
 
 
 def values(sheet: Sheet) -> None:
+    sheet.figure((LEFT, 113, 206, 74))  # only under a short table
     sheet.table("table", (LEFT, 28, 206, BOTTOM - 28), VALUES, 8.5)
     sheet.table("top", (223, 28, 62, BOTTOM - 28), {"topic": 11, "text": 49}, 8.5)
 

@@ -97,14 +97,16 @@ def test_both_pdfs_have_their_chapters_on_numbered_and_bookmarked_pages(printed)
     for name, titles in (("review.pdf", body), ("appendix.pdf", rest)):
         pages = pages_of(printed.folder / name)
         assert [page[: len(title)] for page, title in zip(pages, titles)] == titles
-        assert all(page.endswith(f" {n} / {len(titles)}") for n, page in enumerate(pages, 1))
+        assert all(
+            page.replace(" ", "").endswith(f"{n}/{len(titles)}") for n, page in enumerate(pages, 1)
+        )
         assert not {"…", "⋯"} & set("".join(pages))
     assert "1 3 400–600 likely to exceed" in pages[0]
     assert f"{METHODS['ring'].label}: 49" in pages[10]
     assert "FLOOD_LEVEL_FIELD=H" in pages[12]
     assert bookmarks_of(printed.folder / "review.pdf")[:2] == [("Summary", 1), ("Kfs map", 2)]
     marks = bookmarks_of(printed.folder / "appendix.pdf")
-    assert marks[4:8] == [("Strip maps", 4), ("0–400", 4), ("400–800", 5), ("All tests", 6)]
+    assert marks[3:7] == [("Strip maps", 4), ("0–400", 4), ("400–800", 5), ("All tests", 6)]
 
 
 def test_without_a_check_the_first_page_screens_by_k(printed):

@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ...ground.layers import COVER
 from ...i18n import tr
 from ...review.by_layer.advice import HIGH, LOW
 from ...review.priorities import Priorities, ReachPriority
 from ...review.review import Review
+from ...review.settings import UNITS
 from ...review.verdicts import NO_DATA
 from ..review.advice import side_advice
 from ..review.answers import results_of
 from ..review.phrases import conductivity, sentences, short_name, stations
 from ..review.printing import CODE, VALUE_CELLS, metres, topic_rows
-from .chapter import Chapter, DossierData
+from ..style import SERIES, finish, new_figure, plain
+from .chapter import Chapter, DossierData, picture
+from .stationing import FONT, StationAxis
 
 #: A layer's name or, on a levee of one layer, a zone's; and the unsafe side.
 _Column = tuple[str, str]
+#: A table of up to this many reaches leaves room on its page for a figure.
+_FEW = 11
+
+
+class _Value(NamedTuple):
+    k: float
+    text: str
+
+
+_NONE = _Value(math.nan, "–")
 
 
 def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
@@ -34,16 +50,12 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
             "stations": stations(review, span),
             "priority": str(dossier.priorities.reaches[reach].priority),
             CODE: results[reach],
-            **{name: values[column].get(reach, "–") for name, column in columns.items()},
+            **{name: values[column].get(reach, _NONE).text for name, column in columns.items()},
         }
         if review.cover is not None:
             cells["cover_min"] = metres(review.cover.least[reach])
         rows.append(cells)
-    sides = {HIGH: tr("high"), LOW: tr("low")}
-    headings = {
-        name: tr(", ").join([short_name(ground, 18) or "K", sides[side]])
-        for name, (ground, side) in columns.items()
-    }
+    headings = {name: _heading(column) for name, column in columns.items()}
     lead = sentences(
         tr(
             "K in {unit} on its unsafe side, as a one-sided 95 % bound on the reach's mean.",
@@ -58,10 +70,18 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
         tr("The appendix has every layer and zone, with its means."),
     )
     advice = topic_rows(side_advice())
-    yield Chapter("values", title, lead, caption, rows, advice, entry=title, headings=headings)
+    figure = picture(_figure(review, values)) if values and len(rows) <= _FEW else b""
+    yield Chapter(
+        "values", title, lead, caption, rows, advice, figure, entry=title, headings=headings
+    )
 
 
-def _values(review: Review, priorities: Priorities) -> dict[_Column, dict[int, str]]:
+def _heading(column: _Column) -> str:
+    ground, side = column
+    return tr(", ").join([short_name(ground) or "K", tr("high") if side == HIGH else tr("low")])
+
+
+def _values(review: Review, priorities: Priorities) -> dict[_Column, dict[int, _Value]]:
     """By column and reach."""
     parts: dict[_Column, dict[int, list[int]]] = {}
     for layer in review.layers:
@@ -82,18 +102,40 @@ def _values(review: Review, priorities: Priorities) -> dict[_Column, dict[int, s
     }
 
 
-def _cell(review: Review, parts: list[int], side: str, reach: ReachPriority) -> str:
-    found = review.by_part
+def _cell(review: Review, parts: list[int], side: str, reach: ReachPriority) -> _Value:
+    found, unit = review.by_part, review.settings.report_unit
     values = (found.mean_hi95 if side == HIGH else found.kfs_lo95)[parts]
     if np.isnan(values).all():
-        return "–"
+        return _NONE
     worst = np.nanargmax(values) if side == HIGH else np.nanargmin(values)
-    layer = review.part_layers[parts[worst]]
+    layer, value = review.part_layers[parts[worst]], values[worst]
     tightest = reach.tightest_cover if (layer.name, side) == (COVER, LOW) else None
-    if tightest is not None and tightest.material.kh < values[worst]:
-        text = conductivity(tightest.material.kh, review.settings.report_unit)
-        return f"{text}{'*' * (tightest.source == 'assumed')} †"
+    if tightest is not None and (k := tightest.material.kh) < value:
+        return _Value(k, f"{conductivity(k, unit)}{'*' * (tightest.source == 'assumed')} †")
     # Where all tests are bounds toward this side, nothing says how far K lies beyond them.
     sign = {HIGH: ">", LOW: "<"}[side] * (layer.open_side == side)
     is_assumed = layer.survey.is_assumed or review.part_verdicts[parts[worst]] == NO_DATA
-    return sign + conductivity(values[worst], review.settings.report_unit) + "*" * is_assumed
+    return _Value(value, sign + conductivity(value, unit) + "*" * is_assumed)
+
+
+def _figure(review: Review, values: Mapping[_Column, Mapping[int, _Value]]) -> Figure:
+    """The table's columns along the levee: high values as full lines, and low ones dashed."""
+    figure, unit = new_figure(8.1, 2.9, arranged=False), review.settings.report_unit
+    axis = StationAxis.of_site(figure, review, 0.6, 7.85)
+    panel = axis.row(0.4, 2.1)
+    grounds = list(dict.fromkeys(ground for ground, _ in values))
+    for column, own in values.items():
+        logs = np.log10([own.get(reach, _NONE).k * UNITS[unit] for reach in axis.reaches])
+        look = {"color": SERIES[grounds.index(column[0]) % len(SERIES)], "linewidth": 1.6}
+        look["linestyle"] = "-" if column[1] == HIGH else "--"
+        ends = np.column_stack([axis.starts, axis.starts + axis.widths, np.nan * logs]).ravel()
+        panel.plot(ends, np.repeat(logs, 3), label=plain(_heading(column)), **look)
+    low, high = panel.get_ylim()
+    powers = range(math.floor(low), math.ceil(high) + 1)
+    panel.set(frame_on=True, yticks=powers, yticklabels=[f"1e{power}" for power in powers])
+    panel.set_ylabel(f"K ({unit})", size=FONT)
+    panel.tick_params(axis="y", labelsize=FONT)
+    panel.grid(axis="y", alpha=0.25)
+    axis.label_stations(panel)
+    figure.legend(loc="upper center", ncol=4, fontsize=FONT, frameon=False, borderaxespad=0)
+    return finish(figure)

@@ -49,6 +49,11 @@ class StationAxis:
         self.widths = np.array([self.x(reach.levee, reach.end) for reach in own]) - self.starts
         self.middles = self.starts + self.widths / 2
 
+    @classmethod
+    def of_site(cls, figure: Figure, review: Review, left: float, right: float) -> StationAxis:
+        levees = enumerate(review.survey.site.levees)
+        return cls(figure, review, [Reach(i, own.start, own.end) for i, own in levees], left, right)
+
     def x(self, levee: int, station: Any) -> Any:
         span, shift = self._spans[levee]
         return np.clip(station, span.start, span.end) + shift

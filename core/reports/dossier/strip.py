@@ -20,7 +20,6 @@ from ...review.by_layer.measurements import is_above
 from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, Priorities, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import NO_DATA, POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
-from ...spatial.frame.reaches import Reach
 from ..review import answers
 from ..review.phrases import conductivity, in_metres, short_name, threshold_text
 from ..style import BLUE, GREY, finish, new_figure
@@ -43,11 +42,9 @@ _Row = tuple[str, str, Callable[[StationAxis, Any], None]]
 def strip_figure(review: Review, priorities: Priorities) -> Figure:
     """Each row has its limit as a dashed line."""
     figure = new_figure(_WIDTH, _HEIGHT, arranged=False)
-    levees = review.survey.site.levees
-    spans = [Reach(index, levee.start, levee.end) for index, levee in enumerate(levees)]
-    axis = StationAxis(figure, review, spans, _LEFT, _WIDTH - _RIGHT)
+    axis = StationAxis.of_site(figure, review, _LEFT, _WIDTH - _RIGHT)
     rows = _mechanism_rows(priorities) if priorities.is_checked else _layer_rows(review)
-    top, foot = _HEIGHT - _PRIORITY - 0.01, _FOOT + 0.14 * (len(levees) > 1)
+    top, foot = _HEIGHT - _PRIORITY - 0.01, _FOOT + 0.14 * (len(axis.spans) > 1)
     axis.draw_priorities(axis.row(top, _PRIORITY, tr("Priority")), priorities)
     pitch = (top - foot - _EVIDENCE - _BETWEEN) / len(rows)
     for index, (label, detail, draw) in enumerate(rows, 1):
