@@ -79,8 +79,8 @@ DESIGN = {"reach": 10, "stations": 25, "layer": 26, "zone": 17, "verdict": 28, "
 DESIGN |= {"n_tests": 9, **MEANS, "unsafe": 15, "message": 58}
 COVER = {"reach": 10, "stations": 28, "cover": 16, "cover_min": 16, "cover_lo95": 18}
 COVER |= {"p_no_cover": 18, "cover_log": 44, **{f"k_{layer}": 20 for layer in LAYERS}}
-PLAN = {"order": 10, "aim": 76, "station": 20, "offset": 22, "depth": 12, "zone": 22, "y": 19}
-PLAN |= {"x": 19, "reach": 11, "verdict": 32, "p_exceed": 22, "gain": 23}
+PLAN = {"order": 14, "aim": 76, "station": 20, "offset": 22, "depth": 12, "zone": 22, "y": 19}
+PLAN |= {"x": 19, "reach": 11, "verdict": 32, "p_exceed": 22, "gain": 27}
 TESTS = {"test": 32, "station": 18, "offset": 16, "reach": 10, "depth": 18, "layer": 24}
 TESTS |= {"soil": 26, "method": 40, "k": 15, "message": 88}
 CHECKS = {**dict.fromkeys(CHECK_CELLS, 28), "section": 36, "outcome": 44, "governs": 56}
@@ -288,7 +288,7 @@ def reach(sheet: Sheet) -> None:
 def values(sheet: Sheet) -> None:
     sheet.figure((LEFT, 113, 206, 74))  # only under a short table
     sheet.table("table", (LEFT, 28, 206, BOTTOM - 28), VALUES, 8.5)
-    sheet.table("top", (223, 28, 62, BOTTOM - 28), {"topic": 11, "text": 49}, 8.5)
+    sheet.table("top", (223, 28, 62, BOTTOM - 28), {"topic": 14, "text": 46}, 8.5)
 
 
 def method(sheet: Sheet) -> None:

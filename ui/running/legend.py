@@ -6,7 +6,9 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsProject,
     QgsSingleSymbolRenderer,
@@ -70,6 +72,8 @@ def add_output(
     added = group.insertLayer(position, project.addMapLayer(layer, False))
     added.setItemVisibilityChecked(visible)
     added.setExpanded(visible and _depth(layer) >= _MAP)
+    if _depth(layer) == _MAP:
+        _drop_band_name(added)
     if key == _TEST_RESULTS and tests is not None:
         _let_colours_through(tests)
 
@@ -84,6 +88,8 @@ def _results_group(project: QgsProject, tests: QgsVectorLayer | None) -> QgsLaye
         node = node.parent()
     group = root.insertGroup(0 if node is None else root.children().index(node) + 1, tr("Results"))
     group.setCustomProperty(OUTPUT_PROPERTY, True)
+    if isinstance(node, QgsLayerTreeGroup):
+        node.setExpanded(False)  # or the legends would lie below the panel's edge
     return group
 
 
@@ -94,6 +100,14 @@ def _depth(layer: QgsMapLayer | None) -> int:
     kinds = QgsWkbTypes.GeometryType
     depths = {kinds.PointGeometry: 0, kinds.LineGeometry: 1, kinds.PolygonGeometry: _MAP + 1}
     return depths.get(layer.geometryType(), _MAP + 2)
+
+
+def _drop_band_name(node: QgsLayerTreeLayer) -> None:
+    """A raster's legend begins with a line such as "Band 2: log10_k". Highest first, without it."""
+    layer = node.layer()
+    if layer.renderer() is not None and (count := len(layer.renderer().legendSymbologyItems())):
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(count, 0, -1)))
+        layer.legendChanged.emit()
 
 
 def _let_colours_through(tests: QgsVectorLayer) -> None:
@@ -120,6 +134,8 @@ def style_results(project: QgsProject) -> None:
             show_view(raster, raster.customProperty(VIEW_PROPERTY) or "log10_k")
     if results is not None and results.isSpatial():
         style_tests(results, classes, unit=unit)
+        if (node := project.layerTreeRoot().findLayer(results.id())) is not None and classes:
+            node.setExpanded(False)  # the map's legend has the same colours
 
 
 def find_output(project: QgsProject, key: str) -> QgsMapLayer | None:
@@ -154,6 +170,9 @@ def show_view(raster: QgsMapLayer, band: str) -> None:
         style(raster)
     for key, value in {**kept, VIEW_PROPERTY: band}.items():  # a style brings its own properties
         raster.setCustomProperty(key, value)
+    project = raster.project()
+    if project is not None and (node := project.layerTreeRoot().findLayer(raster.id())) is not None:
+        _drop_band_name(node)
     ending = kept.get(_ENDING_PROPERTY) or ""
     _, colon, ground = raster.name().removesuffix(ending).partition(": ")
     retitle(raster, bool(ending), tr(title) + colon + ground)

@@ -41,6 +41,10 @@ if TYPE_CHECKING:
 
 #: The reaches that are labelled, as on the dossier's first page.
 _LABELLED = 5
+#: mm from a reach to its label, which leaves room for the stations.
+_CLEAR = 11
+#: The scale from which sections and suggested tests are labelled.
+_CLOSE = 4000
 
 
 def reach_rows(
@@ -87,7 +91,7 @@ def style_reaches(layer: QgsVectorLayer) -> None:
     label = f"if({number} <= {_LABELLED}, replace({text}, '{{number}}', {number}), NULL)"
     settings = label_settings(label, 9, bold=True)
     settings.isExpression, settings.priority = True, 10
-    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OutsidePolygons, 5
+    settings.placement, settings.dist = QgsPalLayerSettings.Placement.OutsidePolygons, _CLEAR
     settings.dataDefinedProperties().setProperty(
         QgsPalLayerSettings.Property.Priority, QgsProperty.fromExpression(f"12 - 2 * {number}")
     )
@@ -113,7 +117,7 @@ def style_section_lines(layer: QgsVectorLayer) -> None:
     _colour_by_result(layer, line)
     settings = label_settings("section", 8)
     settings.placement = QgsPalLayerSettings.Placement.Line
-    settings.scaleVisibility, settings.minimumScale = True, 4000
+    settings.scaleVisibility, settings.minimumScale = True, _CLOSE
     set_labels(layer, settings)
 
 
@@ -136,12 +140,13 @@ def _colour_by_result(layer: QgsVectorLayer, symbol_of: Any) -> None:
 
 
 def style_plan(layer: QgsVectorLayer, family: str = "", field: str = "rank") -> None:
-    """Stars, numbered in order."""
+    """Stars, numbered in order. On the canvas, the numbers wait until it is zoomed in."""
     look = {"name": "star", "size": "4.2", "color": "#ffffff", "outline_color": "#000000"}
     symbol = QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     settings = label_settings(field, 8, bold=True, family=family)
     settings.dist, settings.priority = 2.8, 10
+    settings.scaleVisibility, settings.minimumScale = not family, _CLOSE
     set_labels(layer, settings)
 
 

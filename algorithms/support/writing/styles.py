@@ -103,9 +103,13 @@ def _marker(shape: str, colour: str, size: float = 2.2) -> QgsMarkerSymbol:
 
 def shrinking(symbol: QgsMarkerSymbol) -> QgsMarkerSymbol:
     """Half its size in a view of a whole levee, where full markers would cover the map."""
-    size = f"{symbol.size()} * coalesce(scale_linear(@map_scale, 4000, 16000, 1, 0.5), 1)"
-    key = QgsSymbolLayer.Property.PropertySize
-    symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(size))
+    marker, keys = symbol.symbolLayer(0), QgsSymbolLayer.Property
+    for key, full, least in (
+        (keys.PropertySize, marker.size(), 0.5),
+        (keys.PropertyStrokeWidth, marker.strokeWidth() or 0.2, 0.25),
+    ):
+        value = f"{full} * coalesce(scale_linear(@map_scale, 4000, 12000, 1, {least}), 1)"
+        marker.setDataDefinedProperty(key, QgsProperty.fromExpression(value))
     return symbol
 
 

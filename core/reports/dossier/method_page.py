@@ -31,7 +31,7 @@ def method(dossier: DossierData) -> Iterator[Chapter]:
             "method, and the settings that repeat this review."
         ),
         rows=topic_rows(_method(dossier)),
-        notes=[*warnings, *topic_rows(shared_rows(shared) or _allowed_for(dossier))],
+        notes=[*warnings, *topic_rows(shared_rows(shared) or _screening_notes(dossier))],
         entry=title,
         is_excerpt=True,
     )
@@ -90,7 +90,12 @@ def _method(dossier: DossierData) -> Iterator[tuple[str, str]]:
         yield tr("Field tests"), f"{tests}\n{left_out}" if count else tests
 
 
-def _allowed_for(dossier: DossierData) -> list[tuple[str, str]]:
-    """What the map assumes."""
+def _screening_notes(dossier: DossierData) -> list[tuple[str, str]]:
+    """Without sections: what the map assumes, and what the figures of the screening mean."""
     own = (cause for cause in causes(dossier) if cause.label == tr(ALLOWED_FOR))
-    return [(label, plain_style(text)) for label, texts, _ in own for text in texts]
+    meanings = dict(wording.method(dossier.review))
+    topics = (tr("Means"), tr("95 % values"), tr("Probability of exceeding"), tr("Not enough data"))
+    return [
+        *((label, plain_style(text)) for label, texts, _ in own for text in texts),
+        *((topic, meanings[topic]) for topic in topics),
+    ]
