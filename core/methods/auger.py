@@ -20,8 +20,8 @@ from .common.declaration import (
 from .common.model import FieldTest, Working
 from .common.water_levels import check_water_table
 from .records.pressure_steps import stage_rows
-from .records.stages import record_windows, stage_flow
-from .records.steady import steady_flow
+from .records.stages import bound_at_top, flowing_stages, record_windows
+from .records.steady import NoFlowError, steady_flow
 from .records.traces import StageTrace
 from .surface import ALPHA, POSITIVE_PRESSURE, at_alpha
 
@@ -69,8 +69,11 @@ def _checked_shape(test: FieldTest, work: Working, head: float) -> float:
 def _auger(test: FieldTest, work: Working) -> float:
     if "head" not in test.values:
         return _from_stages(test, work)
-    head, shape = test["head"], _checked_shape(test, work, test["head"])
-    flow = steady_flow(test, work)
+    return _at_head(test, work, test["head"], steady_flow(test, work))
+
+
+def _at_head(test: FieldTest, work: Working, head: float, flow: float) -> float:
+    shape = _checked_shape(test, work, head)
     return at_alpha(lambda alpha: auger_kfs(flow, head, test["radius"], shape, alpha), work)
 
 
@@ -81,8 +84,15 @@ def _from_stages(test: FieldTest, work: Working) -> float:
     that the heads give singly.
     """
     heads, members = stage_rows(test)
+    try:
+        flowing = flowing_stages(test, work, heads.tolist(), members)
+    except NoFlowError:
+        if bound := bound_at_top(test, work, heads, members):
+            return _at_head(test, work, *bound)
+        raise
+    heads, members = heads[list(flowing)], [members[place] for place in flowing]
     radius, shapes = test["radius"], np.array([_checked_shape(test, work, h) for h in heads])
-    stages = tuple(stage_flow(test, work, rows, head) for rows, head in zip(members, heads))
+    stages = tuple(flowing.values())
     flows = np.array([stage.steady for stage in stages])
     errors = np.fmax([stage.relative_error for stage in stages], _FLOW_ERROR)
     record_windows(work, stages)

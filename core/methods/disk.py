@@ -14,9 +14,9 @@ from .records.series import ROUNDING, has_window, pick_column
 from .records.stages import (
     MOST_STAGES,
     filled_down,
+    flowing_stages,
     is_listed,
     record_windows,
-    stage_flow,
     too_many_stages,
 )
 from .records.traces import FlowTrace, StageTrace
@@ -88,13 +88,15 @@ def _stages(test: FieldTest, work: Working) -> dict[float, tuple[FlowTrace, np.n
     readings, name = pick_column(test, SURFACE_READINGS)
     heads = stage_heads(readings)
     filled = np.isfinite(readings.values[name])
-    stages = {}
+    read = {}
     for head in sorted(set(heads[filled].tolist())):
         among = (filled & (heads == head)).nonzero()[0]
         is_whole = is_listed(readings, name, among) or not has_window(test)
         if is_whole or _reaches_window(test, readings.time[among]):
-            stages[head] = stage_flow(test, work, among, head, SURFACE_READINGS), among
-    return stages
+            read[head] = among
+    order, members = list(read), list(read.values())
+    flowing = flowing_stages(test, work, order, members, SURFACE_READINGS)
+    return {order[place]: (trace, members[place]) for place, trace in flowing.items()}
 
 
 def _reaches_window(test: FieldTest, time: np.ndarray) -> bool:

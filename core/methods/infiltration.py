@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..errors import InputError
+from ..formats.cells.times import too_brief
 from ..i18n import mark, tr
 from ..soil.textures import TEXTURES
 from .common.declaration import (
@@ -22,7 +23,7 @@ from .common.declaration import (
 from .common.model import FieldTest, Working, hangs_on
 from .records.lines import effective_scatter
 from .records.series import in_window, ordered_series, pick_column, record_window, steps_of
-from .records.steady import find_steady, flow_scale, most_flow, shows_flow
+from .records.steady import direction, find_steady, flow_scale, most_flow, shows_flow
 from .records.supply import most_rate, report_bound, until_spent
 from .records.traces import CumulativeTrace
 
@@ -47,6 +48,8 @@ _SCATTERED, _NO_GRAVITY = 0.2, 1.0
 _FINE_N = 1.35
 #: In m. No mini disk holds a higher suction, so it was more likely typed in cm.
 _HIGHEST_SUCTION = 0.3
+#: In s. Even on sand a tube lasts longer, so such a record was more likely timed in minutes.
+_BRIEF = 20.0
 _TOTALS = ("infiltr", "volume")
 
 
@@ -112,11 +115,11 @@ def _cumulative(
     readings, name = pick_column(test, names)
     time, values = ordered_series(readings, name, work)
     if "fit_to" not in test.values:
-        time, values = until_spent(time, values, name, work)
+        time, values = until_spent(time, values, name, work, test.method != MINIDISK.id)
     depth = values * flow_scale(test, name) / (math.pi * test["radius"] ** 2)
     if time[0] < 0:
         raise InputError(tr("time: counts from the moment when the water was applied."))
-    is_emptying = depth[-1] < depth[0]
+    is_emptying = len(depth) > 1 and direction(depth) < 0
     # A clock that had run for longer than the record lasts was not started with the water.
     is_late = time[0] > time[-1] - time[0]
     start = float(time[0]) if is_late and depth[0] == 0 else 0.0
@@ -231,6 +234,8 @@ def _gravity_rate(test: FieldTest, work: Working) -> float:
         work.warn(tr("With only {count} readings, K may be far too high.", count=len(terms)))
         work.could_be(1 / _FEW_EXCESS)
         return last
+    if time[-1] - time[0] <= _BRIEF:
+        work.warn(too_brief(time[-1] - time[0]))
     error = effective_scatter(depth[used] - fitted, len(terms) - 2) * np.linalg.norm(solver[0])
     if not gravity * _NO_GRAVITY > error:
         report_bound(work)

@@ -185,7 +185,7 @@ def test_the_printed_disk_formula_is_38_percent_high():
         ([0.1, 0.05], None, "error", "minus sign"),
         ([-0.1, -0.02], [2e-6, 1e-6], "error", "does not rise"),
         ([-0.1, -0.02], [1e-6, 1e-6], "error", "does not rise"),
-        ([-0.1, -0.02], [0, 1e-6], "error", "flow:"),
+        ([-0.1, -0.02], [0, 1e-6], "error", "-0.1 m: No flow"),
         ([-10, -5, -2], [1e-7, 2e-7, 3e-7], "warning", "Check their unit"),
         ([-0.1, -0.05, 0], [1e-7, 1.1e-7, 9e-7], "warning", "off a straight line"),
     ],

@@ -12,7 +12,15 @@ from ...i18n import tr
 from ..common.declaration import FLOW_READINGS
 from ..common.model import HANGS_ON, FieldTest, Readings, Working
 from .series import pick_column
-from .stages import MOST_STAGES, blocks, filled_down, record_windows, stage_flow, too_many_stages
+from .stages import (
+    MOST_STAGES,
+    blocks,
+    bound_at_top,
+    filled_down,
+    record_windows,
+    stage_flow,
+    too_many_stages,
+)
 from .traces import StageTrace
 
 #: One lugeon is 1 L/min into 1 m of hole under 1 MPa: as m³/s for each m of length and of head.
@@ -45,6 +53,10 @@ def staged_conductivity(test: FieldTest, work: Working, factor: Callable[[float]
     )
     flows = np.array([stage.steady for stage in stages])
     if not flows.any():
+        if bound := bound_at_top(test, work, heads, members):
+            head, flow = bound
+            work.details.update(shape_fac=factor(head))
+            return flow / (head * factor(head))
         raise InputError(
             tr("flow: no stage took water. Enter the least K that could be seen, as k = <1e-8.")
         )

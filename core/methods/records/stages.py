@@ -12,8 +12,8 @@ from ...i18n import tr
 from ..common.declaration import FLOW_READINGS
 from ..common.model import FieldTest, Readings, Working
 from .series import pick_column, record_window
-from .steady import find_steady, flow_scale, require_flow
-from .supply import RATES
+from .steady import NoFlowError, find_steady, flow_limit, flow_scale, require_flow
+from .supply import RATES, report_bound
 from .traces import FlowTrace
 
 MOST_STAGES = 20
@@ -69,19 +69,59 @@ def stage_flow(
         return _listed(0.0)
     if is_listed(readings, name, among):
         if values.min() <= 0:
-            raise InputError(tr("flow: must be positive at every stage."))
+            kind = InputError if values.any() else NoFlowError
+            raise kind(tr("flow: must be positive at every stage."))
         return _listed(float(values.mean()) * flow_scale(test, name))
     own = Working(work.settings)
     try:
         trace = find_steady(test, own, among, names)
         require_flow(trace)
     except InputError as error:
-        raise InputError(_at_stage(head, str(error))) from error
+        raise type(error)(_at_stage(head, str(error))) from error
     for text in own.warnings:
         work.warn(_at_stage(head, text))
     for text in own.notes:
         work.note(_at_stage(head, text))
     return trace
+
+
+def flowing_stages(
+    test: FieldTest,
+    work: Working,
+    heads: Sequence[float],
+    members: Sequence[np.ndarray],
+    names: Sequence[str] = FLOW_READINGS,
+) -> dict[int, FlowTrace]:
+    """By their place, the stages that show a flow. The others are left out, with a warning."""
+    stages, dry = {}, {}
+    for place, (head, among) in enumerate(zip(heads, members)):
+        try:
+            stages[place] = stage_flow(test, work, among, head, names)
+        except NoFlowError as error:
+            dry[head] = error
+    if dry and not stages:
+        raise next(iter(dry.values()))
+    for head in dry:
+        work.warn(_at_stage(head, tr("No flow can be seen, so this stage is left out.")))
+    return stages
+
+
+def bound_at_top(
+    test: FieldTest, work: Working, heads: np.ndarray, members: Sequence[np.ndarray]
+) -> tuple[float, float] | None:
+    """Of stages that all show no flow, the highest head and the most that it can have taken.
+
+    None for rates that are all zero, since they do not tell what the meter could have shown.
+    """
+    top = int(heads.argmax())
+    readings, name = pick_column(test, FLOW_READINGS)
+    if name in RATES and not readings.values[name][members[top]].any():
+        return None
+    if len(members[top]) < 2 or not (flow := flow_limit(test, work, FLOW_READINGS, members[top])):
+        return None
+    report_bound(work)
+    work.details.update(head_used=float(heads[top]), flow_used=flow)
+    return float(heads[top]), flow
 
 
 def record_windows(work: Working, stages: Sequence[FlowTrace]) -> None:

@@ -71,6 +71,10 @@ _LEAST_POOL = 3
 _BRIEF = 60.0
 
 
+class NoFlowError(InputError):
+    """The readings are sound, but show no flow."""
+
+
 def steady_flow(test: FieldTest, work: Working, names: Sequence[str] = FLOW_READINGS) -> float:
     """The steady flow in m³/s: the test's own `flow` if it has one, or else from its readings."""
     if "flow" in test.values:
@@ -107,19 +111,27 @@ def shows_flow(trace: FlowTrace) -> bool:
 
 def most_flow(test: FieldTest, work: Working, trace: FlowTrace, names: Sequence[str]) -> float:
     """The highest flow that readings allow which show none. K is then a bound."""
-    readings, name = pick_column(test, names)
-    time, values = ordered_series(readings, name, work, refilled=name not in RATES)
-    inside = in_window(test, time, 1)
-    flow = most_rate(time[inside], values[inside], name) * flow_scale(test, name)
-    if not 0 < flow < math.inf:
+    flow = flow_limit(test, work, names)
+    if not flow:
         return require_flow(trace)
     report_bound(work)
     return flow
 
 
+def flow_limit(
+    test: FieldTest, work: Working, names: Sequence[str], among: np.ndarray | None = None
+) -> float:
+    """The highest final flow that the readings, or those `among`, allow; 0 if they cannot tell."""
+    readings, name = pick_column(test, names)
+    time, values = ordered_series(readings, name, work, among, refilled=name not in RATES)
+    inside = in_window(test, time, 1)
+    flow = most_rate(time[inside], values[inside], name) * flow_scale(test, name)
+    return flow if 0 < flow < math.inf else 0.0
+
+
 def require_flow(trace: FlowTrace) -> float:
     if not shows_flow(trace):
-        raise InputError(
+        raise NoFlowError(
             tr(
                 "The readings show no flow from {start:g} to {end:g} s. If they go on after the "
                 "test ended, set fit_to.",
@@ -207,7 +219,7 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     inside = in_window(test, time, 2)
     steps, spans = steps_of(total), steps_of(time)
     # A tank's level falls and a meter rises, but a scale may be numbered either way.
-    if _direction(total) < 0:
+    if direction(total) < 0:
         total, steps = -total, -steps
     sound = (spans > 0) & ~refills(-total)
     later = slice(len(time) // _START_UP_PARTS, None)
@@ -247,7 +259,7 @@ def _from_totals(test: FieldTest, work: Working, time: np.ndarray, total: np.nda
     return _trace(line, times[line.first :], *pooled, middle[~sound], work)
 
 
-def _direction(total: np.ndarray) -> float:
+def direction(total: np.ndarray) -> float:
     """Positive if the readings mostly rise. Longer strides see through a logger's noise."""
     votes = 0
     for stride in {1, *(max(1, len(total) // parts) for parts in _STRIDE_PARTS)}:

@@ -20,6 +20,8 @@ _LONGER = 2.0
 _LEAST_STEPS = 3
 #: A supply that creeps by two divisions a step or less may well come to rest, so it takes more.
 _LEAST_CREEPING = 8
+#: A supply that moved this many divisions in one step, and then none, has stopped at once.
+_GUSH = 10
 #: A reservoir with less than this share of its highest reading is empty.
 _EMPTY = 0.1
 #: A last step at less than this share of the rate before it was cut short by the end of the water.
@@ -28,6 +30,10 @@ _PARTIAL = 0.75
 _STILL_NOISE, _STILL_READINGS = 5.0, 6
 #: That is looked into only if those readings lie within this share of the record's range.
 _STILL_SHARE = 0.025
+#: A rate that settles comes to rest by at most this many divisions of its scale.
+_LAST_DIVISIONS = 10
+#: Rates lie on a scale if each is within this share of a division of one of its marks.
+_ON_SCALE = 0.03
 #: The least that a scale is taken to show, in SI, where no reading differs from another.
 _DIVISIONS = {"volume": 1e-6, "tank": 1e-3, "infiltr": 1e-3}
 
@@ -65,16 +71,27 @@ def without_padding(readings: Readings, name: str, work: Working, may_be_dry: bo
 
 
 def until_spent(
-    time: np.ndarray, values: np.ndarray, name: str, work: Working
+    time: np.ndarray, values: np.ndarray, name: str, work: Working, fills_first: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """A supply's series up to where it stands still: it ran dry, or its last reading was copied.
 
     A slow test also repeats readings, so the last standstill must be far longer than any in the
     later half of the record before it. The step into it is left out if the water ran out in it.
+    With `fills_first`, a large first step may only have filled a hole or a ring.
     """
-    end = _before_copies(values) if name in RATES else _before_standstill(time, values, name)
+    if name in RATES:
+        end = _before_copies(values)
+    else:
+        end = _before_standstill(time, values, name, fills_first)
     if end < len(time):
         _note_end(work, time[end - 1])
+    elif name in RATES and _stops_falling_at_once(values):
+        work.warn(
+            tr(
+                "The flow falls steeply and then repeats exactly. If the last readings are "
+                "copies, it had not settled, and K is too high."
+            )
+        )
     return time[:end], values[:end]
 
 
@@ -88,7 +105,7 @@ def _note_end(work: Working, time: float) -> None:
     )
 
 
-def _before_standstill(time: np.ndarray, total: np.ndarray, name: str) -> int:
+def _before_standstill(time: np.ndarray, total: np.ndarray, name: str, fills_first: bool) -> int:
     count, tolerance = len(total), 0.0
     if count < 3:
         return count
@@ -112,7 +129,8 @@ def _before_standstill(time: np.ndarray, total: np.ndarray, name: str) -> int:
         wait = waits.max(initial=0.0)
     creeps = steps[-2:].max() < 2.5 * _DIVISIONS[name]
     least = _LEAST_CREEPING if creeps else _LEAST_STEPS
-    is_clear = _is_empty(total) or np.count_nonzero(steps) >= least
+    gushed = steps[int(fills_first) :][-2:].max(initial=0.0) >= _GUSH * _DIVISIONS[name]
+    is_clear = gushed or _is_empty(total) or np.count_nonzero(steps) >= least
     if not is_clear or time[-1] - time[stop] <= _LONGER * wait:
         return count
     rates = steps[-4:] / np.maximum(spans[-4:], 1e-9)
@@ -131,6 +149,16 @@ def _before_copies(rates: np.ndarray) -> int:
     steps = steps_of(rates[:end])
     scatters = end > _STILL_READINGS and steps.all() and not resolution(rates[:end])
     return end if scatters and steps.min() < 0 < steps.max() else len(rates)
+
+
+def _stops_falling_at_once(rates: np.ndarray) -> bool:
+    """Whether a rate falls at every step and then repeats, with no coarse scale to explain it."""
+    end = int(np.flatnonzero(rates != rates[-1]).max(initial=-1)) + 2
+    falls = -steps_of(rates[:end])
+    if len(falls) < 2 or end > len(rates) - 2 or falls.min() <= 0:
+        return False
+    marks = np.outer(np.arange(1, _LAST_DIVISIONS + 1), np.r_[falls, rates[-1]] / falls[-1])
+    return bool(np.abs(marks - np.rint(marks)).max(axis=1).min() > _ON_SCALE)
 
 
 def most_rate(time: np.ndarray, values: np.ndarray, name: str) -> float:
