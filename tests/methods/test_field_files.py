@@ -69,7 +69,7 @@ def test_units_with_no_slash(compute):
 
 @pytest.mark.parametrize("columns", ["", "k=ln Ks (cm/h)"])
 def test_ln_k_is_refused(compute, columns):
-    with pytest.raises(QgsProcessingException, match="logarithms" if columns else "no column"):
+    with pytest.raises(QgsProcessingException, match="logarithms"):
         compute("ln-k-header/tests.csv", COLUMNS=columns)
 
 
@@ -255,3 +255,69 @@ def test_another_kind_of_file_is_not_called_damaged(tmp_path, content, kind):
     (tmp_path / "tests.xlsx").write_bytes(content)
     with pytest.raises(ValueError, match=f"of the kind {kind},"):
         read_table(tmp_path / "tests.xlsx")
+
+
+def from_row(cells):
+    warnings = []
+    progress = Progress(warn=warnings.append)
+    found = compute_kfs(Table.from_rows([cells]), options=ReadOptions(progress=progress))
+    return found["kfs"][0], " ".join(warnings)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        [f"{time // 60} min {time % 60} s (mL)" for time in TIMES],
+        ["Initial volume (mL)", *(f"{time} s (mL)" for time in TIMES[1:])],
+        ["start_vol", *(f"vol_{time}s" for time in TIMES[1:])],
+    ],
+)
+def test_every_column_of_a_row_is_read(headers):
+    kfs, warnings = from_row({**DISK, **dict(zip(headers, TUBE))})
+    assert kfs == pytest.approx(8.13e-6, rel=0.002)
+    assert "not read" not in warnings
+
+
+def test_the_unit_of_the_first_pair_holds_for_the_others():
+    cells = {"t1 (min)": 0, "v1 (mL)": TUBE[0]}
+    for number in range(1, len(TUBE)):
+        cells |= {f"t{number + 1}": number / 2, f"v{number + 1}": TUBE[number]}
+    assert from_row({**DISK, **cells}) == (pytest.approx(8.13e-6, rel=0.002), "")
+
+
+def test_a_column_among_the_readings_that_is_not_read_is_named():
+    headers = [f"{time} s (mL)".replace("90 s", "90 secnds") for time in TIMES]
+    assert "90 secnds (mL)" in from_row({**DISK, **dict(zip(headers, TUBE))})[1]
+
+
+def test_a_guelph_run_as_its_data_sheet_or_as_one_row_has_it():
+    hole = {"method": "Guelph", "radius (cm)": 3, "tank_area (cm2)": 35.22}
+    sheet = [
+        {"Well height (cm)": head, "Time (min)": time, "Water level in reservoir (cm)": rate * time}
+        for head, rate in ((5, 0.3), (10, 0.5))
+        for time in range(0, 14, 2)
+    ]
+    kfs = compute_kfs(Table.from_rows([hole]), Table.from_rows(sheet))["kfs"][0]
+    row = {"H1 (cm)": 5, "Q1 (mL/min)": 0.3 * 35.22, "H2 (cm)": 10, "Q2 (mL/min)": 0.5 * 35.22}
+    assert 2.5e-6 < kfs < 3.2e-6
+    assert from_row({**hole, **row})[0] == pytest.approx(kfs)
+
+
+@pytest.mark.parametrize(
+    ("header", "kfs"),
+    [("Ksat_umps", 1e-6), ("K_mpd", 1.157e-5), ("Ksat_iph", 7.056e-6), ("K_fpd", 3.528e-6)],
+)
+def test_units_with_p_for_per(header, kfs):
+    assert from_row({"id": "A", header: 1})[0] == pytest.approx(kfs, rel=0.001)
+
+
+def test_a_choice_among_sheets_of_retention_is_named(tmp_path):
+    book, warnings = openpyxl.Workbook(), []
+    for name in ("Fitting", "Evaluation"):
+        sheet = book.create_sheet(name)
+        for row in (("pF [-]", "Water Content [Vol%]"), (0, 45), (2, 29), (3, 12)):
+            sheet.append(row)
+    book.save(tmp_path / "core.xlsx")
+    options = ReadOptions(progress=Progress(warn=warnings.append))
+    read_table(tmp_path / "core.xlsx", options, ["retention"])
+    assert "Fitting, Evaluation; 'Fitting' is read" in warnings[0]

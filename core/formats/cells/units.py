@@ -154,17 +154,20 @@ def _rates(amounts: dict[str, Unit]) -> dict[str, Unit]:
 
 
 def _run_together(rates: dict[str, Unit], amounts: str) -> dict[str, Unit]:
-    """Rates as R and shapefiles force them, with no slash: cmhr, cm.s, cm.s.1 and cm_s_1."""
+    """Rates as R and shapefiles force them, with no slash: cmhr, umps, cm.s, cm.s.1 and cm_s_1."""
     return {
         spelling: rates[f"{amount}/{time}"]
         for amount in amounts.split()
         for time in ("s", "sec", "min", "h", "hr", "hour", "d", "day")
-        for spelling in (amount + time, f"{amount}{time}1", f"{amount}/{time}/1")
-        if spelling not in ("md", "ins", "ind", "ld")  # millidarcy, and words
+        for joint in ("", "p", "per")
+        for spelling in (amount + joint + time, f"{amount}{time}1", f"{amount}/{time}/1")
+        if spelling not in ("md", "ins", "ind", "ld", "mph")  # millidarcy, words and miles
     }
 
 
-_SPEEDS = _rates(_LENGTHS) | _spelled(("m/s", 1.0, "mps"), ("cm/s", 1e-2, "cmps"))
+_SPEEDS = _rates(_LENGTHS) | _spelled(
+    ("in/h", 0.0254 / 3600, "iph"), ("ft/d", 0.3048 / 86400, "fpd")
+)
 _FLOWS = _rates(_VOLUMES) | _spelled(("L/min", 1e-3 / 60, "lpm"), ("L/s", 1e-3, "lps"))
 _SPELLINGS: dict[str, dict[str, Unit]] = {
     "length": _LENGTHS | _WATER_COLUMNS,

@@ -13,16 +13,18 @@ from ..cells.spelling import cell_text, fold, plain
 from ..cells.units import find_unit, to_si
 from ..tables.declarations import Column, ReadOptions
 from ..tables.table import Table
-from .words import bare_unit, is_time_word
+from .words import bare_unit, is_time_word, is_value
 
 _NUMBERED = re.compile(r"(\D*?)(\d+)(?![\d:])(\D*3?\D*)")
 _UNIT = r"(?:sec(?:ond)?s?|s|min(?:ute)?s?|h(?:ou)?rs?|h|秒|分|時間)"
 _TIMED = re.compile(
     r"(?P<before>\D*?)(?:(?P<clock>\d+(?:[:_ ]\d\d){1,2})(?![\d.]|_?min|_?h)"
-    r"|(?P<minutes>\d+)(?:min|m|分)_?(?P<seconds>\d+)(?:s|秒)?"
+    r"|(?P<minutes>\d+) ?(?:min|m|分)[_ ]?(?P<seconds>\d+)(?: ?(?:sec|s|秒))?"
     rf"|(?P<number>\d+(?:[._]\d+)?)[\s_.]*(?P<unit>{_UNIT}(?![a-z/])|\({_UNIT}\))?)"
     r"後?(?P<after>\D*3?\D*)"
 )
+#: The first reading of a series that is named for its times.
+_INITIAL = re.compile(r"^(?:initial|start(?:ing)?|初期)(?=[ _.]|[^\x00-\x7f]|$)")
 #: What forms call a series. Those that mean "readings" do not say of what.
 _SHORT_NAMES = {
     **dict.fromkeys(("", "x", "f", "t", "time", "h", "r", "read", "reading"), "readings"),
@@ -54,6 +56,7 @@ def readings_in_rows(
         time_header, series = _timed(headers, names, table, options)
     if not series:
         return None
+    _warn_of_gaps(table, series, options)
     keys = sorted(set().union(*series.values()))
     cells = [
         [table.cells[found[key]][row] if key in found else None for row, key in _grid(table, keys)]
@@ -83,6 +86,29 @@ def readings_in_rows(
     )
 
 
+def _warn_of_gaps(table: Table, series: _Series, options: ReadOptions) -> None:
+    """A column among the readings, with a number in its header, was likely meant as one."""
+    used = {index for own in series.values() for index in own.values()}
+    ends = (min(used) - 1, max(used) + 1)
+    skipped = [
+        header
+        for index, header in enumerate(map(str, table.headers))
+        if ends[0] <= index <= ends[1]
+        and index not in used
+        and re.search(r"\d" if index not in ends else rf"^\d+ ?{_UNIT}", plain(header))
+        and any(map(is_value, table.cells[index]))
+    ]
+    if skipped:
+        options.progress.warn(
+            tr(
+                "{table}: the columns {headers} stand among the readings, but are not read. Name "
+                "them like the others, each for a time of its own.",
+                table=table.title,
+                headers=", ".join(skipped),
+            )
+        )
+
+
 def _grid(table: Table, keys: Sequence[float]) -> list[tuple[int, float]]:
     return [(row, key) for row in range(len(table)) for key in keys]
 
@@ -107,12 +133,20 @@ def _header(name: str, unit: str) -> str:
 def _numbered(headers: Sequence[str], names: set[str]) -> _Series:
     """Series whose numbers only count, and pair each value with its time or its head."""
     series: _Series = {}
-    for index, header in enumerate(headers):
-        if match := _NUMBERED.fullmatch(header):
+    matches = list(map(_NUMBERED.fullmatch, headers))
+    stems = {_label(match[1], match[3])[0] for match in matches if match}
+    is_timed = any(map(is_time_word, stems)) or not stems & {"q", "flow"}
+    for index, match in enumerate(matches):
+        if match:
             name, unit = _label(match[1], match[3])
+            name = "head" if name == "h" and not is_timed else name
             name = "time" if is_time_word(name) else _SHORT_NAMES.get(name, name) if name else ""
             if name == "time" or fold(name) in names:
                 series.setdefault(_header(name, unit), {})[int(match[2])] = index
+    for name in [header for header in series if not split_unit(header)[1]]:
+        stated = [header for header in series if header.startswith(f"{name} (")]
+        if len(stated) == 1 and series[name].keys().isdisjoint(series[stated[0]]):
+            series[stated[0]] |= series.pop(name)  # t1 (min), t2, t3
     series = {
         h: own for h, own in series.items() if min(own) <= 1 and max(own) == min(own) + len(own) - 1
     }
@@ -158,6 +192,9 @@ def _timed(
     for header, own in series.items():  # a first column may be called v0, with no unit of time
         if 0 in (bare := by_kind.get("bare", {}).get(header, {})):
             own.setdefault(0.0, bare[0])
+        first = min(own.values()) - 1
+        if first >= 0 and len(series) == 1 and _is_initial(headers[first], header):
+            own.setdefault(0.0, first)
     if kind != "short" or not series:
         return "time (s)", series
     if options.units.get("time", "s") != "s":
@@ -171,6 +208,16 @@ def _timed(
         )
     )
     return "time (s)", series
+
+
+def _is_initial(header: str, series: str) -> bool:
+    """Whether a header such as `Initial volume (mL)` holds the reading of a series at time 0."""
+    name, unit = split_unit(header)
+    rest, (own, own_unit) = _INITIAL.sub("", name).strip(" _."), split_unit(series)
+    is_same = _SHORT_NAMES.get(rest, rest) in (own, "readings") or (
+        own == "readings" and rest in ("vol", "volume")
+    )
+    return bool(_INITIAL.match(name)) and "time" not in rest and is_same and unit == own_unit
 
 
 def _named(header: str, table: Table, quantities: Sequence[Column], options: ReadOptions) -> str:

@@ -193,7 +193,10 @@ class _Book:
                 return tests
         words = next((_HEADERS[name] for name in usual if name in _HEADERS), ())
         if words and not chosen and len(self.sheets) > 1:
-            chosen = next((s for s in self.sheets if has_series(self._grid(s), words)), None)
+            fitting = [sheet for sheet in self.sheets if has_series(self._grid(sheet), words)]
+            chosen = next(iter(fitting), None)
+            if len(fitting) > 1:
+                self._warn_of_choice(fitting, fitting[0])
         grid, name = self.table_grid(chosen)
         table = find_table(grid, name, progress, self._header_index(grid, name))
         if is_one_test and words and not has_series(grid, words):
@@ -266,16 +269,19 @@ class _Book:
             return self._grid(self.sheets[0]), self.name
         if chosen is None:
             chosen = self._first_table()
-            self._options.progress.warn(
-                tr(
-                    "{name} has the sheets {sheets}; '{sheet}' is read. For another, set SHEET, "
-                    "or end the path with |layername= and the sheet's name.",
-                    name=self.name,
-                    sheets=", ".join(self.sheets),
-                    sheet=chosen,
-                )
-            )
+            self._warn_of_choice(self.sheets, chosen)
         return self._grid(chosen), f"{self.name} [{chosen}]"
+
+    def _warn_of_choice(self, sheets: Sequence[str], chosen: str) -> None:
+        self._options.progress.warn(
+            tr(
+                "{name} has the sheets {sheets}; '{sheet}' is read. For another, set SHEET, "
+                "or end the path with |layername= and the sheet's name.",
+                name=self.name,
+                sheets=", ".join(sheets),
+                sheet=chosen,
+            )
+        )
 
     def _first_table(self) -> str:
         """The first sheet with two rows of two cells, past any cover sheet."""

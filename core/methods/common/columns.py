@@ -281,7 +281,13 @@ VALUE_COLUMNS = (
         *("total_water_consumed", "total_water_consumption", "Reservoir Water Level (mL)"),
     ),
     _length(
-        "tank", mark("Tank level"), "tank_level", "reservoir_level", "タンク水位", "タンク内水位"
+        "tank",
+        mark("Tank level"),
+        "tank_level",
+        "reservoir_level",
+        "water_level_in_reservoir",
+        "タンク水位",
+        "タンク内水位",
     ),
     _length("level", mark("Water level"), "water_level", "水位", "孔内水位", "水深"),
     _length(
@@ -319,6 +325,7 @@ VALUE_COLUMNS = (
         "浸潤水頭",
         "pressure_head",
         "Pressure (cm)",
+        "well_height",
         "圧力水頭",
     ),
     _number("stage", mark("Stage"), None, "step", "段階"),

@@ -40,6 +40,7 @@ _TEXTURES = {
 }
 #: A header such as k15, K(20 °C) or 15℃における透水係数 says at which temperature its K holds.
 _HOLDS_AT = re.compile(r"k[a-z]{0,3}[_ ]?(1[05]|2[05])(?![\d.])|(1[05]|2[05]) ?°c")
+_LIKE_K = re.compile(r"(?:(?:ln|lg|log(?:10)?)[\W_]*)?k(?:fs|sat|s|f)?(?![a-z])")
 
 
 def read_tests(
@@ -120,6 +121,9 @@ def _read_tests(
     spare = {column.name for column in columns} - taken - {"k"}
     parsed = read_columns(table, columns, _with_k(table, options, methods), spare)
     if not {"k", "k_lab", "method"} & set(parsed.headers):
+        for header in map(str, table.headers):
+            if _LIKE_K.match(plain(header).lower()):  # its own error says why it is not read
+                read_columns(table, [COLUMNS["k"]], replace(_quiet(options), mapping={"k": header}))
         try:
             parsed.require("method")
         except InputError as error:
