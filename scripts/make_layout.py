@@ -66,7 +66,7 @@ Align = Qt.AlignmentFlag
 #: Each table's cells, with their shares of its width.
 FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 46, "river_crit": 46}
 FIRST |= {"p_limit": 26, "p_exceed": 23, "n_borings": 17, "n_tests": 12, "step": 78}
-MECHANISMS = {"mechanism": 26, "reading": 32, "p_limit": 40, "proposed": 46}
+MECHANISMS = {"mechanism": 26, "reading": 42, "p_limit": 40, "proposed": 46}
 REACH_SOILS = {"layer": 56, "kh": 15, "log10_sd": 15, "weight": 13, "cohesion": 10, "friction": 9}
 VALUES = {"reach": 11, "stations": 30, "priority": 13, **dict.fromkeys(VALUE_CELLS, 23)}
 VALUES |= {"cover_min": 18}

@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from shapely.geometry import box
+from matplotlib.colors import to_hex
+from shapely.geometry import Polygon, box
 
 from kfs_mapper.core.flow.seepage.settings import SeepageSettings
 from kfs_mapper.core.i18n import language, read_catalogue, say
@@ -13,7 +14,9 @@ from kfs_mapper.core.reports import causes
 from kfs_mapper.core.reports.dossier import design_page, first_page, method_page, reach_pages
 from kfs_mapper.core.reports.dossier.chapter import DossierData
 from kfs_mapper.core.reports.dossier.seepage_pages import sections
+from kfs_mapper.core.reports.dossier.strip import strip_figure
 from kfs_mapper.core.reports.page import Page
+from kfs_mapper.core.review.priorities import RESULTS
 from kfs_mapper.core.review.settings import ReviewSettings
 from kfs_mapper.core.sections.edits import Drawing
 from support.levees import Truth
@@ -138,3 +141,14 @@ def test_warnings_that_can_change_a_decision_come_first_in_the_reader_s_language
     first, second = page.html().split("<details")[1:]
     assert " open>" in first and "土層区分に疑義" in first and "boring" not in first
     assert " open>" not in second and "&lt;b&gt;" in second
+
+
+def test_a_slope_that_waits_for_strengths_is_not_drawn_as_within_its_limit(survey):
+    rows = [{**row, "cohesion": None, "friction": None} for row in section(100, 7.0)]
+    rows[0].update(shape=Polygon([(0, 0), (15, 5), (27, 5), (30, 0)]), soil_class="sand")
+    dossier = dossier_of(survey, rows)
+    assert dossier.seepage.checks[0].weak_sides == ("land",)
+    sliding = strip_figure(dossier.review, dossier.priorities).axes[4]
+    colours = {to_hex(bar.get_facecolor()) for bar in sliding.patches}
+    assert RESULTS["not checked"][1] in colours and RESULTS["unlikely"][1] not in colours
+    assert "a slope is not judged" in next(first_page.overview(dossier)).findings

@@ -51,7 +51,7 @@ def first_reaches(dossier: DossierData) -> Iterator[Chapter]:
             lead,
             tr("* Assumed, not measured. The last page has what all sections assume."),
             rows=soil_rows(check, unit),
-            top=list(_mechanism_rows(check)),
+            top=list(_mechanism_rows(reach, check)),
             notes=_notes(reach, check, shared),
             figure=picture(section_figure(check, *_SECTION, unit)),
             chart=picture(fragility_figure(check, *_CHART)) if check.fragility else b"",
@@ -65,13 +65,16 @@ def _result(reach: ReachPriority) -> str:
     return answers.cause_text(reach) if reach.result == UNCHECKED else tr(RESULTS[reach.result][0])
 
 
-def _mechanism_rows(check: SectionCheck) -> Iterator[Row]:
+def _mechanism_rows(reach: ReachPriority, check: SectionCheck) -> Iterator[Row]:
     """The one that uses most of its limit first."""
     for name in sorted(LABELS, key=lambda name: -np.nan_to_num(check.usage[name])):
         reading, chance = _reading(check, name), check.chances[name]
-        if reading == "–" and math.isnan(chance):
+        code = UNCHECKED if answers.is_unchecked(reach, name) else UNLIKELY
+        if reading == "–" and math.isnan(chance) and code == UNLIKELY:
             continue
-        code = POSSIBLE if chance >= POSSIBLE_FROM else UNLIKELY
+        if name == answers.SLIDE and check.needs_strengths:
+            reading = some([text for text in (reading, tr("needs strengths")) if text != "–"])
+        code = POSSIBLE if chance >= POSSIBLE_FROM else code
         row = {
             "mechanism": answers.mechanism_label(name),
             "reading": reading,

@@ -124,7 +124,8 @@ def _draw_mechanism(
     """A bar is the share of the limit that is used. One that is beyond it has its figure."""
     used = np.array([reach.usage.get(name, math.nan) for reach in reaches])
     is_open = np.array([reach.chances.get(name, 0.0) >= POSSIBLE_FROM for reach in reaches])
-    codes = np.select([used > 1, is_open], [EXCEEDED, POSSIBLE], UNLIKELY)
+    is_unknown = np.array([answers.is_unchecked(reach, name) for reach in reaches])
+    codes = np.select([used > 1, is_open, is_unknown], [EXCEEDED, POSSIBLE, UNCHECKED], UNLIKELY)
     beyond = 1 + _DOUBLING * np.log2(np.maximum(used, 1))
     heights = np.minimum(np.minimum(used, beyond), _TALLEST)
     _bars(axis, panel, heights, [RESULTS[code][1] for code in codes])
@@ -139,13 +140,13 @@ def _draw_mechanism(
         criteria += [found] if found else []
         if found and code == EXCEEDED and axis.fits("0.00.", FONT - 0.5):
             panel.text(x, 0.06, found.figure, color="white", **look)
-        elif code == POSSIBLE and not found:  # only a soil that may be there could give way
-            panel.bar(x, 0.15, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
+        elif code != UNLIKELY and not found:  # there is no figure to draw, and no clearance
+            panel.bar(x, 0.25, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
     if criteria:
         # The two slopes have a limit each. A gradient's is raised where the ground is half covered.
         limits = sorted({each.limit for each in criteria})[: 2 if name == answers.SLIDE else 1]
         _limit(panel, 1, tr("limit {limit}", limit=" / ".join(f"{v:g}" for v in limits[::-1])))
-    elif not is_open.any():
+    elif (codes == UNLIKELY).all():
         text = tr("Applies in no section that was checked")
         panel.text(0.5, 0.3, text, transform=panel.transAxes, color=MUTED, **look)
 

@@ -82,6 +82,14 @@ def criterion(check: SectionCheck, mechanism: str) -> Criterion | None:
     return Criterion(tr("share of the limit"), used, 1.0)
 
 
+def is_unchecked(reach: ReachPriority, mechanism: str) -> bool:
+    """Whether good news of this mechanism would rest on only part of a check."""
+    lacks = set(reach.lacks)
+    if mechanism == SLIDE:
+        return bool(lacks & {steps.SECTION, steps.STRENGTH})
+    return bool(lacks - {steps.STRENGTH})
+
+
 def mechanism_label(mechanism: str) -> str:
     return tr(LABELS.get(mechanism, mechanism))
 
@@ -176,17 +184,19 @@ def counts_sentence(priorities: Priorities) -> str:
                 "probability of {least:.0f} % or above."
             ),
         )
-    texts = (
+    texts: tuple[str, ...] = (
         first,
         second * bool(counts[POSSIBLE]),
         mark("Exceeding a limit is unlikely in {unlikely} of the {total} reaches.")
         * (not beyond and not counts[POSSIBLE] and bool(counts[UNLIKELY])),
         mark("{unchecked} of the {total} could not be checked in full.") * bool(counts[UNCHECKED]),
     )
+    weak = sum(steps.STRENGTH in each.lacks for each in priorities.reaches)
+    texts += (mark("In {weak}, a slope is not judged until its strength is tested.") * bool(weak),)
     names = {"count": EXCEEDED, "open": POSSIBLE, "unchecked": UNCHECKED, "unlikely": UNLIKELY}
     values = {name: counts[result] for name, result in names.items()}
     more = {"total": len(priorities.reaches), "ways": some(ways), "least": 100 * POSSIBLE_FROM}
-    return sentences(*(tr(text, **values, **more) for text in texts if text))
+    return sentences(*(tr(text, weak=weak, **values, **more) for text in texts if text))
 
 
 def why_sentence(reach: ReachPriority) -> str:
