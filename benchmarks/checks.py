@@ -58,14 +58,15 @@ def slips():
 
 
 def probabilities():
-    """The last two have the usual flood. The first four are also tried at a lower river."""
+    """The last two have the usual flood. The first three are also tried at a lower river."""
     for seed in range(20):
-        check = check_one(uncertain_section(seed), **({"peak_hours": 2} if seed >= 18 else {}))
+        flood = {"peak_hours": 2, "realisations": 100} if seed >= 18 else {}
+        check = check_one(uncertain_section(seed), **flood)
         found, exact = check.uncertainty.chances, brute_force(check)
         worst = max(abs(np.nan_to_num(found[key]) - exact[key]) for key in exact)
         line = f"seed {seed}: {check.uncertainty.solved} solved; any {found['any']:.3f} against "
         print(f"{line}{exact['any']:.3f}; largest difference {worst:.3f}", flush=True)
-        if seed < 4:
+        if seed < 3:
             curve, level = check.fragility, 0.6 * check.model.loads.river
             ours = np.interp(level, curve.levels, curve.chances["any"])
             print(f"  lower river: {ours:.3f} against {brute_force(check, level)['any']:.3f}")

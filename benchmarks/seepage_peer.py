@@ -136,7 +136,8 @@ def search(path, name):
     }
     began = time.process_time()
     found, converged, *_ = circular_search(model, "bishop")
-    return {"seconds": time.process_time() - began, "factor": found[0]["FS"], "converged": bool(converged)}
+    seconds = time.process_time() - began
+    return {"seconds": seconds, "factor": found[0]["FS"], "converged": bool(converged)}
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""Circular slips by the method of slices, in any slope and any consistent units."""
+"""Circular slips by the method of slices."""

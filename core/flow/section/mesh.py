@@ -127,6 +127,12 @@ class Mesh:
     def stacks(self) -> Stacks:
         return stack_strips(self.strips)
 
+    @cached_property
+    def stack_probes(self) -> Probes:
+        """At the boundaries of `stacks`, left and right, which so can follow nodes that move."""
+        strips = np.arange(len(self.strips))[:, None]
+        return self.probes(np.array([strips, strips + 1]), np.array(self.stacks[1:]))
+
     def value_at(self, values: np.ndarray, x: float, z: float) -> float:
         """Nodal values at a point, interpolated along and then between the columns beside it."""
         offsets = self.offsets
