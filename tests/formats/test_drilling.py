@@ -123,3 +123,9 @@ def test_a_stage_without_k_keeps_its_head_and_flow(tmp_path, stage, flow):
     text = ags4(IPRG=[headings, "|m||m|l/s|m/s", f"A|2|{stage}|1.5|{flow}|"])
     readings = read(tmp_path, text)[0].readings
     assert_allclose([readings["head"], readings["flow"]], [[1.5], [2e-4 if flow else np.nan]])
+
+
+def test_a_test_s_own_result_wins_over_the_mean_of_its_stages(tmp_path):
+    stages = ["LOCA_ID|FGHG_TOP|FGHS_STG|FGHS_IPRM", "|m||m/s", "A|2|1|1E-6", "A|2|2|3E-6"]
+    text = ags4(FGHG=["LOCA_ID|FGHG_TOP|FGHG_IPRM", "|m|m/s", "A|2|5E-6"], FGHS=stages)
+    assert_allclose(read(tmp_path, text)[0].tests["k"], [5e-6])
