@@ -19,6 +19,7 @@ from ..i18n import joined, mark, say, tr
 from ..parameters.declaration import Parameter
 from ..spatial.frame.zones import parts_of
 from .geometry import SNAP, sides_of
+from .outlines import valid_shape
 
 #: A row of a section: its fields in SI, and its shapely polygon under `SHAPE`.
 Row = dict[str, Any]
@@ -75,11 +76,11 @@ def with_thickness(rows: Sequence[Row], index: int, thickness: float, offset: fl
     is left is dropped.
     """
     THICKNESS.check(thickness, tr(THICKNESS.label))
-    own = rows[index][SHAPE]
+    others = {i: valid_shape(row[SHAPE]) for i, row in enumerate(rows) if is_standing(row)}
+    own = others.pop(index)
     before = thickness_at(own, offset)
     if abs(thickness - before) < SNAP:
         return list(rows)
-    others = {i: row[SHAPE] for i, row in enumerate(rows) if i != index and is_standing(row)}
     if thickness > before:
         band = swept(_base(own), before - thickness)
         shapes = {i: shape.difference(band) for i, shape in others.items()}
@@ -100,12 +101,13 @@ def with_thickness(rows: Sequence[Row], index: int, thickness: float, offset: fl
 def _thinned(own: Any, others: Mapping[int, Any], rise: float) -> dict[int, Any]:
     """Each of the other polygons, with what it gains where it lay under `own`."""
     base = MultiLineString(_base(own).reshape(-1, 2, 2).tolist())
-    shapes = {}
+    shapes, left = {}, own
     for index, shape in others.items():
         grown = shape.buffer(SNAP / 10, join_style=2)
         lines = [np.array(line.coords) for line in parts_of(base & grown, "LineString")]
         sides = np.vstack([np.empty((0, 4)), *(np.hstack([xz[:-1], xz[1:]]) for xz in lines)])
-        shapes[index] = shape.union(polygons_of(swept(sides, rise) & own))
+        band = swept(sides, rise)
+        shapes[index], left = shape.union(polygons_of(band & left)), polygons_of(left - band)
     return shapes
 
 

@@ -1,8 +1,9 @@
 """Proposed measures, drawn on a section from a few dimensions.
 
-Each is one more row of the section, with the field `measure` set. The check lays such rows over
-the others, and solves the section without and with them. The usual dimensions follow PWRI's (2014)
-rules for Japanese levees, second hand. Lengths are in m, and K in m/s.
+Each is one or two more rows of the section, with the field `measure` set. The check lays such rows
+over the others, and solves the section without and with them. What lies in the levee is a row apart
+from what lies in the ground, so that the check finds the toes where they were. The usual dimensions
+follow PWRI's (2014) rules for Japanese levees, second hand. Lengths are in m, and K in m/s.
 """
 
 from __future__ import annotations
@@ -83,19 +84,19 @@ class Standing:
 class Measure(NamedTuple):
     label: str
     dimensions: Sequence[Parameter]
-    #: The usual value of each dimension on a section, and the row that given values make.
+    #: The usual value of each dimension on a section, and the rows that given values make.
     usual: Callable[[Standing], dict[str, float]]
-    draw: Callable[..., Row]
+    draw: Callable[..., list[Row]]
 
 
-def measure_row(key: str, standing: Standing, **dimensions: float) -> Row:
-    """The row of one of `MEASURES`. A dimension that is not given takes its usual value."""
+def measure_rows(key: str, standing: Standing, **dimensions: float) -> list[Row]:
+    """The rows of one of `MEASURES`. A dimension that is not given takes its usual value."""
     measure = MEASURES[key]
     values = {**measure.usual(standing), **dimensions}
     for each in measure.dimensions:
         each.check(values[each.keyword], tr(each.label))
-    row = measure.draw(standing, **values)
-    if row[SHAPE].area < 100 * SNAP:
+    rows = [row for row in measure.draw(standing, **values) if row[SHAPE].area > 50 * SNAP]
+    if not rows:
         raise InputError(
             tr("{measure}: the section has no room for it.", measure=tr(measure.label))
         )
@@ -107,7 +108,7 @@ def measure_row(key: str, standing: Standing, **dimensions: float) -> Row:
         "Proposed: {measure}; {sizes}.", measure=say(measure.label), sizes=joined(sizes, ", ")
     )
     names = {"layer": key, "measure": key, "stratum": say(measure.label)}
-    return {**names, "source": "assumed", "note": note, **row}
+    return [{**names, "source": "assumed", "note": note, **row} for row in rows]
 
 
 def _usual_drain(standing: Standing) -> dict[str, float]:
@@ -118,14 +119,17 @@ def _usual_drain(standing: Standing) -> dict[str, float]:
     return {"width": round(width, 1), "height": 1.5, "depth": _keyed(cover), "k": 5e-4}
 
 
-def _drain(standing: Standing, width: float, height: float, depth: float, k: float) -> Row:
+def _drain(standing: Standing, width: float, height: float, depth: float, k: float) -> list[Row]:
     """Gravel in place of the landside toe, and of the ground under it. The surface stays."""
     toe = standing.outline.toe
     _require_room(width, toe - standing.outline.summit, tr("the landside slope"))
     ground = standing.level(toe)
-    shape = polygons_of(box(toe - width, ground - depth, toe, ground + height) & standing.whole)
+    parts = [box(toe - width, ground, toe, ground + rise) for rise in (height, -depth) if rise]
     values = {"k": k, "aniso": 1.0, "weight": 20.0, "cohesion": 0.0, "friction": 40.0}
-    return {SHAPE: shape, "soil_class": "gravel", **values}
+    return [
+        {SHAPE: polygons_of(part & standing.whole), "soil_class": "gravel", **values}
+        for part in parts
+    ]
 
 
 def _usual_berm(standing: Standing) -> dict[str, float]:
@@ -136,7 +140,7 @@ def _usual_berm(standing: Standing) -> dict[str, float]:
     return {"width": round(width, 1), "height": round(height, 1), "k": float(f"{k:.2g}")}
 
 
-def _berm(standing: Standing, width: float, height: float, k: float) -> Row:
+def _berm(standing: Standing, width: float, height: float, k: float) -> list[Row]:
     """More fill against the landside slope, which moves the toe out by `width`."""
     outline = standing.outline
     _require_room(width, outline.bounds[2] - outline.toe, tr("the land behind the toe"))
@@ -146,7 +150,8 @@ def _berm(standing: Standing, width: float, height: float, k: float) -> Row:
     shoulder = max(end - _BERM_SLOPE * max(top - foot, 0.0), (outline.summit + outline.toe) / 2)
     corners = [(outline.summit, top), (shoulder, top), (end, min(foot, top)), (end, bottom)]
     body = Polygon([*corners, (outline.summit, bottom)]).buffer(0)
-    return {SHAPE: _above_ground(standing, body), "k": k, "weight": _landside_soil(standing).weight}
+    weight = _landside_soil(standing).weight
+    return [{SHAPE: _above_ground(standing, body), "k": k, "weight": weight}]
 
 
 def _usual_wall(standing: Standing) -> dict[str, float]:
@@ -154,28 +159,35 @@ def _usual_wall(standing: Standing) -> dict[str, float]:
     return {"depth": _keyed(standing.depth_of_flow(_wall_offset(standing))), "k": 1e-9}
 
 
-def _wall(standing: Standing, depth: float, k: float) -> Row:
+def _wall(standing: Standing, depth: float, k: float) -> list[Row]:
     """A tight wall down from the riverside toe."""
     offset, half = _wall_offset(standing), _WALL_THICKNESS / 2
     wall = box(offset - half, standing.level(offset) - depth, offset + half, standing.outline.crest)
     shape = polygons_of(wall & standing.whole)
-    return {SHAPE: shape, "k": k, "aniso": 1.0, "soil_class": "clay"}
+    return [{SHAPE: shape, "k": k, "aniso": 1.0, "soil_class": "clay"}]
 
 
 def _usual_blanket(standing: Standing) -> dict[str, float]:
     foreland = standing.outline.river_toe - standing.outline.bounds[0]
-    return {"width": min(30.0, math.floor(foreland + SNAP)), "thickness": 0.5, "k": 1e-8}
+    return {
+        "width": min(30.0, math.floor(100 * foreland + SNAP) / 100),
+        "thickness": 0.5,
+        "k": 1e-8,
+    }
 
 
-def _blanket(standing: Standing, width: float, thickness: float, k: float) -> Row:
+def _blanket(standing: Standing, width: float, thickness: float, k: float) -> list[Row]:
     """Clay in place of the top of the foreland and of the riverside slope. The surface stays."""
     outline = standing.outline
     left, bottom, _, top = outline.bounds
     _require_room(width, outline.river_toe - left, tr("the foreland"))
-    window = box(outline.river_toe - width, bottom, outline.shoulder, top + 1)
-    under = swept(_surface(standing), -thickness)
-    shape = polygons_of(polygons_of(under & window) & standing.whole)
-    return {SHAPE: shape, "k": k, "aniso": 1.0, "soil_class": "clay"}
+    lining = polygons_of(swept(_surface(standing), -thickness) & standing.whole)
+    lining = polygons_of(lining & box(outline.river_toe - width, bottom, outline.shoulder, top + 1))
+    slope = box(outline.river_toe, standing.level(outline.river_toe), outline.shoulder, top + 1)
+    return [
+        {SHAPE: polygons_of(part), "k": k, "aniso": 1.0, "soil_class": "clay"}
+        for part in (lining & slope, lining - slope)
+    ]
 
 
 def _keyed(depth: float) -> float:

@@ -21,7 +21,8 @@ from .changes import (
 )
 from .edits import as_part_of
 from .geometry import SNAP
-from .measures import MEASURES, Standing, measure_row
+from .measures import MEASURES, Standing, measure_rows
+from .outlines import valid_shape
 
 #: By keyword. None is a field that was left empty.
 Values = Mapping[str, Optional[float]]
@@ -70,7 +71,7 @@ def trials(rows: Sequence[Row], standing: Standing) -> list[Trial]:
         values = {each.keyword: row.get(each.keyword) for each in _SOIL_VALUES}
         is_stratum = row[SHAPE].bounds[3] < standing.outline.crest - SNAP and _passes(row, toe)
         if is_stratum:
-            values[THICKNESS.keyword] = round(thickness_at(row[SHAPE], toe), 2)
+            values[THICKNESS.keyword] = round(thickness_at(valid_shape(row[SHAPE]), toe), 2)
         found.append(
             Trial(
                 f"row {index}",
@@ -91,8 +92,8 @@ def _passes(row: Row, toe: float) -> bool:
 def _with_measure(rows: Sequence[Row], standing: Standing, key: str, values: Values) -> list[Row]:
     """It takes the place of an earlier measure of its kind."""
     given = {name: value for name, value in values.items() if value is not None}
-    added = as_part_of(rows, measure_row(key, standing, **given))
-    return [*(row for row in rows if row.get("measure") != key), added]
+    added = [as_part_of(rows, row) for row in measure_rows(key, standing, **given)]
+    return [*(row for row in rows if row.get("measure") != key), *added]
 
 
 def _with_change(

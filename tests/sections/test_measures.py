@@ -54,6 +54,8 @@ def test_a_measure_gives_the_uplift_of_one_drawn_by_hand(on_b, label, dimensions
     assert uplift(check) == pytest.approx(0.556, abs=0.005)
     assert uplift(check.proposed) == pytest.approx(expected, abs=0.02)
     assert not check.proposed.warnings
+    outline = check.proposed.model.outline
+    assert (outline.river_toe, outline.toe_level) == pytest.approx((0, 0), abs=0.3)
 
 
 def test_a_berm_raises_the_landside_factor_and_a_blanket_lowers_the_flow_through_bare_sand():
@@ -68,8 +70,8 @@ def test_a_berm_raises_the_landside_factor_and_a_blanket_lowers_the_flow_through
 
 def test_a_measure_replaces_one_of_its_kind_and_joins_the_others(on_b):
     again = offered(tried(on_b["Toe drain"]))
-    assert [row.get("measure") for row in tried(again["Toe drain"], width=2.0)[3:]] == ["drain"]
-    assert [row.get("measure") for row in tried(again["Berm"])[3:]] == ["drain", "berm"]
+    assert [row.get("measure") for row in tried(again["Toe drain"], width=2.0)[3:]] == ["drain"] * 2
+    assert [row.get("measure") for row in tried(again["Berm"])[3:]] == ["drain", "drain", "berm"]
 
 
 @pytest.mark.parametrize(

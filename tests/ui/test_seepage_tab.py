@@ -71,8 +71,8 @@ def test_a_drain_is_tried_on_the_first_reach_and_kept_as_proposed(user, page):
     user.preview(view)
     user.click(view.keep)
     user.preview(view)
-    (kept,) = read_rows(user.dock.project.layer("edited_sections"))
-    assert kept["measure"] == "drain" and "Width 3 m" in kept["note"]
+    kept = read_rows(user.dock.project.layer("edited_sections"))
+    assert {row["measure"] for row in kept} == {"drain"} and "Width 3 m" in kept[0]["note"]
     assert "with a measure" in view.sections.currentText() and uplift(view.after) > 1
 
     assert check(user, page)[first["section"]]["gw_min"] == pytest.approx(standing)

@@ -44,7 +44,8 @@ def comparison_html(checks: Sequence[SectionCheck], titles: Sequence[str]) -> st
         for label, cells in comparison(checks)
     )
     table = f'<table width="100%" cellspacing="0">{head}{"".join(lines)}</table>'
-    measures = [soil.stratum or soil.measure for soil in checks[-1].section.soils if soil.measure]
+    soils = checks[-1].section.soils
+    measures = {soil.stratum or soil.measure: None for soil in soils if soil.measure}
     if len(measures) < 2:
         return table
     return table + escape(tr("Proposed together: {names}.", names=tr(", ").join(measures)))
