@@ -98,6 +98,7 @@ def test_the_users_zones_have_their_own_k_and_curve():
 
 def test_a_fill_keeps_its_logged_strata():
     logs = boring(100, [SAND], fill=[("Fill: gravel", 3), ("Fill: clay", 2)])
+    logs += boring(103, [SAND], 8, [("Fill: silt", 2.8)])  # on the slope, with less of the fill
     gravel, clay = cut(survey_of(logs, length=200))[1][:2]
     assert clay["shape"].bounds == pytest.approx((-15, 0, 15, 2), abs=0.01)
     assert gravel["k"] > 5 * clay["k"]

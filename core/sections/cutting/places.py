@@ -160,7 +160,7 @@ class Prospector:
             elif not place.is_known or logs.offset[place.ground.log] > ON_LEVEE:
                 covered.append(place.station)
         pair = min(product(covered, bare), key=lambda pair: abs(pair[0] - pair[1]), default=None)
-        return None if pair is None else float(np.clip(round(sum(pair) / 2), *sorted(pair)))
+        return None if pair is None else min(max(round(sum(pair) / 2, 0), min(pair)), max(pair))
 
     def _place(
         self,
