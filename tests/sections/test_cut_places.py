@@ -55,6 +55,15 @@ def test_a_cover_that_thins_out_is_checked_thin_and_bare():
     assert bare["i_vert"] > 0
 
 
+def test_made_ground_counts_in_choosing_the_place():
+    """0.5 m of clay under 3 m of made ground lifts later than 1.5 m of clay alone."""
+    logs = boring(20, [("clay", 0.5), SAND], fill=[("Fill: clay", 6)])
+    logs += boring(20, [("clay", 0.5), SAND], 40, [("Fill: clay", 3)])
+    logs += boring(180, [("clay", 1.5), SAND], fill=[("Fill: clay", 3)])
+    rows = cut(survey_of(logs, length=200))[1]
+    assert min(each["gw_ratio"] for each in check(rows, freeboard=0.5)) < 0.7
+
+
 def test_a_reach_without_a_boring_is_tried_with_the_nearest_log():
     logs = [row for station in (0, 100, 1000, 1100) for row in boring(station, [SAND])]
     sections = cut(survey_of([*logs, *boring(590, [("clay", 0.8), SAND])], length=1100))[0]

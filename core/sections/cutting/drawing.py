@@ -30,7 +30,7 @@ from .fill import Zone, classes_for_k, fill_strata, places_in, zones_across
 from .materials import FillMap, Material, material_of
 from .merging import simplified
 from .places import Place, Prospector
-from .screening import foundation_usage
+from .screening import usage_at
 from .surface import Surface
 
 #: Low land that takes more than this share of the cover is pointed out.
@@ -110,20 +110,15 @@ class Draughtsman:
 
     def _parts(self, place: Place) -> Iterator[tuple[Material, Any]]:
         """Each soil with its polygon: the fill's, any made ground, and the natural strata."""
-        surface, logs = place.surface, self._prospector.logs
+        surface = place.surface
         beds: list[Bed] = []
         lines: list[Line] = []
         foot = foot_line(surface)
-        if place.ground is not None and logs is not None:
-            made, log = place.made
-            usage = partial(foundation_usage, surface, top=place.top + made)
-            beds = simplified(place.ground.beds, surface.height, usage)
-            foot, natural, *lines = ground_lines(surface, place.top, made, bases_of(beds))
-            if made:
-                main = max(logs.fill_beds(log), key=lambda bed: bed.thickness)
-                land = self._across(place, Zone("", surface.crest, surface.land_toe))
-                beds.insert(0, self._fill.give(main, land, main.soil_class))
-                lines.insert(0, natural)
+        if place.ground is not None:
+            beds = simplified(place.ground.beds, surface.height, partial(usage_at, place))
+            foot, natural, *lines = ground_lines(surface, place.top, place.made[0], bases_of(beds))
+            if place.made_beds:
+                beds, lines = [*place.made_beds, *beds], [natural, *lines]
         crest = float(surface.at(surface.crest))
         whole = Zone("", surface.river_toe, surface.land_toe)
         strata = fill_strata(self._logged_fill(place), self._fill, self._across(place, whole))

@@ -19,6 +19,8 @@ from ...spatial.strata.selection import ON_LEVEE
 from ...spatial.survey import Survey
 from .beds import Bed, Ground, LeveeLogs
 from .conductivity import Conductivities
+from .fill import Zone, places_in
+from .materials import FillMap
 from .merging import join_same
 from .settings import SectionSettings
 from .shape import CREST_WIDTH, above_shape, made_ground, typical_shape
@@ -64,6 +66,8 @@ class Place:
     made: tuple[float, int] = (0.0, 0)
     #: Whether there is a boring or a surveyed profile there.
     is_known: bool = False
+    #: The made ground with its K, if there is any.
+    made_beds: tuple[Bed, ...] = ()
 
 
 def screened_stations(reach: Reach) -> list[float]:
@@ -116,7 +120,18 @@ class Prospector:
             found += self._at([(station, None)], terrains, _THIN_COVER)
         if not any(isinstance(each, Place) for each in found):
             raise InputError(found[0])
-        return self._with_k([each for each in found if isinstance(each, Place)])
+        places = self._with_k([each for each in found if isinstance(each, Place)])
+        return [self._with_made_soil(place, FillMap(self._survey, reach)) for place in places]
+
+    def _with_made_soil(self, place: Place, fill: FillMap) -> Place:
+        thickness, log = place.made
+        if not thickness or self.logs is None:
+            return place
+        main = max(self.logs.fill_beds(log), key=lambda bed: bed.thickness)
+        land = Zone("", place.surface.crest, place.surface.land_toe)
+        across = places_in(self._survey.site, self._levee, place.station, land)
+        bed = fill.give(replace(main, thickness=thickness), across, main.soil_class)
+        return replace(place, made_beds=(bed,))
 
     def _at(
         self,

@@ -50,8 +50,7 @@ def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place
     weakness = np.zeros((len(places), 3))
     for row, place in zip(weakness, places):
         if place.ground is not None:
-            usage = foundation_usage(place.surface, place.ground.beds, place.top + place.made[0])
-            row[:_SLIDING] = usage[:_SLIDING]
+            row[:_SLIDING] = usage_at(place, place.ground.beds)[:_SLIDING]
     slopes = [
         places_in(survey.site, reach.levee, place.station, zone)
         for place in places
@@ -73,6 +72,11 @@ def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place
 
 def _best_known(weakness: np.ndarray) -> int:
     return int(np.argmax(weakness >= _AS_WEAK * weakness.max()))
+
+
+def usage_at(place: Place, beds: Sequence[Bed]) -> list[float]:
+    """`foundation_usage` of natural strata, under any made ground that the place has."""
+    return foundation_usage(place.surface, [*place.made_beds, *beds], place.top + place.made[0])
 
 
 def foundation_usage(surface: Surface, beds: Sequence[Bed], top: float) -> list[float]:
