@@ -184,7 +184,7 @@ def zoom_to(canvas: Any, layer: QgsVectorLayer) -> None:
         if extent.isEmpty():
             canvas.setCenter(extent.center())
         else:
-            extent.scale(1.2)
+            extent.scale(1.35)
             canvas.setExtent(extent)
         canvas.refresh()
 

@@ -79,7 +79,7 @@ def style_reaches(layer: QgsVectorLayer) -> None:
     """
 
     def band(colour: str) -> QgsFillSymbol:
-        look = {"line_color": colour, "line_width": "1.6", "offset": "-0.8", "joinstyle": "miter"}
+        look = {"line_color": colour, "line_width": "2.2", "offset": "-0.5", "joinstyle": "miter"}
         symbol = QgsFillSymbol()  # not from a list of layers, which Python would then free
         symbol.changeSymbolLayer(0, QgsSimpleLineSymbolLayer.create(look))
         return symbol

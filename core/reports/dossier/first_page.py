@@ -39,7 +39,7 @@ from .reach_pages import LEAST_SHARE
 from .stationing import FIRST
 from .strip import strip_figure
 
-_MOST_NAMED = 2
+_MOST_NAMED, _MOST_WORDS = 2, 85
 #: How the cutter's note begins where it had no terrain.
 ASSUMED_SHAPE = "The shape is assumed"
 _VERDICT_COUNTS = {
@@ -60,11 +60,11 @@ def overview(dossier: DossierData) -> Iterator[Chapter]:
         headline, findings = _screening_headline(review), _screening_findings(dossier)
         rows = [{**_where(review, each), **_screening_cells(review, each.reach)} for each in first]
     partial = (plain_style(worded(text)) for text in dossier.partial_inputs)
-    is_told = review.settings.threshold is not None or not priorities.is_checked
-    paragraphs = (
-        sentences(*partial, *findings),
-        sentences(_high_tests(review) * is_told, *_cautions(dossier)),
-    )
+    answer, cautions = sentences(*partial, *findings), sentences(*_cautions(dossier))
+    # Beside a check, the tests' own sentence gives way to the others: the strip marks them too.
+    has_room = len(f"{answer} {cautions}".split()) <= _MOST_WORDS
+    is_told = not priorities.is_checked or (has_room and review.settings.threshold is not None)
+    paragraphs = answer, sentences(_high_tests(review) * is_told, cautions)
     yield Chapter(
         "overview",
         dossier.title,

@@ -103,11 +103,7 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
         for driver in check.drivers[:3]
         if driver.share >= LEAST_SHARE
     ]
-    others = [
-        f"{short_name(other.name)} ({answers.cause_text(ReachPriority(reach.reach, (other,)))})"
-        for other in reach.checks
-        if other is not check
-    ]
+    others = [_other_section(reach, other) for other in reach.checks if other is not check]
     pairs = [
         (tr("What to do next"), answers.step_text(reach).strip("–")),
         (tr("Depends most on"), "; ".join(drivers)),
@@ -119,3 +115,11 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
     ]
     rows = topic_rows(pair for pair in pairs if pair[1])
     return [{**row, MARKED: "1" * (row["topic"] == tr("Warning"))} for row in rows]
+
+
+def _other_section(reach: ReachPriority, check: SectionCheck) -> str:
+    """With its own mechanism, and with the reach's, for which it may hold the worst figure."""
+    texts = [answers.cause_text(ReachPriority(reach.reach, (check,)))]
+    if check.mechanism != reach.mechanism and (found := answers.criterion(check, reach.mechanism)):
+        texts.append(found.text)
+    return tr("{name} ({details})", name=short_name(check.name), details=some(texts))

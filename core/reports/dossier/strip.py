@@ -132,11 +132,8 @@ def _draw_mechanism(
     panel.set_ylim(0, _TALLEST)
     criteria = []
     look = {"ha": "center", "va": "bottom", "size": FONT - 0.5}
-    for x, reach, share, code in zip(axis.middles, reaches, used, codes):
-        own = (
-            check for check in reach.checks if check.is_checked and check.usage.get(name) == share
-        )
-        found = next((answers.criterion(check, name) for check in own), None)
+    for x, reach, code in zip(axis.middles, reaches, codes):
+        found = answers.worst_criterion(reach, name)
         criteria += [found] if found else []
         if found and code == EXCEEDED and axis.fits("0.00.", FONT - 0.5):
             panel.text(x, 0.06, found.figure, color="white", **look)

@@ -82,6 +82,13 @@ def criterion(check: SectionCheck, mechanism: str) -> Criterion | None:
     return Criterion(tr("share of the limit"), used, 1.0)
 
 
+def worst_criterion(reach: ReachPriority, mechanism: str) -> Criterion | None:
+    """In whichever of the reach's sections uses most of that limit."""
+    share = reach.usage.get(mechanism)
+    own = (each for each in reach.checks if each.usage.get(mechanism) == share)
+    return next((criterion(check, mechanism) for check in own), None)
+
+
 def is_unchecked(reach: ReachPriority, mechanism: str) -> bool:
     """Whether good news of this mechanism would rest on only part of a check."""
     lacks = set(reach.lacks)
@@ -237,7 +244,7 @@ def cause_text(reach: ReachPriority) -> str:
     """Such as "Uplift: G/W 0.62 < 1"."""
     if reach.result == UNCHECKED or reach.check is None:
         return tr(next(_LACKS[name] for name in reach.lacks if name in _LACKS))
-    found = criterion(reach.check, reach.mechanism)
+    found = worst_criterion(reach, reach.mechanism)
     name = mechanism_label(reach.mechanism)
     return tr("{name}: {details}", name=name, details=found.text) if found else name or "–"
 
