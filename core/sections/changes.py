@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..ground.layers import layer_label
 from ..i18n import joined, mark, say, tr
 from ..parameters.declaration import Parameter
+from ..spatial.frame.site import SLOPE_ZONES
 from ..spatial.frame.zones import parts_of
 from .geometry import SNAP, sides_of
 from .outlines import valid_shape
@@ -37,7 +38,9 @@ THICKNESS = Parameter(
 
 def row_label(row: Row) -> str:
     """What the reader calls a row's soil."""
-    names = (layer_label(row.get("layer") or ""), row.get("stratum"), row.get("zone"))
+    zone = row.get("zone") or ""
+    zone = say(zone) if zone in SLOPE_ZONES else zone
+    names = (layer_label(row.get("layer") or ""), zone, row.get("stratum"))
     return joined(dict.fromkeys(filter(None, names)), ", ")
 
 

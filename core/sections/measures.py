@@ -235,7 +235,7 @@ def _width(help: str) -> Parameter:
     return _length("WIDTH", mark("Width"), help, 0.5, 500)
 
 
-_HEIGHT = _length("HEIGHT", mark("Height"), mark("Above the landside toe."), 0.1, 50)
+_HEIGHT = _length("HEIGHT", mark("Rise"), mark("Above the landside toe."), 0.1, 50)
 _DEPTH = _length("DEPTH", mark("Depth"), mark("Under the ground at the toe."), 0, 100)
 _THICKNESS = _length("THICKNESS", mark("Thickness"), mark("Measured vertically."), 0.1, 5)
 _K = Parameter("K", "number", "K", mark("Of its material."), unit="m/s", least=1e-12, most=1)

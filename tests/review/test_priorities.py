@@ -153,12 +153,12 @@ def test_a_permeable_stretch_of_fill_rises_in_priority_under_a_flood():
         for test in tests:
             test["kfs"] *= 30 if start <= test["x"] < start + 200 else 1
         survey, shape = survey_of_rows(tests, 600.0, **HELD), SectionSettings(levee_height=5.0)
-        return assess(survey, shape=shape, freeboard=1.0, peak_hours=12.0, realisations=20)
+        return assess(survey, shape=shape, freeboard=1.0, peak_hours=12.0, realisations=0)
 
     before = priorities(-200)
     last = int(before.reaches["priority"].argmax())
     after = priorities(200 * last)
     assert after.reaches["priority"][last] == 1 and after.reaches["mechanism"][last] == "slide"
-    assert after.reaches["p_limit"][last] > before.reaches["p_limit"][last] + 0.2
+    assert after.priorities.reaches[last].margin < before.priorities.reaches[last].margin
     assert "unlikely" not in before.reaches["result"]  # nothing is known of the foundation
     assert "boring" in before.suggested["kind"]

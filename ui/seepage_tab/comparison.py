@@ -9,6 +9,7 @@ from html import escape
 from ...core.checks.results import SectionCheck
 from ...core.i18n import tr
 from ...core.reports.review.answers import GRADIENT, UPLIFT, criterion
+from ...core.reports.review.phrases import percent
 from ..widgets.controls import INK, TINTS
 
 #: A cell's text, and whether its figure is beyond its limit.
@@ -21,7 +22,7 @@ def comparison(checks: Sequence[SectionCheck]) -> list[tuple[str, list[Cell]]]:
     limits = checks[0].settings
     labels = (
         tr("Uplift, G/W ≥ {limit:g}", limit=limits.uplift_limit),
-        tr("Exit gradient ≤ {limit:g}", limit=limits.gradient_limit),
+        tr("Local gradient ≤ {limit:g}", limit=limits.gradient_limit),
         tr("Landside slope, Fs ≥ {limit:g}", limit=limits.slope_limit),
         tr("Riverside slope, Fs ≥ {limit:g}", limit=limits.riverside_limit),
         tr("Chance of exceeding a limit"),
@@ -67,6 +68,6 @@ def _cells(check: SectionCheck) -> list[Cell]:
     return [
         *flow,
         *slopes,
-        _NONE if math.isnan(chance) else (f"{chance:.0%}", False),
+        _NONE if math.isnan(chance) else (percent(chance), False),
         (tr("none"), False) if math.isnan(level) else (f"{level:.2f}", level < found["river"]),
     ]
