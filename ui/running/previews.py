@@ -8,7 +8,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Callable
 
-from ...algorithms.support.reading.geometry import SourceLayer, place_in_zones, read_points
+from ...algorithms.support.reading.geometry import (
+    SourceLayer,
+    metric_crs,
+    place_in_zones,
+    read_points,
+)
 from ...core.errors import InputError
 from ...core.formats.tables.declarations import ReadOptions
 from ...core.formats.tables.table import Columns, Table, make_room
@@ -53,6 +58,8 @@ def prepare_survey(project: SurveyProject) -> Callable[[Progress], Survey]:
     transforms = project.qgis.transformContext()
     settings = MapSettings(**read_options(project, *options.MAPPING))
     sources = {role: project.filled(role) for role in ("centerline", "zones", "logs", "posts")}
+    # A UTM zone that a background thread makes first dies with that thread, in QGIS 3.22.
+    metric_crs([tests, *sources.values()], transforms)
     others: dict[str, Any] = {
         **{role: SourceLayer(source, transforms) for role, source in sources.items() if source},
         **{key: project.option(f"layers/{key}") for key in NAME_FIELDS.values()},

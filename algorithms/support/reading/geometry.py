@@ -80,6 +80,8 @@ class SourceLayer:
         return found
 
     def crs_from_code(self, code: str) -> Crs:
+        if not Crs(code).toWkt():  # QGIS 3.22 caches a dead one once its first thread has ended
+            Crs.invalidateCache()
         return Crs(code)
 
     def crs_name(self, crs: Crs) -> str:
