@@ -23,7 +23,7 @@ _FIRST, _ROUND = 10, 6
 _MOST_LEARNED = 250
 #: The share of the realisations that may be expected on the wrong side of a limit: so much, and
 #: so much of the probability or its complement. Most of these errors cancel.
-MISPLACED = (0.01, 0.05)
+MISPLACED = (0.008, 0.015)
 #: The usage from which the ends of a limit's range are solved.
 _NEAR = 0.7
 #: If more than this share of the solutions fail, the rest are not a fair sample.
