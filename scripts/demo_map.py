@@ -81,7 +81,7 @@ def _layout(project: QgsProject, layers: list[Any]) -> QgsPrintLayout:
     whole = _map(layout, QRectF(2, 8, 226, 124), layers[1:])
     _legend(layout, whole, [reaches, kfs])
 
-    close = _map(layout, QRectF(5, 14, 80, 36), [tests, kfs])
+    close = _map(layout, QRectF(5, 13, 72, 32), [tests, kfs])
     close.setFrameEnabled(True)
     best = max(tests.getFeatures(), key=lambda test: test["kfs"]).geometry().asPoint()
     close.zoomToExtent(QgsRectangle.fromCenterAndSize(best + QgsVector(20, 30), 360, 160))

@@ -97,7 +97,7 @@ def style_reaches(layer: QgsVectorLayer) -> None:
     )
     leader = QgsSimpleLineCallout()
     leader.setEnabled(True)
-    leader.setAnchorPoint(leader.AnchorPoint.PointOnExterior)
+    leader.setAnchorPoint(leader.AnchorPoint.Centroid)
     settings.setCallout(leader)
     set_labels(layer, settings)
 
