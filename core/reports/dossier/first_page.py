@@ -88,14 +88,14 @@ def all_priorities(dossier: DossierData) -> Iterator[Chapter]:
 
 def _scope(dossier: DossierData) -> str:
     review, strata = dossier.review, dossier.review.survey.strata
-    text = tr(
-        "{length:,.0f} m of levee, {tests} tests",
-        length=sum(levee.length for levee in review.survey.site.levees),
-        tests=len(review.rows),
-    )
-    if strata is not None:
-        text = tr("{scope}, {count} boring logs", scope=text, count=len(strata.borings))
-    return on_bank(review, text)
+    tests, logs = len(review.rows), 0 if strata is None else len(strata.borings)
+    parts = [
+        tr("{length:,.0f} m of levee", length=sum(own.length for own in review.survey.site.levees)),
+        tr("1 test") if tests == 1 else tr("{count} tests", count=tests),
+    ]
+    if logs:
+        parts.append(tr("1 boring log") if logs == 1 else tr("{count} boring logs", count=logs))
+    return on_bank(review, some(parts))
 
 
 def _where(review: Review, reach: ReachPriority) -> Row:
