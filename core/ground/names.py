@@ -36,6 +36,8 @@ _JAPANESE = _any_of(
 _JAPANESE_MINOR = re.compile(
     r"[をがの]?(?:少量|多量|薄層|分)?[をがの]?(?:質|[混交]|ま[じざ]|入|含|挟|はさ|状)"
 )
+#: Between two soils, what makes them equals: 砂礫・粘土, 砂～シルト. In 礫・砂混り粘土 it does not.
+_EQUALS = re.compile(r" ?(?:[・、,~〜/と]|及び|および) ?")
 _ENGLISH = _any_of(
     {
         "rock": r"(?:bed)?rock(?! ?fill| fragments)|(?:sand|silt|mud|clay|lime|iron|dolo)stone"
@@ -113,8 +115,8 @@ def class_of_name(name: str) -> str:
     """The soil class of a logged name, or "" if it names no soil that we know.
 
     The main soil gives the class, and sand or gravel takes the fines that any part of the name
-    mentions. Alternating beds go by their coarsest soil, and decomposed rock by the soil that it
-    is logged as. A name without a soil goes by the deposit's origin.
+    mentions. Alternating beds and equal soils go by the coarsest, and decomposed rock by the soil
+    that it is logged as. A name without a soil goes by the deposit's origin.
     """
     name = plain(name[:_LONGEST_NAME])
     if name.upper() == "PT":
@@ -153,14 +155,16 @@ def names_paving(name: str) -> bool:
 
 def _japanese(text: str, whole: str) -> str:
     """The main soil comes last, and those before it are its minor parts."""
-    main = [
-        str(match.lastgroup)
-        for match in _JAPANESE.finditer(text)
-        if not _JAPANESE_MINOR.match(text, match.end())
-    ]
-    if not main:
+    soils = [m for m in _JAPANESE.finditer(text) if not _JAPANESE_MINOR.match(text, m.end())]
+    if not soils:
         return ""
-    return _with_fines(_mixture(main) if "互層" in text else main[-1], _mentions_fines(whole))
+    main = [str(soil.lastgroup) for soil in soils]
+    is_mixed = "互層" in text or (
+        main[-1] in _FINES
+        and any(_EQUALS.fullmatch(text, a.end(), b.start()) for a, b in zip(soils, soils[1:]))
+        and not _JAPANESE_MINOR.search(text, soils[0].end(), soils[-1].start())
+    )
+    return _with_fines(_mixture(main) if is_mixed else main[-1], _mentions_fines(whole))
 
 
 def _mentions_fines(name: str) -> bool:

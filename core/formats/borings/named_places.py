@@ -14,23 +14,30 @@ _HANDS = {"l": "left", "左": "left", "r": "right", "右": "right"}
 _HAND = r"(?<![a-z])(?P<hand>[lr左右])岸?[-_ ]?"
 _NUMBER = r"\d{1,3}(?:\.\d{1,3})?"
 _REST = rf"(?:\+(?P<rest>{_NUMBER}))"
-#: R5 No.1 is the first boring of the year Reiwa 5.
-_YEAR = r"r(?:0?\d|1[0-5])[ _]no"
+#: 12.4k-50 is 50 m short of the post, but 12.4k-1 is the first boring there.
+_EITHER_WAY = rf"(?P<rest>\+{_NUMBER}|-(?=[1-9]\d){_NUMBER}(?!\d))"
+#: An R or L that is no bank. R5 No.1 and R3-B1 are borings of the years Reiwa 5 and 3, and in
+#: No.12+5 R10.0m or (No.0-0.2, L3) the boring lies so far to one side of a survey line.
+_YEAR = re.compile(r"^r(?:0?\d|1[0-5])(?=[ _]?no|[-_. ]b|-no|[-_ ][lr左右]?[\d.]+k)")
+_OFFSET = re.compile(
+    r"(?<![a-z])[lr左右][-= ]?[\d.]+ ?m(?![a-z])"
+    r"|(no\.? ?\d+[-+][\d.]+m?)[ ,、(]+[lr左右][-= ]?[\d.]+(?![\d.]| ?k|\+)"
+)
 #: Tried in this order. Without a k, a plus sign or a second number, R1 is only a rotary hole.
 _STATIONS = [
     (form, re.compile(pattern))
     for form, pattern in (
         ("km", rf"(?:{_HAND})?(?<![\d.])(?P<main>\d{{1,3}})k(?P<rest>\d\d\d)(?!\d)"),
-        ("km", rf"(?:{_HAND})?(?<![\d.])(?P<main>{_NUMBER}) ?k[mp]?(?![a-z\d]){_REST}?"),
+        ("km", rf"(?:{_HAND})?(?<![\d.])(?P<main>{_NUMBER}) ?k[mp]?(?![a-z\d]){_EITHER_WAY}?"),
         ("km", rf"(?:{_HAND}|(?<![a-z]))kp[ .]?(?P<main>{_NUMBER}){_REST}?"),
         ("km", rf"{_HAND}(?P<main>\d{{1,3}}\.\d{{1,3}})(?![\d.]){_REST}?"),
-        ("count", rf"(?!{_YEAR}){_HAND}(?:no\.? ?)?(?P<main>\d{{1,4}})(?:{_REST}|(?=[ _]no))"),
+        ("count", rf"{_HAND}(?:no\.? ?)?(?P<main>\d{{1,4}})(?:{_REST}|(?=[ _]no))"),
         ("count", rf"(?<![a-z])no\.? ?(?P<main>\d{{1,4}}){_REST}"),
         ("count", rf"\d ?\(no\.? ?(?P<main>\d{{1,4}}){_REST}?\)"),
     )
 ]
 #: A letter for the bank apart from the station: 4.0k(R-堤), 4.0k-L, or R-1(表).
-_LONE_HAND = re.compile(r"(?<![a-jl-z])(?P<hand>[lr左右])(?![a-z])")
+_LONE_HAND = re.compile(r"(?<![a-jl-z])(?P<hand>[lr左右])(?![a-z]|[^岸堤表裏]?川)")
 _SIDES = (
     (-1, re.compile(r"(?<!地)表(?![層土])|堤外|[-(]外|高水敷|(?:river|water)side|-ws")),
     (1, re.compile(r"裏|堤内|[-(]内|landside|-bs")),
@@ -43,7 +50,7 @@ class NamedPlace(NamedTuple):
     #: "km" where `main` is in kilometres, "count" where it counts posts, "" without a station.
     form: str = ""
     main: float = 0.0
-    #: m past the post.
+    #: m past the post; negative short of it.
     rest: float = 0.0
     #: -1 on the levee's river side, 1 on its land side, 0 where the name does not say.
     side: int = 0
@@ -63,7 +70,7 @@ def place_in_name(name: str) -> NamedPlace:
     >>> place_in_name("L3+60 No.1").station(100.0), place_in_name("R1").bank
     (360.0, '')
     """
-    text = plain(name[:_LONGEST]).lower()
+    text = _OFFSET.sub(r"\1 ", _YEAR.sub("", plain(name[:_LONGEST]).lower()))
     side = next((sign for sign, words in _SIDES if words.search(text)), 0)
     form, parts = next(
         ((form, found.groupdict()) for form, rule in _STATIONS if (found := rule.search(text))),
