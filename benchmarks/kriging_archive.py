@@ -5,7 +5,8 @@
 FOLDER holds more_levees/archive_tests.csv. For each site with enough borings, the archive's model
 is fitted again to the other sites. A few of its borings are then drawn as a survey, and the tests
 of the others are estimated for their soil and depth. CHECKOUT is another version of the plugin.
-Sites count alike, however many tests they have.
+Sites count alike, however many tests they have. The same is then done for the banks of
+ane_river/borings.zip, which are far longer than those sites and are no part of the prior.
 """
 
 import argparse
@@ -22,8 +23,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
+from kfs_mapper import import_boring_xml, trace_levee
 from kfs_mapper.core.ground.classes import SOIL_CLASSES, classify
-from kfs_mapper.core.spatial.layers.archive import Archive
+from kfs_mapper.core.spatial.layers.archive import ARCHIVE, Archive
 from kfs_mapper.core.spatial.rasters.bands import Z90
 
 #: By the borings in a survey, how many surveys are drawn from each site. Few sites have eleven.
@@ -43,6 +45,18 @@ def read_sites(path):
         columns[name] = np.array([float(cell or "nan") for cell in columns[name]])
     columns["soil_class"] = np.array([*map(classify, columns["soil_name"])])
     return [take(columns, columns["site"] == site) for site in dict.fromkeys(columns["site"])]
+
+
+def read_banks(path):
+    """The tests within 60 m of each traced line, as a site."""
+    found = import_boring_xml(path)
+    tests = found.tests[found.tests["k"] > 0].to_crs(6674)
+    lines = trace_levee(found.logs).lines.to_crs(6674).geometry
+    apart = np.array([tests.distance(line) for line in lines])
+    tests = tests.assign(x=tests.geometry.x, y=tests.geometry.y, site=apart.argmin(axis=0))
+    tests = tests.assign(boring=tests["location"])[apart.min(axis=0) < 60]
+    names = ("site", "boring", "x", "y", "depth_top", "depth", "k", "soil_class")
+    return [{n: np.array(own[n].tolist()) for n in names} for _, own in tests.groupby("site")]
 
 
 def take(columns, rows):
@@ -182,12 +196,19 @@ def main():
         plain = (score(new, mean) for mean in (*plain_means(known, new), table))
         return [score(new, *ours), score(new, *theirs), *plain]
 
-    for size, draws in SIZES.items():
-        by_site = [
-            [scores(*each, prior) for each in surveys(sites[i], size, draws, arguments.seed)]
-            for i, prior in priors.items()
-        ]
-        report(size, np.array([own for own in by_site if own]))
+    banks = read_banks(arguments.folder / "ane_river" / "borings.zip")
+    groups = {
+        "The archive's sites": [(sites[index], prior) for index, prior in priors.items()],
+        "The banks of the Ane and Takatoki": [(bank, ARCHIVE) for bank in banks],
+    }
+    for title, group in groups.items():
+        print(title)
+        for size, draws in SIZES.items():
+            by_site = [
+                [scores(*each, prior) for each in surveys(site, size, draws, arguments.seed)]
+                for site, prior in group
+            ]
+            report(size, np.array([own for own in by_site if own]))
 
 
 if __name__ == "__main__":

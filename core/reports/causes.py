@@ -37,7 +37,7 @@ _DECISIVE = {
     ),
     mark("Too few tests"): (
         "No permeability test can be used",
-        "With only {count} tests",
+        "With so few tests",
         "Levees without tests",
         "Most of the tests are bounds",
         "Several permeable lenses",

@@ -84,7 +84,7 @@ def report_model(survey: Survey, progress: Progress) -> None:
         return
     progress.info(
         say(
-            "{count} tests; variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
+            "Tests: {count}. Variogram: {model}, nugget {nugget:.4g}, partial sill {psill:.4g}, "
             "range {along:.4g} m along and {across:.4g} m across.",
             count=len(survey.tests.used),
             model=model_label(v.model),

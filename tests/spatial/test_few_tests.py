@@ -8,6 +8,7 @@ from shapely.geometry import LineString
 from kfs_mapper.core.errors import InputError
 from kfs_mapper.core.jobs.assessment import assess_levee
 from kfs_mapper.core.review.settings import ReviewSettings
+from kfs_mapper.core.spatial.mapping import prediction_columns
 from support.borings import boring, logs_of
 from support.layers import make_layer
 from support.levees import fit_columns, read_cells
@@ -110,6 +111,15 @@ def test_tests_that_contradict_the_archive_are_believed():
     survey = fit_columns({"k": k, "depth": [3, 12] * 5}, points, LINE, LOGS)
     found = [survey.of_layer(name).predict(points).mean.mean() for name in survey.layers]
     assert found == pytest.approx([-7, -3], abs=0.2)
+
+
+def test_the_pervious_end_of_a_long_sparsely_tested_levee_is_not_averaged_away():
+    stations = np.arange(500.0, 10_000, 1000)
+    columns = {"k": np.where(stations < 5000, 1e-6, 1e-3), "depth": [8.0] * 10}
+    line = LineString([(0, 0), (10_000, 0)])
+    survey = fit_columns(columns, np.column_stack([stations, 0 * stations]), line)
+    tight, pervious = prediction_columns(survey, np.array([[2000.0, 0], [8000.0, 0]]))["log10_k"]
+    assert tight < -5.25 and pervious > -3.75  # each nearer to its own end than to the mean
 
 
 def test_a_given_variogram_is_held_whatever_the_archive_says():

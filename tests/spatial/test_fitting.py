@@ -89,7 +89,7 @@ def test_few_tests_get_a_simpler_model_and_say_so():
     few, fewer = (make_levee(6, count).fit() for count in (25, 8))
     assert (few.fit.assumed, fewer.fit.assumed) == (("range_across",), ("range", "range_across"))
     assert 1 < few.fit.widening < fewer.fit.widening
-    assert any("only 25 tests" in text and "widened" in text for text in few.warnings)
+    assert any("few tests (25)" in text and "widened" in text for text in few.warnings)
 
 
 @pytest.mark.parametrize(("tests", "levees", "low", "high"), [(150, 12, 87, 93), (25, 50, 85, 95)])

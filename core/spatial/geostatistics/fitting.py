@@ -184,7 +184,7 @@ def fit_variogram(
         told = progress if _fits_variance(held) and not weight else SILENT
         centre *= _typical(samples, half_width, told) ** (1 - weight)
     if usual:
-        centre *= np.array([getattr(usual.variogram, name) for name in PARAMETERS]) ** weight
+        centre *= _stretched(usual.variogram, samples, half_width is None) ** weight
 
     def pose(model: str, fixed: Sequence[str]) -> _Problem:
         scale = np.array([1, 1, MODELS[model].scale, MODELS[model].scale])
@@ -239,13 +239,13 @@ def _simplify(
     unknowable = PARAMETERS[2:] if count < VERY_FEW_TESTS else () if is_plane else PARAMETERS[3:]
     assumed = tuple(name for name in unknowable if name not in held)
     text = mark(
-        "With only {count} tests the variogram is poorly known. A simpler model is used "
+        "With so few tests ({count}) the variogram is poorly known. A simpler model is used "
         "({model}; left at typical values: {assumed}), and the intervals are widened."
     )
     if weight and _fits_variance(held):
         text = mark(
-            "With only {count} tests the variogram is poorly known, so the scatter of K leans on "
-            "an archive of Japanese borehole tests ({model}; left at typical values: {assumed})."
+            "With so few tests ({count}) the variogram is poorly known, so the scatter of K leans "
+            "on an archive of Japanese borehole tests ({model}; left at typical values: {assumed})."
         )
     progress.warn(
         say(
@@ -276,10 +276,7 @@ def _typical(samples: Sequence[Sample], half_width: float | None, progress: Prog
         weights = (variance + errors) ** -2.0
         total, own = (np.average(each, weights=weights) for each in (squares, errors))
         variance = max(total - own, 0.2 * total, 0.02 * own, _LEAST_VARIANCE)
-    stations: dict[int, list[float]] = {}
-    for sample in samples:  # layers lie over each other, and levees end to end
-        stations.setdefault(sample.levee, []).extend(sample.coordinates[:, 0].tolist())
-    length = max(sum(max(own) - min(own) for own in stations.values()), 1.0)
+    length = _length(samples)
     count = sum(len(np.unique(sample.coordinates, axis=0)) for sample in samples)
     if half_width is None:
         along = across = length / 10
@@ -287,6 +284,26 @@ def _typical(samples: Sequence[Sample], half_width: float | None, progress: Prog
         # Between the tests' spacing and the levee's length; a long survey has no longer ranges.
         along, across = 0.5 * length / count * np.sqrt(min(count, 200)), half_width
     return np.array([0.25 * variance, 0.75 * variance, along, across])
+
+
+def _stretched(usual: Variogram, samples: Sequence[Sample], is_plane: bool) -> np.ndarray:
+    """The parameters of other sites, with a range along of at least the borings' mean spacing.
+
+    Most of an archive's sites are small, so it takes what changes over kilometres for a difference
+    between sites. On a long, sparsely tested levee its range would leave every place at the one
+    mean, however plainly the two ends differ. Under ten places count as ten.
+    """
+    places = {(own.levee, *place) for own in samples for place in own.coordinates.tolist()}
+    along = max(usual.range, _length(samples) / max(len(places), 10))
+    return np.array([usual.nugget, usual.psill, along, along if is_plane else usual.range_across])
+
+
+def _length(samples: Sequence[Sample]) -> float:
+    """m that the tests span. Layers lie over each other, and levees end to end."""
+    stations: dict[int, list[float]] = {}
+    for sample in samples:
+        stations.setdefault(sample.levee, []).extend(sample.coordinates[:, 0].tolist())
+    return max(sum(max(own) - min(own) for own in stations.values()), 1.0)
 
 
 def _directions(fixed: Sequence[str], is_plane: bool) -> np.ndarray:
