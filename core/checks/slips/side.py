@@ -29,6 +29,8 @@ _RUNNERS_UP, _OTHER_STRENGTH = 2, 2.5
 #: A realisation from this usage up to 1 is searched, for so many rounds. That ends once so many
 #: searches in a row have lowered the factor by less than this share.
 _NEAR, _QUICK_ROUNDS, _MOST_FRUITLESS, _GAIN = 0.8, 4, 4, 0.015
+#: Under this usage with the strata as drawn, or over its inverse, their moving is not followed.
+_FAR = 0.65
 #: Realisations at a time, which bounds the memory.
 _CHUNK = 256
 
@@ -212,14 +214,13 @@ class Side:
         if self.slip is None:
             return math.nan
         mesh, search, trials = model.mesh, self._search, np.array(self._candidates)
-        if run.z is mesh.z:
-            wetted = self._on(model)
-        else:
+        found = self._factors(self._on(model), (run.heads, run.rivers), strengths)
+        if run.z is not mesh.z and _FAR < self.limit / max(found.min(), 1e-3) < 1 / _FAR:
             stacks = Stacks(mesh.stacks.soils, *mesh.stack_probes.of(run.z))
             search = self._search_of(replace(self._slope, offsets=mesh.offsets, stacks=stacks))
             mesh = replace(mesh, z=run.z)
             wetted = self._wetted_trials(trials, search, mesh)
-        found = self._factors(wetted, (run.heads, run.rivers), strengths)
+            found = self._factors(wetted, (run.heads, run.rivers), strengths)
         now, index = np.unravel_index(found.argmin(), found.shape)
         least, water = max(found[now, index], 1e-3), (run.heads[[now]], run.rivers[[now]])
         is_near = _NEAR < self.limit / least <= 1 and run.rivers.max() == model.loads.river
