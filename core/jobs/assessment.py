@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -105,13 +105,31 @@ def assess_levee(
     checking = replace(checking, shape=replace(checking.shape, reach_length=settings.reach_length))
     sections, seepage = check_reaches(survey, checking, soils, steps.part(share, 0.9))
     priorities = prioritise(review, seepage)
-    if priorities.unplaced:
-        warn(
-            say(
-                "These sections set no reach's priority, since their levee and station lie in "
-                "none: {names}.",
-                names=name_some([check.name for check in priorities.unplaced]),
-            )
-        )
+    for text in _cautions(priorities):
+        warn(text)
     plan = plan_tests(review, priorities, candidates, steps.part(0.9, 1))
     return Assessment(review, plan, soils, seepage, sections, warnings)
+
+
+def _cautions(priorities: Priorities) -> Iterator[str]:
+    """What a reader of the priorities and results alone would miss."""
+    if priorities.is_asked and not priorities.is_checked:
+        yield say("No section could be checked, so the priorities are only the ranks by K.")
+    if eroding := [str(each.reach + 1) for each in priorities.reaches if each.may_erode]:
+        yield say(
+            "The head across the levee is above Sellmeijer's head for backward erosion in these "
+            "reaches, which their results do not count: {names}.",
+            names=name_some(eroding),
+        )
+    if unsampled := [str(each.reach + 1) for each in priorities.reaches if each.is_unsampled]:
+        yield say(
+            "No probability was computed for these reaches, so 'unlikely' says only that the best "
+            "estimates are within the limits: {names}.",
+            names=name_some(unsampled),
+        )
+    if priorities.unplaced:
+        yield say(
+            "These sections set no reach's priority, since their levee and station lie in "
+            "none: {names}.",
+            names=name_some([check.name for check in priorities.unplaced]),
+        )

@@ -139,6 +139,17 @@ class ReachPriority:
         return UNCHECKED if set(self.lacks) - {STRENGTH} else UNLIKELY
 
     @property
+    def is_unsampled(self) -> bool:
+        """Whether it is `UNLIKELY` by the given values alone, without any probability."""
+        return self.result == UNLIKELY and math.isnan(self.p_limit)
+
+    @property
+    def may_erode(self) -> bool:
+        """Whether the head across any section is above Sellmeijer's, which sets no `result`."""
+        found = (each.figures for each in self.checks)
+        return any(own.get("pipe_load", 0.0) > own.get("pipe_head", math.inf) for own in found)
+
+    @property
     def next_step(self) -> str:
         """What would settle the result, or `MEASURE` if it is settled and bad; else ""."""
         if self.result == UNCHECKED:
@@ -156,6 +167,8 @@ class Priorities:
     reaches: Sequence[ReachPriority]
     #: Sections that stand in no reach, for lack of a station or of their levee's name.
     unplaced: Sequence[SectionCheck] = ()
+    #: Whether a check was asked for, even if no section could be judged.
+    is_asked: bool = False
 
     @property
     def is_checked(self) -> bool:
@@ -197,7 +210,8 @@ def prioritise(review: Review, seepage: Seepage | None = None) -> Priorities:
         return (group, reach.check is not None, *severity, review.rank[reach.reach])
 
     places = {reach.reach: place for place, reach in enumerate(sorted(reaches, key=key), 1)}
-    return Priorities([replace(each, priority=places[each.reach]) for each in reaches], unplaced)
+    placed = [replace(each, priority=places[each.reach]) for each in reaches]
+    return Priorities(placed, unplaced, seepage is not None)
 
 
 def chance(check: SectionCheck) -> float:

@@ -105,6 +105,25 @@ def test_a_river_below_the_land_leaves_a_reach_unchecked(plain):
     )
 
 
+def test_a_check_that_fails_everywhere_is_not_taken_for_one_that_was_not_asked_for(plain):
+    found = assess(plain, None, section(100), river_level=9.0)
+    assert set(found.reaches["result"]) == {"not checked"}
+    assert set(found.reaches["next_step"]) == {"section"}
+    assert "above the crest" in found.reaches["message"][0]
+    assert "only the ranks by K" in found.warnings[-1]
+
+
+def test_unlikely_says_when_it_has_no_probability_or_is_above_sellmeijers_head(plain):
+    bare = [{**row, "section": "bare", "station": 300, **STRONG} for row in reference("A")]
+    rows = [*section(100, 7.0), *({**row, "d70": 1.5e-5} for row in bare)]
+    found = assess(plain, None, rows, river_level=1.5, realisations=0)
+    thick, sandy = found.reaches["message"][:2]
+    assert found.reaches["result"][:2] == ["unlikely"] * 2
+    assert "No probability" in thick and "Sellmeijer" not in thick and "Sellmeijer" in sandy
+    assert found.warnings[-2].endswith("do not count: 2.")
+    assert found.warnings[-1].endswith("within the limits: 1, 2.")
+
+
 def test_without_a_river_level_the_priority_is_the_rank_by_k(plain):
     found = assess(plain, rainfall=100.0)
     assert found.reaches["priority"].tolist() == found.reaches["rank"].tolist()
@@ -161,4 +180,5 @@ def test_a_permeable_stretch_of_fill_rises_in_priority_under_a_flood():
     assert after.reaches["priority"][last] == 1 and after.reaches["mechanism"][last] == "slide"
     assert after.priorities.reaches[last].margin < before.priorities.reaches[last].margin
     assert "unlikely" not in before.reaches["result"]  # nothing is known of the foundation
+    assert "only its slopes are checked" in after.reaches["message"][last]
     assert "boring" in before.suggested["kind"]

@@ -9,12 +9,12 @@ import numpy as np
 from ...checks.results import Seepage
 from ...formats.tables.table import Columns
 from ...ground.layers import FILL
-from ...i18n import mark, tr
+from ...i18n import mark, tr, worded
 from ...review.by_layer.advice import HIGH, LOW
 from ...review.by_layer.judging import LayerReview
 from ...review.by_layer.measurements import Measured
 from ...review.planning import Aim, Plan
-from ...review.priorities import STRENGTH, K, Priorities, ReachPriority, prioritise
+from ...review.priorities import FOUNDATION, STRENGTH, K, Priorities, ReachPriority, prioritise
 from ...review.review import Review
 from ...review.screening import GRAVEL
 from ...review.verdicts import LIKELY, NO_DATA
@@ -74,21 +74,28 @@ def reach_columns(review: Review, priorities: Priorities | None = None) -> Colum
 
 def _unjudged(reach: ReachPriority) -> str:
     """What its `result` alone would hide."""
-    return tr("A slope is not judged until its strengths are given.") * (STRENGTH in reach.lacks)
+    return sentences(
+        next((worded(each.error) for each in reach.checks if each.error), ""),
+        tr("Its foundation is not known, so only its slopes are checked.")
+        * (FOUNDATION in reach.lacks),
+        tr("A slope is not judged until its strengths are given.") * (STRENGTH in reach.lacks),
+        tr("The head across the levee is above Sellmeijer's head.") * reach.may_erode,
+        tr("No probability was computed: this rests on the best estimates.") * reach.is_unsampled,
+    )
 
 
 def _priority_columns(priorities: Priorities) -> Columns:
-    """Without any checked section, all but `priority` are empty."""
-    reaches, is_checked = priorities.reaches, priorities.is_checked
+    """Unless a check was asked for, all but `priority` are empty."""
+    reaches, is_asked = priorities.reaches, priorities.is_asked
     return {
         "priority": np.array([each.priority for each in reaches], dtype=int),
-        "result": [each.result * is_checked for each in reaches],
+        "result": [each.result * is_asked for each in reaches],
         "section": [each.checks[0].name if each.checks else "" for each in reaches],
         "p_limit": np.array([each.p_limit for each in reaches]),
         "mechanism": [each.mechanism for each in reaches],
         "river_crit": np.array([each.river_crit for each in reaches]),
         "river": np.array([each.river for each in reaches]),
-        "next_step": [each.next_step * is_checked for each in reaches],
+        "next_step": [each.next_step * is_asked for each in reaches],
     }
 
 
@@ -97,7 +104,7 @@ def line_results(lines: Columns, seepage: Seepage | None) -> Columns:
     checks = {(each.levee, each.name): each for each in (seepage.checks if seepage else ())}
     keys = zip(lines["levee"], lines["section"])
     alone = [ReachPriority(0, (checks[key],) if key in checks else ()) for key in keys]
-    columns = _priority_columns(Priorities(alone))
+    columns = _priority_columns(Priorities(alone, is_asked=seepage is not None))
     return {name: columns[name] for name in ("result", "p_limit", "mechanism", "river_crit")}
 
 
