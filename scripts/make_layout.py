@@ -55,18 +55,17 @@ LEFT, WIDTH, BODY, BOTTOM = 12.0, 273.0, 33.0, 187.0  # mm, on A4 landscape
 NAVY, INK, MUTED, RULE = "#17405c", "#1a1a1a", "#555555", "#c9d1d8"
 NORTH_ARROW = (
     b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
-    b'<g stroke="#1a1a1a" stroke-linejoin="round"><path d="M16.5 10V1.5l7 8.5V1.5" '
-    b'fill="none" stroke-width="1.5"/><path d="M20 13l-7 25 7-6z" fill="#1a1a1a"/>'
-    b'<path d="M20 13l7 25-7-6z" fill="#ffffff"/></g></svg>'
+    b'<g stroke="#1a1a1a" stroke-linejoin="round"><path d="M20 4l-8 32 8-8z" fill="#1a1a1a"/>'
+    b'<path d="M20 4l8 32-8-8z" fill="#ffffff"/></g></svg>'
 )
 Box = tuple[float, float, float, float]
 Defined = QgsLayoutObject.DataDefinedProperty
 Align = Qt.AlignmentFlag
 
 #: Each table's cells, with their shares of its width.
-FIRST = {"priority": 13, "reach": 11, "stations": 30, "cause": 46, "river_crit": 46}
-FIRST |= {"p_limit": 26, "p_exceed": 23, "n_borings": 17, "n_tests": 12, "step": 78}
-MECHANISMS = {"mechanism": 26, "reading": 42, "p_limit": 40, "proposed": 46}
+FIRST = {"priority": 15, "reach": 11, "stations": 28, "cause": 70, "river_crit": 47}
+FIRST |= {"p_limit": 29, "p_exceed": 23, "n_borings": 17, "n_tests": 12, "step": 82}
+MECHANISMS = {"mechanism": 26, "reading": 48, "p_limit": 40, "proposed": 46}
 REACH_SOILS = {"layer": 56, "kh": 15, "log10_sd": 15, "weight": 13, "cohesion": 10, "friction": 9}
 VALUES = {"reach": 11, "stations": 30, "priority": 13, **dict.fromkeys(VALUE_CELLS, 23)}
 VALUES |= {"cover_min": 18}
@@ -262,13 +261,17 @@ class Sheet:
         north.setLinkedMap(frame)
         north.setPictureAnchor(north.ReferencePoint.Middle)
         self.place(north, "north", arrow)
+        # The word stands apart, since an N that turns with the arrow can read as a Z.
+        x, y, _, height = arrow
+        name = self.label("north.name", (x - 10, y, 9.5, height), LABELS["north"], 7, INK)
+        name.setHAlign(Align.AlignRight)
 
 
 def overview(sheet: Sheet) -> None:
     sheet.field("headline", (LEFT, 25.5, 204, 12), 11, INK, bold=True, top=True)
     sheet.field("findings", (LEFT, 38, 204, 27.5), 9, INK, top=True)
     frame = sheet.map("overview", (220, 9, 65, 46))
-    sheet.bearings(frame, (220, 56.5, 50, 6), (277, 55.5, 8, 8))
+    sheet.bearings(frame, (220, 56.5, 46, 6), (277, 55.5, 8, 8))
     sheet.figure((LEFT, 66, WIDTH, 77))
     sheet.table("table", (LEFT, 144.5, WIDTH, 46.5), FIRST, 8.5)
     notice = sheet.label("notice", (LEFT, 190.5, WIDTH, 5.5), NOTICE, 8, INK, bold=True)
@@ -309,7 +312,7 @@ def strip_map(sheet: Sheet) -> None:
     look = {"style": "no", "outline_color": INK, "outline_width": "0.35"}
     overview.setFrameSymbol(QgsFillSymbol.createSimple(look))
     sheet.legend("legend", (87, 164.5, 130, 23), 4)
-    sheet.bearings(kfs, (222, 170, 44, 6), (right + 21, 166, 18, 19))
+    sheet.bearings(kfs, (222, 170, 42, 6), (right + 29, 172, 10, 10))
     ratio = "1:[% format_number(map_get(item_variables('map.kfs'), 'map_scale'), 0) %] (A4)"
     sheet.label("ratio", (222.5, 177, 42, 5), ratio, 7.5, INK)
 
@@ -317,7 +320,7 @@ def strip_map(sheet: Sheet) -> None:
 def plan(sheet: Sheet) -> None:
     frame = sheet.map("overview", (LEFT, 29, 226, 93))
     sheet.legend("legend", (242, 30, 43, 30))
-    sheet.bearings(frame, (242, 115, 43, 6), (242, 98, 13, 13))
+    sheet.bearings(frame, (242, 115, 43, 6), (252, 98, 13, 13))
     sheet.table("table", (LEFT, 126, WIDTH, 64), PLAN, 8.5)
 
 

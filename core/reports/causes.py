@@ -6,7 +6,7 @@ listed here counts as able to change a decision.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..i18n import Message, mark, tr, worded
@@ -114,6 +114,15 @@ def grouped(warnings: Iterable[str], *, brief: bool = False) -> list[Cause]:
 def opens_with(text: str, opening: str) -> bool:
     """Whether a message, or one that it is made of, has a key with these opening words."""
     return any(key.startswith(opening) for key in _keys(text))
+
+
+def values_of(text: object, opening: str) -> Mapping[str, object]:
+    """The fields of a message with these opening words, or of such a part of it; else none."""
+    if not isinstance(text, Message):
+        return {}
+    if text.key.startswith(opening):
+        return text.values
+    return next(filter(None, (values_of(part, opening) for part in text.values.values())), {})
 
 
 def _first_of(texts: list[str]) -> str:

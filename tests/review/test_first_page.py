@@ -1,6 +1,7 @@
 """What the dossier's body says of checked reaches, before it is set on pages."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from matplotlib.colors import to_hex
@@ -11,17 +12,25 @@ from kfs_mapper.core.i18n import language, read_catalogue, say
 from kfs_mapper.core.jobs.assessment import assess_levee
 from kfs_mapper.core.jobs.checking import Checking
 from kfs_mapper.core.reports import causes
-from kfs_mapper.core.reports.dossier import design_page, first_page, method_page, reach_pages
+from kfs_mapper.core.reports.dossier import (
+    design_page,
+    first_page,
+    method_page,
+    reach_pages,
+    results,
+)
 from kfs_mapper.core.reports.dossier.chapter import DossierData
 from kfs_mapper.core.reports.dossier.seepage_pages import sections
 from kfs_mapper.core.reports.dossier.strip import strip_figure
 from kfs_mapper.core.reports.page import Page
-from kfs_mapper.core.review.priorities import RESULTS
+from kfs_mapper.core.reports.review import answers
+from kfs_mapper.core.reports.seepage.report import seepage_report
+from kfs_mapper.core.review.priorities import RESULTS, ReachPriority
 from kfs_mapper.core.review.settings import ReviewSettings
 from kfs_mapper.core.sections.edits import Drawing
 from support.levees import Truth
 from support.reviews import bored_levee, survey_of_rows
-from support.seepage import reference
+from support.seepage import check_rows, reference
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -75,13 +84,13 @@ def test_the_first_page_says_where_by_what_from_which_level_and_what_next(failin
     (page,) = first_page.overview(failing)
     first, second, third = page.rows
     level = failing.seepage.checks[1].numbers()["river_crit"]
-    assert page.headline.startswith("Reach 2 (200–400 m) comes first")
+    assert page.headline.startswith("Reach 2 (200–400 m) comes first: at the flood, its")
     assert f"Uplift reaches its limit at a river level of {level:.2f} m" in page.headline
     # G/W of reference section B by xslope is 0.556.
     assert first["cause"] == "Uplift: G/W 0.56 < 1"
     assert first["river_crit"] == f"{level:.2f} m (flood −{4 - level:.2f})"
     assert "the top 1.5 m of the landside ground" in page.findings
-    assert "assumed values for K of the cover layer" in page.findings
+    assert "Assumed: cover K." in page.findings
     assert (second["reach"], second["p_limit"], second["river_crit"]) == ("3", "–", "–")
     assert "1 of the 3 could not be checked" in page.findings and third["reach"] == "1"
 
@@ -95,8 +104,61 @@ def test_a_proposed_measure_stands_beside_the_levee_and_changes_no_result(failin
     assert re.search("which is not built, reach 2 would read: unlikely", page.findings)
     assert "a limit is exceeded in 1 of 3 reaches" in page.findings
     uplift = next(row for row in own.top if row["mechanism"] == "Uplift")
-    assert uplift["reading"] == "G/W 0.56 < 1" and re.match(r"G/W [\d.]+ > 1", uplift["proposed"])
+    assert uplift["reading"] == "G/W 0.56 < 1" and re.match(
+        r"G/W [\d.]+ \(meets 1\)", uplift["proposed"]
+    )
     assert not any("berm" in row["layer"] for row in own.rows)
+
+
+def test_a_measure_on_one_section_does_not_clear_another_of_its_reach(failing):
+    treated = failing.priorities.ordered[0].check
+    for checks in (
+        (treated, replace(treated, proposed=None)),
+        (replace(treated, proposed=None), treated),
+    ):
+        assert "would read: beyond a limit" in answers.proposal_sentence(ReachPriority(1, checks))
+
+
+def test_the_governing_input_is_confirmed_before_a_measure_is_planned(survey):
+    (page,) = first_page.overview(dossier_of(survey, section(300, 0.5)))
+    assert page.rows[0]["step"] == "Confirm cover K; plan measures"
+
+
+def test_the_first_page_says_that_the_cover_is_an_estimate(failing):
+    key = next(key for key in read_catalogue("ja") if key.startswith(first_page.ESTIMATED_COVER))
+    check = failing.priorities.ordered[0].check
+    note = say(key, name="B", distance=49.0, cover=1.5, logged=0.0)
+    reach = ReachPriority(1, (replace(check, section=replace(check.section, notes=[note])),))
+    assert "1.5 m is an estimate: a log 49 m away has 0.0 m" in first_page._estimated_cover(reach)
+
+
+def test_a_reach_s_row_has_every_limit_that_it_exceeds():
+    rows = [{**row, "cohesion": 5.0, "friction": 25.0} for row in reference("B")]
+    (check,) = check_rows(rows, realisations=0).checks
+    text = answers.causes_text(ReachPriority(0, (check,)))
+    assert "G/W 0.56" in text and f"Fs {check.numbers()['fs_land']:.2f}" in text
+
+
+def test_a_lid_within_the_cover_is_told_from_the_cover():
+    fill, aquifer, cover = section(300, 4.0)
+    lid = {**cover, "shape": box(-20, -0.5, 80, 0), "k": 1e-10}
+    rest = {**cover, "shape": box(-20, -4, 80, -0.5), "k": 1e-6}
+    (check,) = check_rows([fill, lid, rest, aquifer], realisations=0).checks
+    text = answers.why_sentence(ReachPriority(0, (check,)))
+    assert "within the 4.0 m of cover pushes up its top 0.5 m" in text
+
+
+def test_the_least_cover_is_never_thicker_than_a_section_s(failing):
+    (page,) = design_page.values_by_reach(failing)
+    # The logs have 3 m throughout, and the sections 7 m and 1.5 m.
+    first, second, third = (row["cover_min"] for row in page.rows)
+    assert second == "1.5 †" and [float(first), float(third)] == pytest.approx([3, 3], abs=0.11)
+
+
+def test_the_seepage_report_names_a_shared_warning_once_with_its_sections():
+    rows = [{**row, "warning": "Odd log."} for at in (100, 300) for row in section(at, 3.0)]
+    html = seepage_report(check_rows(rows, realisations=0)).html()
+    assert re.search(r"Sections that may be wrong \(1\).*?Sections S\d+, S\d+: Odd log", html)
 
 
 def test_a_probability_of_5_percent_is_never_summed_up_as_within_the_limits(survey):
@@ -119,16 +181,20 @@ def test_an_assumption_of_all_sections_is_printed_once(failing):
 
 def test_the_cover_s_design_value_is_never_kinder_than_its_section(survey):
     rows = [{**row, "k": 1e-11} if row["layer"] == "cover" else row for row in section(100, 3.0)]
-    (page,) = design_page.values_by_reach(dossier_of(survey, rows))
+    dossier = dossier_of(survey, rows)
+    (page,) = design_page.values_by_reach(dossier)
     column = next(name for name, text in page.headings.items() if text == "Cover layer, low")
     assert page.rows[0][column] == "1.0e-11* †"
+    (appendix,) = results.design_values(dossier)
+    own = next(row for row in appendix.rows if (row["reach"], row["layer"]) == ("1", "Cover layer"))
+    assert own["message"].startswith("The section takes 1.0e-11*.")
     assert re.fullmatch(r"\d\.\de-\d\*", page.rows[1][column])
 
 
 def test_each_cause_still_has_its_warnings():
     keys = list(read_catalogue("ja"))
     openings = [each for own in causes.OPENINGS.values() for each in own]
-    openings.append(first_page.ASSUMED_SHAPE)
+    openings += [first_page.ASSUMED_SHAPE, first_page.ESTIMATED_COVER, reach_pages.OF_A_FIELD]
     assert [each for each in openings if not any(key.startswith(each) for key in keys)] == []
 
 
@@ -151,4 +217,4 @@ def test_a_slope_that_waits_for_strengths_is_not_drawn_as_within_its_limit(surve
     sliding = strip_figure(dossier.review, dossier.priorities).axes[4]
     colours = {to_hex(bar.get_facecolor()) for bar in sliding.patches}
     assert RESULTS["not checked"][1] in colours and RESULTS["unlikely"][1] not in colours
-    assert "a slope is not judged" in next(first_page.overview(dossier)).findings
+    assert "Slopes await strength tests" in next(first_page.overview(dossier)).findings

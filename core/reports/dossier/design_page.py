@@ -17,7 +17,7 @@ from ...review.review import Review
 from ...review.settings import UNITS
 from ...review.verdicts import NO_DATA
 from ..review.advice import side_advice
-from ..review.answers import results_of
+from ..review.answers import cover_at_toe, results_of
 from ..review.phrases import conductivity, sentences, short_name, stations
 from ..review.printing import CODE, VALUE_CELLS, metres, topic_rows
 from ..style import SERIES, finish, new_figure, plain
@@ -53,7 +53,9 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
             **{name: values[column].get(reach, _NONE).text for name, column in columns.items()},
         }
         if review.cover is not None:
-            cells["cover_min"] = metres(review.cover.least[reach])
+            cells["cover_min"] = _least_cover(
+                review.cover.least[reach], dossier.priorities.reaches[reach]
+            )
         rows.append(cells)
     headings = {name: _heading(column) for name, column in columns.items()}
     lead = sentences(
@@ -65,7 +67,7 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
     )
     caption = sentences(
         tr("* Assumed: it rests on the soil class or on distant tests. Test before you use it."),
-        tr("† As in the reach's section, where the cover is tighter than on the map.")
+        tr("† As in the reach's section, where the cover is tighter or thinner than on the map.")
         * any("†" in text for row in rows for text in row.values()),
         tr("The appendix has every layer and zone, with its means."),
     )
@@ -74,6 +76,12 @@ def values_by_reach(dossier: DossierData) -> Iterator[Chapter]:
     yield Chapter(
         "values", title, lead, caption, rows, advice, figure, entry=title, headings=headings
     )
+
+
+def _least_cover(mapped: float, reach: ReachPriority) -> str:
+    """The map's is under the centreline. A section's, at the landside toe, can be less."""
+    thinner = [own for own in map(cover_at_toe, reach.checks) if round(own, 1) < round(mapped, 1)]
+    return f"{metres(min(thinner))} †" if thinner else metres(mapped)
 
 
 def _heading(column: _Column) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...ground.doubts import old_river_beds
+from ...ground.layers import COVER
 from ...i18n import mark, tr, worded
 from ...review.by_layer.cover import THIN
 from ...review.by_layer.measurements import highest_first
@@ -14,7 +15,7 @@ from ...review.priorities import EXCEEDED, UNCHECKED, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import LIKELY, NO_DATA, POSSIBLE, UNLIKELY
 from ...spatial.frame.reaches import reach_of
-from ..causes import opens_with
+from ..causes import opens_with, values_of
 from ..report_style import plain_style
 from ..review import answers
 from ..review.findings import passed_over
@@ -35,13 +36,14 @@ from ..review.printing import CODE, Row
 from ..review.tables import priority_rule
 from .chapter import Chapter, DossierData, picture
 from .method_page import decisive_warnings
-from .reach_pages import LEAST_SHARE
 from .stationing import FIRST
 from .strip import strip_figure
 
-_MOST_NAMED, _MOST_WORDS = 2, 85
+_MOST_NAMED, _MOST_WORDS = 2, 70
 #: How the cutter's note begins where it had no terrain.
 ASSUMED_SHAPE = "The shape is assumed"
+#: And where no boring stands on the section.
+ESTIMATED_COVER = "The strata are those of boring {name}, {distance"
 _VERDICT_COUNTS = {
     LIKELY: mark("likely in {count}"),
     POSSIBLE: mark("possible in {count}"),
@@ -114,7 +116,7 @@ def _where(review: Review, reach: ReachPriority) -> Row:
 def _checked_cells(reach: ReachPriority) -> Row:
     return {
         CODE: reach.result,
-        "cause": answers.cause_text(reach),
+        "cause": answers.causes_text(reach),
         "river_crit": answers.level_text(reach),
         "p_limit": "–" if reach.result == UNCHECKED else percent(reach.p_limit),
         "step": answers.step_text(reach),
@@ -125,6 +127,7 @@ def _checked_findings(dossier: DossierData) -> Iterator[str]:
     priorities = dossier.priorities
     first = priorities.ordered[0]
     yield answers.why_sentence(first) * (first.result in (EXCEEDED, POSSIBLE))
+    yield _estimated_cover(first)
     yield _assumed(first)
     if first.check is not None and first.check.warnings:
         yield tr("Its section has a warning, on the next page.")
@@ -138,22 +141,39 @@ def _checked_findings(dossier: DossierData) -> Iterator[str]:
         )
 
 
+def _estimated_cover(first: ReachPriority) -> str:
+    """Where the result depends on a cover that no boring has met in that section."""
+    if (check := first.check) is None:
+        return ""
+    drivers = (each for each in check.drivers if each.share >= answers.LEAST_SHARE)
+    matters = first.mechanism == answers.UPLIFT or any(each.soil.layer == COVER for each in drivers)
+    found = (values_of(note, ESTIMATED_COVER) for note in check.section.notes)
+    if not matters or not (values := next(filter(None, found), None)):
+        return ""
+    return tr(
+        "The cover's {cover:.1f} m is an estimate: a log {distance:.0f} m away has {logged:.1f} m.",
+        **values,
+    )
+
+
 def _assumed(first: ReachPriority) -> str:
     """Which of the things that govern the first reach's result were not measured."""
     if (check := first.check) is None or check.model is None:
         return ""
     loads, notes = check.model.loads, check.section.notes
-    names = [tr("the flood level")] * (loads.origin == "freeboard")
-    names += [tr("the flood's course")] * loads.is_usual
-    names += [tr("the levee's shape")] * any(opens_with(text, ASSUMED_SHAPE) for text in notes)
-    for driver in (each for each in check.drivers if each.share >= LEAST_SHARE):
+    names = [tr("flood level")] * (loads.origin == "freeboard")
+    names += [tr("hydrograph shape")] * loads.is_usual
+    names += [tr("levee shape")] * any(opens_with(text, ASSUMED_SHAPE) for text in notes)
+    for driver in (each for each in check.drivers if each.share >= answers.LEAST_SHARE):
         soil = driver.soil
         if driver.kind == "k" and soil.source == "assumed":
-            names.append(tr("K of the {layer}", layer=short_name(soil.label.lower())))
+            names.append(tr("{layer} K", layer=answers.layer_word(soil)))
         elif driver.kind == "strength" and not soil.has_strength:
-            names.append(tr("the strengths"))
-    text = mark("That result rests on assumed values for {names}.")
-    return tr(text, names=all_of([*dict.fromkeys(names)])) if names else ""
+            names.append(tr("strengths"))
+    if first.mechanism == answers.SLIDE and answers.slides_on_assumed_strengths(first):
+        names.append(tr("strengths"))
+    text = mark("Assumed: {names}.")
+    return tr(text, names=some([*dict.fromkeys(names)], len(names))) if names else ""
 
 
 def _screening_headline(review: Review) -> str:
@@ -269,4 +289,5 @@ def _cautions(dossier: DossierData) -> Iterator[str]:
     if count := len(decisive_warnings(dossier)):
         text = mark("The last page has {count} warnings that can change a decision.")
         one = mark("The last page has a warning that can change a decision.")
-        yield tr(text if count > 1 else one, count=count)
+        text = text if count > 1 else one
+        yield tr(text, count=count)

@@ -115,10 +115,11 @@ def _draw_tests(
         panel.annotate(
             plain(short_name(tests.labels[rows[last]])),
             (x[last], y[last]),
-            (6 * way, 11),
+            (12 * way, 14),
             textcoords="offset points",
+            arrowprops={"arrowstyle": "-", "color": "white", "lw": 0.8, "shrinkB": 5},
             bbox={"fc": "white", "ec": "none", "pad": 1},
-            **{"ha": "left" if way > 0 else "right", "va": "center", "size": FONT, "zorder": 5},
+            **{"ha": "left" if way > 0 else "right", "va": "center", "size": FONT, "zorder": 2.5},
         )
 
 

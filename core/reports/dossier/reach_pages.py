@@ -10,12 +10,13 @@ import numpy as np
 
 from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
-from ...i18n import tr, worded
-from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, ReachPriority
+from ...i18n import mark, tr, worded
+from ...review.priorities import EXCEEDED, MEASURE, UNCHECKED, ReachPriority
 from ...review.verdicts import POSSIBLE, POSSIBLE_FROM, UNLIKELY
+from ..causes import opens_with
 from ..report_style import plain_style
 from ..review import answers
-from ..review.phrases import percent, sentences, short_name, some
+from ..review.phrases import all_of, percent, sentences, short_name, some
 from ..review.printing import CODE, MARKED, Row, topic_rows
 from ..seepage import wording
 from ..seepage.fragility import fragility_figure
@@ -27,8 +28,8 @@ from .stationing import FIRST
 
 #: Inches.
 _SECTION, _CHART = (7.2, 3.3), (3.4, 3.3)
-#: Inputs that explain less of the spread than this are not named.
-LEAST_SHARE = 0.1
+#: How a remark begins that is only for readers of the output layer.
+OF_A_FIELD = "{mechanism}: its limit is exceeded, which the field"
 
 
 def first_reaches(dossier: DossierData) -> Iterator[Chapter]:
@@ -49,7 +50,10 @@ def first_reaches(dossier: DossierData) -> Iterator[Chapter]:
             "reach",
             title,
             lead,
-            tr("* Assumed, not measured. The last page has what all sections assume."),
+            tr(
+                "* Assumed, not measured. Any other K is estimated from tests, which may lie "
+                "outside this reach. The last page has what all sections assume."
+            ),
             rows=soil_rows(check, unit),
             top=list(_mechanism_rows(reach, check)),
             notes=_notes(reach, check, shared),
@@ -58,11 +62,12 @@ def first_reaches(dossier: DossierData) -> Iterator[Chapter]:
             entry=tr("The first reaches"),
             bookmark=title,
             is_excerpt=True,
+            headings={"p_limit": tr("Probability of exceeding a limit at the flood")},
         )
 
 
 def _result(reach: ReachPriority) -> str:
-    return answers.cause_text(reach) if reach.result == UNCHECKED else tr(RESULTS[reach.result][0])
+    return answers.cause_text(reach) if reach.result == UNCHECKED else answers.result_text(reach)
 
 
 def _mechanism_rows(reach: ReachPriority, check: SectionCheck) -> Iterator[Row]:
@@ -96,20 +101,22 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
     """What bears on the decision comes first, since the page may not hold all."""
     doubts, remarks = (
         sentences(*(plain_style(worded(text)) for text in texts))
-        for texts in (check.warnings, check.remarks)
+        for texts in (check.warnings, [t for t in check.remarks if not opens_with(t, OF_A_FIELD)])
     )
+    remarks = sentences(_raised_limit(check), remarks)
     drivers = [
         f"{answers.input_name(driver)} {driver.share:.0%}".replace("%", " %")
         for driver in check.drivers[:3]
-        if driver.share >= LEAST_SHARE
+        if driver.share >= answers.LEAST_SHARE
     ]
     others = [_other_section(reach, other) for other in reach.checks if other is not check]
+    shares = tr("{inputs} (shares of the uncertainty)", inputs=tr("; ").join(drivers))
     pairs = [
-        (tr("What to do next"), answers.step_text(reach).strip("–")),
-        (tr("Depends most on"), "; ".join(drivers)),
+        (tr("What to do next"), _step(reach)),
+        (tr("Depends most on"), shares * bool(drivers)),
         (tr("Warning"), doubts),
-        (tr("Other sections"), some(others, 3)),
-        (tr("The flood"), "; ".join(text for _, text in wording.load_rows(check)[:3:2])),
+        (tr("Other sections"), tr("; ").join(others)),
+        (tr("The flood"), tr("; ").join(text for _, text in wording.load_rows(check)[:3:2])),
         (tr("Remarks"), remarks),
         *zip_longest([tr("Assumed here")], own_assumptions(check, shared), fillvalue=""),
     ]
@@ -117,9 +124,28 @@ def _notes(reach: ReachPriority, check: SectionCheck, shared: Collection[str]) -
     return [{**row, MARKED: "1" * (row["topic"] == tr("Warning"))} for row in rows]
 
 
+def _raised_limit(check: SectionCheck) -> str:
+    found, usual = answers.criterion(check, answers.GRADIENT), check.settings.gradient_limit
+    if found is None or found.limit <= round(usual, 2):
+        return ""
+    text = mark(
+        "The gradient's limit is raised from {usual:g}, since the ground is partly covered."
+    )
+    return tr(text, usual=usual)
+
+
+def _step(reach: ReachPriority) -> str:
+    if reach.next_step == MEASURE and (inputs := answers.inputs_to_confirm(reach)):
+        text = mark("Confirm {inputs}. Then analyse in detail, and plan measures.")
+        return tr(text, inputs=all_of(inputs))
+    return answers.step_text(reach).strip("–")
+
+
 def _other_section(reach: ReachPriority, check: SectionCheck) -> str:
-    """With its own mechanism, and with the reach's, for which it may hold the worst figure."""
-    texts = [answers.cause_text(ReachPriority(reach.reach, (check,)))]
-    if check.mechanism != reach.mechanism and (found := answers.criterion(check, reach.mechanism)):
-        texts.append(found.text)
-    return tr("{name} ({details})", name=short_name(check.name), details=some(texts))
+    """With each limit that it exceeds, since the first page has the worst of all sections."""
+    beyond = [name for name, used in check.usage.items() if used > 1]
+    names = dict.fromkeys([check.mechanism, reach.mechanism, *beyond])
+    texts = [found.text for name in names if (found := answers.criterion(check, name))]
+    if not texts:
+        texts = [answers.cause_text(ReachPriority(reach.reach, (check,)))]
+    return tr("{name}: {details}", name=short_name(check.name), details=some(texts))

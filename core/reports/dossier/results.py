@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...ground.layers import COVER
 from ...i18n import tr, worded
 from ...review.by_layer.cover import THIN
 from ...review.review import Review
@@ -17,7 +18,7 @@ from ..report_style import plain_style
 from ..review import printing, wording
 from ..review.advice import short_advice
 from ..review.findings import cover_lines
-from ..review.phrases import in_prose, on_bank, sentences, stations
+from ..review.phrases import conductivity, in_prose, on_bank, sentences, stations
 from ..review.strip_maps import strip_view
 from . import seepage_pages
 from .chapter import Chapter, DossierData, picture
@@ -68,7 +69,7 @@ def ground_sections(dossier: DossierData) -> Iterator[Chapter]:
     )
     caption = tr(
         "The layers are estimated under the centreline, and are conjecture between borings. "
-        "Borings and tests are drawn at their station and level, whatever their offset."
+        "Borings are drawn whatever their offset, and moved aside where they would overlap."
     )
     threshold, unit = review.threshold, review.settings.report_unit
     for span in _ground_spans(review, strata.places.levee):
@@ -160,9 +161,19 @@ def design_values(dossier: DossierData) -> Iterator[Chapter]:
         tr("Rows without enough data rest on the model: test before you use them."),
         _map_and_sections(dossier),
     )
-    yield Chapter(
-        "design", title, short_advice(), caption, printing.design_rows(review), entry=title
-    )
+    rows = printing.design_rows(review)
+    for row, (reach, _), layer in zip(rows, review.parts, review.part_layers):
+        if layer.name == COVER:
+            row["message"] = sentences(_section_cover(dossier, reach), row["message"])
+    yield Chapter("design", title, short_advice(), caption, rows, entry=title)
+
+
+def _section_cover(dossier: DossierData, reach: int) -> str:
+    """The body's design value may be this one, so it stands beside the map's."""
+    if (soil := dossier.priorities.reaches[reach].tightest_cover) is None:
+        return ""
+    value = conductivity(soil.material.kh, dossier.review.settings.report_unit)
+    return tr("The section takes {value}.", value=value + "*" * (soil.source == "assumed"))
 
 
 def further_tests(dossier: DossierData) -> Iterator[Chapter]:
@@ -172,7 +183,9 @@ def further_tests(dossier: DossierData) -> Iterator[Chapter]:
             printing.plan_rows(dossier.review, dossier.plan, dossier.priorities),
         )
         caption = sentences(
-            tr("Each test allows for those before it."),
+            tr("A depth is the stratum's middle. For a thickness, bore on through the cover.")
+            if dossier.plan.follows_priorities
+            else tr("Each test allows for those before it."),
             dossier.crs_name and tr("Coordinates are in {crs}.", crs=dossier.crs_name),
         )
         yield Chapter(

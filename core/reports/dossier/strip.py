@@ -27,7 +27,7 @@ from .stationing import FONT, INK, MUTED, StationAxis
 
 #: Inches: the figure, the room for the rows' names and for their limits, and the fixed rows.
 _WIDTH, _HEIGHT, _LEFT, _RIGHT = 10.75, 3.03, 1.35, 0.8
-_PRIORITY, _EVIDENCE, _FOOT, _BETWEEN = 0.24, 0.3, 0.42, 0.06
+_REACH, _PRIORITY, _EVIDENCE, _FOOT, _BETWEEN = 0.15, 0.26, 0.26, 0.42, 0.05
 #: Beyond its limit, which is at 1, a bar grows by this much for each doubling, up to a height.
 _DOUBLING, _TALLEST = 0.35, 1.8
 _MOST_LAYERS = 4
@@ -44,8 +44,13 @@ def strip_figure(review: Review, priorities: Priorities) -> Figure:
     figure = new_figure(_WIDTH, _HEIGHT, arranged=False)
     axis = StationAxis.of_site(figure, review, _LEFT, _WIDTH - _RIGHT)
     rows = _mechanism_rows(priorities) if priorities.is_checked else _layer_rows(review)
-    top, foot = _HEIGHT - _PRIORITY - 0.01, _FOOT + 0.14 * (len(axis.spans) > 1)
-    axis.draw_priorities(axis.row(top, _PRIORITY, tr("Priority")), priorities)
+    top, foot = _HEIGHT - _REACH - _PRIORITY - 0.01, _FOOT + 0.14 * (len(axis.spans) > 1)
+    _number_reaches(axis, axis.row(top + _PRIORITY, _REACH, tr("Reach")), priorities)
+    rule = tr("probability, then level") * priorities.is_checked
+    axis.draw_priorities(axis.row(top, _PRIORITY, tr("Priority"), rule), priorities)
+    if priorities.is_checked:
+        text = tr("Mechanism bars:\nshare of limit")
+        figure.text(0, 0.01, text, size=FONT - 0.5, color=MUTED, va="bottom")
     pitch = (top - foot - _EVIDENCE - _BETWEEN) / len(rows)
     for index, (label, detail, draw) in enumerate(rows, 1):
         panel = axis.row(top - index * pitch, pitch - _BETWEEN, label, detail)
@@ -66,6 +71,16 @@ def strip_figure(review: Review, priorities: Priorities) -> Figure:
         **{"fontsize": FONT, "columnspacing": 1.3, "handlelength": 1.2, **look},
     )
     return finish(figure)
+
+
+def _number_reaches(axis: StationAxis, panel: Any, priorities: Priorities) -> None:
+    """Where there is no room for all, only the first is numbered."""
+    has_room = axis.fits(f"{len(priorities.reaches)}.", FONT - 1)
+    panel.set_ylim(0, 1)
+    for reach, x in zip(axis.reaches, axis.middles):
+        if has_room or priorities.reaches[reach].priority == 1:
+            look = {"ha": "center", "va": "center_baseline", "size": FONT - 1, "color": MUTED}
+            panel.text(x, 0.55, str(reach + 1), **look)
 
 
 def _ground(axis: StationAxis, panel: Any) -> dict[str, Any]:
@@ -127,7 +142,7 @@ def _draw_mechanism(
     is_unknown = np.array([answers.is_unchecked(reach, name) for reach in reaches])
     codes = np.select([used > 1, is_open, is_unknown], [EXCEEDED, POSSIBLE, UNCHECKED], UNLIKELY)
     beyond = 1 + _DOUBLING * np.log2(np.maximum(used, 1))
-    heights = np.minimum(np.minimum(used, beyond), _TALLEST)
+    heights = np.where(codes == UNCHECKED, 0, np.minimum(np.minimum(used, beyond), _TALLEST))
     _bars(axis, panel, heights, [RESULTS[code][1] for code in codes])
     panel.set_ylim(0, _TALLEST)
     criteria = []
@@ -137,12 +152,17 @@ def _draw_mechanism(
         criteria += [found] if found else []
         if found and code == EXCEEDED and axis.fits("0.00.", FONT - 0.5):
             panel.text(x, 0.06, found.figure, color="white", **look)
+        elif code == UNCHECKED:  # a height would be read as a result
+            box = {"fc": RESULTS[code][1], "lw": 0, "pad": 1.5 if axis.fits("00") else 0.2}
+            panel.text(x, 0.2, "?", color="white", bbox=box, **look)
         elif code != UNLIKELY and not found:  # there is no figure to draw, and no clearance
             panel.bar(x, 0.25, 0.78 * np.median(axis.widths), color=RESULTS[code][1])
-    if criteria:
-        # The two slopes have a limit each. A gradient's is raised where the ground is half covered.
-        limits = sorted({each.limit for each in criteria})[: 2 if name == answers.SLIDE else 1]
-        _limit(panel, 1, tr("limit {limit}", limit=" / ".join(f"{v:g}" for v in limits[::-1])))
+    settings = next(reach.check.settings for reach in reaches if reach.check)
+    if criteria and name == answers.SLIDE:
+        limits = {"land": settings.slope_limit, "river": settings.riverside_limit}
+        _limit(panel, 1, tr("landside {land:g}\nriverside {river:g}", **limits))
+    elif criteria:  # a gradient's limit is raised where the ground is half covered
+        _limit(panel, 1, tr("limit {limit}", limit=f"{min(each.limit for each in criteria):g}"))
     elif (codes == UNLIKELY).all():
         text = tr("Applies in no section that was checked")
         panel.text(0.5, 0.3, text, transform=panel.transAxes, color=MUTED, **look)

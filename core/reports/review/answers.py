@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,20 +12,29 @@ from ...checks.registry import LABELS
 from ...checks.results import SectionCheck
 from ...checks.sliding import LAND
 from ...checks.uncertainty import Driver
-from ...ground.layers import layer_label
+from ...ground.layers import AQUIFER, COVER, layer_label
 from ...i18n import mark, tr
 from ...review import priorities as steps
 from ...review.priorities import EXCEEDED, RESULTS, UNCHECKED, Priorities, ReachPriority
 from ...review.review import Review
 from ...review.verdicts import POSSIBLE, POSSIBLE_FROM, UNLIKELY, VERDICTS
 from ...sections.soils import SectionSoil
-from ..seepage.wording import input_label, limits_of, soil_name
+from ..seepage.wording import cover_span, input_label, limits_of, soil_name
 from .phrases import in_prose, percent, sentences, short_name, some, stations
 
 #: By code, a result's words and colour, from worst to best.
 Scale = Mapping[str, tuple[str, str]]
 UPLIFT, GRADIENT, SLIDE = "uplift", "gradient", "slide"
 _WHOLE = 500  # characters of a name that is shortened later
+#: Inputs that explain less of the spread than this are not named.
+LEAST_SHARE = 0.1
+#: m. A lifted layer that is this much thinner than the cover is only its top.
+_WITHIN_COVER = 0.2
+_REACHED = {
+    UPLIFT: mark("Uplift reaches its limit"),
+    GRADIENT: mark("The local gradient reaches its limit"),
+    SLIDE: mark("Sliding reaches its limit"),
+}
 _LACKS = {
     steps.SECTION: mark("No section could be solved"),
     steps.FOUNDATION: mark("Its foundation is not known"),
@@ -60,8 +68,15 @@ class Criterion(NamedTuple):
 
     @property
     def text(self) -> str:
-        sign = "<" if self.value < self.limit else ">" if self.value > self.limit else "="
-        return f"{self.symbol} {self.figure} {sign} {self.limit:g}"
+        """An inequality is always a failure, whichever way its limit lies.
+
+        >>> Criterion("G/W", 0.17, 1).text, Criterion("i", 0.4, 0.5).text
+        ('G/W 0.17 < 1', 'i 0.40 (meets 0.5)')
+        """
+        reading, is_least = f"{self.symbol} {self.figure}", self.symbol in ("G/W", "Fs")
+        if self.value < self.limit if is_least else self.value > self.limit:
+            return f"{reading} {'<' if is_least else '>'} {self.limit:g}"
+        return tr("{reading} (meets {limit:g})", reading=reading, limit=self.limit)
 
 
 def criterion(check: SectionCheck, mechanism: str) -> Criterion | None:
@@ -152,9 +167,21 @@ def headline(review: Review, priorities: Priorities) -> str:
     elif math.isnan(first.p_limit):
         opening = tr("{reach} comes first.", reach=reach)
     else:
-        text = mark("{reach} comes first, with a probability of {chance} of exceeding a limit.")
-        opening = tr(text, reach=reach, chance=percent(first.p_limit))
+        text = mark(
+            "{reach} comes first: at the flood, its probability of exceeding a limit is {chance}."
+        )
+        opening = tr(text, reach=reach, chance=chance_in_words(first.p_limit))
     return sentences(opening, level_sentence(first))
+
+
+def chance_in_words(probability: float) -> str:
+    """For a sentence, where a sign would jar.
+
+    >>> chance_in_words(1.0), chance_in_words(0.5)
+    ('over 99 %', '50 %')
+    """
+    text = percent(probability)
+    return {"> 99 %": tr("over 99 %"), "< 1 %": tr("under 1 %")}.get(text, text)
 
 
 def level_sentence(reach: ReachPriority) -> str:
@@ -163,26 +190,38 @@ def level_sentence(reach: ReachPriority) -> str:
         return ""
     if math.isinf(reach.margin):
         text = mark("With the given values, no limit is reached up to the crest.")
+    elif critical.is_lowest and _has_rain(reach.check):
+        text = mark(
+            "In the rain, {lower} is beyond its limit even with the river as low as the land, "
+            "at {level}."
+        )
     elif critical.is_lowest:
         text = mark(
             "{name} is beyond its limit even with the river as low as the land, at {level}."
         )
     elif reach.margin < 0:
-        text = mark("{name} reaches its limit at a river level of {level}, {gap} below the flood.")
+        text = mark("{event} at a river level of {level}, {gap} below the flood.")
     else:
-        text = mark("{name} reaches its limit at a river level of {level}, {gap} above the flood.")
+        text = mark("{event} at a river level of {level}, {gap} above the flood.")
     name, gap = mechanism_label(critical.mechanism), f"{abs(reach.margin):.2f} m"
-    return tr(text, name=name, level=f"{reach.river_crit:.2f} m", gap=gap)
+    event = _REACHED.get(critical.mechanism, mark("{name} reaches its limit"))
+    event = tr(event, name=name)
+    return tr(
+        text, name=name, lower=name.lower(), event=event, level=f"{reach.river_crit:.2f} m", gap=gap
+    )
+
+
+def _has_rain(check: SectionCheck) -> bool:
+    flood = None if check.model is None else check.model.loads.hydrograph
+    return flood is not None and bool(flood.rain[-1] > 0)
 
 
 def counts_sentence(priorities: Priorities) -> str:
     """A reach with a probability of 5 % or more is never counted among those within the limits."""
-    beyond = Counter(each.mechanism for each in priorities.reaches if each.result == EXCEEDED)
-    ways = [f"{mechanism_label(name).lower()} {count}" for name, count in beyond.most_common()]
     counts = {result: priorities.count(result) for result in RESULTS}
-    if beyond:
-        first = mark("At the flood, a limit is exceeded in {count} of {total} reaches ({ways}).")
-        second = mark("In {open} more, the probability of that is {least:.0f} % or above.")
+    if beyond := counts[EXCEEDED]:
+        first = mark("At the flood, a limit is exceeded in {count} of {total} reaches.")
+        second = mark("Another {open} may exceed one.")
     else:
         first, second = (
             "",
@@ -199,10 +238,10 @@ def counts_sentence(priorities: Priorities) -> str:
         mark("{unchecked} of the {total} could not be checked in full.") * bool(counts[UNCHECKED]),
     )
     weak = sum(steps.STRENGTH in each.lacks for each in priorities.reaches)
-    texts += (mark("In {weak}, a slope is not judged until its strength is tested.") * bool(weak),)
+    texts += (mark("Slopes await strength tests in {weak} of the reaches.") * bool(weak),)
     names = {"count": EXCEEDED, "open": POSSIBLE, "unchecked": UNCHECKED, "unlikely": UNLIKELY}
     values = {name: counts[result] for name, result in names.items()}
-    more = {"total": len(priorities.reaches), "ways": some(ways), "least": 100 * POSSIBLE_FROM}
+    more = {"total": len(priorities.reaches), "least": 100 * POSSIBLE_FROM}
     return sentences(*(tr(text, weak=weak, **values, **more) for text in texts if text))
 
 
@@ -215,16 +254,30 @@ def why_sentence(reach: ReachPriority) -> str:
         if (lid := check.model.gauges.weakest_lid(check.run.flow.head)) is None:
             return tr("There, water pressure would lift a cover that the borings leave possible.")
         mesh = check.model.mesh
-        return tr(
-            "There, water pressure pushes up the top {depth:.1f} m of the landside ground.",
-            depth=mesh.z[mesh.column(lid.column)].max() - lid.base,
-        )
+        top, offset = mesh.z[mesh.column(lid.column)].max(), mesh.offsets[lid.column]
+        cover_top, base = cover_span(check.model, offset) or (top, lid.base)
+        text = mark("There, water pressure pushes up the top {depth:.1f} m of the landside ground.")
+        if lid.base - base > _WITHIN_COVER:
+            text = mark(
+                "There, water pressure within the {cover:.1f} m of cover pushes up its top "
+                "{depth:.1f} m."
+            )
+        return tr(text, depth=top - lid.base, cover=cover_top - base)
     if reach.mechanism == SLIDE and check.slips:
         if _weakest_side(check) == LAND:
             return tr("There, pore pressure weakens the landside slope.")
         return tr("There, pore pressure weakens the riverside slope.")
     text = tr("There, water leaves the landside ground, and can wash it out.")
     return text * (reach.mechanism == GRADIENT)
+
+
+def cover_at_toe(check: SectionCheck) -> float:
+    """In m; NaN where the section has no foundation, or does not say which soil is what."""
+    model = check.model
+    if model is None or not any(soil.layer in (COVER, AQUIFER) for soil in model.soils):
+        return math.nan
+    top, base = cover_span(model, model.outline.toe) or (0.0, 0.0)
+    return top - base
 
 
 def _slope_limit(check: SectionCheck, side: str) -> float:
@@ -249,6 +302,15 @@ def cause_text(reach: ReachPriority) -> str:
     return tr("{name}: {details}", name=name, details=found.text) if found else name or "–"
 
 
+def causes_text(reach: ReachPriority) -> str:
+    """With the reach's other exceeded limits, such as "Uplift: G/W 0.62 < 1; also Fs 0.93"."""
+    beyond = [name for name, used in reach.usage.items() if used > 1 and name != reach.mechanism]
+    others = filter(None, (worst_criterion(reach, name) for name in beyond))
+    if not (figures := [f"{each.symbol} {each.figure}" for each in others]):
+        return cause_text(reach)
+    return tr("{cause}; also {others}", cause=cause_text(reach), others=some(figures))
+
+
 def level_text(reach: ReachPriority) -> str:
     """With its height against the flood."""
     if reach.result == UNCHECKED or math.isnan(reach.margin):
@@ -263,10 +325,40 @@ def level_text(reach: ReachPriority) -> str:
 def step_text(reach: ReachPriority) -> str:
     if not reach.next_step:
         return "–"
+    if reach.next_step == steps.MEASURE and (inputs := inputs_to_confirm(reach)):
+        return tr("Confirm {inputs}; plan measures", inputs=inputs[0])
     driver = reach.driver
     is_named = driver is not None and steps.SETTLED_BY[driver.kind] == reach.next_step
     soil = soil_label(driver.soil) if driver and is_named else tr("the slopes")
     return aim_text(reach.next_step, soil)
+
+
+def inputs_to_confirm(reach: ReachPriority) -> list[str]:
+    """Those that govern its result, as the further tests take them; then any assumed strengths."""
+    if (check := reach.check) is None:
+        return []
+    words = {
+        steps.K: mark("{layer} K"),
+        steps.THICKNESS: mark("{layer} thickness"),
+        steps.STRENGTH: mark("strengths"),
+    }
+    drivers = [*check.drivers[:1], *(each for each in check.drivers if each.share >= LEAST_SHARE)]
+    names = [
+        tr(words[steps.SETTLED_BY[each.kind]], layer=layer_word(each.soil)) for each in drivers
+    ]
+    if slides_on_assumed_strengths(reach):
+        names.append(tr("strengths"))
+    return list(dict.fromkeys(names))
+
+
+def layer_word(soil: SectionSoil) -> str:
+    """Its layer, to stand before a noun."""
+    return tr("cover") if soil.layer == COVER else short_name(soil.label.lower())
+
+
+def slides_on_assumed_strengths(reach: ReachPriority) -> bool:
+    soils = reach.check.section.soils if reach.check else ()
+    return reach.usage.get(SLIDE, 0.0) > 1 and not any(soil.has_strength for soil in soils)
 
 
 def aim_text(kind: str, soil: str) -> str:
@@ -275,18 +367,29 @@ def aim_text(kind: str, soil: str) -> str:
 
 
 def proposal_sentence(reach: ReachPriority) -> str:
-    """A measure that is not built changes no result, and is only told beside it."""
-    check = reach.check
-    if check is None or (proposed := check.proposed) is None:
+    """A measure that is not built changes no result, and is only told beside it.
+
+    The reach's sections that have no measure still count.
+    """
+    proposals = [each.proposed for each in reach.checks if each.proposed is not None]
+    if not proposals:
         return ""
-    if not proposed.is_checked:
+    if not all(each.is_checked for each in proposals):
         return tr(
             "The measure proposed for reach {reach} could not be checked.", reach=reach.reach + 1
         )
-    after = ReachPriority(reach.reach, (proposed,))
-    chance = percent(after.p_limit)
+    checks = sorted((each.proposed or each for each in reach.checks), key=steps.chance)
+    after = ReachPriority(reach.reach, tuple(checks[::-1]))
     return tr(
         "With its proposed measure, which is not built, reach {reach} would read: {result}.",
         reach=reach.reach + 1,
-        result=some([tr(RESULTS[after.result][0]), *[chance] * (chance != "–")]),
+        result=result_text(after),
     )
+
+
+def result_text(reach: ReachPriority) -> str:
+    """With the probability of exceeding any limit."""
+    result = tr(RESULTS[reach.result][0])
+    if reach.result == UNCHECKED or math.isnan(reach.p_limit):
+        return result
+    return tr("{result} (probability {p})", result=result, p=chance_in_words(reach.p_limit))

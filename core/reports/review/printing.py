@@ -105,7 +105,7 @@ HEADINGS = {
     "priority": mark("Priority"),
     "cause": mark("By what"),
     "river_crit": mark("From river level"),
-    "p_limit": mark("Probability of exceeding a limit"),
+    "p_limit": mark("Probability at the flood"),
     "n_borings": mark("Borings"),
     "step": mark("What to do next"),
     "aim": mark("What to do"),
@@ -119,6 +119,7 @@ OPTIONAL = (
     *("t_star", "layer", "worst_layer", "zone", "worst_zone", "depth", "soil", "method"),
     *(f"k_{layer}" for layer in LAYERS),
     *("river_crit", "p_limit", "p_exceed", "n_borings", "cover_min", "proposed", *VALUE_CELLS),
+    "gain",
 )
 #: The fixed labels of the shipped layout.
 LABELS = {
@@ -126,6 +127,7 @@ LABELS = {
     "kfs": mark("Median Kfs, and tests on the same scale"),
     "sd": mark("Uncertainty: standard deviation of log10 K"),
     "overview": mark("Verdicts, and the first five ranks"),
+    "north": mark("North"),
 }
 #: Said of a layer with too few tests, wherever its K is drawn.
 ASSUMED = mark("too few tests: K is assumed from the soil class")
@@ -235,6 +237,8 @@ def plan_rows(review: Review, plan: Plan, priorities: Priorities | None = None) 
             own = priorities.reaches[aim.reach]
             cells |= {"verdict": tr(RESULTS[own.result][0]), CODE: own.result}
             cells["p_exceed"] = "–" if own.result == UNCHECKED else percent(own.p_limit)
+            # It is nil for a reach that is all but sure to fail, whose test is still worth making.
+            del cells["gain"]
         rows.append(cells)
     return rows
 

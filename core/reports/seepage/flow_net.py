@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
@@ -16,6 +17,8 @@ from ..style import BLUE, RED
 #: The channels into which the flow lines divide the flow, and the points up each strip.
 _CHANNELS, _HEIGHTS = 6, 80
 _HEAD_COLOUR, _FLOW_COLOUR = "#4d4d4d", "#3b8fc4"
+#: Keeps a label legible over lines.
+HALO = [withStroke(linewidth=2, foreground="white")]
 
 
 def stream_function(model: Model, head: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -44,6 +47,24 @@ def stream_function(model: Model, head: np.ndarray) -> tuple[np.ndarray, ...]:
     return tuple(np.transpose(found, (1, 0, 2)))
 
 
+def _label_heads(axes: Any, model: Model, lines: Any, font_size: float) -> None:
+    """Each where it is farthest inside the section; none where lines crowd in a thin cover."""
+    mesh = model.mesh
+    shown: list[np.ndarray] = []
+    span = np.array([np.ptp(model.outline.bounds[::2]), np.ptp(mesh.z)])
+    for level, segments in zip(lines.levels, lines.allsegs):
+        points = np.concatenate([np.empty((0, 2)), *segments])
+        x, z = points.T
+        under = np.interp(x, mesh.x[mesh.surface], mesh.z[mesh.surface]) - z
+        room = np.minimum(under, z - mesh.z.min()) / span[1]
+        if room.max(initial=0) > 0.05:
+            place = points[room.argmax()]
+            if all((np.abs(place - other) / span > (0.04, 0.1)).any() for other in shown):
+                shown.append(place)
+                look = {"ha": "center", "va": "center", "clip_on": True, "path_effects": HALO}
+                axes.text(*place, f"{level:g}", color=_HEAD_COLOUR, fontsize=font_size, **look)
+
+
 def draw_flow_net(axes: Any, model: Model, run: Run, font_size: float) -> list[Any]:
     """Returns the legend's keys."""
     mesh, head = model.mesh, run.flow.head
@@ -55,12 +76,7 @@ def draw_flow_net(axes: Any, model: Model, run: Run, font_size: float) -> list[A
         triangles = Triangulation(mesh.x, mesh.z, mesh.triangles, dry)
         look = {"linewidths": 0.5, "linestyles": "-"}
         lines = axes.tricontour(triangles, head, levels, colors=_HEAD_COLOUR, **look)
-        shown: list[np.ndarray] = []
-        span = np.array([np.ptp(model.outline.bounds[::2]), np.ptp(mesh.z)])
-        for label in axes.clabel(lines, levels[::2], fmt="%g", fontsize=font_size, inline=False):
-            place = np.array(label.get_position()) / span
-            label.set_visible(all((np.abs(place - other) > (0.04, 0.1)).any() for other in shown))
-            shown += [place] * label.get_visible()
+        _label_heads(axes, model, lines, font_size)
         keys.append(Line2D([], [], color=_HEAD_COLOUR, linewidth=0.5, label=tr("Total head (m)")))
         x, z, passed = stream_function(model, head)
         if len(x) > 1 and (most := passed.max()) > 0:

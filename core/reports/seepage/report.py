@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...checks.results import SectionCheck, Seepage
-from ...i18n import tr
+from ...i18n import say, tr, worded
 from ...progress import SILENT, Progress
+from ...spatial.observations import name_some
 from ..page import Page
 from . import wording
 from .assumed import assumptions
@@ -26,6 +27,7 @@ def seepage_report(
         page.warning(text)
     page.table((), wording.summary_rows(seepage))
     page.warning(disclaimer)
+    page.warnings(_doubts(checks))
     for levee in seepage.levees if len(checks) > 1 else ():
         progress.check()
         title = " ".join((tr("Results along the levee"), levee)).strip()
@@ -45,6 +47,18 @@ def seepage_report(
     for text in (*method, *shared):
         page.paragraph(text)
     return page
+
+
+def _doubts(checks: Sequence[SectionCheck]) -> list[str]:
+    """Each error and warning once, with the sections that have it."""
+    names: dict[str, list[str]] = {}
+    for check in checks:
+        for text in filter(None, (check.error, *check.warnings)):
+            names.setdefault(worded(text), []).append(check.name)
+    return [
+        say("Sections {names}: {text}", names=name_some(own), text=text)
+        for text, own in names.items()
+    ]
 
 
 def _section_page(page: Page, check: SectionCheck, title: str, shared: Sequence[str]) -> None:

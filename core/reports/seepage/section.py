@@ -19,13 +19,14 @@ from ...flow.seepage.loads import HOUR, Hydrograph
 from ...flow.seepage.model import Model, Run
 from ...formats.cells.units import from_si
 from ...ground.classes import CLASS_COLOURS, UNKNOWN, classify
-from ...ground.layers import LAYER_COLOURS
+from ...ground.layers import COVER, LAYER_COLOURS, layer_label
 from ...i18n import tr
 from ...sections.soils import SectionSoil
 from ...spatial.frame.zones import parts_of
+from ..ground.spacing import text_width
 from ..style import BLUE, GREY, ORANGE, PURPLE, SKY, finish, new_figure, plain
-from .flow_net import draw_flow_net
-from .wording import HORIZONTAL, VERTICAL, limits_of, soil_name
+from .flow_net import HALO, draw_flow_net
+from .wording import HORIZONTAL, VERTICAL, cover_span, limits_of, soil_name
 
 #: For layers that the user has named; pale, so that the heads show on them.
 _OTHER_COLOURS = ("#d9c7e8", "#f6c9b8", "#c9ddf2", "#d5e8b5", "#f2d4e4", "#d8d2c0")
@@ -52,6 +53,7 @@ def section_figure(
     keys = _soils(axes, check.section.soils, drawn if model is None else model.outline.shapes, unit)
     if model is not None:
         _waters(axes, model)
+        _name_cover(axes, model)
     if model is not None and run is not None:
         keys += [*draw_flow_net(axes, model, run, _SMALL - 1), *_slips(axes, check)]
         if judged:
@@ -66,7 +68,7 @@ def section_figure(
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
     axes.set_visible(bool(keys))
     if keys:
-        per_row = max(int(width * columns[0] / sum(columns) / 1.7), 1)
+        per_row = _columns(keys, width * columns[0] / sum(columns) - 0.6)
         look = {
             "fontsize": _SMALL - 1,
             "labelspacing": 0.2,
@@ -92,12 +94,41 @@ def _window(model: Model) -> tuple[float, float]:
     return start - 0.03 * (end - start), end + 0.03 * (end - start)
 
 
+def _legend_name(soil: SectionSoil) -> str:
+    """A zone's name is kept whole, and so is the first of several strata."""
+    return soil_name(soil, 48 if soil.zone else 28 if soil.stratum.isascii() else 14)
+
+
+def _columns(keys: Sequence[Any], room: float) -> int:
+    """The most columns in which the legend fits a width, in inches."""
+    widths = [text_width(key.get_label(), _SMALL - 1) + 0.35 for key in keys]
+    for count in range(min(len(widths), 6), 1, -1):
+        if sum(max(own) for own in np.array_split(widths, count)) <= room:
+            return count
+    return 1
+
+
+def _name_cover(axes: Any, model: Model) -> None:
+    """A thin one is only a line at this scale."""
+    offset = min(model.outline.bounds[2], _window(model)[1])
+    offset -= 0.3 * (offset - model.outline.toe)
+    if span := cover_span(model, offset):
+        top, base = span
+        axes.annotate(
+            f"{layer_label(COVER)} {top - base:.1f} m",
+            (offset, (top + base) / 2),
+            (offset, max(top + 0.5 * (model.outline.crest - top), top)),
+            arrowprops={"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0},
+            **{"ha": "center", "fontsize": _SMALL - 1},
+        )
+
+
 def _soils(
     axes: Any, soils: Sequence[SectionSoil], shapes: Sequence[Sequence[Any]], unit: str
 ) -> list[Any]:
     values = from_si(np.array([soil.material.kh for soil in soils]), unit, "conductivity")
     labels = [
-        plain(f"{soil_name(soil, 16)} {k:.1e} {unit}".replace("e-0", "e-"))
+        plain(f"{_legend_name(soil)} {k:.1e} {unit}".replace("e-0", "e-"))
         for soil, k in zip(soils, values)
     ]
     colours: dict[str, Any] = {}
@@ -108,13 +139,13 @@ def _soils(
             own = LAYER_COLOURS.get(soil.layer) if kind == UNKNOWN else CLASS_COLOURS[kind]
             own = _MEASURE_COLOUR if soil.measure else own or next(others)
             # Pale, so that the heads show; soils of one kind differ in shade.
-            strength = (1.0 if kind == UNKNOWN else 0.55) * (1.0, 0.55, 1.4, 0.3)[seen[own] % 4]
+            strength = (1.0 if kind == UNKNOWN else 0.7) * (1.0, 0.45, 1.35, 0.2)[seen[own] % 4]
             colours[label] = np.clip(1 - strength * (1 - np.array(to_rgb(own))), 0, 1)
             seen[own] += 1
     parts = [(part, label) for label, each in zip(labels, shapes) for part in each]
     for part, label in sorted(parts, key=lambda pair: -pair[0].envelope.area):  # lenses last
         x, z = np.array(part.exterior.coords).T[:2]
-        axes.fill(x, z, facecolor=colours[label], edgecolor="#555555", linewidth=0.6)
+        axes.fill(x, z, facecolor=colours[label], edgecolor="#555555", linewidth=0.35)
     keys = [Patch(fc=colour, ec="#555555", label=label) for label, colour in colours.items()]
     return keys[:_LEGEND_SOILS]
 
@@ -128,7 +159,9 @@ def _waters(axes: Any, model: Model) -> None:
         # Beyond the section, water stands against the end that it can enter.
         if end < shore or not model.outline.has_land:
             bed[(x <= mesh.x[0]) | (x >= mesh.x[-1])] = mesh.z[mesh.column(-(end > shore))[0]]
-        axes.fill_between(x, np.minimum(bed, level), level, color=SKY, alpha=0.45, lw=0, zorder=0)
+        # Hatched, since silt is pale blue too.
+        look = {"facecolor": "#f0f8fd", "edgecolor": "#c4e3f6", "hatch": "-----", "lw": 0}
+        axes.fill_between(x, np.minimum(bed, level), level, zorder=0, **look)
         axes.plot([shore, end], [level, level], color=BLUE, linewidth=0.8)
 
 
@@ -146,17 +179,21 @@ def _slips(axes: Any, check: SectionCheck) -> list[Any]:
             ha="left" if side > 0 else "right",
             color=_SLIP_COLOUR,
             fontsize=_SMALL - 1,
+            path_effects=HALO,
         )
     key = Line2D([], [], color=_SLIP_COLOUR, linewidth=1.3, label=tr("Slip circle"))
     return [key] if check.slips else []
 
 
-def _limits(axes: Any, model: Model) -> None:
+def _limits(axes: Any, model: Model, span: tuple[float, float], *, named: bool = False) -> None:
     limits = limits_of(model)
     for index, limit in enumerate(limits):
         if limit < HIGHEST_RATIO and limit not in limits[:index]:
-            axes.axhline(limit, color=MEASURE_COLOURS[index], linestyle="--", linewidth=0.8)
+            colour = MEASURE_COLOURS[index]
+            label = tr("limit {limit}", limit=f"{round(limit, 2):g}") if named else None
+            axes.plot(span, [limit] * 2, "--", color=colour, linewidth=0.8, label=label)
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+    axes.set_ylabel("i, G/W", fontsize=_SMALL)
 
 
 def _ratios(uplift: np.ndarray) -> np.ndarray:
@@ -175,9 +212,11 @@ def _landside(axes: Any, model: Model, run: Run) -> None:
     for counts, colour, (*data, label) in zip(judged, MEASURE_COLOURS, lines):
         if counts:
             axes.plot(*data, color=colour, markersize=3.5, label=label)
-    _limits(axes, model)
-    axes.plot([], [], "--", color=GREY, linewidth=0.8, label=tr("Limit"))
-    axes.legend(loc="center left", fontsize=_SMALL - 1, framealpha=1, labelspacing=0.2)
+    # The limits begin under the landside slope, which leaves the riverside to the legend.
+    start = (model.outline.summit + model.outline.toe) / 2
+    _limits(axes, model, (start, model.outline.bounds[2]), named=True)
+    look = {"labelspacing": 0.1, "columnspacing": 0.8, "handlelength": 1.5, "borderaxespad": 0}
+    axes.legend(loc="center left", ncol=2, fontsize=_SMALL - 1, frameon=False, **look)
 
 
 def _flood(axes: Any, flood: Hydrograph) -> None:
@@ -201,4 +240,4 @@ def _history(axes: Any, model: Model, run: Run, flood: Hydrograph) -> None:
         if counts:
             axes.plot(run.times / HOUR, values, color=colour)
     axes.axvline(flood.read_time / HOUR, color=GREY, linestyle=":")
-    _limits(axes, model)
+    _limits(axes, model, (run.times[0] / HOUR, run.times[-1] / HOUR))

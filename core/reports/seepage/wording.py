@@ -15,14 +15,16 @@ from ...checks.sampling.draws import ANISOTROPY
 from ...checks.sliding import LAND, SIDE_LABELS
 from ...flow.seepage.loads import HOUR
 from ...flow.seepage.model import Model
-from ...ground.classes import UNKNOWN, class_label, classify
-from ...ground.layers import layer_label
+from ...ground.classes import FINE, UNKNOWN, class_label, classify
+from ...ground.layers import AQUIFER, COVER, layer_label
 from ...i18n import mark, tr, worded
+from ...sections.geometry import SNAP
+from ...sections.measures import Standing
 from ...sections.possible_cover import WORTH_SAYING
 from ...sections.soils import SectionSoil
 from ...spatial.frame.site import SLOPE_ZONES
 from ...spatial.observations import name_some
-from ..review.phrases import conductivity, percent
+from ..review.phrases import conductivity, percent, short_name
 from .assumed import assumptions as assumptions
 
 Rows = list[tuple[str, str]]
@@ -86,7 +88,17 @@ def soil_name(soil: SectionSoil, most: int = 60) -> str:
     own = soil.stratum or ("" if kind == UNKNOWN else class_label(kind))
     zone = tr(soil.zone) if soil.zone in SLOPE_ZONES else soil.zone
     name = f"{soil.label} ({zone})" if zone else own or soil.label
-    return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
+    if len(name) > most and not zone and " / " in name:  # strata that are drawn as one
+        return tr("{name} and others", name=short_name(name.split(" / ")[0], most))
+    return short_name(name, most)
+
+
+def cover_span(model: Model, offset: float) -> tuple[float, float] | None:
+    """The elevations of the cover's top and base, if it is there."""
+    left, _, right, _ = model.outline.bounds
+    beds = Standing(model.outline, model.soils).column(min(max(offset, left + SNAP), right - SNAP))
+    own = [(top, base) for top, base, soil in beds if soil.layer == COVER]
+    return (own[0][0], own[-1][1]) if own else None
 
 
 def limits_of(model: Model) -> list[float]:
@@ -276,7 +288,9 @@ def soil_table(check: SectionCheck, unit: str = "m/s") -> TextTable:
             soil.strength.friction,
         )
         name = soil_name(soil)
-        row = [name if name.startswith(soil.label) else f"{soil.label}: {name}", kh]
+        is_fine = soil.layer == AQUIFER and classify(soil.soil_class) in FINE
+        label = tr("Fine bed in the aquifer") if is_fine else soil.label
+        row = [name if name.startswith(label) else f"{label}: {name}", kh]
         row += [kv, figure_text(soil.log10_sd or math.nan)]
         row.append(tr(_SOURCES[soil.source]) if soil.source in _SOURCES else soil.source or "–")
         row += [
