@@ -89,7 +89,7 @@ def test_the_first_page_names_the_bank_the_reach_its_mechanism_and_the_high_test
     first = japanese.pages[0]
     for text in ("左岸", "最優先は区間1（12.0k–12.2k）", "盤ぶくれ:G/W0.56<1", "しきれていない"):
         assert text in first
-    assert "1e-2cm/sを超える試験は8件" in first
+    assert "1e-2cm/sを超える透水試験は8件" in first
     assert japanese.pages[1].startswith("優先順位1:区間1")
 
 
