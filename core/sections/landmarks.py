@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from shapely.geometry import Point
 
 from .geometry import SNAP, sides_of
 
@@ -17,7 +18,9 @@ _CREST_SHARE = 0.05
 _WIDEST_BERM = 2.0
 #: Metres within which a side stands upright, and a polygon reaches the crest or an end.
 _NEAR = 0.02
-
+#: Another bank may be the levee if it has this share of the height of the one found, on the river's
+#: side and on the land's, and is that many metres high.
+_RIVAL_SHARES, _LOWEST_RIVAL = (1 / 3, 2 / 3), 1.0
 #: The share of the section's width within which a soil reaches an end.
 _END_SHARE = 0.05
 
@@ -60,13 +63,16 @@ def find_landmarks(shapes: Sequence[Sequence[Any]]) -> Landmarks:
     """
     sides = [sides_of(parts) for parts in shapes]
     x, z = top_of(np.vstack(sides))
-    above = z - np.maximum(np.minimum.accumulate(z), np.minimum.accumulate(z[::-1])[::-1])
-    peak = int(np.lexsort((z.round(4), above.round(4)))[-1])
+    peak = _peak(z)[0]
     crest = float(z[peak])
     feet = [_foot(x[peak::way], z[peak::way], FLAT) for way in (-1, 1)]
     in_body = _body(shapes, sides, (x, z), peak, feet)
-    body = np.vstack([each for each, inside in zip(sides, in_body) if inside])
+    parts = [part for each, inside in zip(shapes, in_body) if inside for part in each]
+    body = sides_of(_joined_to(Point(x[peak], crest), parts))
     start, end, foot = body[:, 0].min(), body[:, 0].max(), body[:, 1].min()
+    # Where the land lies against the slope, the toe is where they meet, not the buried tip.
+    is_exposed = (x <= end) & (np.interp(x, *top_of(body)) > z - _NEAR)
+    end = min(end, x[is_exposed].max(initial=feet[1][0]))
     # A levee that is drawn in one polygon with its ground has only its shape to go by.
     if feet[0][1] < crest - _NEAR and _has_face(body, x[0]):
         start = feet[0][0]
@@ -82,6 +88,36 @@ def find_landmarks(shapes: Sequence[Sequence[Any]]) -> Landmarks:
     shoulder, summit = (x[each.max(initial=-1) + 1] for each in lower)
     numbers = start, shoulder, summit, toe, crest, foot, slope_end, end
     return Landmarks(in_body, *map(float, numbers))
+
+
+def rival_banks(shapes: Sequence[Sequence[Any]], found: Landmarks) -> list[float]:
+    """The offsets of other banks that could be meant as the levee, one a side at most."""
+    x, z = top_of(sides_of([part for parts in shapes for part in parts]))
+    height, rivals = _peak(z)[1], []
+    for is_beside, share in zip((x <= found.river_toe, x >= found.berm_toe), _RIVAL_SHARES):
+        if is_beside.any():
+            peak, own = _peak(z[is_beside])
+            if own >= max(share * height, _LOWEST_RIVAL):
+                rivals.append(float(x[is_beside][peak]))
+    return rivals
+
+
+def _peak(z: np.ndarray) -> tuple[int, float]:
+    """The point that stands highest above the ground on both its sides, and by how much."""
+    above = z - np.maximum(np.minimum.accumulate(z), np.minimum.accumulate(z[::-1])[::-1])
+    peak = int(np.lexsort((z.round(4), above.round(4)))[-1])
+    return peak, float(above[peak])
+
+
+def _joined_to(crest: Point, parts: Sequence[Any]) -> list[Any]:
+    """Those that hang together with the crest. A soil of the body may also lie far from it."""
+    joined = [min(parts, key=crest.distance)]
+    rest = [part for part in parts if part is not joined[0]]
+    for part in joined:
+        touches = [part.distance(other) < _NEAR for other in rest]
+        joined += [other for other, is_near in zip(rest, touches) if is_near]
+        rest = [other for other, is_near in zip(rest, touches) if not is_near]
+    return joined
 
 
 def _foot(x: np.ndarray, z: np.ndarray, flat: float) -> tuple[float, float]:

@@ -17,7 +17,7 @@ from ..errors import InputError, LimitError
 from ..i18n import say
 from ..spatial.frame.zones import parts_of
 from .geometry import SNAP, sides_of
-from .landmarks import find_landmarks, top_of
+from .landmarks import find_landmarks, rival_banks, top_of
 from .soils import SectionSoil
 
 #: A gap is closed up to this share of the section's height, and to this many metres at most.
@@ -129,7 +129,17 @@ def fit_together(
     shapes = _without_overlaps(_with_square_ends(shapes), soils, warnings)
     shapes = _without_gaps(shapes, soils, gap, warnings)
     parts = [[p for p in parts_of(shape, "Polygon") if p.area > SNAP**2] for shape in shapes]
-    return Outline(parts, bounds=_bounds(shapes), **find_landmarks(parts)._asdict())
+    found = find_landmarks(parts)
+    warnings += [
+        say(
+            "The bank at offset {levee:.1f} m is checked as the levee, and the one at {other:.1f} "
+            "m is not. If that is not meant, end the section before the wrong one.",
+            levee=found.summit,
+            other=other,
+        )
+        for other in rival_banks(parts, found)
+    ]
+    return Outline(parts, bounds=_bounds(shapes), **found._asdict())
 
 
 def _bounds(shapes: Sequence[Any]) -> tuple[float, float, float, float]:

@@ -151,6 +151,35 @@ def test_a_hill_behind_the_levee_is_not_taken_for_it():
     assert (check.model.outline.toe, check.model.outline.crest) == (30, 5)
 
 
+def test_land_that_lies_against_the_slope_has_its_toe_where_they_meet():
+    """The ground is of one soil, so it cannot matter how much of it is drawn as the levee."""
+    ground = Polygon([(-20, -8), (80, -8), (80, 1), (27.5, 1), (30, 0), (-20, 0)])
+    tip = LEVEE & box(27.5, 0, 30, 1)
+    buried, cut_off = (
+        check_one([{"layer": "sand", "k": 1e-4, "shape": shape} for shape in shapes]).numbers()
+        for shapes in ((LEVEE, ground), (LEVEE - tip, ground | tip))
+    )
+    assert buried["i_horiz"] == pytest.approx(cut_off["i_horiz"], rel=0.03)
+    assert cut_off["i_horiz"] > 0.3
+
+
+def test_a_far_scrap_of_the_levees_soil_does_not_move_the_toe():
+    scrap = Polygon([(50, 0), (54, 0), (52, 0.3)])
+    plain, found = (
+        check_one(reference("A", fill={"shape": shape})) for shape in (LEVEE, LEVEE | scrap)
+    )
+    assert found.model.outline.berm_toe == 30
+    assert found.numbers()["i_horiz"] == pytest.approx(plain.numbers()["i_horiz"], rel=0.03)
+
+
+@pytest.mark.parametrize(("height", "named"), [(2.0, 0), (4.5, 1), (5.5, 1), (12.0, 1)])
+def test_a_second_bank_that_could_be_the_levee_is_named(height, named):
+    road = Polygon([(45, 0), (75, 0), (62, height), (58, height)])
+    rows = [*reference("B"), {"section": "B", "layer": "road", "k": 1e-6, "shape": road}]
+    warnings = check_one(rows, refinement=0.5).warnings
+    assert sum("is checked as the levee" in text for text in warnings) == named
+
+
 NAMES = st.sampled_from(["fill", "cover", "aquifer", "deep", "berm", "堤体", "Ac", "x"])
 
 
