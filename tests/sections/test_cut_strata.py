@@ -63,22 +63,49 @@ def test_a_thin_seam_hides_no_cover():
 
 
 def cover_k(*values):
-    logs = [row for station in range(0, 401, 100) for row in boring(station, COVERED)]
-    tests = [k_test(200, 6 + index / 50, k) for index, k in enumerate(values)]
-    rows = cut(survey_of(logs, tests), reach_length=400)[1]
-    return min(row["k"] for row in rows if row["layer"] == "cover")
+    """At the boring in which they were measured."""
+    tests = [k_test(100, 6 + index / 50, k) for index, k in enumerate(values)]
+    rows = cut(survey_of(boring(100, COVERED), tests, length=200))[1]
+    return next(row["k"] for row in rows if (row["layer"], row["station"]) == ("cover", 100))
 
 
 def test_a_cover_goes_from_intact_to_its_tests_without_a_jump():
-    found = np.log10([cover_k(*[1e-5] * count) for count in (0, 1, 2, 3, 4, 30)])
-    assert found[0] == -7 and found[4] < -5.6 and -5.25 < found[-1] < -5
-    assert (np.diff(found) > 0).all() and (np.diff(found[:-1], 2) < 0).all()
+    found = np.log10([cover_k(*[1e-5] * count) for count in (0, 1, 2, 3, 4, 5, 30)])
+    assert found[0] == -7 and found[2] < -6.7 and found[-1] == pytest.approx(-5, abs=0.01)
+    assert (np.diff(found) >= 0).all() and np.diff(found).max() < (found[-1] - found[0]) / 2
 
 
-def test_a_tighter_test_never_opens_the_cover():
-    assert cover_k(7e-6, 8e-6, 2.4e-7) < cover_k(7e-6, 8e-6) / 2
+def test_many_scattered_tests_give_their_harmonic_mean():
+    values = 10 ** np.random.default_rng(0).normal(-5.5, 0.4, 25)
+    assert cover_k(*values) == pytest.approx(1 / np.mean(1 / values), rel=0.05)
+
+
+@pytest.mark.parametrize("earlier", [(7e-6,), (7e-6, 8e-6), (7e-6, 7e-6, 8e-6)])
+def test_a_further_and_tighter_test_never_opens_the_cover(earlier):
+    found = [cover_k(*earlier, *more) for more in ([], [3.5e-6], [1e-6], [2.4e-7], [1e-9])]
+    assert (np.diff(np.log10(found)) < 1e-9).all() and found[-1] < 5e-9
+
+
+def test_a_tighter_value_tightens_the_cover():
     assert cover_k(7e-6, 1e-6, 2.4e-7) < cover_k(7e-6, 8e-6, 2.4e-7)
     assert cover_k(1e-9) == pytest.approx(1e-9)
+
+
+def test_leaky_tests_elsewhere_do_not_open_a_log_that_tested_tight():
+    stations = range(0, 401, 50)
+    logs = [row for station in stations for row in boring(station, COVERED)]
+    tests = [k_test(station, 6.5, 3e-7 if station == 200 else 1e-5) for station in stations]
+    rows = cut(survey_of(logs, tests), reach_length=400)[1]
+    assert min(row["k"] for row in rows if row["layer"] == "cover") == pytest.approx(3e-7)
+
+
+def test_two_leaky_tests_do_not_clear_a_cover_and_are_named():
+    logs = [row for station in range(0, 401, 100) for row in boring(station, COVERED)]
+    tests = [k_test(station, 10.5, 4e-5) for station in range(0, 401, 100)]
+    tests += [k_test(100, 6.5, 7e-6), k_test(300, 6.5, 8e-6)]
+    rows = cut(survey_of(logs, tests), reach_length=400)[1]
+    assert check(rows, freeboard=1.2)[0]["verdict"] == "exceeded"
+    assert any("7.0e-06" in row["note"] and "8.0e-06" in row["note"] for row in rows)
 
 
 def test_a_shallow_log_is_continued_by_a_deep_one():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,9 +26,12 @@ from .beds import Bed
 INTACT = {"silt": -7.0, "clay": -8.0, "organic": -7.0}
 #: m. A test this far along the levee counts half.
 _HALF_WEIGHT = 500.0
-#: Fine soil leaks in places, so its tests are weighed against its intact value, which counts as 1:
-#: a test in the very stratum that a section draws, and one in another boring.
-_IN_THAT_LOG, _ELSEWHERE = 10.0, 0.5
+#: In log10 K. Two tests of fine soil agree fully when equal, and not at all a factor of 2 apart.
+_AGREEING = math.log10(2)
+#: So many agreeing pairs of tests take fine soil 63 % of the way from its intact value to theirs.
+_PAIRS = 3.5
+#: The weight of a test of the same class in another layer.
+_OTHER_LAYER = 0.5
 #: In log10 K: the usual scatter of tests at one spot, and the widest SD that a stratum is given.
 _SCATTER, WIDEST_SD = 0.6, 2.0
 #: m. A test this far above or below a stratum's depths may still be of it, in another boring.
@@ -69,17 +73,23 @@ class Conductivities:
         mean, tested = self._toward_own_tests(mean, sd, tested, own)
         intact = np.array([INTACT.get(name, np.nan) for name in classes])
         is_fine = np.isfinite(intact)
-        of_class, first = self._toward_tightest(np.nan_to_num(intact), _ELSEWHERE * (alike - own))
+        others = np.where(self._layers == layers[:, None], 1.0, _OTHER_LAYER) * (alike - own)
+        of_class, first = self._toward_tightest(np.nan_to_num(intact), others)
+        blended, second = self._toward_tightest(of_class, own)
         is_own = np.array([id(bed.boring) for bed in beds])[:, None] == self._holes
-        blended, second = self._toward_tightest(
-            of_class, own * np.where(is_own, _IN_THAT_LOG, _ELSEWHERE)
-        )
+        # Tests elsewhere cannot open a stratum that its own log's tests found tighter.
+        in_log = self._harmonic(blended, own * is_own)
+        # Tests that lower K give it, however few they are.
+        is_lowered = (in_log < blended) | ((blended < of_class) & (own.sum(axis=1) > MOSTLY))
+        blended = np.minimum(blended, in_log)
         share = 1 - (1 - first) * (1 - second)
         table_sd = np.array([CLASS_LOG10_K[name][1] for name in classes])
         fine_sd = np.sqrt((1 - share) * table_sd**2 + share * np.minimum(sd, table_sd) ** 2)
         mean, sd = np.where(is_fine, blended, mean), np.where(is_fine, fine_sd, sd)
-        is_measured = (np.where(is_fine, share, tested) > MOSTLY) & (alike @ self._is_field > 0)
-        is_far = (own > 0) & is_own & (np.abs(self._values - mean[:, None]) > Z90)
+        is_tested = np.where(is_fine, is_lowered | (share > MOSTLY), tested > MOSTLY)
+        is_measured = is_tested & (alike @ self._is_field > 0)
+        is_near = ((own > 0) & is_own) | ((own > MOSTLY) & is_fine[:, None])
+        is_far = is_near & (np.abs(self._values - mean[:, None]) > Z90)
         return [
             replace(
                 bed,
@@ -161,17 +171,46 @@ class Conductivities:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Fine soil's log10 K after some tests, and the share that they have in it.
 
-        Water crosses such soil, so the tests give their harmonic mean H. With n their weight,
-        it is (start + n·log10 H) / (1 + n), and never more than log10 H. So K falls with any
-        test's value, and with each new test that lies under it. A "less than" counts at its bound
-        only where that lowers K.
+        Water crosses such soil, so the tests give their harmonic mean H, and K is never more. One
+        test may have hit a leak, so K rises from `start` toward H only as tests confirm each other:
+        by the share 1 - exp(-(P / `_PAIRS`)^1.5) in log K, where P is the number of agreeing pairs.
+        That is 0, 14, 55, 89 and 99 % for one to five equal tests.
+
+        A further test of half the tightest so far, or less, adds no pair and lowers H, so it never
+        raises K. Some such margin is needed: without it, a run of tests that each lay a hair under
+        the last could never move K. The price is that two tests count for more as they draw
+        together, even where the higher one falls.
         """
-        weights = weights * ((self._side >= 0) | (self._values < start[:, None]))
-        count = weights.sum(axis=1)
-        resistance = np.where(count > 0, weights @ 10.0**-self._values, 10.0**-start)
-        harmonic = -np.log10(resistance / np.where(count > 0, count, 1.0))
-        share = count / (1 + count)
+        harmonic = self._harmonic(start, weights)
+        pairs = _agreeing_pairs(self._values, weights * self._counts(start))
+        share = -np.expm1(-((pairs / _PAIRS) ** 1.5))
         return np.minimum(start + share * (harmonic - start), harmonic), share
+
+    def _harmonic(self, start: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """log10 of the tests' harmonic mean, or `start` where there are none."""
+        weights = weights * self._counts(start)
+        count = weights.sum(axis=1)
+        resistance = weights @ 10.0**-self._values
+        mean = np.divide(count, resistance, out=np.ones_like(count), where=count > 0)
+        return np.where(count > 0, np.log10(mean), start)
+
+    def _counts(self, start: np.ndarray) -> np.ndarray:
+        """A "less than" counts, at its bound, only where that lowers K."""
+        return (self._side >= 0) | (self._values < start[:, None])
+
+
+def _agreeing_pairs(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each row of weights, the sum over pairs of w·w'·max(1 - |v - v'| / `_AGREEING`, 0).
+
+    >>> _agreeing_pairs(np.log10([1.0, 8.0, 1.0, 2**0.5]), np.ones((1, 4))).round(6).tolist()
+    [2.0]
+    """
+    order = np.argsort(values)
+    steps, weights = values[order] / _AGREEING, weights[:, order]
+    first = steps.searchsorted(steps - 1)
+    sums = np.pad(np.cumsum([weights, weights * steps], axis=2), ((0, 0), (0, 0), (1, 0)))
+    count, moment = sums[..., :-1] - sums[..., first]
+    return np.maximum((weights * (count * (1 - steps) + moment)).sum(axis=1), 0.0)
 
 
 def far_tests(survey: Survey, rows: np.ndarray) -> tuple[str, ...]:
@@ -180,9 +219,7 @@ def far_tests(survey: Survey, rows: np.ndarray) -> tuple[str, ...]:
     listed = [f"{tests.labels[i]} ({tests.bound[i]}{10 ** tests.values[i]:.1e} m/s)" for i in rows]
     if not listed:
         return ()
-    return (
-        say("Tests in this reach that lie far from that K: {tests}.", tests=name_some(listed, 4)),
-    )
+    return (say("Tests nearby that lie far from that K: {tests}.", tests=name_some(listed, 4)),)
 
 
 def _class_for_k(bed: Bed) -> str:
