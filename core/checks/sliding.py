@@ -6,6 +6,7 @@ tells of those strengths, not of the flood: it asks for strengths, and sets no p
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -78,6 +79,6 @@ class Sliding(Mechanism):
                     "flood, under the limit of {limit:g}. Give its cohesion and friction; until "
                     "then this slope sets no priority.",
                     side=say(SIDE_LABELS[name]),
-                    factor=side.dry_factor,
+                    factor=math.floor(100 * side.dry_factor) / 100,
                     limit=side.limit,
                 )

@@ -75,8 +75,9 @@ class Uncertainty:
 
 def input_name(model: Model, each: Input) -> str:
     """Its kind and its layer, as in `k:aquifer`."""
-    layer = "" if each.kind == kinds.ANISOTROPY else model.soils[each.soils[0]].layer
-    return f"{each.kind}:{layer}"
+    if each.kind == kinds.ANISOTROPY:
+        return each.kind
+    return f"{each.kind}:{model.soils[each.soils[0]].layer}"
 
 
 def uncertain_inputs(model: Model) -> dict[str, float]:

@@ -49,7 +49,7 @@ def test_sections_give_a_table_a_report_and_exports(run, tmp_path):
     assert report.count("<img") == 6 and "&lt;b&gt;$A$" in report and "<b>" not in report
     assert "not validated on a levee" in report
     assert sorted(path.name for path in (tmp_path / "x").glob("B*")) == [
-        *("B.dxf", "B.s2d", "B_loads.csv", "B_soils.csv")
+        *("B.dxf", "B.s2d", "B.sps", "B_loads.csv", "B_soils.csv")
     ]
 
 

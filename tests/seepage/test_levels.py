@@ -1,12 +1,14 @@
 """The usual flood, the critical river level, and probabilities beside brute force."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from shapely.geometry import Polygon, box
 
 from kfs_mapper.core.checks.sampling import response
+from kfs_mapper.core.checks.sampling.draws import Draws, find_inputs
 from support.realisations import brute_force, uncertain_section
 from support.seepage import LEVEE, check_one, flood, reference
 
@@ -148,3 +150,12 @@ def test_a_cover_of_two_beds_may_be_absent():
     rows = [*reference("B", cover={"shape": box(-20, -1.5, 80, -0.7), "log10_sd": 0.3}), upper]
     rows = [{**row, "p_absent": 0.25 if row["layer"] == "cover" else None} for row in rows]
     assert check_one(rows, realisations=20, **ROUGH).numbers()["p_uplift"] == 0.75
+
+
+def test_unknown_anisotropy_does_not_keep_the_rain_out_of_the_fill():
+    model = check_one(uncertain_section(0), realisations=0, **ROUGH).model
+    model.settings = replace(model.settings, realisations=100)
+    draws = Draws(model, find_inputs(model))
+    fill, ground = np.log10([[m.kv for m in draws.ground(i).materials] for i in range(100)]).mean(0)
+    assert fill == pytest.approx(math.log10(model.materials[0].kv), abs=0.01)
+    assert ground == pytest.approx(math.log10(model.materials[1].kv) - 0.5, abs=0.01)

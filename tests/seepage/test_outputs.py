@@ -55,6 +55,11 @@ def test_the_seep2d_file_keeps_to_its_columns(tmp_path):
     assert areas.min() > 0 and np.bincount(cells[:, 4], areas) == pytest.approx([87.5, 650, 150])
 
 
+def test_the_superfile_names_the_seep2d_file(tmp_path):
+    export_sections(check_rows(reference("A"), **ROUGH), tmp_path)
+    assert (tmp_path / "A.sps").read_text().split() == ["SEEPSUP", "SEEP", "A.s2d", "ODAT", "A.out"]
+
+
 def test_file_names_are_safe_and_distinct_and_the_loads_read_back(tmp_path):
     names = ["../a/b", "..:a:b", "con", "0.2k"]
     rows = [row for name in names for row in renamed(reference("A")[:1], name)]

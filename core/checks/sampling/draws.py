@@ -2,7 +2,8 @@
 
 K and a polygon's thickness are lognormal about what is given. Polygons with the same `k` and
 `log10_sd` are one soil, and vary together. Where K is uncertain and `aniso` is not given, Kh/Kv is
-log-uniform from 1 to 10, alike in all such soils. An assumed strength is lognormal.
+log-uniform from 1 to 10, alike in all such soils. It lowers Kv in the ground. In the levee it
+raises Kh instead, since a lower Kv would keep the rain out. An assumed strength is lognormal.
 """
 
 from __future__ import annotations
@@ -159,9 +160,11 @@ class Draws:
         )
         ratios = MOST_ANISOTROPY ** (ndtr(layered) * self._effects[ANISOTROPY].any(axis=0))
         materials = []
-        for given, factor, ratio in zip(self.model.materials, (10**k).tolist(), ratios.tolist()):
+        drawn = zip(self.model.materials, self.model.outline.in_body, 10**k, ratios)
+        for given, in_body, factor, ratio in drawn:
             kh = min(max(given.kh * factor, min(_K_RANGE[0], given.kh)), max(_K_RANGE[1], given.kh))
-            kv = kh * given.kv / given.kh / ratio
+            kh = float(kh * ratio**in_body)
+            kv = float(kh * given.kv / given.kh / ratio)
             materials.append(Material(kh, kv, given.curve, given.storage))
         return Ground(materials, np.expm1(growth) * self._thickness, self.strengths(row))
 
