@@ -66,7 +66,7 @@ def by_station(tmp_path_factory):
     rows = [
         f"{0.1 + 0.2 * n:.1f}k,0,{depth},{k * 10 ** np.sin(n / 2) / 2:.3g}\n"
         for n in range(14)
-        for depth, k in ((2, 1e-4), (11, 1e-2))
+        for depth, k in ((2, 1e-4), (16, 1e-2))
     ]
     path = tmp_path_factory.mktemp("site") / "k.csv"
     path.write_text("station,offset (m),depth (m),K (cm/s)\n" + "".join(rows))
@@ -136,7 +136,7 @@ def test_curves_on_their_zones_give_tests_their_alpha(run, tmp_path):
 
 def test_a_table_of_stations_is_mapped_layer_by_layer(run, by_station, tmp_path):
     (targets := tmp_path / "t.csv").write_text(
-        "station,offset (m),depth (m)\n1.0k,5,2\n1.0k,5,11\n"
+        "station,offset (m),depth (m)\n1.0k,5,2\n1.0k,5,16\n"
     )
     found = kfs_mapper.krige(by_station, cell_size=20, **SITE)
     outputs = {"TARGETS": targets, "PREDICTIONS": "memory:", "CROSS_VALIDATION": "memory:"}

@@ -69,7 +69,7 @@ def test_the_demo_s_project_opens_after_its_folder_is_moved(demo, tmp_path):
     moved, project = demo.rename(tmp_path / "moved"), QgsProject()
     try:
         assert project.read(str(moved / "kfs.qgz"))
-        assert [layer.isValid() for layer in project.mapLayers().values()] == [True] * 4
+        assert [layer.isValid() for layer in project.mapLayers().values()] == [True] * 6
         assert gdal.Open(str(moved / "map.png")).ReadAsArray().std() > 10
     finally:
         project.clear()
