@@ -25,6 +25,7 @@ from kfs_mapper.core.reports.dossier.strip import strip_figure
 from kfs_mapper.core.reports.page import Page
 from kfs_mapper.core.reports.review import answers
 from kfs_mapper.core.reports.seepage.report import seepage_report
+from kfs_mapper.core.reports.seepage.section import section_figure
 from kfs_mapper.core.review.priorities import RESULTS, ReachPriority
 from kfs_mapper.core.review.settings import ReviewSettings
 from kfs_mapper.core.sections.edits import Drawing
@@ -108,6 +109,11 @@ def test_a_proposed_measure_stands_beside_the_levee_and_changes_no_result(failin
         r"G/W [\d.]+ \(meets 1\)", uplift["proposed"]
     )
     assert not any("berm" in row["layer"] for row in own.rows)
+
+
+def test_a_proposed_measure_is_outlined_on_the_section(failing):
+    axes = section_figure(failing.priorities.ordered[0].check).axes[0]
+    assert [line.get_ydata().max() for line in axes.lines if line.get_linestyle() == "--"] == [3.5]
 
 
 def test_a_measure_on_one_section_does_not_clear_another_of_its_reach(failing):

@@ -87,8 +87,8 @@ def _mechanism_rows(reach: ReachPriority, check: SectionCheck) -> Iterator[Row]:
             CODE: EXCEEDED if check.usage[name] > 1 else code,
         }
         if (proposed := check.proposed) is not None:
-            after = [_reading(proposed, name), percent(proposed.chances[name])]
-            row["proposed"] = some([text for text in after if text != "–"]) or "–"
+            after = [_reading(proposed, name), answers.chance_in_words(proposed.chances[name])]
+            row["proposed"] = tr("; ").join(text for text in after if text != "–") or "–"
         yield row
 
 

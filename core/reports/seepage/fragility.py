@@ -30,7 +30,7 @@ def fragility_figure(check: SectionCheck, width: float = 4.5, height: float = 3.
                 axes.plot(found.levels, 100 * found.chances[key], color=colour, label=tr(label))
         axes.set_xlim(found.levels[0], found.levels[-1])
     if check.proposed is not None and (found := check.proposed.fragility) is not None:
-        label = tr("Any limit, with the proposed measures")
+        label = tr("Any, with measures")
         axes.plot(found.levels, 100 * found.chances[ANY], "k--", lw=1, label=label)
     values = check.numbers()
     _level(axes, values["river"], tr("Flood"), GREY, ":")
@@ -39,7 +39,7 @@ def fragility_figure(check: SectionCheck, width: float = 4.5, height: float = 3.
     axes.set_xlabel(tr("River level (m)"), fontsize=_SMALL)
     axes.set_ylabel(tr("Probability of exceeding (%)"), fontsize=_SMALL)
     axes.tick_params(labelsize=_SMALL)
-    axes.locator_params(axis="x", nbins=int(1.5 * width))
+    axes.locator_params(axis="x", nbins=int(2 * width))
     if axes.get_legend_handles_labels()[0]:
         place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
         look = {"fontsize": _SMALL - 1, "frameon": False, "columnspacing": 1, "handlelength": 1.6}

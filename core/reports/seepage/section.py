@@ -56,6 +56,7 @@ def section_figure(
         _name_cover(axes, model)
     if model is not None and run is not None:
         keys += [*draw_flow_net(axes, model, run, _SMALL - 1), *_slips(axes, check)]
+        keys += _proposal(axes, check)
         if judged:
             axes.tick_params(labelbottom=False)
             _landside(figure.add_subplot(grid[1, 0], sharex=axes), model, run)
@@ -165,6 +166,17 @@ def _waters(axes: Any, model: Model) -> None:
         axes.plot([shore, end], [level, level], color=BLUE, linewidth=0.8)
 
 
+def _proposal(axes: Any, check: SectionCheck) -> list[Any]:
+    """Only its outline, since the flow that is drawn is that without it."""
+    if check.proposed is None or (model := check.proposed.model) is None:
+        return []
+    look = {"color": _MEASURE_COLOUR, "linewidth": 1.2, "linestyle": "--"}
+    for soil, parts in zip(model.soils, model.outline.shapes):
+        for part in parts if soil.measure else ():
+            axes.plot(*np.array(part.exterior.coords).T[:2], **look)
+    return [Line2D([], [], label=tr("Proposed, not built"), **look)]
+
+
 def _slips(axes: Any, check: SectionCheck) -> list[Any]:
     for slip in check.slips.values():
         x = np.linspace(slip.left, slip.right, 60)
@@ -212,8 +224,8 @@ def _landside(axes: Any, model: Model, run: Run) -> None:
     for counts, colour, (*data, label) in zip(judged, MEASURE_COLOURS, lines):
         if counts:
             axes.plot(*data, color=colour, markersize=3.5, label=label)
-    # The limits begin under the landside slope, which leaves the riverside to the legend.
-    start = (model.outline.summit + model.outline.toe) / 2
+    # The limits begin near the landside toe, which leaves the riverside to the legend.
+    start = 0.15 * model.outline.summit + 0.85 * model.outline.toe
     _limits(axes, model, (start, model.outline.bounds[2]), named=True)
     look = {"labelspacing": 0.1, "columnspacing": 0.8, "handlelength": 1.5, "borderaxespad": 0}
     axes.legend(loc="center left", ncol=2, fontsize=_SMALL - 1, frameon=False, **look)
