@@ -6,17 +6,26 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from shapely.geometry import LineString
+
 from ..formats.tables.columns import DEFAULT_OPTIONS, ReadOptions
 from ..formats.tables.table import SI, UNITS_FIELD, Table
 from ..i18n import Message, joined, mark, say
 from ..progress import SILENT, Progress
-from .changes import SHAPE, Row
+from .changes import SHAPE, Row, is_standing
+from .outlines import valid_shape
 from .reading import parse_rows, section_groups
 
 #: A section's levee and name.
 Key = tuple[str, str]
+_SPAN = ("sta_from", "sta_to")
 #: The fields that every row of a section repeats.
-_SHARED = ("section", "levee", "station", "station_label", "sta_from", "sta_to")
+_SHARED = ("section", "levee", "station", "station_label", *_SPAN)
+#: The field of a measure that holds the mean level of the surface around it when it was drawn.
+DRAWN_ON = "drawn_on"
+#: m. How far to each side of a measure that level is taken, and by how much it may differ.
+_AROUND, _SAME_LEVEL = 2.0, 0.02
 
 
 class Drawing(NamedTuple):
@@ -54,6 +63,9 @@ class Drawing(NamedTuple):
                 {**{name: value(name, row) for name in parsed.headers}, SHAPE: self.shapes[row]}
                 for row in group
             ]
+            if DRAWN_ON in headers:
+                for row, index in zip(rows, group):
+                    row[DRAWN_ON] = parsed.table.cells[headers.index(DRAWN_ON)][index]
             levee = next((row["levee"] for row in rows if row.get("levee")), "")
             found[levee, rows[0].get("section") or ""] = rows
         return found
@@ -65,8 +77,52 @@ def is_redrawn(edited: Sequence[Row]) -> bool:
 
 
 def edited_rows(rows: Sequence[Row], edited: Sequence[Row]) -> list[Row]:
-    """Edits that are only measures are added to the section, which goes on following the survey."""
-    return [*edited] if is_redrawn(edited) else [*rows, *edited]
+    """Edits that are only measures are added to the section, which goes on following the survey.
+
+    A redrawn section stands for the same stations as the one that it replaces.
+    """
+    if is_redrawn(edited):
+        span = {name: row[name] for row in rows[:1] for name in _SPAN if row.get(name) is not None}
+        return [{**row, **span} for row in edited]
+    moved = _moved(rows, edited)
+    return [*rows, *(row for row in edited if row["measure"] not in moved)]
+
+
+def left_out(name: str, rows: Sequence[Row], edited: Sequence[Row]) -> str:
+    """Why some measures are not among the `edited_rows` of a section; empty if all are."""
+    if not edited or is_redrawn(edited):
+        return ""
+    if not rows:
+        return say("No section is called {name} now, so its measures are not checked.", name=name)
+    if not _moved(rows, edited):
+        return ""
+    return say(
+        "The surface of section {name} has changed since a measure was drawn on it, so that "
+        "measure is not checked. Choose it again.",
+        name=name,
+    )
+
+
+def _moved(rows: Sequence[Row], measures: Sequence[Row]) -> set[str]:
+    """A drain that was drawn at an earlier toe would now lie inside the levee, or in the air."""
+    drawn = (row for row in measures if isinstance(row.get(DRAWN_ON), float))
+    return {
+        row["measure"]
+        for row in drawn
+        if abs(_level_around(rows, row[SHAPE]) - row[DRAWN_ON]) > _SAME_LEVEL
+    }
+
+
+def _level_around(rows: Sequence[Row], shape: Any) -> float:
+    """The mean level of the standing surface over a shape and beside it; NaN without one."""
+    if shape is None or shape.is_empty:
+        return math.nan
+    soils, levels = [valid_shape(row[SHAPE]) for row in rows if is_standing(row)], []
+    for x in np.linspace(shape.bounds[0] - _AROUND, shape.bounds[2] + _AROUND, 9):
+        plumb = LineString([(x, -1e4), (x, 1e4)])
+        tops = [cut.bounds[3] for soil in soils if not (cut := soil & plumb).is_empty]
+        levels += sorted(tops)[-1:]
+    return float(np.mean(levels)) if levels else math.nan
 
 
 def with_edits(
@@ -76,21 +132,23 @@ def with_edits(
 ) -> dict[Key, list[Row]]:
     """Each edited section in place of the one of its name, or else beside the others."""
     found = dict(sections)
-    for key, rows in edited.items():
-        if is_redrawn(rows):
+    for key, edits in edited.items():
+        cut = sections.get(key, [])
+        rows = edited_rows(cut, edits)
+        if is_redrawn(edits):
             note = say("This section was edited by hand, and does not follow the survey.")
             found[key] = [{**rows[0], "note": joined([note, rows[0].get("note") or ""])}, *rows[1:]]
-            if key not in sections:
+            if not cut:
                 text = mark("No section is called {name} now. Its edited copy is checked as well.")
                 progress.warn(say(text, name=key[1]))
-        elif key in sections:
-            found[key] = edited_rows(sections[key], rows)
-        else:
-            text = mark("No section is called {name} now, so its measures are not checked.")
-            progress.warn(say(text, name=key[1]))
+        elif cut:
+            found[key] = rows
+        if reason := left_out(key[1], cut, edits):
+            progress.warn(reason)
     return found
 
 
 def as_part_of(rows: Sequence[Row], added: Row) -> Row:
-    """A new row, with the name and the place of the section that has these rows."""
-    return {**{name: rows[0][name] for name in _SHARED if name in rows[0]}, **added}
+    """A new row, with the name, the place and the surface of the section that has these rows."""
+    shared = {name: rows[0][name] for name in _SHARED if name in rows[0]}
+    return {**shared, DRAWN_ON: _level_around(rows, added[SHAPE]), **added}

@@ -4,6 +4,7 @@ The expected G/W were computed beforehand, with each measure drawn by hand as a 
 """
 
 import pytest
+from shapely.affinity import scale
 from shapely.geometry import Polygon, box
 from shapely.ops import unary_union
 
@@ -135,3 +136,19 @@ def test_measures_follow_a_new_cut_and_a_redrawn_section_does_not():
     values = {name: [row.get("k") for row in rows] for (_, name), rows in found.items()}
     assert values == {"1": [1, None], "2": [5], "4": [6]}
     assert ["called 3" in warnings[0], "called 4" in warnings[1]] == [True, True]
+
+
+def test_a_redrawn_section_stands_for_the_stations_of_the_new_cut():
+    cut, edited = ({("", "1"): [{"sta_from": 0.0, "sta_to": end}]} for end in (200.0, 1000.0))
+    assert with_edits(cut, edited)["", "1"][0]["sta_to"] == 200
+
+
+@pytest.mark.parametrize("label", ["Toe drain", "Berm", "Cutoff wall", "Riverside blanket"])
+def test_a_measure_is_not_checked_on_a_surface_that_it_was_not_drawn_for(on_b, label):
+    kept = Drawing.of([row for row in tried(on_b[label]) if row.get("measure")]).by_section()
+    (key,), warnings = kept, []
+    wider = [{**row, "shape": scale(row["shape"], 1.05, 1, origin=(15, 0))} for row in ROWS]
+    for rows, is_checked in ((tried(on_b[COVER], thickness=3.0), True), (wider, False)):
+        found = with_edits({key: rows}, kept, Progress(warn=warnings.append))[key]
+        assert any(row.get("measure") for row in found) == is_checked == (not warnings)
+    assert "has changed since a measure was drawn" in warnings[0]

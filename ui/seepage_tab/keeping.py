@@ -45,7 +45,7 @@ class Keeping(QToolButton):
     def follow(self, listed: Listed | None) -> None:
         self._listed = listed
         self._history = [step for step in self._history if step[0] == self._project.path]
-        self.by_hand.setEnabled(listed is not None)
+        self.by_hand.setEnabled(listed is not None and bool(listed.cut or is_redrawn(listed.edits)))
         self.no_measures.setEnabled(listed is not None and bool(_measures(listed.edits)))
         self.as_cut.setEnabled(listed is not None and bool(listed.edits))
         self.undo.setEnabled(bool(self._history))

@@ -12,7 +12,7 @@ from ...algorithms.support.reading.geometry import read_shapes
 from ...algorithms.support.reading.sources import Source
 from ...core.i18n import tr
 from ...core.sections.changes import Row
-from ...core.sections.edits import Drawing, Key, edited_rows, is_redrawn
+from ...core.sections.edits import Drawing, Key, edited_rows, is_redrawn, left_out
 from ..running.legend import find_output
 from ..store.layers import read_whole
 from ..store.project import SurveyProject
@@ -37,6 +37,10 @@ class Listed:
         """The stations that it stands for; its own, if it does not say. NaN without any."""
         start, end, station = (self._number(name) for name in ("sta_from", "sta_to", "station"))
         return (station, station) if math.isnan(start + end) else (start, end)
+
+    @property
+    def left_out(self) -> str:
+        return left_out(self.key[1], self.cut, self.edits)
 
     def distance(self, station: float) -> float:
         return max(self.span[0] - station, station - self.span[1], 0.0)
@@ -67,7 +71,11 @@ def list_sections(project: SurveyProject) -> list[Listed]:
     if source is None and layer is not None:
         source = read_whole(layer)
     cut, edits = _by_section(source), _by_section(project.filled("edited_sections"))
-    keys = [*cut, *(key for key, rows in edits.items() if key not in cut and is_redrawn(rows))]
+    # Measures whose section is no longer cut are listed too, so that they can be removed.
+    keys = [
+        *cut,
+        *(key for key, rows in edits.items() if key not in cut and (cut or is_redrawn(rows))),
+    ]
     reaches = _reaches(project)
     listed = [_ranked(Listed(key, cut.get(key, []), edits.get(key, [])), reaches) for key in keys]
     return sorted(listed, key=lambda each: (each.priority, not each.is_worst))
@@ -94,6 +102,6 @@ def _ranked(listed: Listed, reaches: list[dict[str, Any]]) -> Listed:
     own = [row for row in reaches if levee in ("", row["levee"])]
     named = [row for row in own if row["section"] == name]
     found = named or [row for row in own if row["sta_from"] <= middle <= row["sta_to"]]
-    if not found:
+    if not found or not (listed.cut or is_redrawn(listed.edits)):
         return listed
     return Listed(listed.key, listed.cut, listed.edits, found[0]["priority"], bool(named))

@@ -133,6 +133,7 @@ class SectionView(QWidget):
             index, station, _ = frame.locate(point, self._canvas.mapSettings().destinationCrs())
             names = ("", frame.levees[index].name)
             own = [e for e in self._listed if e.key[0] in names and not math.isnan(e.span[0])]
+            own = [e for e in own if e.cut or not e.left_out]
             if own:
                 self._choose(_name(min(own, key=lambda each: each.distance(station))))
 
@@ -147,6 +148,8 @@ class SectionView(QWidget):
             raise InputError(tr("Give a river level, and press “Check seepage”."))
         listed, flood = self._listed[self.sections.currentIndex()], project.filled("hydrograph")
         self.keeping.follow(listed)
+        if listed.left_out and not listed.cut:
+            raise InputError(worded(listed.left_out))
         settings = SeepageSettings(**options.read_options(project, options.FLOOD))
         hydrograph = None if flood is None else read_hydrograph(flood.table, None, DEFAULT_OPTIONS)
         inputs = _content(listed.rows), settings, flood and flood.table.cells
@@ -207,7 +210,8 @@ class SectionView(QWidget):
         check, after, trial = solved.check, solved.after, self.what_if.trial
         problem = check.error or solved.problem or (after.error if after else "")
         after = None if problem else after
-        self.notice.say(in_words(worded(problem)))
+        left_out = "" if solved.tried else solved.listed.left_out
+        self.notice.say(in_words(worded(problem or left_out)))
         is_change = solved.tried is not None and trial is not None and not trial.is_measure
         titles = [tr("As it stands"), tr("Changed") if is_change else tr("Proposed")]
         checks = [check, after] if after else [check]
