@@ -1,8 +1,11 @@
 """The Seepage tab: the first reach of a review, "what if" on it, and edits that last."""
 
-import pytest
-from qgis.core import QgsProject
+import shutil
 
+import pytest
+from qgis.core import QgsProject, QgsVectorLayerUtils
+
+from kfs_mapper.ui.editing.sections import set_edited_section
 from kfs_mapper.ui.running.legend import find_output
 from support.layers import make_layer, read_rows
 
@@ -83,6 +86,11 @@ def test_a_drain_is_tried_on_the_first_reach_and_kept_as_proposed(user, page):
     user.preview(view)
     assert uplift(view.after) > 1
 
+    user.type(page.surface.fields["land_slope"], "3")
+    check(user, page)
+    assert view.after is None and "Choose it again" in view.notice.text()
+    assert any("Choose it again" in text for text in page.bar.outcome.warnings)
+
     view.keeping.as_cut.trigger()
     user.type(page.flood.fields["peak_hours"], "2")
     user.preview(view)
@@ -91,7 +99,7 @@ def test_a_drain_is_tried_on_the_first_reach_and_kept_as_proposed(user, page):
     assert "Peak lasts" in page.bar.outdated.text()
 
 
-def test_a_corrected_section_is_used_with_all_others_after_every_new_cut(user, page):
+def test_a_corrected_section_is_used_with_all_others_after_every_new_cut(user, page, tmp_path):
     view, before = page.view, {row["section"]: row for row in output("SEEPAGE")}
     user.click(view.pick)
     user.click_map(10, 5)
@@ -112,14 +120,31 @@ def test_a_corrected_section_is_used_with_all_others_after_every_new_cut(user, p
     assert view.sections.currentText() == f"Priority 1: {name} (edited)"
     assert "changed by hand" in view.details.text()
 
+    levee = user.desktop.canvas.extent()
     view.keeping.by_hand.trigger()
+    assert levee != user.desktop.canvas.extent()
     layer = user.desktop.canvas.currentLayer()
     assert layer is user.dock.project.layer("edited_sections") and not layer.subsetString()
+    assert QgsVectorLayerUtils.createFeature(layer)["section"] == name
     for feature in layer.getFeatures():
         layer.changeAttributeValue(feature.id(), layer.fields().indexOf("k"), feature["k"] * 2)
+    assert layer.commitChanges(False)
+    copy = shutil.copy(user.dock.project.path, tmp_path / "copy.gpkg")
+    assert [row["k"] for row in read_rows(f"{copy}|layername=edited_sections")] == [
+        row["k"] for row in read_rows(layer)
+    ]
     assert layer.commitChanges()
+    assert user.desktop.canvas.extent().center().distance(levee.center()) < 1
     user.preview(view)
     assert view.check.numbers()["q"] == pytest.approx(2 * after[name]["q"], rel=0.05)
     view.keeping.as_cut.trigger()
     user.preview(view)
     assert uplift(view.check) == pytest.approx(before[name]["gw_min"])
+
+    set_edited_section(user.dock.project, "", "gone", [{"measure": "drain", "k": 1e-3}])
+    user.preview(view)
+    assert "No section is called gone" in view.notice.text()
+    user.choose(view.sections, "\ngone")
+    user.preview(view)
+    view.keeping.no_measures.trigger()
+    assert not read_rows(layer)

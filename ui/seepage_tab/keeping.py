@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsExpression, QgsRuleBasedRenderer
+from qgis.core import QgsApplication, QgsDefaultValue, QgsExpression, QgsRuleBasedRenderer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
 
@@ -76,6 +76,10 @@ class Keeping(QToolButton):
             return
         levee, name = map(QgsExpression.quotedString, listed.key)
         own = f"""coalesce("levee", '') = {levee} AND "section" = {name}"""
+        for field, text in (("levee", levee), ("section", name)):  # a new polygon joins it
+            layer.setDefaultValueDefinition(
+                layer.fields().lookupField(field), QgsDefaultValue(text)
+            )
         style_sections(layer)
         renderer = QgsRuleBasedRenderer.convertFromRenderer(layer.renderer())
         shown = QgsRuleBasedRenderer.Rule(None, 0, 0, own, listed.key[1])

@@ -19,7 +19,7 @@ from ...core.errors import InputError, KfsError
 from ...core.flow.seepage.loads import read_hydrograph
 from ...core.flow.seepage.settings import SeepageSettings
 from ...core.formats.tables.columns import DEFAULT_OPTIONS
-from ...core.i18n import tr, worded
+from ...core.i18n import joined, tr, worded
 from ...core.progress import Progress
 from ...core.reports.seepage.assumed import assumptions
 from ...core.reports.seepage.section import section_figure
@@ -210,8 +210,8 @@ class SectionView(QWidget):
         check, after, trial = solved.check, solved.after, self.what_if.trial
         problem = check.error or solved.problem or (after.error if after else "")
         after = None if problem else after
-        left_out = "" if solved.tried else solved.listed.left_out
-        self.notice.say(in_words(worded(problem or left_out)))
+        left_out = [] if solved.tried else filter(None, (each.left_out for each in self._listed))
+        self.notice.say(in_words(worded(problem or joined(left_out))))
         is_change = solved.tried is not None and trial is not None and not trial.is_measure
         titles = [tr("As it stands"), tr("Changed") if is_change else tr("Proposed")]
         checks = [check, after] if after else [check]

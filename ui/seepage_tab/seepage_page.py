@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...core.errors import InputError
@@ -34,6 +34,8 @@ class SeepagePage(QWidget):
         super().__init__()
         self._project = project = editor.project
         self._canvas, self._seen = canvas, ""
+        #: What the canvas showed before a section was opened on it.
+        self._map_extent: QgsRectangle | None = None
         self.flood = OptionForm(project, options.FLOOD)
         self.layers = OptionForm(project, roles=("hydrograph", "sections"))
         self.surface = OptionForm(project, options.SHAPE, roles=("profiles",))
@@ -104,7 +106,17 @@ class SeepagePage(QWidget):
         """The section is drawn in offset and elevation, far from the levee on the map."""
         if (node := self._project.qgis.layerTreeRoot().findLayer(layer.id())) is not None:
             node.setItemVisibilityCheckedParentRecursive(True)
+        if not layer.isEditable():
+            self._map_extent = self._canvas.extent()
+            layer.editingStopped.connect(self._return_to_map)
         self._canvas.zoomToSelected(layer)
         layer.removeSelection()
         self.activated.emit(layer)
         layer.startEditing()
+
+    @pyqtSlot()
+    def _return_to_map(self) -> None:
+        extent, self._map_extent = self._map_extent, None
+        if extent is not None:
+            self._canvas.setExtent(extent)
+            self._canvas.refresh()

@@ -156,6 +156,10 @@ class SurveyProject(QObject):
     def write(self) -> None:
         """Commit the tests and the readings."""
         self.edits.commit()
+        self._flush()
+
+    def _flush(self) -> None:
+        """Also after QGIS's own Save, whose edits a copy of the survey's file would else lack."""
         if self.path is not None and self.is_ours:
             flush(self.path)
 
@@ -212,6 +216,7 @@ class SurveyProject(QObject):
         )
         for signal in signals:
             self._to_layers.add(signal, lambda: self.forget(role))
+        self._to_layers.add(layer.afterCommitChanges, lambda: self._flush())
         self._to_layers.add(layer.nameChanged, lambda: self._layers_timer.start(0))
 
     def forget(self, role: str) -> None:
