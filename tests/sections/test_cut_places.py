@@ -78,7 +78,9 @@ def test_a_permeable_stretch_of_fill_is_cut():
     assert sections[1].station == 225 and 300 < sections[2].station < 360
     assert sections[2].materials["fill"].log10_k > -4.5
     alone = cut(survey_of([], tests))[0]
-    assert len(alone) == 2 and 300 < alone[1].station < 360
+    assert len(alone) == 3 and 300 < alone[2].station < 360
+    # Under rain the fine fill beside it may be the one that slides.
+    assert alone[1].reach.start == 200 and alone[1].materials["fill"].log10_k < -5.5
 
 
 def test_a_tight_landside_raises_the_phreatic_line():

@@ -39,6 +39,8 @@ _AS_WEAK, _AS_WEAK_AS_ESTIMATE = 0.97, 0.9
 #: has a place must be to get one more, and how weak at least.
 _WEAKER, _LEAST = np.array([1.25, 1.25, 1.1]), np.array([0.5, 0.3, 0.0])
 _SLIDING = 2
+#: A landside fill that is so much less sandy than that of every section gets one more.
+_FINER = 0.4
 
 
 def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place]:
@@ -67,6 +69,10 @@ def weakest(places: Sequence[Place], survey: Survey, reach: Reach) -> list[Place
     for kind, own in enumerate(weakness.T):
         if own.max() > max(_WEAKER[kind] * own[chosen].max(), _LEAST[kind]):
             chosen.append(_best_known(own if kind == _SLIDING else credit * own))
+    # Rain soaks a fine fill sooner than a sandy one, which has more room for water.
+    fineness = 1 - np.array([sandiness(10**each) for each in k.mean(axis=2)[:, 1]])
+    if fineness.max() > fineness[chosen].max() + _FINER:
+        chosen.append(_best_known(fineness))
     return [places[index] for index in dict.fromkeys(chosen)]
 
 
