@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLineSymbol,
+    QgsPalLayerSettings,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -15,6 +16,7 @@ from ..core.parameters.borings import TRACE_LEVEE
 from .support.base import KfsAlgorithm
 from .support.job import Job
 from .support.reading.filesources import point_geometries
+from .support.writing.review_layers import label_settings, set_labels
 from .support.writing.sinks import Rows
 
 
@@ -49,10 +51,13 @@ class TraceLevee(KfsAlgorithm):
 
 
 def style_traced(layer: QgsVectorLayer) -> None:
-    """A dashed line, with a band of water on its left."""
+    """A dashed line with its name, and a band of water on its left."""
     river = {"line_color": "86,180,233,160", "line_width": "1.6", "offset": "-1.3"}
     symbol = QgsLineSymbol.createSimple({**river, "capstyle": "flat"})
     line = QgsLineSymbol.createSimple({"line_color": "#1a1a1a", "line_style": "dash"})
     line.setWidth(0.5)
     symbol.appendSymbolLayer(line.symbolLayer(0).clone())
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    settings = label_settings("levee", 10, bold=True)
+    settings.placement = QgsPalLayerSettings.Placement.Line
+    set_labels(layer, settings)

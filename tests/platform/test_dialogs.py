@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from qgis.core import (
@@ -72,10 +73,17 @@ def drained():
     return {"INPUT": loaded(make_layer(rows, "Point"))}
 
 
+def released_survey(folder):
+    with ZipFile(Path(__file__).with_name("released_83558ed") / "files.zip") as files:
+        return {"INPUT": files.extract("levee.gpkg", folder)}
+
+
 INPUTS = {
     "importlogger": lambda f, _: saved(f, "a.csv", "time_s,level_cm\n0,50\n1,40\n2,30\n3,25\n"),
     "importags": lambda f, _: saved(f, "a.ags", exports.AGS4),
     "importboringxml": lambda f, _: saved(f, "a.xml", exports.boring_xml(), "cp932"),
+    "tracelevee": lambda *_: {"INPUT": loaded(sample.LOGS)},
+    "reviewsurvey": lambda f, _: released_survey(f),
     "computekfs": lambda *_: ring(),
     "testsheets": lambda *_: ring(),
     "simulatetest": lambda _, run: {"INPUT": loaded(run("computekfs", **ring())["OUTPUT"])},

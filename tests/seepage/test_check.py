@@ -74,7 +74,8 @@ def possible(**changes):
 
 def test_a_cover_that_is_not_drawn_lifts_in_its_share_of_the_realisations():
     """With it A is B, whose G/W is 0.556 by xslope."""
-    seepage = check_rows(possible(), realisations=20, gradient_limit=0.6)
+    strong = [{**row, "cohesion": 50.0} for row in possible()]
+    seepage = check_rows(strong, realisations=20, gradient_limit=0.6)
     check = seepage.checks[0]
     found = check.numbers()
     assert [found[name] for name in ("p_cover", "p_uplift", "p_any")] == pytest.approx([0.4] * 3)

@@ -86,12 +86,18 @@ def findings(
     review: Review, plan: Plan | None = None, priorities: Priorities | None = None
 ) -> list[tuple[str, str]]:
     """The answers to a reviewer's questions, as (topic, text)."""
+    is_checked = priorities is not None and priorities.is_checked
+
+    def by_k(topic: str) -> str:
+        """Beside the priorities, the screening must not be read as the answer."""
+        return tr("{topic} (screening by K)", topic=topic) if is_checked else topic
+
     rows = [
-        (tr("Criterion"), threshold_sentence(review)),
-        (tr("Result"), _result(review)),
+        (by_k(tr("Criterion")), threshold_sentence(review)),
+        (by_k(tr("Result")), _result(review)),
         (tr("Tests above the threshold"), high_tests(review)),
     ]
-    if priorities is not None and priorities.is_checked:
+    if priorities is not None and is_checked:
         answer = sentences(headline(review, priorities), counts_sentence(priorities))
         rows.insert(0, (tr("Priority"), answer))
     if (strata := review.survey.strata) and (beds := old_river_finding(strata.borings)):
@@ -101,9 +107,9 @@ def findings(
     if review.cover is not None:
         rows.append((tr("Cover thickness"), cover_lines(review, review.cover)))
     rows += [
-        (tr("Worst reach"), _worst(review)),
+        (by_k(tr("Worst reach")), _worst(review)),
         (
-            tr("How sure"),
+            by_k(tr("How sure")),
             sentences(misfit_sentence(review), certainty(review), lens_sentence(review)),
         ),
         (tr("For the seepage analysis"), short_advice()),
