@@ -223,7 +223,8 @@ class Side:
             found = self._factors(wetted, (run.heads, run.rivers), strengths)
         now, index = np.unravel_index(found.argmin(), found.shape)
         least, water = max(found[now, index], 1e-3), (run.heads[[now]], run.rivers[[now]])
-        is_near = _NEAR < self.limit / least <= 1 and run.rivers.max() == model.loads.river
+        is_the_flood = abs(run.rivers.max() - model.loads.river) < 1e-6
+        is_near = is_the_flood and _NEAR < self.limit / least <= 1
         if not is_near or self._fruitless >= _MOST_FRUITLESS:
             return self.limit / least
 
