@@ -98,7 +98,7 @@ def usual_flood(low: float, peak: float, peak_hours: float, rainfall: float) -> 
     to 200 mm, soaks the levee at 1 mm/h. The river rises in 22 h and falls in 10 h.
 
     >>> flood = usual_flood(-0.5, 4.0, 2.0, 300.0)
-    >>> (flood.times / HOUR).tolist(), flood.rain[-1]
+    >>> (flood.times / HOUR).tolist(), float(flood.rain[-1])
     ([0.0, 200.0, 206.0, 228.0, 230.0, 240.0], 0.5)
     """
     soaking, storm = min(_SOAKING_RAIN, 2 * rainfall / 3), rainfall / _STORM_RATE
