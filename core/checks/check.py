@@ -23,7 +23,7 @@ from ..sections.soils import SectionSoil, read_curves, unused_curves
 from .levels import ANY, Critical, Rise
 from .registry import LABELS, by_mechanism, mechanisms_of
 from .results import EXCEEDED, NO_VERDICT, NOT_EXCEEDED, SectionCheck, Seepage
-from .sampling.solving import Solver, given_usage
+from .sampling.solving import Solver, counted_limits, given_usage
 from .sliding import Sliding
 from .uncertainty import SEEPAGE_LIMITS, Uncertainty, realise
 
@@ -114,7 +114,7 @@ def check_section(
 def _judged(check: SectionCheck, model: Model, run: Run, progress: Progress) -> SectionCheck:
     mechanisms, warnings = mechanisms_of(model, run), check.warnings
     usage = given_usage(mechanisms)
-    counts = np.concatenate([each.counts() for each in mechanisms])
+    counts = counted_limits(mechanisms)
     exceeded = bool((usage[SEEPAGE_LIMITS] > 1).any())
     if missing := "" if exceeded else _missing(model):
         warnings.insert(0, say("No verdict: {reason}", reason=missing))

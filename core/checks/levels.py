@@ -16,10 +16,10 @@ from ..flow.seepage.model import Model
 from .mechanism import ABOVE_THE_LAND
 from .registry import OWNERS, by_mechanism
 from .sampling.draws import Ground
-from .sampling.solving import USAGE, Solver
+from .sampling.solving import USAGE, Solver, counted_limits
 
 ANY = "any"
-#: The levels at which the section is solved, as shares of the way from there to the crest.
+#: The levels at which the section is solved, as shares of the way from the land to the crest.
 _SOLVED = np.array([0.0, 0.4, 0.7, 1.0])
 _DRAWN = 61
 #: The critical level is confirmed on the fine mesh until the limit is used within this share.
@@ -80,7 +80,7 @@ class Rise:
     def __init__(self, solver: Solver) -> None:
         self.solver, self._model = solver, solver.fine
         #: Which limits may set a priority.
-        self.counts = np.concatenate([each.counts() for each in solver.mechanisms])
+        self.counts = counted_limits(solver.mechanisms)
         self._mask = np.where(self.counts, 1.0, np.nan)
         self._solved = levels_of(self._model, _SOLVED)
         self._given = self._curve(None, solver.given[USAGE])

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+#: In kN/m³.
+WATER_WEIGHT = 9.81
 #: The least relative conductivity. Dry gravel then still conducts less than any clay.
 LEAST_CONDUCTIVITY = 1e-10
 

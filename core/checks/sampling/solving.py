@@ -34,6 +34,10 @@ def given_usage(mechanisms: Sequence[Mechanism]) -> np.ndarray:
     return np.concatenate([each.given_usage() for each in mechanisms])
 
 
+def counted_limits(mechanisms: Sequence[Mechanism]) -> np.ndarray:
+    return np.concatenate([each.counts() for each in mechanisms])
+
+
 class Solver:
     def __init__(self, mechanisms: Sequence[Mechanism], progress: Progress) -> None:
         self.mechanisms, self.fine = mechanisms, mechanisms[0].model

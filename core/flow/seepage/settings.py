@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from ....old_paths import moved_names
 from ...parameters import seepage
 from ...parameters.declaration import check_fields
+from ...sections.materials import WATER_WEIGHT as WATER_WEIGHT
 
-#: In kN/m³.
-WATER_WEIGHT = 9.81
 LAND_EDGES = seepage.LAND_EDGE.choices
 RIVER_EDGES = seepage.RIVER_EDGE.choices
 SLOPE_METHODS = seepage.SLOPE_METHOD.choices

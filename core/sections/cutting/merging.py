@@ -11,11 +11,10 @@ import numpy as np
 
 from ...ground.classes import FINE
 from ...ground.layers import COVER
+from ..materials import WATER_WEIGHT
 from ..usual import usual_values
 from .beds import Bed, bases_of
 
-#: kN/m³.
-WATER_WEIGHT = 9.81
 #: In log10 K. Strata of one class that differ by less than the first are one soil. Up to the second
 #: they only may be, since the gradient at the surface follows the K of the topmost closely.
 _SAME, ALIKE = 0.02, 0.3

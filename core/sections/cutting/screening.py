@@ -12,11 +12,12 @@ from ...ground.classes import FINE
 from ...spatial.frame.reaches import Reach
 from ...spatial.frame.site import Places
 from ...spatial.survey import Survey
+from ..materials import WATER_WEIGHT
 from ..usual import sandiness
 from .beds import SLIVER, Bed, bases_of
 from .fill import places_in, slope_zones
 from .materials import FillMap
-from .merging import WATER_WEIGHT, weight_of
+from .merging import weight_of
 from .places import Place
 from .surface import Surface
 

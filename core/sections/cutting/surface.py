@@ -10,13 +10,12 @@ from shapely.geometry import LineString
 
 from ...errors import InputError
 from ...i18n import say
+from ..landmarks import FLAT
 
 #: m. A profile is resampled at this step, and then thinned to within `_THINNING` of itself.
 _STEP, _THINNING = 0.25, 0.05
 #: m. The crest is the highest summit this near the centreline.
 _CREST_SEARCH = 12.0
-#: A levee's side, with its berms, falls more steeply than this; natural ground does not.
-_FLAT = 1 / 10
 #: m. A hollow narrower than the first is a ditch, and no part of the levee, if a ledge as wide as
 #: the second parts it from the slope.
 _DITCH, _LEDGE = 12.0, 2.0
@@ -125,7 +124,7 @@ def _bank(x: np.ndarray, z: np.ndarray) -> tuple[int, int, int]:
 
 
 def _toe(distance: np.ndarray, z: np.ndarray) -> int:
-    """Going out from the crest, the point that lies deepest under a line that falls at `_FLAT`.
+    """Going out from the crest, the point that lies deepest under a line that falls at `FLAT`.
 
     That passes a berm if the slope goes on below it, and finds the toe of a low bank too.
     """
@@ -133,9 +132,9 @@ def _toe(distance: np.ndarray, z: np.ndarray) -> int:
     width = round(_DITCH / _STEP) + 1
     padded = np.pad(np.interp(even, distance, z), width, mode="edge")
     filled = np.interp(distance, even, grey_closing(padded, size=width)[width:-width])
-    deepest, before_ditch = (int(np.argmin(each + _FLAT * distance)) for each in (z, filled))
+    deepest, before_ditch = (int(np.argmin(each + FLAT * distance)) for each in (z, filled))
     fall = z[before_ditch] - np.interp(distance[before_ditch] + _LEDGE, distance, z)
-    return before_ditch if fall <= _FLAT * _LEDGE else deepest
+    return before_ditch if fall <= FLAT * _LEDGE else deepest
 
 
 def _thinned(x: np.ndarray, z: np.ndarray, corners: list[float]) -> np.ndarray:
