@@ -1,19 +1,24 @@
 """The exports, read back by GDAL and by the format's columns, and the figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from osgeo import ogr
 from shapely import wkt
 from shapely.geometry import Polygon, box
 
+from kfs_mapper.core.checks.levels import Critical
 from kfs_mapper.core.flow.seepage.loads import read_hydrograph
 from kfs_mapper.core.formats.tables.columns import DEFAULT_OPTIONS
 from kfs_mapper.core.formats.tables.reading import read_table
+from kfs_mapper.core.reports.review.answers import level_text
 from kfs_mapper.core.reports.seepage import wording
 from kfs_mapper.core.reports.seepage.export import export_sections
 from kfs_mapper.core.reports.seepage.profile import profile_figure
 from kfs_mapper.core.reports.seepage.section import section_figure
 from kfs_mapper.core.reports.style import to_png
+from kfs_mapper.core.review.priorities import ReachPriority
 from support.seepage import check_one, check_rows, flood, reference
 
 ROUGH = {"refinement": 0.5}
@@ -58,6 +63,13 @@ def test_the_seep2d_file_keeps_to_its_columns(tmp_path):
 def test_the_superfile_names_the_seep2d_file(tmp_path):
     export_sections(check_rows(reference("A"), **ROUGH), tmp_path)
     assert (tmp_path / "A.sps").read_text().split() == ["SEEPSUP", "SEEP", "A.s2d", "ODAT", "A.out"]
+
+
+@pytest.mark.parametrize("river", [1, 4])
+def test_a_critical_level_that_was_not_found_is_not_printed_as_one(river):
+    check = check_one(reference("B"), river_level=river, **ROUGH)
+    assert level_text(ReachPriority(0, (check,))).startswith("1.3")
+    assert level_text(ReachPriority(0, (replace(check, critical=Critical()),))) == "–"
 
 
 def test_file_names_are_safe_and_distinct_and_the_loads_read_back(tmp_path):

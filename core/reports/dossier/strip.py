@@ -120,7 +120,7 @@ def _mechanism_rows(priorities: Priorities) -> list[_Row]:
 
 def _draw_levels(axis: StationAxis, panel: Any, reaches: Sequence[ReachPriority]) -> None:
     """From the flood's level down or up to the level at which a limit is reached, in m."""
-    margins = np.array([math.nan if r.result == UNCHECKED else r.margin for r in reaches])
+    margins = np.array([r.margin if answers.has_level(r) else math.nan for r in reaches])
     known = margins[np.isfinite(margins)]
     extent = max(np.ptp(np.r_[known, 0]), 1.0)
     low, high = min(known.min(initial=0), -0.3 * extent), max(known.max(initial=0), 0.4 * extent)

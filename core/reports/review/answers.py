@@ -311,9 +311,14 @@ def causes_text(reach: ReachPriority) -> str:
     return tr("{cause}; also {others}", cause=cause_text(reach), others=some(figures))
 
 
+def has_level(reach: ReachPriority) -> bool:
+    """Whether its critical level was found. If the search failed, `margin` only serves to order."""
+    return reach.result != UNCHECKED and bool(reach.check and reach.check.critical.mechanism)
+
+
 def level_text(reach: ReachPriority) -> str:
     """With its height against the flood."""
-    if reach.result == UNCHECKED or math.isnan(reach.margin):
+    if not has_level(reach):
         return "–"
     if math.isinf(reach.margin):
         return tr("above the crest")
